@@ -1,0 +1,1 @@
+"""Sparse elimination and rational reconstruction over finite fields."""

@@ -1,0 +1,142 @@
+"""Sparse Gaussian elimination modulo a prime of up to 63 bits.
+
+Columns are non-negative integers, and a row's pivot is its *largest* surviving column. So number
+the columns from simple to complicated: new, harder ones can then be added at any time.
+"""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Iterable, Mapping, Sequence
+
+from flint import fmpz
+
+from dmodbridge.modular._kernel import Echelon
+
+
+def check_prime(prime: int) -> None:
+    """Refuse a modulus that the kernel cannot work with."""
+    if not (1 < prime < 2**63 and fmpz(prime).is_prime()):
+        raise ValueError(f"the modulus must be a prime below 2^63, not {prime}")
+
+
+class SparseRows:
+    """The shape of a matrix. Each entry names a slot in a table of values that comes later.
+
+    >>> rows = SparseRows([{2: 0, 0: 1}])  # table[0] in column 2, table[1] in column 0
+    >>> rows.evaluate(0, [5, 7])
+    {2: 5, 0: 7}
+    """
+
+    def __init__(self, rows: Iterable[Mapping[int, int]] = ()) -> None:
+        self.ends = array("Q", [0])
+        self.columns = array("I")
+        self.slots = array("I")
+        for row in rows:
+            self.append(row.keys(), row.values())
+
+    def __len__(self) -> int:
+        return len(self.ends) - 1
+
+    def append(self, columns: Iterable[int], slots: Iterable[int]) -> None:
+        """Add a row. Entries in the same column add up."""
+        self.columns.extend(columns)
+        self.slots.extend(slots)
+        if len(self.columns) != len(self.slots):
+            del self.columns[self.ends[-1] :], self.slots[self.ends[-1] :]
+            raise ValueError("a row needs one slot for each column")
+        self.ends.append(len(self.columns))
+
+    def row(self, number: int) -> tuple[Sequence[int], Sequence[int]]:
+        """The columns and the slots of one row."""
+        span = slice(self.ends[number], self.ends[number + 1])
+        return self.columns[span], self.slots[span]
+
+    def select(self, numbers: Iterable[int]) -> SparseRows:
+        """The given rows, in that order."""
+        chosen = SparseRows()
+        for number in numbers:
+            chosen.append(*self.row(number))
+        return chosen
+
+    def evaluate(self, number: int, table: Sequence[int]) -> dict[int, int]:
+        """One row with its values filled in."""
+        values: dict[int, int] = {}
+        for column, slot in zip(*self.row(number), strict=True):
+            values[column] = values.get(column, 0) + table[slot]
+        return values
+
+
+class Eliminator:
+    """An echelon form that grows row by row. One thread may use it at a time.
+
+    With `reduce_tails=False` a new row is reduced only until its pivot is found. The answers are
+    the same; which way is faster depends on the matrix.
+
+    >>> echelon = Eliminator(7)
+    >>> echelon.add_row({2: 1, 1: -1}), echelon.add_row({3: 1}), echelon.add_row({2: 2, 1: -2})
+    (2, 3, None)
+    >>> echelon.normal_form({2: 3, 0: 1})
+    {1: 3, 0: 1}
+    >>> echelon.needed_rows([{2: 1}])
+    [0]
+    """
+
+    def __init__(self, prime: int, *, reduce_tails: bool = True) -> None:
+        check_prime(prime)
+        self.prime = prime
+        self.rows_fed = 0
+        #: For each pivot column, the number of the row that gave it, in the order found.
+        self.pivots: dict[int, int] = {}
+        self._echelon = Echelon(prime, reduce_tails)
+
+    @property
+    def rank(self) -> int:
+        """The number of independent rows so far."""
+        return len(self.pivots)
+
+    @property
+    def operations(self) -> int:
+        """The number of multiplications spent so far."""
+        return self._echelon.operations
+
+    @property
+    def terms(self) -> int:
+        """The number of entries stored."""
+        return self._echelon.terms
+
+    def add_row(self, row: Mapping[int, int]) -> int | None:
+        """Feed `{column: value}`. Return its pivot column, or None if it reduced to zero."""
+        pivot = self._echelon.add_row(row)
+        self._note([pivot])
+        return pivot if pivot >= 0 else None
+
+    def add_rows(self, rows: SparseRows, table: Sequence[int]) -> list[int | None]:
+        """Feed many rows without holding the GIL. Return what `add_row` would for each."""
+        if max(rows.slots, default=-1) >= len(table):
+            raise ValueError("a row names a slot beyond the table of values")
+        self._echelon.widen(max(rows.columns, default=0) + 1)
+        values = array("Q", [value % self.prime for value in table])
+        unreached = -2
+        pivots = array("q", [unreached]) * len(rows)
+        try:
+            self._echelon.add_rows(rows.ends, rows.columns, rows.slots, values, pivots)
+        finally:  # After Ctrl-C, the rows fed so far still count.
+            self._note(pivot for pivot in pivots if pivot != unreached)
+        return [pivot if pivot >= 0 else None for pivot in pivots]
+
+    def normal_form(self, vector: Mapping[int, int]) -> dict[int, int]:
+        """The vector modulo the rows: non-zero values in columns that are not pivots."""
+        return self._echelon.reduce(vector)[0]
+
+    def needed_rows(self, vectors: Iterable[Mapping[int, int]]) -> list[int]:
+        """The numbers of the rows (from 0, as fed) that give these vectors' normal forms."""
+        used = {rule for vector in vectors for rule in self._echelon.reduce(vector)[1]}
+        sources = list(self.pivots.values())
+        return [sources[rule] for rule in self._echelon.ancestors(used)]
+
+    def _note(self, pivots: Iterable[int]) -> None:
+        for pivot in pivots:
+            if pivot >= 0:
+                self.pivots[pivot] = self.rows_fed
+            self.rows_fed += 1
