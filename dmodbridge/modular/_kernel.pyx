@@ -16,6 +16,7 @@ from dmodbridge.modular._field cimport (
 cdef enum:
     OPERATIONS_BETWEEN_SIGNALS = 1 << 23
 
+include "_lagrange.pxi"
 include "_replay.pxi"
 
 

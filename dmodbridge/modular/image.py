@@ -1,0 +1,117 @@
+"""The functions of a black box modulo one prime."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from dmodbridge.modular._kernel import Lagrange
+from dmodbridge.modular.denominators import Denominators, find_denominators
+from dmodbridge.modular.primes import seeded
+from dmodbridge.modular.sampling import Point, Sampler, Unlucky, Values
+from dmodbridge.modular.univariate import restrict
+from dmodbridge.modular.zippel import Monomial, Support, Terms, lifted, powers, terms_at
+
+
+@dataclass
+class Image:
+    """Numerators over denominators whose factors are monic."""
+
+    prime: int
+    numerators: list[Terms]
+    denominators: Denominators
+
+
+def random_points(variables: int, prime: int, label: str) -> Iterator[Point]:
+    """Endless seeded points with no zero coordinate."""
+    rng = seeded(label, prime)
+    while True:
+        yield tuple(rng.randrange(1, prime) for _ in range(variables))
+
+
+def discover(sampler: Sampler, variables: int, prime: int) -> Image:
+    """The image, with nothing known in advance."""
+    sampler.stage = "degrees"
+    [[(anchor, values)]] = sampler.gather([(random_points(variables, prime, "anchor"), 1)], prime)
+    slices = [restrict(sampler, anchor, axis, prime) for axis in range(variables)]
+    sampler.stage = "denominators"
+    denominators = find_denominators(sampler, anchor, slices, len(values), prime)
+
+    sampler.stage = "numerators"
+    degrees = [[top.degree() for top, _ in quotients] for quotients in slices]
+    numerators: list[Terms] = [{(): c} if c else {} for c in denominators.clear(anchor, values)]
+    # A variable costs its degree times the number of terms so far, so low degrees go last.
+    order = sorted(range(variables), key=lambda axis: -max(degrees[axis], default=0))
+    back = [order.index(axis) for axis in range(variables)]
+    base = tuple(anchor[axis] for axis in order)
+    for step, axis in enumerate(order):
+        numerators = _extend(
+            sampler, base, step, back, numerators, degrees[axis], denominators, prime
+        )
+    numerators = [{_moved(m, back): c for m, c in terms.items()} for terms in numerators]
+    return Image(prime, numerators, denominators)
+
+
+def refill(
+    sampler: Sampler,
+    supports: Sequence[Sequence[Monomial]],
+    denominators: Denominators,
+    variables: int,
+    prime: int,
+) -> Image | None:
+    """The image, given denominators and monomials from other primes. None if those are wrong."""
+    base = next(random_points(variables, prime, "anchor"))
+    count = max(map(len, supports), default=0) + 1
+    [samples] = sampler.gather([(powers(base, (), prime), count)], prime)
+    points = [point for point, _ in samples]
+    rows = [denominators.clear(point, values) for point, values in samples]
+    numerators = []
+    for entry, monomials in enumerate(supports):
+        column = [row[entry] for row in rows]
+        coefficients = Support(monomials, base, prime).solve(points, column)
+        numerators.append(dict(zip(monomials, coefficients, strict=True)))
+        if terms_at(numerators[-1], points[-1], prime) != column[-1]:
+            return None
+    return Image(prime, numerators, denominators)
+
+
+def _moved(coordinates: tuple[int, ...], places: Sequence[int]) -> tuple[int, ...]:
+    return tuple(coordinates[place] for place in places)
+
+
+def _extend(
+    sampler: Sampler,
+    base: Point,
+    step: int,
+    back: Sequence[int],
+    numerators: list[Terms],
+    degrees: Sequence[int],
+    denominators: Denominators,
+    prime: int,
+) -> list[Terms]:
+    """The numerators in one more variable. `base` is the anchor, in the order of the steps."""
+    if any(terms and degree < 0 for terms, degree in zip(numerators, degrees, strict=True)):
+        raise Unlucky("the black box contradicts itself")
+    rng = seeded("nodes", base, step)
+    nodes = [base[step], *(rng.randrange(1, prime) for _ in range(max(degrees, default=0)))]
+    sources = []
+    for number, node in enumerate(nodes[1:], 1):
+        count = max(len(t) for t, d in zip(numerators, degrees, strict=True) if d >= number)
+        points = powers(base[:step], (node, *base[step + 1 :]), prime)
+        sources.append(((_moved(point, back) for point in points), count))
+    order = [back.index(place) for place in range(len(back))]
+    layers: list[tuple[list[Point], list[Values]]] = [
+        ([_moved(p, order) for p, _ in samples], [denominators.clear(*s) for s in samples])
+        for samples in sampler.gather(sources, prime)
+    ]
+    lagranges = {degree: Lagrange(nodes[: degree + 1], prime) for degree in set(degrees)}
+    extended = []
+    for entry, (terms, degree) in enumerate(zip(numerators, degrees, strict=True)):
+        support = Support(list(terms), base[:step], prime)
+        by_node = [list(terms.values())] + [
+            support.solve(points, [row[entry] for row in rows[: len(terms)]])
+            for points, rows in layers[: max(degree, 0)]
+        ]
+        series = [lagranges[degree].interpolate(values) for values in zip(*by_node, strict=True)]
+        extended.append(lifted(support.monomials, series))
+    return extended
