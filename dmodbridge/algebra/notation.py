@@ -1,0 +1,192 @@
+"""How IR values spell themselves: in the input syntax, in LaTeX and in Mathematica."""
+
+from __future__ import annotations
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from dmodbridge.algebra.rational import FunctionField
+
+GREEK_NAMES = dict(
+    zip(
+        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
+        (  # noqa: SIM905
+            "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma "
+            "tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+        ).split(),
+        strict=True,
+    )
+)
+
+
+class Notation:
+    """The input syntax. Subclasses respell its parts."""
+
+    def symbol(self, name: str) -> str:
+        return name
+
+    def group(self, text: str) -> str:
+        return f"({text})"
+
+    def power(self, base: str, exponent: str) -> str:
+        """`base` must be an atom or a group; `exponent` may be any expression."""
+        return f"{base}^{exponent}" if exponent.isdigit() else f"{base}^({exponent})"
+
+    def product(self, factors: Sequence[str]) -> str:
+        return "*".join(factors) or "1"
+
+    def quotient(self, above: Sequence[str], below: Sequence[str]) -> str:
+        """A product of factors over another. Sums among the factors come in groups."""
+        if not below:
+            return self.product(above)
+        divisor = below[0] if len(below) == 1 else self.group(self.product(below))
+        return f"{self.product(above)}/{divisor}"
+
+    def sum(self, terms: Iterable[str]) -> str:
+        signed = "".join(f" - {term[1:]}" if term[0] == "-" else f" + {term}" for term in terms)
+        return ("-" if signed.startswith(" -") else "") + signed[3:] or "0"
+
+    def call(self, function: str, *arguments: str) -> str:
+        """`log`, `sqrt` or another function, by its name in the input syntax."""
+        return f"{function}({', '.join(arguments)})"
+
+    def powers(self, bases: Iterable[str], exponents: Iterable[int]) -> list[str]:
+        return [
+            base if exponent == 1 else self.power(base, str(exponent))
+            for base, exponent in zip(bases, exponents, strict=True)
+            if exponent
+        ]
+
+    def derivative(self, field: FunctionField, orders: Sequence[int]) -> list[str]:
+        return self.powers((f"d{name}" for name in field.variables), orders)
+
+    def sequence(self, items: Iterable[str]) -> str:
+        return f"[{', '.join(items)}]"
+
+    def matrix(self, rows: Sequence[Sequence[str]]) -> str:
+        return "[" + ",\n ".join(self.sequence(row) for row in rows) + "]"
+
+
+class LatexNotation(Notation):
+    def symbol(self, name: str) -> str:
+        name = "epsilon" if name == "eps" else name
+        if name.startswith("theta_") and name != "theta_":
+            return rf"\theta_{{{self.symbol(name[6:])}}}"
+        parts = re.fullmatch(r"([^\W\d_]+)(?:_?(\d+)|_([^\W_]+))", name)
+        if parts:
+            return f"{self._word(parts[1])}_{{{parts[2] or self._word(parts[3])}}}"
+        return self._word(name)
+
+    @staticmethod
+    def _word(word: str) -> str:
+        if word in GREEK_NAMES.values():
+            return "\\" + word
+        spelled = "".join(f"\\{GREEK_NAMES[c]} " if c in GREEK_NAMES else c for c in word).strip()
+        escaped = spelled.replace("_", r"\_")
+        return escaped if len(word) == 1 else rf"\mathit{{{escaped}}}"
+
+    def group(self, text: str) -> str:
+        return rf"\left({text}\right)"
+
+    def power(self, base: str, exponent: str) -> str:
+        return f"{base}^{{{exponent}}}"
+
+    def product(self, factors: Sequence[str]) -> str:
+        return " ".join(factors) or "1"
+
+    def quotient(self, above: Sequence[str], below: Sequence[str]) -> str:
+        if not below:
+            return self.product(above)
+        return rf"\frac{{{self._bare(above)}}}{{{self._bare(below)}}}"
+
+    def _bare(self, factors: Sequence[str]) -> str:
+        text = self.product(factors)
+        whole_group = text.startswith(r"\left(") and text.endswith(r"\right)")
+        return text[6:-7] if whole_group and text.count(r"\left(") == 1 else text
+
+    def call(self, function: str, *arguments: str) -> str:
+        if function == "sqrt":
+            return rf"\sqrt{{{arguments[0]}}}"
+        return rf"\operatorname{{{function}}}" + self.group(", ".join(arguments))
+
+    def derivative(self, field: FunctionField, orders: Sequence[int]) -> list[str]:
+        return self.powers((rf"\partial_{{{self.symbol(v)}}}" for v in field.variables), orders)
+
+    def sequence(self, items: Iterable[str]) -> str:
+        return r"\left[" + r",\; ".join(items) + r"\right]"
+
+    def matrix(self, rows: Sequence[Sequence[str]]) -> str:
+        body = " \\\\\n".join(" & ".join(row) for row in rows)
+        # pmatrix stops at ten columns.
+        columns = "c" * max(1, len(rows[0]) if rows else 0)
+        return f"\\left(\\begin{{array}}{{{columns}}}\n{body}\n\\end{{array}}\\right)"
+
+
+class MathematicaNotation(Notation):
+    """Operators are applied to an unknown function, because Mathematica's product commutes."""
+
+    _COULD_BE_BUILT_IN = re.compile(r"[CDEIKNO]|[A-Z][A-Za-z0-9]*[a-z][A-Za-z0-9]*|GCD|LCM|URL")
+
+    def symbol(self, name: str) -> str:
+        if self._COULD_BE_BUILT_IN.fullmatch(name):
+            return name + "$"
+        # An underscore would make the name a pattern.
+        return "".join(self._letter(letter) for letter in name.replace("_", "$"))
+
+    @staticmethod
+    def _letter(letter: str) -> str:
+        if letter == "π":
+            return r"\[Pi]$"
+        if letter in GREEK_NAMES:
+            capital = "Capital" if letter.isupper() else ""
+            return rf"\[{capital}{GREEK_NAMES[letter].capitalize()}]"
+        return letter
+
+    def call(self, function: str, *arguments: str) -> str:
+        return f"{function[0].upper()}{function[1:]}[{', '.join(arguments)}]"
+
+    def derivative(self, field: FunctionField, orders: Sequence[int]) -> list[str]:
+        unknown = field.fresh_name("f")
+        head = f"Derivative[{', '.join(map(str, orders))}][{unknown}]" if any(orders) else unknown
+        return [f"{head}[{', '.join(map(self.symbol, field.variables))}]"]
+
+    def sequence(self, items: Iterable[str]) -> str:
+        return "{" + ", ".join(items) + "}"
+
+    def matrix(self, rows: Sequence[Sequence[str]]) -> str:
+        return "{" + ",\n ".join(self.sequence(row) for row in rows) + "}"
+
+
+TEXT = Notation()
+LATEX = LatexNotation()
+MATHEMATICA = MathematicaNotation()
+
+
+class Printable(ABC):
+    """A value with a spelling in every notation, and a SymPy form."""
+
+    __slots__ = ()
+
+    @abstractmethod
+    def render(self, notation: Notation) -> str: ...
+
+    @abstractmethod
+    def to_sympy(self) -> Any: ...
+
+    def to_latex(self) -> str:
+        return self.render(LATEX)
+
+    def to_mathematica(self) -> str:
+        return self.render(MATHEMATICA)
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self.to_latex()}$"
+
+    def __str__(self) -> str:
+        return self.render(TEXT)
+
+    def __repr__(self) -> str:
+        return str(self)

@@ -1,0 +1,185 @@
+"""Pfaffian systems ∂ᵢF = PᵢF."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations
+from types import MappingProxyType
+from typing import Any
+
+from dmodbridge.algebra import monomials
+from dmodbridge.algebra.matrices import Matrix, Vector
+from dmodbridge.algebra.notation import Notation, Printable
+from dmodbridge.algebra.operators import Operator
+from dmodbridge.algebra.rational import (
+    Exponents,
+    FunctionField,
+    RationalFunction,
+    Scalar,
+    common_denominator,
+)
+from dmodbridge.errors import InputError
+
+
+class PfaffianSystem(Printable):
+    """One square matrix for each variable. With no variables left, `rank` must be given.
+
+    >>> field = FunctionField(("x",), ("a",))
+    >>> system = PfaffianSystem(field, {"x": Matrix(field, [[field("a") / field("x")]])})
+    >>> system.gauge(Matrix(field, [[field("x")]])).matrices["x"]
+    [[(a - 1)/x]]
+    """
+
+    def __init__(
+        self, field: FunctionField, matrices: Mapping[str, Matrix], rank: int | None = None
+    ):
+        if set(matrices) != set(field.variables):
+            raise InputError(
+                f"there are matrices for ({', '.join(matrices)}), "
+                f"but the variables are ({', '.join(field.variables)})"
+            )
+        self.field = field
+        self.matrices: Mapping[str, Matrix] = MappingProxyType(
+            {name: matrices[name].substitute({}, field) for name in field.variables}
+        )
+        self.rank = next((m.height for m in self.matrices.values()), 0) if rank is None else rank
+        for name, matrix in self.matrices.items():
+            if matrix.shape != (self.rank, self.rank):
+                raise InputError(
+                    f"the matrix of {name} is {matrix.height}×{matrix.width}, "
+                    f"but must be {self.rank}×{self.rank}"
+                )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PfaffianSystem, (self.field, dict(self.matrices), self.rank)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, PfaffianSystem)
+            and (self.field, self.rank) == (other.field, other.rank)
+            and self.matrices == other.matrices
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.field, self.rank, *self.matrices.values()))
+
+    def denominator(self) -> RationalFunction:
+        """The least common denominator of all entries."""
+        entries = (entry for matrix in self.matrices.values() for entry in matrix.entries())
+        return common_denominator(self.field, entries)
+
+    def derive_row(self, row: Vector, variable: str) -> Vector:
+        """The row r′ with ∂(r·F) = r′·F."""
+        moved = self.matrices[variable].combine_rows(row)
+        return tuple(entry.diff(variable) + more for entry, more in zip(row, moved, strict=True))
+
+    def derive(self, rows: Matrix, variable: str) -> Matrix:
+        """`derive_row` on each row: ∂R + R·P."""
+        return Matrix(self.field, (self.derive_row(row, variable) for row in rows), self.rank)
+
+    def coordinates(self, operators: Iterable[Operator], start: Vector | None = None) -> Matrix:
+        """Rows that express each operator, applied to `start`·F, through F.
+
+        By default the operators are applied to the first component of F.
+        """
+        variables = self.field.variables
+        if start is None:
+            start = tuple(self.field(int(i == 0)) for i in range(self.rank))
+        known: dict[Exponents, Vector] = {(0,) * len(variables): start}
+
+        def row_of(orders: Exponents) -> Vector:
+            steps = []
+            while orders not in known:
+                index, lower = monomials.lowered(orders)
+                steps.append((orders, variables[index]))
+                orders = lower
+            for higher, variable in reversed(steps):
+                known[higher], orders = self.derive_row(known[orders], variable), higher
+            return known[orders]
+
+        rows = (
+            Matrix(self.field, map(row_of, op.terms), self.rank).combine_rows([*op.terms.values()])
+            for op in operators
+        )
+        return Matrix(self.field, rows, self.rank)
+
+    def gauge(self, gauge: Matrix) -> PfaffianSystem:
+        """The system for F′, where F = G·F′: P′ = G⁻¹(P·G − ∂G)."""
+        gauge = gauge.substitute({}, self.field)
+        inverse = self._inverse(gauge)
+        moved = {
+            name: inverse @ (p @ gauge - gauge.diff(name)) for name, p in self.matrices.items()
+        }
+        return PfaffianSystem(self.field, moved, self.rank)
+
+    def in_basis(self, rows: Matrix) -> PfaffianSystem:
+        """The system for F′ = R·F."""
+        inverse = self._inverse(rows)
+        moved = {name: self.derive(rows, name) @ inverse for name in self.matrices}
+        return PfaffianSystem(self.field, moved, self.rank)
+
+    def _inverse(self, gauge: Matrix) -> Matrix:
+        if gauge.shape != (self.rank, self.rank):
+            raise InputError(f"a gauge must be {self.rank}×{self.rank}, not {gauge.shape}")
+        try:
+            return gauge.inverse()
+        except ZeroDivisionError:
+            raise InputError("the gauge matrix is not invertible") from None
+
+    def non_integrable_pair(self) -> tuple[str, str] | None:
+        """Two variables with ∂ᵢPⱼ + PⱼPᵢ ≠ ∂ⱼPᵢ + PᵢPⱼ, if there are any. The test is exact."""
+        if len(self.matrices) < 2:
+            return None
+        # Over one denominator for each matrix, the identity needs no gcd.
+        scaled = {name: _over_common_denominator(m) for name, m in self.matrices.items()}
+        for x, y in combinations(self.field.variables, 2):
+            (a, p), (b, q) = scaled[x], scaled[y]
+            i, j = self.field.index(x), self.field.index(y)
+            common = p.gcd(q)
+            p_only, q_only = p / common, q / common
+            # p·q·∂ₓ(B/q) = p·∂ₓB − B·p·∂ₓq/q, and likewise for A; all is scaled by lcm/gcd.
+            scale, q_slope, p_slope = p_only * q_only, q.derivative(i), p.derivative(j)
+            q_slope, p_slope = q_slope * p_only * p_only, p_slope * q_only * q_only
+            for row_a, row_b in zip(a, b, strict=True):
+                for column in range(self.rank):
+                    entry_a, entry_b = row_a[column], row_b[column]
+                    total = p * entry_b.derivative(i) - q * entry_a.derivative(j)
+                    for k in range(self.rank):
+                        total += row_b[k] * a[k][column] - row_a[k] * b[k][column]
+                    if total * scale != entry_b * q_slope - entry_a * p_slope:
+                        return x, y
+        return None
+
+    def is_integrable(self) -> bool:
+        return self.non_integrable_pair() is None
+
+    def substitute(
+        self, values: Mapping[str, Scalar], target: FunctionField | None = None
+    ) -> PfaffianSystem:
+        """Give symbols values. A variable's value may depend on those of `target` (chain rule).
+
+        Raises `ZeroDivisionError` at a pole.
+        """
+        target = target or self.field.without(values)
+        moved = {name: Matrix.zeros(target, self.rank, self.rank) for name in target.variables}
+        for old, matrix in self.matrices.items():
+            image, there = target(values.get(old, old)), matrix.substitute(values, target)
+            for new in target.variables:
+                if slope := image.diff(new):
+                    moved[new] += there * slope
+        return PfaffianSystem(target, moved, self.rank)
+
+    def file_entries(self) -> dict[str, Any]:
+        rows = {name: [list(map(str, row)) for row in m] for name, m in self.matrices.items()}
+        return {"matrices": rows}
+
+    def render(self, notation: Notation) -> str:
+        return notation.sequence(matrix.render(notation) for matrix in self.matrices.values())
+
+    def to_sympy(self) -> dict[str, Any]:
+        return {name: matrix.to_sympy() for name, matrix in self.matrices.items()}
+
+
+def _over_common_denominator(matrix: Matrix) -> tuple[Sequence[Sequence[Any]], Any]:
+    below = common_denominator(matrix.field, matrix.entries()).numerator
+    return [[e.numerator * (below / e.denominator) for e in row] for row in matrix], below

@@ -1,0 +1,1 @@
+"""Pfaffian systems from ideals, and their gauges, limits and symmetries."""

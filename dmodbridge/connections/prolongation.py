@@ -1,0 +1,149 @@
+"""The rank of an ideal from its Macaulay matrix at a random point, modulo a prime.
+
+The rows are the operators ∂^a·Q up to some order, and the columns are derivatives
+(arXiv:2303.11105, section 5.1).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+from math import comb, prod
+from random import Random
+
+from flint import fmpz
+
+from dmodbridge.algebra import LeftIdeal, Operator, monomials
+from dmodbridge.algebra.rational import Exponents, RationalFunction
+from dmodbridge.errors import UnsettledError
+from dmodbridge.modular.elimination import Eliminator
+
+MOST_COLUMNS = 200_000
+Seed = tuple[int, Exponents]
+"""The row ∂^a·Q as the position of Q and the orders a."""
+
+
+class Prolongation:
+    """The Macaulay matrix in echelon form, growing by one order at a time."""
+
+    def __init__(self, ideal: LeftIdeal, random: Random):
+        self.ideal = ideal
+        self.order = -1
+        self._count = len(ideal.field.variables)
+        self._prime = _random_prime(random)
+        point = [random.randrange(1, self._prime) for _ in ideal.field.symbols]
+        self._jets = [_Jet(generator, point, self._prime) for generator in ideal.generators]
+        self._eliminator = Eliminator(self._prime)
+        self._columns: dict[Exponents, int] = {}
+        self._seeds: list[Seed] = []
+        self._free: list[list[Exponents]] = []
+
+    def _grow(self) -> None:
+        self.order += 1
+        level = sorted(monomials.of_degree(self._count, self.order), key=monomials.degrevlex)
+        self._columns.update((m, i) for i, m in enumerate(level, len(self._columns)))
+        for position, jet in sorted(enumerate(self._jets), key=lambda pair: pair[1].order):
+            if jet.order <= self.order:
+                for orders in monomials.of_degree(self._count, self.order - jet.order):
+                    self._seeds.append((position, orders))
+                    self._eliminator.add_row(jet.row(orders, self._columns))
+        pivots = self._eliminator.pivots
+        self._free = [
+            [m for m in free if self._columns[m] not in pivots] for free in (*self._free, level)
+        ]
+
+    def settle(self) -> list[Exponents]:
+        """Grow until the free columns are a basis of the quotient, and return them.
+
+        If one more order adds no relation up to degree e, the relations up to e are closed under
+        derivatives. They are then a Gröbner basis, once e covers the generators and the S-pairs.
+        """
+        top = max((jet.order for jet in self._jets), default=0)
+        most = 2 * sum(jet.order for jet in self._jets) + 12
+        while self.order < most and comb(self.order + 1 + self._count, self._count) <= MOST_COLUMNS:
+            before = self._free
+            self._grow()
+            stable = 0
+            while stable < len(before) and before[stable] == self._free[stable]:
+                stable += 1
+            if stable <= top:
+                continue
+            if not before[stable - 1]:
+                return [m for free in before[:stable] for m in reversed(free)]
+            if self._pairs_lie_below(stable):
+                raise UnsettledError(
+                    "the rank does not settle: at a random point the count of independent "
+                    "derivatives grows for ever, so the rank appears to be infinite"
+                )
+        counts = ", ".join(str(len(free)) for free in self._free[:12])
+        raise UnsettledError(
+            f"the rank does not settle up to order {self.order}, the limit for this ideal "
+            f"(independent derivatives by order: {counts}); it may be infinite"
+        )
+
+    def _pairs_lie_below(self, degree: int) -> bool:
+        """Whether the relations below `degree` hold all their S-pairs, and leave infinite rank."""
+        free = {m for level in self._free[:degree] for m in level}
+        units = [monomials.unit(self._count, i) for i in range(self._count)]
+        border = {monomials.times(m, u) for m in free if sum(m) + 1 < degree for u in units} - free
+        leading = [
+            m
+            for m in border
+            if all(monomials.over(m, u) in free for u in units if monomials.divides(u, m))
+        ]
+        return monomials.outside(leading, self._count) is None and all(
+            sum(monomials.lcm(a, b)) < degree
+            for a, b in combinations(leading, 2)
+            if any(map(min, a, b))
+        )
+
+    def seeds_for(self, targets: Iterable[Exponents]) -> list[Seed]:
+        """The rows that matter for reducing these derivatives."""
+        vectors = [{self._columns[target]: 1} for target in targets]
+        return [self._seeds[row] for row in self._eliminator.needed_rows(vectors)]
+
+
+class _Jet:
+    """An operator's coefficients and their derivatives at a point, found as they are needed."""
+
+    def __init__(self, operator: Operator, point: Sequence[int], prime: int):
+        self.order = operator.order
+        self._point, self._prime = point, prime
+        self._count = len(operator.field.variables)
+        self._depth = -1
+        self._frontier: dict[Exponents, dict[Exponents, RationalFunction]] = {
+            (0,) * self._count: dict(operator.terms)
+        }
+        self._values: dict[Exponents, list[tuple[Exponents, int]]] = {}
+
+    def _deepen(self) -> None:
+        self._depth += 1
+        deeper = {}
+        for taken, terms in self._frontier.items():
+            self._values[taken] = [
+                (monomials.over(orders, taken), value.modulo(self._point, self._prime))
+                for orders, value in terms.items()
+            ]
+            for i in range(self._count):
+                further = monomials.times(taken, monomials.unit(self._count, i))
+                if further not in deeper:
+                    deeper[further] = {o: d for o, c in terms.items() if (d := c.diff(i))}
+        self._frontier = {taken: terms for taken, terms in deeper.items() if terms}
+
+    def row(self, orders: Exponents, columns: dict[Exponents, int]) -> dict[int, int]:
+        """∂^orders times the operator, by Leibniz's rule."""
+        while self._depth < sum(orders):
+            self._deepen()
+        row: dict[int, int] = {}
+        for taken, terms in self._values.items():
+            if ways := prod(map(comb, orders, taken)):
+                for shift, value in terms:
+                    column = columns[monomials.times(orders, shift)]
+                    row[column] = (row.get(column, 0) + ways * value) % self._prime
+        return row
+
+
+def _random_prime(random: Random) -> int:
+    while not fmpz(candidate := random.randrange(2**61, 2**62) | 1).is_prime():
+        pass
+    return candidate

@@ -1,0 +1,1 @@
+"""Our own engine. It needs no other program."""

@@ -1,0 +1,135 @@
+"""Nested results as text, JSON, TOML, LaTeX, Mathematica or SymPy.
+
+A document is a dictionary whose values are IR values, numbers, strings, None, lists or documents.
+"""
+
+import json
+import re
+import textwrap
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from dmodbridge.algebra import LeftIdeal, Matrix, PolynomialIdeal
+from dmodbridge.algebra.notation import LATEX, MATHEMATICA, Printable
+
+Document = Mapping[str, Any]
+RESULT_FORMAT_VERSION = 1
+_LINE_WIDTH = 88
+_LATEX_ESCAPES = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}"}
+
+
+class SymbolName(str):
+    """A user's symbol as a key or an item, spelled as a symbol wherever that matters."""
+
+
+def _items(value: Any) -> Sequence[Any] | None:
+    if isinstance(value, LeftIdeal | PolynomialIdeal):
+        return value.generators
+    return value if isinstance(value, list | tuple) else None
+
+
+def to_plain(value: Any) -> Any:
+    """JSON data: expressions become strings in the input syntax, and matrices lists of rows."""
+    if isinstance(value, Mapping):
+        return {str(key): to_plain(item) for key, item in value.items()}
+    if (items := value.rows if isinstance(value, Matrix) else _items(value)) is not None:
+        return [to_plain(item) for item in items]
+    return value if value is None or isinstance(value, int | float) else str(value)
+
+
+def to_json(document: Document) -> str:
+    plain = {"format_version": RESULT_FORMAT_VERSION, **to_plain(document)}
+    return json.dumps(plain, indent=2, ensure_ascii=False)
+
+
+def to_toml(document: Document) -> str:
+    """TOML has no null, so keys without a value are left out."""
+    import tomli_w
+
+    def without_nulls(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: without_nulls(item) for key, item in value.items() if item is not None}
+        return list(map(without_nulls, value)) if isinstance(value, list) else value
+
+    plain = without_nulls(to_plain(document))
+    return tomli_w.dumps({"format_version": RESULT_FORMAT_VERSION, **plain}, indent=2)
+
+
+def to_text(value: Any) -> str:
+    if isinstance(value, Mapping):
+        lines = []
+        for key, item in value.items():
+            text = to_text(item)
+            if "\n" in text or text.startswith("- ") or (item and isinstance(item, Mapping)):
+                lines.append(f"{key}:\n{textwrap.indent(text, '  ')}")
+            else:
+                lines.append(f"{key}: {text}")
+        return "\n".join(lines) or "none"
+    if (items := _items(value)) is not None:
+        texts = [f"({to_text(i)})" if _is_flat_list(i) else to_text(i) for i in items]
+        joined = ", ".join(texts)
+        nested = any(isinstance(item, Mapping) for item in items)
+        if not nested and "\n" not in joined and len(joined) <= _LINE_WIDTH:
+            return joined or "none"
+        return "\n".join("- " + textwrap.indent(text, "  ")[2:] for text in texts)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "none" if value is None else str(value)
+
+
+def _is_flat_list(value: Any) -> bool:
+    return _items(value) is not None and not re.match(r"- |.*\n", to_text(value))
+
+
+def latex_text(text: str) -> str:
+    def escape(match: re.Match[str]) -> str:
+        return _LATEX_ESCAPES.get(match[0], "\\" + match[0])
+
+    return r"\text{" + re.sub(r"[\\^~#$%&_{}]", escape, text) + "}"
+
+
+def to_latex(value: Any) -> str:
+    """A formula for mathematics mode; it needs amsmath."""
+    if isinstance(value, Mapping):
+        lines = (f"&{to_latex(key)}\\colon\\ {to_latex(item)}" for key, item in value.items())
+        return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
+    if (items := _items(value)) is not None:
+        return LATEX.sequence(map(to_latex, items))
+    if isinstance(value, Printable):
+        return value.to_latex()
+    if isinstance(value, SymbolName):
+        return LATEX.symbol(value)
+    if isinstance(value, int | Fraction) and not isinstance(value, bool):
+        return str(value)
+    return latex_text(to_text(value))
+
+
+def to_mathematica(value: Any) -> str:
+    """One expression for `Get`; a document is an association."""
+    if isinstance(value, Mapping):
+        rules = (f"{to_mathematica(key)} -> {to_mathematica(item)}" for key, item in value.items())
+        return "<|\n" + textwrap.indent(",\n".join(rules), "  ") + "\n|>"
+    if (items := _items(value)) is not None:
+        return MATHEMATICA.sequence(map(to_mathematica, items))
+    if isinstance(value, Printable):
+        return value.to_mathematica()
+    if isinstance(value, SymbolName):
+        return MATHEMATICA.symbol(value)
+    if isinstance(value, str):
+        return '"' + value.replace("\\", "\\\\").replace('"', '\\"') + '"'
+    return str(value).replace("e", "*^") if isinstance(value, float) else str(value)
+
+
+def to_sympy(value: Any) -> Any:
+    import sympy
+
+    if isinstance(value, Mapping):
+        return {str(key): to_sympy(item) for key, item in value.items()}
+    if (items := _items(value)) is not None:
+        return [to_sympy(item) for item in items]
+    if isinstance(value, Printable):
+        return value.to_sympy()
+    if isinstance(value, SymbolName):
+        return sympy.Symbol(str(value))
+    return sympy.Rational(value) if isinstance(value, Fraction) else value

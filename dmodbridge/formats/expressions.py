@@ -1,0 +1,225 @@
+"""Expressions to rational functions and operators, within the limits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from math import comb, log10, prod
+from typing import NamedTuple
+
+from flint import fmpq, fmpz
+
+from dmodbridge.algebra import FunctionField, Operator, RationalFunction
+from dmodbridge.errors import InputError
+from dmodbridge.formats import limits
+from dmodbridge.formats.names import derivation_names, unknown_name
+from dmodbridge.formats.syntax import Node, error_at, parse_tree
+
+Value = RationalFunction | Operator
+
+# What one step of Leibniz's rule costs in Python, in the word operations of EXPANSION_WORK.
+_LEIBNIZ_STEP = 5_000
+
+
+def parse_function(
+    text: str, field: FunctionField, *, implicit_products: bool = False
+) -> RationalFunction:
+    """Read a rational function of the field's symbols.
+
+    >>> parse_function("0.05*x^2 − 1", FunctionField(("x",)))
+    x^2/20 - 1
+    """
+    value = _Evaluator(text, field, {}).value(parse_tree(text, implicit_products=implicit_products))
+    assert isinstance(value, RationalFunction)
+    return value
+
+
+def parse_operator(text: str, field: FunctionField) -> Operator:
+    """Read a differential operator. Products are in the order written.
+
+    >>> parse_operator("dx*x - theta_x", FunctionField(("x",)))
+    1
+    """
+    value = _Evaluator(text, field, derivation_names(field)).value(parse_tree(text))
+    return value if isinstance(value, Operator) else Operator.scalar(field, value)
+
+
+def parse_number(text: str) -> fmpq:
+    """The exact value of a number token, such as 12, 0.05 or 1e-3."""
+    mantissa, _, exponent = text.lower().partition("e")
+    whole, _, decimals = mantissa.partition(".")
+    shift = fmpz(exponent.lstrip("+") or 0) - len(decimals)
+    limits.enforce("the number of digits", int(len(mantissa) + abs(shift)), limits.DIGITS)
+    return fmpq(fmpz(whole + decimals)) * fmpq(10) ** shift
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put a place, such as a file or a key, in front of any input error."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None
+
+
+class _Size(NamedTuple):
+    """Upper bounds that predict the cost of a product before it is made."""
+
+    terms: int
+    bits: int
+    degrees: tuple[int, ...]
+    total_degree: int
+
+    @classmethod
+    def of(cls, value: Value) -> _Size:
+        functions = value.terms.values() if isinstance(value, Operator) else [value]
+        parts = [part for f in functions for part in (f.numerator, f.denominator)]
+        return cls(
+            sum(max(len(f.numerator), len(f.denominator)) for f in functions),
+            max((number.bit_length() for part in parts for number in part.coeffs()), default=1),
+            tuple(int(max(column)) for column in zip(*(p.degrees() for p in parts), strict=True)),
+            int(max((part.total_degree() for part in parts), default=0)),
+        )
+
+    def enforce(self) -> int:
+        """Refuse a value of this size if it is too large; else bound its number of terms."""
+        used = [degree for degree in self.degrees if degree > 0]
+        limits.enforce("the degree", max(used, default=0), limits.DEGREE)
+        limits.enforce("the number of digits", self.bits * log10(2), limits.DIGITS)
+        dense = min(prod(d + 1 for d in used), comb(self.total_degree + len(used), len(used)))
+        terms = min(self.terms, dense)
+        limits.enforce("the number of terms, multiplied out,", terms, limits.TERMS)
+        return terms
+
+
+class _Evaluator:
+    def __init__(self, text: str, field: FunctionField, derivations: dict[str, tuple[str, bool]]):
+        self._text = text
+        self._field = field
+        self._derivations = derivations
+        self._names: dict[str, Value] = {}
+        self._work = 0
+
+    def value(self, node: Node) -> Value:
+        operands = [] if node.kind == "call" else [self.value(child) for child in node.children]
+        try:
+            return self._combine(node, operands)
+        except ZeroDivisionError:
+            raise error_at(self._text, node.position, "division by zero") from None
+        except InputError as error:
+            raise error_at(self._text, node.position, str(error), type(error)) from None
+
+    def _combine(self, node: Node, operands: Sequence[Value]) -> Value:
+        match node.kind:
+            case "number":
+                return self._field(parse_number(node.text))
+            case "name":
+                if node.text not in self._names:
+                    self._names[node.text] = self._look_up(node.text)
+                return self._names[node.text]
+            case "negative":
+                return -operands[0]
+            case "reciprocal":
+                return self._function(operands[0], "cannot divide by").inverse()
+            case "sum":
+                return self._sum(operands)
+            case "product":
+                product = operands[0]
+                for factor in operands[1:]:
+                    product = self._times(product, factor)
+                return product
+            case "power":
+                return self._power(*operands)
+        if node.text in self._field.symbols or node.text in self._derivations:
+            raise InputError(f"syntax error: a * is missing after '{node.text}'")
+        raise InputError(f"only rational functions are allowed, but '{node.text}' is called")
+
+    def _look_up(self, name: str) -> Value:
+        field = self._field
+        if name in field.symbols:
+            return field(name)
+        if name in self._derivations:
+            variable, theta = self._derivations[name]
+            return (Operator.theta if theta else Operator.derivative)(field, variable)
+        if name in derivation_names(field):
+            raise InputError(f"a function is needed here, but '{name}' differentiates")
+        raise InputError(
+            unknown_name("undeclared name", name, [*field.symbols, *self._derivations])
+        )
+
+    def _function(self, value: Value, complaint: str) -> RationalFunction:
+        if isinstance(value, RationalFunction):
+            return value
+        if value.order > 0:
+            raise InputError(f"{complaint} a differential operator")
+        return value(self._field.one)
+
+    def _spend(self, work: int) -> None:
+        self._work += work
+        limits.enforce("the work of multiplying out", self._work, limits.EXPANSION_WORK)
+
+    def _sum(self, terms: Sequence[Value]) -> Value:
+        if len(terms) == 1:
+            return terms[0]
+        # Halving keeps a long sum from being copied once for each term.
+        left, right = self._sum(terms[: len(terms) // 2]), self._sum(terms[len(terms) // 2 :])
+        if _has_denominator(left) or _has_denominator(right):
+            self._admit_product(left, right)
+        return left + right
+
+    def _admit_product(self, left: Value, right: Value) -> None:
+        if not (left and right):
+            return
+        a, b = _Size.of(left), _Size.of(right)
+        degrees = tuple(map(sum, zip(a.degrees, b.degrees, strict=True)))
+        size = _Size(a.terms * b.terms, a.bits + b.bits, degrees, a.total_degree + b.total_degree)
+        terms = size.enforce()
+        self._spend(min(size.terms, 1000 * terms) * (1 + size.bits // 64))
+
+    def _times(self, left: Value, right: Value) -> Value:
+        self._admit_product(left, right)
+        if isinstance(left, Operator) and right:
+            inner = right if isinstance(right, Operator) else Operator.scalar(self._field, right)
+            limits.enforce("the order", left.order + inner.order, limits.ORDER)
+            size = _Size.of(right)
+            reach = [limits.ORDER if d and _has_denominator(right) else d for d in size.degrees]
+            most = [max(column) for column in zip(*left.terms, strict=True)]
+            steps = len(left.terms) * prod(min(pair) + 1 for pair in zip(most, reach, strict=False))
+            growth = 1 + left.order * _has_denominator(right)
+            self._spend(steps * (len(inner.terms) * _LEIBNIZ_STEP + 20 * size.terms) * growth)
+        return left * right
+
+    def _power(self, base: Value, exponent: Value) -> Value:
+        number = self._function(exponent, "an exponent cannot be")
+        if not number.is_constant() or not number.denominator.is_one():
+            raise InputError("an exponent must be a whole number")
+        power = int(number.as_fraction())
+        limits.enforce("the exponent", abs(power), limits.DEGREE)
+        if isinstance(base, Operator) and power >= 0:
+            limits.enforce("the order", base.order * power, limits.ORDER)
+            # The last of the products is the dearest, and the result has at least this many terms.
+            spread = len({i for orders in base.terms for i, k in enumerate(orders) if k})
+            least = comb(power + min(spread, len(base.terms)) - 1, power) if spread else 0
+            limits.enforce(
+                "the work of multiplying out", least * power * 1000, limits.EXPANSION_WORK
+            )
+            product: Value = self._field.one
+            for _ in range(power):
+                product = self._times(base, product)
+            return product
+        function = self._function(base, "there is no negative power of")
+        size, count = _Size.of(function), abs(power)
+        bits = (size.bits + size.terms.bit_length() - 2) * count
+        terms = _Size(
+            comb(size.terms + count - 1, count),
+            bits,
+            tuple(degree * count for degree in size.degrees),
+            size.total_degree * count,
+        ).enforce()
+        self._spend(terms * min(size.terms, 1000) * (1 + bits // 64) * 10)
+        return function**power
+
+
+def _has_denominator(value: Value) -> bool:
+    functions = value.terms.values() if isinstance(value, Operator) else [value]
+    return not all(function.denominator.is_constant() for function in functions)

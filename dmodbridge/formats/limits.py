@@ -1,0 +1,19 @@
+"""Bounds on input, far above real use. Past them we refuse rather than hang."""
+
+from dmodbridge.errors import LimitError
+
+FILE_BYTES = 64 * 2**20
+EXPRESSION_CHARACTERS = 8 * 2**20
+NESTING = 100
+SYMBOLS = 500
+DIGITS = 100_000
+DEGREE = 10_000
+ORDER = 1_000
+TERMS = 1_000_000
+# Estimated word operations to multiply out one expression: a few seconds.
+EXPANSION_WORK = 2 * 10**9
+
+
+def enforce(what: str, value: float, limit: int) -> None:
+    if value > limit:
+        raise LimitError(f"{what} is past the limit of {limit:,}")

@@ -1,0 +1,51 @@
+"""Reading a text file however it was saved."""
+
+import codecs
+import re
+from pathlib import Path
+
+from dmodbridge.errors import InputError
+from dmodbridge.formats import limits
+
+# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path) -> str:
+    """The file's text, with plain line ends and spaces. It may be UTF-8, UTF-16 or UTF-32."""
+    try:
+        with path.open("rb") as stream:
+            data = stream.read(limits.FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot read {path}: {cause}") from None
+    limits.enforce(f"the size of {path} in bytes", len(data), limits.FILE_BYTES)
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise InputError(
+            f"{path}, line {line}: the byte {data[error.start]:#04x} is not {encoding.upper()} "
+            "text; save the file as UTF-8"
+        ) from None
+    text = re.sub("[\ufeff\u200b]", "", re.sub("\r+\n?", "\n", text.replace("\r\n", "\n")))
+    return re.sub("[\u00a0\u2007\u2009\u202f]", " ", text).rstrip("\x1a")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows by the zero half of each ASCII character.
+    even, odd = data[0:400:2], data[1:400:2]
+    if odd.count(0) > len(odd) / 2 > even.count(0):
+        return "utf-16-le"
+    if even.count(0) > len(even) / 2 > odd.count(0):
+        return "utf-16-be"
+    return "utf-8"

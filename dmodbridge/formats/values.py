@@ -1,0 +1,105 @@
+"""Python and SymPy values as input text, and the lists and assignments of options."""
+
+from __future__ import annotations
+
+import numbers
+import re
+import sys
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq, fmpz
+
+from dmodbridge.algebra import FunctionField, RationalFunction
+from dmodbridge.algebra.notation import Printable
+from dmodbridge.errors import InputError
+from dmodbridge.formats.expressions import located, parse_function
+from dmodbridge.formats.names import unknown_name
+from dmodbridge.formats.syntax import normal_name
+
+
+def as_text(value: Any, field: FunctionField) -> str:
+    """What a user would type for this value. Everything from Python takes this one way in.
+
+    >>> as_text({"x": Fraction(1, 2), "y": 0.05}, FunctionField(("x", "y")))
+    'x=1/2,y=0.05'
+    """
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool) or value is None:
+        raise InputError(f"expected an expression, but found {value}")
+    if is_sympy(value):
+        from dmodbridge.formats.from_sympy import sympy_text
+
+        return sympy_text(value, field)
+    if isinstance(value, numbers.Rational):
+        return str(fmpq(int(value.numerator), int(value.denominator)))
+    if isinstance(value, Printable | fmpz | fmpq | Decimal | numbers.Real):
+        return str(value)
+    if isinstance(value, complex):
+        return f"{value.real!r} + ({value.imag!r})*I"
+    if isinstance(value, Mapping):
+        return ",".join(f"{as_text(k, field)}={as_text(v, field)}" for k, v in value.items())
+    if isinstance(value, list | tuple):
+        return ",".join(as_text(item, field) for item in value)
+    raise InputError(f"expected an expression, but found the {type(value).__name__} {value!r}")
+
+
+def is_sympy(value: Any) -> bool:
+    return "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Basic)
+
+
+def split_list(text: str) -> list[str]:
+    """The items between the commas that stand outside brackets."""
+    items, depth, start = [], 0, 0
+    for match in re.finditer(r"[(\[{]|[)\]}]|,", text):
+        if match[0] == "," and depth <= 0:
+            items.append(text[start : match.start()].strip())
+            start = match.end()
+        else:
+            depth += (match[0] in "([{") - (match[0] in ")]}")
+    return [*items, text[start:].strip()] if text.strip() else []
+
+
+def split_assignments(text: str, allowed: Iterable[str]) -> dict[str, str]:
+    """`x=1,y=2` as a dictionary. Each name must be among `allowed`, and appear once."""
+    names, found = list(allowed), dict[str, str]()
+    for item in split_list(text):
+        name, equals, value = item.partition("=")
+        name = normal_name(name.strip())
+        if not equals:
+            raise InputError(f"expected NAME=VALUE, but found {item!r}")
+        if name not in names:
+            raise InputError(unknown_name("no value can be given to", name, names))
+        if name in found:
+            raise InputError(f"'{name}' is given two values")
+        found[name] = value.strip()
+    return found
+
+
+def parse_values(text: str, field: FunctionField) -> dict[str, RationalFunction]:
+    """The values of `--set`, as functions of the symbols that remain."""
+    given = split_assignments(text, field.symbols)
+    values = {}
+    for name, expression in given.items():
+        with located(name):
+            value = parse_function(expression, field)
+            barred = set(given) | set(field.variables if name in field.parameters else ())
+            if clash := sorted(value.free_symbols() & barred):
+                why = "is itself given a value" if clash[0] in given else "is a variable"
+                raise InputError(f"its value cannot depend on {clash[0]}, which {why}")
+            values[name] = field.without(given)(value)
+    return values
+
+
+def parse_weight(text: str, field: FunctionField) -> tuple[Fraction, ...]:
+    """One rational number for each variable."""
+    items = split_list(text)
+    if len(items) != len(field.variables):
+        raise InputError(
+            f"a weight needs one number for each of {', '.join(field.variables)}, "
+            f"but {len(items)} were given"
+        )
+    return tuple(parse_function(item, field).as_fraction() for item in items)

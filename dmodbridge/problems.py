@@ -1,0 +1,77 @@
+"""Every kind of problem, read from a file or from the same keys in a dictionary."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from dmodbridge.algebra import FunctionField, RationalFunction
+from dmodbridge.errors import InputError, LimitError, NoAnswerError
+from dmodbridge.formats.expressions import located
+from dmodbridge.formats.problem_file import (
+    HEADER_KEYS,
+    Problem,
+    Table,
+    parse_toml,
+    read_declarations,
+)
+from dmodbridge.formats.text import read_text
+
+# The key that marks each kind, and its reader. A reader is imported when it is needed.
+_KINDS = {
+    "operators": ("dmodbridge.formats.problem_file", "read_operators"),
+    "matrices": ("dmodbridge.formats.systems", "read_matrices"),
+    "gkz": ("dmodbridge.feynman.reading", "read_gkz"),
+    "euler": ("dmodbridge.feynman.reading", "read_euler"),
+    "feynman": ("dmodbridge.feynman.reading", "read_feynman"),
+}
+
+
+def read_problem(entries: Mapping[str, Any], folder: Path | None = None) -> Problem:
+    """The problem with these keys. Files that it names are looked for in `folder`."""
+    document = Table(entries, folder=folder)
+    document.allow_only([*HEADER_KEYS, *_KINDS])
+    kinds = [kind for kind in _KINDS if kind in entries]
+    if len(kinds) != 1:
+        found = " and ".join(kinds) or "none"
+        raise InputError(f"a problem has exactly one of {', '.join(_KINDS)}, but this has {found}")
+    for key in HEADER_KEYS:
+        if isinstance(entries[kinds[0]], Mapping) and key in entries[kinds[0]]:
+            raise InputError(f"the key '{key}' must come before [{kinds[0]}]")
+    module, name = _KINDS[kinds[0]]
+    reader: Callable[[Table, FunctionField], Problem] = getattr(import_module(module), name)
+    return reader(document, read_declarations(document))
+
+
+def load_problem(path: Path, variables: Sequence[str] | None = None) -> Problem:
+    """Read a problem file, or a JSON result that holds a system."""
+    text = read_text(path)
+    with located(str(path)):
+        if path.suffix.lower() == ".json":
+            return read_problem(_problem_in_result(text), path.parent)
+        return read_problem(parse_toml(text), path.parent)
+
+
+def _problem_in_result(text: str) -> dict[str, Any]:
+    try:
+        result = json.loads(text, parse_float=str)
+    except RecursionError:
+        raise LimitError("the nesting of lists is past the limit") from None
+    except ValueError as error:
+        raise InputError(f"not valid JSON: {error}") from None
+    if not isinstance(result, dict):
+        raise InputError("expected a JSON object")
+    return {key: value for key, value in result.items() if key in (*HEADER_KEYS, *_KINDS)}
+
+
+def with_values(problem: Problem, values: Mapping[str, RationalFunction]) -> Problem:
+    """The problem after `--set`."""
+    try:
+        return problem.substitute(values) if values else problem
+    except ZeroDivisionError:
+        where = ", ".join(f"{name}={value}" for name, value in values.items())
+        hint = "; `restrict --at` takes such limits" * bool({*values} & {*problem.field.variables})
+        raise NoAnswerError(f"the problem is singular at {where}{hint}") from None

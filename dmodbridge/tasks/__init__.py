@@ -1,0 +1,36 @@
+"""Each question: its options, its answer, when two answers are the same, and its certificate."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from dmodbridge.errors import InputError
+
+if TYPE_CHECKING:
+    from dmodbridge.tasks.questions import Task
+
+# The one table of tasks. Each has a module of its name with a `TASK`, imported on first use.
+SUMMARIES = {
+    "rank": "Count the independent solutions.",
+    "singular-locus": "Find where solutions may be singular.",
+    "characteristic": "Find the characteristic ideal, and whether it is holonomic.",
+    "groebner": "Find a Gröbner basis and the initial ideal.",
+    "indicial": "Find the indicial ideal, its exponents and its solutions.",
+    "b-function": "Find the b-function for a weight.",
+    "weyl-closure": "Find all operators that vanish on the solutions.",
+    "pfaffian": "Find the first-order system dF/dx = P F.",
+}
+
+
+def module_name(task: str) -> str:
+    return task.replace("-", "_")
+
+
+def task_named(name: str) -> Task:
+    if name not in SUMMARIES:
+        from dmodbridge.formats.names import unknown_name
+
+        raise InputError(unknown_name("unknown task", name, SUMMARIES))
+    task: Task = import_module(f"{__name__}.{module_name(name)}").TASK
+    return task

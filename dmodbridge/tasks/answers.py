@@ -1,0 +1,126 @@
+"""What all answers can do: be shown, compared and given parameter values."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from fractions import Fraction
+from typing import Any, Self
+
+from dmodbridge.formats import documents
+from dmodbridge.formats.documents import Document
+from dmodbridge.formats.problem_file import Problem, problem_text
+
+
+@dataclass(frozen=True)
+class Answer(ABC):
+    """The answer to a task. Its attributes are named as its JSON keys are."""
+
+    notes: tuple[str, ...] = field(default=(), kw_only=True, compare=False)
+    """What was certified, and what rests on chance."""
+
+    @abstractmethod
+    def _entries(self) -> Document:
+        """The JSON keys, with IR values."""
+
+    @abstractmethod
+    def _summary(self) -> str:
+        """A few words for the table of `check`."""
+
+    @abstractmethod
+    def _difference(self, other: Self) -> str | None:
+        """The smallest visible difference, or None if the answers are the same."""
+
+    def _shown(self) -> Document:
+        """The entries for people to read: as text and as LaTeX."""
+        return self._entries()
+
+    def _problem(self) -> Problem | None:
+        """The answer as a new problem, if it is a system of equations."""
+        return None
+
+    def _noting(self, *notes: str) -> Self:
+        return replace(self, notes=tuple(dict.fromkeys((*self.notes, *notes))))
+
+    def _at(self, values: Mapping[str, Fraction]) -> Self:
+        """The answer at values of the parameters."""
+        changed = {f.name: _substituted(getattr(self, f.name), values) for f in fields(self)}
+        return replace(self, **changed)
+
+    def _document(self) -> Document:
+        return {**self._entries(), "notes": self.notes}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON data."""
+        return dict(documents.to_plain(self._document()))
+
+    def to_json(self) -> str:
+        return documents.to_json(self._document())
+
+    def to_latex(self) -> str:
+        return documents.to_latex(self._shown())
+
+    def to_mathematica(self) -> str:
+        return documents.to_mathematica(self._document())
+
+    def to_sympy(self) -> dict[str, Any]:
+        """The JSON keys with SymPy values."""
+        return dict(documents.to_sympy(self._entries()))
+
+    def to_toml(self) -> str:
+        """A problem file if the answer is a system of equations; else the JSON keys as TOML."""
+        problem = self._problem()
+        if problem is None:
+            return documents.to_toml(self._document())
+        return _comment(self._entries(), problem) + problem_text(problem)
+
+    def _repr_latex_(self) -> str:
+        return f"$${self.to_latex()}$$"
+
+    def __str__(self) -> str:
+        notes = "".join(f"\nnote: {note}" for note in self.notes)
+        return documents.to_text(self._shown()) + notes
+
+
+def _comment(entries: Document, problem: Problem) -> str:
+    """The basis, without which the matrices in a problem file would mean little."""
+    if "basis" not in entries or "matrices" not in problem.file_entries():
+        return ""
+    text = documents.to_text({"basis": entries["basis"]})
+    return "".join(f"# {line}\n" for line in text.splitlines())
+
+
+def _substituted(value: Any, values: Mapping[str, Fraction]) -> Any:
+    if isinstance(value, Answer):
+        return value._at(values)
+    if isinstance(value, tuple):
+        return tuple(_substituted(item, values) for item in value)
+    if isinstance(value, Mapping):
+        return {key: _substituted(item, values) for key, item in value.items()}
+    if hasattr(value, "substitute"):
+        return value.substitute(values, value.field.without(values))
+    return value
+
+
+def brief(value: object, width: int = 60) -> str:
+    text = " ".join(str(value).split())
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def value_difference(what: str, first: object, second: object) -> str | None:
+    return None if first == second else f"{what} {brief(first)} against {brief(second)}"
+
+
+def basis_difference(what: str, first: Sequence[object], second: Sequence[object]) -> str | None:
+    """The shortest element that one reduced basis has and the other lacks."""
+    extra = [(str(item), "first") for item in first if item not in second]
+    extra += [(str(item), "second") for item in second if item not in first]
+    if not extra:
+        return None
+    text, side = min(extra, key=lambda pair: len(pair[0]))
+    return f"only the {side} has {brief(text, 200)} in its {what}"

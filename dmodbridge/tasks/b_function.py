@@ -1,0 +1,79 @@
+"""The b-function: the monic generator of the initial ideal's polynomials in s = w·θ."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+from dmodbridge.algebra import FunctionField, RationalFunction
+from dmodbridge.algebra.notation import TEXT
+from dmodbridge.errors import InputError, NoAnswerError
+from dmodbridge.formats.documents import Document
+from dmodbridge.tasks.answers import Answer, value_difference
+from dmodbridge.tasks.questions import WEIGHT, Question, Task, as_ideal, has_operators
+
+
+def b_function_field(field: FunctionField) -> FunctionField:
+    """Q(s, parameters). The name `s` gets a number if the user has taken it."""
+    return FunctionField((field.fresh_name("s"),), field.parameters)
+
+
+@dataclass(frozen=True)
+class BFunction(Answer):
+    polynomial: RationalFunction
+
+    @property
+    def variable(self) -> str:
+        return self.polynomial.field.variables[0]
+
+    def _entries(self) -> Document:
+        return {"polynomial": self.polynomial, "variable": self.variable}
+
+    def _shown(self) -> Document:
+        factors = [
+            (f, k) for f, k in self.polynomial.factors() if self.variable in f.free_symbols()
+        ]
+        roots = [
+            self.polynomial.field(self.variable) - factor / factor.diff(self.variable)
+            for factor, power in factors
+            for _ in range(power)
+            if max(factor.coefficients()) == (1,)
+        ]
+        return {"polynomial": self.polynomial, "rational roots": roots}
+
+    def _summary(self) -> str:
+        return self.polynomial.render_product(TEXT)
+
+    def _difference(self, other: Self) -> str | None:
+        return value_difference("polynomial", self.polynomial, other.polynomial)
+
+
+def _prepare(question: Question) -> Question:
+    question = as_ideal(question)
+    if question.weight is None:
+        ones = ",".join("1" for _ in question.problem.field.variables)
+        return replace(
+            question,
+            options={WEIGHT.name: ones},
+            notes=(*question.notes, f"no weight was given, so it is {ones}"),
+        )
+    if question.weight != question.integer_weight or not any(question.weight):
+        raise InputError("--weight: a b-function needs whole numbers, not all zero")
+    return question
+
+
+def _monic(question: Question, answer: BFunction) -> BFunction:
+    if not answer.polynomial:
+        raise NoAnswerError("there is no b-function for this weight; the ideal is not holonomic")
+    coefficients = answer.polynomial.coefficients()
+    return replace(answer, polynomial=answer.polynomial / coefficients[max(coefficients)])
+
+
+TASK = Task(
+    "b-function",
+    "b-function examples/appell_f2.toml --weight=1,0",
+    _prepare,
+    options=(WEIGHT,),
+    finish=_monic,
+    cheap=lambda question: has_operators(question.problem) and WEIGHT.name in question.options,
+)

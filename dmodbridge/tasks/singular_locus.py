@@ -1,0 +1,79 @@
+"""The singular locus: where the characteristic variety leaves the zero section."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import reduce
+from math import prod
+from typing import Self
+
+from dmodbridge.algebra import PfaffianSystem, PolynomialIdeal, RationalFunction
+from dmodbridge.algebra.notation import TEXT
+from dmodbridge.formats.documents import Document
+from dmodbridge.tasks.answers import Answer, brief
+from dmodbridge.tasks.questions import Question, Task, as_ideal, has_operators
+
+
+@dataclass(frozen=True)
+class SingularLocus(Answer):
+    ideal: PolynomialIdeal
+    """Its zeros are the locus."""
+
+    @property
+    def hypersurfaces(self) -> tuple[RationalFunction, ...]:
+        """The components of codimension one, irreducible over Q(parameters)."""
+        if not self.ideal.generators:
+            return ()
+        common = reduce(lambda a, b: a.gcd(b), (g.numerator for g in self.ideal.generators))
+        return _distinct_factors(self.ideal.field(common))
+
+    def _entries(self) -> Document:
+        return {"ideal": self.ideal, "hypersurfaces": self.hypersurfaces}
+
+    def _shown(self) -> Document:
+        # A principal ideal is only the product of its hypersurfaces, multiplied out.
+        principal = len(self.ideal.generators) == 1
+        return {"hypersurfaces": self.hypersurfaces} if principal else self._entries()
+
+    def _summary(self) -> str:
+        if self.ideal.is_unit():
+            return "empty"
+        return ", ".join(g.render_product(TEXT) for g in self.ideal.generators) or "everywhere"
+
+    def _difference(self, other: Self) -> str | None:
+        for one, another, side in ((self, other, "first"), (other, self, "second")):
+            for surface in one.hypersurfaces:
+                if surface not in another.hypersurfaces and another.ideal.generators:
+                    return f"only the {side} has the hypersurface {brief(surface, 200)}"
+        for one, another, side in ((self, other, "first"), (other, self, "second")):
+            for generator in one.ideal.generators:
+                if not another.ideal.radical_contains(generator):
+                    return f"{brief(generator, 200)} vanishes only on the {side}"
+        return None
+
+
+def _distinct_factors(polynomial: RationalFunction) -> tuple[RationalFunction, ...]:
+    variables = set(polynomial.field.variables)
+    return tuple(factor for factor, _ in polynomial.factors() if factor.free_symbols() & variables)
+
+
+def _without_repeated_factors(question: Question, answer: SingularLocus) -> SingularLocus:
+    ideal = answer.ideal
+    while True:
+        simple = [prod(_distinct_factors(g), start=ideal.field.one) for g in ideal.generators]
+        if not any(map(ideal.normal_form, simple)):
+            return replace(answer, ideal=ideal)
+        ideal = PolynomialIdeal(ideal.field, simple)
+
+
+def _prepare(question: Question) -> Question:
+    return question if isinstance(question.problem, PfaffianSystem) else as_ideal(question)
+
+
+TASK = Task(
+    "singular-locus",
+    "singular-locus examples/appell_f4.toml",
+    _prepare,
+    finish=_without_repeated_factors,
+    cheap=lambda question: has_operators(question.problem),
+)
