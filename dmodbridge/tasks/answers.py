@@ -13,43 +13,23 @@ from dmodbridge.formats.documents import Document
 from dmodbridge.formats.problem_file import Problem, problem_text
 
 
-@dataclass(frozen=True)
-class Answer(ABC):
-    """The answer to a task. Its attributes are named as its JSON keys are."""
-
-    notes: tuple[str, ...] = field(default=(), kw_only=True, compare=False)
-    """What was certified, and what rests on chance."""
+class Result(ABC):
+    """Whatever a command returns. Its attributes are named as its JSON keys are."""
 
     @abstractmethod
     def _entries(self) -> Document:
         """The JSON keys, with IR values."""
 
-    @abstractmethod
-    def _summary(self) -> str:
-        """A few words for the table of `check`."""
-
-    @abstractmethod
-    def _difference(self, other: Self) -> str | None:
-        """The smallest visible difference, or None if the answers are the same."""
-
     def _shown(self) -> Document:
         """The entries for people to read: as text and as LaTeX."""
         return self._entries()
 
-    def _problem(self) -> Problem | None:
-        """The answer as a new problem, if it is a system of equations."""
-        return None
-
-    def _noting(self, *notes: str) -> Self:
-        return replace(self, notes=tuple(dict.fromkeys((*self.notes, *notes))))
-
-    def _at(self, values: Mapping[str, Fraction]) -> Self:
-        """The answer at values of the parameters."""
-        changed = {f.name: _substituted(getattr(self, f.name), values) for f in fields(self)}
-        return replace(self, **changed)
-
     def _document(self) -> Document:
-        return {**self._entries(), "notes": self.notes}
+        return self._entries()
+
+    @property
+    def exit_code(self) -> int:
+        return 0
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON data."""
@@ -69,18 +49,61 @@ class Answer(ABC):
         return dict(documents.to_sympy(self._entries()))
 
     def to_toml(self) -> str:
-        """A problem file if the answer is a system of equations; else the JSON keys as TOML."""
-        problem = self._problem()
-        if problem is None:
-            return documents.to_toml(self._document())
-        return _comment(self._entries(), problem) + problem_text(problem)
+        """A problem file if this is a system of equations; else the JSON keys as TOML."""
+        return documents.to_toml(self._document())
 
     def _repr_latex_(self) -> str:
         return f"$${self.to_latex()}$$"
 
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
     def __str__(self) -> str:
-        notes = "".join(f"\nnote: {note}" for note in self.notes)
-        return documents.to_text(self._shown()) + notes
+        return documents.to_text(self._shown())
+
+
+@dataclass(frozen=True)
+class Answer(Result):
+    """The answer to a task. Methods with an underscore are for the package, not for users."""
+
+    notes: tuple[str, ...] = field(default=(), kw_only=True, compare=False)
+    """What was certified, and what rests on chance."""
+
+    @abstractmethod
+    def _summary(self) -> str:
+        """A few words for the table of `check`."""
+
+    @abstractmethod
+    def _difference(self, other: Self) -> str | None:
+        """The smallest visible difference, or None if the answers are the same."""
+
+    def _comparable(self, other: Self) -> bool:
+        """False where two right answers need not be the same."""
+        return True
+
+    def _problem(self) -> Problem | None:
+        """The answer as a new problem, if it is a system of equations."""
+        return None
+
+    def _noting(self, *notes: str) -> Self:
+        return replace(self, notes=tuple(dict.fromkeys((*self.notes, *notes)))) if notes else self
+
+    def _at(self, values: Mapping[str, Fraction]) -> Self:
+        """The answer at values of the parameters."""
+        changed = {f.name: _substituted(getattr(self, f.name), values) for f in fields(self)}
+        return replace(self, **changed)
+
+    def _document(self) -> Document:
+        return {**self._entries(), "notes": self.notes}
+
+    def to_toml(self) -> str:
+        problem = self._problem()
+        if problem is None:
+            return super().to_toml()
+        return _comment(self._entries(), problem) + problem_text(problem)
+
+    def __str__(self) -> str:
+        return super().__str__() + "".join(f"\nnote: {note}" for note in self.notes)
 
 
 def _comment(entries: Document, problem: Problem) -> str:

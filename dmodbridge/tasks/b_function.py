@@ -50,14 +50,14 @@ class BFunction(Answer):
 
 def _prepare(question: Question) -> Question:
     question = as_ideal(question)
-    if question.weight is None:
+    if (weight := question.weight) is None:
         ones = ",".join("1" for _ in question.problem.field.variables)
         return replace(
             question,
             options={WEIGHT.name: ones},
             notes=(*question.notes, f"no weight was given, so it is {ones}"),
         )
-    if question.weight != question.integer_weight or not any(question.weight):
+    if weight != question.integer_weight or not any(weight):
         raise InputError("--weight: a b-function needs whole numbers, not all zero")
     return question
 

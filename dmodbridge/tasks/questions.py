@@ -59,7 +59,7 @@ BASIS = Option("basis", "The basis to use, such as 1,dx,dy.", "B1,B2,..")
 
 @dataclass(frozen=True)
 class Question:
-    """A task put to a problem. Options stay text, and may name symbols that `--set` has replaced."""
+    """A task put to a problem. Options stay text, and may name symbols that `--set` replaced."""
 
     task: str
     problem: Problem

@@ -1,0 +1,1 @@
+"""The Python interface. `dmodbridge/__init__.py` lists what is public."""

@@ -1,0 +1,86 @@
+"""The basic questions about a system of equations."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Unpack
+
+from dmodbridge.api.inputs import ProblemLike
+from dmodbridge.api.running import Common, compute
+
+if TYPE_CHECKING:
+    from dmodbridge.tasks.b_function import BFunction
+    from dmodbridge.tasks.characteristic import Characteristic
+    from dmodbridge.tasks.groebner import GroebnerBasis
+    from dmodbridge.tasks.pfaffian import Pfaffian
+    from dmodbridge.tasks.singular_locus import SingularLocus
+    from dmodbridge.tasks.weyl_closure import WeylClosure
+
+
+def rank(problem: ProblemLike, **common: Unpack[Common]) -> int | None:
+    """The number of independent solutions; None if it is infinite.
+
+    `compute("rank", problem).notes` says whether it is proven or rests on a random point.
+
+    >>> rank("examples/triangle.toml")
+    4
+    """
+    return compute("rank", problem, **common).rank
+
+
+def singular_locus(problem: ProblemLike, **common: Unpack[Common]) -> SingularLocus:
+    """Where solutions may be singular.
+
+    >>> singular_locus("examples/gauss_resonant.toml").hypersurfaces
+    (x, x - 1)
+    """
+    return compute("singular-locus", problem, **common)
+
+
+def characteristic(problem: ProblemLike, **common: Unpack[Common]) -> Characteristic:
+    """The ideal of principal symbols, and the dimension of its variety.
+
+    >>> characteristic("examples/gauss_resonant.toml").ideal
+    [x^3*dx^2 - x^2*dx^2]
+    """
+    return compute("characteristic", problem, **common)
+
+
+def groebner(
+    problem: ProblemLike, *, weight: Any = None, **common: Unpack[Common]
+) -> GroebnerBasis:
+    """A Gröbner basis for the weight (-w, w), or for degrevlex if there is none.
+
+    >>> groebner("examples/gauss_resonant.toml", weight=[1]).initial
+    (x^2*dx^2 - 2*x*dx,)
+    """
+    return compute("groebner", problem, weight=weight, **common)
+
+
+def b_function(problem: ProblemLike, *, weight: Any = None, **common: Unpack[Common]) -> BFunction:
+    """The least polynomial in s = w·θ in the initial ideal. By default w = (1, …, 1).
+
+    >>> b_function("examples/gauss_resonant.toml").polynomial
+    s^2 - 3*s
+    """
+    return compute("b-function", problem, weight=weight, **common)
+
+
+def weyl_closure(problem: ProblemLike, **common: Unpack[Common]) -> WeylClosure:
+    """All operators with polynomial coefficients that vanish on the solutions.
+
+    >>> from dmodbridge import ideal
+    >>> weyl_closure(ideal("x*dx", "x")).operators
+    (dx,)
+    """
+    return compute("weyl-closure", problem, **common)
+
+
+def pfaffian(problem: ProblemLike, *, basis: Any = None, **common: Unpack[Common]) -> Pfaffian:
+    """The system ∂F = P·F, where F is the basis applied to a solution.
+
+    >>> from dmodbridge import ideal
+    >>> pfaffian(ideal("theta_x^2 - x", "x"), basis="1,theta_x").matrices["x"]
+    [[0, 1/x],
+     [1, 0]]
+    """
+    return compute("pfaffian", problem, basis=basis, **common)

@@ -1,0 +1,154 @@
+"""Running any task, checking, and repeating."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, TypedDict
+
+from dmodbridge.api.inputs import Names, ProblemLike, as_problem, names_of
+from dmodbridge.engines import BACKENDS
+from dmodbridge.engines.routes import Progress
+from dmodbridge.errors import InputError
+from dmodbridge.solving.attempts import first_script
+from dmodbridge.solving.crosscheck import cheap_tasks
+from dmodbridge.solving.diagnosis import Diagnosis, diagnose
+from dmodbridge.solving.records import Run
+from dmodbridge.solving.reports import Report
+from dmodbridge.solving.requests import Request, Settings, backend_named
+from dmodbridge.solving.runs import Rerun, answer_run, check_run, repeat_run
+from dmodbridge.tasks import SUMMARIES, task_named
+from dmodbridge.tasks.questions import Option
+
+PathLike = str | os.PathLike[str]
+
+
+class Common(TypedDict, total=False):
+    """The keywords that every task takes, named as the flags are."""
+
+    backend: str | None
+    runner: str
+    set: str | Mapping[Any, Any] | None
+    timeout: float | None
+    seed: int
+    record: PathLike | None
+    checkpoint: PathLike | None
+    scheduler: str | None
+    progress: Progress | None
+
+
+def _take_settings(keywords: dict[str, Any]) -> dict[str, Any]:
+    """Move the settings that are given out of `keywords`."""
+    taken = {field.name: keywords.pop(field.name, None) for field in fields(Settings)}
+    taken["checkpoint"] = _path(taken["checkpoint"])
+    return {name: value for name, value in taken.items() if value is not None}
+
+
+def _path(value: PathLike | None) -> Path | None:
+    if value is not None and not isinstance(value, str | os.PathLike):
+        raise InputError(f"expected the path of a folder, but found {value!r}")
+    return None if value is None else Path(value)
+
+
+def _request(problem: ProblemLike, keywords: dict[str, Any], known: Sequence[Option]) -> Request:
+    assignments = keywords.pop("set", None)
+    return Request.of(as_problem(problem), assignments, keywords, known)
+
+
+def compute(task: str, problem: ProblemLike, **keywords: Any) -> Any:
+    """Run a task by the name of its command, and return the whole answer with its notes.
+
+    >>> compute("rank", "examples/triangle.toml").to_dict()["rank"]
+    4
+    """
+    backend, record = keywords.pop("backend", None), _path(keywords.pop("record", None))
+    backends = BACKENDS if backend is None else [backend_named(backend)]
+    settings = Settings(**_take_settings(keywords))
+    request = _request(problem, keywords, task_named(task).options)
+    return answer_run(Run(task, request, [task], backends, settings), record)
+
+
+def script(task: str, problem: ProblemLike, *, backend: str | None = None, **keywords: Any) -> str:
+    """The exact script that an engine is sent for a task. Nothing is run.
+
+    >>> "x1" in script("rank", "examples/triangle.toml", backend="singular")
+    True
+    """
+    settings, definition = Settings(**_take_settings(keywords)), task_named(task)
+    question = _request(problem, keywords, definition.options).question(definition)
+    return first_script(definition.prepare(question), backend and backend_named(backend), settings)
+
+
+def all_options() -> list[Option]:
+    """The options of all tasks, each once."""
+    found: dict[str, Option] = {}
+    for name in SUMMARIES:
+        for option in task_named(name).options:
+            found.setdefault(option.name, option)
+    return list(found.values())
+
+
+def check(
+    problem: ProblemLike,
+    *,
+    tasks: Names | None = None,
+    backends: Names | None = None,
+    record: PathLike | None = None,
+    **keywords: Any,
+) -> Report:
+    """Put tasks to all backends and compare their answers. It takes the tasks' own options too.
+
+    By default it runs every cheap task that applies, and gives each answer 60 seconds.
+
+    >>> check("examples/triangle.toml", tasks="rank", backends="native,singular").verdict
+    'agree'
+    """
+    if (single := keywords.pop("backend", None)) is not None:
+        backends = [single, *names_of(backends or ())]
+    settings = Settings(**_take_settings(keywords))
+    request = _request(problem, keywords, all_options())
+    names = cheap_tasks(request) if tasks is None else list(dict.fromkeys(names_of(tasks)))
+    chosen = (
+        BACKENDS if backends is None else [*map(backend_named, dict.fromkeys(names_of(backends)))]
+    )
+    if not (names and chosen):
+        raise InputError("--tasks and --backends each need at least one name")
+    return check_run(Run("check", request, names, chosen, settings), _path(record))
+
+
+def rerun(
+    folder: PathLike,
+    *,
+    runner: str | None = None,
+    timeout: float | None = None,
+    record: PathLike | None = None,
+    progress: Progress | None = None,
+) -> Rerun:
+    """Compute a recorded run again, and list each difference in answers or versions.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = compute("rank", "examples/triangle.toml", record=folder)
+    ...     print(rerun(folder))
+    rerun: 1 answer compared, none changed
+    """
+    overrides = _take_settings({"runner": runner, "timeout": timeout, "progress": progress})
+    return repeat_run(Path(folder), _path(record), **overrides)
+
+
+def doctor(
+    *,
+    runner: str | None = None,
+    timeout: float | None = None,
+    record: PathLike | None = None,
+    progress: Progress | None = None,
+) -> Diagnosis:
+    """Try a small problem on every backend, and say how to get those that are missing.
+
+    >>> doctor().backends["native"].status
+    'ok'
+    """
+    given = _take_settings({"runner": runner, "timeout": timeout, "progress": progress})
+    return diagnose(Settings(**given), _path(record))

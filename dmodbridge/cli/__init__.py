@@ -1,0 +1,93 @@
+"""The command line. A command is built only when it is called, so that `--help` is quick."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any, NoReturn
+
+import click
+
+from dmodbridge import __version__
+from dmodbridge.errors import DmodbridgeError
+from dmodbridge.tasks import SUMMARIES
+
+COMMANDS = {
+    "check": "Put the same questions to every backend, and compare.",
+    **SUMMARIES,
+    "doctor": "Say which engines work, and how to get the others.",
+    "images": "Build the engines' container images.",
+    "rerun": "Compute a recorded run again, and list the differences.",
+}
+_INTERRUPTED = 130
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name == "images":
+            return import_module("dmodbridge.cli.images").images
+        if cmd_name not in COMMANDS:
+            from dmodbridge.formats.names import unknown_name
+
+            ctx.fail(unknown_name("unknown command", cmd_name, COMMANDS))
+        return import_module("dmodbridge.cli.commands").build(cmd_name, COMMANDS[cmd_name])
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+
+@click.group(
+    "dmodbridge",
+    cls=_LazyGroup,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="\b\nExample:\n  dmodbridge check examples/triangle.toml\n\n"
+    "Exit codes: 0 success, 1 answers disagree, 2 bad input or no answer, 3 an engine failed.",
+)
+@click.version_option(__version__, prog_name="dmodbridge")
+def program() -> None:
+    """Linear PDEs of Feynman integrals, with answers that independent engines agree on."""
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Run one command line, and return its exit code."""
+    try:
+        return int(program.main(arguments, "dmodbridge", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+        return 2
+    except (click.Abort, KeyboardInterrupt):
+        return _complain("interrupted", _INTERRUPTED)
+    except DmodbridgeError as error:
+        return _complain(f"error: {error}", error.exit_code)
+    except MemoryError:
+        return _complain("error: out of memory", 3)
+    except Exception as fault:
+        if os.environ.get("DMODBRIDGE_DEBUG"):
+            raise
+        return _complain(f"internal error: {fault!r}; DMODBRIDGE_DEBUG=1 shows where", 3)
+
+
+def _complain(message: str, code: int) -> int:
+    click.echo(message, err=True)
+    return code
+
+
+def _interrupt(number: int, frame: Any) -> NoReturn:
+    raise KeyboardInterrupt
+
+
+def main() -> NoReturn:
+    # A batch system's SIGTERM gets the same clean-up as Ctrl-C.
+    signal.signal(signal.SIGTERM, _interrupt)
+    sys.set_int_max_str_digits(0)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    sys.exit(run())

@@ -1,0 +1,138 @@
+"""The commands. Those of the tasks are made from the tasks' declarations, so all are alike."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from dmodbridge.api import running
+from dmodbridge.api.inputs import load
+from dmodbridge.cli.output import FORMATS, deliver, progress_display, require_writable, write_result
+from dmodbridge.engines import BACKENDS
+from dmodbridge.solving.requests import RUNNERS
+from dmodbridge.tasks import task_named
+from dmodbridge.tasks.answers import Result
+from dmodbridge.tasks.questions import Option
+
+_PATH = click.Path(path_type=Path, readable=False)
+
+
+def _flag(*names: str, help: str, **traits: Any) -> click.Option:
+    return click.Option(names, help=help, **traits)
+
+
+def _choice(names: Sequence[str]) -> click.Choice[str]:
+    return click.Choice(names, case_sensitive=False)
+
+
+_PROBLEM = [
+    click.Argument(["file"], type=_PATH),
+    _flag("--variables", metavar="X,Y", help="The variables of a matrix file, in its order."),
+    _flag("--set", metavar="A=1/7,B=2", multiple=True, help="Give symbols values first."),
+]
+_BACKEND = _flag("--backend", type=_choice(BACKENDS), help="Default: the fastest that can do it.")
+_SAMPLING = [
+    _flag("--seed", type=int, metavar="N", help="The seed of all random choices. Default: 0."),
+    _flag(
+        "--checkpoint", type=_PATH, metavar="DIR", help="Keep samples here, and resume from them."
+    ),
+    _flag("--scheduler", metavar="ADDRESS", help="Spread sampling over this Dask cluster."),
+]
+_EVERYWHERE = [
+    _flag("--runner", type=_choice(RUNNERS), help="Where engines run. Default: local."),
+    _flag("--timeout", type=float, metavar="SECONDS", help="The longest wait for one answer."),
+    _flag(
+        "--record", type=_PATH, metavar="DIR", help="Write all that `rerun` needs to this folder."
+    ),
+    _flag("--format", type=_choice(list(FORMATS)), default="text", help="Default: text."),
+    _flag("-o", "--output", type=_PATH, metavar="FILE", help="Write here, not to standard output."),
+]
+
+
+def _task_flag(option: Option) -> click.Option:
+    traits: dict[str, dict[str, Any]] = {
+        "text": {},
+        "repeated": {"multiple": True},
+        "integer": {"type": int},
+        "switch": {"is_flag": True},
+    }
+    metavar = option.metavar or None
+    return _flag(option.flag, option.name, help=option.help, metavar=metavar, **traits[option.kind])
+
+
+def build(name: str, summary: str) -> click.Command:
+    callback: Callable[..., int]
+    if name == "check":
+        example, callback = "check examples/triangle.toml", _check
+        flags = [
+            _flag("--tasks", metavar="T1,T2,..", help="Default: every cheap task that applies."),
+            _flag("--backends", "--backend", metavar="B1,B2,..", help="Default: all."),
+            *map(_task_flag, running.all_options()),
+            *_PROBLEM,
+            *_SAMPLING,
+        ]
+    elif name == "doctor":
+        example, callback, flags = "doctor", partial(_present, running.doctor), []
+    elif name == "rerun":
+        example, callback = "rerun run", partial(_present, running.rerun)
+        flags = [click.Argument(["folder"], type=_PATH, metavar="DIR")]
+    else:
+        task = task_named(name)
+        example, callback = task.example, partial(_answer, name)
+        plot = _flag("--plot", type=_PATH, metavar="FILE", help=task.plot_help)
+        flags = [
+            *map(_task_flag, task.options),
+            *[plot] * bool(task.plot_help),
+            *_PROBLEM,
+            _BACKEND,
+            _flag("--show-script", is_flag=True, help="Print the engine's script; run nothing."),
+            *_SAMPLING,
+        ]
+    epilog = f"\b\nExample:\n  dmodbridge {example}"
+    return click.Command(name, None, callback, [*flags, *_EVERYWHERE], summary, epilog)
+
+
+def _present(
+    function: Callable[..., Result],
+    *arguments: Any,
+    format: str,
+    output: Path | None,
+    plot: Path | None = None,
+    **keywords: Any,
+) -> int:
+    for path in (output, plot):
+        require_writable(path)
+    with progress_display() as progress:
+        result: Any = function(*arguments, progress=progress, **keywords)
+    write_result(result, format, output)
+    if plot is not None:
+        result.plot(plot)
+    return int(result.exit_code)
+
+
+def _problem(file: Path, variables: str | None, keywords: dict[str, Any]) -> Any:
+    keywords["set"] = ",".join(keywords["set"])
+    for name in ("output", "plot"):
+        require_writable(keywords.get(name), unless_it_is=file)
+    return load(file, variables=variables)
+
+
+def _check(file: Path, variables: str | None, **keywords: Any) -> int:
+    return _present(running.check, _problem(file, variables, keywords), **keywords)
+
+
+def _answer(
+    task: str, file: Path, variables: str | None, show_script: bool, **keywords: Any
+) -> int:
+    problem = _problem(file, variables, keywords)
+    if not show_script:
+        return _present(running.compute, task, problem, **keywords)
+    output = keywords.pop("output")
+    for name in ("format", "record", "plot"):
+        keywords.pop(name, None)
+    deliver(running.script(task, problem, **keywords), output)
+    return 0

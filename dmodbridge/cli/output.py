@@ -1,0 +1,117 @@
+"""Results to standard output or a file, and progress to standard error."""
+
+from __future__ import annotations
+
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from time import monotonic
+from typing import Any
+from uuid import uuid4
+
+import click
+
+from dmodbridge.engines.routes import Progress
+from dmodbridge.errors import InputError
+from dmodbridge.tasks.answers import Result
+
+FORMATS: dict[str, Callable[[Result], str]] = {
+    "text": str,
+    "json": lambda result: result.to_json(),
+    "latex": lambda result: result.to_latex(),
+    "mathematica": lambda result: result.to_mathematica(),
+    "toml": lambda result: result.to_toml(),
+}
+_QUIET_SECONDS = 0.5
+_LOG_EVERY_SECONDS = 10
+
+
+def require_writable(path: Path | None, unless_it_is: Path | None = None) -> None:
+    """Refuse before the work is done, rather than lose it afterwards."""
+    if path is None:
+        return
+    if os.path.isdir(path):
+        raise InputError(f"cannot write {path}: it is a folder")
+    if not os.path.isdir(path.parent):
+        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+    if not os.access(path if os.path.exists(path) else path.parent, os.W_OK):
+        raise InputError(f"cannot write {path}: permission denied")
+    both_exist = unless_it_is and os.path.isfile(unless_it_is) and os.path.isfile(path)
+    if unless_it_is and both_exist and path.samefile(unless_it_is):
+        raise InputError(f"cannot write {path}: it is the input file")
+
+
+def write_result(result: Result, format: str, path: Path | None) -> None:
+    deliver(FORMATS[format](result), path)
+    if format in ("latex", "toml"):
+        # These formats have no place for what the answer rests on.
+        for note in getattr(result, "notes", ()):
+            click.echo(f"note: {note}", err=True)
+
+
+def deliver(text: str, path: Path | None) -> None:
+    """An earlier file stays whole if the writing fails."""
+    text = text.rstrip("\n") + "\n"
+    if path is None:
+        click.echo(text, nl=False)
+        return
+    draft = path.resolve().with_name(f".dmodbridge-{uuid4().hex}")
+    try:
+        if path.exists() and not path.is_file():
+            path.write_text(text, encoding="utf-8")
+        else:
+            draft.write_text(text, encoding="utf-8")
+            draft.replace(path.resolve())
+    except OSError as error:
+        click.echo(text, nl=False)
+        raise InputError(f"cannot write {path}: {error.strerror}; the result is above") from None
+    finally:
+        if draft.exists():
+            draft.unlink()
+
+
+@contextmanager
+def progress_display() -> Iterator[Progress]:
+    """Bars on a terminal, and an occasional line in a log. Quick runs show nothing."""
+    if not sys.stderr.isatty():
+        yield _LogLines()
+        return
+    from rich import progress
+    from rich.console import Console
+
+    bars = progress.Progress(
+        progress.SpinnerColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+        console=Console(stderr=True),
+        transient=True,
+    )
+    line: Any = bars.add_task("computing", total=None)
+
+    def show(stage: str, done: int, total: int | None) -> None:
+        bars.tasks[0].total = total
+        bars.update(line, description=stage, completed=done)
+
+    delay = threading.Timer(_QUIET_SECONDS, bars.start)
+    delay.start()
+    try:
+        yield show
+    finally:
+        delay.cancel()
+        delay.join()
+        bars.stop()
+
+
+class _LogLines:
+    def __init__(self) -> None:
+        self._last = monotonic()
+
+    def __call__(self, stage: str, done: int, total: int | None) -> None:
+        if monotonic() - self._last >= _LOG_EVERY_SECONDS:
+            self._last = monotonic()
+            click.echo(f"{stage}: {done}" + (f" of {total}" if total else ""), err=True)

@@ -1,0 +1,1 @@
+"""From a request to answers: choosing routes, running them, comparing and recording."""

@@ -1,0 +1,234 @@
+"""Running one route on one question, and choosing the route."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from time import monotonic
+from typing import TYPE_CHECKING, Any
+
+from dmodbridge import __version__
+from dmodbridge.engines import BACKENDS, NATIVE, program_of, routes_of
+from dmodbridge.engines.routes import Route
+from dmodbridge.errors import (
+    CertificateError,
+    DmodbridgeError,
+    EngineError,
+    EngineTimeoutError,
+    EngineUnavailableError,
+    UnsettledError,
+    UnsupportedError,
+)
+from dmodbridge.formats.problem_file import Problem
+from dmodbridge.solving.interruption import time_limit
+from dmodbridge.solving.requests import Request, Settings
+from dmodbridge.tasks import task_named
+from dmodbridge.tasks.answers import Answer
+from dmodbridge.tasks.questions import Question
+
+if TYPE_CHECKING:
+    from dmodbridge.runners import Transcript
+
+# An engine's own time-out ends it cleanly, so ours comes a little later.
+_GRACE_SECONDS = 2
+
+
+@dataclass
+class Attempt:
+    """What one route made of one question."""
+
+    task: str
+    backend: str
+    route: Route | None = None
+    answer: Answer | None = None
+    error: DmodbridgeError | None = None
+    seconds: float = 0.0
+    sampled: dict[str, Fraction] = field(default_factory=dict)
+    """The random values that stood in for the parameters."""
+    transcripts: list[tuple[str, Transcript]] = field(default_factory=list)
+    """Each script that was run, with its engine."""
+
+    @property
+    def name(self) -> str:
+        variant = self.route.variant if self.route else ""
+        return f"{self.backend}/{variant}" if variant else self.backend
+
+    @property
+    def status(self) -> str:
+        if self.error is None:
+            return "ok"
+        if isinstance(self.error, EngineUnavailableError):
+            return "unavailable"
+        if isinstance(self.error, UnsupportedError | UnsettledError):
+            return "unsupported"
+        return "timeout" if isinstance(self.error, EngineTimeoutError) else "error"
+
+    @property
+    def sources(self) -> set[str]:
+        """Whose work the answer rests on. Routes are independent if they share none."""
+        own = self.name if self.backend == NATIVE else self.backend
+        return {own, *(engine for engine, _ in self.transcripts)}
+
+    def _last(self, attribute: str) -> str | None:
+        own = [t for engine, t in self.transcripts if engine == self.backend]
+        return getattr(own[-1], attribute) if own else None
+
+    @property
+    def version(self) -> str | None:
+        return __version__ if self.backend == NATIVE else self._last("version")
+
+    @property
+    def image(self) -> str | None:
+        return self._last("image")
+
+
+class _Context:
+    def __init__(self, attempt: Attempt, settings: Settings):
+        self._attempt, self._settings = attempt, settings
+        self._deadline = None if settings.timeout is None else monotonic() + settings.timeout
+        self.seed, self.progress = settings.seed, settings.progress
+        self.checkpoint, self.scheduler = settings.checkpoint, settings.scheduler
+        self._backend = attempt.backend
+
+    def run(self, script: str) -> str:
+        from dmodbridge.runners import run_script
+
+        left = None if self._deadline is None else max(self._deadline - monotonic(), 0.001)
+        try:
+            transcript = run_script(
+                program_of(self._backend), script, runner=self._settings.runner, timeout=left
+            )
+        except EngineTimeoutError:
+            raise EngineTimeoutError(_too_slow(self._backend, self._settings)) from None
+        self._attempt.transcripts.append((self._backend, transcript))
+        return transcript.output
+
+    def ask(self, task: str, problem: Problem, **options: Any) -> Any:
+        definition = task_named(task)
+        request = Request.of(problem, None, options, definition.options)
+        question = definition.prepare(request.question(definition))
+        asker, errors = self._backend, []
+        for backend in BACKENDS if asker == NATIVE else (asker,):
+            self._backend = backend
+            try:
+                return _finished(capable_routes(backend, question)[0], question, self)
+            except (UnsupportedError, UnsettledError, EngineUnavailableError) as error:
+                errors.append(error)
+            finally:
+                self._backend = asker
+        raise _most_telling(errors)
+
+
+def capable_routes(backend: str, question: Question, *, checking: bool = False) -> list[Route]:
+    """The backend's routes for a prepared question. Raises `UnsupportedError` if there is none."""
+    capable, reason = [], None
+    for route in routes_of(backend, question.task):
+        if not isinstance(question.problem, route.accepts):
+            continue
+        objection = route.declines(question)
+        if route.checks_only and not checking:
+            objection = objection or "it can only confirm another answer, in `check`"
+        parameters = question.problem.field.parameters
+        if route.parameters == "numeric" and parameters and not checking:
+            objection = objection or f"give values to {', '.join(parameters)} with --set"
+        if objection is None:
+            capable.append(route)
+        reason = reason or objection
+    if not capable:
+        has_task = bool(routes_of(backend, question.task))
+        detail = f": {reason}" if reason else " for this kind of problem" * has_task
+        raise UnsupportedError(f"{backend} cannot do {question.task}{detail}")
+    return capable
+
+
+def _finished(route: Route, question: Question, context: _Context) -> Answer:
+    answer = route.solve(question, context)
+    if not route.checks_only:
+        answer = task_named(question.task).finish(question, answer)
+    return answer._noting(*question.notes)
+
+
+def _too_slow(backend: str, settings: Settings) -> str:
+    return f"{backend} gave no answer within {settings.timeout or 0:g} s; raise --timeout"
+
+
+def run_attempt(attempt: Attempt, question: Question, settings: Settings) -> Attempt:
+    """Fill in the answer or the error."""
+    assert attempt.route is not None
+    limit = settings.timeout
+    if limit is not None and attempt.backend != NATIVE:
+        limit += _GRACE_SECONDS
+    start = monotonic()
+    try:
+        with time_limit(limit, _too_slow(attempt.backend, settings)):
+            question = question.at(attempt.sampled) if attempt.sampled else question
+            answer = _finished(attempt.route, question, _Context(attempt, settings))
+        attempt.answer = answer
+    except CertificateError as error:
+        attempt.error = CertificateError(f"the answer of {attempt.name} is wrong: {error}")
+    except DmodbridgeError as error:
+        attempt.error = error
+    attempt.seconds = monotonic() - start
+    return attempt
+
+
+def attempts_in_turn(
+    question: Question, backends: Sequence[str], settings: Settings
+) -> Iterator[Attempt]:
+    """Try the backends until one answers, or shows that there is no answer."""
+    for name in backends:
+        try:
+            attempt = Attempt(question.task, name, capable_routes(name, question)[0])
+        except UnsupportedError as error:
+            yield Attempt(question.task, name, error=error)
+            continue
+        yield run_attempt(attempt, question, settings)
+        passes_on = isinstance(attempt.error, UnsupportedError | UnsettledError | EngineError)
+        if not passes_on or attempt.status == "timeout":
+            return
+
+
+def conclude(attempts: list[Attempt]) -> Answer:
+    """The last attempt's answer, with a word on engines that broke; else the most useful error."""
+    *earlier, last = attempts
+    if last.answer is None:
+        raise _most_telling([attempt.error for attempt in attempts if attempt.error])
+    broken = [attempt for attempt in earlier if attempt.status == "error"]
+    return last.answer._noting(*(f"{last.name} answered, since {a.error}" for a in broken))
+
+
+def _most_telling(errors: Sequence[DmodbridgeError]) -> DmodbridgeError:
+    def kind(error: DmodbridgeError) -> int:
+        ranking = (UnsupportedError, EngineUnavailableError, UnsettledError, EngineError)
+        return next((i for i, cls in enumerate(ranking) if isinstance(error, cls)), len(ranking))
+
+    best = max(errors, key=kind)
+    alike = [str(error) for error in errors if kind(error) == kind(best)]
+    return best if len(alike) == 1 else type(best)("\n".join(alike))
+
+
+class _ScriptReady(BaseException):
+    pass
+
+
+class _DryContext(_Context):
+    def run(self, script: str) -> str:
+        raise _ScriptReady(script)
+
+
+def first_script(question: Question, backend: str | None, settings: Settings) -> str:
+    """The script that an engine would be sent. The engine need not be installed."""
+    if backend == NATIVE:
+        raise UnsupportedError("native runs no script; name another --backend")
+    errors: list[DmodbridgeError] = []
+    for name in (backend,) if backend else (b for b in BACKENDS if b != NATIVE):
+        try:
+            route = capable_routes(name, question, checking=True)[0]
+            route.solve(question, _DryContext(Attempt(question.task, name), settings))
+            raise UnsupportedError(f"{name} needs no script for this question")
+        except _ScriptReady as ready:
+            return str(ready.args[0])
+        except UnsupportedError as error:
+            errors.append(error)
+    raise _most_telling(errors)

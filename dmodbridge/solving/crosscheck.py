@@ -1,0 +1,118 @@
+"""The same questions to every backend at once."""
+
+from __future__ import annotations
+
+import sys
+import threading
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from random import Random
+
+from dmodbridge.engines import NATIVE, program_of
+from dmodbridge.errors import (
+    EngineFailedError,
+    EngineUnavailableError,
+    InputError,
+    UnsupportedError,
+)
+from dmodbridge.solving.attempts import Attempt, capable_routes, run_attempt
+from dmodbridge.solving.interruption import Stopped, stop_thread
+from dmodbridge.solving.reports import Report, TaskReport
+from dmodbridge.solving.requests import Request, Settings
+from dmodbridge.tasks import SUMMARIES, task_named
+from dmodbridge.tasks.questions import Question
+
+DEFAULT_TIMEOUT = 60.0
+Job = tuple[Attempt, Question]
+
+
+def cheap_tasks(request: Request) -> list[str]:
+    tasks = map(task_named, SUMMARIES)
+    return [task.name for task in tasks if task.cheap(request.question(task))]
+
+
+def crosscheck(
+    request: Request, tasks: Sequence[str], backends: Sequence[str], settings: Settings
+) -> Report:
+    """Each backend works through its tasks in a thread of its own, with a time-out for each."""
+    settings = replace(settings, timeout=settings.timeout or DEFAULT_TIMEOUT)
+    definitions = [task_named(name) for name in tasks]
+    used = {option.name for task in definitions for option in task.options}
+    if unused := sorted(request.options.keys() - used):
+        raise InputError(f"--{unused[0]} applies to none of the tasks ({', '.join(tasks)})")
+    questions = [task.prepare(request.question(task)) for task in definitions]
+    jobs = {
+        backend: [(a, q) for q in questions for a in _plan(backend, q, settings)]
+        for backend in backends
+    }
+    _run_in_parallel(
+        [[j for j in queue if j[0].error is None] for queue in jobs.values()], settings
+    )
+    attempts = [attempt for queue in jobs.values() for attempt, _ in queue]
+    return Report({t: TaskReport.of([a for a in attempts if a.task == t]) for t in tasks})
+
+
+def _plan(backend: str, question: Question, settings: Settings) -> list[Attempt]:
+    try:
+        routes = capable_routes(backend, question, checking=True)
+        if backend != NATIVE:
+            from dmodbridge.runners import locate
+
+            locate(program_of(backend), runner=settings.runner)
+    except (UnsupportedError, EngineUnavailableError) as error:
+        return [Attempt(question.task, backend, error=error)]
+    values = random_values(question.problem.field.parameters, settings.seed)
+    return [
+        Attempt(question.task, backend, r, sampled={} if r.parameters == "symbolic" else values)
+        for r in routes
+    ]
+
+
+def random_values(parameters: Sequence[str], seed: int) -> dict[str, Fraction]:
+    """Each value has its own prime denominator, so no small combination of them is an integer."""
+    random = Random(seed)
+    primes = [n for n in range(53, 250 + 12 * len(parameters)) if all(n % d for d in range(2, n))]
+    chosen = zip(parameters, random.sample(primes, len(parameters)), strict=True)
+    return {name: Fraction(random.randrange(11, prime), prime) for name, prime in chosen}
+
+
+def _run_in_parallel(queues: Sequence[Sequence[Job]], settings: Settings) -> None:
+    total, finished, cancelled = sum(map(len, queues)), [], threading.Event()
+
+    def work(queue: Sequence[Job]) -> None:
+        try:
+            for attempt, question in queue:
+                if cancelled.is_set():
+                    return
+                _run_guarded(attempt, question, settings)
+                finished.append(attempt)
+                settings.progress("checking", len(finished), total)
+        except Stopped:
+            pass
+
+    threads = [threading.Thread(target=work, args=(queue,), daemon=True) for queue in queues]
+    try:
+        settings.progress("checking", 0, total)
+        for thread in threads:
+            thread.start()
+        for thread in threads:
+            thread.join()
+    except BaseException:
+        from dmodbridge.runners import close_all
+
+        cancelled.set()
+        running = [thread for thread in threads if thread.ident in sys._current_frames()]
+        for thread in running:
+            stop_thread(thread.ident)
+        close_all()
+        for thread in running:
+            thread.join(2)
+        raise
+
+
+def _run_guarded(attempt: Attempt, question: Question, settings: Settings) -> None:
+    try:
+        run_attempt(attempt, question, settings)
+    except Exception as fault:  # A fault of ours in one route must not cost the other cells.
+        attempt.error = EngineFailedError(f"internal error in {attempt.name}: {fault!r}")

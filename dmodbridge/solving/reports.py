@@ -1,0 +1,189 @@
+"""The verdicts of a cross-check."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations, zip_longest
+from types import MappingProxyType
+from typing import Any
+
+from dmodbridge.engines import BACKENDS
+from dmodbridge.errors import CertificateError, InputError, NoAnswerError
+from dmodbridge.formats.documents import Document
+from dmodbridge.solving.attempts import Attempt
+from dmodbridge.tasks.answers import Answer, Result, brief
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One backend's part in one task."""
+
+    status: str
+    """`ok`, `unavailable`, `unsupported`, `timeout` or `error`."""
+    reason: str | None
+    answer: Answer | None
+    version: str | None
+    image: str | None
+    seconds: float
+    values: Mapping[str, Any]
+    """The random values that stood in for the parameters, if any did."""
+
+    @classmethod
+    def of(cls, attempt: Attempt) -> Cell:
+        reason = None if attempt.error is None else str(attempt.error)
+        timing = attempt.version, attempt.image, round(attempt.seconds, 3)
+        return cls(attempt.status, reason, attempt.answer, *timing, dict(attempt.sampled))
+
+    def _entries(self) -> Document:
+        return {**vars(self), "answer": self.answer and self.answer._document()}
+
+
+@dataclass(frozen=True)
+class TaskReport:
+    verdict: str
+    """`agree`, `disagree` or `unchecked`."""
+    difference: str | None
+    notes: tuple[str, ...]
+    _attempts: Sequence[Attempt]
+
+    @classmethod
+    def of(cls, attempts: Sequence[Attempt]) -> TaskReport:
+        """There is no vote: one difference, or one failed certificate, is a disagreement."""
+        answered = [attempt for attempt in attempts if attempt.answer is not None]
+        differences = [str(a.error) for a in attempts if isinstance(a.error, CertificateError)]
+        notes = [
+            f"{a.name} was compared at the random values "
+            + ", ".join(f"{name}={value}" for name, value in a.sampled.items())
+            for a in answered
+            if a.sampled
+        ]
+        confirmed = False
+        # An answer that only confirms others knows how to compare itself, so it goes first.
+        answered.sort(key=lambda attempt: not (attempt.route and attempt.route.checks_only))
+        for first, second in combinations(answered, 2):
+            names = f"{first.name} and {second.name}"
+            try:
+                one, other = _at_common_values(first, second), _at_common_values(second, first)
+            except ZeroDivisionError:
+                notes.append(f"{names} were not compared: the values hit a pole; change --seed")
+                continue
+            if not (one._comparable(other) and other._comparable(one)):
+                notes.append(f"{names} were not compared: their answers need not agree")
+            elif difference := one._difference(other):
+                differences.append(f"{names}: {difference}")
+            elif not first.sources & second.sources:
+                confirmed = True
+        verdict = "disagree" if differences else "agree" if confirmed else "unchecked"
+        return cls(verdict, min(differences, key=len, default=None), tuple(notes), attempts)
+
+    @property
+    def backends(self) -> Mapping[str, Cell]:
+        return MappingProxyType({attempt.name: Cell.of(attempt) for attempt in self._attempts})
+
+    @property
+    def answer(self) -> Answer | None:
+        """An answer with the parameters kept, if there is one and nothing contradicts it."""
+        whole = (
+            a.answer for a in self._attempts if a.route and not (a.sampled or a.route.checks_only)
+        )
+        return None if self.verdict == "disagree" else next(filter(None, whole), None)
+
+    def _entries(self) -> Document:
+        return {
+            "verdict": self.verdict,
+            "difference": self.difference,
+            "notes": self.notes,
+            "answer": self.answer and self.answer._document(),
+            "backends": {name: cell._entries() for name, cell in self.backends.items()},
+        }
+
+
+def _at_common_values(attempt: Attempt, other: Attempt) -> Answer:
+    assert attempt.answer is not None
+    needs_values = other.sampled and not attempt.sampled
+    return attempt.answer._at(other.sampled) if needs_values else attempt.answer
+
+
+@dataclass(frozen=True)
+class Report(Result):
+    """What `check` found. `str` gives its table."""
+
+    tasks: Mapping[str, TaskReport]
+
+    @property
+    def verdict(self) -> str:
+        """`disagree` if any task does; else `agree` if any task is confirmed; else `unchecked`."""
+        verdicts = {report.verdict for report in self.tasks.values()}
+        return next((v for v in ("disagree", "agree") if v in verdicts), "unchecked")
+
+    @property
+    def exit_code(self) -> int:
+        if self.verdict != "unchecked":
+            return int(self.verdict == "disagree")
+        errors = [attempt.error for attempt in self._attempts]
+        no_answer = any(isinstance(error, InputError | NoAnswerError) for error in errors)
+        return 2 if no_answer and all(errors) else 3
+
+    @property
+    def _attempts(self) -> list[Attempt]:
+        return [attempt for report in self.tasks.values() for attempt in report._attempts]
+
+    def _entries(self) -> Document:
+        tasks = {name: report._entries() for name, report in self.tasks.items()}
+        return {"verdict": self.verdict, "tasks": tasks}
+
+    def _shown(self) -> Document:
+        tasks = {
+            name: {"verdict": report.verdict, **(report.answer._shown() if report.answer else {})}
+            for name, report in self.tasks.items()
+        }
+        return {**tasks, "verdict": self.verdict}
+
+    def __str__(self) -> str:
+        columns = list(dict.fromkeys(attempt.name for attempt in self._attempts))
+        columns.sort(key=lambda name: BACKENDS.index(name.partition("/")[0]))
+        versions = {a.name: a.version for a in self._attempts if a.version}
+        images = {a.name: a.image.removeprefix("sha256:")[:12] for a in self._attempts if a.image}
+        rows = [["task", *columns, "verdict"], ["version", *(versions.get(c, "") for c in columns)]]
+        if images:
+            rows.append(["image", *(images.get(column, "") for column in columns)])
+        for task, report in self.tasks.items():
+            cells = report.backends
+            rows.append([task, *(_cell_text(cells.get(c)) for c in columns), report.verdict])
+        answers = [
+            [f"{task}:", brief(report.answer._summary(), 400)]
+            for task, report in self.tasks.items()
+            if report.answer
+        ]
+        parts = [aligned(rows), aligned(answers), "\n".join(self._remarks())]
+        return "\n\n".join([*filter(None, parts), f"verdict: {self.verdict}"])
+
+    def _remarks(self) -> list[str]:
+        remarks = []
+        for task, report in self.tasks.items():
+            if report.difference:
+                remarks.append(f"{task}: DISAGREE: {report.difference}")
+                for name, cell in report.backends.items():
+                    if cell.answer:
+                        remarks.append(f"  {name}: {brief(cell.answer._summary(), 200)}")
+            notes = report.notes + (report.answer.notes if report.answer else ())
+            remarks += [f"{task}: {note}" for note in notes if not note.startswith("certified")]
+            for attempt in report._attempts:
+                if attempt.status == "unavailable":
+                    remarks.append(f"{attempt.name} is unavailable; `dmodbridge doctor` says why")
+                elif attempt.error and attempt.route:
+                    remarks.append(f"{task}, {attempt.name}: {brief(attempt.error, 300)}")
+        return list(dict.fromkeys(remarks))
+
+
+def _cell_text(cell: Cell | None) -> str:
+    if cell is None or cell.status == "unsupported":
+        return "-"
+    return f"ok {cell.seconds:.2f} s" if cell.status == "ok" else cell.status
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> str:
+    """A plain table, which reads the same in a terminal, a log and a paper's appendix."""
+    widths = [max(map(len, column)) for column in zip_longest(*rows, fillvalue="")]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

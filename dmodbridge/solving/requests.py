@@ -1,0 +1,90 @@
+"""What a user asked for, in a form that can be run and recorded."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from math import isfinite
+from pathlib import Path
+from typing import Any
+
+from dmodbridge.engines import BACKENDS
+from dmodbridge.engines.routes import Progress
+from dmodbridge.errors import InputError
+from dmodbridge.formats.expressions import located
+from dmodbridge.formats.names import unknown_name
+from dmodbridge.formats.problem_file import Problem
+from dmodbridge.formats.values import as_text, parse_values
+from dmodbridge.problems import with_values
+from dmodbridge.tasks.questions import Option, OptionValue, Question, Task
+
+RUNNERS = ("local", "docker")
+_LONGEST_TIMEOUT = 1e8
+
+
+def _silence(stage: str, done: int, total: int | None) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to compute, as opposed to what."""
+
+    runner: str = "local"
+    timeout: float | None = None
+    seed: int = 0
+    checkpoint: Path | None = None
+    scheduler: str | None = None
+    progress: Progress = _silence
+
+    def __post_init__(self) -> None:
+        if self.runner not in RUNNERS:
+            raise InputError(unknown_name("unknown runner", str(self.runner), RUNNERS))
+        seconds = self.timeout
+        if seconds is not None and not (
+            isinstance(seconds, int | float)
+            and isfinite(seconds)
+            and 0 < seconds <= _LONGEST_TIMEOUT
+        ):
+            raise InputError(f"--timeout: expected a positive number of seconds, not {seconds!r}")
+        if type(self.seed) is not int:
+            raise InputError(f"--seed: expected a whole number, not {self.seed!r}")
+
+
+@dataclass(frozen=True)
+class Request:
+    """A problem with the text of `--set` and of the tasks' options."""
+
+    problem: Problem
+    assignments: str
+    options: Mapping[str, OptionValue]
+
+    @classmethod
+    def of(
+        cls, problem: Problem, assignments: Any, given: Mapping[str, Any], known: Iterable[Option]
+    ) -> Request:
+        """From Python values. None and False mean that an option is not given."""
+        by_name = {option.name: option for option in known}
+        options = {}
+        for name, value in given.items():
+            if name not in by_name:
+                raise InputError(unknown_name("unknown option", name, by_name))
+            if value is not None and value is not False:
+                options[name] = by_name[name].normalised(value, problem.field)
+        with located("--set"):
+            text = "" if assignments is None else as_text(assignments, problem.field)
+        return cls(problem, text, {name: value for name, value in options.items() if value != ()})
+
+    def question(self, task: Task) -> Question:
+        """The question for one task, not yet prepared."""
+        field = self.problem.field
+        options = {o.name: self.options[o.name] for o in task.options if o.name in self.options}
+        with located("--set"):
+            values = parse_values(self.assignments, field)
+            return Question(task.name, with_values(self.problem, values), options, field, values)
+
+
+def backend_named(name: Any) -> str:
+    if name not in BACKENDS:
+        raise InputError(unknown_name("unknown backend", str(name), BACKENDS))
+    return str(name)

@@ -1,0 +1,143 @@
+"""Carrying out a run, recording it, and repeating a recorded one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from dmodbridge.formats.documents import Document
+from dmodbridge.solving.attempts import Attempt, attempts_in_turn, conclude
+from dmodbridge.solving.crosscheck import crosscheck
+from dmodbridge.solving.records import Run, read_record, require_free, write_record
+from dmodbridge.solving.reports import Report
+from dmodbridge.tasks import task_named
+from dmodbridge.tasks.answers import Answer, Result, brief, counted
+
+
+def answer_run(run: Run, record: Path | None) -> Answer:
+    """One task, on the first of the backends that answers."""
+    return conclude(_carry_out(run, record)[0])
+
+
+def check_run(run: Run, record: Path | None) -> Report:
+    report = _carry_out(run, record)[1]
+    assert report is not None
+    return report
+
+
+def _carry_out(run: Run, record: Path | None) -> tuple[list[Attempt], Report | None]:
+    if record is not None:
+        require_free(record)
+    report = None
+    if run.command == "check":
+        report = crosscheck(run.request, run.tasks, run.backends, run.settings)
+        attempts = report._attempts
+    else:
+        task = task_named(run.command)
+        question = task.prepare(run.request.question(task))
+        attempts = list(attempts_in_turn(question, run.backends, run.settings))
+        if attempts[-1].answer is not None:
+            # A rerun must ask the backend that answered, whatever is installed by then.
+            run = replace(run, backends=[attempts[-1].backend])
+    if record is not None:
+        write_record(record, run, attempts)
+    return attempts, report
+
+
+@dataclass(frozen=True)
+class Difference:
+    """`kind` is `answer`, `status`, `version` or `image`."""
+
+    task: str
+    backend: str
+    kind: str
+    recorded: str
+    now: str
+
+    def __str__(self) -> str:
+        return f"{self.task}, {self.backend}: {self.kind} was {self.recorded}, and is {self.now}"
+
+
+@dataclass(frozen=True)
+class Rerun(Result):
+    """How a repeated run compares with its record."""
+
+    compared: int
+    """How many recorded answers were computed again."""
+    differences: Sequence[Difference]
+    report: Report | None
+    """The new report, if the record is of `check`."""
+
+    @property
+    def verdict(self) -> str:
+        changed = any(difference.kind == "answer" for difference in self.differences)
+        if changed or (self.report and self.report.verdict == "disagree"):
+            return "disagree"
+        return "agree" if self.compared else "unchecked"
+
+    @property
+    def exit_code(self) -> int:
+        return {"agree": 0, "disagree": 1, "unchecked": 3}[self.verdict]
+
+    def _entries(self) -> Document:
+        return {
+            "verdict": self.verdict,
+            "compared": self.compared,
+            "differences": [vars(difference) for difference in self.differences],
+            "report": self.report and self.report._entries(),
+        }
+
+    def __str__(self) -> str:
+        lines = [f"{self.report}\n"] if self.report else []
+        lines += map(str, self.differences)
+        changed = len({(d.task, d.backend) for d in self.differences if d.kind == "answer"})
+        outcome = f"{changed} changed" if changed else "none changed"
+        return "\n".join([*lines, f"rerun: {counted(self.compared, 'answer')} compared, {outcome}"])
+
+
+def repeat_run(folder: Path, record: Path | None, **overrides: Any) -> Rerun:
+    """Compute again from the recorded problem, with any settings that the user overrides."""
+    run, stored = read_record(folder)
+    attempts, report = _carry_out(replace(run, settings=replace(run.settings, **overrides)), record)
+    fresh = {(attempt.task, attempt.name): attempt for attempt in attempts}
+    compared, differences = 0, list[Difference]()
+    for (task, name), old in stored.items():
+        attempt = fresh.get((task, name))
+        if old.get("status") == "ok" or attempt is not None:
+            compared += bool(attempt and attempt.answer and old.get("status") == "ok")
+            place = brief(task, 40), brief(name, 40)
+            differences += [Difference(*place, *change) for change in _changes(old, attempt)]
+    return Rerun(compared, tuple(differences), report)
+
+
+def _changes(old: Mapping[str, Any], attempt: Attempt | None) -> Iterator[tuple[str, str, str]]:
+    status = "not run" if attempt is None else attempt.status
+    if old.get("status") != status:
+        reason = f" ({brief(attempt.error, 300)})" if attempt and attempt.error else ""
+        yield "status", _quoted(old.get("status")), status + reason
+    if attempt is None or attempt.answer is None or old.get("status") != "ok":
+        return
+    for kind, now in (("version", attempt.version), ("image", attempt.image)):
+        if old.get(kind) != now:
+            yield kind, _quoted(old.get(kind)), _quoted(now)
+    for path, before, after in _leaves_that_differ(old.get("answer"), attempt.answer.to_dict(), ""):
+        yield "answer", f"{_quoted(path or 'all')} = {_quoted(before)}", _quoted(after)
+
+
+def _leaves_that_differ(old: Any, new: Any, path: str) -> Iterator[tuple[str, Any, Any]]:
+    """Keys that only the new answer has are no difference: later releases add some."""
+    if isinstance(old, dict) and isinstance(new, dict) and (old.keys() - {"notes"} or not new):
+        for key in (key for key in old if key != "notes"):
+            yield from _leaves_that_differ(old[key], new.get(key), f"{path}.{key}".lstrip("."))
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        for number, pair in enumerate(zip(old, new, strict=True), 1):
+            yield from _leaves_that_differ(*pair, f"{path}[{number}]")
+    elif old != new:
+        yield path, old, new
+
+
+def _quoted(value: Any) -> str:
+    """Stored text, kept from sending control codes to the terminal."""
+    return "".join(c if c.isprintable() else "?" for c in brief(value, 120))
