@@ -13,6 +13,7 @@ from dmodbridge.api import running
 from dmodbridge.api.inputs import load
 from dmodbridge.cli.output import FORMATS, deliver, progress_display, require_writable, write_result
 from dmodbridge.engines import BACKENDS
+from dmodbridge.plotting import require_picture_format
 from dmodbridge.solving.requests import RUNNERS
 from dmodbridge.tasks import task_named
 from dmodbridge.tasks.answers import Result
@@ -106,6 +107,8 @@ def _present(
 ) -> int:
     for path in (output, plot):
         require_writable(path)
+    if plot is not None:
+        require_picture_format(plot)
     with progress_display() as progress:
         result: Any = function(*arguments, progress=progress, **keywords)
     write_result(result, format, output)

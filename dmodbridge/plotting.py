@@ -1,0 +1,36 @@
+"""Pictures, through matplotlib from the extra `[plot]`."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from dmodbridge.errors import InputError
+
+
+def require_picture_format(path: str | os.PathLike[str]) -> None:
+    """Refuse a picture that cannot be made, before the work for it is done."""
+    try:
+        from matplotlib.backend_bases import FigureCanvasBase
+    except ImportError:
+        raise InputError("--plot needs matplotlib; install dmodbridge with [plot]") from None
+    if Path(path).suffix[1:].lower() not in FigureCanvasBase.get_supported_filetypes():
+        raise InputError(f"--plot: {path} must end in .png, .pdf, .svg or another picture format")
+
+
+@contextmanager
+def figure(
+    path: str | os.PathLike[str], size: tuple[float, float] = (6.0, 6.0), rows: int = 1
+) -> Iterator[Any]:
+    """Axes to draw on (a list of them, for several rows), saved to `path` at the end."""
+    require_picture_format(path)
+    # A bare Figure needs no display and leaves a notebook's pyplot state alone.
+    from matplotlib.figure import Figure
+
+    picture = Figure(figsize=size, layout="constrained")
+    yield picture.subplots(rows, sharex=True)
+    try:
+        picture.savefig(path, dpi=150)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
