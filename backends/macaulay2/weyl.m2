@@ -1,0 +1,124 @@
+-- Questions about a left ideal of the Weyl algebra in x1..xn, dx1..dxn over Q(a1..ak), ordered by
+-- GRevLex. A weight w stands for (-w, w).
+
+needsPackage "WeylAlgebras";
+needs "./reply.m2";
+
+dmbSymbols = (stem, count) -> apply(count, i -> getSymbol(stem | toString(i + 1)));
+
+dmbPairs = n -> apply(n, i -> i => n + i);
+
+-- Makes the Weyl algebra, and lets the names of its variables and parameters stand for them.
+dmbWeylAlgebra = (n, k) -> (
+    parameterNames := dmbSymbols("a", k);
+    variableNames := dmbSymbols("x", n) | dmbSymbols("dx", n);
+    K := if k == 0 then QQ else frac(QQ(monoid [parameterNames]));
+    D := K(monoid [variableNames, WeylAlgebra => dmbPairs n]);
+    scan(k, i -> parameterNames#i <- promote(K_i, D));
+    scan(2 * n, i -> variableNames#i <- D_i);
+    D);
+
+dmbParameters = D -> if coefficientRing D === QQ then {} else gens coefficientRing D;
+
+dmbIdeal = (D, operators) -> ideal matrix(D, {apply(append(operators, 0), p -> promote(p, D))});
+
+-- The elements of the reduced Groebner basis in the ring's order.
+dmbReducedBasis = I -> first entries gens gb I;
+
+-- Moves a polynomial to the ring S term by term, with its exponents changed by a function.
+dmbMove = (S, change, p) -> 0_S + sum(listForm p, (e, c) -> c * S_(change e));
+
+-- The terms of greatest weight, as an element of S.
+dmbInitialForm = (S, weight, p) -> (
+    weigh := e -> sum(weight, e, times);
+    highest := max apply(exponents p, weigh);
+    0_S + sum(select(listForm p, (e, c) -> weigh e == highest), (e, c) -> c * S_e));
+
+-- The reduced basis of the homogenised ideal for degree, then weight, then GRevLex, at h = 1.
+dmbWeightBasis = (I, w) -> (
+    D := ring I;
+    n := #w;
+    H := (coefficientRing D)(monoid [Variables => 2 * n + 1,
+        WeylAlgebra => append(dmbPairs n, 2 * n),
+        MonomialOrder => {Weights => toList(2 * n + 1 : 1), Weights => -w | w, GRevLex => 2 * n + 1}]);
+    homogenised := apply(dmbReducedBasis I, p -> (
+        highest := max apply(exponents p, sum);
+        dmbMove(H, e -> append(e, highest - sum e), p)));
+    apply(dmbReducedBasis dmbIdeal(H, homogenised), p -> dmbMove(D, e -> drop(e, -1), p)));
+
+-- The reduced basis of the initial ideal in D, from a Groebner basis for the weight.
+dmbInitialBasis = (D, G, w) -> dmbReducedBasis dmbIdeal(D, apply(G, p -> dmbInitialForm(D, -w | w, p)));
+
+-- The ideal of principal symbols, in a commutative ring with the same names.
+dmbSymbolIdeal = I -> (
+    D := ring I;
+    n := numgens D // 2;
+    orders := toList(n : 0) | toList(n : 1);
+    K := coefficientRing D;
+    variableNames := dmbSymbols("x", n) | dmbSymbols("dx", n);
+    byOrder := K(monoid [variableNames, WeylAlgebra => dmbPairs n, Weights => orders]);
+    G := dmbReducedBasis dmbIdeal(byOrder, apply(I_*, p -> dmbMove(byOrder, identity, p)));
+    S := K(monoid [variableNames]);
+    dmbIdeal(S, apply(G, p -> dmbInitialForm(S, orders, p))));
+
+dmbRank = I -> (
+    count := holonomicRank I;
+    if count === infinity then dmbLine "infinite" else dmbReply("rank", count));
+
+-- Taken from the leading monomials over Q, so that the parameters cannot count towards it.
+dmbDimension = J -> (
+    S := QQ(monoid [Variables => numgens ring J]);
+    dim dmbIdeal(S, apply(dmbReducedBasis J, p -> S_(first exponents leadMonomial p))));
+
+dmbCharacteristic = I -> (
+    J := dmbSymbolIdeal I;
+    dmbReplyIdeal("ideal", dmbReducedBasis J);
+    dmbReply("dimension", dmbDimension J));
+
+-- The library's singLocus fails on parameters. This saturates and eliminates with the parameters
+-- as variables; making them invertible afterwards commutes with both, and with the radical.
+dmbSingularIdeal = I -> (
+    G := dmbReducedBasis dmbSymbolIdeal I;
+    n := numgens ring I // 2;
+    k := #(dmbParameters ring I);
+    S := QQ(monoid [dmbSymbols("x", n) | dmbSymbols("a", k)]);
+    -- The zero section is avoided by covering the rest with the charts dx_i = 1.
+    T := QQ(monoid [Variables => 2 * n + k, MonomialOrder => Eliminate n]);
+    cleared := apply(G, p -> dmbClear(T, e -> drop(e, n) | take(e, n), p));
+    charts := apply(n, i -> (
+        projected := selectInSubring(1, gens gb dmbIdeal(T, append(cleared, T_i - 1)));
+        dmbIdeal(S, apply(first entries projected, p -> dmbMove(S, e -> drop(e, n), p)))));
+    radical intersect charts);
+
+dmbSingularLocus = I -> dmbReplyIdeal("ideal", (dmbSingularIdeal I)_*);
+
+-- Like dmbMove, but clears denominators, and puts the parameters' exponents after the others.
+dmbClear = (S, change, p) -> (
+    if coefficientRing ring p === QQ then return dmbMove(S, change, p);
+    common := lcm apply(listForm p, (e, c) -> denominator c);
+    sum(listForm p, (e, c) -> dmbMove(S, f -> change e | f, numerator c * (common // denominator c))));
+
+dmbGroebner = I -> dmbReplyIdeal("basis", dmbReducedBasis I);
+
+dmbWeightGroebner = (I, w) -> (
+    G := dmbWeightBasis(I, w);
+    dmbReplyIdeal("basis", G);
+    dmbReplyIdeal("initial", dmbInitialBasis(ring I, G, w)));
+
+dmbInitial = (I, w) -> dmbReplyIdeal("initial", dmbInitialBasis(ring I, dmbWeightBasis(I, w), w));
+
+-- The b-function's coefficients of 1, s, s^2 and so on, from a Groebner basis in D for the weight.
+-- The library's bFunction takes no parameters.
+dmbBCoefficients = (D, G, w) -> (
+    n := #w;
+    E := (coefficientRing D)(monoid [Variables => 2 * n + 1, WeylAlgebra => dmbPairs n,
+        MonomialOrder => Eliminate(2 * n)]);
+    s := E_(2 * n);
+    initial := apply(dmbInitialBasis(D, G, w), p -> dmbMove(E, e -> append(e, 0), p));
+    J := dmbIdeal(E, append(initial, s - sum(n, i -> w#i * E_i * E_(n + i))));
+    found := first entries selectInSubring(1, gens gb J);
+    if #found == 0 then return {0};
+    apply(degree(s, found#0) + 1, d -> coefficient(s^d, found#0)));
+
+dmbBFunction = (I, w) -> (
+    dmbReplyEntries("coefficients", dmbBCoefficients(ring I, dmbWeightBasis(I, w), w)));

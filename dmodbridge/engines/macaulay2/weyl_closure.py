@@ -1,0 +1,13 @@
+"""The Weyl closure in Macaulay2, by localising at each factor of the singular locus."""
+
+from dmodbridge.engines.macaulay2.script import weyl_script
+from dmodbridge.engines.routes import script_route
+from dmodbridge.engines.weyl_replies import parse_weyl_closure
+from dmodbridge.tasks.questions import Question
+
+
+def render(question: Question) -> str:
+    return weyl_script(question.ideal, "dmbWeylClosure(I)", ["closure.m2"])
+
+
+ROUTES = (script_route(render, parse_weyl_closure, parameters="slow"),)

@@ -1,0 +1,37 @@
+"""The text that Singular is sent."""
+
+from collections.abc import Sequence
+
+from dmodbridge.algebra import LeftIdeal
+from dmodbridge.engines.wire import Wire, header
+
+
+def script(drivers: Sequence[str], statements: Sequence[str]) -> str:
+    """A whole script. `drivers` are files of backends/singular, which a warm engine loads once."""
+    loads = [
+        f'if (!defined({name.removesuffix(".lib").capitalize()})) {{ LIB "{name}"; }}'
+        for name in drivers
+    ]
+    lines = "".join(line + "\n" for line in [*loads, *statements])
+    return header("//", "singular", "Singular -q < FILE") + lines
+
+
+def weyl_script(ideal: LeftIdeal, call: str, drivers: Sequence[str] = ("dmbweyl.lib",)) -> str:
+    """A script that defines the Weyl algebra `D` and the ideal `I`, and then makes the call."""
+    wire = Wire(ideal.field)
+    coefficients = ", ".join(("0", *wire.parameters))
+    generators = ",\n  ".join(map(wire.operator, ideal.generators)) or "0"
+    return script(
+        drivers,
+        [
+            f"ring R = ({coefficients}), ({', '.join(wire.variables + wire.derivatives)}), dp;",
+            "def D = Weyl();",
+            "setring D;",
+            f"ideal I =\n  {generators};",
+            f"{call};",
+        ],
+    )
+
+
+def vector(entries: Sequence[int]) -> str:
+    return f"intvec({', '.join(map(str, entries))})"
