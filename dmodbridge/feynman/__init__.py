@@ -1,0 +1,1 @@
+"""Feynman integrals, Euler integrals and GKZ systems."""
