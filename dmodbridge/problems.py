@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+import os
+import re
 from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
@@ -10,6 +12,7 @@ from typing import Any
 
 from dmodbridge.algebra import FunctionField, RationalFunction
 from dmodbridge.errors import InputError, LimitError, NoAnswerError
+from dmodbridge.formats import systems
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.problem_file import (
     HEADER_KEYS,
@@ -28,6 +31,7 @@ _KINDS = {
     "euler": ("dmodbridge.feynman.reading", "read_euler"),
     "feynman": ("dmodbridge.feynman.reading", "read_feynman"),
 }
+_DECLARATION = re.compile(r"^[ \t]*(variables|operators)[ \t]*=[ \t]*\[", re.MULTILINE)
 
 
 def read_problem(entries: Mapping[str, Any], folder: Path | None = None) -> Problem:
@@ -47,12 +51,25 @@ def read_problem(entries: Mapping[str, Any], folder: Path | None = None) -> Prob
 
 
 def load_problem(path: Path, variables: Sequence[str] | None = None) -> Problem:
-    """Read a problem file, or a JSON result that holds a system."""
-    text = read_text(path)
+    """Read a problem file, a JSON result that holds a system, or matrices."""
+    if path.name == systems.VARIABLE_LIST or os.path.isfile(path / systems.VARIABLE_LIST):
+        return systems.system_from_folder(path if path.is_dir() else path.parent, variables)
+    text, suffix = read_text(path), path.suffix.lower()
     with located(str(path)):
-        if path.suffix.lower() == ".json":
-            return read_problem(_problem_in_result(text), path.parent)
-        return read_problem(parse_toml(text), path.parent)
+        if suffix not in (".toml", ".json") and not _DECLARATION.search(text):
+            return systems.system_from_text(text, variables or _listed_variable(path))
+        entries = _problem_in_result(text) if suffix == ".json" else parse_toml(text)
+        problem = read_problem(entries, path.parent)
+        if variables is not None and tuple(variables) != problem.field.variables:
+            raise InputError("--variables is for matrix files; this file declares its own")
+        return problem
+
+
+def _listed_variable(path: Path) -> list[str] | None:
+    """The variable of 0.txt or 1.txt, if a list of variables lies beside it."""
+    if re.fullmatch("[0-9]{1,4}", path.stem) and path.with_name(systems.VARIABLE_LIST).is_file():
+        return systems.listed_variables(path.parent)[int(path.stem) :][:1]
+    return None
 
 
 def _problem_in_result(text: str) -> dict[str, Any]:

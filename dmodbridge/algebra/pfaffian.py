@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from itertools import combinations
 from types import MappingProxyType
 from typing import Any
@@ -18,6 +18,7 @@ from dmodbridge.algebra.rational import (
     Scalar,
     common_denominator,
 )
+from dmodbridge.algebra.rows import ScaledRow, row_sum
 from dmodbridge.errors import InputError
 
 
@@ -130,24 +131,18 @@ class PfaffianSystem(Printable):
         """Two variables with ∂ᵢPⱼ + PⱼPᵢ ≠ ∂ⱼPᵢ + PᵢPⱼ, if there are any. The test is exact."""
         if len(self.matrices) < 2:
             return None
-        # Over one denominator for each matrix, the identity needs no gcd.
-        scaled = {name: _over_common_denominator(m) for name, m in self.matrices.items()}
-        for x, y in combinations(self.field.variables, 2):
-            (a, p), (b, q) = scaled[x], scaled[y]
-            i, j = self.field.index(x), self.field.index(y)
-            common = p.gcd(q)
-            p_only, q_only = p / common, q / common
-            # p·q·∂ₓ(B/q) = p·∂ₓB − B·p·∂ₓq/q, and likewise for A; all is scaled by lcm/gcd.
-            scale, q_slope, p_slope = p_only * q_only, q.derivative(i), p.derivative(j)
-            q_slope, p_slope = q_slope * p_only * p_only, p_slope * q_only * q_only
-            for row_a, row_b in zip(a, b, strict=True):
-                for column in range(self.rank):
-                    entry_a, entry_b = row_a[column], row_b[column]
-                    total = p * entry_b.derivative(i) - q * entry_a.derivative(j)
-                    for k in range(self.rank):
-                        total += row_b[k] * a[k][column] - row_a[k] * b[k][column]
-                    if total * scale != entry_b * q_slope - entry_a * p_slope:
-                        return x, y
+        scaled = [[ScaledRow.of(self.field, row) for row in m] for m in self.matrices.values()]
+
+        def derived(row: ScaledRow, index: int) -> list[ScaledRow]:
+            weighted = zip(row.numerators, scaled[index], strict=True)
+            moved = [other.times(weight, row.denominator) for weight, other in weighted if weight]
+            return row.derivative_parts(index) + moved
+
+        for i, j in combinations(range(len(scaled)), 2):
+            for row_i, row_j in zip(scaled[i], scaled[j], strict=True):
+                negated = ScaledRow([-n for n in row_i.numerators], row_i.denominator)
+                if any(row_sum(derived(row_j, i) + derived(negated, j)).numerators):
+                    return self.field.variables[i], self.field.variables[j]
         return None
 
     def is_integrable(self) -> bool:
@@ -178,8 +173,3 @@ class PfaffianSystem(Printable):
 
     def to_sympy(self) -> dict[str, Any]:
         return {name: matrix.to_sympy() for name, matrix in self.matrices.items()}
-
-
-def _over_common_denominator(matrix: Matrix) -> tuple[Sequence[Sequence[Any]], Any]:
-    below = common_denominator(matrix.field, matrix.entries()).numerator
-    return [[e.numerator * (below / e.denominator) for e in row] for row in matrix], below

@@ -227,6 +227,8 @@ class RationalFunction(Printable):
         """The derivative by a symbol, given by name or position."""
         index = self.field.index(symbol) if isinstance(symbol, str) else symbol
         above, below = self.numerator, self.denominator
+        if self.is_constant():
+            return self.field.zero
         slope = below.derivative(index)
         if slope.is_zero():
             return self.field.fraction(above.derivative(index), below)

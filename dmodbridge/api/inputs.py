@@ -19,7 +19,7 @@ from dmodbridge.formats.problem_file import (
     read_function,
     read_name,
 )
-from dmodbridge.formats.systems import read_matrix
+from dmodbridge.formats.systems import matrix_from_file, read_matrix
 from dmodbridge.formats.values import as_text, is_sympy, split_assignments
 from dmodbridge.problems import load_problem, read_problem
 from dmodbridge.tasks.answers import Answer
@@ -105,18 +105,21 @@ def pfaffian_system(matrices: Mapping[Any, Any], parameters: Names = ()) -> Pfaf
     if not isinstance(matrices, Mapping):
         raise InputError("expected a dictionary from each variable to its matrix")
     named = {read_name(name): matrix for name, matrix in matrices.items()}
-    problem = read_problem({**declarations(list(named), parameters), "matrices": named})
+    problem = read_problem({**declarations(list(named), parameters), "matrices": named}, Path())
     assert isinstance(problem, PfaffianSystem)
     return problem
 
 
 def matrix(rows: Any, variables: Names, parameters: Names = ()) -> Matrix:
-    """A matrix from rows of expressions or from SymPy, such as a gauge for `PfaffianSystem.gauge`.
+    """A matrix from rows of expressions, SymPy or a file: a gauge for `PfaffianSystem.gauge`, say.
 
     >>> pfaffian_system({"x": [["1/x"]]}).gauge(matrix([["x"]], "x")).matrices["x"]
     [[0]]
     """
-    return read_matrix(rows, declare(names_of(variables), names_of(parameters)))
+    field = declare(names_of(variables), names_of(parameters))
+    if isinstance(rows, str | os.PathLike):
+        return matrix_from_file(Path(rows), field)
+    return read_matrix(rows, field)
 
 
 def change_variables(

@@ -10,8 +10,10 @@ from collections.abc import Iterable, Sequence
 from math import inf
 from random import Random
 
-from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem, monomials
+from dmodbridge.algebra import FunctionField, LeftIdeal, Matrix, Operator, PfaffianSystem, monomials
+from dmodbridge.algebra.matrices import Vector
 from dmodbridge.algebra.rational import Exponents, RationalFunction
+from dmodbridge.algebra.rows import ScaledRow, row_sum
 from dmodbridge.connections.prolongation import Prolongation, Seed
 from dmodbridge.errors import UnsettledError
 
@@ -49,15 +51,9 @@ def exact_system(
         for i, name in enumerate(field.variables)
     }
     targets = {(0,) * count}.union(*derived.values()) - set(basis)
-    rows = _exact_rows(ideal, prolongation.seeds_for(sorted(targets)))
-    reduced = _Elimination(budget).normal_forms(rows, targets)
-    reduced.update({m: {m: field.one} for m in basis})
-    if any(m not in reduced or not reduced[m].keys() <= set(basis) for m in targets):
-        raise UnsettledError("the random point was unlucky; try another --seed")
-    matrices = {
-        name: Matrix(field, ([reduced[m].get(b, 0) for b in basis] for m in wanted))
-        for name, wanted in derived.items()
-    }
+    rows = _exact_rows(ideal, prolongation.seeds_for([*sorted(targets), *basis]))
+    reduced = _Elimination(field, basis, budget).normal_forms(rows, targets)
+    matrices = {name: Matrix(field, map(reduced.__getitem__, ms)) for name, ms in derived.items()}
     return PfaffianSystem(field, matrices), tuple(Operator(field, {m: 1}) for m in basis)
 
 
@@ -69,24 +65,40 @@ def _exact_rows(ideal: LeftIdeal, seeds: Iterable[Seed]) -> list[Row]:
 class _Elimination:
     """Sparse Gaussian elimination from the highest derivative down, on the smallest pivots."""
 
-    def __init__(self, budget: float):
+    def __init__(self, field: FunctionField, basis: Sequence[Exponents], budget: float):
+        self._field = field
+        self._basis = basis
         self._budget = budget
 
-    def normal_forms(self, rows: list[Row], targets: set[Exponents]) -> dict[Exponents, Row]:
+    def normal_forms(self, rows: list[Row], targets: set[Exponents]) -> dict[Exponents, Vector]:
         rules = self._echelon(rows)
         needed, waiting = set(), list(targets)
         while waiting:
-            if (monomial := waiting.pop()) in rules and monomial not in needed:
+            if (monomial := waiting.pop()) not in needed and monomial not in self._basis:
                 needed.add(monomial)
-                waiting += rules[monomial]
-        for monomial in sorted(needed, key=monomials.degrevlex):
-            rules[monomial] = self._substitute(rules[monomial], rules)
-        return {monomial: rules[monomial] for monomial in needed}
+                waiting += rules.get(monomial, ())
+        # Derivatives without a rule get columns too. They cancel unless the point was unlucky.
+        free, rank = [*self._basis, *sorted(needed - rules.keys())], len(self._basis)
+        reduced = dict(zip(free, Matrix.identity(self._field, len(free)).rows, strict=True))
+        scaled = {m: ScaledRow.of(self._field, row) for m, row in reduced.items()}
+        zero = ScaledRow.of(self._field, [self._field.zero] * len(free))
+        for monomial in sorted(needed & rules.keys(), key=monomials.degrevlex):
+            parts = [zero]
+            for lower, factor in rules[monomial].items():
+                self._spend(factor.size() * sum(map(len, scaled[lower].numerators)))
+                parts.append(scaled[lower].times(factor.numerator, factor.denominator))
+            reduced[monomial] = tuple(row_sum(parts).entries(self._field))
+            scaled[monomial] = ScaledRow.of(self._field, reduced[monomial])
+        if any(any(reduced[target][rank:]) for target in targets):
+            raise UnsettledError("the random point was unlucky; try another --seed")
+        return {monomial: row[:rank] for monomial, row in reduced.items()}
 
     def _echelon(self, rows: list[Row]) -> dict[Exponents, Row]:
         """For each pivot, what it equals in lower derivatives."""
         rules: dict[Exponents, Row] = {}
-        for column in sorted(set().union(*rows), key=monomials.degrevlex, reverse=True):
+        for column in sorted(
+            set().union(*rows) - set(self._basis), key=monomials.degrevlex, reverse=True
+        ):
             holding = [row for row in rows if column in row]
             if not holding:
                 continue
@@ -101,15 +113,6 @@ class _Elimination:
                         if total := row.pop(monomial, 0) + factor * value:
                             row[monomial] = total
         return rules
-
-    def _substitute(self, row: Row, rules: dict[Exponents, Row]) -> Row:
-        groups: dict[Exponents, list[tuple[RationalFunction, RationalFunction]]] = {}
-        for monomial, factor in row.items():
-            rule = rules.get(monomial, {monomial: factor.field.one})
-            self._spend(factor.size() * _size(rule))
-            for lower, value in rule.items():
-                groups.setdefault(lower, []).append((factor, value))
-        return {m: total for m, pairs in groups.items() if (total := pairs[0][0].field.dot(pairs))}
 
     def _spend(self, work: int) -> None:
         self._budget -= work

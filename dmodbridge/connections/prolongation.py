@@ -69,7 +69,7 @@ class Prolongation:
             if stable <= top:
                 continue
             if not before[stable - 1]:
-                return [m for free in before[:stable] for m in reversed(free)]
+                return self._mixed_basis(max((d for d in range(stable) if before[d]), default=-1))
             if self._pairs_lie_below(stable):
                 raise UnsettledError(
                     "the rank does not settle: at a random point the count of independent "
@@ -80,6 +80,16 @@ class Prolongation:
             f"the rank does not settle up to order {self.order}, the limit for this ideal "
             f"(independent derivatives by order: {counts}); it may be infinite"
         )
+
+    def _mixed_basis(self, degree: int) -> list[Exponents]:
+        """Prefers dx·dy to dy², which tends to give smaller matrices with fewer apparent poles."""
+        chosen = Eliminator(self._prime)
+        candidates = (m for m in self._columns if sum(m) <= degree)
+        return [
+            m
+            for m in sorted(candidates, key=lambda m: (sum(m), sorted(m)[::-1], m[::-1]))
+            if chosen.add_row(self._eliminator.normal_form({self._columns[m]: 1})) is not None
+        ]
 
     def _pairs_lie_below(self, degree: int) -> bool:
         """Whether the relations below `degree` hold all their S-pairs, and leave infinite rank."""

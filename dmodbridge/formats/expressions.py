@@ -46,6 +46,8 @@ def parse_operator(text: str, field: FunctionField) -> Operator:
 
 def parse_number(text: str) -> fmpq:
     """The exact value of a number token, such as 12, 0.05 or 1e-3."""
+    if len(text) < 20 and text.isdigit():
+        return fmpq(int(text))
     mantissa, _, exponent = text.lower().partition("e")
     whole, _, decimals = mantissa.partition(".")
     shift = fmpz(exponent.lstrip("+") or 0) - len(decimals)
@@ -132,7 +134,7 @@ class _Evaluator:
                 return self._power(*operands)
         if node.text in self._field.symbols or node.text in self._derivations:
             raise InputError(f"syntax error: a * is missing after '{node.text}'")
-        raise InputError(f"only rational functions are allowed, but '{node.text}' is called")
+        raise InputError(f"'{node.text}' is not allowed, since only rational functions are,")
 
     def _look_up(self, name: str) -> Value:
         field = self._field
@@ -168,7 +170,7 @@ class _Evaluator:
         return left + right
 
     def _admit_product(self, left: Value, right: Value) -> None:
-        if not (left and right):
+        if not (left and right) or (_is_small(left) and _is_small(right)):
             return
         a, b = _Size.of(left), _Size.of(right)
         degrees = tuple(map(sum, zip(a.degrees, b.degrees, strict=True)))
@@ -208,6 +210,8 @@ class _Evaluator:
                 product = self._times(base, product)
             return product
         function = self._function(base, "there is no negative power of")
+        if abs(power) <= 20 and function.size() == 2 and _is_small(function):
+            return function**power
         size, count = _Size.of(function), abs(power)
         bits = (size.bits + size.terms.bit_length() - 2) * count
         terms = _Size(
@@ -220,6 +224,16 @@ class _Evaluator:
         return function**power
 
 
+def _is_small(value: Value) -> bool:
+    """A quick test that spares the estimate for nearly every product."""
+    if not isinstance(value, RationalFunction) or value.size() > 20:
+        return False
+    above, below = value.numerator, value.denominator
+    bits = above.leading_coefficient().bit_length() + below.leading_coefficient().bit_length()
+    return bits < 1000 and above.total_degree() + below.total_degree() < 200
+
+
 def _has_denominator(value: Value) -> bool:
-    functions = value.terms.values() if isinstance(value, Operator) else [value]
-    return not all(function.denominator.is_constant() for function in functions)
+    if isinstance(value, Operator):
+        return any(map(_has_denominator, value.terms.values()))
+    return not value.denominator.is_constant()

@@ -38,6 +38,12 @@ def normal_name(name: str) -> str:
     return name if name.isascii() else unicodedata.normalize("NFKC", name)
 
 
+def names_in(text: str) -> set[str]:
+    """The symbols in an expression, without parsing it. Functions that it calls are left out."""
+    names = (m for m in _TOKEN.finditer(text) if m.lastgroup == "name")
+    return {normal_name(m[0]) for m in names if not text.startswith("[", m.end())}
+
+
 def error_at(
     text: str, position: int, cause: str, kind: type[InputError] = InputError
 ) -> InputError:
