@@ -1,0 +1,47 @@
+"""Moser reduction: the lowest pole order that a rational gauge can reach ([R] B.1).
+
+Write the matrix as (A₀ + A₁x + …)/xᵖ with p > 1. By Moser's theorem, p or the rank of A₀ can be
+lowered exactly when the pencil A₁ − λ, taken from the kernel of A₀ to its cokernel, is singular.
+Then it maps some subspace U into a smaller one for all λ, and the shear that keeps
+im A₀ + U + A₁U lowers the rank by the difference. Wong's sequences find the best U.
+"""
+
+from dmodbridge.algebra import Matrix
+from dmodbridge.connections.laurent import expansion, pole_order
+from dmodbridge.connections.shearing import Shearing
+
+
+def lower_pole(shearing: Shearing) -> int:
+    """Shear until the pole is simple or as low as it can be, and return its order."""
+    while (order := pole_order(shearing.matrix, shearing.variable)) > 1:
+        leading, following = expansion(shearing.matrix, shearing.variable, range(-order, 2 - order))
+        subspace = _reducing_subspace(leading, following)
+        if subspace is None:
+            break
+        shearing.keep(subspace)
+    return order
+
+
+def _reducing_subspace(leading: Matrix, following: Matrix) -> Matrix | None:
+    """Vectors are rows here, so maps act from the right."""
+    image = leading.transpose().rref()[0]
+    kernel, to_cokernel = leading.kernel(), image.kernel().transpose()
+    moved = kernel @ following.transpose()
+    plain, twisted = kernel @ to_cokernel, moved @ to_cokernel
+    rising = _wong_limit(plain, twisted, Matrix.zeros(leading.field, 0, kernel.height))
+    # The twisted map loses a dimension on this limit exactly when the pencil is singular.
+    if (rising @ twisted).rank() == rising.height:
+        return None
+    plain, twisted = rising @ plain, rising @ twisted
+    shrunk = _wong_limit(twisted, plain, Matrix.identity(leading.field, rising.height)) @ rising
+    return Matrix(leading.field, (*image, *(shrunk @ kernel), *(shrunk @ moved)))
+
+
+def _wong_limit(backward: Matrix, forward: Matrix, space: Matrix) -> Matrix:
+    """Repeat space ← the preimage under `backward` of its image under `forward`."""
+    while True:
+        equations = (space @ forward).kernel() @ backward.transpose()
+        following = equations.kernel()
+        if following.height == space.height:
+            return following
+        space = following

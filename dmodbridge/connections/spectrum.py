@@ -1,0 +1,142 @@
+"""Eigenvalues and generalised eigenspaces without field extensions ([R] B.3)."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from math import floor
+
+from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
+
+
+@dataclass(frozen=True)
+class Conjugates:
+    """All roots of one irreducible monic polynomial; a single exponent if its degree is 1."""
+
+    lower: tuple[RationalFunction, ...]
+    """The coefficients from the constant up, without the leading 1."""
+
+    @property
+    def degree(self) -> int:
+        return len(self.lower)
+
+    @property
+    def mean(self) -> RationalFunction:
+        """The mean of the roots: the root itself if there is only one."""
+        return -self.lower[-1] / self.degree
+
+    def is_zero(self) -> bool:
+        return not self.lower[0]
+
+    def integer_part(self) -> int:
+        """The floor of the mean's constant term. It grows by 1 when the roots do."""
+        above, below = self.mean.numerator, self.mean.denominator
+        lowest, divisor = list(below.terms())[-1]
+        return floor(Fraction(int(above[lowest]), int(divisor)))
+
+    def shifted(self, amount: int) -> Conjugates:
+        """The roots plus `amount`."""
+        moved = [*self.lower, self.lower[0].field.one]
+        for start in range(self.degree):
+            for k in reversed(range(start, self.degree)):
+                moved[k] -= amount * moved[k + 1]
+        return Conjugates(tuple(moved[:-1]))
+
+    def at(self, matrix: Matrix) -> Matrix:
+        """The polynomial's value at a square matrix."""
+        value = plus_scalar(matrix, self.lower[-1])
+        for number in reversed(self.lower[:-1]):
+            value = plus_scalar(value @ matrix, number)
+        return value
+
+
+def plus_scalar(matrix: Matrix, number: RationalFunction | int) -> Matrix:
+    return matrix + Matrix.diagonal(matrix.field, [number] * matrix.height)
+
+
+def spectrum(matrix: Matrix) -> dict[Conjugates, int]:
+    """The eigenvalues, with their multiplicities.
+
+    >>> field = FunctionField((), ("a",))
+    >>> found = spectrum(Matrix(field, [[0, 2, 0], [1, 0, 0], [1, 1, field("a")]]))
+    >>> [roots.lower for roots in found]
+    [(-a,), (-2, 0)]
+    """
+    found: Counter[Conjugates] = Counter()
+    for block in _diagonal_blocks(matrix):
+        found.update(dict(_factors(_characteristic(matrix.select(block, block)))))
+    return in_order(found)
+
+
+def in_order(eigenvalues: dict[Conjugates, int]) -> dict[Conjugates, int]:
+    """Zero first, then other numbers, then what depends on parameters, then algebraic ones."""
+
+    def place(roots: Conjugates) -> tuple[object, ...]:
+        number = abs(roots.mean.as_fraction()) if roots.mean.is_constant() else None
+        text = str(roots.lower)
+        return roots.degree, number is None, number or 0, len(text), text
+
+    return {roots: eigenvalues[roots] for roots in sorted(eigenvalues, key=place)}
+
+
+def eigenspace_equations(
+    matrix: Matrix, roots: Conjugates, multiplicity: int
+) -> tuple[Matrix, int]:
+    """Reduced rows whose kernel is the generalised eigenspace, and the longest Jordan block."""
+    step = roots.at(matrix)
+    rows, length = step.rref()[0], 1
+    while length < multiplicity and matrix.width - rows.height < roots.degree * multiplicity:
+        rows, length = (rows @ step).rref()[0], length + 1
+    return rows, length
+
+
+def _diagonal_blocks(matrix: Matrix) -> Iterator[list[int]]:
+    """The blocks of the finest triangular form that renumbering can reach."""
+    span = range(matrix.height)
+    reach = [{i, *(j for j in span if matrix[i, j])} for i in span]
+    for middle in span:
+        for reached in reach:
+            if middle in reached:
+                reached |= reach[middle]
+    for i in span:
+        block = [j for j in sorted(reach[i]) if i in reach[j]]
+        if block[0] == i:
+            yield block
+
+
+def _characteristic(matrix: Matrix) -> list[RationalFunction]:
+    """Coefficients from the leading 1 down, by Newton's identities.
+
+    Powers of a residue stay small, where elimination would swell.
+    """
+    field, size = matrix.field, matrix.height
+    powers = [Matrix.identity(field, size), matrix]
+    while 2 * (len(powers) - 1) < size:
+        powers.append(matrix @ powers[-1])
+    traces: list[RationalFunction] = []
+    found = [field.one]
+    for k in range(1, size + 1):
+        left, right = powers[k // 2], powers[k - k // 2].transpose()
+        traces.append(field.dot(zip(left.entries(), right.entries(), strict=True)))
+        found.append(-field.dot(zip(traces, reversed(found), strict=True)) / k)
+    return found
+
+
+def _factors(descending: list[RationalFunction]) -> Iterator[tuple[Conjugates, int]]:
+    field = descending[0].field
+    if len(descending) == 2:
+        yield Conjugates((descending[1],)), 1
+        return
+    name = field.fresh_name("s")
+    wider = FunctionField((name,), field.symbols)
+    polynomial = wider.zero
+    for number in descending:
+        polynomial = polynomial * wider(name) + wider(number)
+    for factor, power in polynomial.factors():
+        if name in factor.free_symbols():
+            terms = {order: field(number) for (order,), number in factor.coefficients().items()}
+            degree = max(terms)
+            lower = (terms.get(order, field.zero) / terms[degree] for order in range(degree))
+            yield Conjugates(tuple(lower)), power
