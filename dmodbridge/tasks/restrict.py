@@ -1,0 +1,202 @@
+"""The equations that hold on hyperplanes or on a hypersurface."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any, Self
+
+from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem, RationalFunction
+from dmodbridge.connections.bases import require_basis
+from dmodbridge.errors import CertificateError, InputError, UnsupportedError
+from dmodbridge.formats import limits
+from dmodbridge.formats.documents import Document, SymbolName, to_text
+from dmodbridge.tasks.answers import Answer, value_difference
+from dmodbridge.tasks.pfaffian import matrix_difference, system_entries
+from dmodbridge.tasks.places import AT, ON, hypersurface_of, subspace_of
+from dmodbridge.tasks.questions import BASIS, Option, Question, Task, gkz_as_ideal
+
+SYMMETRIC = Option(
+    "symmetric", "Keep the smallest direct summand that holds the integral.", kind="switch"
+)
+COMPONENT = Option(
+    "component", "For --symmetric: which basis element is the integral, from 1.", "K", "integer"
+)
+LOG = Option("log", "Give every exponent's sector, with its logarithms.", kind="switch")
+ORDER = Option("order", "Expand up to this order.", "N", "integer")
+
+Coordinates = Callable[[Sequence[Operator]], Matrix | None]
+"""Rows that express the values of operators through a basis, or None if they are not known.
+
+The operators are over the problem's field, and the rows over that of the restricted system.
+"""
+
+
+@dataclass(frozen=True)
+class Restriction(Answer):
+    """∂J = Q·J for each variable that remains, where J holds the values of the basis there.
+
+    On a hypersurface all variables remain, and the matrices hold modulo its polynomial.
+    """
+
+    system: PfaffianSystem
+    basis: tuple[Any, ...]
+    hypersurface: RationalFunction | None = None
+    _coordinates: Coordinates | None = field(default=None, kw_only=True, compare=False, repr=False)
+    _holomorphic: bool = field(default=True, kw_only=True, repr=False)
+    """False if it may hold solutions of an ideal that are not holomorphic there."""
+    at: tuple[tuple[str, RationalFunction | str], ...] = field(default=(), kw_only=True)
+    """The variables that were fixed, in turn, with their values."""
+
+    @property
+    def rank(self) -> int:
+        return self.system.rank
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self.system.field.variables
+
+    @property
+    def matrices(self) -> Mapping[str, Matrix]:
+        return self.system.matrices
+
+    def _entries(self) -> Document:
+        place: dict[str, Any] = {}
+        if self.at:
+            place["at"] = {SymbolName(name): value for name, value in self.at}
+        if self.hypersurface is not None:
+            place["hypersurface"] = self.hypersurface
+        return {**place, **system_entries(self.system, self.basis)}
+
+    def _problem(self) -> PfaffianSystem | None:
+        return self.system if self.rank and self.variables and self.hypersurface is None else None
+
+    def _summary(self) -> str:
+        names = ", ".join(map(to_text, self.basis))
+        return f"rank {self.rank}" + (f" in the basis {names}" if names else "")
+
+    def _comparable(self, other: Self) -> bool:
+        if self._holomorphic != other._holomorphic:
+            return False
+        if self.rank != other.rank or self.basis == other.basis or not self.variables:
+            return True
+        return self._rows_of(other) is not None or other._rows_of(self) is not None
+
+    def _rows_of(self, other: Self) -> Matrix | None:
+        if self._coordinates is None or self.hypersurface is not None:
+            return None
+        return self._coordinates(other.basis)
+
+    def _difference(self, other: Self) -> str | None:
+        if self.rank != other.rank:
+            return value_difference("rank", self.rank, other.rank)
+        if self.basis == other.basis:
+            return matrix_difference(self.matrices, self._aligned(other.matrices))
+        for known, wanted in ((self, other), (other, self)):
+            if (rows := known._rows_of(wanted)) is not None:
+                if rows.rank() < self.rank:
+                    return f"{to_text(wanted.basis)} is a basis for only one of them"
+                moved = known.system.in_basis(rows).matrices
+                pair = (moved, other.matrices) if known is self else (self.matrices, moved)
+                return matrix_difference(*pair)
+        return "their bases cannot be related" if self.variables else None
+
+    def _aligned(self, matrices: Mapping[str, Matrix]) -> Mapping[str, Matrix]:
+        """The matrices, with our entries in place of those that equal them on the hypersurface."""
+        if (surface := self.hypersurface) is None:
+            return matrices
+
+        def choose(ours: RationalFunction, theirs: RationalFunction) -> RationalFunction:
+            _, remainder = divmod((ours - theirs).numerator, surface.numerator)
+            return ours if remainder.is_zero() else theirs
+
+        return {
+            name: Matrix(p.field, (map(choose, *r) for r in zip(p, matrices[name], strict=True)))
+            for name, p in self.matrices.items()
+        }
+
+    def _at(self, values: Mapping[str, Fraction]) -> Self:
+        moved, known = super()._at(values), self._coordinates
+        if known is None:
+            return moved
+
+        def coordinates(operators: Sequence[Operator]) -> Matrix | None:
+            names = self.system.field.parameters
+            rows = known([o.substitute({}, replace(o.field, parameters=names)) for o in operators])
+            return None if rows is None else rows.substitute(values, moved.system.field)
+
+        return replace(moved, _coordinates=coordinates)
+
+
+def needs_connection(question: Question) -> str | None:
+    """Why only the limit of a Pfaffian system answers this, and no restriction of an ideal."""
+    for option in (SYMMETRIC, LOG, ORDER):
+        if option.name in question.options:
+            return f"{option.flag} is for the native backend"
+    if not subspace_of(question).is_finite():
+        return "a limit at infinity is for the native backend"
+    return None
+
+
+def _prepare(question: Question) -> Question:
+    question, given = gkz_as_ideal(question), question.options
+    if not given.keys() & {AT.name, ON.name, SYMMETRIC.name}:
+        raise InputError("say where to restrict: give --at, --on or --symmetric")
+    for option, others in ((ON, (AT, SYMMETRIC, LOG, ORDER)), (SYMMETRIC, (LOG,))):
+        for other in others:
+            if option.name in given and other.name in given:
+                raise InputError(f"{option.flag} and {other.flag} cannot be used together")
+    for option, needed in ((COMPONENT, SYMMETRIC), (LOG, AT), (ORDER, AT)):
+        if option.name in given and needed.name not in given:
+            raise InputError(f"{option.flag} needs {needed.flag}")
+    if given.get(COMPONENT.name) == 0:
+        raise InputError("--component: components are counted from 1")
+    question.read(ORDER, lambda order: limits.enforce("the order", order, limits.ORDER))
+    subspace_of(question)
+    is_ideal = isinstance(question.problem, LeftIdeal)
+    if hypersurface_of(question) is not None and not is_ideal:
+        raise UnsupportedError(
+            "--on needs operators; for matrices, solve for one variable and give that to --at"
+        )
+    if is_ideal and not all(question.operator_basis or ()):
+        raise InputError("--basis: 0 cannot be part of a basis")
+    return question
+
+
+def _finish(question: Question, answer: Restriction) -> Restriction:
+    """A route for ideals may leave `--basis` to us if it gives coordinates."""
+    planes = subspace_of(question).hyperplanes
+    place = tuple((p.variable, "infinity" if p.value is None else p.value) for p in planes)
+    answer = replace(answer, at=place)
+    if len(answer.basis) != answer.rank:
+        raise CertificateError(f"the basis has {len(answer.basis)} elements, not {answer.rank}")
+    if answer.hypersurface is None and len(answer.variables) > 1:
+        if pair := answer.system.non_integrable_pair():
+            raise CertificateError(f"the system is not integrable in {pair[0]} and {pair[1]}")
+        answer = answer._noting("certified: the restricted system is integrable")
+    wanted = question.operator_basis if isinstance(question.problem, LeftIdeal) else None
+    if wanted is None or wanted == answer.basis:
+        return answer
+    known = answer._coordinates if answer.hypersurface is None else None
+    if known is None or (rows := known(wanted)) is None:
+        raise UnsupportedError(f"--basis: cannot express {to_text(wanted)} in this restriction")
+    require_basis(rows, wanted)
+    inverse = rows.inverse()
+
+    def coordinates(operators: Sequence[Operator]) -> Matrix | None:
+        found = known(operators)
+        return None if found is None else found @ inverse
+
+    system = answer.system.in_basis(rows)
+    return replace(answer, system=system, basis=wanted, _coordinates=coordinates)
+
+
+TASK = Task(
+    "restrict",
+    "restrict examples/bhabha_box.toml --at z1=0 --log",
+    _prepare,
+    options=(AT, ON, BASIS, SYMMETRIC, COMPONENT, LOG, ORDER),
+    finish=_finish,
+    cheap=lambda question: bool(question.options.keys() & {AT.name, ON.name, SYMMETRIC.name}),
+)
