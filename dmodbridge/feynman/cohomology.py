@@ -44,8 +44,9 @@ class Cohomology:
     If the exponents of g span only a sublattice, each coset has a `Block` of its own.
     """
 
-    def __init__(self, integral: EulerIntegral, sampling: Sampling) -> None:
-        integral.require_generic()
+    def __init__(self, integral: EulerIntegral, sampling: Sampling, any_beta: bool = False) -> None:
+        if not any_beta:
+            integral.require_generic()
         if integral.configuration.index > MAX_COSETS:
             raise LimitError(f"the index of the lattice of A is past the limit of {MAX_COSETS:,}")
         self.integral = integral

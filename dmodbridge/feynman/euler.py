@@ -59,7 +59,7 @@ class EulerIntegral:
 
     @cached_property
     def terms(self) -> Combination:
-        """The coefficient of g for each column (1, α) of A, by degree and then lexicographically."""
+        """g's coefficient for each column (1, α) of A, by degree and then lexicographically."""
         terms = laurent_terms(self.polynomial, self.field)
         if terms is None:
             raise InputError(f"this is not a Laurent polynomial in {', '.join(self.over)}")

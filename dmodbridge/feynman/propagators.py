@@ -166,9 +166,13 @@ class FeynmanIntegral:
         return self.euler_integral().ideal()
 
     def substitute(self, values: Mapping[str, RationalFunction]) -> FeynmanIntegral:
-        return self.over_field(self.field.without(values), values)
+        return self._over(self.field.without(values), values)
 
-    def over_field(
+    def in_dimension(self, dimension: RationalFunction) -> FeynmanIntegral:
+        """The family in another dimension, whose field may have further parameters."""
+        return replace(self._over(dimension.field, {}), dimension=dimension)
+
+    def _over(
         self, field: FunctionField, values: Mapping[str, RationalFunction]
     ) -> FeynmanIntegral:
         """The family with these values, and its other symbols taken by name into `field`."""

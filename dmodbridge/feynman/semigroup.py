@@ -107,8 +107,16 @@ class Entries:
     """The combinations of the rows of A that are used in their place."""
     weights: list[tuple[int, int]] = field(default_factory=list)
     """(integer, j) for that integer times the coefficient zⱼ."""
-    diagonals: list[tuple[int, int]] = field(default_factory=list)
-    """(integer, i) for that integer minus the value of form i at β."""
+    diagonals: dict[tuple[int, int], int] = field(default_factory=dict)
+    """The slot of (integer, i), for that integer minus the value of form i at β."""
+
+    def __len__(self) -> int:
+        return len(self.weights) + len(self.diagonals)
+
+    def diagonal(self, height: int, i: int) -> int:
+        if (height, i) not in self.diagonals:
+            self.diagonals[height, i] = len(self)
+        return self.diagonals[height, i]
 
     def values(self, coefficients: Sequence[int], beta: Sequence[int], prime: int) -> list[int]:
         moved = [dot(form, beta) for form in self.forms]
@@ -142,7 +150,6 @@ class Relations:
             slots = list(range(len(weights), len(weights) + len(support)))
             weights += [(self._moves[j][i], j) for j in support]
             self._shapes.append((itemgetter(*support, -1), slots))
-        self._diagonal_slots: dict[tuple[int, int], int] = {}
         self._heights: dict[int, Vector] = {0: (0,) * size}
         self._redundant: dict[int, int] = {}
         #: The rows from each level to the next.
@@ -175,7 +182,7 @@ class Relations:
             columns.append(number)
             for i, (pick, slots) in enumerate(self._shapes):
                 if not skipped >> i & 1:
-                    rows.append(pick(columns), [*slots, self._diagonal(heights[i], i)])
+                    rows.append(pick(columns), [*slots, self.entries.diagonal(heights[i], i)])
                     origins.append((key, i))
         return rows, origins
 
@@ -189,10 +196,3 @@ class Relations:
             for key, mask in self._redundant.items():
                 redundant[key + step] = redundant.get(key + step, 0) | mask
         self._heights, self._redundant = heights, redundant
-
-    def _diagonal(self, height: int, i: int) -> int:
-        if (height, i) not in self._diagonal_slots:
-            entries = self.entries
-            self._diagonal_slots[height, i] = len(entries.weights) + len(entries.diagonals)
-            entries.diagonals.append((height, i))
-        return self._diagonal_slots[height, i]

@@ -47,6 +47,19 @@ class SparseRows:
             raise ValueError("a row needs one slot for each column")
         self.ends.append(len(self.columns))
 
+    def extend(self, other: SparseRows, stride: int, first: int, first_slot: int) -> None:
+        """Add other rows, with column c moved to `first + stride * c`, and their slots raised."""
+        offset = self.ends[-1]
+        self.columns.extend([first + stride * column for column in other.columns])
+        self.slots.extend(
+            [first_slot + slot for slot in other.slots] if first_slot else other.slots
+        )
+        self.ends.extend([offset + end for end in other.ends[1:]])
+
+    def renumber(self, numbers: Sequence[int]) -> None:
+        """Move each column c to `numbers[c]`."""
+        self.columns = array("I", map(numbers.__getitem__, self.columns))
+
     def row(self, number: int) -> tuple[Sequence[int], Sequence[int]]:
         """The columns and the slots of one row."""
         span = slice(self.ends[number], self.ends[number + 1])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
+from operator import mul
 
 from flint import nmod_poly
 
@@ -60,10 +61,11 @@ def restrict(
     axis: int,
     prime: int,
     view: Callable[[Values], Values] = lambda values: values,
+    nodes: list[int] | None = None,
 ) -> list[Quotient]:
-    """The black box on a line, sampled until every function fits."""
+    """The black box on a line, sampled until every function fits. `nodes` collects where."""
     source = line(point, axis, prime)
-    nodes: list[int] = []
+    nodes = [] if nodes is None else nodes
     rows: list[Values] = []
     fitted: list[Quotient] = []
     while len(nodes) < MAX_NODES:
@@ -82,6 +84,30 @@ def restrict(
     raise UnsettledError(
         f"reconstruction reached its limit: a function is not rational of degree below {MAX_NODES}"
     )
+
+
+def over_common_denominator(sampler: Sampler, prime: int) -> tuple[list[nmod_poly], nmod_poly]:
+    """The functions of a box in one variable, as numerators over their common denominator."""
+    rng = seeded("weights", prime)
+    weights: list[int] = []
+    samples: list[Values] = []
+
+    def mixed(values: Values) -> list[int]:
+        weights.extend(rng.randrange(prime) for _ in range(len(values) - len(weights)))
+        samples.append(values)
+        return [sum(map(mul, weights, values)) % prime]
+
+    nodes: list[int] = []
+    [(top, bottom)] = restrict(sampler, (1,), 0, prime, mixed, nodes)
+    count = max(top.degree(), 0) + 1
+    lagrange, scales = Lagrange(nodes[:count], prime), [int(bottom(t)) for t in nodes[:count]]
+    return [
+        nmod_poly(
+            lagrange.interpolate([v * s % prime for v, s in zip(column, scales, strict=True)]),
+            prime,
+        )
+        for column in zip(*samples[:count], strict=True)
+    ], bottom
 
 
 Signature = tuple[tuple[int, int], ...]

@@ -1,0 +1,73 @@
+"""GKZ systems, Euler integrals and Feynman integrals from strings and SymPy expressions."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, cast
+
+from dmodbridge.api.inputs import Names, declarations, names_of
+from dmodbridge.errors import InputError
+from dmodbridge.feynman.euler import EulerIntegral
+from dmodbridge.feynman.gkz import GKZSystem
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.formats.names import declare
+from dmodbridge.formats.problem_file import expression_text
+from dmodbridge.problems import read_problem
+
+
+def gkz_system(A: Any, beta: Sequence[Any], variables: Names, parameters: Names = ()) -> GKZSystem:
+    """The GKZ system of an integer matrix, with a variable for each column.
+
+    >>> gkz_system([[1, 1, 1], [0, 1, 2]], ["a", "b"], "x, y, z", "a, b").ideal()
+    [-dy^2 + dx*dz, x*dx + y*dy + z*dz - a, y*dy + 2*z*dz - b]
+    """
+    table = {"A": A, "beta": beta}
+    return cast(GKZSystem, read_problem({**declarations(variables, parameters), "gkz": table}))
+
+
+def euler_integral(
+    polynomial: Any, over: Names, beta: Sequence[Any], variables: Names = (), parameters: Names = ()
+) -> EulerIntegral:
+    """The integral of g^β₀ x^(−β) dx/x for the polynomial g, which may have negative powers of x.
+
+    >>> euler_integral("1 + x + z*x^2", "x", ["a", "b"], "z", "a, b").A
+    ((1, 1, 1), (0, 1, 2))
+    """
+    table = {"over": names_of(over), "polynomial": polynomial, "beta": beta}
+    entries = {**declarations(variables, parameters), "euler": table}
+    return cast(EulerIntegral, read_problem(entries))
+
+
+def feynman_integral(
+    propagators: Sequence[Any],
+    *,
+    loops: Names,
+    externals: Names = (),
+    kinematics: Mapping[Any, Any] | None = None,
+    dimension: Any = "4 - 2*eps",
+    masters: Sequence[Sequence[int]] | None = None,
+    variables: Names = (),
+    parameters: Names = "eps",
+) -> FeynmanIntegral:
+    """A family of Feynman integrals. Its attributes `U`, `F` and `G` are its polynomials.
+
+    >>> bubble = feynman_integral(
+    ...     ["k^2 - m", "(k + p)^2"], loops="k", externals="p", kinematics={"p^2": "s"},
+    ...     variables="s, m",
+    ... )
+    >>> bubble.U, bubble.F
+    (x1 + x2, x1^2*m - x1*x2*s + x1*x2*m)
+    """
+    if not isinstance(kinematics, Mapping | None):
+        raise InputError("kinematics: expected a dictionary from scalar products to their values")
+    symbols = declare(names_of(variables), names_of(parameters))
+    table = {
+        "loops": names_of(loops),
+        "externals": names_of(externals),
+        "propagators": propagators,
+        "dimension": dimension,
+        "kinematics": {expression_text(k, symbols): v for k, v in (kinematics or {}).items()},
+        **({} if masters is None else {"masters": masters}),
+    }
+    entries = {**declarations(variables, parameters), "feynman": table}
+    return cast(FeynmanIntegral, read_problem(entries))

@@ -1,0 +1,82 @@
+"""What the routes for Euler and Feynman integrals share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from random import Random
+
+from dmodbridge.algebra.notation import TEXT
+from dmodbridge.engines.reply import reading
+from dmodbridge.engines.routes import Context, Route
+from dmodbridge.errors import UnsupportedError
+from dmodbridge.feynman.euler import EulerIntegral
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.rank import Rank
+
+INTEGRALS = (EulerIntegral, FeynmanIntegral)
+# The largest primes for which Singular has its fast arithmetic.
+_PRIMES = (536870909, 536870879, 536870869, 536870849, 536870839, 536870837)
+
+
+def integral_of(question: Question) -> EulerIntegral:
+    if not isinstance(question.problem, INTEGRALS):
+        raise UnsupportedError(f"this route for {question.task} needs an integral")
+    return question.problem.euler_integral()
+
+
+def numerator_notes(question: Question) -> tuple[str, ...]:
+    problem = question.problem
+    if not isinstance(problem, FeynmanIntegral) or not problem.numerators:
+        return ()
+    listed = ", ".join(str(place + 1) for place in problem.numerators)
+    return (f"taken as numerators only, since no master divides by them: propagators {listed}",)
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    """The integrand modulo a prime, with random exponents and random values for all symbols."""
+
+    prime: int
+    variables: tuple[str, ...]
+    terms: list[str]
+    ratios: list[int]
+    """βᵢ/β₀ for each variable."""
+
+    @classmethod
+    def of(cls, question: Question, label: str) -> Likelihood:
+        integral, random = integral_of(question), Random(label)
+        if getattr(question.problem, "masters", None) is None:
+            integral.require_generic()
+        columns = integral.configuration.columns
+        variables = tuple(f"x{number}" for number in range(1, len(integral.over) + 1))
+        # Clearing negative powers only moves the exponents, which are random anyway.
+        least = [min(0, *row) for row in integral.A[1:]]
+        monomials = [
+            TEXT.powers(variables, [e - low for e, low in zip(column[1:], least, strict=True)])
+            for column in columns
+        ]
+        for prime in random.sample(_PRIMES, len(_PRIMES)):
+            point = [random.randrange(1, prime) for _ in integral.field.symbols]
+            try:
+                values = [value.modulo(point, prime) for value in integral.terms.values()]
+            except ZeroDivisionError:
+                continue
+            if all(values):
+                terms = [TEXT.product([str(v), *m]) for v, m in zip(values, monomials, strict=True)]
+                return cls(prime, variables, terms, [random.randrange(1, prime) for _ in variables])
+        raise UnsupportedError("the coefficients of the polynomial degenerate at each prime tried")
+
+
+def critical_point_route(engine: str, render: Callable[[Likelihood], str]) -> Route:
+    """The rank as the number of solutions of the likelihood equations."""
+
+    def solve(question: Question, context: Context) -> Rank:
+        likelihood = Likelihood.of(question, f"{engine} {context.seed}")
+        with reading(context.run(render(likelihood))) as reply:
+            count = reply.integer("points")
+        note = f"the number of critical points at random values modulo {likelihood.prime}"
+        return Rank(count, notes=(note, *numerator_notes(question)))
+
+    return Route(solve, accepts=INTEGRALS)

@@ -1,0 +1,94 @@
+"""The Pfaffian system of an integral, by elimination and reconstruction over finite fields."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING, Any
+
+from dmodbridge.algebra import FunctionField, Operator, RationalFunction
+from dmodbridge.engines.integrals import INTEGRALS, integral_of, numerator_notes
+from dmodbridge.engines.routes import Context, Route
+from dmodbridge.errors import CertificateError, InputError
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.formats.expressions import located, parse_function
+from dmodbridge.formats.names import derivation_names
+from dmodbridge.formats.syntax import NAME, normal_name
+from dmodbridge.formats.values import split_list
+from dmodbridge.tasks.pfaffian import Pfaffian
+from dmodbridge.tasks.questions import BASIS, Question
+
+if TYPE_CHECKING:
+    from dmodbridge.modular.sampling import Sampling
+
+
+@contextmanager
+def sampling_in(context: Context) -> Iterator[Sampling]:
+    """The seed, progress display, checkpoint and cluster that the user asked for."""
+    from dmodbridge.modular.cluster import ClusterExecutor
+    from dmodbridge.modular.sampling import Sampling
+
+    with ExitStack() as stack:
+        address = context.scheduler
+        executor = None if address is None else stack.enter_context(ClusterExecutor(address))
+        yield Sampling(
+            context.seed,
+            executor,
+            context.checkpoint,
+            lambda stage, samples: context.progress(stage, samples, None),
+        )
+
+
+def named_basis(question: Question) -> tuple[RationalFunction | Operator, ...] | None:
+    """The factors of the integrand and the operators of `--basis`."""
+    integral, declared = integral_of(question), question.declared
+    factors = integral.factor_field
+    gone = tuple(name for name in declared.symbols if name not in factors.symbols)
+    written = FunctionField(factors.variables, factors.parameters + gone)
+
+    def element(text: str) -> RationalFunction | Operator:
+        names = {normal_name(name) for name in re.findall(NAME, text)} - {*factors.variables}
+        if names & derivation_names(declared).keys():
+            value: RationalFunction | Operator = question.operator(text)
+        else:
+            value = parse_function(text, written).substitute(question.values, factors)
+        if not integral.combination(value):
+            raise InputError("0 cannot be part of a basis")
+        return value
+
+    def elements(text: str) -> tuple[RationalFunction | Operator, ...]:
+        basis = []
+        for number, item in enumerate(split_list(text), 1):
+            with located(f"element {number}"):
+                basis.append(element(item))
+        return tuple(basis)
+
+    return question.read(BASIS, elements)
+
+
+def _of_integral(question: Question, context: Context) -> Pfaffian:
+    from dmodbridge.feynman.connection import integral_pfaffian
+    from dmodbridge.feynman.masters import masters_pfaffian
+
+    problem = question.problem
+    basis: Any
+    if isinstance(problem, FeynmanIntegral) and problem.masters:
+        if BASIS.name in question.options:
+            raise InputError("--basis: the basis of this problem is its list of `masters`")
+        with sampling_in(context) as sampling:
+            system, basis = masters_pfaffian(problem, sampling), problem.masters
+    else:
+        basis = named_basis(question)
+        with sampling_in(context) as sampling:
+            system, basis = integral_pfaffian(integral_of(question), basis, sampling)
+    notes = ["reconstructed from finite fields, and verified at a fresh point and prime"]
+    if len(system.matrices) > 1:
+        context.progress("testing integrability", 0, None)
+        if pair := system.non_integrable_pair():
+            raise CertificateError(f"the system is not integrable in {pair[0]} and {pair[1]}")
+        notes.append("certified: the system is integrable")
+    return Pfaffian(system, basis, notes=(*notes, *numerator_notes(question)))
+
+
+ROUTES = (Route(_of_integral, accepts=INTEGRALS),)

@@ -1,0 +1,27 @@
+"""The rank of an integral, by elimination on the semigroup of its polynomial."""
+
+from dmodbridge.engines.integrals import INTEGRALS, integral_of, numerator_notes
+from dmodbridge.engines.routes import Context, Route
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.rank import Rank
+
+
+def _of_integral(question: Question, context: Context) -> Rank:
+    from dmodbridge.feynman.connection import integral_rank
+    from dmodbridge.feynman.masters import family_rank
+    from dmodbridge.modular.sampling import Sampling
+
+    problem = question.problem
+    sampling = Sampling(context.seed, progress=lambda stage, n: context.progress(stage, n, None))
+    if isinstance(problem, FeynmanIntegral) and problem.masters:
+        rank = family_rank(problem, sampling)
+    else:
+        rank = integral_rank(integral_of(question), sampling)
+    note = (
+        "this rests on a random point modulo a 63-bit prime, and on a count that stopped changing"
+    )
+    return Rank(rank, notes=(note, *numerator_notes(question)))
+
+
+ROUTES = (Route(_of_integral, accepts=INTEGRALS),)
