@@ -56,7 +56,7 @@ def feynman_integral(
     ...     variables="s, m",
     ... )
     >>> bubble.U, bubble.F
-    (x1 + x2, x1^2*m - x1*x2*s + x1*x2*m)
+    (x1 + x2, -x1*x2*s + x1^2*m + x1*x2*m)
     """
     if not isinstance(kinematics, Mapping | None):
         raise InputError("kinematics: expected a dictionary from scalar products to their values")

@@ -22,7 +22,7 @@ def toric_relations(columns: tuple[Vector, ...]) -> tuple[Vector, ...]:
     """Vectors w whose binomials ∂^w₊ − ∂^w₋ generate the toric ideal.
 
     >>> toric_relations(((1, 0), (1, 1), (1, 2), (1, 3)))
-    ((1, 0, -2, 1), (1, -1, -1, 1), (0, 1, -2, 1))
+    ((1, -1, -1, 1), (1, -2, 1, 0), (0, 1, -2, 1))
     """
     lattice = Configuration(columns).relations()
     if not lattice:
