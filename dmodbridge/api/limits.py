@@ -2,10 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from dmodbridge.api.inputs import ProblemLike
 from dmodbridge.api.running import Common, compute
+
+if TYPE_CHECKING:
+    from dmodbridge.tasks.normal_form import NormalForm
+
+
+def normal_form(problem: ProblemLike, *, at: Any, **common: Unpack[Common]) -> NormalForm:
+    """A gauge F = G·F′ to a simple pole at a hyperplane, with no exponents an integer apart.
+
+    >>> normal_form("examples/bhabha_box.toml", at="z1=0").exponents
+    (0, 0, 0, -eps, -eps)
+    """
+    return compute("normal-form", problem, at=at, **common)
 
 
 def restrict(
@@ -20,7 +32,12 @@ def restrict(
     order: int | None = None,
     **common: Unpack[Common],
 ) -> Any:
-    """The equations that hold on the hyperplanes `at`, in turn, or on the hypersurface `on`."""
+    """The equations that hold on the hyperplanes `at`, in turn, or on the hypersurface `on`.
+
+    >>> limit = restrict("examples/bhabha_box.toml", at="z1=0", log=True)
+    >>> [(sector.exponent, sector.basis, sector.log_power) for sector in limit.sectors]
+    [(0, (F2, F3, F5), 0), (-eps, (F1/z1, F4), 1)]
+    """
     options = {"symmetric": symmetric, "component": component, "log": log, "order": order}
     return compute("restrict", problem, at=at, on=on, basis=basis, **options, **common)
 

@@ -47,8 +47,12 @@ class Hyperplane:
     def _substituted(self, system: PfaffianSystem, image: RationalFunction) -> PfaffianSystem:
         return system if self.value == 0 else system.substitute({self.variable: image}, self.field)
 
+    @property
+    def assignment(self) -> tuple[str, RationalFunction | str]:
+        return self.variable, "infinity" if self.value is None else self.value
+
     def __str__(self) -> str:
-        return f"{self.variable} = {'infinity' if self.value is None else self.value}"
+        return " = ".join(map(str, self.assignment))
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from math import floor
 
 from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
+from dmodbridge.algebra.rational import Scalar
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,18 @@ class Conjugates:
             for k in reversed(range(start, self.degree)):
                 moved[k] -= amount * moved[k + 1]
         return Conjugates(tuple(moved[:-1]))
+
+    def companion(self) -> Matrix:
+        """A matrix with these eigenvalues."""
+        span = range(1, self.degree)
+        rows = ([*(int(i == j) for j in span), -number] for i, number in enumerate(self.lower))
+        return Matrix(self.lower[0].field, rows)
+
+    def substitute(
+        self, values: Mapping[str, Scalar], target: FunctionField
+    ) -> dict[Conjugates, int]:
+        """The roots at values of the parameters, where the polynomial may split."""
+        return spectrum(self.companion().substitute(values, target))
 
     def at(self, matrix: Matrix) -> Matrix:
         """The polynomial's value at a square matrix."""

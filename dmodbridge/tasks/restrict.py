@@ -166,9 +166,7 @@ def _prepare(question: Question) -> Question:
 
 def _finish(question: Question, answer: Restriction) -> Restriction:
     """A route for ideals may leave `--basis` to us if it gives coordinates."""
-    planes = subspace_of(question).hyperplanes
-    place = tuple((p.variable, "infinity" if p.value is None else p.value) for p in planes)
-    answer = replace(answer, at=place)
+    answer = replace(answer, at=tuple(p.assignment for p in subspace_of(question).hyperplanes))
     if len(answer.basis) != answer.rank:
         raise CertificateError(f"the basis has {len(answer.basis)} elements, not {answer.rank}")
     if answer.hypersurface is None and len(answer.variables) > 1:

@@ -1,0 +1,209 @@
+"""The limit of a Pfaffian system at several hyperplanes in turn ([R] algorithms 3.8 and 3.9).
+
+A row r of rational functions stands for the constant term of r·F: in the first local coordinate,
+then in the next, with the factors t^λ taken out and without logarithms. So Fᵢ/t³ is the
+coefficient of t³ in Fᵢ. Everything that a limit reports is in these terms, and therefore does not
+depend on the gauge that led to normal form.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import count
+from math import prod
+
+from dmodbridge.algebra import Matrix, PfaffianSystem
+from dmodbridge.connections.hyperplanes import Hyperplane, Subspace
+from dmodbridge.connections.sectors import Boundary, Sector, kernel_columns
+from dmodbridge.errors import CertificateError
+
+Powers = tuple[int, ...]
+Coefficient = tuple[int, Powers]
+"""A component of F, and the power of each local coordinate."""
+
+
+@dataclass(frozen=True)
+class Limit:
+    """One sector at each hyperplane. `system` holds for J, and `frame`·J is the last sector's J."""
+
+    source: PfaffianSystem
+    sectors: tuple[Sector, ...]
+    system: PfaffianSystem
+    frame: Matrix
+
+    @classmethod
+    def of(cls, source: PfaffianSystem, sectors: tuple[Sector, ...] = ()) -> Limit:
+        system = sectors[-1].system if sectors else source
+        return cls(source, sectors, system, Matrix.identity(system.field, system.rank))
+
+    @classmethod
+    def holomorphic(cls, source: PfaffianSystem, subspace: Subspace) -> Limit:
+        """The solutions with integer powers and no logarithms. Raises `IrregularError`."""
+        limit = cls.of(source)
+        for plane in subspace.hyperplanes:
+            limit = cls.of(source, (*limit.sectors, Boundary(limit.system, plane).holomorphic()))
+        return limit
+
+    @classmethod
+    def all(cls, source: PfaffianSystem, subspace: Subspace) -> list[Limit]:
+        """One for each choice of exponents. Their ranks add up to that of the system."""
+        limits = [cls.of(source)]
+        for plane in subspace.hyperplanes:
+            limits = [
+                cls.of(source, (*limit.sectors, sector))
+                for limit in limits
+                for sector in Boundary(limit.system, plane).sectors()
+            ]
+        if sum(limit.system.rank for limit in limits) != source.rank:
+            raise CertificateError("the ranks of the sectors do not add up")
+        return limits
+
+    def values(self, rows: Matrix) -> Matrix:
+        """The constant terms of rows·F, as rows for J."""
+        return _constant_terms(self.sectors, rows) @ self.frame
+
+    def rows_of(self, coefficients: Iterable[Coefficient]) -> Matrix:
+        """The rows whose constant terms are these coefficients."""
+        field, span = self.source.field, range(self.source.rank)
+        local = [field(sector.plane.coordinate) for sector in self.sectors]
+        rows = []
+        for component, powers in coefficients:
+            scale = prod(map(pow, local, powers), start=field.one).inverse()
+            rows.append([scale if j == component else 0 for j in span])
+        return Matrix(field, rows, len(span))
+
+    def in_basis(self, values: Matrix) -> Limit:
+        """The same solutions, with `values`·J as the new J."""
+        return replace(
+            self, system=self.system.in_basis(values), frame=self.frame @ values.inverse()
+        )
+
+    def obeying(self, relations: Matrix) -> Limit:
+        """The solutions with `relations`·J = 0. Derivatives must not add to these rows."""
+        kept, free = kernel_columns(relations)
+        matrices = {name: q.select(free) @ kept for name, q in self.system.matrices.items()}
+        for name, q in self.system.matrices.items():
+            if kept.diff(name) + kept @ matrices[name] != q @ kept:
+                raise CertificateError(f"the relations are not kept by the derivative in {name}")
+        system = PfaffianSystem(self.system.field, matrices, len(free))
+        return replace(self, system=system, frame=self.frame @ kept)
+
+    def leading(self) -> list[Coefficient]:
+        """The coefficient of each component that is its limit.
+
+        That is the constant term, unless the component has a pole. For an exponent other than 0
+        the power is only a convention, so a zero that all solutions share is divided out too.
+        """
+        identity = Matrix.identity(self.source.field, self.source.rank)
+        found = []
+        for component in range(self.source.rank):
+            row, powers = identity.select([component]), []
+            for sector in self.sectors:
+                last = 0 if sector.exponent.is_zero() else max(0, sector.floor(row) or 0)
+                parts = sector.coefficients(row, last).items()
+                powers.append(next((power for power, c in parts if not c.is_zero()), last))
+                row = sector.coefficient(row, powers[-1])
+            found.append((component, tuple(powers)))
+        return found
+
+    def spanning(self) -> list[Coefficient]:
+        """Coefficients that determine a solution, with powers as low as they can be."""
+        found: list[Coefficient] = [(i, ()) for i in range(self.source.rank)]
+        rows = Matrix.identity(self.source.field, self.source.rank)
+        for sector in self.sectors:
+            names, values = list[Coefficient](), Matrix.zeros(sector.system.field, 0, 0)
+            for power in count(sector.floor(rows) or 0):
+                if len(names) == sector.system.rank:
+                    break
+                names += ((component, (*powers, power)) for component, powers in found)
+                values = Matrix(values.field, (*values, *sector.coefficient(rows, power)))
+                chosen = independent_rows(values)
+                names, values = [names[i] for i in chosen], values.select(chosen)
+            found, rows = names, values
+        return found
+
+    def series(self, last: int) -> dict[Powers, Matrix]:
+        """The nonzero Cₐ in F = Σ Cₐ·tᵃ·t^A·J, with every power up to `last`."""
+        terms: dict[Powers, Matrix] = {(): Matrix.identity(self.source.field, self.source.rank)}
+        for sector in self.sectors:
+            terms = {
+                (*powers, power): part
+                for powers, rows in terms.items()
+                for power, part in sector.coefficients(rows, last).items()
+            }
+        framed = ((powers, part @ self.frame) for powers, part in terms.items())
+        return {powers: part for powers, part in framed if not part.is_zero()}
+
+    @cached_property
+    def nilpotents(self) -> list[Matrix]:
+        """For each hyperplane, the N by which exp(N·log t) acts on J."""
+        return self._carried([sector.nilpotent for sector in self.sectors])
+
+    @cached_property
+    def residues(self) -> list[Matrix]:
+        """For each hyperplane, the A by which t^A acts on J."""
+        return self._carried([sector.residue for sector in self.sectors])
+
+    def _carried(self, maps: Sequence[Matrix]) -> list[Matrix]:
+        """Each sector's map sends solutions to solutions, so it acts on the later sectors too."""
+        carried = []
+        for depth, matrix in enumerate(maps, 1):
+            later = Limit.of(self.sectors[depth - 1].system, self.sectors[depth:])
+            rows = later.rows_of(later.spanning())
+            before, after = (later.values(r) @ self.frame for r in (rows, rows @ matrix))
+            if (moved := before.solve(after)) is None:
+                raise CertificateError("a residue does not act on the limit")
+            carried.append(moved)
+        return carried
+
+    def logarithms(self) -> dict[Powers, Matrix]:
+        """The nonzero products of Nᵇ/b!, by the powers b of the logarithms."""
+        found: dict[Powers, Matrix] = {(): Matrix.identity(self.system.field, self.system.rank)}
+        for nilpotent in self.nilpotents:
+            found = {
+                (*powers, power): term
+                for powers, start in found.items()
+                for power, term in enumerate(_exponential_terms(start, nilpotent))
+            }
+        return found
+
+
+def keeps_first_holomorphic(system: PfaffianSystem, subspace: Subspace) -> bool:
+    """Whether the first component of every solution in the limit is provably holomorphic.
+
+    That holds if no other singular hypersurface contains the subspace, and none of the
+    hyperplanes alone gives the component a pole.
+    """
+    field = system.field
+    straight = system.substitute(subspace.images(), field)
+    origin = dict.fromkeys(subspace.eliminated, 0)
+    for factor, _ in straight.denominator().factors():
+        if len(factor.numerator) > 1 and not factor.substitute(origin):
+            return False
+    first = Matrix.identity(field, system.rank).select([0])
+    for name in subspace.eliminated:
+        sector = Boundary(straight, Hyperplane(field, name, field.zero)).holomorphic()
+        if not all(part.is_zero() for part in sector.coefficients(first, -1).values()):
+            return False
+    return True
+
+
+def independent_rows(matrix: Matrix) -> tuple[int, ...]:
+    """The rows that are not combinations of those above them."""
+    return matrix.transpose().rref()[1]
+
+
+def _constant_terms(sectors: Sequence[Sector], rows: Matrix) -> Matrix:
+    for sector in sectors:
+        rows = sector.coefficient(rows, 0)
+    return rows
+
+
+def _exponential_terms(term: Matrix, nilpotent: Matrix) -> Iterator[Matrix]:
+    for power in count(1):
+        if term.is_zero():
+            return
+        yield term
+        term = term @ nilpotent * term.field(power).inverse()

@@ -1,0 +1,107 @@
+"""Limits of a Pfaffian system, and of ideals and integrals through theirs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem
+from dmodbridge.algebra.matrices import Vector
+from dmodbridge.connections.limits import Limit, keeps_first_holomorphic
+from dmodbridge.connections.normal_form import IrregularError
+from dmodbridge.engines.routes import Context, Route
+from dmodbridge.errors import UnsupportedError
+from dmodbridge.tasks.components import Components
+from dmodbridge.tasks.limits import (
+    HolomorphicLimit,
+    chosen_basis,
+    in_named_basis,
+    sector_solutions,
+    solution_entries,
+)
+from dmodbridge.tasks.places import ON, subspace_of
+from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.restrict import (
+    COMPONENT,
+    LOG,
+    ORDER,
+    SYMMETRIC,
+    Restriction,
+    needs_connection,
+)
+
+
+def _solve(question: Question, context: Context) -> HolomorphicLimit:
+    pfaffian, subspace = context.ask("pfaffian", question.problem), subspace_of(question)
+    components = Components(pfaffian.system, pfaffian.basis)
+    wanted, order = components.chosen(question), question.read(ORDER, int)
+    integral = question.read(COMPONENT, components.unit_row) or components.unit_row()
+    context.progress("taking the limit", 0, None)
+    limit, symmetries = Limit.holomorphic(pfaffian.system, subspace), None
+    notes = list(pfaffian.notes)
+    if SYMMETRIC.name in question.options:
+        basis = chosen_basis(limit, components)
+        limit, rows = in_named_basis(limit, basis), basis[1]
+        row = limit.values(Matrix(rows.field, [integral], rows.width)).rows[0]
+        relations = _symmetry_relations(limit.system, row, context)
+        symmetries = components.names(relations.substitute({}, rows.field) @ rows)
+        limit = limit.obeying(relations)
+        if not any(row):
+            notes.append("the integral vanishes in this limit; --component names another")
+    basis = wanted or chosen_basis(limit, components)
+    limit = in_named_basis(limit, basis)
+    sectors = None
+    if LOG.name in question.options:
+        limits = Limit.all(pfaffian.system, subspace)
+        sectors = tuple(sector_solutions(each, components, wanted, order) for each in limits)
+    if limit.system.rank and any(min(powers, default=0) < 0 for _, powers in limit.leading()):
+        notes.append("solutions with a pole are included; `components` says which have one")
+    if subspace.hyperplanes:
+        notes.append("certified: the expansion leaves no residual as far as it was used")
+    return HolomorphicLimit(
+        basis=basis[0],
+        symmetry_relations=symmetries,
+        sectors=sectors,
+        notes=tuple(notes),
+        **solution_entries(limit, components, order),
+    )
+
+
+def _symmetry_relations(system: PfaffianSystem, row: Vector, context: Context) -> Matrix:
+    raise UnsupportedError("--symmetric needs the eigenring")
+
+
+def _confirm(question: Question, context: Context) -> Restriction:
+    """A second opinion on the restriction of an ideal, by the gauge route."""
+    pfaffian, subspace = context.ask("pfaffian", question.problem), subspace_of(question)
+    system = pfaffian.system
+    try:
+        limit = Limit.holomorphic(system, subspace)
+        holomorphic = not limit.system.rank or keeps_first_holomorphic(system, subspace)
+    except IrregularError as error:
+        raise UnsupportedError(str(error)) from None
+    basis = chosen_basis(limit, Components(system, pfaffian.basis))
+    limit = in_named_basis(limit, basis)
+
+    def coordinates(operators: Sequence[Operator]) -> Matrix:
+        return limit.values(system.coordinates(operators))
+
+    return Restriction(limit.system, basis[0], _coordinates=coordinates, _holomorphic=holomorphic)
+
+
+def _plain_ideal(question: Question) -> str | None:
+    if isinstance(question.problem, LeftIdeal) and not needs_connection(question):
+        return "an ideal is restricted as a module"
+    return None
+
+
+def _nothing_to_confirm(question: Question) -> str | None:
+    if ON.name in question.options:
+        return "the gauge route needs hyperplanes"
+    return needs_connection(question)
+
+
+ROUTES = (
+    Route(_solve, accepts=(object,), declines=_plain_ideal),
+    Route(_confirm, declines=_nothing_to_confirm, variant="gauge", checks_only=True),
+)

@@ -1,0 +1,139 @@
+"""A gauge to a simple pole without resonance, along one hyperplane."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, Self
+
+from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem
+from dmodbridge.connections.hyperplanes import Hyperplane
+from dmodbridge.connections.spectrum import Conjugates, in_order
+from dmodbridge.errors import DmodbridgeError, InputError
+from dmodbridge.formats.documents import Document, SymbolName, to_text
+from dmodbridge.tasks.answers import Answer, value_difference
+from dmodbridge.tasks.pfaffian import system_entries
+from dmodbridge.tasks.places import AT, subspace_of
+from dmodbridge.tasks.questions import Question, Task, gkz_as_ideal
+
+
+@dataclass(frozen=True)
+class Exponents(Answer):
+    """The exponents modulo the integers, which no gauge changes."""
+
+    _spectrum: Mapping[Conjugates, int] = field(compare=False, repr=False)
+    _field: FunctionField = field(repr=False)
+
+    @property
+    def exponents(self) -> tuple[Any, ...]:
+        """The eigenvalues of the residue, each as often as it occurs."""
+        classes = Counter[Conjugates]()
+        for roots, count in self._spectrum.items():
+            classes[roots.shifted(-roots.integer_part())] += count
+        return tuple(
+            root
+            for roots, count in in_order(classes).items()
+            for root in roots_of(roots, self._field)
+            for _ in range(count)
+        )
+
+    def _entries(self) -> Document:
+        return {"exponents": self.exponents}
+
+    def _summary(self) -> str:
+        return "exponents " + (", ".join(map(to_text, self.exponents)) or "none")
+
+    def _difference(self, other: Self) -> str | None:
+        ours, theirs = (Counter(map(str, answer.exponents)) for answer in (self, other))
+        only = (", ".join((a - b).elements()) for a, b in ((ours, theirs), (theirs, ours)))
+        return value_difference("modulo the integers, the exponents", *only)
+
+    def _at(self, values: Mapping[str, Fraction]) -> Any:
+        found, target = Counter[Conjugates](), self._field.without(values)
+        for roots, count in self._spectrum.items():
+            for factor, power in roots.substitute(values, target).items():
+                found[factor] += count * power
+        return Exponents(found, target)
+
+
+@dataclass(frozen=True)
+class NormalForm(Exponents):
+    """∂F′ = P′·F′ for F = gauge·F′, where F is the original basis."""
+
+    system: PfaffianSystem
+    original_basis: tuple[Any, ...]
+    gauge: Matrix
+    inverse_gauge: Matrix
+    residue: Matrix
+    """In the local coordinate, x − value or 1/x."""
+    at: tuple[tuple[str, Any], ...]
+
+    @property
+    def rank(self) -> int:
+        return self.system.rank
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self.system.field.variables
+
+    @property
+    def matrices(self) -> Mapping[str, Matrix]:
+        return self.system.matrices
+
+    def _entries(self) -> Document:
+        entries = dict(system_entries(self.system, self.original_basis))
+        return {
+            "at": {SymbolName(name): value for name, value in self.at},
+            "original_basis": entries.pop("basis"),
+            **entries,
+            "gauge": self.gauge,
+            "inverse_gauge": self.inverse_gauge,
+            "residue": self.residue,
+            "exponents": self.exponents,
+        }
+
+    def _problem(self) -> PfaffianSystem | None:
+        return self.system if self.rank else None
+
+
+def roots_of(roots: Conjugates, target: FunctionField) -> list[Any]:
+    """The exponents themselves, with radicals or `RootOf` only for show."""
+    if roots.degree == 1:
+        return [target(roots.mean)]
+    from dmodbridge.algebra.algebraic import conjugations, roots_in
+    from dmodbridge.expansions.exponents import joint_eigenvalues
+
+    companion = roots.companion().substitute({}, FunctionField((), target.parameters))
+    ((root,),) = joint_eigenvalues([companion])
+    return [conjugate(root) for conjugate in conjugations(roots_in([root]))]
+
+
+def hyperplane_of(question: Question) -> Hyperplane:
+    planes = subspace_of(question).hyperplanes
+    if len(planes) != 1:
+        raise InputError(f"--at: give one hyperplane, such as x=0, not {len(planes)}")
+    return planes[0]
+
+
+def _prepare(question: Question) -> Question:
+    question = gkz_as_ideal(question)
+    hyperplane_of(question)
+    return question
+
+
+def _is_at_one_hyperplane(question: Question) -> bool:
+    try:
+        return len(subspace_of(gkz_as_ideal(question)).hyperplanes) == 1
+    except DmodbridgeError:
+        return False
+
+
+TASK = Task(
+    "normal-form",
+    "normal-form examples/bhabha_box.toml --at z1=0",
+    _prepare,
+    options=(AT,),
+    cheap=_is_at_one_hyperplane,
+)
