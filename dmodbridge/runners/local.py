@@ -16,8 +16,22 @@ from pexpect.spawnbase import SpawnBase
 from dmodbridge.errors import EngineCrashedError, EngineUnavailableError
 from dmodbridge.runners.program import Program
 
-# Leads the engine's process group. Its input ends only when Python is gone, however that happened.
-WATCHDOG = "trap '' HUP INT TERM; read -r line; rm -rf -- \"$1\"; kill -s KILL 0"
+# Is told the engine's number, and acts on its next line of input, or when that ends because Python
+# is gone, however that happened. Helpers may leave the engine's group, but stay in its session.
+WATCHDOG = """
+trap '' HUP INT TERM
+scratch=$1
+read -r engine && {
+  read -r line
+  kill -s KILL -- "-$engine"
+  for status in /proc/[0-9]*/stat; do
+    read -r line < "$status" || continue
+    set -- ${line##*) }
+    [ "$4" = "$engine" ] && kill -s KILL -- "-$3"
+  done
+}
+rm -rf -- "$scratch"
+"""
 
 
 def find_program(program: Program) -> str:
@@ -38,7 +52,7 @@ def find_program(program: Program) -> str:
 
 
 class LocalHost:
-    """An engine in a process group of its own, joined to us by pipes, which cut no long line."""
+    """An engine in a session of its own, joined to us by pipes, which cut no long line."""
 
     output: "SpawnBase[bytes]"
     image: str | None = None
@@ -48,9 +62,9 @@ class LocalHost:
         self._path = path
         self._lock = threading.RLock()
         self._killed = False
-        self._scratch = Path()
-        self._has_scratch = False
-        self._processes: list[subprocess.Popen[bytes]] = []
+        self._scratch: Path | None = None
+        self._watchdog: subprocess.Popen[bytes] | None = None
+        self._engine: subprocess.Popen[bytes] | None = None
 
     def start(self) -> None:
         with self._lock:
@@ -60,61 +74,62 @@ class LocalHost:
                 self._spawn()
             except OSError as error:
                 raise EngineUnavailableError(
-                    f"{self._program.title} at {self._path} cannot be started: "
-                    f"{error.strerror or error}. {self._program.install_hint}"
+                    f"{self._program.title} at {self._path} cannot be started: {error}. "
+                    f"{self._program.install_hint}"
                 ) from error
 
     def _spawn(self) -> None:
         self._scratch = Path(tempfile.mkdtemp(prefix=f"dmodbridge-{self._program.name}-")).resolve()
-        self._has_scratch = True
-        watchdog = subprocess.Popen(
+        self._watchdog = subprocess.Popen(
             ["/bin/sh", "-c", WATCHDOG, "dmodbridge-watchdog", self._scratch],
+            bufsize=0,
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
+            cwd="/",
             env={"PATH": os.pathsep.join([os.defpath, *os.get_exec_path()])},
-            process_group=0,
+            start_new_session=True,
         )
-        self._processes.append(watchdog)
-        engine = subprocess.Popen(
+        self._engine = subprocess.Popen(
             [self._path, *self._program.arguments],
             bufsize=0,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             cwd=self._scratch,
-            # Macaulay2 puts TMPDIR into shell commands, where a space in it would do harm.
+            # Engines put TMPDIR into shell commands, where a space in it would do harm.
             env={
                 **os.environ,
                 "TMPDIR": ".",
                 **self._program.environment(Path(self._path), self._scratch),
             },
-            process_group=watchdog.pid,
+            start_new_session=True,
         )
-        self._processes.append(engine)
-        if engine.stdin and engine.stdout:
-            self._input = engine.stdin
-            self.output = fdspawn(engine.stdout.fileno(), maxread=1 << 16, use_poll=True)
+        _tell(self._watchdog, f"{self._engine.pid}\n")
+        if self._engine.stdout:
+            self.output = fdspawn(self._engine.stdout.fileno(), maxread=1 << 16, use_poll=True)
+
+    def _file(self, name: str) -> Path:
+        if self._scratch is None:
+            raise FileNotFoundError("its private folder is gone")
+        return self._scratch / name
 
     def submit(self, files: Mapping[str, bytes], commands: str) -> None:
         with self._lock:
             for name, content in files.items():
-                (self._scratch / name).write_bytes(content)
-        # An engine that has died is reported by the reader, with its last words.
-        with suppress(BrokenPipeError):
-            self._input.write(commands.encode())
+                self._file(name).write_bytes(content)
+        _tell(self._engine, commands)
 
     def take(self, name: str) -> bytes:
-        path = self._scratch / name
         try:
-            content = path.read_bytes()
-            path.unlink()
+            content = self._file(name).read_bytes()
+            self._file(name).unlink()
         except FileNotFoundError:
             return b""
         return content
 
     def exit_status(self) -> int | None:
-        status = self._processes[-1].poll()
+        status = self._engine.poll() if self._engine else None
         return 128 - status if status is not None and status < 0 else status
 
     def check_memory(self) -> None:
@@ -123,18 +138,28 @@ class LocalHost:
     def kill(self) -> None:
         with self._lock:
             self._killed = True
-            # Until the watchdog is waited for, its number cannot pass to another group.
-            if self._processes and self._processes[0].returncode is None:
+            if self._scratch is None:
+                return
+            if self._engine and self._engine.returncode is None:
                 with suppress(ProcessLookupError, PermissionError):
-                    os.killpg(self._processes[0].pid, signal.SIGKILL)
-            for process in self._processes:
-                process.kill()
+                    os.killpg(self._engine.pid, signal.SIGKILL)
+            if self._watchdog and self._engine:
+                _tell(self._watchdog, "stop\n")
+            elif self._watchdog:
+                self._watchdog.kill()
+            for process in filter(None, (self._watchdog, self._engine)):
                 process.wait()
-            if self._has_scratch:
-                shutil.rmtree(self._scratch, ignore_errors=True)
+            shutil.rmtree(self._scratch, ignore_errors=True)
+            self._scratch = None
 
     def release(self) -> None:
-        for process in self._processes:
-            for pipe in (process.stdin, process.stdout):
-                if pipe:
-                    pipe.close()
+        for process in filter(None, (self._watchdog, self._engine)):
+            for pipe in filter(None, (process.stdin, process.stdout)):
+                pipe.close()
+
+
+def _tell(process: subprocess.Popen[bytes] | None, text: str) -> None:
+    # An engine that has died is reported by the reader, with its last words.
+    if process and process.stdin and not process.stdin.closed:
+        with suppress(BrokenPipeError):
+            process.stdin.write(text.encode())
