@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from random import Random
 
 from dmodbridge.algebra import Matrix, PfaffianSystem
+from dmodbridge.algebra.matrices import Vector
 from dmodbridge.connections.laurent import coefficient, pole_order
 from dmodbridge.connections.moser import lower_pole
 from dmodbridge.connections.shearing import Shearing, triangular_inverse
@@ -126,7 +127,7 @@ def _normalising_gauge(
     for _ in range(steps):
         residue = coefficient(shearing.matrix, variable, -1)
         following: Counter[Conjugates] = Counter()
-        kept = []
+        kept: list[Vector] = []
         for roots, count in exponents.items():
             if roots.integer_part() == least:
                 kept.extend(eigenspace_equations(residue, roots, count)[0].kernel().rows)

@@ -47,9 +47,9 @@ class Conjugates:
 
     def companion(self) -> Matrix:
         """A matrix with these eigenvalues."""
-        span = range(1, self.degree)
-        rows = ([*(int(i == j) for j in span), -number] for i, number in enumerate(self.lower))
-        return Matrix(self.lower[0].field, rows)
+        field = self.lower[0].field
+        shift = Matrix.identity(field, self.degree).rows[1:]
+        return Matrix(field, (*shift, [-number for number in self.lower]))
 
     def substitute(
         self, values: Mapping[str, Scalar], target: FunctionField

@@ -45,7 +45,7 @@ class Components:
 
     @property
     def _symbols(self) -> tuple[str, ...]:
-        return tuple(self.system.field.fresh_name(f"F{i + 1}") for i in range(self.system.rank))
+        return tuple(map(str, symbols_for(self.system)))
 
     def unit_row(self, number: int | None = None) -> Vector:
         """A component, counted from 1. By default it is the basis element 1, or else the first."""
@@ -106,7 +106,7 @@ class Components:
     def _applied(self, operator: Operator, text: str) -> Vector:
         """The row of an operator that is linear in F1, F2, …, which it acts on."""
         field, symbols = self.system.field, self._symbols
-        rows, rest = [], operator
+        rows, rest = list[Vector](), operator
         for number, symbol in enumerate(symbols, 1):
             part = {orders: value.diff(symbol) for orders, value in operator.terms.items()}
             if any(value.free_symbols() & set(symbols) for value in part.values()):
@@ -117,6 +117,12 @@ class Components:
         if rest:
             raise InputError(f"{brief(text)} is not linear in {symbols[0]} to {symbols[-1]}")
         return Matrix(field, rows).combine_rows([field.one] * len(rows))
+
+
+def symbols_for(system: PfaffianSystem) -> tuple[RationalFunction, ...]:
+    """F1, F2, …: the basis of a system that was given as matrices."""
+    names = tuple(system.field.fresh_name(f"F{i + 1}") for i in range(system.rank))
+    return tuple(map(FunctionField(names), names))
 
 
 def _with(field: FunctionField, parameters: Sequence[str]) -> FunctionField:

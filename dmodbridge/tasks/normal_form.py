@@ -10,6 +10,7 @@ from typing import Any, Self
 
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem
 from dmodbridge.connections.hyperplanes import Hyperplane
+from dmodbridge.connections.normal_form import LocalForm
 from dmodbridge.connections.spectrum import Conjugates, in_order
 from dmodbridge.errors import DmodbridgeError, InputError
 from dmodbridge.formats.documents import Document, SymbolName, to_text
@@ -69,6 +70,21 @@ class NormalForm(Exponents):
     residue: Matrix
     """In the local coordinate, x − value or 1/x."""
     at: tuple[tuple[str, Any], ...]
+
+    @classmethod
+    def of(cls, plane: Hyperplane, form: LocalForm, basis: tuple[Any, ...]) -> NormalForm:
+        """The answer in the user's variables."""
+        return cls(
+            form.exponents,
+            plane.field,
+            plane.global_system(form.system),
+            basis,
+            plane.global_matrix(form.gauge),
+            plane.global_matrix(form.inverse),
+            form.residue,
+            (plane.assignment,),
+            notes=("certified: the gauge leaves only a simple pole, with these exponents",),
+        )
 
     @property
     def rank(self) -> int:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem
 from dmodbridge.algebra.matrices import Vector
