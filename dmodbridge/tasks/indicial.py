@@ -1,39 +1,73 @@
-"""The indicial ideal of a weight, and its zeros, the exponents."""
+"""The indicial ideal of a weight, its zeros (the exponents), and its solutions."""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
 from typing import Self
 
-from dmodbridge.algebra import FunctionField, Operator, PolynomialIdeal
-from dmodbridge.algebra.operators import falling_factorial, theta_field
-from dmodbridge.errors import InputError, NoAnswerError
+from dmodbridge.algebra import FunctionField, Operator, PolynomialIdeal, RationalFunction
+from dmodbridge.algebra.algebraic import AlgebraicNumber
+from dmodbridge.algebra.series import Series
+from dmodbridge.errors import CertificateError, InputError, NoAnswerError
+from dmodbridge.expansions.indicial import indicial_ideal, indicial_solutions, unfixed_element
 from dmodbridge.formats.documents import Document
 from dmodbridge.tasks.answers import Answer, basis_difference, brief
 from dmodbridge.tasks.questions import WEIGHT, Question, Task, as_ideal, has_operators
 
+Exponent = tuple[RationalFunction | AlgebraicNumber, ...]
+
 
 @dataclass(frozen=True)
 class Indicial(Answer):
+    """Where the ideal has infinitely many zeros, the other attributes are None."""
+
     ideal: PolynomialIdeal
+    _weight: tuple[Fraction, ...] = ()
+    """It orders the exponents and the logarithms."""
 
     @classmethod
     def from_initial_ideal(cls, field: FunctionField, initial: Sequence[Operator]) -> Indicial:
         """From the reduced degrevlex basis of the initial ideal."""
-        thetas = theta_field(field)
-        distracted = []
-        for operator in initial:
-            terms = list(operator.weyl_terms())
-            if len({tuple(map(int.__sub__, a, b)) for a, b, _ in terms}) > 1:
-                raise NoAnswerError(f"the weight is not generic: the initial ideal has {operator}")
-            distracted.append(
-                thetas.dot((thetas(c), falling_factorial(thetas, b)) for _, b, c in terms)
-            )
-        return cls(PolynomialIdeal(thetas, distracted))
+        if operator := unfixed_element(initial):
+            raise NoAnswerError(f"the weight is not generic: the initial ideal has {operator}")
+        return cls(indicial_ideal(field, initial))
+
+    @cached_property
+    def solutions(self) -> tuple[Series, ...] | None:
+        """The canonical basis of the functions x^A·g(log x) that the ideal kills."""
+        if self.ideal.standard_monomials() is None:
+            return None
+        thetas = self.ideal.field
+        names = tuple(name.removeprefix("theta_") for name in thetas.variables)
+        weight = self._weight or (Fraction(),) * len(names)
+        found = indicial_solutions(FunctionField(names, thetas.parameters), self.ideal, weight)
+        return tuple(solution.components[0] for solution in found)
+
+    @cached_property
+    def _counts(self) -> Counter[Exponent]:
+        return Counter(solution.exponent for solution in self.solutions or ())
+
+    @property
+    def exponents(self) -> tuple[Exponent, ...] | None:
+        """Each zero of the ideal, once."""
+        return None if self.solutions is None else tuple(self._counts)
+
+    @property
+    def multiplicities(self) -> tuple[int, ...] | None:
+        return None if self.solutions is None else tuple(self._counts.values())
 
     def _entries(self) -> Document:
-        return {"ideal": self.ideal}
+        keys = ("ideal", "exponents", "multiplicities", "solutions")
+        return {key: getattr(self, key) for key in keys}
+
+    def _shown(self) -> Document:
+        if self.solutions is None:
+            return {"ideal": self.ideal, "exponents": "infinitely many"}
+        return self._entries()
 
     def _summary(self) -> str:
         return brief(self.ideal)
@@ -49,10 +83,19 @@ def _prepare(question: Question) -> Question:
     return question
 
 
+def _finish(question: Question, answer: Indicial) -> Indicial:
+    answer = replace(answer, _weight=question.weight or ())
+    found, expected = len(answer.solutions or ()), len(answer.ideal.standard_monomials() or ())
+    if found != expected:
+        raise CertificateError(f"the indicial ideal has degree {expected}, but {found} solutions")
+    return answer
+
+
 TASK = Task(
     "indicial",
     "indicial examples/triangle.toml --weight=-1,0,1",
     _prepare,
     options=(WEIGHT,),
+    finish=_finish,
     cheap=lambda question: has_operators(question.problem) and WEIGHT.name in question.options,
 )

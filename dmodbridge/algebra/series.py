@@ -1,0 +1,273 @@
+"""Truncated series with powers and logarithms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from math import lcm, prod
+from numbers import Complex, Rational
+from operator import mul
+from typing import Any, NamedTuple
+
+from flint import acb, arb, ctx, fmpq
+
+from dmodbridge.algebra import monomials
+from dmodbridge.algebra.algebraic import (
+    AlgebraicNumber,
+    Constant,
+    Values,
+    as_constant,
+    as_public,
+    constant_to_sympy,
+    signed_terms,
+    to_ball,
+)
+from dmodbridge.algebra.charts import Chart
+from dmodbridge.algebra.echelon import add_multiple
+from dmodbridge.algebra.notation import TEXT, Notation, Printable
+from dmodbridge.algebra.rational import Exponents, FunctionField, RationalFunction
+from dmodbridge.errors import InputError
+
+LogPolynomial = dict[Exponents, Constant]
+"""Nonzero coefficients, by the powers of the logarithms."""
+Table = Mapping[Exponents, LogPolynomial]
+"""Nonzero polynomials in the logarithms, by lattice point."""
+
+
+class Term(NamedTuple):
+    """coefficient · x^(exponent + shift) · log(x)^logs, whose weight is w·shift."""
+
+    shift: Exponents
+    logs: Exponents
+    coefficient: RationalFunction | AlgebraicNumber
+    weight: Fraction
+
+
+@dataclass(frozen=True, repr=False)
+class Series(Printable):
+    """x^exponent · Σ c·x^shift·log(x)^logs, over the shifts with w·shift ≤ order.
+
+    Away from the origin, x stands for the local coordinate: x − a, or 1/x at infinity.
+    """
+
+    _chart: Chart
+    weight: tuple[Fraction, ...]
+    order: int
+    _exponent: tuple[Constant, ...]
+    _table: Table
+
+    def __hash__(self) -> int:
+        return hash((self._chart, self._exponent, frozenset(self._table)))
+
+    @property
+    def field(self) -> FunctionField:
+        return self._chart.field
+
+    @property
+    def exponent(self) -> tuple[RationalFunction | AlgebraicNumber, ...]:
+        return tuple(as_public(entry, self.field) for entry in self._exponent)
+
+    def terms(self) -> Iterator[Term]:
+        """The nonzero terms, by weight."""
+        for shift in self._shifts:
+            weight = self._weight_of(shift)
+            for logs, value in _by_degree(self._table[shift]):
+                yield Term(shift, logs, as_public(value, self.field), weight)
+
+    def coefficient(
+        self, shift: Sequence[int], logs: Sequence[int] | None = None
+    ) -> RationalFunction | AlgebraicNumber:
+        """The coefficient of x^(exponent + shift)·log(x)^logs. Past the order it is unknown."""
+        point = self._lattice_point("shift", shift)
+        powers = self._lattice_point("logs", [0] * len(point) if logs is None else logs)
+        if (weight := self._weight_of(point)) > self.order:
+            raise InputError(f"the shift {point} has weight {weight}, past the order {self.order}")
+        return as_public(self._table.get(point, {}).get(powers, fmpq()), self.field)
+
+    def _lattice_point(self, what: str, entries: Any) -> Exponents:
+        count = len(self.weight)
+        point = tuple(entries) if isinstance(entries, Sequence) else (entries,)
+        if len(point) != count or not all(isinstance(entry, int) for entry in point):
+            raise InputError(f"{what} needs {count} whole numbers, but found {entries!r}")
+        return point
+
+    def _weight_of(self, shift: Exponents) -> Fraction:
+        return sum(map(mul, self.weight, shift), Fraction())
+
+    @cached_property
+    def _shifts(self) -> list[Exponents]:
+        weight, _ = whole_weight(self.weight)
+        return sorted(self._table, key=lambda p: (sum(map(mul, weight, p)), p[::-1]))
+
+    def diff(self, *variables: Any) -> Series:
+        """The derivative by each of the variables in turn, to the same order above its start."""
+        series = self
+        for name in map(str, variables):
+            if name not in self.field.variables:
+                raise InputError(f"'{name}' is not among ({', '.join(self.field.variables)})")
+            series = series._derivative(self.field.index(name))
+        return series
+
+    def _derivative(self, index: int) -> Series:
+        sign, unit = self._chart.signs[index], monomials.unit(len(self.weight), index)
+        table = {}
+        for shift, polynomial in self._table.items():
+            derived = {
+                monomials.over(logs, unit): value * (sign * logs[index])
+                for logs, value in polynomial.items()
+                if logs[index]
+            }
+            add_multiple(derived, (self._exponent[index] + shift[index]) * sign, polynomial)
+            if derived:
+                table[shift] = derived
+        exponent = tuple(entry - sign * k for entry, k in zip(self._exponent, unit, strict=True))
+        return replace(self, _exponent=exponent, _table=table)
+
+    def evaluate(self, point: Mapping[Any, Any], digits: int = 15) -> acb:
+        """The sum of the terms, on principal branches, as a ball that `complex` converts.
+
+        `point` gives each variable a number, and each parameter a rational one. The ball covers
+        rounding, but not the terms past the order.
+        """
+        given = {str(name): value for name, value in point.items()}
+        if unknown := sorted(given.keys() - set(self.field.symbols)):
+            raise InputError(f"'{unknown[0]}' is not among ({', '.join(self.field.symbols)})")
+        if missing := [name for name in self.field.variables if name not in given]:
+            raise InputError(f"the variable {missing[0]} needs a value")
+        values = {n: _fraction(n, given[n]) for n in self.field.parameters if n in given}
+        with ctx.workprec(digits * 10 // 3 + 64):
+            place = [_ball(name, given[name]) for name in self.field.variables]
+            value = sum(self._sums_by_weight(place, values).values(), acb())
+        if not value.is_finite():
+            raise InputError("the series is singular at this point")
+        return value
+
+    def _sums_by_weight(self, point: Sequence[acb], values: Values) -> dict[Fraction, acb]:
+        """The sum of the terms of each weight, at FLINT's current precision."""
+        signs = self._chart.signs
+        bases = [
+            x - to_ball(as_constant(centre or 0), values)
+            for x, centre in zip(point, self._chart.centres, strict=True)
+        ]
+        logarithms = [base.log() * sign for base, sign in zip(bases, signs, strict=True)]
+        whole, rest = self._split_exponent()
+        powers = (b ** to_ball(e, values) for b, e in zip(bases, rest, strict=True) if e)
+        start = prod(powers, start=acb(1))
+        sums: dict[Fraction, acb] = {}
+        for shift in self._shifts:
+            inner = sum(
+                to_ball(value, values) * _monomial(logarithms, logs)
+                for logs, value in self._table[shift].items()
+            )
+            term = start * inner * _monomial(bases, self._powers(whole, shift))
+            weight = self._weight_of(shift)
+            sums[weight] = sums.get(weight, 0) + term
+        return sums
+
+    def _split_exponent(self) -> tuple[list[int], list[Constant]]:
+        """The exponents of the bases: those that are whole numbers, and the others."""
+        signed = list(map(mul, self._exponent, self._chart.signs))
+        whole = [int(e.p) if isinstance(e, fmpq) and e.q == 1 else 0 for e in signed]
+        return whole, [e - k for e, k in zip(signed, whole, strict=True)]
+
+    def _powers(self, whole: Sequence[int], shift: Exponents) -> list[int]:
+        return [k + s * p for k, s, p in zip(whole, self._chart.signs, shift, strict=True)]
+
+    def _signed(self, shift: Exponents) -> list[tuple[Exponents, Constant]]:
+        """A lattice point's polynomial in the logarithms of the bases."""
+        terms, signs = _by_degree(self._table[shift]), self._chart.signs
+        if min(signs, default=1) > 0:
+            return terms
+        return [(logs, value * prod(map(pow, signs, logs))) for logs, value in terms]
+
+    def render(self, notation: Notation) -> str:
+        return self._text if notation is TEXT else self._spelled(notation)
+
+    @cached_property
+    def _text(self) -> str:
+        return self._spelled(TEXT)
+
+    def _spelled(self, notation: Notation) -> str:
+        plain = [base.render(notation) for base in self._chart.bases]
+        logarithms = [notation.call("log", text) for text in plain]
+        pairs = zip(plain, self._chart.centres, strict=True)
+        bases = [notation.group(text) if centre else text for text, centre in pairs]
+        whole, rest = self._split_exponent()
+        start = [
+            notation.power(base, as_public(exponent, self.field).render(notation))
+            for base, exponent in zip(bases, rest, strict=True)
+            if exponent
+        ]
+        if len(self._table) == 1:
+            inside, start = start, []
+        else:
+            inside = []
+        present = {logs for polynomial in self._table.values() for logs in polynomial}
+        factors = {logs: notation.powers(logarithms, logs) for logs in present}
+        terms = []
+        for shift in self._shifts:
+            powers, polynomial = self._powers(whole, shift), self._signed(shift)
+            above = [*inside, *notation.powers(bases, (max(k, 0) for k in powers))]
+            below = notation.powers(bases, (max(-k, 0) for k in powers))
+            logs, value = polynomial[0]
+            if len(polynomial) == 1 and len(signed_terms(value, notation)) == 1:
+                terms += signed_terms(value, notation, [*above, *factors[logs]], below)
+                continue
+            parts = [t for m, c in polynomial for t in signed_terms(c, notation, factors[m])]
+            if above or below:
+                parts = [notation.quotient([*above, notation.group(notation.sum(parts))], below)]
+            terms += parts
+        body = notation.sum(terms)
+        return notation.product([*start, notation.group(body)]) if start and terms else body
+
+    def to_sympy(self) -> Any:
+        import sympy
+
+        bases = [base.to_sympy() for base in self._chart.bases]
+        logarithms = list(map(sympy.log, bases))
+        whole, rest = self._split_exponent()
+        terms = (
+            sympy.Mul(
+                constant_to_sympy(value),
+                *map(pow, bases, self._powers(whole, shift)),
+                *map(pow, logarithms, logs),
+            )
+            for shift in self._shifts
+            for logs, value in self._signed(shift)
+        )
+        return sympy.Mul(*map(pow, bases, map(constant_to_sympy, rest)), sympy.Add(*terms))
+
+
+def whole_weight(weight: Sequence[Fraction | int]) -> tuple[tuple[int, ...], int]:
+    """The weight times its least common denominator, and that denominator."""
+    scale = lcm(*(entry.denominator for entry in weight))
+    return tuple(int(entry * scale) for entry in weight), scale
+
+
+def _by_degree(polynomial: LogPolynomial) -> list[tuple[Exponents, Constant]]:
+    return sorted(polynomial.items(), key=lambda term: (sum(term[0]), term[0][::-1]), reverse=True)
+
+
+def _monomial(bases: Sequence[acb], powers: Sequence[int]) -> acb:
+    return prod((base**k for base, k in zip(bases, powers, strict=True) if k), start=acb(1))
+
+
+def _fraction(name: str, value: Any) -> Fraction:
+    """A float counts as the decimal that it prints as."""
+    if isinstance(value, Rational | fmpq):
+        return Fraction(int(value.numerator), int(value.denominator))
+    try:
+        return Fraction(str(value))
+    except (ValueError, ZeroDivisionError):
+        raise InputError(f"{name}: expected a rational number, but found {value!r}") from None
+
+
+def _ball(name: str, value: Any) -> acb:
+    if isinstance(value, acb | arb):
+        return acb(value)
+    if isinstance(value, Complex) and not isinstance(value, Rational | Decimal):
+        return acb(*(as_constant(_fraction(name, part)) for part in (value.real, value.imag)))
+    return acb(as_constant(_fraction(name, value)))

@@ -1,0 +1,1 @@
+"""The Gröbner fan, the solutions of indicial ideals, and canonical series."""
