@@ -51,6 +51,11 @@ class Series(Printable):
     """x^exponent · Σ c·x^shift·log(x)^logs, over the shifts with w·shift ≤ order.
 
     Away from the origin, x stands for the local coordinate: x − a, or 1/x at infinity.
+
+    >>> import dmodbridge
+    >>> f = dmodbridge.series(dmodbridge.ideal("dx - 1", "x"), order=3).solutions[0]
+    >>> f, f.coefficient([3]), f.diff("x")
+    (1 + x + x^2/2 + x^3/6, 1/6, 1 + x + x^2/2)
     """
 
     _chart: Chart

@@ -8,7 +8,9 @@ from dmodbridge.api.inputs import ProblemLike
 from dmodbridge.api.running import Common, compute
 
 if TYPE_CHECKING:
+    from dmodbridge.tasks.fan import Fan
     from dmodbridge.tasks.indicial import Indicial
+    from dmodbridge.tasks.series import SeriesBasis
 
 
 def indicial(problem: ProblemLike, *, weight: Any = None, **common: Unpack[Common]) -> Indicial:
@@ -19,3 +21,31 @@ def indicial(problem: ProblemLike, *, weight: Any = None, **common: Unpack[Commo
     (((-1, 0, 0),), (4,), (log(x2) - log(x1))/x1)
     """
     return compute("indicial", problem, weight=weight, **common)
+
+
+def fan(problem: ProblemLike, **common: Unpack[Common]) -> Fan:
+    """The small Gröbner fan. Its `plot(path)` draws it.
+
+    >>> [cone.weight for cone in fan("examples/triangle.toml").cones]
+    [(-2, 1, 1), (1, -2, 1), (1, 1, -2)]
+    """
+    return compute("fan", problem, **common)
+
+
+def series(
+    problem: ProblemLike,
+    *,
+    weight: Any = None,
+    order: int | None = None,
+    method: str | None = None,
+    at: Any = None,
+    **common: Unpack[Common],
+) -> SeriesBasis:
+    """A basis of canonical series, with the terms up to weight `order` above each one's start.
+
+    `method` is "sst" or "wasow". `at` moves the point, as in "x=1" or "x=infinity".
+
+    >>> series("examples/triangle.toml", weight=[-1, 0, 1], order=2).solutions[0]
+    1/x1 + x2/x1^2 + x2^2/x1^3 + x3/x1^2
+    """
+    return compute("series", problem, weight=weight, order=order, method=method, at=at, **common)

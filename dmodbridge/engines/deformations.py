@@ -1,0 +1,48 @@
+"""The routes that need only Gröbner bases for weights, wherever those come from."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache, partial
+
+from dmodbridge.algebra import LeftIdeal
+from dmodbridge.algebra.weyl_groebner import WeylGroebner, initial_basis
+from dmodbridge.engines.routes import Context, Route
+from dmodbridge.expansions.fan import groebner_fan
+from dmodbridge.expansions.weights import Deform, Deformation, Weight
+from dmodbridge.tasks.fan import Cone, Fan
+from dmodbridge.tasks.questions import Question
+
+Source = Callable[[LeftIdeal, Context], Deform]
+
+
+def native_bases(ideal: LeftIdeal, context: Context) -> Deform:
+    groebner = WeylGroebner(ideal)
+
+    def deform(weight: Weight) -> Deformation:
+        basis = groebner.for_weight(weight)
+        return Deformation(weight, basis, partial(initial_basis, ideal.field, basis, weight))
+
+    return cache(deform)
+
+
+def engine_bases(ideal: LeftIdeal, context: Context) -> Deform:
+    """From the `groebner` route of the engine that the context belongs to."""
+
+    def deform(weight: Weight) -> Deformation:
+        answer = context.ask("groebner", ideal, weight=weight)
+        return Deformation(weight, answer.basis, lambda: answer.initial)
+
+    return cache(deform)
+
+
+def fan_route(source: Source) -> Route:
+    def solve(question: Question, context: Context) -> Fan:
+        chambers = groebner_fan(
+            source(question.ideal, context),
+            len(question.ideal.field.variables),
+            lambda found: context.progress("walking the fan", found, None),
+        )
+        return Fan(tuple(Cone(*chamber) for chamber in chambers))
+
+    return Route(solve)

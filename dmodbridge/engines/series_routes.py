@@ -1,0 +1,68 @@
+"""The two methods for canonical series, as routes."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from dmodbridge.algebra import LeftIdeal, PfaffianSystem
+from dmodbridge.connections.macaulay import pfaffian_of_ideal
+from dmodbridge.engines.deformations import Source, native_bases
+from dmodbridge.engines.routes import Context, Route
+from dmodbridge.errors import NoAnswerError, UnsettledError
+from dmodbridge.expansions.canonical import Basis, Request, by_sst, by_wasow
+from dmodbridge.expansions.frames import Frame
+from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.series import SeriesBasis, chart_of, method_of, order_of
+
+
+def sst_route(source: Source, variant: str = "") -> Route:
+    def solve(question: Question, context: Context) -> SeriesBasis:
+        request = _request(question, context)
+        if (rank := context.ask("rank", question.ideal).rank) is None:
+            raise NoAnswerError("the rank is infinite, so there is no finite basis of series")
+        deform = source(request.chart.moved_ideal(question.ideal), context)
+        try:
+            return _answer(question, request, "sst", by_sst(request, deform, rank))
+        except UnsettledError as error:
+            raise UnsettledError(f"{error}, and --method wasow needs no such basis") from None
+
+    return Route(solve, declines=lambda question: _other_method(question, "sst"), variant=variant)
+
+
+def _wasow(question: Question, context: Context) -> SeriesBasis:
+    request = _request(question, context)
+    if isinstance(question.problem, PfaffianSystem):
+        frame = Frame.of_system(request.chart.moved_system(question.problem))
+    else:
+        ideal = request.chart.moved_ideal(question.ideal)
+        frame = Frame.of_ideal(*pfaffian_of_ideal(ideal, context.seed))
+        # The system alone cannot see every wall of the fan. Where the fan is within reach, it is
+        # asked too, so that both methods choose and refuse the same weights.
+        with suppress(UnsettledError):
+            request = request.with_generic_weight(native_bases(ideal, context))
+    return _answer(question, request, "wasow", by_wasow(request, frame))
+
+
+def _request(question: Question, context: Context) -> Request:
+    return Request(chart_of(question), question.weight, order_of(question), context.progress)
+
+
+def _answer(question: Question, request: Request, method: str, basis: Basis) -> SeriesBasis:
+    weight, solutions = basis
+    has_components = isinstance(question.problem, PfaffianSystem)
+    return SeriesBasis(weight, request.order, method, request.chart, (*solutions,), has_components)
+
+
+def _other_method(question: Question, method: str) -> str | None:
+    asked = method_of(question)
+    if asked == "sst" and isinstance(question.problem, PfaffianSystem):
+        return "--method sst needs operators, but the problem has matrices"
+    return None if asked in (None, method) else "--method wasow is for the native backend"
+
+
+WASOW = Route(
+    _wasow,
+    accepts=(LeftIdeal, PfaffianSystem),
+    declines=lambda question: _other_method(question, "wasow"),
+    variant="wasow",
+)

@@ -1,0 +1,129 @@
+"""The small Gröbner fan: the cones of weights that share an initial ideal."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+from dmodbridge.algebra import FunctionField, Operator
+from dmodbridge.errors import CertificateError, InputError
+from dmodbridge.expansions.cones import PolyhedralCone, negated, orthogonal_complement
+from dmodbridge.expansions.indicial import unfixed_element
+from dmodbridge.expansions.weights import Weight, dot, weight_text
+from dmodbridge.formats.documents import Document
+from dmodbridge.tasks.answers import Answer, basis_difference, counted, value_difference
+from dmodbridge.tasks.questions import Question, Task, as_ideal
+
+
+@dataclass(frozen=True)
+class Cone:
+    """A cone of full dimension."""
+
+    _shape: PolyhedralCone
+    initial: tuple[Operator, ...]
+    """The reduced degrevlex basis of its initial ideal."""
+
+    @property
+    def weight(self) -> Weight:
+        """A weight inside it."""
+        return self._shape.inner
+
+    @property
+    def inequalities(self) -> tuple[Weight, ...]:
+        """A vector u for each facet: the weights inside are those with every u·w > 0."""
+        return self._shape.normals
+
+    @property
+    def rays(self) -> tuple[Weight, ...]:
+        """Its edges, orthogonal to the lines that it contains."""
+        return self._shape.rays
+
+    def __contains__(self, weight: Sequence[int]) -> bool:
+        if len(weight) != len(self.weight):
+            raise InputError(f"a weight needs {len(self.weight)} numbers, not {len(weight)}")
+        return all(dot(normal, weight) > 0 for normal in self.inequalities)
+
+
+@dataclass(frozen=True)
+class Fan(Answer):
+    cones: tuple[Cone, ...]
+
+    @property
+    def lineality(self) -> tuple[Weight, ...]:
+        """A basis of the weights that can be added to any other without changing its cone."""
+        normals = [normal for cone in self.cones for normal in cone.inequalities]
+        return tuple(orthogonal_complement(normals, len(self.cones[0].weight)))
+
+    def plot(self, path: str | os.PathLike[str]) -> None:
+        """Draw the fan, if it has at most two dimensions modulo its lineality space."""
+        from dmodbridge.expansions.fan_picture import draw_fan
+
+        draw_fan([cone._shape for cone in self.cones], self.lineality, path)
+
+    def _entries(self) -> Document:
+        keys = ("weight", "inequalities", "rays", "initial")
+        cones = [{key: getattr(cone, key) for key in keys} for cone in self.cones]
+        return {"cones": cones, "lineality": self.lineality}
+
+    def _shown(self) -> Document:
+        cones = [
+            {
+                "weight": cone.weight,
+                "inequalities": list(map(_inequality_text, cone.inequalities)),
+                "initial": cone.initial,
+            }
+            for cone in self.cones
+        ]
+        return {"cones": cones, "lineality": self.lineality}
+
+    def _summary(self) -> str:
+        return counted(len(self.cones), "cone")
+
+    def _difference(self, other: Self) -> str | None:
+        if difference := value_difference("cones:", len(self.cones), len(other.cones)):
+            return difference
+        for one, two in zip(self.cones, other.cones, strict=True):
+            difference = value_difference("inequalities", one.inequalities, two.inequalities)
+            if difference := difference or basis_difference(
+                "initial ideal", one.initial, two.initial
+            ):
+                return f"in the cone of {weight_text(one.weight)}, {difference}"
+        return None
+
+
+def _inequality_text(normal: Weight) -> str:
+    field = FunctionField(tuple(f"w{i + 1}" for i in range(len(normal))))
+    left, right = (
+        field.dot((field(max(k, 0)), field(w)) for k, w in zip(side, field.variables, strict=True))
+        for side in (negated(normal), normal)
+    )
+    return f"{left} < {right}"
+
+
+def _prepare(question: Question) -> Question:
+    question = as_ideal(question)
+    if not question.problem.field.variables:
+        raise InputError("a fan needs a variable, but none is left")
+    return question
+
+
+def _finish(question: Question, fan: Fan) -> Fan:
+    for cone in fan.cones:
+        if operator := unfixed_element(cone.initial):
+            raise CertificateError(f"the initial ideal of an open cone has {operator}")
+        if sum(cone.weight in other for other in fan.cones) != 1:
+            raise CertificateError(f"the weight {weight_text(cone.weight)} is not in just one cone")
+    if len({cone.initial for cone in fan.cones}) == len(fan.cones):
+        return fan
+    return fan._noting("some cones share an initial ideal, since its weights form no convex cone")
+
+
+TASK = Task(
+    "fan",
+    "fan examples/triangle.toml --plot fan.png",
+    _prepare,
+    finish=_finish,
+    plot_help="Draw the fan, if it has at most two dimensions modulo its lineality space.",
+)

@@ -1,0 +1,210 @@
+"""The canonical series solutions at a point."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Self
+
+from dmodbridge.algebra import LeftIdeal, PfaffianSystem, RationalFunction
+from dmodbridge.algebra.charts import Chart
+from dmodbridge.algebra.series import Series
+from dmodbridge.errors import CertificateError, InputError
+from dmodbridge.expansions.indicial import Solution
+from dmodbridge.expansions.residuals import equations_of, failed_equation
+from dmodbridge.expansions.weights import weight_text
+from dmodbridge.formats.documents import Document
+from dmodbridge.formats.names import unknown_name
+from dmodbridge.tasks.answers import Answer, brief, value_difference
+from dmodbridge.tasks.indicial import Exponent
+from dmodbridge.tasks.places import AT, subspace_of
+from dmodbridge.tasks.questions import WEIGHT, Option, Question, Task, as_ideal, has_operators
+
+DEFAULT_ORDER = 5
+METHODS = ("sst", "wasow")
+ORDER = Option(
+    "order",
+    f"Keep terms up to this weight above the starting monomial (default {DEFAULT_ORDER}).",
+    "N",
+    "integer",
+)
+METHOD = Option("method", "sst (Gröbner deformation, the default) or wasow.", "sst|wasow")
+POINT = Option(
+    AT.name,
+    "Expand at x=VALUE or x=infinity, not at x=0. Repeat it for several variables.",
+    AT.metavar,
+    AT.kind,
+)
+
+
+@dataclass(frozen=True)
+class SeriesBasis(Answer):
+    """A solution of a Pfaffian system is a tuple with one series for each component."""
+
+    weight: tuple[Fraction, ...]
+    order: int
+    method: str
+    _chart: Chart
+    _solutions: tuple[Solution, ...]
+    _has_components: bool
+
+    @property
+    def coordinates(self) -> tuple[RationalFunction, ...]:
+        """The local coordinates, to which the weight and the exponents refer."""
+        return tuple(map(pow, self._chart.bases, self._chart.signs))
+
+    @property
+    def exponents(self) -> tuple[Exponent, ...]:
+        """One for each solution."""
+        return tuple(solution.start.exponent for solution in self._solutions)
+
+    @property
+    def starting_monomials(self) -> tuple[Series, ...]:
+        return tuple(solution.start for solution in self._solutions)
+
+    @property
+    def starting_components(self) -> tuple[int, ...]:
+        """Which component has the starting monomial, from 1."""
+        return tuple(solution.start_component + 1 for solution in self._solutions)
+
+    @property
+    def solutions(self) -> tuple[Series | tuple[Series, ...], ...]:
+        if self._has_components:
+            return tuple(solution.components for solution in self._solutions)
+        return tuple(solution.components[0] for solution in self._solutions)
+
+    def _entries(self) -> Document:
+        keys = ["order", "method", "coordinates", "exponents", "starting_monomials"]
+        keys += ["starting_components"] * self._has_components + ["solutions"]
+        weight = [w.numerator if w.denominator == 1 else w for w in self.weight]
+        return {"weight": weight, **{key: getattr(self, key) for key in keys}}
+
+    def _shown(self) -> Document:
+        hidden = {"method", "exponents"}
+        if self._chart == Chart.origin(self._chart.field):
+            hidden.add("coordinates")
+        return {key: value for key, value in self._entries().items() if key not in hidden}
+
+    def _summary(self) -> str:
+        starts = ", ".join(map(str, self.starting_monomials))
+        heading = f"{len(self.solutions)} series for the weight {weight_text(self.weight)}"
+        return f"{heading}, from {starts}" if starts else heading
+
+    def _comparable(self, other: Self) -> bool:
+        return self.weight == other.weight
+
+    def _difference(self, other: Self) -> str | None:
+        """Canonical bases span the same space only if they are equal."""
+        if difference := value_difference("count", len(self._solutions), len(other._solutions)):
+            return difference
+        for one, two in zip(self._solutions, other._solutions, strict=True):
+            if (one.start, one.start_component) != (two.start, two.start_component):
+                return f"starting monomial {brief(one.start)} against {brief(two.start)}"
+            for first, second in zip(one.components, two.components, strict=True):
+                if first != second:
+                    return f"in the series from {brief(one.start)}, {_first_change(first, second)}"
+        return None
+
+
+def _first_change(first: Series, second: Series) -> str:
+    changed = set(first.terms()) ^ set(second.terms())
+    if not changed:
+        return f"order {first.order} against {second.order}"
+    term = min(changed, key=lambda term: (term.weight, term.shift, term.logs))
+    values = (brief(series.coefficient(term.shift, term.logs)) for series in (first, second))
+    place = f"shift ({weight_text(term.shift)}) with logarithms ({weight_text(term.logs)})"
+    return f"the coefficient at {place} is " + " against ".join(values)
+
+
+def method_of(question: Question) -> str | None:
+    def convert(text: str) -> str:
+        if text not in METHODS:
+            raise InputError(unknown_name("unknown method", text, METHODS))
+        return text
+
+    return question.read(METHOD, convert)
+
+
+def order_of(question: Question) -> int:
+    order = question.read(ORDER, int)
+    return DEFAULT_ORDER if order is None else order
+
+
+def chart_of(question: Question) -> Chart:
+    field = question.problem.field
+    centres: dict[str, RationalFunction | None] = dict.fromkeys(field.variables, field.zero)
+    for plane in subspace_of(question).hyperplanes:
+        if plane.value is not None and plane.value.free_symbols() & set(field.variables):
+            raise InputError(
+                f"--at: a series is taken at a point, but {plane.variable} = {plane.value} "
+                "depends on other variables; change variables first"
+            )
+        centres[plane.variable] = None if plane.value is None else field(plane.value)
+    return Chart(field, tuple(centres.values()))
+
+
+def moved_problem(question: Question, chart: Chart) -> LeftIdeal | PfaffianSystem:
+    if isinstance(question.problem, PfaffianSystem):
+        return chart.moved_system(question.problem)
+    return chart.moved_ideal(question.ideal)
+
+
+def _prepare(question: Question) -> Question:
+    if not isinstance(question.problem, PfaffianSystem):
+        question = as_ideal(question)
+    elif pair := question.problem.non_integrable_pair():
+        raise InputError("the system is not integrable: see the matrices of " + " and ".join(pair))
+    if not question.problem.field.variables:
+        raise InputError("a series needs a variable, but none is left")
+    question.check_weight()
+    method_of(question)
+    chart_of(question)
+    return question
+
+
+def _finish(question: Question, answer: SeriesBasis) -> SeriesBasis:
+    equations = equations_of(moved_problem(question, answer._chart))
+    _require_independent(answer._solutions)
+    for solution in answer._solutions:
+        if (number := failed_equation(equations, solution.components)) is not None:
+            start = brief(solution.start)
+            raise CertificateError(f"the series from {start} fails equation {number + 1}")
+    chosen = f"the weight {weight_text(answer.weight)} was chosen as a generic one"
+    return answer._noting(
+        *[chosen] * (question.weight is None),
+        "certified: the series are as many as the rank, and leave no residual below their order "
+        "(tested modulo a 63-bit prime)",
+    )
+
+
+def _require_independent(solutions: Sequence[Solution]) -> None:
+    """Each series has its own starting monomial, and none of the others at its exponent."""
+    origin_of = {id(s): next(s.start.terms()) for s in solutions}
+    for solution in solutions:
+        for other in (s for s in solutions if s.start._exponent == solution.start._exponent):
+            shift, logs, *_ = origin_of[id(other)]
+            series = solution.components[other.start_component]
+            if series.coefficient(shift, logs) != int(other is solution):
+                raise CertificateError(f"the series from {brief(solution.start)} is not canonical")
+
+
+def _is_asked_for(question: Question) -> bool:
+    """--order with --at alone is about a limit."""
+    given = question.options.keys()
+    meant = METHOD.name in given or (
+        ORDER.name in given and (WEIGHT.name in given or AT.name not in given)
+    )
+    return meant and (
+        has_operators(question.problem) or isinstance(question.problem, PfaffianSystem)
+    )
+
+
+TASK = Task(
+    "series",
+    "series examples/triangle.toml --weight=-1,0,1 --order 4",
+    _prepare,
+    options=(WEIGHT, ORDER, METHOD, POINT),
+    finish=_finish,
+    cheap=_is_asked_for,
+)
