@@ -5,7 +5,7 @@
 needs "./weyl.m2";
 
 dmbWeylClosure = I -> (
-    count := holonomicRank I;
+    count := dmbRankOf I;
     if count === infinity then return dmbLine "infinite";
     if count == 0 then return dmbReplyIdeal("basis", {1});
     D := ring I;

@@ -6,7 +6,7 @@ needs "./weyl.m2";
 -- Replies with the standard monomials, and then with each variable's matrix, row by row.
 dmbPfaffian = I -> (
     n := numgens ring I // 2;
-    count := holonomicRank I;
+    count := dmbRankOf I;
     if count === infinity then return dmbLine "infinite";
     if count == 0 then (
         dmbReplyEntries("basis", {});

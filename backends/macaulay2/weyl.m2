@@ -8,15 +8,30 @@ dmbSymbols = (stem, count) -> apply(count, i -> getSymbol(stem | toString(i + 1)
 
 dmbPairs = n -> apply(n, i -> i => n + i);
 
--- Makes the Weyl algebra, and lets the names of its variables and parameters stand for them.
 dmbWeylAlgebra = (n, k) -> (
-    parameterNames := dmbSymbols("a", k);
-    variableNames := dmbSymbols("x", n) | dmbSymbols("dx", n);
-    K := if k == 0 then QQ else frac(QQ(monoid [parameterNames]));
-    D := K(monoid [variableNames, WeylAlgebra => dmbPairs n]);
-    scan(k, i -> parameterNames#i <- promote(K_i, D));
-    scan(2 * n, i -> variableNames#i <- D_i);
-    D);
+    K := if k == 0 then QQ else frac(QQ(monoid [dmbSymbols("a", k)]));
+    K(monoid [dmbSymbols("x", n) | dmbSymbols("dx", n), WeylAlgebra => dmbPairs n]));
+
+-- The ideal of the normally ordered operators that a function lists. While it runs, the names stand
+-- for commuting variables, in which powers are far quicker; afterwards, for elements of D.
+dmbLeftIdeal = (D, operators) -> (
+    K := coefficientRing D;
+    A := if K === QQ then QQ else baseRing K;
+    m := numgens D;
+    words := dmbSymbols("x", m // 2) | dmbSymbols("dx", m // 2) | dmbSymbols("a", #dmbParameters D);
+    commuting := QQ(monoid [words]);
+    scan(words, gens commuting, (word, x) -> word <- x);
+    given := apply(operators(), p -> listForm promote(p, commuting));
+    scan(words, gens D | dmbParameters D, (word, x) -> word <- promote(x, D));
+    factorOf := group -> promote(
+        dmbSum(A, apply(group, (e, c) -> if A === QQ then c else c * A_(drop(e, m)))), K);
+    dmbIdeal(D, apply(given, p -> dmbSum(D,
+        apply(pairs partition((e, c) -> take(e, m), p), (e, group) -> factorOf(group) * D_e)))));
+
+-- A sum in the ring S. Adding halves keeps the time from growing as the square of the length.
+dmbSum = (S, items) -> (
+    if #items <= 8 then return 0_S + sum items;
+    dmbSum(S, take(items, #items // 2)) + dmbSum(S, drop(items, #items // 2)));
 
 dmbParameters = D -> if coefficientRing D === QQ then {} else gens coefficientRing D;
 
@@ -26,13 +41,13 @@ dmbIdeal = (D, operators) -> ideal matrix(D, {apply(append(operators, 0), p -> p
 dmbReducedBasis = I -> first entries gens gb I;
 
 -- Moves a polynomial to the ring S term by term, with its exponents changed by a function.
-dmbMove = (S, change, p) -> 0_S + sum(listForm p, (e, c) -> c * S_(change e));
+dmbMove = (S, change, p) -> dmbSum(S, apply(listForm p, (e, c) -> c * S_(change e)));
 
 -- The terms of greatest weight, as an element of S.
 dmbInitialForm = (S, weight, p) -> (
     weigh := e -> sum(weight, e, times);
     highest := max apply(exponents p, weigh);
-    0_S + sum(select(listForm p, (e, c) -> weigh e == highest), (e, c) -> c * S_e));
+    dmbSum(S, apply(select(listForm p, (e, c) -> weigh e == highest), (e, c) -> c * S_e)));
 
 -- The reduced basis of the homogenised ideal for degree, then weight, then GRevLex, at h = 1.
 dmbWeightBasis = (I, w) -> (
@@ -40,14 +55,16 @@ dmbWeightBasis = (I, w) -> (
     n := #w;
     H := (coefficientRing D)(monoid [Variables => 2 * n + 1,
         WeylAlgebra => append(dmbPairs n, 2 * n),
-        MonomialOrder => {Weights => toList(2 * n + 1 : 1), Weights => -w | w, GRevLex => 2 * n + 1}]);
+        MonomialOrder => {
+            Weights => toList(2 * n + 1 : 1), Weights => -w | w, GRevLex => 2 * n + 1}]);
     homogenised := apply(dmbReducedBasis I, p -> (
         highest := max apply(exponents p, sum);
         dmbMove(H, e -> append(e, highest - sum e), p)));
     apply(dmbReducedBasis dmbIdeal(H, homogenised), p -> dmbMove(D, e -> drop(e, -1), p)));
 
 -- The reduced basis of the initial ideal in D, from a Groebner basis for the weight.
-dmbInitialBasis = (D, G, w) -> dmbReducedBasis dmbIdeal(D, apply(G, p -> dmbInitialForm(D, -w | w, p)));
+dmbInitialBasis = (D, G, w) -> (
+    dmbReducedBasis dmbIdeal(D, apply(G, p -> dmbInitialForm(D, -w | w, p))));
 
 -- The ideal of principal symbols, in a commutative ring with the same names.
 dmbSymbolIdeal = I -> (
@@ -61,8 +78,19 @@ dmbSymbolIdeal = I -> (
     S := K(monoid [variableNames]);
     dmbIdeal(S, apply(G, p -> dmbInitialForm(S, orders, p))));
 
+-- The library copies the ideal by a ring map, which takes minutes once powers reach the thousands.
+dmbRankOf = I -> (
+    if all(I_*, p -> all(exponents p, e -> max e < 40)) then return holonomicRank I;
+    n := numgens ring I // 2;
+    S := QQ(monoid [Variables => n]);
+    T := (coefficientRing ring I)(monoid [Variables => 2 * n, MonomialOrder => {n, n}]);
+    swapped := apply((dmbSymbolIdeal I)_*, p -> dmbMove(T, e -> drop(e, n) | take(e, n), p));
+    leading := dmbIdeal(S, apply(dmbReducedBasis dmbIdeal(T, swapped),
+        p -> S_(take(first exponents leadMonomial p, n))));
+    if dim leading > 0 then infinity else if leading == 1 then 0 else degree leading);
+
 dmbRank = I -> (
-    count := holonomicRank I;
+    count := dmbRankOf I;
     if count === infinity then dmbLine "infinite" else dmbReply("rank", count));
 
 -- Taken from the leading monomials over Q, so that the parameters cannot count towards it.
@@ -96,7 +124,8 @@ dmbSingularLocus = I -> dmbReplyIdeal("ideal", (dmbSingularIdeal I)_*);
 dmbClear = (S, change, p) -> (
     if coefficientRing ring p === QQ then return dmbMove(S, change, p);
     common := lcm apply(listForm p, (e, c) -> denominator c);
-    sum(listForm p, (e, c) -> dmbMove(S, f -> change e | f, numerator c * (common // denominator c))));
+    dmbSum(S, apply(listForm p,
+        (e, c) -> dmbMove(S, f -> change e | f, numerator c * (common // denominator c)))));
 
 dmbGroebner = I -> dmbReplyIdeal("basis", dmbReducedBasis I);
 

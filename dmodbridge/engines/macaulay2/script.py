@@ -24,7 +24,7 @@ def weyl_script(ideal: LeftIdeal, call: str, drivers: Sequence[str] = ("weyl.m2"
         drivers,
         [
             f"D = dmbWeylAlgebra({len(wire.variables)}, {len(wire.parameters)});",
-            f"I = dmbIdeal(D, {{{generators}}});",
+            f"I = dmbLeftIdeal(D, () -> {{{generators}}});",
             f"{call};",
         ],
     )

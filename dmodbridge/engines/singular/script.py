@@ -25,9 +25,11 @@ def weyl_script(ideal: LeftIdeal, call: str, drivers: Sequence[str] = ("dmbweyl.
         drivers,
         [
             f"ring R = ({coefficients}), ({', '.join(wire.variables + wire.derivatives)}), dp;",
+            # Powers are far quicker to work out while the variables still commute.
+            f"ideal normallyOrdered =\n  {generators};",
             "def D = Weyl();",
             "setring D;",
-            f"ideal I =\n  {generators};",
+            "ideal I = imap(R, normallyOrdered);",
             f"{call};",
         ],
     )
