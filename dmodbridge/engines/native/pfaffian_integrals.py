@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any
 
-from dmodbridge.algebra import FunctionField, Operator, RationalFunction
+from dmodbridge.algebra import FunctionField, Operator, PfaffianSystem, RationalFunction
 from dmodbridge.engines.integrals import INTEGRALS, integral_of, numerator_notes
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import CertificateError, InputError
@@ -21,6 +21,9 @@ from dmodbridge.tasks.questions import BASIS, Question
 
 if TYPE_CHECKING:
     from dmodbridge.modular.sampling import Sampling
+
+# Terms times rank, up to which the exact test of integrability takes about a second.
+_PROOF_BUDGET = 100_000
 
 
 @contextmanager
@@ -67,6 +70,21 @@ def named_basis(question: Question) -> tuple[RationalFunction | Operator, ...] |
     return question.read(BASIS, elements)
 
 
+def _certify_integrable(system: PfaffianSystem, context: Context) -> str:
+    from dmodbridge.modular.integrability import non_integrable_pair_at_random
+
+    context.progress("testing integrability", 0, None)
+    terms = sum(entry.size() for matrix in system.matrices.values() for entry in matrix.entries())
+    if terms * system.rank <= _PROOF_BUDGET:
+        pair, note = system.non_integrable_pair(), "certified: the system is integrable"
+    else:
+        pair = non_integrable_pair_at_random(system, context.seed)
+        note = "the system is integrable at a random point modulo a prime"
+    if pair:
+        raise CertificateError(f"the system is not integrable in {pair[0]} and {pair[1]}")
+    return note
+
+
 def _of_integral(question: Question, context: Context) -> Pfaffian:
     from dmodbridge.feynman.connection import integral_pfaffian
     from dmodbridge.feynman.masters import masters_pfaffian
@@ -84,10 +102,7 @@ def _of_integral(question: Question, context: Context) -> Pfaffian:
             system, basis = integral_pfaffian(integral_of(question), basis, sampling)
     notes = ["reconstructed from finite fields, and verified at a fresh point and prime"]
     if len(system.matrices) > 1:
-        context.progress("testing integrability", 0, None)
-        if pair := system.non_integrable_pair():
-            raise CertificateError(f"the system is not integrable in {pair[0]} and {pair[1]}")
-        notes.append("certified: the system is integrable")
+        notes.append(_certify_integrable(system, context))
     return Pfaffian(system, basis, notes=(*notes, *numerator_notes(question)))
 
 
