@@ -81,6 +81,8 @@ def _problem_in_result(text: str) -> dict[str, Any]:
         raise InputError(f"not valid JSON: {error}") from None
     if not isinstance(result, dict):
         raise InputError("expected a JSON object")
+    if result.get("hypersurface"):
+        raise InputError("these matrices hold only on a hypersurface; load the original problem")
     return {key: value for key, value in result.items() if key in (*HEADER_KEYS, *_KINDS)}
 
 

@@ -14,7 +14,7 @@ from dmodbridge.api.inputs import load
 from dmodbridge.cli.output import FORMATS, deliver, progress_display, require_writable, write_result
 from dmodbridge.engines import BACKENDS
 from dmodbridge.plotting import require_picture_format
-from dmodbridge.solving.requests import RUNNERS
+from dmodbridge.runners import RUNNERS
 from dmodbridge.tasks import task_named
 from dmodbridge.tasks.answers import Result
 from dmodbridge.tasks.questions import Option

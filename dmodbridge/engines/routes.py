@@ -20,6 +20,7 @@ class Context(Protocol):
     """What a route may use besides its question."""
 
     seed: int
+    timeout: float | None
     progress: Progress
     checkpoint: Path | None
     scheduler: str | None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import reduce
 from math import comb, log10, prod
 from typing import NamedTuple
 
@@ -83,6 +84,11 @@ class _Size(NamedTuple):
             int(max((part.total_degree() for part in parts), default=0)),
         )
 
+    def times(self, other: _Size) -> _Size:
+        degrees = tuple(map(sum, zip(self.degrees, other.degrees, strict=True)))
+        total = self.total_degree + other.total_degree
+        return _Size(self.terms * other.terms, self.bits + other.bits, degrees, total)
+
     def enforce(self) -> int:
         """Refuse a value of this size if it is too large; else bound its number of terms."""
         used = [degree for degree in self.degrees if degree > 0]
@@ -126,6 +132,8 @@ class _Evaluator:
             case "sum":
                 return self._sum(operands)
             case "product":
+                if len(large := [o for o in operands if o and not _is_small(o)]) > 2:
+                    reduce(_Size.times, map(_Size.of, large)).enforce()
                 product = operands[0]
                 for factor in operands[1:]:
                     product = self._times(product, factor)
@@ -172,11 +180,9 @@ class _Evaluator:
     def _admit_product(self, left: Value, right: Value) -> None:
         if not (left and right) or (_is_small(left) and _is_small(right)):
             return
-        a, b = _Size.of(left), _Size.of(right)
-        degrees = tuple(map(sum, zip(a.degrees, b.degrees, strict=True)))
-        size = _Size(a.terms * b.terms, a.bits + b.bits, degrees, a.total_degree + b.total_degree)
+        size = _Size.of(left).times(_Size.of(right))
         terms = size.enforce()
-        self._spend(min(size.terms, 1000 * terms) * (1 + size.bits // 64))
+        self._spend(5 * min(size.terms, 1000 * terms) * (1 + size.bits // 64))
 
     def _times(self, left: Value, right: Value) -> Value:
         self._admit_product(left, right)
@@ -191,6 +197,20 @@ class _Evaluator:
             self._spend(steps * (len(inner.terms) * _LEIBNIZ_STEP + 20 * size.terms) * growth)
         return left * right
 
+    def _admit_operator_power(self, base: Operator, power: int) -> None:
+        """Estimate the result as for commuting terms, with one more for the commutators."""
+        if base:
+            size = _Size.of(base)
+            orders = [max(column) for column in zip(*base.terms, strict=True)]
+            degrees = tuple(degree * power for degree in (*size.degrees, *orders))
+            total = (size.total_degree + base.order) * power
+            terms = _Size(
+                comb(size.terms + power, power), size.bits * power, degrees, total
+            ).enforce()
+            limits.enforce(
+                "the work of multiplying out", 200 * terms * power, limits.EXPANSION_WORK
+            )
+
     def _power(self, base: Value, exponent: Value) -> Value:
         number = self._function(exponent, "an exponent cannot be")
         if not number.is_constant() or not number.denominator.is_one():
@@ -199,12 +219,7 @@ class _Evaluator:
         limits.enforce("the exponent", abs(power), limits.DEGREE)
         if isinstance(base, Operator) and power >= 0:
             limits.enforce("the order", base.order * power, limits.ORDER)
-            # The last of the products is the dearest, and the result has at least this many terms.
-            spread = len({i for orders in base.terms for i, k in enumerate(orders) if k})
-            least = comb(power + min(spread, len(base.terms)) - 1, power) if spread else 0
-            limits.enforce(
-                "the work of multiplying out", least * power * 1000, limits.EXPANSION_WORK
-            )
+            self._admit_operator_power(base, power)
             product: Value = self._field.one
             for _ in range(power):
                 product = self._times(base, product)

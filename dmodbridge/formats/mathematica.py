@@ -141,9 +141,15 @@ class _Reader:
             )
         self._advance()
         value = self._value(0)
+        lists = set(self._lists)
         self._lists.pop(name, None)
         if not isinstance(value, Entry):
             self._lists[name] = value
+        elif "{" in value.text or lists & set(_SYMBOL.findall(value.text)):
+            raise InputError(
+                f"line {line}: cannot follow {value.text[:40]!r}; write the matrix out as a list "
+                "of rows (Normal does that for a SparseArray)"
+            )
         elif name in self._used:
             raise InputError(f"line {line}: {name} is assigned after it was used; assign it first")
         else:

@@ -87,7 +87,7 @@ class _Context:
     def __init__(self, attempt: Attempt, settings: Settings):
         self._attempt, self._settings = attempt, settings
         self._deadline = None if settings.timeout is None else monotonic() + settings.timeout
-        self.seed, self.progress = settings.seed, settings.progress
+        self.seed, self.timeout, self.progress = settings.seed, settings.timeout, settings.progress
         self.checkpoint, self.scheduler = settings.checkpoint, settings.scheduler
         self._backend = attempt.backend
 

@@ -16,9 +16,9 @@ from dmodbridge.formats.names import unknown_name
 from dmodbridge.formats.problem_file import Problem
 from dmodbridge.formats.values import as_text, parse_values
 from dmodbridge.problems import with_values
+from dmodbridge.runners import RUNNERS
 from dmodbridge.tasks.questions import Option, OptionValue, Question, Task
 
-RUNNERS = ("local", "docker")
 _LONGEST_TIMEOUT = 1e8
 
 

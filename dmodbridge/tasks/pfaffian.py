@@ -41,7 +41,7 @@ class Pfaffian(Answer):
         return self.system
 
     def _summary(self) -> str:
-        return f"{self.rank}×{self.rank} in the basis {', '.join(map(to_text, self.basis))}"
+        return f"{self.rank}×{self.rank} in the basis {brief(to_text(self.basis), 300)}"
 
     def _difference(self, other: Self) -> str | None:
         if self.rank != other.rank:

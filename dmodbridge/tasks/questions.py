@@ -136,7 +136,7 @@ def as_ideal(question: Question) -> Question:
     if not hasattr(problem, "ideal"):
         raise UnsupportedError(f"{question.task} needs operators, but this problem has matrices")
     if not is_integral(problem):
-        return question.about(problem.ideal())
+        return question.about(problem.ideal(), *problem.notes)
     ideal = problem.ideal()
     return question.about(
         ideal,
