@@ -8,7 +8,7 @@ depend on the gauge that led to normal form.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
@@ -20,8 +20,7 @@ from dmodbridge.connections.sectors import Boundary, Sector, kernel_columns
 from dmodbridge.errors import CertificateError
 
 Powers = tuple[int, ...]
-Coefficient = tuple[int, Powers]
-"""A component of F, and the power of each local coordinate."""
+Boundaries = Callable[[PfaffianSystem, Hyperplane], Boundary]
 
 
 @dataclass(frozen=True)
@@ -39,22 +38,26 @@ class Limit:
         return cls(source, sectors, system, Matrix.identity(system.field, system.rank))
 
     @classmethod
-    def holomorphic(cls, source: PfaffianSystem, subspace: Subspace) -> Limit:
+    def holomorphic(
+        cls, source: PfaffianSystem, subspace: Subspace, boundary: Boundaries = Boundary
+    ) -> Limit:
         """The solutions with integer powers and no logarithms. Raises `IrregularError`."""
         limit = cls.of(source)
         for plane in subspace.hyperplanes:
-            limit = cls.of(source, (*limit.sectors, Boundary(limit.system, plane).holomorphic()))
+            limit = cls.of(source, (*limit.sectors, boundary(limit.system, plane).holomorphic()))
         return limit
 
     @classmethod
-    def all(cls, source: PfaffianSystem, subspace: Subspace) -> list[Limit]:
+    def all(
+        cls, source: PfaffianSystem, subspace: Subspace, boundary: Boundaries = Boundary
+    ) -> list[Limit]:
         """One for each choice of exponents. Their ranks add up to that of the system."""
         limits = [cls.of(source)]
         for plane in subspace.hyperplanes:
             limits = [
                 cls.of(source, (*limit.sectors, sector))
                 for limit in limits
-                for sector in Boundary(limit.system, plane).sectors()
+                for sector in boundary(limit.system, plane).sectors()
             ]
         if sum(limit.system.rank for limit in limits) != source.rank:
             raise CertificateError("the ranks of the sectors do not add up")
@@ -62,17 +65,9 @@ class Limit:
 
     def values(self, rows: Matrix) -> Matrix:
         """The constant terms of rows·F, as rows for J."""
-        return _constant_terms(self.sectors, rows) @ self.frame
-
-    def rows_of(self, coefficients: Iterable[Coefficient]) -> Matrix:
-        """The rows whose constant terms are these coefficients."""
-        field, span = self.source.field, range(self.source.rank)
-        local = [field(sector.plane.coordinate) for sector in self.sectors]
-        rows = []
-        for component, powers in coefficients:
-            scale = prod(map(pow, local, powers), start=field.one).inverse()
-            rows.append([scale if j == component else 0 for j in span])
-        return Matrix(field, rows, len(span))
+        for sector in self.sectors:
+            rows = sector.coefficient(rows, 0)
+        return rows @ self.frame
 
     def in_basis(self, values: Matrix) -> Limit:
         """The same solutions, with `values`·J as the new J."""
@@ -90,8 +85,8 @@ class Limit:
         system = PfaffianSystem(self.system.field, matrices, len(free))
         return replace(self, system=system, frame=self.frame @ kept)
 
-    def leading(self) -> list[Coefficient]:
-        """The coefficient of each component that is its limit.
+    def leading_powers(self) -> list[Powers]:
+        """For each component, the powers whose coefficient is its limit.
 
         That is the constant term, unless the component has a pole. For an exponent other than 0
         the power is only a convention, so a zero that all solutions share is divided out too.
@@ -101,28 +96,30 @@ class Limit:
         for component in range(self.source.rank):
             row, powers = identity.select([component]), []
             for sector in self.sectors:
-                last = 0 if sector.exponent.is_zero() else max(0, sector.floor(row) or 0)
-                parts = sector.coefficients(row, last).items()
-                powers.append(next((power for power, c in parts if not c.is_zero()), last))
-                row = sector.coefficient(row, powers[-1])
-            found.append((component, tuple(powers)))
+                power = sector.floor(row) or 0
+                last = 0 if sector.exponent.is_zero() else max(0, power)
+                power = min(power, last)
+                while (part := sector.coefficient(row, power)).is_zero() and power < last:
+                    power += 1
+                powers.append(power)
+                row = part
+            found.append(tuple(powers))
         return found
 
-    def spanning(self) -> list[Coefficient]:
-        """Coefficients that determine a solution, with powers as low as they can be."""
-        found: list[Coefficient] = [(i, ()) for i in range(self.source.rank)]
-        rows = Matrix.identity(self.source.field, self.source.rank)
+    def leading(self) -> Matrix:
+        """The rows that stand for the limits of the components."""
+        field = self.source.field
+        local = [field(sector.plane.coordinate) for sector in self.sectors]
+        scales = (prod(map(pow, local, p), start=field.one) for p in self.leading_powers())
+        return Matrix.diagonal(field, [scale.inverse() for scale in scales])
+
+    def spanning(self) -> Matrix:
+        """Rows that determine a solution: the shortest components of the normal form."""
+        field = self.source.field
+        rows = Matrix.identity(field, self.source.rank)
         for sector in self.sectors:
-            names, values = list[Coefficient](), Matrix.zeros(sector.system.field, 0, 0)
-            for power in count(sector.floor(rows) or 0):
-                if len(names) == sector.system.rank:
-                    break
-                names += ((component, (*powers, power)) for component, powers in found)
-                values = Matrix(values.field, (*values, *sector.coefficient(rows, power)))
-                chosen = independent_rows(values)
-                names, values = [names[i] for i in chosen], values.select(chosen)
-            found, rows = names, values
-        return found
+            rows = sector.spanning().substitute({}, field) @ rows
+        return rows
 
     def series(self, last: int) -> dict[Powers, Matrix]:
         """The nonzero Cₐ in F = Σ Cₐ·tᵃ·t^A·J, with every power up to `last`."""
@@ -151,7 +148,7 @@ class Limit:
         carried = []
         for depth, matrix in enumerate(maps, 1):
             later = Limit.of(self.sectors[depth - 1].system, self.sectors[depth:])
-            rows = later.rows_of(later.spanning())
+            rows = later.spanning()
             before, after = (later.values(r) @ self.frame for r in (rows, rows @ matrix))
             if (moved := before.solve(after)) is None:
                 raise CertificateError("a residue does not act on the limit")
@@ -193,12 +190,6 @@ def keeps_first_holomorphic(system: PfaffianSystem, subspace: Subspace) -> bool:
 def independent_rows(matrix: Matrix) -> tuple[int, ...]:
     """The rows that are not combinations of those above them."""
     return matrix.transpose().rref()[1]
-
-
-def _constant_terms(sectors: Sequence[Sector], rows: Matrix) -> Matrix:
-    for sector in sectors:
-        rows = sector.coefficient(rows, 0)
-    return rows
 
 
 def _exponential_terms(term: Matrix, nilpotent: Matrix) -> Iterator[Matrix]:

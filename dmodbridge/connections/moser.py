@@ -12,9 +12,12 @@ from dmodbridge.connections.shearing import Shearing
 
 
 def lower_pole(shearing: Shearing) -> int:
-    """Shear until the pole is simple or as low as it can be, and return its order."""
-    while (order := pole_order(shearing.matrix, shearing.variable)) > 1:
-        leading, following = expansion(shearing.matrix, shearing.variable, range(-order, 2 - order))
+    """Shear until the pole is simple or as low as it can be, and return its order.
+
+    A scalar factor adds a multiple of A₀ to A₁, which the cokernel of A₀ does not see.
+    """
+    while (order := pole_order(shearing.scaled, shearing.variable)) > 1:
+        leading, following = expansion(shearing.scaled, shearing.variable, range(-order, 2 - order))
         subspace = _reducing_subspace(leading, following)
         if subspace is None:
             break

@@ -15,7 +15,7 @@ from dmodbridge.algebra import Matrix, PfaffianSystem
 from dmodbridge.algebra.matrices import Vector
 from dmodbridge.connections.laurent import coefficient, pole_order
 from dmodbridge.connections.moser import lower_pole
-from dmodbridge.connections.shearing import Shearing, triangular_inverse
+from dmodbridge.connections.shearing import Shearing
 from dmodbridge.connections.spectrum import Conjugates, eigenspace_equations, in_order, spectrum
 from dmodbridge.errors import CertificateError, LimitError, NoAnswerError
 
@@ -38,7 +38,7 @@ class IrregularError(NoAnswerError):
 
 @dataclass(frozen=True)
 class Gauged:
-    """`matrix` = G⁻¹(P·G − ∂G). G is lower triangular, with Laurent polynomials as entries."""
+    """`matrix` = G⁻¹(P·G − ∂G). The entries of G and G⁻¹ are Laurent polynomials."""
 
     matrix: Matrix
     gauge: Matrix
@@ -72,28 +72,30 @@ def moser_reduce(matrix: Matrix, variable: str) -> Gauged:
     """
     shearing = Shearing(matrix, variable)
     lower_pole(shearing)
-    return _gauged(matrix, variable, shearing.gauge())
+    return _gauged(matrix, variable, shearing.gauge, shearing.inverse)
 
 
 def fuchsian_form(matrix: Matrix, variable: str) -> Gauged:
     """The matrix with at most a simple pole. Raises `IrregularError`."""
-    return _gauged(matrix, variable, _fuchsian(matrix, variable).gauge())
+    shearing = Shearing(matrix, variable)
+    _make_fuchsian(shearing)
+    return _gauged(matrix, variable, shearing.gauge, shearing.inverse)
 
 
 def nonresonant_form(matrix: Matrix, variable: str) -> tuple[Gauged, dict[Conjugates, int]]:
     """The normal form of one matrix, and its exponents. Raises `IrregularError`.
 
-    Every exponent is shifted until its constant term lies in [0, 1), so none differ by integers.
+    Each exponent is shifted until its constant term is in (−½, ½], so none differ by integers.
     """
-    gauge, exponents = _normalising_gauge(matrix, variable, ())
-    return _gauged(matrix, variable, gauge), exponents
+    gauge, inverse, exponents = _normalise(Shearing(matrix, variable), ())
+    return _gauged(matrix, variable, gauge, inverse), exponents
 
 
 def local_form(system: PfaffianSystem, variable: str) -> LocalForm:
     """The certified normal form of an integrable system. Raises `IrregularError`."""
     others = [name for name in system.field.variables if name != variable]
-    gauge, exponents = _normalising_gauge(system.matrices[variable], variable, others)
-    inverse = triangular_inverse(gauge)
+    shearing = Shearing(system.matrices[variable], variable, [*system.matrices.values()])
+    gauge, inverse, exponents = _normalise(shearing, others)
     moved = {name: _transformed(p, name, gauge, inverse) for name, p in system.matrices.items()}
     if inverse @ gauge != Matrix.identity(system.field, system.rank):
         raise CertificateError("the gauge does not match its inverse")
@@ -107,25 +109,23 @@ def local_form(system: PfaffianSystem, variable: str) -> LocalForm:
     return form
 
 
-def _fuchsian(matrix: Matrix, variable: str) -> Shearing:
-    shearing = Shearing(matrix, variable)
+def _make_fuchsian(shearing: Shearing) -> None:
     if (order := lower_pole(shearing)) > 1:
-        raise IrregularError(f"{variable} = 0", order)
-    return shearing
+        raise IrregularError(f"{shearing.variable} = 0", order)
 
 
-def _normalising_gauge(
-    matrix: Matrix, variable: str, absent: Sequence[str]
-) -> tuple[Matrix, dict[Conjugates, int]]:
+def _normalise(
+    shearing: Shearing, absent: Sequence[str]
+) -> tuple[Matrix, Matrix, dict[Conjugates, int]]:
     """A shear lowers by 1 the exponents whose eigenspace it does not keep ([R] B.7)."""
-    shearing = _fuchsian(matrix, variable)
-    exponents = _exponents(coefficient(shearing.matrix, variable, -1), absent)
+    _make_fuchsian(shearing)
+    exponents = _exponents(shearing.residue, absent)
     parts = [roots.integer_part() for roots in exponents] or [0]
     least, steps = min(parts), max(parts) - min(parts)
     if steps > MOST_SHEARS:
         raise LimitError(f"two exponents are {steps} apart, but the limit is {MOST_SHEARS}")
     for _ in range(steps):
-        residue = coefficient(shearing.matrix, variable, -1)
+        residue = shearing.residue
         following: Counter[Conjugates] = Counter()
         kept: list[Vector] = []
         for roots, count in exponents.items():
@@ -134,10 +134,11 @@ def _normalising_gauge(
                 following[roots] += count
             else:
                 following[roots.shifted(-1)] += count
-        shearing.keep(Matrix(matrix.field, kept))
+        shearing.keep(Matrix(shearing.field, kept))
         exponents = following
     lowered = {roots.shifted(-least): count for roots, count in exponents.items()}
-    return shearing.gauge() * matrix.field(variable) ** least, in_order(lowered)
+    scale = shearing.field(shearing.variable) ** least
+    return shearing.gauge * scale, shearing.inverse * scale.inverse(), in_order(lowered)
 
 
 def _exponents(residue: Matrix, absent: Sequence[str]) -> dict[Conjugates, int]:
@@ -150,10 +151,11 @@ def _exponents(residue: Matrix, absent: Sequence[str]) -> dict[Conjugates, int]:
             continue
 
 
-def _gauged(matrix: Matrix, variable: str, gauge: Matrix) -> Gauged:
-    inverse = triangular_inverse(gauge)
+def _gauged(matrix: Matrix, variable: str, gauge: Matrix, inverse: Matrix) -> Gauged:
     return Gauged(_transformed(matrix, variable, gauge, inverse), gauge, inverse)
 
 
 def _transformed(matrix: Matrix, variable: str, gauge: Matrix, inverse: Matrix) -> Matrix:
+    if gauge == Matrix.identity(gauge.field, gauge.height):
+        return matrix
     return inverse @ (matrix @ gauge - gauge.diff(variable))

@@ -81,8 +81,15 @@ class Sector:
         """No solution with any exponent has a lower power in rows·F. None if the rows are zero."""
         return least_valuation(self._normal(rows).entries(), self.plane.variable)
 
-    def coefficients(self, rows: Matrix, last: int) -> dict[int, Matrix]:
-        """The Cₐ up to a = `last` in rows·F = Σ Cₐ·tᵃ·t^A·J, from the floor up."""
+    def spanning(self) -> Matrix:
+        """Short rows whose constant terms determine J."""
+        inverse = self._boundary.form.inverse
+        order = sorted(range(inverse.height), key=lambda i: sum(e.size() for e in inverse.rows[i]))
+        kept = self._series[0].select(order).transpose().rref()[1]
+        return self.plane.global_matrix(inverse.select(sorted(order[i] for i in kept)))
+
+    def coefficients(self, rows: Matrix, last: int, least: int | None = None) -> dict[int, Matrix]:
+        """The Cₐ in rows·F = Σ Cₐ·tᵃ·t^A·J, from the floor or from `least` up to `last`."""
         normal, t, field = self._normal(rows), self.plane.variable, self.plane.remaining
         first = least_valuation(normal.entries(), t)
         if first is None or first > last:
@@ -91,11 +98,12 @@ class Sector:
         parts = [part.substitute({}, field) for part in expansion(normal, t, powers)]
         while len(self._series) < len(powers):
             self._extend()
-        return {power: _convolved(parts[: k + 1], self._series) for k, power in enumerate(powers)}
+        wanted = powers if least is None else range(max(first, least), last + 1)
+        return {power: _convolved(parts[: power - first + 1], self._series) for power in wanted}
 
     def coefficient(self, rows: Matrix, power: int) -> Matrix:
         zero = Matrix.zeros(self.plane.remaining, rows.height, self.system.rank)
-        return self.coefficients(rows, power).get(power, zero)
+        return self.coefficients(rows, power, power).get(power, zero)
 
     @cached_property
     def nilpotent(self) -> Matrix:

@@ -1,83 +1,92 @@
 """Shearing gauges at the zero of one variable."""
 
+from collections.abc import Sequence
+
 from dmodbridge.algebra import Matrix, RationalFunction
-from dmodbridge.connections.laurent import coefficients, valuation
+from dmodbridge.algebra.rational import common_denominator
+from dmodbridge.connections.laurent import coefficients
+from dmodbridge.connections.spectrum import diagonal_blocks
 
 Rows = list[list[RationalFunction]]
 
 
 class Shearing:
-    """A matrix and the lower triangular gauge that has led to it, changed step by step."""
+    """A matrix and the polynomial gauge that has led to it, changed step by step.
 
-    def __init__(self, matrix: Matrix, variable: str):
+    The gauge is kept in Popov's form: each diagonal entry is monic, and of higher degree than the
+    rest of its row. That keeps it small, and makes it forget the steps that were taken. It keeps
+    the block triangular shape that the matrix shares with the `companions`.
+    """
+
+    def __init__(self, matrix: Matrix, variable: str, companions: Sequence[Matrix] = ()):
         self.field, self.variable = matrix.field, variable
-        self._rows: Rows = [list(row) for row in matrix]
-        self._gauge: Rows = [list(row) for row in Matrix.identity(self.field, matrix.height)]
+        # Sums need no gcd in the variable once the denominators that are units at 0 are cleared.
+        below = common_denominator(self.field, matrix.entries()).numerator
+        self._unit = self.field(below / below.term_content())
+        self._rows: Rows = [list(row) for row in matrix * self._unit]
+        identity = Matrix.identity(self.field, matrix.height)
+        self._gauge: Rows = [list(row) for row in identity]
+        self._inverse: Rows = [list(row) for row in identity]
+        self._degrees = [0] * matrix.height
+        self._blocks = diagonal_blocks(matrix, *companions)
 
     @property
-    def matrix(self) -> Matrix:
+    def scaled(self) -> Matrix:
+        """The matrix, times a function that is finite and not zero at 0."""
         return Matrix(self.field, self._rows)
+
+    @property
+    def residue(self) -> Matrix:
+        """For a simple pole."""
+        scale = self._unit.substitute({self.variable: 0})
+        return self.scaled.map(lambda entry: self._coefficient(entry, -1) / scale)
+
+    @property
+    def gauge(self) -> Matrix:
+        return Matrix(self.field, self._gauge)
+
+    @property
+    def inverse(self) -> Matrix:
+        return Matrix(self.field, self._inverse)
 
     def keep(self, subspace: Matrix) -> None:
         """Leave the span of these vectors alone, and multiply a complement by the variable."""
-        vectors, kept = subspace.rref()
-        moved = [i for i in range(len(self._rows)) if i not in kept]
+        order = [i for b in self._blocks for i in sorted(b, key=lambda i: -self._degrees[i])]
+        vectors, places = subspace.select(range(subspace.height), order).rref()
+        kept = [order[place] for place in places]
+        moved = [i for i in order if i not in kept]
         for vector, pivot in zip(vectors, kept, strict=True):
-            for other in moved:
-                if factor := vector[other]:
+            for other, factor in zip(order, vector, strict=True):
+                if factor and other != pivot:
                     self._mix(pivot, other, factor)
+        self._shear(moved, kept)
+        for i in kept:
+            for j in moved:
+                if excess := self._coefficient(self._gauge[i][j], self._degrees[i]):
+                    self._mix(j, i, -excess)
+
+    def _coefficient(self, value: RationalFunction, power: int) -> RationalFunction:
+        return coefficients(value, self.variable, range(power, power + 1))[0]
+
+    def _shear(self, moved: Sequence[int], kept: Sequence[int]) -> None:
         x = self.field(self.variable)
         inverse = x.inverse()
         for i in moved:
             for j in kept:
                 self._rows[i][j] *= inverse
                 self._rows[j][i] *= x
-            self._rows[i][i] -= inverse
+            self._rows[i][i] -= self._unit * inverse
             for row in self._gauge:
                 row[i] *= x
+            self._inverse[i] = [entry * inverse for entry in self._inverse[i]]
+            self._degrees[i] += 1
 
     def _mix(self, target: int, source: int, factor: RationalFunction) -> None:
-        for rows in (self._rows, self._gauge):
-            _add_column(rows, target, source, factor)
-        row = self._rows[source]
-        for j, entry in enumerate(self._rows[target]):
-            if entry:
-                row[j] -= factor * entry
-
-    def gauge(self) -> Matrix:
-        """The gauge in Hermite's form, which forgets the steps that were taken.
-
-        It differs from their product by a factor that is finite and invertible at 0. Its diagonal
-        holds powers of the variable, and each row holds only lower powers to the left of that.
-        """
-        rows = [list(row) for row in self._gauge]
-        x = self.field(self.variable)
-        for i, row in enumerate(rows):
-            for j in range(i):
-                if row[j] and (excess := _polynomial_part(row[j] / row[i], x, self.variable)):
-                    _add_column(rows, j, i, -excess)
-        return Matrix(self.field, rows)
-
-
-def triangular_inverse(matrix: Matrix) -> Matrix:
-    """The inverse of a lower triangular matrix."""
-    field, span = matrix.field, range(matrix.height)
-    rows: Rows = []
-    for i, row in enumerate(matrix):
-        sums = (field.dot((row[k], rows[k][j]) for k in range(j, i)) for j in span)
-        rows.append([(int(i == j) - total) / row[i] for j, total in enumerate(sums)])
-    return Matrix(field, rows)
-
-
-def _add_column(rows: Rows, target: int, source: int, factor: RationalFunction) -> None:
-    for row in rows:
-        if row[source]:
-            row[target] += factor * row[source]
-
-
-def _polynomial_part(
-    value: RationalFunction, x: RationalFunction, variable: str
-) -> RationalFunction:
-    powers = range(min(0, valuation(value, variable)), 0)
-    pole = zip(coefficients(value, variable, powers), (x**power for power in powers), strict=True)
-    return value - value.field.dot(pole)
+        """Add a multiple of one column of the gauge to another."""
+        for row in (*self._rows, *self._gauge):
+            if row[source]:
+                row[target] += factor * row[source]
+        for rows in (self._rows, self._inverse):
+            for j, entry in enumerate(rows[target]):
+                if entry:
+                    rows[source][j] -= factor * entry

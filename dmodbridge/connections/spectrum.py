@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from math import floor
+from math import ceil
 
 from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
 from dmodbridge.algebra.rational import Scalar
@@ -32,10 +32,10 @@ class Conjugates:
         return not self.lower[0]
 
     def integer_part(self) -> int:
-        """The floor of the mean's constant term. It grows by 1 when the roots do."""
+        """The integer nearest to the mean's constant term. It grows by 1 when the roots do."""
         above, below = self.mean.numerator, self.mean.denominator
         lowest, divisor = list(below.terms())[-1]
-        return floor(Fraction(int(above[lowest]), int(divisor)))
+        return ceil(Fraction(int(above[lowest]), int(divisor)) - Fraction(1, 2))
 
     def shifted(self, amount: int) -> Conjugates:
         """The roots plus `amount`."""
@@ -78,7 +78,7 @@ def spectrum(matrix: Matrix) -> dict[Conjugates, int]:
     [(-a,), (-2, 0)]
     """
     found: Counter[Conjugates] = Counter()
-    for block in _diagonal_blocks(matrix):
+    for block in diagonal_blocks(matrix):
         found.update(dict(_factors(_characteristic(matrix.select(block, block)))))
     return in_order(found)
 
@@ -105,18 +105,16 @@ def eigenspace_equations(
     return rows, length
 
 
-def _diagonal_blocks(matrix: Matrix) -> Iterator[list[int]]:
-    """The blocks of the finest triangular form that renumbering can reach."""
-    span = range(matrix.height)
-    reach = [{i, *(j for j in span if matrix[i, j])} for i in span]
+def diagonal_blocks(*matrices: Matrix) -> list[list[int]]:
+    """The blocks of the finest lower triangular form that renumbering gives to all the matrices."""
+    span = range(matrices[0].height)
+    reach = [{i, *(j for j in span if any(m[i, j] for m in matrices))} for i in span]
     for middle in span:
         for reached in reach:
             if middle in reached:
                 reached |= reach[middle]
-    for i in span:
-        block = [j for j in sorted(reach[i]) if i in reach[j]]
-        if block[0] == i:
-            yield block
+    blocks = {tuple(j for j in span if reach[j] == reach[i]) for i in span}
+    return sorted(map(list, blocks), key=lambda b: (max(reach[b[0]]), len(reach[b[0]]), b))
 
 
 def _characteristic(matrix: Matrix) -> list[RationalFunction]:

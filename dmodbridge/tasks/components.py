@@ -25,14 +25,14 @@ class Combination(Printable):
 
     def render(self, notation: Notation) -> str:
         return notation.sum(
-            weight.render_product(notation, [notation.call("J", *map(str, indices))])
+            weight.render_product(notation, [notation.call("j", *map(str, indices))])
             for weight, indices in self.terms
         )
 
     def to_sympy(self) -> Any:
         import sympy
 
-        integral = sympy.Function("J")
+        integral = sympy.Function("j")
         return sympy.Add(*(weight.to_sympy() * integral(*nu) for weight, nu in self.terms))
 
 

@@ -88,17 +88,22 @@ class HolomorphicLimit(Solutions):
 
 
 def chosen_basis(limit: Limit, components: Components, preferred: Chosen | None = None) -> Chosen:
-    """The first independent ones of: those preferred, the components, their other coefficients."""
+    """The first independent ones of: those preferred, the components, those in normal form."""
     field, rank = components.system.field, limit.system.rank
     names, rows = preferred or ((), Matrix.zeros(field, 0, components.system.rank))
     for candidates in (limit.leading, limit.spanning):
-        more = limit.rows_of(candidates())
+        more = candidates()
         names, rows = (*names, *components.names(more)), Matrix(field, (*rows, *more), rows.width)
         kept = independent_rows(limit.values(rows))
         names, rows = tuple(names[i] for i in kept), rows.select(kept)
         if len(kept) == rank:
             break
     return names, rows
+
+
+def is_basis(limit: Limit, basis: Chosen | None) -> bool:
+    rank = limit.system.rank
+    return basis is not None and len(basis[0]) == rank == limit.values(basis[1]).rank()
 
 
 def in_named_basis(limit: Limit, basis: Chosen) -> Limit:
@@ -109,7 +114,7 @@ def in_named_basis(limit: Limit, basis: Chosen) -> Limit:
 
 def solution_entries(limit: Limit, components: Components, order: int | None) -> dict[str, Any]:
     """The fields of `Solutions` besides the basis."""
-    rows = limit.rows_of(limit.leading())
+    rows = limit.leading()
     back = limit.values(rows)
     terms = None
     if order is not None:
@@ -132,9 +137,11 @@ def solution_entries(limit: Limit, components: Components, order: int | None) ->
 def sector_solutions(
     limit: Limit, components: Components, preferred: Chosen | None, order: int | None
 ) -> SectorSolutions:
-    """The user's basis is for exponent 0, where it is completed if there are logarithms."""
+    """The user's basis is used if it is one here. For exponent 0 it is completed if need be."""
     integral = all(sector.exponent.is_zero() for sector in limit.sectors)
-    basis = chosen_basis(limit, components, preferred if integral else None)
+    basis = chosen_basis(
+        limit, components, preferred if integral or is_basis(limit, preferred) else None
+    )
     limit = in_named_basis(limit, basis)
     return SectorSolutions(
         basis=basis[0],

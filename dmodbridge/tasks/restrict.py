@@ -173,7 +173,8 @@ def _finish(question: Question, answer: Restriction) -> Restriction:
         if pair := answer.system.non_integrable_pair():
             raise CertificateError(f"the system is not integrable in {pair[0]} and {pair[1]}")
         answer = answer._noting("certified: the restricted system is integrable")
-    wanted = question.operator_basis if isinstance(question.problem, LeftIdeal) else None
+    as_module = isinstance(question.problem, LeftIdeal) and not needs_connection(question)
+    wanted = question.operator_basis if as_module else None
     if wanted is None or wanted == answer.basis:
         return answer
     known = answer._coordinates if answer.hypersurface is None else None

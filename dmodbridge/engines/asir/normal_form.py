@@ -31,7 +31,9 @@ def parse(matrix: Matrix, variable: str, output: str) -> Matrix:
     wire, size = Wire(matrix.field), matrix.height
     with reading(with_helpers(output)) as reply:
         if reply.flag("endless"):
-            raise UnsettledError("Asir's moser_reduction was stopped: it does not end on every matrix")
+            raise UnsettledError(
+                "Asir's moser_reduction was stopped: it does not end on every matrix"
+            )
         lists = [reply.items(key, size * size) for key in ("matrix", "gauge")]
     reduced, gauge = (
         Matrix(matrix.field, (map(wire.read_function, e[i * size :][:size]) for i in range(size)))

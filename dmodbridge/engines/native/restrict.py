@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
+from typing import Any
 
-from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem
+from dmodbridge.algebra import LeftIdeal, Matrix, Operator
 from dmodbridge.algebra.matrices import Vector
 from dmodbridge.connections.limits import Limit, keeps_first_holomorphic
 from dmodbridge.connections.normal_form import IrregularError
+from dmodbridge.connections.sectors import Boundary
 from dmodbridge.engines.routes import Context, Route
-from dmodbridge.errors import UnsupportedError
+from dmodbridge.errors import NoAnswerError, UnsupportedError
 from dmodbridge.tasks.components import Components
 from dmodbridge.tasks.limits import (
     HolomorphicLimit,
     chosen_basis,
     in_named_basis,
+    is_basis,
     sector_solutions,
     solution_entries,
 )
@@ -36,38 +40,47 @@ def _solve(question: Question, context: Context) -> HolomorphicLimit:
     wanted, order = components.chosen(question), question.read(ORDER, int)
     integral = question.read(COMPONENT, components.unit_row) or components.unit_row()
     context.progress("taking the limit", 0, None)
-    limit, symmetries = Limit.holomorphic(pfaffian.system, subspace), None
-    notes = list(pfaffian.notes)
+    boundary, notes = cache(Boundary), list(pfaffian.notes)
+    limit, symmetries = Limit.holomorphic(pfaffian.system, subspace, boundary), None
     if SYMMETRIC.name in question.options:
-        basis = chosen_basis(limit, components)
-        limit, rows = in_named_basis(limit, basis), basis[1]
-        row = limit.values(Matrix(rows.field, [integral], rows.width)).rows[0]
-        relations = _symmetry_relations(limit.system, row, context)
-        symmetries = components.names(relations.substitute({}, rows.field) @ rows)
-        limit = limit.obeying(relations)
-        if not any(row):
-            notes.append("the integral vanishes in this limit; --component names another")
-    basis = wanted or chosen_basis(limit, components)
+        limit, symmetries, more = _symmetric(limit, components, integral, context)
+        notes += more
+    limits = Limit.all(pfaffian.system, subspace, boundary) if LOG.name in question.options else []
+    if wanted is None or any(is_basis(each, wanted) for each in limits):
+        basis = chosen_basis(limit, components, wanted)
+    else:
+        basis = wanted
     limit = in_named_basis(limit, basis)
-    sectors = None
-    if LOG.name in question.options:
-        limits = Limit.all(pfaffian.system, subspace)
-        sectors = tuple(sector_solutions(each, components, wanted, order) for each in limits)
-    if limit.system.rank and any(min(powers, default=0) < 0 for _, powers in limit.leading()):
-        notes.append("solutions with a pole are included; `components` says which have one")
+    sectors = tuple(sector_solutions(each, components, wanted, order) for each in limits)
+    if limit.system.rank and any(min(powers, default=0) < 0 for powers in limit.leading_powers()):
+        notes.append("solutions with a pole are included; `components` says where one can be")
     if subspace.hyperplanes:
         notes.append("certified: the expansion leaves no residual as far as it was used")
     return HolomorphicLimit(
         basis=basis[0],
         symmetry_relations=symmetries,
-        sectors=sectors,
+        sectors=sectors if LOG.name in question.options else None,
         notes=tuple(notes),
         **solution_entries(limit, components, order),
     )
 
 
-def _symmetry_relations(system: PfaffianSystem, row: Vector, context: Context) -> Matrix:
-    raise UnsupportedError("--symmetric needs the eigenring")
+def _symmetric(
+    limit: Limit, components: Components, integral: Vector, context: Context
+) -> tuple[Limit, tuple[Any, ...], list[str]]:
+    """The summand that holds the integral, the combinations that vanish on it, and notes."""
+    from dmodbridge.connections.summands import symmetry_relations
+    from dmodbridge.engines.native.pfaffian_integrals import sampling_in
+
+    _, rows = basis = chosen_basis(limit, components)
+    limit = in_named_basis(limit, basis)
+    (row,) = limit.values(Matrix(rows.field, [integral], rows.width))
+    if not any(row) and limit.system.rank:
+        raise NoAnswerError("the integral vanishes in this limit; name another with --component")
+    with sampling_in(context) as sampling:
+        summand = symmetry_relations(limit.system, row, sampling)
+    names = components.names(summand.relations.substitute({}, rows.field) @ rows)
+    return limit.obeying(summand.relations), names, list(summand.notes)
 
 
 def _confirm(question: Question, context: Context) -> Restriction:
