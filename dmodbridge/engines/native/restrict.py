@@ -15,6 +15,7 @@ from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import NoAnswerError, UnsupportedError
 from dmodbridge.tasks.components import Components
 from dmodbridge.tasks.limits import (
+    Chosen,
     HolomorphicLimit,
     chosen_basis,
     in_named_basis,
@@ -23,7 +24,7 @@ from dmodbridge.tasks.limits import (
     solution_entries,
 )
 from dmodbridge.tasks.places import ON, subspace_of
-from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.questions import BASIS, Question, is_integral
 from dmodbridge.tasks.restrict import (
     COMPONENT,
     LOG,
@@ -37,7 +38,7 @@ from dmodbridge.tasks.restrict import (
 def _solve(question: Question, context: Context) -> HolomorphicLimit:
     pfaffian, subspace = context.ask("pfaffian", question.problem), subspace_of(question)
     components = Components(pfaffian.system, pfaffian.basis)
-    wanted, order = components.chosen(question), question.read(ORDER, int)
+    wanted, order = _wanted(question, components, context), question.read(ORDER, int)
     integral = question.read(COMPONENT, components.unit_row) or components.unit_row()
     context.progress("taking the limit", 0, None)
     boundary, notes = cache(Boundary), list(pfaffian.notes)
@@ -63,6 +64,14 @@ def _solve(question: Question, context: Context) -> HolomorphicLimit:
         notes=tuple(notes),
         **solution_entries(limit, components, order),
     )
+
+
+def _wanted(question: Question, components: Components, context: Context) -> Chosen | None:
+    if is_integral(question.problem) and BASIS.name in question.options:
+        from dmodbridge.engines.native.integrand_rows import chosen_factors
+
+        return chosen_factors(question, components.basis, context) or components.chosen(question)
+    return components.chosen(question)
 
 
 def _symmetric(
