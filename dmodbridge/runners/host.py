@@ -5,12 +5,16 @@ from typing import Protocol
 
 from pexpect.spawnbase import SpawnBase
 
+from dmodbridge.runners.program import Program
+
 
 class Host(Protocol):
     """An engine's process with its private folder. Only `kill` may be called by other threads."""
 
-    output: "SpawnBase[bytes]"
     image: str | None
+
+    @property
+    def output(self) -> "SpawnBase[bytes]": ...
 
     def start(self) -> None:
         """Start the engine. Whatever happens, `kill` and `release` undo it."""
@@ -19,7 +23,7 @@ class Host(Protocol):
         """Write files to the private folder, then send commands to the engine."""
 
     def take(self, name: str) -> bytes:
-        """Read and delete a file of the private folder. A missing file is empty."""
+        """Read a file of the private folder, and leave it empty. A missing file is empty."""
 
     def exit_status(self) -> int | None:
         """None while the engine runs, else its status as a shell gives it."""
@@ -32,3 +36,15 @@ class Host(Protocol):
 
     def release(self) -> None:
         """Close this Python process's connections to the engine."""
+
+
+class Source(Protocol):
+    """An installed program or an image. Calls with equal sources share their warm engines."""
+
+    @property
+    def program(self) -> Program: ...
+
+    @property
+    def location(self) -> str: ...
+
+    def new_host(self) -> Host: ...

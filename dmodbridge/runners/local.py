@@ -8,6 +8,7 @@ import tempfile
 import threading
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 from pexpect.fdpexpect import fdspawn
@@ -34,8 +35,17 @@ rm -rf -- "$scratch"
 """
 
 
-def find_program(program: Program) -> str:
-    """The absolute path of the engine: from its variable, else from a wheel, else from PATH."""
+@dataclass(frozen=True)
+class Installation:
+    program: Program
+    location: str
+
+    def new_host(self) -> "LocalHost":
+        return LocalHost(self.program, self.location)
+
+
+def find_program(program: Program) -> Installation:
+    """The engine: from its variable, else from a wheel, else from PATH."""
     named = os.environ.get(program.variable)
     if named:
         found = shutil.which(os.path.expanduser(named))
@@ -44,10 +54,10 @@ def find_program(program: Program) -> str:
                 f"{program.variable} is set to {named!r}, which is not a program that can be run. "
                 f"Correct it or unset it. {program.install_hint}"
             )
-        return os.path.abspath(found)
+        return Installation(program, os.path.abspath(found))
     for candidate in (*map(str, program.candidates()), program.executable):
         if found := shutil.which(candidate):
-            return os.path.abspath(found)
+            return Installation(program, os.path.abspath(found))
     raise EngineUnavailableError(f"{program.title} was not found. {program.install_hint}")
 
 

@@ -5,8 +5,8 @@ import os
 import threading
 
 from dmodbridge.errors import InputError
-from dmodbridge.runners.host import Host
-from dmodbridge.runners.local import LocalHost, find_program
+from dmodbridge.runners.host import Source
+from dmodbridge.runners.local import find_program
 from dmodbridge.runners.program import Program, Transcript
 from dmodbridge.runners.session import Deadline, Session
 
@@ -14,24 +14,22 @@ RUNNERS = ("local", "docker")
 IDLE_SESSIONS = 4
 """How many engines of one kind stay warm."""
 
-Key = tuple[Program, str, str]
-
 
 class _Pool:
     """Lends each session to one call at a time, so that threads never share an engine."""
 
     def __init__(self) -> None:
         self._lock = threading.RLock()
-        self._idle: dict[Key, list[Session]] = {}
+        self._idle: dict[Source, list[Session]] = {}
         self._busy: set[Session] = set()
 
-    def run(self, key: Key, script: str, deadline: Deadline) -> Transcript:
+    def run(self, source: Source, script: str, deadline: Deadline) -> Transcript:
         session = None
         try:
             while True:
                 with self._lock:
-                    idle = self._idle.get(key)
-                    session = idle.pop() if idle else Session(key[0], _new_host(*key))
+                    idle = self._idle.get(source)
+                    session = idle.pop() if idle else Session(source.program, source.new_host())
                     self._busy.add(session)
                 if not session.version:
                     session.start(deadline)
@@ -39,16 +37,16 @@ class _Pool:
                     self._discard(session)
                     continue
                 transcript = session.run(script, deadline)
-                self._keep(key, session)
+                self._keep(source, session)
                 return transcript
         except BaseException:
             if session is not None:
                 self._discard(session)
             raise
 
-    def _keep(self, key: Key, session: Session) -> None:
+    def _keep(self, source: Source, session: Session) -> None:
         with self._lock:
-            idle = self._idle.setdefault(key, [])
+            idle = self._idle.setdefault(source, [])
             if session in self._busy and len(idle) < IDLE_SESSIONS:
                 idle.append(session)
                 self._busy.remove(session)
@@ -82,20 +80,25 @@ class _Pool:
         self._busy = set()
 
 
-def _new_host(program: Program, runner: str, location: str) -> Host:
-    return LocalHost(program, location)
-
-
 _POOL = _Pool()
 atexit.register(_POOL.close)
 os.register_at_fork(after_in_child=_POOL.disown)
 
 
+def _find(program: Program, runner: str) -> Source:
+    if runner not in RUNNERS:
+        raise InputError(f"unknown runner {runner!r}: choose from {', '.join(RUNNERS)}")
+    if runner == "local":
+        return find_program(program)
+    # The docker package takes longer to import than most questions take to answer.
+    from dmodbridge.runners.container import find_image
+
+    return find_image(program)
+
+
 def locate(program: Program, runner: str = "local") -> str:
     """The engine's path, or the name of its image. Nothing is started."""
-    if runner not in RUNNERS:
-        raise InputError(f"Unknown runner {runner!r}: choose from {', '.join(RUNNERS)}.")
-    return find_program(program)
+    return _find(program, runner).location
 
 
 def run_script(
@@ -106,7 +109,7 @@ def run_script(
     The time-out includes start-up. Any failure ends that engine and raises an `EngineError`.
     """
     deadline = Deadline(timeout)
-    return _POOL.run((program, runner, locate(program, runner)), script, deadline)
+    return _POOL.run(_find(program, runner), script, deadline)
 
 
 def close_all() -> None:

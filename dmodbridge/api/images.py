@@ -1,0 +1,86 @@
+"""The images that `runner="docker"` uses."""
+
+import os
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from dmodbridge.engines import BACKENDS, NATIVE, program_of
+from dmodbridge.errors import EngineUnavailableError, InputError
+from dmodbridge.formats.names import unknown_name
+
+DEFAULT_BASE = "debian:stable-slim"
+_PACKED = "asir"
+
+
+def build_images(
+    engine: str | None = None,
+    *,
+    base: str | os.PathLike[str] | None = None,
+    bootstrap: bool = False,
+    mirror: str | None = None,
+    openxm: str | os.PathLike[str] | None = None,
+    log: Callable[[str], object] | None = None,
+) -> dict[str, str]:
+    """Build an engine's image, or all of them, and return their ids by engine.
+
+    Asir's is built only from the installation `openxm`. `base` is an image (by default Debian
+    stable) or a tar archive of a root file system; `bootstrap` makes one from a Debian package
+    mirror instead. `log` is told of each step.
+    """
+    from dmodbridge.runners import building, packing
+
+    engines = _chosen(engine, openxm is not None)
+    installation = None if openxm is None else Path(openxm).expanduser()
+    if installation:
+        packing.require_openxm(installation)
+    if bootstrap and base is not None:
+        raise InputError("give either --base or --bootstrap, not both")
+    if mirror and not bootstrap:
+        raise InputError("--mirror is only for --bootstrap")
+    start = DEFAULT_BASE if base is None else os.fspath(base)
+    is_archive = os.path.isfile(start)
+    if not is_archive and (start[:1] in "./~" or ".tar" in start):
+        raise InputError(f"--base: there is no file {start!r}, and it is no name of an image")
+
+    def report(subject: str, message: str) -> None:
+        if log:
+            log(f"{subject}: {message}")
+
+    # Before anything is downloaded, so that a missing daemon is reported at once.
+    building.daemon_architecture()
+    built = {}
+    try:
+        with tempfile.TemporaryDirectory(prefix="dmodbridge-base-") as scratch:
+            if bootstrap:
+                report("base", "making a minimal Debian stable with mmdebstrap")
+                start = os.path.join(scratch, "base.tar")
+                packing.bootstrap_base(Path(start), mirror)
+            if bootstrap or is_archive:
+                start = building.import_base(Path(start), partial(report, "base"))
+            building.fetch_base(start, partial(report, "base"))
+        for name in engines:
+            with tempfile.TemporaryDirectory(prefix="dmodbridge-image-") as scratch:
+                source = installation if name == _PACKED else None
+                built[name] = building.build_image(
+                    program_of(name), start, source, Path(scratch), partial(report, name)
+                )
+    except OSError as error:
+        raise EngineUnavailableError(f"Cannot gather the image's files: {error}") from error
+    if engine is None and not installation:
+        report(_PACKED, "left out; --openxm DIR packs your own installation")
+    return built
+
+
+def _chosen(engine: str | None, has_openxm: bool) -> list[str]:
+    known = [name for name in BACKENDS if name != NATIVE]
+    if engine is None:
+        return [name for name in known if name != _PACKED or has_openxm]
+    if engine not in known:
+        raise InputError(unknown_name("no image for", engine, known))
+    if engine == _PACKED and not has_openxm:
+        raise InputError("Asir's image packs your own OpenXM installation: add --openxm DIR")
+    if engine != _PACKED and has_openxm:
+        raise InputError(f"--openxm is for asir, not for {engine}")
+    return [engine]
