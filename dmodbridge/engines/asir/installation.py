@@ -8,6 +8,8 @@ from pathlib import Path
 from dmodbridge.errors import EngineUnavailableError
 
 HOME_VARIABLE = "OpenXM_HOME"
+CPP_FOLDERS = ("/lib", "/usr/bin")
+"""Where Asir looks for the C preprocessor before PATH."""
 INSTALL_HINT = (
     "Risa/Asir is part of OpenXM (non-commercial licence), which you install yourself from "
     "www.openxm.org. Then set OpenXM_HOME to its folder, or put asir on PATH, or name it in "
@@ -33,12 +35,12 @@ def prepare_environment(program: Path, scratch: Path) -> Mapping[str, str]:
     Asir puts its paths into shell commands unquoted, so it gets only plain relative ones.
     """
     home = home_of(program)
-    path = os.pathsep.join(os.get_exec_path())
     if home is None:
         return {"HOME": "."}
+    path = os.pathsep.join([*CPP_FOLDERS, *os.get_exec_path()])
     if not shutil.which("cpp", path=path) and not (home / "bin" / "ox_cpp").exists():
         raise EngineUnavailableError(
-            "Risa/Asir reads every file through the helper program cpp, which is not on PATH. "
+            "Risa/Asir reads every file through the helper program cpp, which was not found. "
             "Install the C preprocessor (on Debian, the package cpp)."
         )
     (scratch / "openxm").symlink_to(home)
@@ -48,5 +50,4 @@ def prepare_environment(program: Path, scratch: Path) -> Mapping[str, str]:
         "ASIR_CONTRIB_DIR": "openxm/lib/asir-contrib",
         "ASIRLOADPATH": "openxm/lib/asir-contrib",
         "HOME": ".",
-        "PATH": f"{path}{os.pathsep}openxm/bin",
     }

@@ -1,0 +1,57 @@
+"""Times mt_mm's basis and Macaulay matrix for two Euler integrals, where Asir is installed.
+
+    python benchmarks/asir_integrals.py [CASE ...]
+
+These are algorithms 4.7 and 4.11 of arXiv:2305.01585 at one random point, each at the least order
+that works. The times leave out Asir's start, the GKZ ideal and the solution of the linear system.
+"""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from time import perf_counter
+
+import dmodbridge
+from dmodbridge.engines.asir import PROGRAM
+from dmodbridge.engines.asir.gkz_point import GKZPoint, random_point
+from dmodbridge.engines.asir.script import script, with_helpers
+from dmodbridge.errors import EngineFailedError, EngineUnavailableError
+from dmodbridge.runners import run_script
+
+EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
+CASES = ("euler_nbox_massive", "euler_diagonal_box")
+TIMEOUT = 1800
+
+
+def measure(cases: Sequence[str] = CASES) -> list[tuple[str, float]]:
+    """Rows of (case, seconds). There are none if Asir or its mt_mm is missing."""
+    try:
+        with_helpers(run_script(PROGRAM, script("integrals.rr", "dmb_load_mt_mm")).output)
+    except EngineUnavailableError:
+        return []
+    return [(case, _seconds(case)) for case in cases]
+
+
+def _seconds(case: str) -> float:
+    integral = dmodbridge.load(EXAMPLES / f"{case}.toml")
+    rank = dmodbridge.rank(integral, backend="native")
+    values = random_point(integral.field.symbols, seed=0)
+    text = GKZPoint.of(integral, (), values).macaulay_script(rank)
+    start = perf_counter()
+    reply = run_script(PROGRAM, text, timeout=TIMEOUT).output
+    seconds = perf_counter() - start
+    if reply != f"rank {rank}\n":
+        raise EngineFailedError(f"{case}: the rank is {rank}, but Asir replied {reply!r}")
+    return seconds
+
+
+def main() -> None:
+    rows = measure(sys.argv[1:] or CASES)
+    for case, seconds in rows:
+        print(f"{case:24}{seconds:8.1f} s")
+    if not rows:
+        print("Risa/Asir with mt_mm is not installed, so nothing was timed.")
+
+
+if __name__ == "__main__":
+    main()
