@@ -101,10 +101,9 @@ class Prolongation:
             for m in border
             if all(monomials.over(m, u) in free for u in units if monomials.divides(u, m))
         ]
+        # Coprime pairs count too: derivatives do not commute with the coefficients.
         return monomials.outside(leading, self._count) is None and all(
-            sum(monomials.lcm(a, b)) < degree
-            for a, b in combinations(leading, 2)
-            if any(map(min, a, b))
+            sum(monomials.lcm(a, b)) < degree for a, b in combinations(leading, 2)
         )
 
     def seeds_for(self, targets: Iterable[Exponents]) -> list[Seed]:
