@@ -4,6 +4,9 @@ from .algebra import Operator as Operator
 from .algebra import PfaffianSystem as PfaffianSystem
 from .algebra import PolynomialIdeal as PolynomialIdeal
 from .algebra import RationalFunction as RationalFunction
+from .api.expansions import fan as fan
+from .api.expansions import indicial as indicial
+from .api.expansions import series as series
 from .api.ideals import b_function as b_function
 from .api.ideals import characteristic as characteristic
 from .api.ideals import groebner as groebner
@@ -11,6 +14,7 @@ from .api.ideals import pfaffian as pfaffian
 from .api.ideals import rank as rank
 from .api.ideals import singular_locus as singular_locus
 from .api.ideals import weyl_closure as weyl_closure
+from .api.images import build_images as build_images
 from .api.inputs import change_variables as change_variables
 from .api.inputs import dumps as dumps
 from .api.inputs import ideal as ideal
@@ -18,6 +22,14 @@ from .api.inputs import load as load
 from .api.inputs import matrix as matrix
 from .api.inputs import operator as operator
 from .api.inputs import pfaffian_system as pfaffian_system
+from .api.integrals import euler_integral as euler_integral
+from .api.integrals import feynman_integral as feynman_integral
+from .api.integrals import gkz_system as gkz_system
+from .api.limits import eigenring as eigenring
+from .api.limits import normal_form as normal_form
+from .api.limits import restrict as restrict
+from .api.numerics import evaluate as evaluate
+from .api.numerics import transition_matrix as transition_matrix
 from .api.running import check as check
 from .api.running import compute as compute
 from .api.running import doctor as doctor

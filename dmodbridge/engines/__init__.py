@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 NATIVE = "native"
 # The one table of backends, fastest first.
-BACKENDS = (NATIVE, "singular", "macaulay2")
+BACKENDS = (NATIVE, "singular", "macaulay2", "asir")
 
 
 def program_of(backend: str) -> Program:

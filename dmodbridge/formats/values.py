@@ -10,7 +10,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpq, fmpz
+from flint import acb, arb, fmpq, fmpz
 
 from dmodbridge.algebra import FunctionField, RationalFunction
 from dmodbridge.algebra.notation import Printable
@@ -38,13 +38,22 @@ def as_text(value: Any, field: FunctionField) -> str:
         return str(fmpq(int(value.numerator), int(value.denominator)))
     if isinstance(value, Printable | fmpz | fmpq | Decimal | numbers.Real):
         return str(value)
-    if isinstance(value, complex):
-        return f"{value.real!r} + ({value.imag!r})*I"
+    if isinstance(value, acb | arb):
+        ball = acb(value)
+        real, imaginary, radius = (_dyadic(part) for part in (ball.real, ball.imag, ball.rad()))
+        return f"ball({real} + {imaginary}*I, {radius})"
+    if isinstance(value, numbers.Complex):
+        return f"{value.real} + ({value.imag})*I"
     if isinstance(value, Mapping):
         return ",".join(f"{as_text(k, field)}={as_text(v, field)}" for k, v in value.items())
     if isinstance(value, list | tuple):
         return ",".join(as_text(item, field) for item in value)
     raise InputError(f"expected an expression, but found the {type(value).__name__} {value!r}")
+
+
+def _dyadic(value: arb) -> str:
+    mantissa, exponent = value.mid().man_exp()
+    return f"({mantissa})*2^({exponent})"
 
 
 def is_sympy(value: Any) -> bool:

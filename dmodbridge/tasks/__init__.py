@@ -20,6 +20,12 @@ SUMMARIES = {
     "b-function": "Find the b-function for a weight.",
     "weyl-closure": "Find all operators that vanish on the solutions.",
     "pfaffian": "Find the first-order system dF/dx = P F.",
+    "fan": "Find the cones of weights that share an initial ideal.",
+    "series": "Find the canonical series solutions.",
+    "normal-form": "Bring a system to a simple pole without resonance.",
+    "restrict": "Find the equations that hold in a limit.",
+    "eigenring": "Find the rational matrices that commute with a system.",
+    "evaluate": "Carry solutions along a path, to any number of digits.",
 }
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass, replace
 from functools import reduce
 from math import prod
@@ -9,6 +10,7 @@ from typing import Self
 
 from dmodbridge.algebra import PfaffianSystem, PolynomialIdeal, RationalFunction
 from dmodbridge.algebra.notation import TEXT
+from dmodbridge.errors import InputError
 from dmodbridge.formats.documents import Document
 from dmodbridge.tasks.answers import Answer, brief
 from dmodbridge.tasks.questions import Question, Task, as_ideal, has_operators
@@ -26,6 +28,20 @@ class SingularLocus(Answer):
             return ()
         common = reduce(lambda a, b: a.gcd(b), (g.numerator for g in self.ideal.generators))
         return _distinct_factors(self.ideal.field(common))
+
+    def plot(self, path: str | os.PathLike[str]) -> None:
+        """Draw the real points, for two variables."""
+        from dmodbridge.numerics.pictures import draw_curves
+
+        field, generators = self.ideal.field, self.ideal.generators
+        if len(field.variables) != 2 or not generators:
+            raise InputError("--plot draws curves, so it needs two variables and a finite rank")
+        if free := sorted(
+            set().union(*(g.free_symbols() for g in generators)) - {*field.variables}
+        ):
+            raise InputError(f"--plot: the curves depend on {', '.join(free)}; use --set")
+        common = prod(self.hypersurfaces, start=field.one)
+        draw_curves(self.hypersurfaces, [g / common for g in generators], field.variables, path)
 
     def _entries(self) -> Document:
         return {"ideal": self.ideal, "hypersurfaces": self.hypersurfaces}
@@ -76,4 +92,5 @@ TASK = Task(
     _prepare,
     finish=_without_repeated_factors,
     cheap=lambda question: has_operators(question.problem),
+    plot_help="Draw the real curves, for two variables.",
 )

@@ -1,0 +1,1 @@
+"""Solutions as numbers, in ball arithmetic."""

@@ -1,0 +1,120 @@
+"""Carrying solutions of a Pfaffian system along a path, to a wanted number of digits."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import ceil, log2
+from threading import RLock
+
+from flint import acb, acb_mat, arb, ctx, fmpq
+
+from dmodbridge.algebra import Matrix, PfaffianSystem
+from dmodbridge.errors import LimitError
+from dmodbridge.numerics.arcs import Arc, Equation, Point, value_at
+from dmodbridge.numerics.balancing import balanced
+from dmodbridge.numerics.paths import Path
+from dmodbridge.numerics.transport import ImpreciseError, transition
+
+MOST_DIGITS = 100_000
+_MOST_ROUNDS = 8
+# FLINT has one precision for the whole process.
+PRECISION_LOCK = RLock()
+
+Start = Callable[["Course"], tuple[fmpq, acb_mat]]
+"""Where on the first arc to begin, and the solutions there as columns, at the current precision."""
+
+
+@dataclass(frozen=True)
+class Course:
+    """A system without parameters, and a path that avoids its poles."""
+
+    system: PfaffianSystem
+    path: Path
+    start: Start
+    readout: Matrix
+    """Takes F to what the user wants to see."""
+    tick: Callable[[], None] = lambda: None
+
+    @cached_property
+    def arcs(self) -> list[Arc]:
+        return self.path.arcs
+
+    @cached_property
+    def _balanced(self) -> tuple[PfaffianSystem, Matrix]:
+        return balanced(self.system)
+
+    @cached_property
+    def equations(self) -> list[Equation]:
+        return [Equation.along(self._balanced[0], arc) for arc in self.arcs]
+
+    def between(self, index: int, first: fmpq, last: fmpq) -> acb_mat:
+        """The transition matrix of F over a part of one arc."""
+        arc, scaling = self.arcs[index], self._balanced[1]
+        inner = transition(self.equations[index], first, last, self.tick)
+        back = value_at(scaling.map(lambda entry: entry and entry.inverse()), arc.at(last))
+        return back * inner * value_at(scaling, arc.at(first))
+
+    def stations(self, count: int) -> Iterator[tuple[fmpq, Point, acb_mat]]:
+        """F at the start and `count` times on each arc, with the arc's index plus s."""
+        here, columns = self.start(self)
+        yield here, self.arcs[0].at(here), columns
+        for index, arc in enumerate(self.arcs):
+            for s in (fmpq(k + 1, count) for k in range(count)):
+                if s > here:
+                    here, columns = s, self.between(index, here, s) * columns
+                    yield index + s, arc.at(s), columns
+            here = fmpq(0)
+
+    def at_end(self) -> acb_mat:
+        *_, (_, point, columns) = self.stations(1)
+        return value_at(self.readout, point) * columns
+
+
+def to_digits(compute: Callable[[], acb_mat], digits: int) -> tuple[acb_mat, bool]:
+    """Raise the precision until the digits are met. False if it stopped helping before that."""
+    wanted = ceil(digits * log2(10))
+    precision, best, shortfall = wanted + wanted // 32 + 96, None, None
+    for _ in range(_MOST_ROUNDS):
+        try:
+            with PRECISION_LOCK, ctx.workprec(precision):
+                result = compute()
+                missing = _missing_bits(result.entries(), digits)
+                # Balls that all hold 0 more likely hide a tiny solution than a true zero.
+                hidden = all(x.contains(0) for x in result.entries()) and not _is_exact(result)
+                if missing is not None and hidden and precision < 16 * (wanted + 96):
+                    missing = max(missing, precision)
+        except ImpreciseError:
+            missing = None
+        if missing is None:
+            precision *= 2
+            continue
+        if missing <= 0 or (shortfall is not None and abs(shortfall - missing) < 2):
+            return result, missing <= 0
+        best, shortfall = result, missing
+        precision += min(missing + missing // 8 + 48, 8 * precision)
+    if best is None:
+        raise LimitError(f"the path needs more than the limit of {precision:,} bits of precision")
+    return best, False
+
+
+def _is_exact(matrix: acb_mat) -> bool:
+    return all(entry.is_exact() for entry in matrix.entries())
+
+
+def _missing_bits(values: Sequence[acb], digits: int) -> int | None:
+    """Digits are significant ones, and below 10^20 also decimals. None if a ball is unbounded."""
+    if not all(value.is_finite() for value in values):
+        return None
+    largest = max((value.abs_lower() for value in values), default=arb(0))
+    missing = 0
+    for value in (v for v in values if not v.rad().is_zero()):
+        size = value.abs_lower()
+        if size.is_zero():
+            scale = min(arb(1), largest) if largest > 0 else arb(1)
+        else:
+            scale = min(size, max(arb(1), size / 10**20))
+        excess = (4 * value.rad() * arb(10) ** digits / scale).log() / arb(2).log()
+        missing = max(missing, ceil(float(excess.upper())))
+    return missing

@@ -1,0 +1,89 @@
+"""Balls as decimal text. The printed disc contains the ball."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from decimal import Decimal
+from math import floor
+from typing import Any
+
+from flint import acb, arb, ctx, fmpz
+
+from dmodbridge.algebra.notation import LATEX, MATHEMATICA, Notation, Printable
+from dmodbridge.numerics.continuation import PRECISION_LOCK
+
+
+@dataclass(frozen=True, repr=False)
+class DecimalNumber(Printable):
+    """mantissa·10^exponent."""
+
+    mantissa: fmpz
+    exponent: int
+
+    def ball(self) -> arb:
+        return self.mantissa * arb(10) ** self.exponent
+
+    def render(self, notation: Notation) -> str:
+        if not self.mantissa:
+            return "0"
+        digits, _, power = str(Decimal(f"{self.mantissa}e{self.exponent}")).partition("E")
+        if not power:
+            return digits
+        if notation is LATEX:
+            return rf"{digits} \cdot 10^{{{int(power)}}}"
+        return f"{digits}{'*^' if notation is MATHEMATICA else 'e'}{int(power)}"
+
+    def to_sympy(self) -> Any:
+        import sympy
+
+        return sympy.Float(str(self), max(15, len(str(self.mantissa))))
+
+
+@dataclass(frozen=True, repr=False)
+class Disc(Printable):
+    re: DecimalNumber
+    im: DecimalNumber
+    radius: DecimalNumber
+
+    @classmethod
+    def around(cls, value: acb, digits: int) -> Disc:
+        with PRECISION_LOCK, ctx.workprec(4 * digits + 200):
+            size = 0 if value.contains(0) else _decade(abs(value).mid())
+            exponent = min(size, max(0, size - 20)) - digits - 2
+            if not value.rad().is_zero():
+                # Digits far below the radius would be noise.
+                blur = _decade(value.rad())
+                exponent = blur - 1 if value.contains(0) else max(exponent, blur - 1)
+            re, im = (_nearest(part, exponent) for part in (value.real, value.imag))
+            distance = (value - acb(re.ball(), im.ball())).abs_upper()
+            if distance.is_zero():
+                return cls(re, im, DecimalNumber(fmpz(0), 0))
+            scale = _decade(distance) - 1
+            return cls(re, im, DecimalNumber(_nearest(distance, scale).mantissa + 1, scale))
+
+    def render(self, notation: Notation) -> str:
+        parts = [self.re.render(notation)] if self.re.mantissa else []
+        if self.im.mantissa:
+            parts.append(
+                notation.product([self.im.render(notation), "i" if notation is LATEX else "I"])
+            )
+        sign = r"\pm" if notation is LATEX else "±"
+        return f"{notation.sum(parts)} {sign} {self.radius.render(notation)}"
+
+    def to_sympy(self) -> Any:
+        import sympy
+
+        return self.re.to_sympy() + sympy.I * self.im.to_sympy()
+
+
+def _decade(size: arb) -> int:
+    return floor(float(size.log() / arb(10).log()))
+
+
+def _nearest(value: arb, exponent: int) -> DecimalNumber:
+    if value.contains(0):
+        return DecimalNumber(fmpz(0), 0)
+    mantissa, shift = (value.mid() / arb(10) ** exponent + 0.5).mid().man_exp()
+    return DecimalNumber(
+        mantissa << int(shift) if shift >= 0 else mantissa >> int(-shift), exponent
+    )

@@ -1,0 +1,90 @@
+"""Starting values from canonical series, close to the point of expansion."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from math import ceil, isqrt
+
+from flint import acb, acb_mat, arb, ctx, fmpq
+
+from dmodbridge.algebra import Matrix, Operator
+from dmodbridge.algebra.algebraic import as_constant, to_ball
+from dmodbridge.algebra.series import Series
+from dmodbridge.errors import NoAnswerError
+from dmodbridge.numerics.arcs import Point, value_at
+from dmodbridge.numerics.continuation import Course
+
+Solution = Series | tuple[Series, ...]
+
+
+class SeriesStart:
+    """Sums the series at two points of the ray, the inner one much more accurately.
+
+    Their difference, once the inner sum is carried out to the outer point, is the error of the
+    outer sum. We take it as the radius of the inner one: generous, but not a proof.
+    """
+
+    def __init__(
+        self, series_to: Callable[[int], Sequence[Solution]], basis: Sequence[Operator] | None
+    ):
+        """`basis` takes a solution to the components of F; None if solutions are tuples."""
+        self._series_to = series_to
+        self._basis = basis
+
+    def __call__(self, course: Course) -> tuple[fmpq, acb_mat]:
+        ray, count = course.arcs[0], len(course.path.variables)
+        # In many variables terms are dear, so we take fewer and start closer in.
+        terms = isqrt(ctx.prec) * max(1, 4 - count)
+        solutions = self._series_to(terms + self._spread())
+        distances = [root.abs_lower() for root, _ in course.equations[0].singular_points()]
+        radius = min([arb(1), *(distance for distance in distances if distance > 0)])
+        outer = fmpq(1, 2 ** (3 + ctx.prec // terms + ceil(-float(radius.log() / arb(2).log()))))
+        rough, inner = (self._sums(solutions, ray.at(s)) for s in (outer, outer / 2))
+        fine = course.between(0, outer / 2, outer) * inner
+        errors = [arb(0, 2 * entry.abs_upper()) for entry in (fine - rough).entries()]
+        blur = [
+            acb(error, 0 if value.imag.is_zero() else error)
+            for error, value in zip(errors, fine.entries(), strict=True)
+        ]
+        return outer, fine + acb_mat(fine.nrows(), fine.ncols(), blur)
+
+    def _spread(self) -> int:
+        """The order at which the lowest series reaches the start of the highest."""
+        starts = [s if isinstance(s, Series) else s[0] for s in self._series_to(0)]
+        weights = [
+            sum(
+                float(to_ball(as_constant(entry), {}).real) * float(weight)
+                for entry, weight in zip(start.exponent, start.weight, strict=True)
+            )
+            for start in starts
+        ]
+        return ceil(max(weights) - min(weights))
+
+    def _sums(self, solutions: Sequence[Solution], point: Point) -> acb_mat:
+        place = [x.ball() for x in point]
+
+        def total(series: Series) -> acb:
+            return sum(series._sums_by_weight(place, {}).values(), acb(0))
+
+        def applied(operator: Operator, series: Series) -> acb:
+            field = operator.field
+            weights = value_at(Matrix(field, [operator.terms.values()]), point).entries()
+            steps = (
+                [name for name, k in zip(field.variables, orders, strict=True) for _ in range(k)]
+                for orders in operator.terms
+            )
+            values = (total(series.diff(*names)) for names in steps)
+            return sum(map(acb.__mul__, weights, values), acb(0))
+
+        columns = [
+            [applied(operator, solution) for operator in self._basis or ()]
+            if isinstance(solution, Series)
+            else [total(component) for component in solution]
+            for solution in solutions
+        ]
+        if not all(value.is_finite() for column in columns for value in column):
+            raise NoAnswerError(
+                "the series are singular on the way to the first waypoint, which shares a "
+                "coordinate with the point of expansion; put another --via point first"
+            )
+        return acb_mat(columns).transpose()

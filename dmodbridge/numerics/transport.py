@@ -1,0 +1,196 @@
+"""The transition matrix of q(s)·F′ = N(s)·F, with a proven error bound.
+
+Each step sums a Taylor series Y about the middle of an interval, in floating point. The proof comes
+afterwards and covers rounding and truncation alike: if |N/q| ≤ W entry by entry on the interval and
+the residual R = q·Y′ − N·Y is small, then |F − Y| ≤ exp(W)·|R|/min|q| (Grönwall's inequality).
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq, fmpq_poly, fmpz
+
+from dmodbridge.errors import LimitError
+from dmodbridge.numerics.arcs import Equation
+
+MOST_STEPS = 20_000
+# Half a step, over the distance to the nearest singular point. This ratio needs the fewest terms.
+_REACH = fmpq(2, 5)
+_BOUND_PRECISION = 128
+
+
+class ImpreciseError(ArithmeticError):
+    """The working precision is too low for this step."""
+
+
+def identity(size: int) -> acb_mat:
+    return acb_mat(size, size, [int(i == j) for i in range(size) for j in range(size)])
+
+
+def transition(
+    equation: Equation, start: fmpq, stop: fmpq, tick: Callable[[], None] = lambda: None
+) -> acb_mat:
+    """T with F(stop) = T·F(start), at FLINT's current precision. q must not vanish on the way."""
+    total = identity(equation.rank)
+    if any(equation.numerators):
+        for step in _steps(equation, start, stop):
+            total = step.matrix() * total
+            tick()
+    return total
+
+
+def _steps(equation: Equation, start: fmpq, stop: fmpq) -> Iterator[_Step]:
+    roots, here, last = equation.singular_points(), start, stop - start
+    # exp(W) may cost this many bits, which is less than shorter steps would.
+    allowed = arb(2) ** (24 + ctx.prec // 12) * equation.rank
+    for _ in range(MOST_STEPS):
+        if here == stop:
+            return
+        half = min(_half_step(roots, here, stop), 2 * last)
+        while not (step := _Step.of(equation, roots, here + half, half)).growth.trace() < allowed:
+            if (half := half / 2) * MOST_STEPS * 2**20 < last:
+                raise ImpreciseError
+        yield step
+        here, last = here + 2 * half, half
+    raise LimitError(f"the path needs more than the limit of {MOST_STEPS:,} steps")
+
+
+def _half_step(roots: Sequence[tuple[acb, int]], here: fmpq, stop: fmpq) -> fmpq:
+    def distance(s: fmpq) -> arb:
+        return min(((root - s).abs_lower() for root, _ in roots), default=arb(4 * (stop - here)))
+
+    if not distance(here) > 0:
+        raise ImpreciseError
+    half = (stop - here) / 2
+    if not distance(here + half) * _REACH > half or not distance(here) > half:
+        # Few bits in the step keep the integers of the recurrence short.
+        mantissa, exponent = distance(here).mid().man_exp()
+        unit = fmpq(2) ** int(exponent + mantissa.bit_length() - 5)
+        lengths = (unit * count for count in range(22, 0, -1) if unit * count < half)
+        half = next((h for h in lengths if distance(here + h) * _REACH > h), min(unit, half))
+    return half
+
+
+@dataclass(frozen=True)
+class _Step:
+    """The equation in u, where s = centre + half·u, with Gaussian integers and q(0) > 0."""
+
+    numerators: Sequence[acb_mat]
+    denominators: Sequence[acb]
+    least_denominator: arb
+    growth: arb_mat
+    """exp(W)."""
+
+    @classmethod
+    def of(
+        cls, equation: Equation, roots: Sequence[tuple[acb, int]], centre: fmpq, half: fmpq
+    ) -> _Step:
+        shift, rank = fmpq_poly([centre, half]), equation.rank
+        q = equation.denominator.composed(shift)
+        factor = q[0].conjugate() if q.im[0] else q[0] * (1 / abs(q.re[0]))
+        parts = [q * factor, *(n.composed(shift) * (factor * half) for n in equation.numerators)]
+        integers = [side for part in parts for side in (part.re, part.im) if side]
+        scale = fmpq(
+            reduce(fmpz.lcm, (side.denom() for side in integers)),
+            reduce(fmpz.gcd, (side.numer().content() for side in integers)),
+        )
+        q, *entries = (part * scale for part in parts)
+        depth = max(q.degree, *(entry.degree + 1 for entry in entries))
+        numerators = [acb_mat(rank, rank, [e.ball(k) for e in entries]) for k in range(depth)]
+        denominators = [q.ball(k) for k in range(depth + 1)]
+        least = equation.least_denominator(roots, centre - half, centre + half)
+        least = (least * abs((factor * scale).ball())).lower()
+        if not least > 0:
+            raise ImpreciseError
+        return cls(numerators, denominators, least, _growth(numerators, denominators, least))
+
+    def matrix(self) -> acb_mat:
+        """The transition from u = −1 to u = 1."""
+        even, odd, residual = self._sums()
+        bound = self.growth * residual / self.least_denominator
+        radii = [arb(0, entry.upper()) for entry in bound.entries()]
+        error = acb_mat(bound.nrows(), bound.ncols(), [acb(radius, radius) for radius in radii])
+        real = all(x.imag.is_zero() for n in self.numerators for x in n.entries())
+        try:
+            backward = (even - odd + error).transpose()
+            step = backward.solve((even + odd + error).transpose()).transpose()
+        except ZeroDivisionError:
+            raise ImpreciseError from None
+        # A real equation has a real transition matrix.
+        return (
+            acb_mat(step.real)
+            if real and all(q.imag.is_zero() for q in self.denominators)
+            else step
+        )
+
+    def _sums(self) -> tuple[acb_mat, acb_mat, arb_mat]:
+        """The even and odd parts of Y at u = 1, and a bound for its residual on the interval."""
+        rank, leading = self.growth.nrows(), self.denominators[0]
+        one, zero = identity(rank), acb_mat(rank, rank)
+        # (k + 1)·q₀·Y[k+1] = Σⱼ (N[j] − (k − j)·q[j+1])·Y[k−j]
+        slopes = [one * q for q in self.denominators[1:]]
+        factors = [
+            n + slope * j for j, (n, slope) in enumerate(zip(self.numerators, slopes, strict=True))
+        ]
+        recent, sums, rounding = deque([one], len(factors)), [one, zero], zero
+        precision, small, k = ctx.prec, arb(2) ** -ctx.prec, 0
+
+        def right_side() -> acb_mat:
+            total = factors[0] * recent[0]
+            for j in range(1, len(recent)):
+                total += factors[j] * recent[j]
+            with ctx.workprec(precision):
+                factors[:] = [factor - slope for factor, slope in zip(factors, slopes, strict=True)]
+            return total
+
+        needed = precision
+        while needed:
+            for _ in range(16):
+                k += 1
+                with ctx.workprec(needed):
+                    ball = right_side() / (leading * k)
+                term = ball.mid()
+                rounding += ball - term
+                sums[k % 2] += term
+                recent.appendleft(term)
+            size = max(entry.abs_upper() for term in recent for entry in term.entries())
+            # Small terms need fewer bits.
+            needed = 0 if size < small else min(precision, precision + _bits(size) + 32)
+        residual = _magnitudes(rounding) * (leading.real * k)
+        for _ in factors:
+            residual += _magnitudes(right_side())
+            recent.appendleft(zero)
+        return sums[0], sums[1], residual
+
+
+def _growth(numerators: Sequence[acb_mat], denominators: Sequence[acb], least: arb) -> arb_mat:
+    """exp(W), where W bounds N/q on the interval: some Taylor terms, and then the remainder."""
+    rank, depth = numerators[0].nrows(), len(numerators)
+    with ctx.workprec(_BOUND_PRECISION + 4 * depth):
+        remainder, bound = deque(numerators), arb_mat(rank, rank)
+        for _ in range(2 * depth + 6):
+            term = remainder.popleft() / denominators[0]
+            bound += _magnitudes(term)
+            remainder.append(acb_mat(rank, rank))
+            for j, q in enumerate(denominators[1:]):
+                remainder[j] -= term * q
+        for left in remainder:
+            bound += _magnitudes(left) / least
+        ceiling = [entry.upper() for entry in bound.entries()]
+    # Entries of very different sizes need more bits, lest the large ones blur the small.
+    with ctx.workprec(_BOUND_PRECISION + 4 * max(0, _bits(max(ceiling)))):
+        return arb_mat(rank, rank, ceiling).exp()
+
+
+def _magnitudes(matrix: acb_mat) -> arb_mat:
+    return arb_mat(matrix.nrows(), matrix.ncols(), [x.abs_upper() for x in matrix.entries()])
+
+
+def _bits(size: arb) -> int:
+    """About the binary logarithm."""
+    mantissa, exponent = size.mid().man_exp()
+    return int(exponent + mantissa.bit_length())
