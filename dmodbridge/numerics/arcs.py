@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 from flint import acb, acb_mat, arb, ctx, fmpq, fmpq_poly, fmpz_mpoly
 
@@ -85,11 +86,20 @@ class Arc:
         return sorted(found, key=lambda root: root.mid())
 
 
+def _roots(polynomial: fmpq_poly) -> list[tuple[acb, int]]:
+    # python-flint's type stub leaves out the multiplicities.
+    return cast("list[tuple[acb, int]]", polynomial.complex_roots())
+
+
+def real_roots(polynomial: fmpq_poly) -> list[arb]:
+    return [root.real for root, _ in _roots(polynomial) if root.imag.is_zero()]
+
+
 def _irrational_roots(factor: fmpq_poly, low: fmpq, high: fmpq) -> list[arb]:
     precision = 64
     while True:
         with ctx.workprec(precision):
-            real = [root.real for root, _ in factor.complex_roots() if root.imag.is_zero()]
+            real = real_roots(factor)
             if not any((root - end).contains(0) for root in real for end in (low, high)):
                 return [root for root in real if low < root < high]
         precision *= 2
@@ -147,7 +157,7 @@ class Equation:
 
     def singular_points(self) -> list[tuple[acb, int]]:
         """The zeros of |q|², with multiplicities: those of q, and their mirror images."""
-        return self._norm.complex_roots()
+        return _roots(self._norm)
 
     def least_denominator(self, roots: Sequence[tuple[acb, int]], low: fmpq, high: fmpq) -> arb:
         """A lower bound for |q| between two real points."""

@@ -9,10 +9,10 @@ from functools import partial
 from itertools import combinations, cycle
 from typing import Any
 
-from flint import acb, acb_mat, fmpz_mpoly, fmpz_poly
+from flint import acb, acb_mat, fmpq_poly, fmpz_mpoly
 
 from dmodbridge.algebra import RationalFunction
-from dmodbridge.numerics.arcs import value_at
+from dmodbridge.numerics.arcs import real_roots, value_at
 from dmodbridge.numerics.continuation import Course, to_digits
 from dmodbridge.plotting import figure
 
@@ -109,8 +109,8 @@ def _float_value(polynomial: fmpz_mpoly, x: Any, y: Any) -> Any:
 def _real_roots(polynomial: fmpz_mpoly, axis: int) -> list[float]:
     """Of a polynomial in one of the variables."""
     terms = {int(exponents[axis]): c for exponents, c in polynomial.terms()}
-    dense = fmpz_poly([terms.get(k, 0) for k in range(max(terms, default=0) + 1)])
-    return [float(root.real) for root, _ in dense.complex_roots() if root.imag.is_zero()]
+    dense = fmpq_poly([terms.get(k, 0) for k in range(max(terms, default=0) + 1)])
+    return list(map(float, real_roots(dense)))
 
 
 def _window(

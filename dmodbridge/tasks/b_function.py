@@ -57,7 +57,7 @@ def _prepare(question: Question) -> Question:
             options={WEIGHT.name: ones},
             notes=(*question.notes, f"no weight was given, so it is {ones}"),
         )
-    if weight != question.integer_weight or not any(weight):
+    if not any(weight) or any(entry.denominator != 1 for entry in weight):
         raise InputError("--weight: a b-function needs whole numbers, not all zero")
     return question
 
