@@ -1,0 +1,87 @@
+"""The restriction of an ideal in Asir, by mt_mm: a basis at a point, then the Macaulay matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from random import Random
+
+from dmodbridge.algebra import FunctionField, LeftIdeal, Matrix, Operator, PfaffianSystem
+from dmodbridge.algebra.rational import Exponents
+from dmodbridge.connections.loci import CoordinateSubspace
+from dmodbridge.engines.asir.script import vector, weyl_script, with_helpers
+from dmodbridge.engines.reply import malformed, reading
+from dmodbridge.engines.restrictions import (
+    Straightened,
+    generic_values,
+    needs_hyperplanes,
+    parse_weight_basis,
+)
+from dmodbridge.engines.routes import Context, Route
+from dmodbridge.engines.wire import Wire
+from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.restrict import Restriction
+
+_DRIVER = "restriction.rr"
+
+
+def _solve(question: Question, context: Context) -> Restriction:
+    straight = Straightened.of(question)
+    locus = straight.locus
+    basis = _basis(_centred(straight, Random(context.seed)), locus, context)
+    notes = ["the rank follows from the b-function"]
+    if locus.target.symbols:
+        notes[0] += ", and rests on a random rational point"
+    if not basis:
+        return straight.zero(*notes)
+    matrices = _matrices(straight.ideal, locus, basis, context) if locus.along else {}
+    system = PfaffianSystem(locus.target, matrices, len(basis))
+    return straight.answer(system, basis, context.seed, *notes)
+
+
+def _centred(straight: Straightened, random: Random) -> LeftIdeal:
+    """The ideal at random parameters, with a random point of the subspace as its origin."""
+    field = FunctionField(straight.ideal.field.variables)
+    values = generic_values(straight.locus.target.symbols, random)
+    images = {
+        name: field(name) + value if name in field.variables else field(value)
+        for name, value in values.items()
+    }
+    moved = (
+        Operator(field, {m: c.substitute(images, field) for m, c in generator.terms.items()})
+        for generator in straight.ideal.generators
+    )
+    return LeftIdeal(field, moved)
+
+
+def _basis(centred: LeftIdeal, locus: CoordinateSubspace, context: Context) -> list[Exponents]:
+    script = weyl_script(centred, "dmb_basis_and_b_function", driver=_DRIVER)
+    groebner, order = parse_weight_basis(centred, with_helpers(context.run(script)))
+    if order < 0:
+        return []
+    wire = Wire(centred.field)
+    variables = vector(wire.variables[i] for i in (*locus.across, *locus.along))
+    script = weyl_script(groebner, "dmb_origin_basis", variables, str(order), driver=_DRIVER)
+    with reading(with_helpers(context.run(script))) as reply:
+        elements = list(map(wire.read_operator, reply.items("basis")))
+    for element in elements:
+        if len(element.terms) != 1:
+            raise malformed("a derivative", str(element))
+    return sorted((max(e.terms) for e in elements), key=lambda m: (sum(m), [-k for k in m]))
+
+
+def _matrices(
+    ideal: LeftIdeal, locus: CoordinateSubspace, basis: Sequence[Exponents], context: Context
+) -> dict[str, Matrix]:
+    wire, rank, target = Wire(ideal.field), len(basis), locus.target
+    fixed = vector(wire.variables[i] for i in locus.across)
+    elements = vector(wire.operator(Operator(ideal.field, {m: 1})) for m in basis)
+    script = weyl_script(ideal, "dmb_restricted_pfaffian", fixed, elements, driver=_DRIVER)
+    matrices = {}
+    with reading(with_helpers(context.run(script))) as reply:
+        for name in target.variables:
+            entries = list(map(wire.read_function, reply.items("matrix", rank * rank)))
+            matrices[name] = Matrix(target, (entries[i * rank :][:rank] for i in range(rank)))
+    return matrices
+
+
+ROUTES = (Route(_solve, declines=needs_hyperplanes, parameters="slow"),)

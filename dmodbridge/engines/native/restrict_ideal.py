@@ -1,0 +1,124 @@
+"""The restriction of an ideal to hyperplanes or a hypersurface, by its Macaulay matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from math import inf
+from random import Random
+
+from dmodbridge.algebra import LeftIdeal, Operator, PfaffianSystem
+from dmodbridge.algebra.rational import Exponents
+from dmodbridge.connections.bases import require_basis
+from dmodbridge.connections.hypersurfaces import Hypersurface
+from dmodbridge.connections.indicial_polynomial import indicial_polynomial
+from dmodbridge.connections.loci import CoordinateSubspace
+from dmodbridge.connections.macaulay import exact_system, pfaffian_of_ideal
+from dmodbridge.connections.prolongation import Prolongation
+from dmodbridge.connections.restricted_macaulay import RestrictedMacaulay
+from dmodbridge.connections.restriction_rank import (
+    Extent,
+    extent_by_b_function,
+    extent_by_exponents,
+)
+from dmodbridge.engines.restrictions import Straightened, generic_values
+from dmodbridge.engines.routes import Context, Route
+from dmodbridge.errors import NoAnswerError, UnsettledError
+from dmodbridge.tasks.places import hypersurface_of
+from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.restrict import Restriction, needs_connection
+
+# Products of terms, a few seconds' worth. In higher codimension the b-function may be cheaper.
+_PFAFFIAN_BUDGET = 10_000_000
+_BY_EXPONENTS = (
+    "the rank follows from the exponents of the Pfaffian system, "
+    "and rests on a random point modulo a large prime"
+)
+_BY_B_FUNCTION = (
+    "the rank follows from the b-function, and rests on a random point modulo a large prime"
+)
+_EXACT = "certified: the matrices are exact consequences of the operators"
+
+
+def _solve(question: Question, context: Context) -> Restriction:
+    random = Random(context.seed)
+    context.progress("finding the rank of the restriction", 0, None)
+    if (polynomial := hypersurface_of(question)) is not None:
+        return _on_hypersurface(question, Hypersurface(polynomial), context, random)
+    straight = Straightened.of(question)
+    extent, note = _extent(straight.ideal, straight.locus, context, random)
+    if not extent.rank:
+        return straight.zero(note)
+    context.progress("reducing the Macaulay matrix", 0, None)
+    macaulay = RestrictedMacaulay(straight.locus, straight.ideal.generators, extent.order, random)
+    basis = macaulay.basis(extent.rank)
+    notes = [note, _EXACT] if straight.locus.along else [note]
+    return straight.answer(macaulay.system(basis), basis, context.seed, *notes)
+
+
+def _extent(
+    ideal: LeftIdeal, locus: CoordinateSubspace, context: Context, random: Random
+) -> tuple[Extent, str]:
+    pfaffian = None
+    with suppress(UnsettledError):
+        prolongation = Prolongation(ideal, random)
+        budget = inf if len(locus.across) == 1 else _PFAFFIAN_BUDGET
+        pfaffian = exact_system(prolongation, prolongation.settle(), budget)
+    if pfaffian and (extent := extent_by_exponents(*pfaffian, locus, random)):
+        return extent, _BY_EXPONENTS
+    values = generic_values(ideal.field.parameters, random)
+    numeric = ideal.substitute(values)
+    locus = CoordinateSubspace(numeric.field, [ideal.field.variables[i] for i in locus.across])
+    groebner = context.ask("groebner", numeric, weight=locus.weight)
+    b_function = indicial_polynomial(numeric.field, groebner._initial.generators, locus.weight)
+    note = _BY_B_FUNCTION + " and on random values of the parameters" * bool(values)
+    return extent_by_b_function(groebner._basis.generators, b_function, locus, random), note
+
+
+def _on_hypersurface(
+    question: Question, surface: Hypersurface, context: Context, random: Random
+) -> Restriction:
+    ideal = question.ideal
+    generic, derivatives = pfaffian_of_ideal(ideal, context.seed)
+    extent = extent_by_exponents(generic, derivatives, surface, random)
+    assert extent is not None
+    context.progress("reducing the Macaulay matrix", 0, None)
+    macaulay = RestrictedMacaulay(surface, ideal.generators, extent.order, random)
+    chosen = macaulay.basis(extent.rank)
+    if (basis := question.operator_basis) is None:
+        basis = tuple(Operator(ideal.field, {m: 1}) for m in chosen)
+        system = macaulay.system(chosen)
+    else:
+        system = _in_basis(macaulay, chosen, basis)
+    poles = [factor for factor, _ in generic.denominator().factors()]
+    matrices = {
+        name: matrix.map(lambda entry: surface.with_few_poles(entry, poles))
+        for name, matrix in system.matrices.items()
+    }
+    notes = (_BY_EXPONENTS, f"{_EXACT}, modulo the polynomial")
+    system = PfaffianSystem(ideal.field, matrices, extent.rank)
+    return Restriction(system, basis, surface.polynomial, notes=notes[: 1 + bool(basis)])
+
+
+def _in_basis(
+    macaulay: RestrictedMacaulay, known: Sequence[Exponents], wanted: Sequence[Operator]
+) -> PfaffianSystem:
+    """No gauge will do: the matrices across the hypersurface need the new basis off it."""
+    surface, field = macaulay.locus, macaulay.locus.field
+    try:
+        rows = macaulay.coordinates(wanted, known)
+    except ZeroDivisionError:
+        raise NoAnswerError("not a basis: an element has a pole on the hypersurface") from None
+    require_basis(rows, wanted)
+    try:
+        inverse = rows.inverse().map(surface.restricted)
+    except ZeroDivisionError:
+        raise NoAnswerError("not a basis: its elements are dependent on the hypersurface") from None
+    matrices = {}
+    for name in field.variables:
+        derived = [Operator.derivative(field, name) * element for element in wanted]
+        matrices[name] = (macaulay.coordinates(derived, known) @ inverse).map(surface.simplified)
+    return PfaffianSystem(field, matrices, len(wanted))
+
+
+ROUTES = (Route(_solve, declines=needs_connection),)
