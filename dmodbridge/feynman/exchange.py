@@ -44,7 +44,8 @@ def simpler_basis(
     rng, prime = seeded("exchange"), next(random_primes("exchange"))
     line = [(rng.randrange(20, 200), rng.randrange(20, 200)) for _ in range(symbols)]
     basis = list(range(rank))
-    with Sampler(_OnLine(box, line), sampling, repr((fingerprint, box.replay.supports))) as sampler:
+    fingerprint = repr((fingerprint, line, box.replay.supports))
+    with Sampler(_OnLine(box, line), sampling, fingerprint) as sampler:
         sampler.stage = "choosing a basis"
         try:
             tops, bottom = over_common_denominator(sampler, prime)

@@ -158,10 +158,8 @@ def _read_beta(
 ) -> tuple[RationalFunction, ...]:
     beta = table.read_list("beta", lambda value: _read_constant(value, field))
     if len(beta) != count:
-        raise InputError(
-            f"{table.place('beta')}: {count} entries are needed ({meaning}), "
-            f"but {len(beta)} were given"
-        )
+        found = "1 entry" if len(beta) == 1 else f"{len(beta)} entries"
+        raise InputError(f"{table.place('beta')}: it has {found}, but needs {count}: {meaning}")
     return tuple(beta)
 
 

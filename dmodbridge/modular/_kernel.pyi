@@ -13,7 +13,7 @@ class Echelon:
         columns: array[int],
         slots: array[int],
         table: array[int],
-        pivots: array[int],
+        pivots: array[int] | memoryview,
     ) -> None: ...
     def reduce(
         self, row: Mapping[int, int], keep: bool = False

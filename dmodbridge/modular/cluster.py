@@ -21,17 +21,20 @@ class ClusterExecutor(Executor):
     def __init__(self, address: str, *, timeout: float = CONNECT_SECONDS) -> None:
         try:
             from distributed import Client
+            from distributed.comm import get_address_host_port
         except ImportError:
             raise EngineUnavailableError(
                 "a scheduler needs Dask: pip install 'dmodbridge[cluster]'"
             ) from None
-        if not address.strip():
-            raise InputError("the scheduler's address is empty; it looks like tcp://HOST:8786")
+        try:  # A client that fails on a malformed address hangs when it is collected.
+            host, port = get_address_host_port(address)
+        except ValueError:
+            host, port = "", 0
+        if not host or not 0 < port < 2**16:
+            raise InputError(f"{address!r} is not a scheduler's address, such as tcp://HOST:8786")
         try:
             self._client = Client(address, timeout=timeout, set_as_default=False)
-        except ValueError as error:
-            raise InputError(f"{address!r} is not a scheduler's address: {error}") from None
-        except OSError:
+        except (OSError, TypeError):  # TypeError: tls:// without certificates
             raise EngineUnavailableError(f"no Dask scheduler answers at {address}") from None
         try:
             self._client.wait_for_workers(1, timeout=WORKER_SECONDS)

@@ -23,7 +23,7 @@ from dmodbridge.modular.univariate import (
     line,
     restrict,
 )
-from dmodbridge.modular.zippel import Support, Terms, lifted, powers, terms_at
+from dmodbridge.modular.zippel import Supports, Terms, lifted, powers, terms_at
 
 
 @dataclass
@@ -46,14 +46,15 @@ class Denominators:
                 powers[entry].append((number, power))
         #: For each entry, (number of the factor, multiplicity).
         self.powers = [tuple(pairs) for pairs in powers]
-        self._distinct = set(self.powers)
+        self._distinct: dict[tuple[tuple[int, int], ...], int] = {}
+        self._places = [self._distinct.setdefault(key, len(self._distinct)) for key in self.powers]
 
     def clear(self, point: Point, values: Values) -> list[int]:
         """The numerators' values, from the functions' values."""
         prime = self._prime
         factors = [terms_at(factor.terms, point, prime) for factor in self.factors]
-        scales = {key: prod(factors[n] ** k for n, k in key) % prime for key in self._distinct}
-        return [value * scales[key] % prime for value, key in zip(values, self.powers, strict=True)]
+        scales = [prod(factors[n] ** k for n, k in key) % prime for key in self._distinct]
+        return [v * scales[place] % prime for v, place in zip(values, self._places, strict=True)]
 
 
 def find_denominators(
@@ -166,7 +167,7 @@ def _extend(
 
     extended = {}
     for key, polynomial in classes.items():
-        support = Support(list(growing[key]), anchor[:axis], prime)
+        support = Supports(anchor[:axis], prime).of(growing[key])
         rows = []
         for start, found in zip(starts[: len(growing[key])], on_lines, strict=False):
             # A line gives the factor up to a constant. Its value at the start is already known.

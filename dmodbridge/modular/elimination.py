@@ -13,6 +13,8 @@ from flint import fmpz
 
 from dmodbridge.modular._kernel import Echelon
 
+_ROWS_AT_ONCE = 500
+
 
 def check_prime(prime: int) -> None:
     """Refuse a modulus that the kernel cannot work with."""
@@ -133,7 +135,11 @@ class Eliminator:
         unreached = -2
         pivots = array("q", [unreached]) * len(rows)
         try:
-            self._echelon.add_rows(rows.ends, rows.columns, rows.slots, values, pivots)
+            # Coming back to Python now and then lets a time-out stop a thread too.
+            for start in range(0, len(rows), _ROWS_AT_ONCE):
+                ends = rows.ends[start : start + _ROWS_AT_ONCE + 1]
+                found = memoryview(pivots)[start : start + _ROWS_AT_ONCE]
+                self._echelon.add_rows(ends, rows.columns, rows.slots, values, found)
         finally:  # After Ctrl-C, the rows fed so far still count.
             self._note(pivot for pivot in pivots if pivot != unreached)
         return [pivot if pivot >= 0 else None for pivot in pivots]

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from operator import mul
 
 from dmodbridge.modular._kernel import Lagrange
 from dmodbridge.modular.denominators import Denominators, find_denominators
 from dmodbridge.modular.primes import seeded
 from dmodbridge.modular.sampling import Point, Sampler, Unlucky, Values
 from dmodbridge.modular.univariate import restrict
-from dmodbridge.modular.zippel import Monomial, Support, Terms, lifted, powers, terms_at
+from dmodbridge.modular.zippel import Monomial, Supports, Terms, lifted, powers
 
 
 @dataclass
@@ -65,12 +66,11 @@ def refill(
     [samples] = sampler.gather([(powers(base, (), prime), count)], prime)
     points = [point for point, _ in samples]
     rows = [denominators.clear(point, values) for point, values in samples]
-    numerators = []
-    for entry, monomials in enumerate(supports):
-        column = [row[entry] for row in rows]
-        coefficients = Support(monomials, base, prime).solve(points, column)
+    numerators, shared, spare = [], Supports(base, prime), Supports(points[-1], prime)
+    for monomials, column in zip(supports, zip(*rows, strict=True), strict=True):
+        coefficients = shared.of(monomials).solve(points, column)
         numerators.append(dict(zip(monomials, coefficients, strict=True)))
-        if terms_at(numerators[-1], points[-1], prime) != column[-1]:
+        if sum(map(mul, coefficients, map(spare.node, monomials))) % prime != column[-1]:
             return None
     return Image(prime, numerators, denominators)
 
@@ -105,9 +105,9 @@ def _extend(
         for samples in sampler.gather(sources, prime)
     ]
     lagranges = {degree: Lagrange(nodes[: degree + 1], prime) for degree in set(degrees)}
-    extended = []
+    extended, shared = [], Supports(base[:step], prime)
     for entry, (terms, degree) in enumerate(zip(numerators, degrees, strict=True)):
-        support = Support(list(terms), base[:step], prime)
+        support = shared.of(terms)
         by_node = [list(terms.values())] + [
             support.solve(points, [row[entry] for row in rows[: len(terms)]])
             for points, rows in layers[: max(degree, 0)]

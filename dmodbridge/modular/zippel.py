@@ -6,7 +6,8 @@ the anchor's powers (s1^i, s2^i, ...) then give its coefficients by a Vandermond
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from math import prod
 
 from flint import nmod_mat
@@ -36,18 +37,34 @@ def terms_at(terms: Terms, point: Point, prime: int) -> int:
     return sum(c * monomial_at(monomial, point, prime) for monomial, c in terms.items()) % prime
 
 
+class Supports:
+    """The supports at one base point. Many entries share them, or at least their monomials."""
+
+    def __init__(self, base: Point, prime: int) -> None:
+        self.base, self.prime = base, prime
+        self.node = cache(lambda monomial: monomial_at(monomial, base, prime))
+        self.inverse = cache(lambda node: pow(node, -1, prime))
+        self._known: dict[tuple[Monomial, ...], Support] = {}
+
+    def of(self, monomials: Iterable[Monomial]) -> Support:
+        key = tuple(monomials)
+        if key not in self._known:
+            self._known[key] = Support(key, self)
+        return self._known[key]
+
+
 class Support:
     """Finds the coefficients of given monomials from values at the powers of a base point."""
 
-    def __init__(self, monomials: Sequence[Monomial], base: Point, prime: int) -> None:
+    def __init__(self, monomials: Sequence[Monomial], shared: Supports) -> None:
         self.monomials = monomials
-        self._prime = prime
-        nodes = [monomial_at(monomial, base, prime) for monomial in monomials]
+        self._prime = prime = shared.prime
+        nodes = list(map(shared.node, monomials))
         if len(set(nodes)) < len(nodes):
             raise Unlucky("two monomials agree at the anchor")
         self._lagrange = Lagrange(nodes, prime)
-        self._inverses = [pow(node, -1, prime) for node in nodes]
-        self._last = tuple(pow(x, len(nodes), prime) for x in base)
+        self._inverses = list(map(shared.inverse, nodes))
+        self._last = tuple(pow(x, len(nodes), prime) for x in shared.base)
 
     def solve(self, points: Sequence[Point], values: Sequence[int]) -> list[int]:
         """The coefficients, from as many of the first samples as there are monomials."""
