@@ -4,6 +4,8 @@ from .algebra import Operator as Operator
 from .algebra import PfaffianSystem as PfaffianSystem
 from .algebra import PolynomialIdeal as PolynomialIdeal
 from .algebra import RationalFunction as RationalFunction
+from .algebra.algebraic import AlgebraicNumber as AlgebraicNumber
+from .algebra.series import Series as Series
 from .api.expansions import fan as fan
 from .api.expansions import indicial as indicial
 from .api.expansions import series as series
