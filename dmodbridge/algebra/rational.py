@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from flint import fmpq, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
 from dmodbridge.algebra.notation import Notation, Printable
 from dmodbridge.errors import InputError
@@ -308,7 +308,7 @@ class RationalFunction(Printable):
         found = [
             (self.field(factor), sign * int(power))
             for sign, part in ((1, self.numerator), (-1, self.denominator))
-            for factor, power in _factor(part)[1]
+            for factor, power in factorise(part)[1]
         ]
         return sorted(found, key=lambda pair: _simplicity(pair[0].numerator))
 
@@ -339,7 +339,9 @@ class RationalFunction(Printable):
         )
 
     def _render_factors(self, part: fmpz_mpoly, notation: Notation) -> tuple[fmpz, list[str]]:
-        content, factors = _factor(part) if len(part) <= _MOST_TERMS_FACTORED else (1, [(part, 1)])
+        content, factors = (
+            factorise(part) if len(part) <= _MOST_TERMS_FACTORED else (1, [(part, 1)])
+        )
         factors.sort(key=lambda pair: _simplicity(pair[0]))
         texts = [self.field(factor).render(notation) for factor, _ in factors]
         bases = [
@@ -378,10 +380,14 @@ def common_denominator(
     return field(multiple)
 
 
-def _factor(polynomial: fmpz_mpoly) -> tuple[fmpz, list[tuple[fmpz_mpoly, int]]]:
+def factorise(polynomial: fmpz_mpoly) -> tuple[fmpz, list[tuple[fmpz_mpoly, int]]]:
+    """The content and the irreducible factors. Use this in place of FLINT's method."""
     if polynomial.is_constant():
         return polynomial.leading_coefficient(), []
-    return polynomial.factor()
+    # fmpz_mpoly.factor overflows while it sorts factors that differ only in large coefficients.
+    content, factors = fmpq_mpoly(polynomial).factor()
+    ring = polynomial.context()
+    return content.p, [(ring.from_dict({m: c.p for m, c in f.terms()}), k) for f, k in factors]
 
 
 def _simplicity(polynomial: fmpz_mpoly) -> tuple[Any, ...]:

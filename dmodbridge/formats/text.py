@@ -14,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_UNDECODED = "\ufffd"
 
 
 def read_text(path: Path) -> str:
@@ -26,16 +27,22 @@ def read_text(path: Path) -> str:
         raise InputError(f"cannot read {path}: {cause}") from None
     limits.enforce(f"the size of {path} in bytes", len(data), limits.FILE_BYTES)
     encoding = _encoding(data)
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data[: error.start].count(b"\n") + 1
-        raise InputError(
-            f"{path}, line {line}: the byte {data[error.start]:#04x} is not {encoding.upper()} "
-            "text; save the file as UTF-8"
-        ) from None
-    text = re.sub("[\ufeff\u200b]", "", re.sub("\r+\n?", "\n", text.replace("\r\n", "\n")))
+    text = re.sub("\r+\n?", "\n", data.decode(encoding, errors="replace").replace("\r\n", "\n"))
+    if _UNDECODED in text:
+        _refuse_undecoded(path, text, encoding)
+    text = re.sub("[\ufeff\u200b]", "", text)
     return re.sub("[\u00a0\u2007\u2009\u202f]", " ", text).rstrip("\x1a")
+
+
+def _refuse_undecoded(path: Path, text: str, encoding: str) -> None:
+    """A legacy code page cannot be guessed, but in a comment it does no harm."""
+    for number, line in enumerate(text.split("\n"), 1):
+        before, found, _ = line.partition(_UNDECODED)
+        if found and not re.search(r"#|^\s*%|\(\*", before):
+            raise InputError(
+                f"{path}, line {number}, column {len(before) + 1}: this is not "
+                f"{encoding.upper()} text; save the file as UTF-8"
+            )
 
 
 def _encoding(data: bytes) -> str:

@@ -42,6 +42,12 @@ def test_values_hash_and_pickle(f):
     assert {f: 1}[pickle.loads(pickle.dumps(f))] == 1
 
 
+def test_factors_that_differ_only_in_large_coefficients():
+    factors = [x + 2**40 * y, x + 3**40 * y]
+    assert (-6 * factors[0] / factors[1] ** 2).factors() == [(factors[0], 1), (factors[1], -2)]
+    assert str(-6 / (factors[0] * factors[1])) == f"-6/(({factors[0]})*({factors[1]}))"
+
+
 def test_constants_equal_numbers():
     assert {Fraction(1, 2): "half"}[FIELD(1) / 2] == "half"
 

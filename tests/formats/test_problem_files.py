@@ -20,12 +20,13 @@ EXPECTED = dmodbridge.ideal("2*x*dx^2 - 2*ε*dx - 1", "x", "ε")
         GREEK.encode("utf-16-le"),
         GREEK.encode("utf-16-be"),
         GREEK.encode("utf-32"),
+        "# Källén\n".encode("cp1252") + GREEK.encode(),
         GREEK.replace("\n", "\r\n").encode(),
         GREEK.replace("\n", "\r").encode(),
         GREEK.replace("-", "−").replace(" ", "\u00a0").encode(),
         GREEK.replace('"x*dx^2 -', '"""x*dx^2\r\n  -').replace('5"', '5\r\n"""').encode(),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_files_as_people_save_them(tmp_path, data):
     (tmp_path / "p.toml").write_bytes(data)
@@ -36,7 +37,7 @@ def test_files_as_people_save_them(tmp_path, data):
     ("data", "complaint"),
     [
         (b"", "exactly one of"),
-        (b'# caf\xe9\nvariables = ["x"]', "line 1: the byte 0xe9"),
+        (b'\nvariables = ["\xe9"]', "line 2, column 15: this is not UTF-8"),
         (b'variables = ["x"]\noperators = ["dx]', "not valid TOML"),
         (b'variables = ["x"]\noperator = ["dx"]', "did you mean 'operators'"),
         (b'variables = "x"\noperators = ["dx"]', "variables: expected a list"),
