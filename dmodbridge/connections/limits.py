@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from dataclasses import field as dataclass_field
 from functools import cached_property
 from itertools import count
 from math import prod
@@ -31,6 +32,8 @@ class Limit:
     sectors: tuple[Sector, ...]
     system: PfaffianSystem
     frame: Matrix
+    _leading: list[Powers] = dataclass_field(default_factory=list, compare=False)
+    """Filled on first use, and shared by the same limit in other bases."""
 
     @classmethod
     def of(cls, source: PfaffianSystem, sectors: tuple[Sector, ...] = ()) -> Limit:
@@ -92,8 +95,7 @@ class Limit:
         the power is only a convention, so a zero that all solutions share is divided out too.
         """
         identity = Matrix.identity(self.source.field, self.source.rank)
-        found = []
-        for component in range(self.source.rank):
+        for component in range(len(self._leading), self.source.rank):
             row, powers = identity.select([component]), []
             for sector in self.sectors:
                 power = sector.floor(row) or 0
@@ -103,8 +105,8 @@ class Limit:
                     power += 1
                 powers.append(power)
                 row = part
-            found.append(tuple(powers))
-        return found
+            self._leading.append(tuple(powers))
+        return self._leading
 
     def leading(self) -> Matrix:
         """The rows that stand for the limits of the components."""

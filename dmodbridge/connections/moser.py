@@ -3,7 +3,8 @@
 Write the matrix as (A₀ + A₁x + …)/xᵖ with p > 1. By Moser's theorem, p or the rank of A₀ can be
 lowered exactly when the pencil A₁ − λ, taken from the kernel of A₀ to its cokernel, is singular.
 Then it maps some subspace U into a smaller one for all λ, and the shear that keeps
-im A₀ + U + A₁U lowers the rank by the difference. Wong's sequences find the best U.
+im A₀ + U + A₁U lowers the rank by the difference. Wong's sequence finds such a U: start
+from 0, and take the preimage of A₁U under the projection until A₁ loses a dimension on it.
 """
 
 from dmodbridge.algebra import Matrix
@@ -30,21 +31,13 @@ def _reducing_subspace(leading: Matrix, following: Matrix) -> Matrix | None:
     image = leading.transpose().rref()[0]
     kernel, to_cokernel = leading.kernel(), image.kernel().transpose()
     moved = kernel @ following.transpose()
-    plain, twisted = kernel @ to_cokernel, moved @ to_cokernel
-    rising = _wong_limit(plain, twisted, Matrix.zeros(leading.field, 0, kernel.height))
-    # The twisted map loses a dimension on this limit exactly when the pencil is singular.
-    if (rising @ twisted).rank() == rising.height:
-        return None
-    plain, twisted = rising @ plain, rising @ twisted
-    shrunk = _wong_limit(twisted, plain, Matrix.identity(leading.field, rising.height)) @ rising
-    return Matrix(leading.field, (*image, *(shrunk @ kernel), *(shrunk @ moved)))
-
-
-def _wong_limit(backward: Matrix, forward: Matrix, space: Matrix) -> Matrix:
-    """Repeat space ← the preimage under `backward` of its image under `forward`."""
+    plain, twisted = (kernel @ to_cokernel).transpose(), moved @ to_cokernel
+    space = Matrix.zeros(leading.field, 0, kernel.height)
     while True:
-        equations = (space @ forward).kernel() @ backward.transpose()
-        following = equations.kernel()
-        if following.height == space.height:
-            return following
-        space = following
+        equations = (space @ twisted).kernel()
+        if equations.height > kernel.height - space.height:
+            return Matrix(leading.field, (*image, *(space @ kernel), *(space @ moved)))
+        larger = (equations @ plain).kernel()
+        if larger.height == space.height:
+            return None
+        space = larger

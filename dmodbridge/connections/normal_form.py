@@ -16,10 +16,18 @@ from dmodbridge.algebra.matrices import Vector
 from dmodbridge.connections.laurent import coefficient, pole_order
 from dmodbridge.connections.moser import lower_pole
 from dmodbridge.connections.shearing import Shearing
-from dmodbridge.connections.spectrum import Conjugates, eigenspace_equations, in_order, spectrum
+from dmodbridge.connections.spectrum import (
+    Conjugates,
+    diagonal_blocks,
+    eigenspace_equations,
+    in_order,
+    plus_scalar,
+    solve_sylvester,
+    spectrum,
+)
 from dmodbridge.errors import CertificateError, LimitError, NoAnswerError
 
-MOST_SHEARS = 1000
+LARGEST_SHIFT = 1000
 
 
 class IrregularError(NoAnswerError):
@@ -78,7 +86,7 @@ def moser_reduce(matrix: Matrix, variable: str) -> Gauged:
 def fuchsian_form(matrix: Matrix, variable: str) -> Gauged:
     """The matrix with at most a simple pole. Raises `IrregularError`."""
     shearing = Shearing(matrix, variable)
-    _make_fuchsian(shearing)
+    _make_fuchsian([shearing], variable)
     return _gauged(matrix, variable, shearing.gauge, shearing.inverse)
 
 
@@ -87,15 +95,14 @@ def nonresonant_form(matrix: Matrix, variable: str) -> tuple[Gauged, dict[Conjug
 
     Each exponent is shifted until its constant term is in (−½, ½], so none differ by integers.
     """
-    gauge, inverse, exponents = _normalise(Shearing(matrix, variable), ())
-    return _gauged(matrix, variable, gauge, inverse), exponents
+    return _normalise(matrix, variable, ())
 
 
 def local_form(system: PfaffianSystem, variable: str) -> LocalForm:
     """The certified normal form of an integrable system. Raises `IrregularError`."""
     others = [name for name in system.field.variables if name != variable]
-    shearing = Shearing(system.matrices[variable], variable, [*system.matrices.values()])
-    gauge, inverse, exponents = _normalise(shearing, others)
+    gauged, exponents = _normalise(system.matrices[variable], variable, others)
+    gauge, inverse = gauged.gauge, gauged.inverse
     moved = {name: _transformed(p, name, gauge, inverse) for name, p in system.matrices.items()}
     if inverse @ gauge != Matrix.identity(system.field, system.rank):
         raise CertificateError("the gauge does not match its inverse")
@@ -109,21 +116,64 @@ def local_form(system: PfaffianSystem, variable: str) -> LocalForm:
     return form
 
 
-def _make_fuchsian(shearing: Shearing) -> None:
-    if (order := lower_pole(shearing)) > 1:
-        raise IrregularError(f"{shearing.variable} = 0", order)
+def _make_fuchsian(blocks: Sequence[Shearing], variable: str) -> None:
+    """Powers of the variable can scale all other blocks down, so the diagonal ones decide."""
+    if (order := max(map(lower_pole, blocks), default=0)) > 1:
+        raise IrregularError(f"{variable} = 0", order)
 
 
 def _normalise(
+    matrix: Matrix, variable: str, absent: Sequence[str]
+) -> tuple[Gauged, dict[Conjugates, int]]:
+    """Diagonal block by diagonal block, each joined to those before it.
+
+    Then every intermediate result is a part of the final one, and nothing swells.
+    """
+    field, blocks = matrix.field, diagonal_blocks(matrix)
+    shearings = [Shearing(matrix.select(block, block), variable) for block in blocks]
+    _make_fuchsian(shearings, variable)
+    done, order = Gauged(*[Matrix(field, [])] * 3), list[int]()
+    residue, exponents = Matrix(field, []), Counter[Conjugates]()
+    for block, shearing in zip(blocks, shearings, strict=True):
+        gauge, inverse, more = _shift_exponents(shearing, absent)
+        own = _transformed(matrix.select(block, block), variable, gauge, inverse)
+        own_residue = coefficient(own, variable, -1)
+        coupling = inverse @ matrix.select(block, order) @ done.gauge
+        polar = Matrix.zeros(field, *coupling.shape)
+        while (power := pole_order(coupling, variable) - 1) > 0:
+            known = -coefficient(coupling, variable, -power - 1)
+            step = solve_sylvester(plus_scalar(own_residue, power), residue, known, exponents)
+            step *= field(variable) ** -power
+            coupling += own @ step - step @ done.matrix - step.diff(variable)
+            polar += step
+        done = Gauged(
+            _bordered(done.matrix, coupling, own),
+            _bordered(done.gauge, gauge @ polar, gauge),
+            _bordered(done.inverse, -polar @ done.inverse, inverse),
+        )
+        residue = _bordered(residue, coefficient(coupling, variable, -1), own_residue)
+        order += block
+        exponents.update(more)
+    back = sorted(range(len(order)), key=order.__getitem__)
+    parts = (part.select(back, back) for part in (done.matrix, done.gauge, done.inverse))
+    return Gauged(*parts), in_order(exponents)
+
+
+def _bordered(corner: Matrix, below: Matrix, diagonal: Matrix) -> Matrix:
+    zeros = (corner.field.zero,) * diagonal.width
+    lower = (left + right for left, right in zip(below, diagonal, strict=True))
+    return Matrix(corner.field, (*(row + zeros for row in corner), *lower))
+
+
+def _shift_exponents(
     shearing: Shearing, absent: Sequence[str]
 ) -> tuple[Matrix, Matrix, dict[Conjugates, int]]:
     """A shear lowers by 1 the exponents whose eigenspace it does not keep ([R] B.7)."""
-    _make_fuchsian(shearing)
     exponents = _exponents(shearing.residue, absent)
-    parts = [roots.integer_part() for roots in exponents] or [0]
+    parts = [roots.integer_part() for roots in exponents]
+    if (far := max(parts, key=abs)) not in range(-LARGEST_SHIFT, LARGEST_SHIFT + 1):
+        raise LimitError(f"an exponent must be shifted by {-far}, but the limit is {LARGEST_SHIFT}")
     least, steps = min(parts), max(parts) - min(parts)
-    if steps > MOST_SHEARS:
-        raise LimitError(f"two exponents are {steps} apart, but the limit is {MOST_SHEARS}")
     for _ in range(steps):
         residue = shearing.residue
         following: Counter[Conjugates] = Counter()
@@ -138,7 +188,7 @@ def _normalise(
         exponents = following
     lowered = {roots.shifted(-least): count for roots, count in exponents.items()}
     scale = shearing.field(shearing.variable) ** least
-    return shearing.gauge * scale, shearing.inverse * scale.inverse(), in_order(lowered)
+    return shearing.gauge * scale, shearing.inverse * scale.inverse(), lowered
 
 
 def _exponents(residue: Matrix, absent: Sequence[str]) -> dict[Conjugates, int]:

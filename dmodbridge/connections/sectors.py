@@ -14,7 +14,12 @@ from dmodbridge.algebra import Matrix, PfaffianSystem
 from dmodbridge.connections.hyperplanes import Hyperplane
 from dmodbridge.connections.laurent import expansion, least_valuation
 from dmodbridge.connections.normal_form import IrregularError, LocalForm, local_form
-from dmodbridge.connections.spectrum import Conjugates, eigenspace_equations, plus_scalar
+from dmodbridge.connections.spectrum import (
+    Conjugates,
+    eigenspace_equations,
+    plus_scalar,
+    solve_sylvester,
+)
 from dmodbridge.errors import CertificateError
 
 
@@ -120,24 +125,10 @@ class Sector:
         return self.plane.local_matrix(rows) @ self._boundary.form.gauge
 
     def _extend(self) -> None:
-        """Solve X·H − H·A = R for the next H, where X is the residue minus the power ([R] D.10).
-
-        If f(A)ᵏ = 0, the equation for f(X)·H − H·f(A) has a finite Neumann series.
-        """
+        """The next H, by [R] D.10 with A in the place of a single exponent."""
         residue, *rest = self._boundary.taylor(self.plane.variable, len(self._series) + 1)
-        right = -_convolved(rest, self._series)
-        shifted = plus_scalar(residue, -len(self._series))
-        term, applied = right, right
-        for number in reversed(self.exponent.lower[1:]):
-            applied = shifted @ applied + right * number
-            term = term @ self.residue + applied
-        left, nilpotent = self.exponent.at(shifted), self.exponent.at(self.residue)
-        total = Matrix.zeros(right.field, *right.shape)
-        while not term.is_zero():
-            if (solved := left.solve(term)) is None:
-                raise CertificateError("the normal form is resonant")
-            total, term = total + solved, solved @ nilpotent
-        self._series.append(total)
+        shifted, known = plus_scalar(residue, -len(self._series)), -_convolved(rest, self._series)
+        self._series.append(solve_sylvester(shifted, self.residue, known, [self.exponent]))
         self._certify_last()
 
     def _certify_last(self) -> None:

@@ -15,10 +15,10 @@ class Shearing:
 
     The gauge is kept in Popov's form: each diagonal entry is monic, and of higher degree than the
     rest of its row. That keeps it small, and makes it forget the steps that were taken. It keeps
-    the block triangular shape that the matrix shares with the `companions`.
+    the block triangular shape of the matrix.
     """
 
-    def __init__(self, matrix: Matrix, variable: str, companions: Sequence[Matrix] = ()):
+    def __init__(self, matrix: Matrix, variable: str):
         self.field, self.variable = matrix.field, variable
         # Sums need no gcd in the variable once the denominators that are units at 0 are cleared.
         below = common_denominator(self.field, matrix.entries()).numerator
@@ -28,7 +28,7 @@ class Shearing:
         self._gauge: Rows = [list(row) for row in identity]
         self._inverse: Rows = [list(row) for row in identity]
         self._degrees = [0] * matrix.height
-        self._blocks = diagonal_blocks(matrix, *companions)
+        self._blocks = diagonal_blocks(matrix)
 
     @property
     def scaled(self) -> Matrix:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil
 
 from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
 from dmodbridge.algebra.rational import Scalar
+from dmodbridge.errors import CertificateError
 
 
 @dataclass(frozen=True)
@@ -59,10 +60,45 @@ class Conjugates:
 
     def at(self, matrix: Matrix) -> Matrix:
         """The polynomial's value at a square matrix."""
-        value = plus_scalar(matrix, self.lower[-1])
-        for number in reversed(self.lower[:-1]):
-            value = plus_scalar(value @ matrix, number)
-        return value
+        return _monic_at(self.lower, matrix)
+
+
+def _monic_at(lower: Sequence[RationalFunction], matrix: Matrix) -> Matrix:
+    value = plus_scalar(matrix, lower[-1])
+    for number in reversed(lower[:-1]):
+        value = plus_scalar(value @ matrix, number)
+    return value
+
+
+def solve_sylvester(
+    left: Matrix, right: Matrix, known: Matrix, eigenvalues: Iterable[Conjugates]
+) -> Matrix:
+    """The X with left·X − X·right = known. The `eigenvalues` are those of `right`, not of `left`.
+
+    For the polynomial f with these roots, f(left)·X − X·f(right) follows from the equation. There
+    f(left) is invertible and f(right) nilpotent, so a finite Neumann series gives X.
+    """
+    field, product = left.field, [left.field.one]
+    for roots in eigenvalues:
+        factor = [*roots.lower, field.one]
+        product = [
+            field.dot((a, factor[k - i]) for i, a in enumerate(product) if 0 <= k - i < len(factor))
+            for k in range(len(product) + roots.degree)
+        ]
+    lower, term, applied = product[:-1], known, known
+    for number in reversed(lower[1:]):
+        applied = left @ applied + known * number
+        term = term @ right + applied
+    invertible, total = _monic_at(lower, left), Matrix.zeros(field, *known.shape)
+    for _ in range(right.height + 1):
+        if term.is_zero():
+            return total
+        if (solved := invertible.solve(term)) is None:
+            break
+        total, term = total + solved, solved
+        for number in reversed(lower):
+            term = term @ right + solved * number
+    raise CertificateError("the residue does not have the exponents that were found for it")
 
 
 def plus_scalar(matrix: Matrix, number: RationalFunction | int) -> Matrix:
@@ -105,10 +141,10 @@ def eigenspace_equations(
     return rows, length
 
 
-def diagonal_blocks(*matrices: Matrix) -> list[list[int]]:
-    """The blocks of the finest lower triangular form that renumbering gives to all the matrices."""
-    span = range(matrices[0].height)
-    reach = [{i, *(j for j in span if any(m[i, j] for m in matrices))} for i in span]
+def diagonal_blocks(matrix: Matrix) -> list[list[int]]:
+    """The blocks of the finest lower triangular form that renumbering can reach."""
+    span = range(matrix.height)
+    reach = [{i, *(j for j in span if matrix[i, j])} for i in span]
     for middle in span:
         for reached in reach:
             if middle in reached:

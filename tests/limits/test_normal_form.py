@@ -141,7 +141,7 @@ def test_the_result_is_a_problem_that_is_already_normal(command, tmp_path):
 def test_refusals():
     with pytest.raises(InputError, match="one hyperplane"):
         normal_form(BHABHA, at=["z1=0", "z2=0"])
-    with pytest.raises(LimitError, match="apart"):
+    with pytest.raises(LimitError, match="shifted by"):
         normal_form(pfaffian_system({"x": [["10^9/x", 1], [1, 0]]}), at="x=0")
 
 
