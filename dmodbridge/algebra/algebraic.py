@@ -5,16 +5,24 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 from itertools import product
 from math import prod
+from operator import add
 from typing import Any
 
-from flint import acb, ctx, fmpq, fmpq_poly, fmpz
+from flint import acb, ctx, fmpq, fmpq_poly
 
 from dmodbridge.algebra import monomials
 from dmodbridge.algebra.echelon import Echelon
-from dmodbridge.algebra.factored import Factored, Rational, expanded, factored, rational_sum
+from dmodbridge.algebra.factored import (
+    Factored,
+    Rational,
+    as_constant,
+    expanded,
+    factored,
+    rational_sum,
+)
 from dmodbridge.algebra.notation import LATEX, MATHEMATICA, Notation, Printable
 from dmodbridge.algebra.rational import Exponents, FunctionField, RationalFunction
 from dmodbridge.errors import InputError
@@ -189,14 +197,6 @@ def generator(roots: Sequence[Root], position: int) -> AlgebraicNumber:
     return AlgebraicNumber(tuple(roots), {monomials.unit(len(roots), position): fmpq(1)})
 
 
-def as_constant(value: Any) -> Constant:
-    if isinstance(value, RationalFunction):
-        return factored(value)
-    if isinstance(value, int | fmpz | Fraction):
-        return fmpq(value.numerator, value.denominator)
-    return value
-
-
 def as_public(value: Constant, field: FunctionField) -> RationalFunction | AlgebraicNumber:
     return value if isinstance(value, AlgebraicNumber) else expanded(value, field)
 
@@ -210,6 +210,8 @@ def total(values: Sequence[Constant]) -> Constant:
     if len(values) == 1:
         return values[0]
     kinds = set(map(type, values))
+    if len(kinds) == 1 and fmpq in kinds:
+        return reduce(add, values)
     if AlgebraicNumber in kinds:
         first = next(value for value in values if isinstance(value, AlgebraicNumber))
         return _collected(first._roots, (t for v in values for t in first._terms_of(v).items()))
@@ -282,7 +284,7 @@ def signed_terms(
     value: Constant, notation: Notation, above: Sequence[str] = (), below: Sequence[str] = ()
 ) -> list[str]:
     """The terms of the value times the factors `above`, over those `below`."""
-    if isinstance(value, AlgebraicNumber):
+    if type(value) is AlgebraicNumber:
         names = [root.render(notation) for root in value._roots]
         if notation is LATEX:
             names = [f"{{{name}}}" for name in names]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from dmodbridge.algebra.coordinates import ChangeOfVariables
 from dmodbridge.algebra.ideals import LeftIdeal
@@ -34,7 +35,7 @@ class Chart:
         pairs = zip(self.field.variables, self.centres, strict=True)
         return tuple(self.field(name) - (centre or 0) for name, centre in pairs)
 
-    @property
+    @cached_property
     def signs(self) -> tuple[int, ...]:
         return tuple(-1 if centre is None else 1 for centre in self.centres)
 

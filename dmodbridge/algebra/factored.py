@@ -7,6 +7,7 @@ Appell's F2 have hundreds of thousands of terms by degree 20.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from functools import lru_cache
 from math import prod
 from typing import Any
@@ -14,7 +15,7 @@ from typing import Any
 from flint import fmpq, fmpz, fmpz_mpoly
 
 from dmodbridge.algebra.notation import Notation
-from dmodbridge.algebra.rational import FunctionField, RationalFunction
+from dmodbridge.algebra.rational import FunctionField, RationalFunction, Scalar
 
 
 class Irreducible(str):
@@ -36,7 +37,7 @@ class Factored:
     """A number times powers of irreducibles. Results without any factor come back as `fmpq`.
 
     >>> a = factored(FunctionField((), ("a",))("a"))
-    >>> expanded(a * a - 1), (a + 1) / a - 1 / a
+    >>> a * a - 1, (a + 1) / a - 1 / a
     (a^2 - 1, 1)
     """
 
@@ -58,6 +59,9 @@ class Factored:
     def __hash__(self) -> int:
         return hash((self.number, frozenset(self.powers.items())))
 
+    def __repr__(self) -> str:
+        return str(expanded(self))
+
     def __neg__(self) -> Factored:
         return Factored(-self.number, self.powers)
 
@@ -65,7 +69,7 @@ class Factored:
         if isinstance(other, fmpq | int | fmpz):
             return Factored(self.number * other, self.powers) if other else fmpq()
         if not isinstance(other, Factored):
-            return NotImplemented
+            return self * as_constant(other) if isinstance(other, Scalar) else NotImplemented
         powers = dict(self.powers)
         for factor, power in other.powers.items():
             if total := powers.pop(factor, 0) + power:
@@ -78,11 +82,10 @@ class Factored:
         return Factored(1 / self.number, {f: -power for f, power in self.powers.items()}) * other
 
     def __truediv__(self, other: Any) -> Any:
-        return self * (fmpq(1) / other)
+        return self * (1 / as_constant(other))
 
     def __add__(self, other: Any) -> Any:
-        if isinstance(other, int | fmpz):
-            other = fmpq(other)
+        other = as_constant(other)
         return rational_sum([self, other]) if isinstance(other, Rational) else NotImplemented
 
     __radd__ = __add__
@@ -114,6 +117,15 @@ def factored(value: RationalFunction) -> Rational:
     field = FunctionField((), value.field.parameters)
     value = field(value)
     return _factor(field, value.numerator) / _factor(field, value.denominator)
+
+
+def as_constant(value: Any) -> Any:
+    """A number or a rational function as a `Rational`. Anything else stays as it is."""
+    if isinstance(value, RationalFunction):
+        return factored(value)
+    if isinstance(value, int | fmpz | Fraction):
+        return fmpq(value.numerator, value.denominator)
+    return value
 
 
 def expanded(value: Rational, field: FunctionField | None = None) -> RationalFunction:

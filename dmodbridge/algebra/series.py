@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 from math import lcm, prod
 from numbers import Complex, Rational
 from operator import mul
@@ -19,7 +19,6 @@ from dmodbridge.algebra.algebraic import (
     AlgebraicNumber,
     Constant,
     Values,
-    as_constant,
     as_public,
     constant_to_sympy,
     signed_terms,
@@ -27,6 +26,7 @@ from dmodbridge.algebra.algebraic import (
 )
 from dmodbridge.algebra.charts import Chart
 from dmodbridge.algebra.echelon import add_multiple
+from dmodbridge.algebra.factored import as_constant
 from dmodbridge.algebra.notation import TEXT, Notation, Printable
 from dmodbridge.algebra.rational import Exponents, FunctionField, RationalFunction
 from dmodbridge.errors import InputError
@@ -206,22 +206,22 @@ class Series(Printable):
             for base, exponent in zip(bases, rest, strict=True)
             if exponent
         ]
-        if len(self._table) == 1:
-            inside, start = start, []
-        else:
-            inside = []
-        present = {logs for polynomial in self._table.values() for logs in polynomial}
-        factors = {logs: notation.powers(logarithms, logs) for logs in present}
+        # The powers that are not whole stand before the sum, unless it has a single term.
+        inside, start = (start, []) if len(self._table) == 1 else ([], start)
+        log_factors = cache(lambda logs: notation.powers(logarithms, logs))
+        power = cache(lambda i, k: notation.powers([bases[i]], [k])[0])
         terms = []
         for shift in self._shifts:
             powers, polynomial = self._powers(whole, shift), self._signed(shift)
-            above = [*inside, *notation.powers(bases, (max(k, 0) for k in powers))]
-            below = notation.powers(bases, (max(-k, 0) for k in powers))
+            above = inside + [power(i, k) for i, k in enumerate(powers) if k > 0]
+            below = [power(i, -k) for i, k in enumerate(powers) if k < 0]
             logs, value = polynomial[0]
-            if len(polynomial) == 1 and len(signed_terms(value, notation)) == 1:
-                terms += signed_terms(value, notation, [*above, *factors[logs]], below)
-                continue
-            parts = [t for m, c in polynomial for t in signed_terms(c, notation, factors[m])]
+            if len(polynomial) == 1:
+                alone = signed_terms(value, notation, above + log_factors(logs), below)
+                if len(alone) == 1:
+                    terms += alone
+                    continue
+            parts = [t for m, c in polynomial for t in signed_terms(c, notation, log_factors(m))]
             if above or below:
                 parts = [notation.quotient([*above, notation.group(notation.sum(parts))], below)]
             terms += parts
@@ -253,7 +253,12 @@ def whole_weight(weight: Sequence[Fraction | int]) -> tuple[tuple[int, ...], int
 
 
 def _by_degree(polynomial: LogPolynomial) -> list[tuple[Exponents, Constant]]:
-    return sorted(polynomial.items(), key=lambda term: (sum(term[0]), term[0][::-1]), reverse=True)
+    return [(logs, polynomial[logs]) for logs in _downwards(tuple(polynomial))]
+
+
+@lru_cache(maxsize=256)
+def _downwards(logs: tuple[Exponents, ...]) -> list[Exponents]:
+    return sorted(logs, key=lambda powers: (sum(powers), powers[::-1]), reverse=True)
 
 
 def _monomial(bases: Sequence[acb], powers: Sequence[int]) -> acb:

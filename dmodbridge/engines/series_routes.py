@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 
-from dmodbridge.algebra import LeftIdeal, PfaffianSystem
+from dmodbridge.algebra import LeftIdeal, Operator, PfaffianSystem
 from dmodbridge.connections.macaulay import pfaffian_of_ideal
 from dmodbridge.engines.deformations import Source, native_bases
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import NoAnswerError, UnsettledError
 from dmodbridge.expansions.canonical import Basis, Request, by_sst, by_wasow
 from dmodbridge.expansions.frames import Frame
+from dmodbridge.expansions.weights import generic_deformation
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.series import SeriesBasis, chart_of, method_of, order_of
 
@@ -30,7 +32,7 @@ def sst_route(source: Source, variant: str = "") -> Route:
 
 
 def _wasow(question: Question, context: Context) -> SeriesBasis:
-    request = _request(question, context)
+    request, groebner = _request(question, context), tuple[Operator, ...]()
     if isinstance(question.problem, PfaffianSystem):
         frame = Frame.of_system(request.chart.moved_system(question.problem))
     else:
@@ -39,8 +41,10 @@ def _wasow(question: Question, context: Context) -> SeriesBasis:
         # The system alone cannot see every wall of the fan. Where the fan is within reach, it is
         # asked too, so that both methods choose and refuse the same weights.
         with suppress(UnsettledError):
-            request = request.with_generic_weight(native_bases(ideal, context))
-    return _answer(question, request, "wasow", by_wasow(request, frame))
+            deform, size = native_bases(ideal, context), len(ideal.field.variables)
+            weight, deformation = generic_deformation(deform, request.weight, size)
+            request, groebner = replace(request, weight=weight), tuple(deformation.basis)
+    return _answer(question, request, "wasow", replace(by_wasow(request, frame), groebner=groebner))
 
 
 def _request(question: Question, context: Context) -> Request:
@@ -48,9 +52,16 @@ def _request(question: Question, context: Context) -> Request:
 
 
 def _answer(question: Question, request: Request, method: str, basis: Basis) -> SeriesBasis:
-    weight, solutions = basis
     has_components = isinstance(question.problem, PfaffianSystem)
-    return SeriesBasis(weight, request.order, method, request.chart, (*solutions,), has_components)
+    return SeriesBasis(
+        basis.weight,
+        request.order,
+        method,
+        request.chart,
+        basis.solutions,
+        has_components,
+        basis.groebner,
+    )
 
 
 def _other_method(question: Question, method: str) -> str | None:

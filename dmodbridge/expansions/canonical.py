@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Self
 
+from dmodbridge.algebra import Operator
 from dmodbridge.algebra.charts import Chart
 from dmodbridge.algebra.series import whole_weight
 from dmodbridge.connections.normal_form import IrregularError
 from dmodbridge.errors import CertificateError, NoAnswerError
-from dmodbridge.expansions.frames import Frame
+from dmodbridge.expansions.frames import Frame, NotGenericError, constant_frame
 from dmodbridge.expansions.indicial import (
     Expansion,
     Solution,
@@ -43,13 +43,13 @@ class Request:
     order: int
     progress: Callable[[str, int, int | None], None] = lambda stage, done, total: None
 
-    def with_generic_weight(self, deform: Deform) -> Self:
-        size = len(self.chart.centres)
-        return replace(self, weight=generic_deformation(deform, self.weight, size)[0])
 
-
-Basis = tuple[tuple[Fraction, ...], list[Solution]]
-"""The weight, and the solutions."""
+@dataclass(frozen=True)
+class Basis:
+    weight: tuple[Fraction, ...]
+    solutions: tuple[Solution, ...]
+    groebner: tuple[Operator, ...] = ()
+    """A Gröbner basis, if one is known. Unlike the generators, it tests the heaviest terms too."""
 
 
 def by_sst(request: Request, deform: Deform, rank: int) -> Basis:
@@ -69,59 +69,50 @@ def by_sst(request: Request, deform: Deform, rank: int) -> Basis:
         for number, start in enumerate(starts)
         for expansion in recurrences.lift(*start, most, _report(request, number, len(starts), most))
     ]
-    return _basis(request, weight, expansions, rank)
+    return Basis(weight, _solutions(request, weight, expansions, rank), tuple(deformation.basis))
 
 
 def by_wasow(request: Request, frame: Frame) -> Basis:
-    weight, frame = _generic_frame(request, frame)
+    weight, frame, tie_break = _generic_frame(request, frame)
     if not frame.system.rank:
-        return weight, []
+        return Basis(weight, ())
     whole, scale = whole_weight(weight)
-    recursion = Wasow(frame, whole)
+    recursion = Wasow(frame, whole, tie_break)
     exponents, most = recursion.exponents(), request.order * scale
     expansions = [
         expansion
         for number, start in enumerate(exponents)
         for expansion in recursion.lift(start, most, _report(request, number, len(exponents), most))
     ]
-    return _basis(request, weight, expansions, frame.system.rank)
+    return Basis(weight, _solutions(request, weight, expansions, frame.system.rank))
 
 
-def _generic_frame(request: Request, frame: Frame) -> tuple[tuple[Fraction, ...], Frame]:
-    def fuchsian(weight: Sequence[Fraction | int]) -> Frame:
+def _generic_frame(request: Request, frame: Frame) -> tuple[tuple[Fraction, ...], Frame, Weight]:
+    """The weight, a constant frame for it, and its tie-break."""
+    candidates = candidate_weights(len(request.chart.centres))
+    while True:
+        weight = request.weight or tuple(map(Fraction, next(candidates)))
         try:
-            return frame.fuchsian(whole_weight(weight)[0])
+            return weight, *constant_frame(frame, whole_weight(weight)[0])
         except IrregularError as error:
             detail = f"with x → t^w·x, every gauge leaves a pole of order {error.order} at t = 0"
             raise _irregular(request.chart, weight, detail) from None
-
-    def is_generic(weight: Weight) -> bool:
-        return fuchsian(weight).obstacle(weight) is None
-
-    candidates = candidate_weights(len(request.chart.centres))
-    weight = request.weight or next(tuple(map(Fraction, w)) for w in candidates if is_generic(w))
-    whole, adapted = whole_weight(weight)[0], fuchsian(weight)
-    if (obstacle := adapted.obstacle(whole)) is None:
-        return weight, adapted
-    nearby = (
-        tuple((1 + attempt) * max(v) * w + d - min(v) for w, d in zip(whole, v, strict=True))
-        for attempt, v in enumerate(candidates)
-    )
-    reason = f"at its lowest weight the system still has {obstacle}"
-    raise not_generic(weight, reason, next(filter(is_generic, nearby)))
+        except NotGenericError as error:
+            if request.weight:
+                raise not_generic(weight, error.reason, error.nearby) from None
 
 
 def _report(request: Request, number: int, count: int, most: int) -> Report:
     return lambda level: request.progress("expanding", number * most + level, count * most)
 
 
-def _basis(
+def _solutions(
     request: Request, weight: tuple[Fraction, ...], expansions: Sequence[Expansion], rank: int
-) -> Basis:
+) -> tuple[Solution, ...]:
     solutions = all_conjugates(expansions, request.chart, weight, request.order)
     if len(solutions) != rank:
         raise CertificateError(f"there are {len(solutions)} series, but the rank is {rank}")
-    return weight, solutions
+    return tuple(solutions)
 
 
 def _irregular(chart: Chart, weight: Sequence[Fraction | int], detail: str) -> NoAnswerError:

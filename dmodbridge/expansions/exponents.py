@@ -14,7 +14,6 @@ from dmodbridge.algebra import FunctionField, Matrix, PolynomialIdeal, RationalF
 from dmodbridge.algebra.algebraic import (
     Constant,
     Root,
-    as_constant,
     as_public,
     generator,
     rounded,
@@ -22,6 +21,7 @@ from dmodbridge.algebra.algebraic import (
     total,
 )
 from dmodbridge.algebra.echelon import Echelon
+from dmodbridge.algebra.factored import as_constant
 from dmodbridge.algebra.matrices import Vector
 from dmodbridge.errors import InputError
 

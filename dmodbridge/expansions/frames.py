@@ -13,9 +13,16 @@ from dataclasses import dataclass
 
 from flint import fmpz_mpoly
 
-from dmodbridge.algebra import FunctionField, Matrix, Operator, PfaffianSystem, RationalFunction
-from dmodbridge.connections.normal_form import fuchsian_form
-from dmodbridge.expansions.weights import Weight, dot
+from dmodbridge.algebra import (
+    FunctionField,
+    Matrix,
+    Operator,
+    PfaffianSystem,
+    RationalFunction,
+    monomials,
+)
+from dmodbridge.connections.normal_form import IrregularError, fuchsian_form
+from dmodbridge.expansions.weights import Weight, dot, perturbed
 
 
 @dataclass(frozen=True)
@@ -48,7 +55,7 @@ class Frame:
 
     def fuchsian(self, weight: Weight) -> Frame:
         """The frame in which no entry has a pole at t = 0. Raises `IrregularError`."""
-        self._require_fuchsian_gauge(weight)
+        self.require_fuchsian_gauge(weight)
         frame, field = self, self.system.field
         # Each exchange enlarges the module that G spans, and a Fuchsian gauge bounds that module.
         while True:
@@ -67,7 +74,8 @@ class Frame:
             change = Matrix(field, basis)
             frame = Frame(frame.system.in_basis(change), frame.unknowns @ change.inverse())
 
-    def _require_fuchsian_gauge(self, weight: Weight) -> None:
+    def require_fuchsian_gauge(self, weight: Weight) -> None:
+        """Moser's reduction in t. Raises `IrregularError`."""
         matrix, field = self.along(weight), self.system.field
         if all(valuation(entry, weight) >= 0 for entry in matrix.entries() if entry):
             return
@@ -77,18 +85,83 @@ class Frame:
         scaled = {x: wider(x) * t**w for x, w in zip(field.variables, weight, strict=True)}
         fuchsian_form(matrix.substitute(scaled, wider) * t.inverse(), name)
 
-    def obstacle(self, weight: Weight) -> RationalFunction | None:
-        """In a Fuchsian frame, a function at t = 0 that keeps the weight from being generic."""
+    def _entries(self) -> list[RationalFunction]:
+        return [e for matrix in (self.unknowns, *self.thetas) for e in matrix.entries() if e]
+
+    def steps(self, weight: Weight) -> set[Weight]:
+        """In each entry, from the lightest monomial of the denominator to all the others."""
+        found = set()
+        for entry in self._entries():
+            above, below = (_support(p, len(weight)) for p in (entry.numerator, entry.denominator))
+            lightest = min(sorted(below), key=lambda powers: dot(weight, powers))
+            found |= {monomials.over(powers, lightest) for powers in (above | below) - {lightest}}
+        return found
+
+    def mixed_pole(self, weight: Weight) -> RationalFunction | None:
+        """A factor of the lightest part of a denominator that is not a monomial."""
         field = self.system.field
-        for entry in (e for matrix in (self.unknowns, *self.thetas) for e in matrix.entries() if e):
-            below = field(_lightest_part(entry.denominator, weight))
-            if len(below.coefficients()) > 1:
-                return 1 / below
-            if valuation(entry, weight) == 0:
-                limit = field(_lightest_part(entry.numerator, weight)) / below
-                if limit.free_symbols() & set(field.variables):
-                    return limit
-        return None
+        parts = (field(_lightest_part(entry.denominator, weight)) for entry in self._entries())
+        factors = (factor for part in parts for factor, _ in part.factors())
+        return next((factor for factor in factors if len(factor.coefficients()) > 1), None)
+
+    def limit(self, weight: Weight) -> Frame:
+        """The frame at t = 0, where it must have no pole."""
+        field = self.system.field
+
+        def at_zero(entry: RationalFunction) -> RationalFunction:
+            if not entry or valuation(entry, weight):
+                return field.zero
+            parts = (_lightest_part(p, weight) for p in (entry.numerator, entry.denominator))
+            return field.fraction(*parts)
+
+        matrices = {
+            name: matrix.map(at_zero) * field(name).inverse()
+            for name, matrix in zip(field.variables, self.thetas, strict=True)
+        }
+        return Frame(PfaffianSystem(field, matrices, self.system.rank), self.unknowns.map(at_zero))
+
+
+class NotGenericError(Exception):
+    """The solutions of lowest weight are not finite sums of powers and logarithms."""
+
+    def __init__(self, reason: str, nearby: Weight):
+        super().__init__(reason, nearby)
+        self.reason, self.nearby = reason, nearby
+
+
+def constant_frame(frame: Frame, weight: Weight) -> tuple[Frame, Weight]:
+    """A frame that is constant at t = 0 for a tie-break: the weight, or one close to it.
+
+    Raises `IrregularError` or `NotGenericError`.
+    """
+    frame, tie_break = frame.fuchsian(weight), weight
+    seen: set[Weight] = set()
+    while True:
+        steps = frame.steps(tie_break)
+        if all(dot(tie_break, step) and dot(weight, step) >= 0 for step in steps):
+            break
+        seen |= steps
+        tie_break = perturbed(weight, seen)
+        try:
+            frame = frame.fuchsian(tie_break)
+        except IrregularError:
+            raise NotGenericError(_ENDLESS, tie_break) from None
+    # Ties are harmless if they only reflect that components differ by monomials of weight 0.
+    if not all(dot(weight, step) for step in steps):
+        if pole := frame.mixed_pole(weight):
+            raise NotGenericError(f"the leading system has a pole at {pole} = 0", tie_break)
+        try:
+            frame.limit(weight).require_fuchsian_gauge(tuple(-entry for entry in tie_break))
+        except IrregularError:
+            raise NotGenericError(_ENDLESS, tie_break) from None
+    return frame, tie_break
+
+
+_ENDLESS = "a solution has infinitely many terms of one weight"
+
+
+def _support(polynomial: fmpz_mpoly, count: int) -> set[Weight]:
+    return {tuple(map(int, powers[:count])) for powers in polynomial.monoms()}
 
 
 def valuation(function: RationalFunction, weight: Weight) -> int:

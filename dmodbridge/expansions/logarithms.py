@@ -15,8 +15,9 @@ from typing import Any
 from flint import fmpq
 
 from dmodbridge.algebra import RationalFunction, monomials
-from dmodbridge.algebra.algebraic import Constant, as_constant, total
+from dmodbridge.algebra.algebraic import Constant, total
 from dmodbridge.algebra.echelon import Echelon, Sparse
+from dmodbridge.algebra.factored import as_constant
 from dmodbridge.algebra.rational import Exponents
 from dmodbridge.algebra.series import LogPolynomial
 from dmodbridge.errors import CertificateError

@@ -7,6 +7,7 @@ is one FLINT polynomial. It shares no step with the recurrences.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cache
 from math import prod
 from random import Random
@@ -15,8 +16,8 @@ from typing import Any
 from flint import fmpq, nmod, nmod_mpoly_ctx, nmod_poly
 
 from dmodbridge.algebra import LeftIdeal, Operator, PfaffianSystem, monomials
-from dmodbridge.algebra.algebraic import Constant, Root, as_constant, image, roots_in
-from dmodbridge.algebra.factored import Irreducible, Rational
+from dmodbridge.algebra.algebraic import Constant, Root, image, roots_in
+from dmodbridge.algebra.factored import Irreducible, Rational, as_constant
 from dmodbridge.algebra.rational import Exponents, common_denominator
 from dmodbridge.algebra.series import Series, whole_weight
 from dmodbridge.expansions.weights import dot
@@ -46,16 +47,14 @@ def _terms(
     return ((component, a, b, as_constant(value)) for a, b, value in operator.weyl_terms())
 
 
-def failed_equation(equations: Sequence[Equation], components: Sequence[Series]) -> int | None:
-    """The position of an equation that leaves a residual. The components share their exponent."""
-    first = components[0]
-    for prime in random_primes("series"):
-        try:
-            reduction = _Reduction(prime, len(first.field.parameters), roots_in(first._exponent))
-            return _Image(components, reduction).failed_equation(equations)
-        except ZeroDivisionError:
-            continue
-    raise AssertionError("the primes never end")
+def leaves_residual(equations: Sequence[Equation], components: Sequence[Series]) -> bool:
+    """Whether some equation does, below the order. The components share their exponent."""
+    first, primes = components[0], random_primes("series")
+    parameters, roots = len(first.field.parameters), roots_in(first._exponent)
+    while True:
+        with suppress(ZeroDivisionError):
+            reduction = _Reduction(next(primes), parameters, roots)
+            return _Image(components, reduction).leaves_residual(equations)
 
 
 class _Reduction:
@@ -68,11 +67,13 @@ class _Reduction:
         self._roots = {root: self._root(root) for root in roots}
 
     def __call__(self, value: Constant) -> Any:
+        if type(value) is fmpq:
+            return self._rational(value)
         return image(value, self._rational, self._roots.__getitem__)
 
     def _rational(self, value: Rational) -> nmod:
         if isinstance(value, fmpq):
-            return nmod(value.p, self.prime) / nmod(value.q, self.prime)
+            return nmod(value, self.prime)
         factors = (self._factor(factor) ** power for factor, power in value.powers.items())
         return prod(factors, start=self._rational(value.number))
 
@@ -110,7 +111,7 @@ class _Image:
                     terms[head + logs] = int(reduce(value))
             self._series.append(self._ring.from_dict(terms))
 
-    def failed_equation(self, equations: Sequence[Equation]) -> int | None:
+    def leaves_residual(self, equations: Sequence[Equation]) -> bool:
         @cache
         def derived(component: int, orders: Exponents) -> Any:
             """x^b·∂^b, which is a product of factors θ − k, on a component."""
@@ -124,7 +125,7 @@ class _Image:
                 + series * int(self._exponent[i] - lower[i])
             )
 
-        for number, equation in enumerate(equations):
+        for equation in equations:
             shifts = [monomials.over(a, b) for _, a, b, _ in equation]
             corner = _corner(shifts, self._count)
             least = min(dot(self._weight, shift) for shift in shifts)
@@ -138,8 +139,8 @@ class _Image:
             for key in sorted(factors):
                 residual += self._ring.from_dict(factors[key]) * derived(*key)
             if len(residual) and residual.monomial(len(residual) - 1)[0] <= self._most:
-                return number
-        return None
+                return True
+        return False
 
 
 def _corner(points: Sequence[Exponents], count: int) -> Exponents:

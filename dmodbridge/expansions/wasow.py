@@ -12,9 +12,9 @@ from operator import sub
 from flint import fmpq
 
 from dmodbridge.algebra import Matrix, monomials
-from dmodbridge.algebra.algebraic import Constant, as_constant, total
+from dmodbridge.algebra.algebraic import Constant, total
 from dmodbridge.algebra.echelon import Echelon, Sparse
-from dmodbridge.algebra.factored import expanded
+from dmodbridge.algebra.factored import as_constant, expanded
 from dmodbridge.algebra.matrices import Vector
 from dmodbridge.algebra.rational import Exponents, common_denominator
 from dmodbridge.algebra.series import LogPolynomial
@@ -106,13 +106,17 @@ class _Solution:
 
 
 class Wasow:
-    """The recursion in a Fuchsian frame without an obstacle."""
+    """The recursion in a frame that is constant at t = 0, where x → t^direction·x.
 
-    def __init__(self, frame: Frame, weight: Weight):
-        self._weight, self._rank, self._field = weight, frame.system.rank, frame.system.field
-        self._along = _Equations(frame.along(weight), weight)
-        self._thetas = [_Equations(matrix, weight) for matrix in frame.thetas]
-        self._unknowns = _Equations(frame.unknowns, weight)
+    The direction is the weight, or one close to it that breaks its ties.
+    """
+
+    def __init__(self, frame: Frame, weight: Weight, direction: Weight):
+        self._weight, self._direction = weight, direction
+        self._rank, self._field = frame.system.rank, frame.system.field
+        self._along = _Equations(frame.along(direction), direction)
+        self._thetas = [_Equations(matrix, direction) for matrix in frame.thetas]
+        self._unknowns = _Equations(frame.unknowns, direction)
 
     def exponents(self) -> list[Point]:
         """One from each set of conjugates."""
@@ -126,16 +130,16 @@ class Wasow:
     def lift(self, exponent: Point, most: int, report: Report) -> list[Expansion]:
         """The canonical series that start at the exponent, up to weight `most`."""
         origin = (0,) * len(exponent)
-        height = total([entry * w for entry, w in zip(exponent, self._weight, strict=True)])
+        height = total([entry * w for entry, w in zip(exponent, self._direction, strict=True)])
         starts = self._local_system(exponent).kernel
         solutions = [_Solution() for _ in starts]
         for solution, start in zip(solutions, starts.values(), strict=True):
             self._record(solution, origin, height, self._column(start))
         steps = self._unknowns.steps.union(*(theta.steps for theta in self._thetas))
-        walk = LatticeWalk(steps | self._along.steps, self._weight, origin, most, report)
+        walk = LatticeWalk(steps | self._along.steps, self._weight, self._direction, most, report)
         level, power, inverse = None, height, None
         for point in walk:
-            if level != (level := dot(self._weight, point)):
+            if level != (level := dot(self._direction, point)):
                 power = height + level
                 inverse = self._resolvent(power)
             if inverse is None:
@@ -165,7 +169,7 @@ class Wasow:
         f = list(map(summed, known))
         if any(g) or any(f):
             solution.g[point], solution.f[point] = g, f
-            solution.slope[point] = [_derived(entry, power, self._weight) for entry in g]
+            solution.slope[point] = [_derived(entry, power, self._direction) for entry in g]
 
     def _resolvent(self, power: Constant) -> list[Sparse] | None:
         """The columns of (power − residue)⁻¹, or None if the power is an eigenvalue."""
@@ -190,7 +194,7 @@ class Wasow:
                         sums.setdefault(k, []).append(entry * right)
             for k, value in summed(sums).items():
                 found[k][logs] = value
-                for lower, ways in _lowerings(logs, self._weight):
+                for lower, ways in _lowerings(logs, self._direction):
                     known[k].setdefault(lower, []).append(value * -ways)
         return found
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import count
+from itertools import chain, count
 from math import gcd
 from operator import mul
 from random import Random
@@ -84,10 +84,8 @@ def candidate_weights(size: int) -> Iterator[Weight]:
 def perturbed(weight: Weight, steps: Iterable[Weight]) -> Weight:
     """A small weight that is zero on none of the steps, and elsewhere has the sign of `weight`."""
     signs = [(step, dot(weight, step)) for step in steps]
-    for candidate in candidate_weights(len(weight)):
-        direction = [entry - min(candidate) for entry in candidate]
-        if all(value or dot(direction, step) for step, value in signs):
-            break
+    directions = chain([range(len(weight))], candidate_weights(len(weight)))
+    direction = next(v for v in directions if all(value or dot(v, step) for step, value in signs))
     scale = 1 + max([0, *(-dot(direction, step) // value for step, value in signs if value)])
     return primitive([scale * w + d for w, d in zip(weight, direction, strict=True)])
 

@@ -7,15 +7,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 from dmodbridge.algebra import FunctionField, Operator, PolynomialIdeal, RationalFunction
 from dmodbridge.algebra.algebraic import AlgebraicNumber
+from dmodbridge.algebra.echelon import Echelon, Sparse
 from dmodbridge.algebra.series import Series
 from dmodbridge.errors import CertificateError, InputError, NoAnswerError
 from dmodbridge.expansions.indicial import indicial_ideal, indicial_solutions, unfixed_element
 from dmodbridge.formats.documents import Document
-from dmodbridge.tasks.answers import Answer, basis_difference, brief
+from dmodbridge.tasks.answers import Answer, basis_difference, brief, value_difference
 from dmodbridge.tasks.questions import WEIGHT, Question, Task, as_ideal, has_operators
 
 Exponent = tuple[RationalFunction | AlgebraicNumber, ...]
@@ -74,6 +75,34 @@ class Indicial(Answer):
 
     def _difference(self, other: Self) -> str | None:
         return basis_difference("ideal", self.ideal.generators, other.ideal.generators)
+
+
+@dataclass(frozen=True)
+class LeadTerms(Answer):
+    """Any basis of the indicial ideal's solutions, at rational exponents. It only confirms."""
+
+    solutions: tuple[Series, ...]
+
+    def _entries(self) -> Document:
+        return {"solutions": self.solutions}
+
+    def _summary(self) -> str:
+        return ", ".join(map(str, self.solutions))
+
+    def _difference(self, other: Any) -> str | None:
+        theirs = other.solutions or ()
+        if difference := value_difference("solutions:", len(self.solutions), len(theirs)):
+            return difference
+        span = Echelon()
+        for number, solution in enumerate(self.solutions):
+            span.add(number, _coefficients(solution))
+        missing = (s for s in theirs if span.express(_coefficients(s)) is None)
+        return next((f"only the second has the solution {brief(s, 200)}" for s in missing), None)
+
+
+def _coefficients(solution: Series) -> Sparse:
+    (polynomial,) = solution._table.values()
+    return {(solution._exponent, logs): value for logs, value in polynomial.items()}
 
 
 def _prepare(question: Question) -> Question:

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Self
 
-from dmodbridge.algebra import LeftIdeal, PfaffianSystem, RationalFunction
+from dmodbridge.algebra import LeftIdeal, Operator, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.charts import Chart
 from dmodbridge.algebra.series import Series
 from dmodbridge.errors import CertificateError, InputError
 from dmodbridge.expansions.indicial import Solution
-from dmodbridge.expansions.residuals import equations_of, failed_equation
+from dmodbridge.expansions.residuals import equations_of, leaves_residual
 from dmodbridge.expansions.weights import weight_text
 from dmodbridge.formats.documents import Document
 from dmodbridge.formats.names import unknown_name
@@ -48,6 +48,8 @@ class SeriesBasis(Answer):
     _chart: Chart
     _solutions: tuple[Solution, ...]
     _has_components: bool
+    _groebner: tuple[Operator, ...] = ()
+    """Further operators that must kill the series, in the local coordinates."""
 
     @property
     def coordinates(self) -> tuple[RationalFunction, ...]:
@@ -84,7 +86,13 @@ class SeriesBasis(Answer):
         hidden = {"method", "exponents"}
         if self._chart == Chart.origin(self._chart.field):
             hidden.add("coordinates")
-        return {key: value for key, value in self._entries().items() if key not in hidden}
+        shown = {key: value for key, value in self._entries().items() if key not in hidden}
+        if self._has_components:
+            shown["solutions"] = [
+                {f"F{number}": series for number, series in enumerate(solution.components, 1)}
+                for solution in self._solutions
+            ]
+        return shown
 
     def _summary(self) -> str:
         starts = ", ".join(map(str, self.starting_monomials))
@@ -165,11 +173,11 @@ def _prepare(question: Question) -> Question:
 
 def _finish(question: Question, answer: SeriesBasis) -> SeriesBasis:
     equations = equations_of(moved_problem(question, answer._chart))
+    equations += equations_of(LeftIdeal(question.problem.field, answer._groebner))
     _require_independent(answer._solutions)
     for solution in answer._solutions:
-        if (number := failed_equation(equations, solution.components)) is not None:
-            start = brief(solution.start)
-            raise CertificateError(f"the series from {start} fails equation {number + 1}")
+        if leaves_residual(equations, solution.components):
+            raise CertificateError(f"the series from {brief(solution.start)} leaves a residual")
     chosen = f"the weight {weight_text(answer.weight)} was chosen as a generic one"
     return answer._noting(
         *[chosen] * (question.weight is None),
@@ -180,10 +188,9 @@ def _finish(question: Question, answer: SeriesBasis) -> SeriesBasis:
 
 def _require_independent(solutions: Sequence[Solution]) -> None:
     """Each series has its own starting monomial, and none of the others at its exponent."""
-    origin_of = {id(s): next(s.start.terms()) for s in solutions}
     for solution in solutions:
         for other in (s for s in solutions if s.start._exponent == solution.start._exponent):
-            shift, logs, *_ = origin_of[id(other)]
+            shift, logs, *_ = next(other.start.terms())
             series = solution.components[other.start_component]
             if series.coefficient(shift, logs) != int(other is solution):
                 raise CertificateError(f"the series from {brief(solution.start)} is not canonical")

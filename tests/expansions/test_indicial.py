@@ -3,6 +3,7 @@ import sympy
 
 import dmodbridge
 from dmodbridge import ideal, indicial
+from dmodbridge.tasks.indicial import LeadTerms
 
 
 def test_triangle_has_one_exponent_four_times():
@@ -72,3 +73,35 @@ def test_no_exponents_and_infinitely_many():
 def test_a_weight_on_a_wall_is_refused():
     with pytest.raises(dmodbridge.NoAnswerError, match="generic"):
         indicial("examples/triangle.toml", weight=[0, 0, 1])
+
+
+def lead_terms(problem, weight):
+    report = dmodbridge.check(problem, tasks="indicial", weight=weight, backends="native,macaulay2")
+    return report.verdict, report.tasks["indicial"].backends["macaulay2/css"]
+
+
+@pytest.mark.parametrize(
+    ("problem", "weight", "count"),
+    [
+        ("examples/triangle.toml", [-1, 0, 1], 4),
+        ("examples/appell_f2.toml", [1, 1], 4),
+        (ideal(["(2*theta_x + 1)^3*theta_x", "(theta_y + 2*theta_x - 1)^3"], "x,y"), [1, 1], 12),
+    ],
+)
+def test_solutions_span_those_of_css_lead_term(problem, weight, count):
+    verdict, cell = lead_terms(problem, weight)
+    assert (verdict, len(cell.answer.solutions)) == ("agree", count)
+
+
+def test_css_lead_term_is_left_out_where_it_fails():
+    assert lead_terms("examples/irrational_exponents.toml", [1, 1])[1].status == "unsupported"
+    curved = ideal(["theta_x^2 - theta_y", "theta_y^2"], "x,y")
+    assert lead_terms(curved, [1, 1])[0] == "agree"
+    assert str(indicial(curved, weight=[1, 1]).solutions[2]) == "log(x)^2 + 2*log(y)"
+
+
+def test_other_lead_terms_are_a_difference():
+    ours = indicial(ideal(["theta_x^2", "theta_y"], "x,y"), weight=[1, 1])
+    other = indicial(ideal(["theta_x", "theta_y^2"], "x,y"), weight=[1, 1])
+    assert LeadTerms(ours.solutions[::-1])._difference(ours) is None
+    assert "log(x)" in LeadTerms(other.solutions)._difference(ours)
