@@ -1,0 +1,82 @@
+"""The rational matrices that commute with a system."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
+from dmodbridge.formats.documents import Document, SymbolName
+from dmodbridge.tasks.answers import Answer, basis_difference, value_difference
+from dmodbridge.tasks.places import AT, subspace_of
+from dmodbridge.tasks.questions import Question, Task, gkz_as_ideal
+
+
+@dataclass(frozen=True)
+class PoleBound:
+    """No matrix of the eigenring has a pole of higher order on this irreducible hypersurface."""
+
+    hypersurface: RationalFunction
+    order: int
+
+
+@dataclass(frozen=True)
+class Eigenring(Answer):
+    """A basis over Q(parameters) of all rational T with ∂T = P·T − T·P for each variable.
+
+    If F is a solution, so is T·F. The transposes solve 2.24 of arXiv:2305.01585.
+    """
+
+    basis: tuple[Matrix, ...]
+    """The identity comes first."""
+    system: PfaffianSystem
+    components: tuple[Any, ...]
+    """What the entries of F are: the basis of `pfaffian`, or of `restrict` in a limit."""
+    pole_bounds: tuple[PoleBound, ...]
+    degree_bound: int
+    """No numerator exceeds its denominator by more, in total degree in the variables."""
+    at: tuple[tuple[str, RationalFunction | str], ...] = ()
+
+    @property
+    def dimension(self) -> int:
+        return len(self.basis)
+
+    @property
+    def rank(self) -> int:
+        return self.system.rank
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self.system.field.variables
+
+    def _entries(self) -> Document:
+        place = {"at": {SymbolName(name): value for name, value in self.at}} if self.at else {}
+        return {
+            **place,
+            "dimension": self.dimension,
+            "rank": self.rank,
+            "variables": list(map(SymbolName, self.variables)),
+            "parameters": list(map(SymbolName, self.system.field.parameters)),
+            "components": self.components,
+            "basis": self.basis,
+            "pole_bounds": list(map(vars, self.pole_bounds)),
+            "degree_bound": self.degree_bound,
+        }
+
+    def _summary(self) -> str:
+        return f"dimension {self.dimension}"
+
+    def _difference(self, other: Self) -> str | None:
+        """The basis is in echelon form, so one system has only one."""
+        if self.dimension != other.dimension or self.system != other.system:
+            return value_difference("dimension", self.dimension, other.dimension)
+        return basis_difference("basis", self.basis, other.basis)
+
+
+def _prepare(question: Question) -> Question:
+    question = gkz_as_ideal(question)
+    subspace_of(question)
+    return question
+
+
+TASK = Task("eigenring", "eigenring examples/sunrise.toml --at z1=z2=z3", _prepare, options=(AT,))
