@@ -118,9 +118,12 @@ class Limit:
     def spanning(self) -> Matrix:
         """Rows that determine a solution: the shortest components of the normal form."""
         field = self.source.field
-        rows = Matrix.identity(field, self.source.rank)
+        rows = exact = Matrix.identity(field, self.source.rank)
         for sector in self.sectors:
-            rows = sector.spanning().substitute({}, field) @ rows
+            short = sector.spanning()
+            rows = short.substitute({}, field) @ exact
+            # The next sector speaks of this one's own J.
+            exact = sector.coefficient(short, 0).inverse().substitute({}, field) @ rows
         return rows
 
     def series(self, last: int) -> dict[Powers, Matrix]:

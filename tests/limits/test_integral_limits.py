@@ -6,10 +6,14 @@ from dmodbridge import matrix, restrict
 from dmodbridge.errors import InputError, NoAnswerError
 
 SUNRISE = ROOT / "examples/sunrise.toml"
-# The N-box of [R] 5.1 with free coefficients, six of which the torus action scales to 1.
-FREE_N_BOX = (
-    "x1*x2 + x1*x4 + x1*x5 + x2*x3 + x2*x4 + z6*x2*x5 + z7*x3*x4 + z8*x3*x5 + x1*x2*x4 + z*x2*x3*x5"
-)
+EQUATION_5_1 = [
+    [1, 1, 1, 1, 1, 1, 1, 1, 1, 1],
+    [1, 1, 1, 0, 0, 0, 0, 0, 1, 0],
+    [1, 0, 0, 1, 1, 1, 0, 0, 1, 1],
+    [0, 0, 0, 1, 0, 0, 1, 1, 0, 1],
+    [0, 1, 0, 0, 1, 0, 1, 0, 1, 0],
+    [0, 0, 1, 0, 0, 1, 0, 1, 0, 1],
+]
 
 
 def test_the_sunrise_at_equal_masses_has_the_relations_5_83():
@@ -42,9 +46,10 @@ def test_the_component_must_exist_and_survive():
 
 def test_the_n_box_goes_from_rank_9_to_3_by_the_gauge_route():
     values, basis = "eps=2/7,delta=3/11", "1,dz,dz^2"
-    beta = ["eps", *["-eps*delta"] * 5]
-    free = dmodbridge.euler_integral(FREE_N_BOX, "x1,x2,x3,x4,x5", beta, "z6,z7,z8,z", "eps,delta")
-    answer = restrict(free, at="z6=z7=z8=1", basis=basis, set=values)
+    variables = [*(f"z{i}" for i in range(1, 10)), "z"]
+    free = dmodbridge.gkz_system(EQUATION_5_1, ["eps", *["-eps*delta"] * 5], variables, "eps,delta")
+    simplex = "z1=1,z2=1,z3=1,z4=1,z5=1,z9=1"
+    answer = restrict(free, at="z6=z7=z8=1", order=0, basis=basis, set=f"{values},{simplex}")
     direct = dmodbridge.pfaffian(ROOT / "examples/euler_nbox.toml", basis=basis, set=values)
     assert (len(answer.components), answer.rank, answer.relations.height) == (9, 3, 6)
     assert answer.system == direct.system

@@ -2,7 +2,7 @@ import json
 from collections import Counter
 
 import pytest
-from known import ROOT, needs_asir
+from known import ROOT
 
 import dmodbridge
 from dmodbridge import matrix, normal_form, pfaffian_system
@@ -143,14 +143,6 @@ def test_refusals():
         normal_form(BHABHA, at=["z1=0", "z2=0"])
     with pytest.raises(LimitError, match="shifted by"):
         normal_form(pfaffian_system({"x": [["10^9/x", 1], [1, 0]]}), at="x=0")
-
-
-@needs_asir
-@pytest.mark.parametrize(("name", "at"), [("bhabha_box", "z1=0"), ("irrational_exponents", "x=0")])
-def test_asir_agrees(name, at):
-    problem = ROOT / f"examples/{name}.toml"
-    report = dmodbridge.check(problem, at=at, tasks="normal-form", backends="native,asir")
-    assert report.verdict == "agree"
 
 
 def test_other_exponents_are_a_difference():

@@ -144,6 +144,20 @@ def test_the_order_of_the_limits_matters_where_a_third_singularity_meets_them():
         assert terms == [((0, 0), "1"), ((1, -1), "a")]
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_sectors_at_a_crossing_after_a_random_gauge(seed, random_gauge):
+    """The solutions are 1, log(x) + log(y), x²·y^a and 1/y."""
+    plain = {
+        "x": [[0, "1/x", 0, 0], [0] * 4, [0, 0, "2/x", 0], [0] * 4],
+        "y": [[0, "1/y", 0, 0], [0] * 4, [0, 0, "a/y", 0], [0, 0, 0, "-1/y"]],
+    }
+    system = pfaffian_system(plain, "a")
+    system = system.gauge(random_gauge(4, list(map(system.field, "xy")), seed))
+    answer = restrict(system, at="x=0,y=0", log=True)
+    found = [(names(s.exponent), s.rank, s.log_power) for s in answer.sectors]
+    assert (answer.rank, found) == (2, [("0, 0", 3, (1, 1)), ("0, a", 1, (0, 0))])
+
+
 def test_logarithms_of_two_hyperplanes():
     """The solutions are 1 and log(x) + 2·log(y) + x·y."""
     system = pfaffian_system({"x": [[0, "1/x + y"], [0, 0]], "y": [[0, "2/y + x"], [0, 0]]})
