@@ -13,7 +13,7 @@ from math import prod
 from flint import fmpz_mpoly, fmpz_mpoly_ctx, nmod, nmod_mat, nmod_poly
 
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
-from dmodbridge.connections.rays import Ray
+from dmodbridge.connections.rays import Ray, pivot_columns
 from dmodbridge.modular.primes import random_primes, seeded
 from dmodbridge.modular.reconstruction import Quotient, reconstruct
 from dmodbridge.modular.sampling import Point, Pointwise, Sampling
@@ -38,8 +38,8 @@ def numerators_of_solutions(
     It is in echelon form at the origin, with the entries in this `order`. It is not certified.
     """
     field, size = system.field, system.rank
-    box = _Box(system, origin, below, degree, dimension, order)
-    if not box.choose_pivots(sampling.seed):
+    box = _Box(system, origin, below, degree, order, sampling.seed)
+    if len(box.pivots) != dimension:
         return None
     ring = fmpz_mpoly_ctx.get(("s", max(1, len(field.symbols) - 1)), "degrevlex")
     fingerprint = None
@@ -128,8 +128,8 @@ class _Box:
         origin: Mapping[str, int],
         below: RationalFunction,
         degree: int,
-        dimension: int,
         order: Sequence[int],
+        seed: int,
     ):
         field, denominator = system.field, system.denominator().numerator
         images, variables = _translation(field, origin), len(field.variables)
@@ -140,38 +140,34 @@ class _Box:
         scalars = [part.compose(*images) for part in (denominator, below.numerator)]
         self._radial, self._scalars = _Graded(radial, variables), _Graded(scalars, variables)
         self._size, self._symbols = system.rank, len(field.symbols) - 1
-        self._degree, self._dimension, self.pivots = degree, dimension, list(order)
-        self._last: tuple[object, list[int] | None] = (None, None)
-
-    def choose_pivots(self, seed: int) -> bool:
-        """Keep the first independent entries. False if there are not as many as expected."""
-        prime, chance = next(random_primes("pivots", seed)), seeded("pivots", seed)
-        point = tuple(chance.randrange(prime) for _ in range(self._symbols))
-        echelon, rank = self._at_pivots(self._solutions(point, prime)).rref()
-        firsts = (next(j for j, entry in enumerate(row) if entry) for row in echelon.tolist())
-        self.pivots = [self.pivots[j] for j in firsts]
-        return bool(rank == self._dimension)
+        self._degree = degree
+        self._last: tuple[object, list[int] | None] = None, None
+        prime, chance = next(random_primes("pilot", seed)), seeded("pilot", seed)
+        ray = self._ray(tuple(chance.randrange(prime) for _ in range(self._symbols)), prime)
+        basis = ray.solutions()
+        self._plan = ray.plan(basis)
+        self.pivots = [order[j] for j in pivot_columns(_columns(basis, order))]
 
     def __call__(self, point: Point, prime: int) -> list[int] | None:
         # Without symbols, all points of a prime are the same.
         key, (known, values) = (point[: self._symbols], prime), self._last
         if key != known:
-            basis, values = self._solutions(*key), None
-            if basis.nrows() == self._dimension:
-                values = list(map(int, self._at_pivots(basis).solve(basis).entries()))
+            basis, values = self._ray(*key).solutions_by(self._plan), None
+            if basis.nrows() == len(self.pivots):
+                values = list(map(int, _columns(basis, self.pivots).solve(basis).entries()))
             self._last = key, values
         return values
 
-    def _at_pivots(self, basis: nmod_mat) -> nmod_mat:
-        rows = [[basis[i, j] for j in self.pivots] for i in range(basis.nrows())]
-        return nmod_mat(rows, basis.modulus())
-
-    def _solutions(self, point: Point, prime: int) -> nmod_mat:
+    def _ray(self, point: Point, prime: int) -> Ray:
         size = self._size
         scalars = zip(*self._scalars.at(point, prime), strict=True)
         denominator, below = (nmod_poly(list(numbers), prime) for numbers in scalars)
         if not denominator[0]:
             raise ZeroDivisionError("the origin is a pole")
         parts = self._radial.at(point, prime)[1:] or [[nmod(0, prime)] * size**2]
-        ray = Ray(denominator, [nmod_mat(size, size, part, prime) for part in parts])
-        return ray.solutions(below, self._degree, self._dimension)
+        matrices = [nmod_mat(size, size, part, prime) for part in parts]
+        return Ray(denominator, matrices, below, self._degree)
+
+
+def _columns(matrix: nmod_mat, kept: Sequence[int]) -> nmod_mat:
+    return nmod_mat([[matrix[i, j] for j in kept] for i in range(matrix.nrows())], matrix.modulus())

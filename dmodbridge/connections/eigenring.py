@@ -104,7 +104,7 @@ def independent_keys(
     vectors: Sequence[Mapping[Any, RationalFunction]], keys: Iterable[Any]
 ) -> list[Any]:
     """The first keys whose entries determine a combination of the vectors."""
-    span, found = Echelon(), []
+    span, found = Echelon(), list[Any]()
     for key in keys:
         if len(found) == len(vectors):
             break

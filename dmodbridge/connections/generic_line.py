@@ -41,7 +41,7 @@ class GenericLine:
         self._target = fmpq_mpoly_ctx.get(("t",), "lex")
         t = self._target.gen(0)
         self._images = [origin[name] + slope * t for name, slope in self._direction.items()]
-        self._values = {
+        self._values: dict[str | int, fmpq] = {
             len(field.variables) + number: self._generic_number()
             for number in range(len(field.parameters))
         }
@@ -117,7 +117,7 @@ class GenericLine:
         below = prod(
             (factors[h] ** k for h, k in bounds.poles.items()), start=nmod_poly([1], prime)
         )
-        basis = Ray(self._modular(system.denominator), parts).solutions(below, degree)
+        basis = Ray(self._modular(system.denominator), parts, below, degree).solutions()
 
         weights = [self._chance.randrange(prime) for _ in range(basis.nrows())]
         mixed = (nmod_mat([weights], prime) * basis).entries()

@@ -1,68 +1,110 @@
 """Solutions of T′ = A·T − T·A with a given denominator and degree, on a line and modulo a prime.
 
 With Y′ = A·Y and Y(0) = 1, every solution is Y·T(0)·Y⁻¹. So the unknowns are the entries of T(0)
-alone, and the conditions are that the Taylor series of the numerator of T breaks off.
+alone, and the conditions are that the Taylor series of the numerator of T breaks off. Entries are
+numbered row by row.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain
-from typing import Any
 
-from flint import nmod_mat, nmod_poly
+from flint import nmod, nmod_mat, nmod_poly
 
 
 @dataclass(frozen=True)
+class Plan:
+    """What was needed on one line, which is enough on almost all others."""
+
+    unknowns: Sequence[int]
+    """The entries of T(0) that are not always zero."""
+    equations: Mapping[int, Sequence[int]]
+    """For some Taylor coefficients, the entries that must vanish."""
+
+
 class Ray:
-    """A = Σ `numerators`[k]·tᵏ / `denominator`, which has no pole at t = 0."""
+    """The polynomials N, up to a degree, for which N/`below` is a solution.
 
-    denominator: nmod_poly
-    numerators: Sequence[nmod_mat]
+    A = Σ `numerators`[k]·tᵏ / `denominator` has no pole at t = 0, and the factors of `below` divide
+    the denominator. In a basis, a row holds the entries of N₀, then of N₁, and so on.
+    """
 
-    def solutions(self, below: nmod_poly, degree: int, least: int = 1) -> nmod_mat:
-        """A basis of the polynomials N, up to this degree, for which N/`below` is a solution.
+    def __init__(
+        self, denominator: nmod_poly, numerators: Sequence[nmod_mat], below: nmod_poly, degree: int
+    ):
+        self._size, self._prime = numerators[0].nrows(), below.modulus()
+        self._denominator, self._degree = denominator.coeffs(), degree
+        depth = max(denominator.degree(), len(numerators))
+        # After so many zeros in a row, the recurrence gives nothing but zeros.
+        self._tail = range(degree + 1, degree + depth + 1)
+        one = self._matrix(dict.fromkeys(range(0, self._size**2, self._size + 1), 1))
+        drift = below.derivative() * denominator // below
+        self._right = [*numerators, *[one * 0] * (depth - len(numerators))]
+        self._left = [matrix + one * drift[k] for k, matrix in enumerate(self._right)]
+        self._forward, self._backward = [one], [one]
 
-        A row holds the entries of N₀, then of N₁, and so on. The factors of `below` must divide
-        the denominator. The search ends early when only `least` candidates are left.
-        """
-        size, prime = self.numerators[0].nrows(), below.modulus()
-        drift = below.derivative() * self.denominator // below
-        depth = max(self.denominator.degree(), len(self.numerators))
-        identity = _identity(size, prime)
-        right = [*self.numerators, *[identity * 0] * (depth - len(self.numerators))]
-        left = [matrix + identity * drift[k] for k, matrix in enumerate(right)]
-
+    def solutions(self) -> nmod_mat:
+        """A basis of them all."""
+        entries = range(self._size**2)
         # One coefficient settles most unknowns. Those left are cheaper to follow one by one.
-        forward, backward = [identity], [identity]
-        starts = None
-        for order in range(degree + 1, degree + depth + 1):
-            self._continue(forward, left, (), order)
-            self._continue(backward, (), right, order)
-            equations = _coefficient_map(forward, backward)
-            if starts is None:
-                before, starts = size**2, _kernel(equations)
-            else:
-                before, starts = starts.nrows(), _kernel(equations * starts.transpose()) * starts
-            if starts.nrows() <= max(size, least) or starts.nrows() == before:
+        starts = _kernel(self._equations(self._tail[0], entries, entries))
+        for order in self._tail[1:]:
+            if (before := starts.nrows()) <= self._size:
                 break
-        candidates = [[nmod_mat(size, size, row, prime)] for row in _rows(starts)]
-        settled = len(candidates) <= least
-        for series in candidates:
-            self._continue(series, left, right, degree if settled else degree + depth)
-        heads = nmod_mat([_flat(series[: degree + 1]) for series in candidates], prime)
-        if settled:
-            return heads
-        # After `depth` zeros in a row, the recurrence gives nothing but zeros.
-        tails = nmod_mat([_flat(series[degree + 1 :]) for series in candidates], prime)
+            equations = self._equations(order, entries, entries)
+            starts = _kernel(equations * starts.transpose()) * starts
+            if starts.nrows() == before:
+                break
+        candidates = self._series(starts, entries, self._tail[-1])
+        heads = self._stacked(series[: self._degree + 1] for series in candidates)
+        tails = self._stacked(series[self._degree + 1 :] for series in candidates)
         return _kernel(tails.transpose()) * heads
+
+    def plan(self, basis: nmod_mat) -> Plan:
+        """A short way to the basis that `solutions` gave."""
+        entries, rows = range(self._size**2), range(basis.nrows())
+        unknowns = [j for j in entries if any(basis[i, j] for i in rows)]
+        free, chosen = _kernel(nmod_mat(1, len(unknowns), self._prime)), {}
+        for order in self._tail:
+            if free.nrows() == basis.nrows():
+                break
+            equations = self._equations(order, entries, unknowns) * free.transpose()
+            if needed := pivot_columns(equations.transpose()):
+                chosen[order], free = needed, _kernel(equations) * free
+        return Plan(unknowns, chosen)
+
+    def solutions_by(self, plan: Plan) -> nmod_mat:
+        """A basis, with too many rows where the plan does not suit."""
+        parts = [self._equations(k, rows, plan.unknowns) for k, rows in plan.equations.items()]
+        values = [entry for part in parts for entry in part.entries()]
+        width = len(plan.unknowns)
+        starts = _kernel(nmod_mat(len(values) // width, width, values, self._prime))
+        return self._stacked(self._series(starts, plan.unknowns, self._degree))
+
+    def _equations(self, order: int, entries: Sequence[int], unknowns: Sequence[int]) -> nmod_mat:
+        """How some entries of one Taylor coefficient depend on some entries of N₀."""
+        size = self._size
+        self._continue(self._forward, self._left, (), order)
+        self._continue(self._backward, (), self._right, order)
+        lefts = self._stacked([matrix] for matrix in self._forward[: order + 1])
+        sums = lefts.transpose() * self._stacked([matrix] for matrix in self._backward[order::-1])
+        inner = [(k, m * size) for k, m in (divmod(unknown, size) for unknown in unknowns)]
+        outer = [(i * size, j) for i, j in (divmod(entry, size) for entry in entries)]
+        values = [sums[i + k, m + j] for i, j in outer for k, m in inner]
+        return nmod_mat(len(outer), len(inner), values, self._prime)
+
+    def _series(self, starts: nmod_mat, places: Sequence[int], last: int) -> list[list[nmod_mat]]:
+        found = [[self._matrix(dict(zip(places, row, strict=True)))] for row in starts.tolist()]
+        for series in found:
+            self._continue(series, self._left, self._right, last)
+        return found
 
     def _continue(
         self, series: list[nmod_mat], left: Sequence[nmod_mat], right: Sequence[nmod_mat], last: int
     ) -> None:
         """Append Taylor coefficients of the X with denominator·X′ = left·X − X·right."""
-        first, *rest = self.denominator.coeffs()
+        first, *rest = self._denominator
         for order in range(len(series), last + 1):
             total = series[0] * 0
             for matrix, earlier in zip(left, reversed(series), strict=False):
@@ -73,17 +115,23 @@ class Ray:
                 total -= series[power] * (number * power)
             series.append(total * (1 / (first * order)))
 
+    def _matrix(self, entries: Mapping[int, int | nmod]) -> nmod_mat:
+        values = [entries.get(place, 0) for place in range(self._size**2)]
+        return nmod_mat(self._size, self._size, values, self._prime)
 
-def _coefficient_map(forward: Sequence[nmod_mat], backward: Sequence[nmod_mat]) -> nmod_mat:
-    """The matrix of X ↦ Σ forward[k]·X·backward[last − k], on the entries of X."""
-    size, prime = forward[0].nrows(), forward[0].modulus()
-    lefts = nmod_mat([matrix.entries() for matrix in forward], prime).transpose()
-    rights = nmod_mat([matrix.transpose().entries() for matrix in reversed(backward)], prime)
-    sums = (lefts * rights).entries()
-    span = range(size)
-    starts = (((i * size + k) * size + j) * size for i in span for j in span for k in span)
-    entries = list(chain.from_iterable(sums[start : start + size] for start in starts))
-    return nmod_mat(size**2, size**2, entries, prime)
+    def _stacked(self, rows: Iterable[Sequence[nmod_mat]]) -> nmod_mat:
+        flat = [[entry for matrix in row for entry in matrix.entries()] for row in rows]
+        return nmod_mat(flat, self._prime)
+
+
+def pivot_columns(matrix: nmod_mat) -> list[int]:
+    """The columns that are not combinations of those before them."""
+    echelon, rank = matrix.rref()
+    found: list[int] = []
+    for column in range(matrix.ncols()):
+        if len(found) < rank and echelon[len(found), column]:
+            found.append(column)
+    return found
 
 
 def _kernel(matrix: nmod_mat) -> nmod_mat:
@@ -91,15 +139,3 @@ def _kernel(matrix: nmod_mat) -> nmod_mat:
     columns, nullity = matrix.nullspace()
     entries = [columns[i, j] for j in range(nullity) for i in range(matrix.ncols())]
     return nmod_mat(nullity, matrix.ncols(), entries, matrix.modulus())
-
-
-def _identity(size: int, prime: int) -> nmod_mat:
-    return nmod_mat([[int(i == j) for j in range(size)] for i in range(size)], prime)
-
-
-def _rows(matrix: nmod_mat | None) -> list[list[Any]]:
-    return [] if matrix is None else matrix.tolist()
-
-
-def _flat(series: Sequence[nmod_mat]) -> list[Any]:
-    return [entry for matrix in series for entry in matrix.entries()]

@@ -11,7 +11,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count
 
 from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.echelon import Echelon
@@ -146,10 +145,9 @@ class _Algebra:
     def support(self, element: Vector) -> Vector:
         """The idempotent onto the part where the element is invertible: a polynomial in it."""
         span, powers = Echelon(), [element]
-        for degree in count():
-            if (lower := span.add(degree, dict(enumerate(powers[-1])))) is not None:
-                break
+        while (lower := span.add(len(span), dict(enumerate(powers[-1])))) is None:
             powers.append(self.times(powers[-1], element))
+        degree = len(span)
         # The relation among the powers is sᵏ·(1 − g(s)) with g(0) = 0, so g is 1 on that part.
         relation = {**lower, degree: -self._field.one}
         least = min(relation)

@@ -1,5 +1,7 @@
 """Systems whose eigenring is known by construction, hidden behind gauges with poles."""
 
+import pickle
+from concurrent.futures import ThreadPoolExecutor
 from random import Random
 
 import pytest
@@ -7,7 +9,7 @@ import pytest
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem
 from dmodbridge.connections import generic_line
 from dmodbridge.connections.eigenring import commutes, endomorphisms
-from dmodbridge.connections.summands import symmetry_relations
+from dmodbridge.connections.summands import _Algebra, symmetry_relations
 from dmodbridge.errors import LimitError, NoAnswerError
 from dmodbridge.formats.expressions import parse_function
 from dmodbridge.modular.sampling import Sampling
@@ -127,10 +129,10 @@ def test_dimension_survives_a_gauge(name):
 
 
 def test_bounds_are_reached_by_plain_powers():
-    ring = endomorphisms(ode("150/x - 3/(x - a), 0; 0, 0"))
-    assert ring.bounds.poles == {LINE("x"): 150, LINE("x") - LINE("a"): 3}
-    assert ring.bounds.growth == 147
-    assert matrix("0, x^150/(x - a)^3; 0, 0") in ring.basis
+    ring = endomorphisms(ode("40/x - 3/(x - a), 0; 0, 0"))
+    assert ring.bounds.poles == {LINE("x"): 40, LINE("x") - LINE("a"): 3}
+    assert ring.bounds.growth == 37
+    assert matrix("0, x^40/(x - a)^3; 0, 0") in ring.basis
 
 
 def test_basis_does_not_depend_on_the_seed():
@@ -195,3 +197,31 @@ def test_smallest_summand_survives_a_gauge(name):
         assert Matrix(LINE, (*kept, *row)).rank() == rank
         for part in (kept, relations):
             assert Matrix(LINE, (*part, *system.derive(part, "x"))).rank() == part.height
+
+
+def test_fitting_idempotent_leaves_out_a_jordan_block():
+    ring = endomorphisms(ode("0, 0, 0; 0, 0, 0; 0, 0, 0"))
+    algebra, element = _Algebra(ring), matrix("0, 1, 0; 0, 0, 0; 0, 0, a")
+    columns = Matrix(LINE, (t.entries() for t in ring.basis)).transpose()
+    [coordinates] = columns.solve(Matrix(LINE, [element.entries()]).transpose()).transpose()
+    assert algebra.value(algebra.support(coordinates)) == matrix("0, 0, 0; 0, 0, 0; 0, 0, 1")
+
+
+@pytest.mark.parametrize("variables", ["x", "xy", "xyz"])
+def test_without_parameters(variables):
+    field = FunctionField(tuple(variables))
+    x, last = field("x"), field(variables[-1])
+    gauge = Matrix(field, [[x, 1], [1 / (x * last + 1), last**2]])
+    zero = PfaffianSystem(field, dict.fromkeys(variables, Matrix.zeros(field, 2, 2)))
+    ring = endomorphisms(zero.gauge(gauge))
+    assert len(ring.basis) == 4
+    assert_solutions(zero.gauge(gauge), ring)
+
+
+def test_samples_can_be_sent_to_other_processes():
+    class Copying(ThreadPoolExecutor):
+        def submit(self, function, *arguments):
+            return super().submit(function, *pickle.loads(pickle.dumps(arguments)))
+
+    with Copying(1) as executor:
+        assert len(endomorphisms(ROOT, Sampling(executor=executor)).basis) == 2
