@@ -7,7 +7,7 @@ from dmodbridge.algebra import FunctionField, Matrix
 
 @pytest.fixture
 def random_gauge():
-    """A seeded dense gauge with poles and zeros where the first of `places` vanishes."""
+    """A seeded dense gauge with poles and zeros where the `places` vanish."""
 
     def build(size, places, seed):
         chance, field = Random(seed), places[0].field

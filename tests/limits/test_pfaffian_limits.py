@@ -3,6 +3,7 @@ from fractions import Fraction
 from math import factorial
 
 import pytest
+import sympy
 from known import ROOT
 
 import dmodbridge
@@ -187,6 +188,13 @@ def test_a_slanted_singular_hyperplane_and_infinity():
     far = restrict(system, at="x=infinity", log=True)
     assert (names(far.basis), far.matrices["y"]) == ("F2/x", matrix([["1/y"]], "y", "a"))
     assert [str(sector.exponent) for sector in far.sectors] == ["0", "-a"]
+
+
+def test_places_from_sympy():
+    x, y = sympy.symbols("x y")
+    system = pfaffian_system({"x": [["1/x"]], "y": [["1/y"]]})
+    assert restrict(system, at=sympy.Eq(x, y)).matrices["y"] == matrix([["2/y"]], "y")
+    assert names(restrict(system, at=[{x: sympy.oo}, {y: 0}]).basis) == "F1/(x*y)"
 
 
 def test_appell_f2_through_its_pfaffian_system_gives_4_22():
