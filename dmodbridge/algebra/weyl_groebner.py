@@ -20,8 +20,8 @@ from dmodbridge.algebra.operators import Operator
 from dmodbridge.algebra.rational import Exponents, FunctionField, RationalFunction
 from dmodbridge.errors import UnsettledError
 
-MOST_WORK = 2_000_000
-"""For one basis, in operations on small rational numbers: about two seconds."""
+MOST_WORK = 3_000_000
+"""For one basis, in operations on small rational numbers: a few seconds."""
 _BITS = 24
 
 Terms = dict[int, Any]
@@ -37,8 +37,12 @@ class WeylGroebner:
     [x*dx - 1, dx^2]
     """
 
-    def __init__(self, ideal: LeftIdeal):
-        self._ideal = ideal
+    def __init__(self, ideal: LeftIdeal, *, canonical: bool = True):
+        """Canonical bases for weights start from the degrevlex basis, and depend only on the ideal.
+
+        The others start from the generators, which is often far quicker.
+        """
+        self._ideal, self._canonical = ideal, canonical
         self._homogenised: list[dict[Exponents, Any]] | None = None
 
     @cached_property
@@ -48,10 +52,11 @@ class WeylGroebner:
     def for_weight(self, weight: Sequence[int]) -> list[Operator]:
         """The reduced basis for degree, then weight, then degrevlex with h last, at h = 1."""
         if self._homogenised is None:
-            tops = (max(map(sum, terms)) for terms in self._plain)
+            start = self._plain if self._canonical else self._generators
+            tops = (max(map(sum, terms)) for terms in start)
             self._homogenised = [
                 {(*m[:-1], top - sum(m)): value for m, value in terms.items()}
-                for terms, top in zip(self._plain, tops, strict=True)
+                for terms, top in zip(start, tops, strict=True)
             ]
         # A walk through the fan asks for neighbours, so the last basis is the best start.
         self._homogenised = _Buchberger(len(weight), weight).basis(self._homogenised)
@@ -59,6 +64,10 @@ class WeylGroebner:
 
     @cached_property
     def _plain(self) -> list[dict[Exponents, Any]]:
+        return _Buchberger(len(self._ideal.field.variables), None).basis(self._generators)
+
+    @cached_property
+    def _generators(self) -> list[dict[Exponents, Any]]:
         field = self._ideal.field
         constants = FunctionField((), field.parameters)
 
@@ -67,11 +76,10 @@ class WeylGroebner:
                 return constants(value)
             return fmpq(*value.as_fraction().as_integer_ratio())
 
-        given = [
+        return [
             {(*a, *b, 0): coefficient(value) for a, b, value in generator.weyl_terms()}
             for generator in self._ideal.generators
         ]
-        return _Buchberger(len(field.variables), None).basis(given)
 
     def _operators(self, basis: Iterable[dict[Exponents, Any]]) -> list[Operator]:
         field, n = self._ideal.field, len(self._ideal.field.variables)
@@ -228,7 +236,7 @@ class _Buchberger:
 
 def _weighed(terms: Terms) -> tuple[Terms, int]:
     """The terms, with the cost of adding a multiple of them."""
-    each = 1 if isinstance(next(iter(terms.values())), fmpq) else 6
+    each = 1 if isinstance(next(iter(terms.values())), fmpq) else 10
     return terms, sum(each + _size(value) for value in terms.values())
 
 

@@ -8,6 +8,7 @@ from functools import cache, partial
 from dmodbridge.algebra import LeftIdeal
 from dmodbridge.algebra.weyl_groebner import WeylGroebner, initial_basis
 from dmodbridge.engines.routes import Context, Route
+from dmodbridge.errors import UnsettledError
 from dmodbridge.expansions.fan import groebner_fan
 from dmodbridge.expansions.weights import Deform, Deformation, Weight
 from dmodbridge.tasks.fan import Cone, Fan
@@ -16,14 +17,29 @@ from dmodbridge.tasks.questions import Question
 Source = Callable[[LeftIdeal, Context], Deform]
 
 
+def canonical_bases(ideal: LeftIdeal, context: Context) -> Deform:
+    """Native bases that equal those of the engines."""
+    return cache(partial(_deformation, ideal, WeylGroebner(ideal)))
+
+
 def native_bases(ideal: LeftIdeal, context: Context) -> Deform:
-    groebner = WeylGroebner(ideal)
+    """Any native bases: from the generators while that stays within the limit, else canonical."""
+    starts = [WeylGroebner(ideal), WeylGroebner(ideal, canonical=False)]
 
     def deform(weight: Weight) -> Deformation:
-        basis = groebner.for_weight(weight)
-        return Deformation(weight, basis, partial(initial_basis, ideal.field, basis, weight))
+        if len(starts) > 1:
+            try:
+                return _deformation(ideal, starts[-1], weight)
+            except UnsettledError:
+                starts.pop()
+        return _deformation(ideal, starts[0], weight)
 
     return cache(deform)
+
+
+def _deformation(ideal: LeftIdeal, groebner: WeylGroebner, weight: Weight) -> Deformation:
+    basis = groebner.for_weight(weight)
+    return Deformation(weight, basis, partial(initial_basis, ideal.field, basis, weight))
 
 
 def engine_bases(ideal: LeftIdeal, context: Context) -> Deform:

@@ -135,9 +135,8 @@ class _Image:
                     powers = (rise, *monomials.over(shift, corner), *[0] * self._count)
                     factors.setdefault((component, orders), {})[powers] = int(self._reduce(value))
             residual = self._ring.constant(0)
-            # In rising order, so that the recursion finds the lower derivatives in its cache.
-            for key in sorted(factors):
-                residual += self._ring.from_dict(factors[key]) * derived(*key)
+            for key, terms in factors.items():
+                residual += self._ring.from_dict(terms) * derived(*key)
             if len(residual) and residual.monomial(len(residual) - 1)[0] <= self._most:
                 return True
         return False

@@ -25,7 +25,7 @@ class Deformation:
 
     weight: Weight
     basis: Sequence[Operator]
-    """The reduced basis of the homogenised ideal, at h = 1."""
+    """The reduced basis of a homogenisation of the ideal, at h = 1."""
     find_initial: Callable[[], Sequence[Operator]]
 
     @cached_property
@@ -78,7 +78,7 @@ def candidate_weights(size: int) -> Iterator[Weight]:
     # Only `random()` is promised to give the same numbers in every Python.
     chance = Random(0)
     for attempt in count():
-        yield tuple(1 + int(chance.random() * (size + 1 + attempt // 2)) for _ in range(size))
+        yield primitive([1 + int(chance.random() * (size + 1 + attempt // 2)) for _ in range(size)])
 
 
 def perturbed(weight: Weight, steps: Iterable[Weight]) -> Weight:

@@ -1,5 +1,5 @@
 """The fan from native Gröbner bases."""
 
-from dmodbridge.engines.deformations import fan_route, native_bases
+from dmodbridge.engines.deformations import canonical_bases, fan_route
 
-ROUTES = (fan_route(native_bases),)
+ROUTES = (fan_route(canonical_bases),)
