@@ -28,8 +28,12 @@ Terms = dict[int, Any]
 """Coefficients (`fmpq`, or rational functions if there are parameters) by packed monomial."""
 
 
+class TooMuchWorkError(UnsettledError):
+    """A basis would cost more than `MOST_WORK`."""
+
+
 class WeylGroebner:
-    """The bases of one ideal. Each raises `UnsettledError` past `MOST_WORK`.
+    """The bases of one ideal. Each may raise `TooMuchWorkError`.
 
     >>> field = FunctionField(("x",))
     >>> dx = Operator.derivative(field, "x")
@@ -157,7 +161,7 @@ class _Buchberger:
     def _spend(self, work: int) -> None:
         self._work += work
         if self._work > MOST_WORK:
-            raise UnsettledError(
+            raise TooMuchWorkError(
                 "the Gröbner basis is past the native engine's limit on work; Singular goes further"
             )
 

@@ -6,10 +6,11 @@ from contextlib import suppress
 from dataclasses import replace
 
 from dmodbridge.algebra import LeftIdeal, Operator, PfaffianSystem
+from dmodbridge.algebra.weyl_groebner import TooMuchWorkError
 from dmodbridge.connections.macaulay import pfaffian_of_ideal
 from dmodbridge.engines.deformations import Source, native_bases
 from dmodbridge.engines.routes import Context, Route
-from dmodbridge.errors import NoAnswerError, UnsettledError
+from dmodbridge.errors import UnsettledError
 from dmodbridge.expansions.canonical import Basis, Request, by_sst, by_wasow
 from dmodbridge.expansions.frames import Frame
 from dmodbridge.expansions.weights import generic_deformation
@@ -20,13 +21,12 @@ from dmodbridge.tasks.series import SeriesBasis, chart_of, method_of, order_of
 def sst_route(source: Source, variant: str = "") -> Route:
     def solve(question: Question, context: Context) -> SeriesBasis:
         request = _request(question, context)
-        if (rank := context.ask("rank", question.ideal).rank) is None:
-            raise NoAnswerError("the rank is infinite, so there is no finite basis of series")
         deform = source(request.chart.moved_ideal(question.ideal), context)
         try:
-            return _answer(question, request, "sst", by_sst(request, deform, rank))
-        except UnsettledError as error:
+            basis = by_sst(request, deform, lambda: context.ask("rank", question.ideal).rank)
+        except TooMuchWorkError as error:
             raise UnsettledError(f"{error}, and --method wasow needs no such basis") from None
+        return _answer(question, request, "sst", basis)
 
     return Route(solve, declines=lambda question: _other_method(question, "sst"), variant=variant)
 
@@ -43,7 +43,7 @@ def _wasow(question: Question, context: Context) -> SeriesBasis:
         with suppress(UnsettledError):
             deform, size = native_bases(ideal, context), len(ideal.field.variables)
             weight, deformation = generic_deformation(deform, request.weight, size)
-            request, groebner = replace(request, weight=weight), tuple(deformation.basis)
+            request, groebner = replace(request, weight=weight), deformation.deciding
     return _answer(question, request, "wasow", replace(by_wasow(request, frame), groebner=groebner))
 
 

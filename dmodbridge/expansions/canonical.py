@@ -49,12 +49,14 @@ class Basis:
     weight: tuple[Fraction, ...]
     solutions: tuple[Solution, ...]
     groebner: tuple[Operator, ...] = ()
-    """A Gröbner basis, if one is known. Unlike the generators, it tests the heaviest terms too."""
+    """From a Gröbner basis, if one is known. Unlike generators, it tests the heaviest terms too."""
 
 
-def by_sst(request: Request, deform: Deform, rank: int) -> Basis:
+def by_sst(request: Request, deform: Deform, find_rank: Callable[[], int | None]) -> Basis:
     field = request.chart.field
     weight, deformation = generic_deformation(deform, request.weight, len(field.variables))
+    if (rank := find_rank()) is None:
+        raise NoAnswerError("the rank is infinite, so there is no finite basis of series")
     indicial = indicial_ideal(field, deformation.initial)
     if (standard := indicial.standard_monomials()) is None or len(standard) > rank:
         raise CertificateError(f"the indicial ideal has more solutions than the rank, {rank}")
@@ -69,7 +71,7 @@ def by_sst(request: Request, deform: Deform, rank: int) -> Basis:
         for number, start in enumerate(starts)
         for expansion in recurrences.lift(*start, most, _report(request, number, len(starts), most))
     ]
-    return Basis(weight, _solutions(request, weight, expansions, rank), tuple(deformation.basis))
+    return Basis(weight, _solutions(request, weight, expansions, rank), deformation.deciding)
 
 
 def by_wasow(request: Request, frame: Frame) -> Basis:

@@ -38,7 +38,7 @@ def draw_fan(
         modulo = ", ".join(map(_tuple_text, lines))
         axes.set(xlabel=labels[0], ylabel=labels[1], xlim=(-1.15, 1.15), ylim=(-1.15, 1.15))
         axes.set(xticks=[0] if basis else [], yticks=[0] * (len(basis) == 2), aspect="equal")
-        axes.set_title("Small Gröbner fan" + (f" modulo\n{modulo}" if lines else ""), wrap=True)
+        axes.set_title("Small Gröbner fan" + (f" modulo\n{modulo}" if lines else ""), size=10)
 
 
 def _orthogonal_basis(lines: Sequence[Weight], size: int) -> list[Weight]:
@@ -79,9 +79,9 @@ def _draw_sector(axes: Any, start: float, width: float, number: int, weight: str
     middle = start + width / 2
     x, y = cos(middle), sin(middle)
     # A narrow sector has room for its label only along the radius.
-    narrow = width < pi / 4
+    narrow = width < max(pi / 4, len(weight) / 16)
     turn = degrees(atan2(y, x) if x >= 0 else atan2(-y, -x)) if narrow else 0
-    label = f"$C_{{{number + 1}}}$" + ("  " if narrow else "\n") + weight
+    label = f"$C_{{{number + 1}}}$" + ("  " if width < pi / 4 else "\n") + weight
     axes.text(0.62 * x, 0.62 * y, label, ha="center", va="center", rotation=turn)
 
 

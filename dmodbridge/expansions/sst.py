@@ -28,12 +28,12 @@ Rows = dict[Exponents, LogPolynomial]
 
 
 class Recurrences:
-    """Each element of a Gröbner basis as f(θ) + Σ x^q·h(θ), where the steps q raise the weight."""
+    """Elements of a Gröbner basis as f(θ) + Σ x^q·h(θ), where the steps q raise the weight."""
 
     def __init__(self, deformation: Deformation, weight: Weight):
         """The deformation must have no ties, and touch the generic `weight`."""
         self._weight, self._tie_break = weight, deformation.weight
-        self._parts = sorted(map(self._split, deformation.basis), key=_cost)
+        self._parts = sorted(map(self._split, deformation.deciding), key=_cost)
 
     def _split(self, operator: Operator) -> dict[Exponents, Polynomial]:
         parts = theta_parts(operator)

@@ -14,7 +14,7 @@ from random import Random
 from dmodbridge.algebra import Operator, monomials
 from dmodbridge.algebra.series import whole_weight
 from dmodbridge.errors import NoAnswerError
-from dmodbridge.expansions.indicial import shifts_of, unfixed_element
+from dmodbridge.expansions.indicial import indicial_ideal, shifts_of, unfixed_element
 
 Weight = tuple[int, ...]
 
@@ -49,6 +49,23 @@ class Deformation:
     def is_generic(self) -> bool:
         """The cone is open exactly if the torus fixes the initial ideal."""
         return not self.has_ties() or unfixed_element(self.initial) is None
+
+    @cached_property
+    def deciding(self) -> tuple[Operator, ...]:
+        """Small elements whose initial forms give the whole indicial ideal, if there are no ties.
+
+        They alone fix every term of a series. With ties, this is the whole basis.
+        """
+        if self.has_ties() or not self.basis:
+            return tuple(self.basis)
+        field, chosen, forms = self.basis[0].field, [], []
+        whole = indicial_ideal(field, self.initial)
+        for operator in sorted(self.basis, key=lambda g: sum(c.size() for c in g.terms.values())):
+            chosen.append(operator)
+            forms.append(operator.initial_form(self.weight))
+            if len(forms) >= len(self.weight) and indicial_ideal(field, forms) == whole:
+                break
+        return tuple(chosen)
 
     def touches(self, weight: Weight) -> bool:
         """Whether the cone of this basis is open, and has `weight` in its closure."""
