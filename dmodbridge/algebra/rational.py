@@ -8,16 +8,20 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpq, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
 from dmodbridge.algebra.notation import Notation, Printable
+from dmodbridge.algebra.polynomials import (
+    factorise,
+    simplicity,
+    spelled_factors,
+    spelled_quotient,
+    spelled_terms,
+)
 from dmodbridge.errors import InputError
 
 Exponents = tuple[int, ...]
 Number = int | Fraction | fmpz | fmpq
-
-# Factoring is for the eye only, so it must not cost more than the computation did.
-_MOST_TERMS_FACTORED = 300
 
 
 @dataclass(frozen=True)
@@ -310,7 +314,7 @@ class RationalFunction(Printable):
             for sign, part in ((1, self.numerator), (-1, self.denominator))
             for factor, power in factorise(part)[1]
         ]
-        return sorted(found, key=lambda pair: _simplicity(pair[0].numerator))
+        return sorted(found, key=lambda pair: simplicity(pair[0].numerator))
 
     def render(self, notation: Notation) -> str:
         if self.denominator.is_constant():
@@ -319,36 +323,20 @@ class RationalFunction(Printable):
 
     def render_terms(self, notation: Notation) -> list[str]:
         """The signed terms of a polynomial with rational coefficients."""
-        names = [notation.symbol(name) for name in self.field.symbols] or [""]
         divisor = self.denominator.leading_coefficient()
-        return [
-            _render_product(notation, fmpq(number, divisor), notation.powers(names, exponents), [])
-            for exponents, number in self.numerator.terms()
-        ]
+        return spelled_terms(self.numerator, divisor, self.field.symbols, notation)
 
     def render_product(self, notation: Notation, times: Sequence[str] = ()) -> str:
         """This value in factors, then more factors: a signed term that is safe inside a sum."""
         if not self:
             return "0"
-        top, above = self._render_factors(self.numerator, notation)
-        bottom, below = self._render_factors(self.denominator, notation)
+        top, above = spelled_factors(self.numerator, self.field.symbols, notation)
+        bottom, below = spelled_factors(self.denominator, self.field.symbols, notation)
         if not (below and times):
-            return _render_product(notation, fmpq(top, bottom), [*above, *times], below)
+            return spelled_quotient(fmpq(top, bottom), [*above, *times], below, notation)
         return notation.product(
-            [_render_product(notation, fmpq(top, bottom), above, below), *times]
+            [spelled_quotient(fmpq(top, bottom), above, below, notation), *times]
         )
-
-    def _render_factors(self, part: fmpz_mpoly, notation: Notation) -> tuple[fmpz, list[str]]:
-        content, factors = (
-            factorise(part) if len(part) <= _MOST_TERMS_FACTORED else (1, [(part, 1)])
-        )
-        factors.sort(key=lambda pair: _simplicity(pair[0]))
-        texts = [self.field(factor).render(notation) for factor, _ in factors]
-        bases = [
-            notation.group(text) if len(factor) > 1 else text
-            for text, (factor, _) in zip(texts, factors, strict=True)
-        ]
-        return fmpz(content), notation.powers(bases, (power for _, power in factors))
 
     def to_sympy(self) -> Any:
         import sympy
@@ -378,29 +366,6 @@ def common_denominator(
         if not value.denominator.is_one():
             multiple = multiple * (value.denominator / multiple.gcd(value.denominator))
     return field(multiple)
-
-
-def factorise(polynomial: fmpz_mpoly) -> tuple[fmpz, list[tuple[fmpz_mpoly, int]]]:
-    """The content and the irreducible factors. Use this in place of FLINT's method."""
-    if polynomial.is_constant():
-        return polynomial.leading_coefficient(), []
-    # fmpz_mpoly.factor overflows while it sorts factors that differ only in large coefficients.
-    content, factors = fmpq_mpoly(polynomial).factor()
-    ring = polynomial.context()
-    return content.p, [(ring.from_dict({m: c.p for m, c in f.terms()}), k) for f, k in factors]
-
-
-def _simplicity(polynomial: fmpz_mpoly) -> tuple[Any, ...]:
-    terms = [([-e for e in exponents], number) for exponents, number in polynomial.terms()]
-    return len(polynomial), polynomial.total_degree(), terms
-
-
-def _render_product(
-    notation: Notation, number: fmpq, above: Sequence[str], below: Sequence[str]
-) -> str:
-    top = [] if abs(number.p) == 1 else [str(abs(number.p))]
-    bottom = [] if number.q == 1 else [str(number.q)]
-    return ("-" if number < 0 else "") + notation.quotient([*top, *above], [*bottom, *below])
 
 
 def _compose(

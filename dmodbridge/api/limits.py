@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Unpack
 
 from dmodbridge.api.inputs import ProblemLike
 from dmodbridge.api.running import Common, compute
-from dmodbridge.formats.values import is_sympy
 
 if TYPE_CHECKING:
     from dmodbridge.tasks.eigenring import Eigenring
@@ -20,7 +18,7 @@ def normal_form(problem: ProblemLike, *, at: Any, **common: Unpack[Common]) -> N
     >>> normal_form("examples/bhabha_box.toml", at="z1=0").exponents
     (0, 0, 0, -eps, -eps)
     """
-    return compute("normal-form", problem, at=_place(at), **common)
+    return compute("normal-form", problem, at=at, **common)
 
 
 def restrict(
@@ -42,7 +40,7 @@ def restrict(
     [(0, (F2, F3, F5), 0), (-eps, (F1/z1, F4), 1)]
     """
     options = {"symmetric": symmetric, "component": component, "log": log, "order": order}
-    return compute("restrict", problem, at=_place(at), on=on, basis=basis, **options, **common)
+    return compute("restrict", problem, at=at, on=on, basis=basis, **options, **common)
 
 
 def eigenring(problem: ProblemLike, *, at: Any = None, **common: Unpack[Common]) -> Eigenring:
@@ -52,15 +50,4 @@ def eigenring(problem: ProblemLike, *, at: Any = None, **common: Unpack[Common])
     >>> eigenring(pfaffian_system({"x": [["a/x", 0], [0, "1/x"]]}, "a")).dimension
     2
     """
-    return compute("eigenring", problem, at=_place(at), **common)
-
-
-def _place(at: Any) -> Any:
-    """SymPy's equations and infinity, which are not rational expressions, as `--at` takes them."""
-    if isinstance(at, list | tuple):
-        return list(map(_place, at))
-    if isinstance(at, Mapping):
-        return {name: _place(value) for name, value in at.items()}
-    if is_sympy(at) and at.is_Equality:
-        return {at.lhs: _place(at.rhs)}
-    return "infinity" if is_sympy(at) and str(at) == "oo" else at
+    return compute("eigenring", problem, at=at, **common)

@@ -46,6 +46,8 @@ class Route:
     """`check` gives random values to a "slow" or "numeric" route. Only "numeric" needs them."""
     variant: str = ""
     """Tells a backend's further routes from its first, as in `native/sst`."""
+    rests_on: tuple[str, ...] = ()
+    """Other routes whose main computation it shares, so that it cannot confirm them."""
     checks_only: bool = False
     """For a route whose answer confirms another's but is no use alone, such as one at a point."""
 

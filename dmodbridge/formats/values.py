@@ -51,6 +51,17 @@ def as_text(value: Any, field: FunctionField) -> str:
     raise InputError(f"expected an expression, but found the {type(value).__name__} {value!r}")
 
 
+def place_text(place: Any, field: FunctionField) -> str:
+    """`as_text` for a point or a hyperplane, where SymPy's equations and infinity make sense."""
+    if is_sympy(place) and place.is_Equality:
+        place = {place.lhs: place.rhs}
+    if isinstance(place, Mapping):
+        place = {
+            name: "infinity" if is_sympy(v) and str(v) == "oo" else v for name, v in place.items()
+        }
+    return as_text(place, field)
+
+
 def _dyadic(value: arb) -> str:
     mantissa, exponent = value.mid().man_exp()
     return f"({mantissa})*2^({exponent})"

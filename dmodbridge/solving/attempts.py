@@ -68,7 +68,8 @@ class Attempt:
     def sources(self) -> set[str]:
         """Whose work the answer rests on. Routes are independent if they share none."""
         own = self.name if self.backend == NATIVE else self.backend
-        return {own, *(engine for engine, _ in self.transcripts)}
+        shared = self.route.rests_on if self.route else ()
+        return {own, *shared, *(engine for engine, _ in self.transcripts)}
 
     def _last(self, attribute: str) -> str | None:
         own = [t for engine, t in self.transcripts if engine == self.backend]

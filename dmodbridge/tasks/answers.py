@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from typing import Any, Self
 
+from dmodbridge.algebra import Matrix, PfaffianSystem
 from dmodbridge.formats import documents
 from dmodbridge.formats.documents import Document
 from dmodbridge.formats.problem_file import Problem, problem_text
@@ -104,6 +105,28 @@ class Answer(Result):
 
     def __str__(self) -> str:
         return super().__str__() + "".join(f"\nnote: {note}" for note in self.notes)
+
+
+class WithSystem:
+    """The keys of an answer that holds a Pfaffian system, as attributes."""
+
+    system: PfaffianSystem
+
+    @property
+    def rank(self) -> int:
+        return self.system.rank
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self.system.field.variables
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return self.system.field.parameters
+
+    @property
+    def matrices(self) -> Mapping[str, Matrix]:
+        return self.system.matrices
 
 
 def _comment(entries: Document, problem: Problem) -> str:

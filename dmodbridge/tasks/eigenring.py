@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.formats.documents import Document, SymbolName
-from dmodbridge.tasks.answers import Answer, basis_difference, value_difference
+from dmodbridge.tasks.answers import Answer, WithSystem, basis_difference, value_difference
 from dmodbridge.tasks.places import AT, subspace_of
 from dmodbridge.tasks.questions import Question, Task, gkz_as_ideal
 
@@ -21,7 +21,7 @@ class PoleBound:
 
 
 @dataclass(frozen=True)
-class Eigenring(Answer):
+class Eigenring(WithSystem, Answer):
     """A basis over Q(parameters) of all rational T with ∂T = P·T − T·P for each variable.
 
     If F is a solution, so is T·F. The transposes solve 2.24 of arXiv:2305.01585.
@@ -40,14 +40,6 @@ class Eigenring(Answer):
     @property
     def dimension(self) -> int:
         return len(self.basis)
-
-    @property
-    def rank(self) -> int:
-        return self.system.rank
-
-    @property
-    def variables(self) -> tuple[str, ...]:
-        return self.system.field.variables
 
     def _entries(self) -> Document:
         place = {"at": {SymbolName(name): value for name, value in self.at}} if self.at else {}

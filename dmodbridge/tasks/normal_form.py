@@ -14,7 +14,7 @@ from dmodbridge.connections.normal_form import LocalForm
 from dmodbridge.connections.spectrum import Conjugates, in_order
 from dmodbridge.errors import DmodbridgeError, InputError
 from dmodbridge.formats.documents import Document, SymbolName, to_text
-from dmodbridge.tasks.answers import Answer, value_difference
+from dmodbridge.tasks.answers import Answer, WithSystem, value_difference
 from dmodbridge.tasks.pfaffian import system_entries
 from dmodbridge.tasks.places import AT, subspace_of
 from dmodbridge.tasks.questions import Question, Task, gkz_as_ideal
@@ -60,7 +60,7 @@ class Exponents(Answer):
 
 
 @dataclass(frozen=True)
-class NormalForm(Exponents):
+class NormalForm(WithSystem, Exponents):
     """∂F′ = P′·F′ for F = gauge·F′, where F is the original basis."""
 
     system: PfaffianSystem
@@ -85,18 +85,6 @@ class NormalForm(Exponents):
             (plane.assignment,),
             notes=("certified: the gauge leaves only a simple pole, with these exponents",),
         )
-
-    @property
-    def rank(self) -> int:
-        return self.system.rank
-
-    @property
-    def variables(self) -> tuple[str, ...]:
-        return self.system.field.variables
-
-    @property
-    def matrices(self) -> Mapping[str, Matrix]:
-        return self.system.matrices
 
     def _entries(self) -> Document:
         entries = dict(system_entries(self.system, self.original_basis))

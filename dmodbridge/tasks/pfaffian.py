@@ -10,29 +10,17 @@ from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem
 from dmodbridge.connections.bases import certify_presentation, change_basis
 from dmodbridge.errors import InputError
 from dmodbridge.formats.documents import Document, SymbolName, to_text
-from dmodbridge.tasks.answers import Answer, brief, value_difference
+from dmodbridge.tasks.answers import Answer, WithSystem, brief, value_difference
 from dmodbridge.tasks.questions import BASIS, Question, Task, gkz_as_ideal
 
 
 @dataclass(frozen=True)
-class Pfaffian(Answer):
+class Pfaffian(WithSystem, Answer):
     """∂F = P·F for each variable, where F is the basis applied to a solution."""
 
     system: PfaffianSystem
     basis: tuple[Any, ...]
     """Operators; for an integral also factors of the integrand, or index vectors."""
-
-    @property
-    def rank(self) -> int:
-        return self.system.rank
-
-    @property
-    def variables(self) -> tuple[str, ...]:
-        return self.system.field.variables
-
-    @property
-    def matrices(self) -> Mapping[str, Matrix]:
-        return self.system.matrices
 
     def _entries(self) -> Document:
         return system_entries(self.system, self.basis)

@@ -13,7 +13,7 @@ from dmodbridge.algebra import FunctionField, LeftIdeal, Operator, RationalFunct
 from dmodbridge.errors import InputError, UnsupportedError
 from dmodbridge.formats.expressions import located, parse_function, parse_operator
 from dmodbridge.formats.problem_file import Problem
-from dmodbridge.formats.values import as_text, parse_weight, split_list
+from dmodbridge.formats.values import as_text, parse_weight, place_text, split_list
 from dmodbridge.problems import with_values
 from dmodbridge.tasks.answers import Answer
 
@@ -49,7 +49,7 @@ class Option:
                 return int(value)
             if self.kind == "repeated":
                 items = value if isinstance(value, list | tuple) else [value]
-                return tuple(as_text(item, field) for item in items)
+                return tuple(place_text(item, field) for item in items)
             return as_text(value, field)
 
 

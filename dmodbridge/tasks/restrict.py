@@ -12,7 +12,7 @@ from dmodbridge.connections.bases import require_basis
 from dmodbridge.errors import CertificateError, InputError, UnsupportedError
 from dmodbridge.formats import limits
 from dmodbridge.formats.documents import Document, SymbolName, to_text
-from dmodbridge.tasks.answers import Answer, value_difference
+from dmodbridge.tasks.answers import Answer, WithSystem, value_difference
 from dmodbridge.tasks.pfaffian import matrix_difference, system_entries
 from dmodbridge.tasks.places import AT, ON, hypersurface_of, subspace_of
 from dmodbridge.tasks.questions import BASIS, Option, Question, Task, gkz_as_ideal
@@ -34,7 +34,7 @@ The operators are over the problem's field, and the rows over that of the restri
 
 
 @dataclass(frozen=True)
-class Restriction(Answer):
+class Restriction(WithSystem, Answer):
     """∂J = Q·J for each variable that remains, where J holds the values of the basis there.
 
     On a hypersurface all variables remain, and the matrices hold modulo its polynomial.
@@ -48,18 +48,6 @@ class Restriction(Answer):
     """False if it may hold solutions of an ideal that are not holomorphic there."""
     at: tuple[tuple[str, RationalFunction | str], ...] = field(default=(), kw_only=True)
     """The variables that were fixed, in turn, with their values."""
-
-    @property
-    def rank(self) -> int:
-        return self.system.rank
-
-    @property
-    def variables(self) -> tuple[str, ...]:
-        return self.system.field.variables
-
-    @property
-    def matrices(self) -> Mapping[str, Matrix]:
-        return self.system.matrices
 
     def _entries(self) -> Document:
         place: dict[str, Any] = {}

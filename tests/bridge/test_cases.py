@@ -38,7 +38,7 @@ class Case:
     hypersurfaces: list[str]
     dimension: int
     too_slow: dict = field(default_factory=dict)
-    """For a task, the backends that need more than some seconds."""
+    """For a task, the backends that need minutes."""
 
     def load(self):
         problem = self.problem
@@ -55,7 +55,9 @@ CASES = {
     "gauss_resonant": Case("gauss_resonant", 2, ["x", "x - 1"], 1),
     "irrational_exponents": Case("irrational_exponents", 3, ["x", "y"], 2),
     "cosmological": Case("cosmological", 4, ["z", "x+z", "x-z", "y+z", "y-z", "x+y"], 3),
-    "lauricella_fc": Case("lauricella_fc", 8, ["x", "y", "z", lauricella_quartic()], 3),
+    "lauricella_fc": Case(
+        "lauricella_fc", 8, ["x", "y", "z", lauricella_quartic()], 3, NOT_MACAULAY2
+    ),
     "horn_h1": Case("horn_h1", 4, ["x", "y", "x - 1", "y^2 - 4*x*y + 2*y + 1"], 2),
     "horn_h3": Case("horn_h3", 4, ["x", "y", "4*x - 1", "y^2 - y + x"], 2),
     "horn_h4": Case("horn_h4", 4, ["x", "y", "4*x - 1", "y^2 - 2*y - 4*x + 1"], 2),
@@ -66,7 +68,7 @@ CASES = {
     "unit": Case(ideal(["dx", "x*dx - 1"], "x y"), 0, [], -1),
     # Only constants; singular at the origin alone.
     "point": Case(ideal(["x1*dx2", "x2*dx1"], "x1 x2"), 1, [], 2),
-    "long": Case(long_operator(), 2, ["x - 2"], 1),
+    "long": Case(long_operator(), 2, ["x - 2"], 1, NOT_MACAULAY2),
     # A Bessel-like function of the first variable, times powers of the others.
     "reserved": Case(
         ideal(

@@ -90,7 +90,9 @@ def test_check_compares_the_two_kinds_only_without_poles(operators, at, holomorp
     cells = report.tasks["restrict"].backends
     assert cells["native/gauge"].answer.rank == 1
     assert cells["native"].answer.rank == int(holomorphic)
-    assert report.verdict == ("agree" if holomorphic else "unchecked")
+    assert any("not compared" in note for note in report.tasks["restrict"].notes) != holomorphic
+    # Both rest on the same exponents, so neither confirms the other.
+    assert report.verdict == "unchecked"
 
 
 def test_check_takes_both_tasks_unasked():

@@ -124,5 +124,12 @@ def _nothing_to_confirm(question: Question) -> str | None:
 
 ROUTES = (
     Route(_solve, accepts=(object,), declines=_plain_ideal),
-    Route(_confirm, declines=_nothing_to_confirm, variant="gauge", checks_only=True),
+    # The restriction of an ideal takes its bound from the same exponents.
+    Route(
+        _confirm,
+        declines=_nothing_to_confirm,
+        variant="gauge",
+        rests_on=("native",),
+        checks_only=True,
+    ),
 )
