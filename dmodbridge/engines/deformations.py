@@ -8,9 +8,11 @@ from functools import cache, partial
 from dmodbridge.algebra import LeftIdeal
 from dmodbridge.algebra.weyl_groebner import WeylGroebner, initial_basis
 from dmodbridge.engines.routes import Context, Route
-from dmodbridge.errors import UnsettledError
+from dmodbridge.engines.weyl_replies import parse_indicial
+from dmodbridge.errors import NoAnswerError, UnsettledError
 from dmodbridge.expansions.fan import groebner_fan
-from dmodbridge.expansions.weights import Deform, Deformation, Weight
+from dmodbridge.expansions.weights import Deform, Deformation, Weight, generic_deformation
+from dmodbridge.tasks.answers import Answer
 from dmodbridge.tasks.fan import Cone, Fan
 from dmodbridge.tasks.questions import Question
 
@@ -50,6 +52,21 @@ def engine_bases(ideal: LeftIdeal, context: Context) -> Deform:
         return Deformation(weight, answer.basis, lambda: answer.initial)
 
     return cache(deform)
+
+
+def indicial_route(render: Callable[[Question], str]) -> Route:
+    """For an engine whose script replies with the initial ideal."""
+
+    def solve(question: Question, context: Context) -> Answer:
+        try:
+            return parse_indicial(question, context.run(render(question)))
+        except NoAnswerError:
+            # This raises the same error, with a generic weight nearby.
+            count = len(question.ideal.field.variables)
+            generic_deformation(engine_bases(question.ideal, context), question.weight, count)
+            raise
+
+    return Route(solve)
 
 
 def fan_route(source: Source) -> Route:

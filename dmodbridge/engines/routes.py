@@ -45,7 +45,7 @@ class Route:
     parameters: Literal["symbolic", "slow", "numeric"] = "symbolic"
     """`check` gives random values to a "slow" or "numeric" route. Only "numeric" needs them."""
     variant: str = ""
-    """Tells a backend's further routes from its first, as in `native/sst`."""
+    """Tells a backend's further routes from its first, as in `native/wasow`."""
     rests_on: tuple[str, ...] = ()
     """Other routes whose main computation it shares, so that it cannot confirm them."""
     checks_only: bool = False

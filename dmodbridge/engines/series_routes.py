@@ -18,7 +18,7 @@ from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.series import SeriesBasis, chart_of, method_of, order_of
 
 
-def sst_route(source: Source, variant: str = "") -> Route:
+def sst_route(source: Source) -> Route:
     def solve(question: Question, context: Context) -> SeriesBasis:
         request = _request(question, context)
         deform = source(request.chart.moved_ideal(question.ideal), context)
@@ -28,7 +28,7 @@ def sst_route(source: Source, variant: str = "") -> Route:
             raise UnsettledError(f"{error}, and --method wasow needs no such basis") from None
         return _answer(question, request, "sst", basis)
 
-    return Route(solve, declines=lambda question: _other_method(question, "sst"), variant=variant)
+    return Route(solve, declines=lambda question: _other_method(question, "sst"))
 
 
 def _wasow(question: Question, context: Context) -> SeriesBasis:

@@ -24,7 +24,7 @@ class ClusterExecutor(Executor):
             from distributed.comm import get_address_host_port
         except ImportError:
             raise EngineUnavailableError(
-                "a scheduler needs Dask: pip install 'dmodbridge[cluster]'"
+                "a scheduler needs Dask: install dmodbridge with the extra [cluster]"
             ) from None
         try:  # A client that fails on a malformed address hangs when it is collected.
             host, port = get_address_host_port(address)

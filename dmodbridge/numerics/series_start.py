@@ -8,7 +8,8 @@ from math import ceil, isqrt
 from flint import acb, acb_mat, arb, ctx, fmpq
 
 from dmodbridge.algebra import Matrix, Operator
-from dmodbridge.algebra.algebraic import as_constant, to_ball
+from dmodbridge.algebra.algebraic import to_ball
+from dmodbridge.algebra.factored import as_constant
 from dmodbridge.algebra.series import Series
 from dmodbridge.errors import NoAnswerError
 from dmodbridge.numerics.arcs import Point, value_at

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from time import monotonic
 from typing import TYPE_CHECKING, Any
@@ -140,7 +140,9 @@ def capable_routes(backend: str, question: Question, *, checking: bool = False) 
         has_task = bool(routes_of(backend, question.task))
         detail = f": {reason}" if reason else " for this kind of problem" * has_task
         raise UnsupportedError(f"{backend} cannot do {question.task}{detail}")
-    return capable
+    # Every backend has a cell under its own name, whichever of its routes apply.
+    first, *further = sorted(capable, key=lambda route: (route.checks_only, bool(route.variant)))
+    return [replace(first, variant=""), *further]
 
 
 def _finished(route: Route, question: Question, context: _Context) -> Answer:

@@ -52,12 +52,11 @@ class TaskReport:
         """There is no vote: one difference, or one failed certificate, is a disagreement."""
         answered = [attempt for attempt in attempts if attempt.answer is not None]
         differences = [str(a.error) for a in attempts if isinstance(a.error, CertificateError)]
-        notes = [
-            f"{a.name} was compared at the random values "
-            + ", ".join(f"{name}={value}" for name, value in a.sampled.items())
-            for a in answered
-            if a.sampled
-        ]
+        notes = []
+        if sampled := [attempt for attempt in answered if attempt.sampled]:
+            who = ", ".join(a.name for a in sampled) + (" were" if sampled[1:] else " was")
+            values = ", ".join(f"{name}={value}" for name, value in sampled[0].sampled.items())
+            notes.append(f"{who} compared at the random values {values}")
         confirmed = False
         # An answer that only confirms others knows how to compare itself, so it goes first.
         answered.sort(key=lambda attempt: not (attempt.route and attempt.route.checks_only))
@@ -140,23 +139,31 @@ class Report(Result):
         }
         return {**tasks, "verdict": self.verdict}
 
-    def __str__(self) -> str:
-        columns = list(dict.fromkeys(attempt.name for attempt in self._attempts))
-        columns.sort(key=lambda name: BACKENDS.index(name.partition("/")[0]))
-        versions = {a.name: a.version for a in self._attempts if a.version}
-        images = {a.name: a.image.removeprefix("sha256:")[:12] for a in self._attempts if a.image}
+    def _table(self) -> list[list[str]]:
+        """A column for each backend. Its further routes for a task get rows below the task's."""
+        columns = [name for name in BACKENDS if any(a.backend == name for a in self._attempts)]
+        versions = {a.backend: a.version for a in self._attempts if a.version}
+        images = {
+            a.backend: a.image.removeprefix("sha256:")[:12] for a in self._attempts if a.image
+        }
         rows = [["task", *columns, "verdict"], ["version", *(versions.get(c, "") for c in columns)]]
         if images:
             rows.append(["image", *(images.get(column, "") for column in columns)])
         for task, report in self.tasks.items():
             cells = report.backends
-            rows.append([task, *(_cell_text(cells.get(c)) for c in columns), report.verdict])
+            rows.append([task, *(_cell_text(cells[c]) for c in columns), report.verdict])
+            for variant in filter(None, dict.fromkeys(name.partition("/")[2] for name in cells)):
+                texts = (_cell_text(cells.get(f"{column}/{variant}")) for column in columns)
+                rows.append([f"  {variant}", *texts])
+        return rows
+
+    def __str__(self) -> str:
         answers = [
             [f"{task}:", brief(report.answer._summary(), 400)]
             for task, report in self.tasks.items()
             if report.answer
         ]
-        parts = [aligned(rows), aligned(answers), "\n".join(self._remarks())]
+        parts = [aligned(self._table()), aligned(answers), "\n".join(self._remarks())]
         return "\n\n".join([*filter(None, parts), f"verdict: {self.verdict}"])
 
     def _remarks(self) -> list[str]:

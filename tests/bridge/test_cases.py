@@ -160,6 +160,12 @@ def test_indicial_ideal_of_the_triangle(backend):
     assert found["exponents"] == [["-1", "0", "0"]]
 
 
+@capable_of("indicial")
+def test_a_weight_on_a_wall_gets_a_generic_one_nearby(backend):
+    with pytest.raises(NoAnswerError, match=r"not generic.*--weight"):
+        dmodbridge.indicial(example("triangle"), weight=(0, 0, 1), backend=backend)
+
+
 @capable_of("groebner")
 def test_initial_ideal_at_infinity(backend):
     found = dmodbridge.groebner(example("gauss_resonant"), weight=[-1], backend=backend)

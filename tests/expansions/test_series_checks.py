@@ -175,7 +175,7 @@ def test_check_compares_methods_and_engines():
     cells = report.tasks["series"].backends
     assert report.verdict == "agree"
     assert {name: cell.status for name, cell in cells.items()} == dict.fromkeys(
-        ["native/sst", "native/wasow", "singular", "macaulay2"], "ok"
+        ["native", "native/wasow", "singular", "macaulay2"], "ok"
     )
 
 

@@ -1,8 +1,8 @@
 """The initial ideal in Asir, from which the task makes the indicial ideal."""
 
 from dmodbridge.engines.asir.script import vector, weyl_script
-from dmodbridge.engines.routes import script_route
-from dmodbridge.engines.weyl_replies import engine_weight, parse_indicial
+from dmodbridge.engines.deformations import indicial_route
+from dmodbridge.engines.weyl_replies import engine_weight
 from dmodbridge.tasks.questions import Question
 
 
@@ -10,4 +10,4 @@ def render(question: Question) -> str:
     return weyl_script(question.ideal, "dmb_initial", vector(engine_weight(question)))
 
 
-ROUTES = (script_route(render, parse_indicial),)
+ROUTES = (indicial_route(render),)

@@ -3,4 +3,4 @@
 from dmodbridge.engines.deformations import native_bases
 from dmodbridge.engines.series_routes import WASOW, sst_route
 
-ROUTES = (sst_route(native_bases, "sst"), WASOW)
+ROUTES = (sst_route(native_bases), WASOW)

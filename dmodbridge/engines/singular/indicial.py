@@ -1,8 +1,8 @@
 """The initial ideal in Singular, from which the task makes the indicial ideal."""
 
-from dmodbridge.engines.routes import script_route
+from dmodbridge.engines.deformations import indicial_route
 from dmodbridge.engines.singular.script import vector, weyl_script
-from dmodbridge.engines.weyl_replies import engine_weight, parse_indicial
+from dmodbridge.engines.weyl_replies import engine_weight
 from dmodbridge.tasks.questions import Question
 
 
@@ -10,4 +10,4 @@ def render(question: Question) -> str:
     return weyl_script(question.ideal, f"dmbInitial(I, {vector(engine_weight(question))})")
 
 
-ROUTES = (script_route(render, parse_indicial),)
+ROUTES = (indicial_route(render),)
