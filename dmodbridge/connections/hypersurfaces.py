@@ -18,10 +18,10 @@ class Hypersurface:
     >>> from dmodbridge.algebra import FunctionField
     >>> x, y = map(FunctionField(("x", "y")), "xy")
     >>> circle = Hypersurface(x**2 + y**2 - 1)
-    >>> circle.simplified(y**2 / (1 - x)), circle.simplified(1 / x)
-    (x + 1, -x/((y - 1)*(y + 1)))
-    >>> circle.with_few_poles(circle.simplified(1 / x), [])
-    1/x
+    >>> circle.simplified(1 / (x - 1))
+    -(x + 1)/y^2
+    >>> circle.with_few_poles(-(x + 1) / y**2, [x - 1])
+    1/(x - 1)
     """
 
     def __init__(self, polynomial: RationalFunction):
@@ -33,13 +33,14 @@ class Hypersurface:
             (i for i, degree in enumerate(degrees) if degree),
             key=lambda i: (degrees[i], _split(above, i)[-1].total_degree()),
         )
-        self.along: tuple[int, ...] = ()
+        self.along = tuple(i for i, degree in enumerate(degrees) if not degree)
         self.across: tuple[int, ...] = (index,)
         self._index, self._degree = index, int(degrees[index])
         self._x = field(field.variables[index])
         self._powers = [self._x**k for k in range(self._degree)]
         self._powers.append(self._x**self._degree - field.fraction(above, _split(above, index)[-1]))
         self._inverses: dict[RationalFunction, RationalFunction] = {}
+        self._factored: dict[RationalFunction, list[RationalFunction]] = {}
         self._norms: dict[RationalFunction, set[RationalFunction]] = {}
 
     def annuls(self, polynomial: fmpz_mpoly) -> bool:
@@ -102,8 +103,11 @@ class Hypersurface:
                 )
 
     def _factors(self, polynomial: RationalFunction) -> list[RationalFunction]:
-        variables = set(self.field.variables)
-        return [f for f, _ in polynomial.factors() if f.free_symbols() & variables]
+        if polynomial not in self._factored:
+            variables = set(self.field.variables)
+            factors = (factor for factor, _ in polynomial.factors())
+            self._factored[polynomial] = [f for f in factors if f.free_symbols() & variables]
+        return self._factored[polynomial]
 
     def _norm(self, factor: RationalFunction) -> set[RationalFunction]:
         """The factors, free of x, above whose zeros this one has a zero."""

@@ -10,7 +10,13 @@ from dmodbridge.algebra.rational import Exponents
 from dmodbridge.errors import UnsettledError
 
 MOST_DEGREE = 60
-MOST_STEPS = 200_000
+MOST_WORK = 3_000_000
+"""In terms looked at: a few seconds."""
+_PRODUCT = 200
+_NOT_FOUND = (
+    "the native engine finds no b-function within its limits; "
+    "if the ideal is not holonomic, the rank of its restriction may be infinite"
+)
 
 
 def indicial_polynomial(
@@ -32,38 +38,38 @@ def indicial_polynomial(
             rest = target.dot((target(c), target.monomial([k])) for k, c in lower.items())
             return target.monomial([degree]) - rest
         power = euler * quotient.operator(terms)
-    raise UnsettledError(
-        f"there is no b-function up to degree {MOST_DEGREE}, so the ideal appears not to be "
-        "holonomic, and the rank of its restriction may be infinite"
-    )
+    raise UnsettledError(_NOT_FOUND)
 
 
 class _Quotient:
     """The Weyl algebra modulo a left ideal. Terms are kept by the exponents of x and then of ∂."""
 
     def __init__(self, field: FunctionField, basis: Sequence[Operator]):
-        self._field, self._count, self._steps = field, len(field.variables), 0
+        self._field, self._count, self._work = field, len(field.variables), 0
         self._basis = [(max(_terms(g), key=monomials.degrevlex), g.monic()) for g in basis]
         self._rules: dict[Exponents, Sparse | None] = {}
 
     def operator(self, terms: Sparse) -> Operator:
         n = self._count
+        self._spend(_PRODUCT * len(terms))
         return Operator.from_weyl_terms(self._field, ((m[:n], m[n:], c) for m, c in terms.items()))
 
     def normal_form(self, operator: Operator) -> Sparse:
         terms, remainder = _terms(operator), {}
         while terms:
-            self._steps += 1 + len(terms) // 20
-            if self._steps > MOST_STEPS:
-                raise UnsettledError(
-                    "the b-function is past the native engine's limit on work, if there is one"
-                )
+            self._spend(len(terms))
             top = max(terms, key=monomials.degrevlex)
             if (rule := self._rule(top)) is None:
                 remainder[top] = terms.pop(top)
             else:
+                self._spend(8 * len(rule))
                 add_multiple(terms, -terms[top], rule)
         return remainder
+
+    def _spend(self, work: int) -> None:
+        self._work += work
+        if self._work > MOST_WORK:
+            raise UnsettledError(_NOT_FOUND)
 
     def _rule(self, monomial: Exponents) -> Sparse | None:
         """A monic element of the ideal that leads with this monomial."""

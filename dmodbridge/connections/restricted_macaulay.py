@@ -18,12 +18,20 @@ from dmodbridge.algebra.rational import Exponents
 from dmodbridge.connections.loci import Locus, Point, order_in
 from dmodbridge.connections.macaulay import _Elimination
 from dmodbridge.connections.prolongation import Seed
-from dmodbridge.errors import CertificateError, UnsettledError
+from dmodbridge.errors import CertificateError, LimitError, UnsettledError
 from dmodbridge.modular.elimination import Eliminator
 
 MOST_ROWS = 200_000
+MOST_ORDER = 5_000
 _BITS = 62
 _UNLUCKY = "the random point was unlucky; try another --seed"
+
+
+def check_order(order: int) -> None:
+    if order > MOST_ORDER:
+        raise LimitError(
+            f"a solution may begin at the power {order}, which is past the limit of {MOST_ORDER}"
+        )
 
 
 class RestrictedMacaulay:
@@ -42,6 +50,7 @@ class RestrictedMacaulay:
         *,
         presentation: bool = False,
     ):
+        check_order(order)
         self.locus, self._order, self._presentation = locus, order, presentation
         self._count = len(locus.field.variables)
         self._normal = [i for i in range(self._count) if i not in locus.along]

@@ -15,10 +15,10 @@ from dmodbridge.algebra import Operator, PfaffianSystem, RationalFunction, monom
 from dmodbridge.connections.hypersurfaces import Hypersurface
 from dmodbridge.connections.line_solutions import LineSolutions
 from dmodbridge.connections.loci import CoordinateSubspace, Locus, order_in
-from dmodbridge.connections.restricted_macaulay import MOST_ROWS, RestrictedMacaulay
+from dmodbridge.connections.restricted_macaulay import MOST_ROWS, RestrictedMacaulay, check_order
 from dmodbridge.errors import UnsettledError
 
-_MOST_BITS = 2048
+_MOST_BITS = 4096
 
 
 class Extent(NamedTuple):
@@ -34,7 +34,7 @@ def extent_by_exponents(
     """From the ideal's Pfaffian system. None only where singular hypersurfaces may meet."""
     orders = [element.order for element in basis]
     poles = system.denominator()
-    if not system.rank or locus.restricted(poles) and locus.simplified(locus.restricted(poles)):
+    if not system.rank or locus.simplified(locus.restricted(poles)):
         return Extent(system.rank, max(orders, default=-1))
     if len(locus.across) == 1:
         solutions = _holomorphic(system, locus, random)
@@ -56,7 +56,9 @@ def _on_line(system: PfaffianSystem, locus: Locus, random: Random) -> LineSoluti
     numbers = (n for e in entries for part in (e.numerator, e.denominator) for n in part.coeffs())
     # An exponent is told to be an integer by its small residue, so the prime must dwarf it.
     bits = 128 + 2 * max(number.bit_length() for number in numbers)
-    point = locus.random_point(random, min(bits, _MOST_BITS))
+    if bits > _MOST_BITS:
+        raise UnsettledError("the numbers in the Pfaffian system are past the native limit on size")
+    point = locus.random_point(random, bits)
     direction = [0] * len(system.field.variables)
     for i in locus.across:
         direction[i] = 1 if i == locus.across[0] else random.randrange(point.prime)
@@ -98,12 +100,13 @@ def extent_by_b_function(
     order = largest_root(b_function)
     if order < 0:
         return Extent(0, order)
+    check_order(order)
     relations = _relations(basis, order, locus)
     presented = RestrictedMacaulay(locus, relations, order, random, presentation=True)
     return Extent(presented.settled_rank(), order)
 
 
-def weight_order(operator: Operator, locus: CoordinateSubspace) -> int:
+def _weight_order(operator: Operator, locus: CoordinateSubspace) -> int:
     """The highest (-w, w)-weight of a term."""
     across = locus.across
     return max(order_in(across, b) - order_in(across, a) for a, b, _ in operator.weyl_terms())
@@ -116,7 +119,7 @@ def _relations(basis: Sequence[Operator], order: int, locus: CoordinateSubspace)
     slopes = [Operator.derivative(field, name) for name in names]
     for element in basis:
         level = [(0, element)]
-        for _ in range(weight_order(element, locus), order + 1):
+        for _ in range(_weight_order(element, locus), order + 1):
             relations += [
                 Operator(field, {m: locus.restricted(c) for m, c in multiple.terms.items()})
                 for _, multiple in level

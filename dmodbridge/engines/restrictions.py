@@ -7,25 +7,26 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 from random import Random
+from typing import NamedTuple
 
 from flint import fmpz
 
-from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem
-from dmodbridge.algebra.rational import Exponents
+from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem, RationalFunction
+from dmodbridge.algebra.rational import Exponents, common_denominator
 from dmodbridge.connections.hyperplanes import Subspace
 from dmodbridge.connections.loci import CoordinateSubspace, order_in
-from dmodbridge.connections.restricted_macaulay import RestrictedMacaulay
+from dmodbridge.connections.restricted_macaulay import RestrictedMacaulay, check_order
 from dmodbridge.connections.restriction_rank import largest_root
-from dmodbridge.engines.reply import Reply, malformed, reading
+from dmodbridge.engines.reply import malformed, reading
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.engines.wire import Wire
-from dmodbridge.errors import NoAnswerError, UnsettledError, UnsupportedError
+from dmodbridge.errors import CertificateError, NoAnswerError, UnsettledError, UnsupportedError
 from dmodbridge.tasks.b_function import b_function_field
 from dmodbridge.tasks.places import ON, subspace_of
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.restrict import Restriction, needs_connection
 
-MOST_ORDER = 10_000
+BY_MODULE = "the rank is that of the restriction module, by the b-function"
 
 
 @dataclass(frozen=True)
@@ -39,8 +40,13 @@ class Straightened:
     @classmethod
     def of(cls, question: Question) -> Straightened:
         subspace, field = subspace_of(question), question.ideal.field
-        ideal = LeftIdeal(field, map(subspace.straightening(), question.ideal.generators))
-        return cls(subspace, ideal, CoordinateSubspace(field, subspace.eliminated))
+        straightening = subspace.straightening()
+        locus = CoordinateSubspace(field, subspace.eliminated)
+        for element in question.operator_basis or ():
+            below = common_denominator(field, straightening(element).terms.values())
+            if not locus.restricted(below):
+                raise NoAnswerError(f"not a basis: {element} has a pole at {subspace}")
+        return cls(subspace, LeftIdeal(field, map(straightening, question.ideal.generators)), locus)
 
     def answer(
         self, system: PfaffianSystem, basis: Sequence[Exponents], seed: int, *notes: str
@@ -56,7 +62,7 @@ class Straightened:
             try:
                 moved = list(map(self.subspace.straightening(), operators))
                 return macaulay().coordinates(moved, basis)
-            except (ZeroDivisionError, UnsettledError):
+            except (ZeroDivisionError, UnsettledError, CertificateError):
                 return None
 
         back = self.subspace.unstraightening()
@@ -82,54 +88,69 @@ def needs_hyperplanes(question: Question) -> str | None:
     return needs_connection(question)
 
 
-def parse_weight_basis(ideal: LeftIdeal, output: str) -> tuple[LeftIdeal, int]:
-    """The lists `basis` and `coefficients`, as a Gröbner basis and the b-function's last root."""
-    wire, target = Wire(ideal.field), b_function_field(ideal.field)
-    with reading(output) as reply:
-        basis = LeftIdeal(ideal.field, map(wire.read_operator, reply.items("basis")))
-        numbers = list(map(wire.read_function, reply.items("coefficients")))
-    if any(number.free_symbols() & set(ideal.field.variables) for number in numbers):
-        raise malformed("coefficients that depend on the parameters alone", str(numbers))
-    b_function = target.dot((target(c), target.monomial([k])) for k, c in enumerate(numbers))
-    if not b_function:
-        raise UnsupportedError("the ideal is not holonomic, and has no b-function there")
-    if (order := largest_root(b_function)) > MOST_ORDER:
-        raise UnsettledError(f"the b-function's root {order} is past the limit of {MOST_ORDER}")
-    return basis, order
+class Module(NamedTuple):
+    """Relations among the derivatives across a subspace up to `order`, and the rank they leave."""
+
+    rank: int
+    order: int
+    relations: list[Operator]
 
 
-def module_route(
-    render_basis: Callable[[LeftIdeal, Sequence[int]], str],
-    render_module: Callable[[LeftIdeal, Sequence[int], int], str],
-) -> Route:
-    """The route of an engine that presents the restriction module ([R] theorem 4.2).
+@dataclass(frozen=True)
+class ModuleScripts:
+    """How an engine finds the restriction module ([R] theorem 4.2).
 
     The first script gives a Gröbner basis and the b-function for a weight. The second takes that
     basis and the largest integer root, and gives the module's rank and relations.
     """
 
-    def solve(question: Question, context: Context) -> Restriction:
+    render_basis: Callable[[LeftIdeal, Sequence[int]], str]
+    render_module: Callable[[LeftIdeal, Sequence[int], int], str]
+    checked: Callable[[str], str] = str
+
+    def module(self, straight: Straightened, context: Context) -> Module:
+        ideal, weight = straight.ideal, straight.locus.weight
+        basis, b_function = self._weight_basis(ideal, weight, context)
+        if not b_function:
+            # The closure has the same power series solutions, and it is holonomic.
+            try:
+                closure = context.ask("weyl-closure", ideal).ideal
+            except (NoAnswerError, UnsupportedError) as error:
+                raise UnsupportedError(
+                    f"the ideal is not holonomic and has no b-function there; {error}"
+                ) from None
+            basis, b_function = self._weight_basis(closure, weight, context)
+        if (order := largest_root(b_function)) < 0:
+            return Module(0, order, [])
+        check_order(order)
+        with reading(context.run(self.render_module(basis, weight, order))) as reply:
+            if not reply.flag("infinite"):
+                rank, texts = reply.integer("rank"), reply.items("relations")
+                relations = map(Wire(ideal.field).read_operator, texts)
+                return Module(rank, order, list(filter(None, relations)))
+        raise NoAnswerError("the restriction has infinite rank, so it has no Pfaffian system")
+
+    def _weight_basis(
+        self, ideal: LeftIdeal, weight: Sequence[int], context: Context
+    ) -> tuple[LeftIdeal, RationalFunction]:
+        wire, target = Wire(ideal.field), b_function_field(ideal.field)
+        with reading(self.checked(context.run(self.render_basis(ideal, weight)))) as reply:
+            basis = LeftIdeal(ideal.field, map(wire.read_operator, reply.items("basis")))
+            numbers = list(map(wire.read_function, reply.items("coefficients")))
+        if any(number.free_symbols() & set(ideal.field.variables) for number in numbers):
+            raise malformed("coefficients that depend on the parameters alone", str(numbers))
+        return basis, target.dot((target(c), target.monomial([k])) for k, c in enumerate(numbers))
+
+    def route(self) -> Route:
+        """For an engine that replies with the relations."""
+        return Route(self._solve, declines=needs_hyperplanes, parameters="slow")
+
+    def _solve(self, question: Question, context: Context) -> Restriction:
         straight = Straightened.of(question)
-        ideal, locus = straight.ideal, straight.locus
-        basis, order = parse_weight_basis(ideal, context.run(render_basis(ideal, locus.weight)))
-        if order < 0:
-            return straight.zero("the b-function has no root among 0, 1, 2, ...")
-        with reading(context.run(render_module(basis, locus.weight, order))) as reply:
-            rank, relations = _read_module(reply, Wire(ideal.field))
-        if rank is None:
-            raise NoAnswerError("the restriction has infinite rank, so it has no Pfaffian system")
+        rank, order, relations = self.module(straight, context)
+        if not rank:
+            return straight.zero(BY_MODULE)
         random = Random(context.seed)
-        presented = RestrictedMacaulay(locus, relations, order, random, presentation=True)
-        chosen = presented.basis(rank)
-        note = "the engine gave the restriction module and its rank; the matrices follow exactly"
-        return straight.answer(presented.system(chosen), chosen, context.seed, note)
-
-    return Route(solve, declines=needs_hyperplanes, parameters="slow")
-
-
-def _read_module(reply: Reply, wire: Wire) -> tuple[int | None, list[Operator]]:
-    """`infinite`, or `rank N` and the list `relations`."""
-    if reply.flag("infinite"):
-        return None, []
-    rank = reply.integer("rank")
-    return rank, list(filter(None, map(wire.read_operator, reply.items("relations"))))
+        presented = RestrictedMacaulay(straight.locus, relations, order, random, presentation=True)
+        basis = presented.basis(rank)
+        return straight.answer(presented.system(basis), basis, context.seed, BY_MODULE)

@@ -11,31 +11,41 @@ from dmodbridge.connections.loci import CoordinateSubspace
 from dmodbridge.engines.asir.script import vector, weyl_script, with_helpers
 from dmodbridge.engines.reply import malformed, reading
 from dmodbridge.engines.restrictions import (
+    BY_MODULE,
+    Module,
+    ModuleScripts,
     Straightened,
     generic_values,
     needs_hyperplanes,
-    parse_weight_basis,
 )
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.engines.wire import Wire
+from dmodbridge.errors import UnsettledError
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.restrict import Restriction
 
 _DRIVER = "restriction.rr"
 
 
+def render_basis(ideal: LeftIdeal, weight: Sequence[int]) -> str:
+    return weyl_script(ideal, "dmb_basis_and_b_function", vector(weight), driver=_DRIVER)
+
+
+def render_rank(basis: LeftIdeal, weight: Sequence[int], order: int) -> str:
+    return weyl_script(basis, "dmb_restriction_rank", vector(weight), str(order), driver=_DRIVER)
+
+
 def _solve(question: Question, context: Context) -> Restriction:
     straight = Straightened.of(question)
     locus = straight.locus
-    basis = _basis(_centred(straight, Random(context.seed)), locus, context)
-    notes = ["the rank follows from the b-function"]
-    if locus.target.symbols:
-        notes[0] += ", and rests on a random rational point"
-    if not basis:
-        return straight.zero(*notes)
+    module = ModuleScripts(render_basis, render_rank, with_helpers).module(straight, context)
+    if not module.rank:
+        return straight.zero(BY_MODULE)
+    basis = _basis(_centred(straight, Random(context.seed)), locus, module, context)
     matrices = _matrices(straight.ideal, locus, basis, context) if locus.along else {}
     system = PfaffianSystem(locus.target, matrices, len(basis))
-    return straight.answer(system, basis, context.seed, *notes)
+    note = "the basis was found at a random point modulo a 27-bit prime"
+    return straight.answer(system, basis, context.seed, BY_MODULE, note)
 
 
 def _centred(straight: Straightened, random: Random) -> LeftIdeal:
@@ -53,16 +63,17 @@ def _centred(straight: Straightened, random: Random) -> LeftIdeal:
     return LeftIdeal(field, moved)
 
 
-def _basis(centred: LeftIdeal, locus: CoordinateSubspace, context: Context) -> list[Exponents]:
-    script = weyl_script(centred, "dmb_basis_and_b_function", driver=_DRIVER)
-    groebner, order = parse_weight_basis(centred, with_helpers(context.run(script)))
-    if order < 0:
-        return []
+def _basis(
+    centred: LeftIdeal, locus: CoordinateSubspace, module: Module, context: Context
+) -> list[Exponents]:
     wire = Wire(centred.field)
     variables = vector(wire.variables[i] for i in (*locus.across, *locus.along))
-    script = weyl_script(groebner, "dmb_origin_basis", variables, str(order), driver=_DRIVER)
-    with reading(with_helpers(context.run(script))) as reply:
+    known = map(str, (module.order, module.rank))
+    script = weyl_script(centred, "dmb_origin_basis", variables, *known, driver=_DRIVER)
+    with reading(context.run(script)) as reply:
         elements = list(map(wire.read_operator, reply.items("basis")))
+    if len(elements) != module.rank:
+        raise UnsettledError("the random point was unlucky; try another --seed")
     for element in elements:
         if len(element.terms) != 1:
             raise malformed("a derivative", str(element))
@@ -77,7 +88,7 @@ def _matrices(
     elements = vector(wire.operator(Operator(ideal.field, {m: 1})) for m in basis)
     script = weyl_script(ideal, "dmb_restricted_pfaffian", fixed, elements, driver=_DRIVER)
     matrices = {}
-    with reading(with_helpers(context.run(script))) as reply:
+    with reading(context.run(script)) as reply:
         for name in target.variables:
             entries = list(map(wire.read_function, reply.items("matrix", rank * rank)))
             matrices[name] = Matrix(target, (entries[i * rank :][:rank] for i in range(rank)))

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from dmodbridge.algebra import LeftIdeal
-from dmodbridge.engines.restrictions import module_route
 from dmodbridge.engines.macaulay2.script import vector, weyl_script
+from dmodbridge.engines.restrictions import ModuleScripts
 
 _DRIVERS = ["restriction.m2"]
 
@@ -17,4 +17,4 @@ def render_module(basis: LeftIdeal, weight: Sequence[int], order: int) -> str:
     return weyl_script(basis, f"dmbRestrictionModule(I, {vector(weight)}, {order})", _DRIVERS)
 
 
-ROUTES = (module_route(render_basis, render_module),)
+ROUTES = (ModuleScripts(render_basis, render_module).route(),)

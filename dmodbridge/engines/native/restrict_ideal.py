@@ -7,8 +7,9 @@ from contextlib import suppress
 from math import inf
 from random import Random
 
-from dmodbridge.algebra import LeftIdeal, Operator, PfaffianSystem
+from dmodbridge.algebra import Operator, PfaffianSystem
 from dmodbridge.algebra.rational import Exponents
+from dmodbridge.connections.annihilators import made_holonomic
 from dmodbridge.connections.bases import require_basis
 from dmodbridge.connections.hypersurfaces import Hypersurface
 from dmodbridge.connections.indicial_polynomial import indicial_polynomial
@@ -23,7 +24,10 @@ from dmodbridge.connections.restriction_rank import (
 )
 from dmodbridge.engines.restrictions import Straightened, generic_values
 from dmodbridge.engines.routes import Context, Route
-from dmodbridge.errors import NoAnswerError, UnsettledError
+from dmodbridge.errors import (
+    NoAnswerError,
+    UnsettledError,
+)
 from dmodbridge.tasks.places import hypersurface_of
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.restrict import Restriction, needs_connection
@@ -46,7 +50,7 @@ def _solve(question: Question, context: Context) -> Restriction:
     if (polynomial := hypersurface_of(question)) is not None:
         return _on_hypersurface(question, Hypersurface(polynomial), context, random)
     straight = Straightened.of(question)
-    extent, note = _extent(straight.ideal, straight.locus, context, random)
+    extent, note = _extent(question, straight, context, random)
     if not extent.rank:
         return straight.zero(note)
     context.progress("reducing the Macaulay matrix", 0, None)
@@ -57,20 +61,26 @@ def _solve(question: Question, context: Context) -> Restriction:
 
 
 def _extent(
-    ideal: LeftIdeal, locus: CoordinateSubspace, context: Context, random: Random
+    question: Question, straight: Straightened, context: Context, random: Random
 ) -> tuple[Extent, str]:
-    pfaffian = None
+    system = None
     with suppress(UnsettledError):
-        prolongation = Prolongation(ideal, random)
-        budget = inf if len(locus.across) == 1 else _PFAFFIAN_BUDGET
-        pfaffian = exact_system(prolongation, prolongation.settle(), budget)
-    if pfaffian and (extent := extent_by_exponents(*pfaffian, locus, random)):
-        return extent, _BY_EXPONENTS
-    values = generic_values(ideal.field.parameters, random)
-    numeric = ideal.substitute(values)
-    locus = CoordinateSubspace(numeric.field, [ideal.field.variables[i] for i in locus.across])
-    groebner = context.ask("groebner", numeric, weight=locus.weight)
-    b_function = indicial_polynomial(numeric.field, groebner._initial.generators, locus.weight)
+        # The user's coordinates are usually the sparser ones.
+        prolongation = Prolongation(question.ideal, random)
+        budget = inf if len(straight.locus.across) == 1 else _PFAFFIAN_BUDGET
+        given, basis = exact_system(prolongation, prolongation.settle(), budget)
+        system = given.substitute(straight.subspace.images(), given.field)
+        if extent := extent_by_exponents(system, basis, straight.locus, random):
+            return extent, _BY_EXPONENTS
+    values = generic_values(straight.ideal.field.parameters, random)
+    ideal = straight.ideal.substitute(values)
+    if system is not None:
+        ideal = made_holonomic(
+            ideal, system.substitute(values), lambda i: context.ask("groebner", i)._basis.generators
+        )
+    locus = CoordinateSubspace(ideal.field, straight.subspace.eliminated)
+    groebner = context.ask("groebner", ideal, weight=locus.weight)
+    b_function = indicial_polynomial(ideal.field, groebner._initial.generators, locus.weight)
     note = _BY_B_FUNCTION + " and on random values of the parameters" * bool(values)
     return extent_by_b_function(groebner._basis.generators, b_function, locus, random), note
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from dmodbridge.algebra import LeftIdeal
-from dmodbridge.engines.restrictions import module_route
+from dmodbridge.engines.restrictions import ModuleScripts
 from dmodbridge.engines.singular.script import vector, weyl_script
 
 _DRIVERS = ["dmbrestriction.lib"]
@@ -17,4 +17,4 @@ def render_module(basis: LeftIdeal, weight: Sequence[int], order: int) -> str:
     return weyl_script(basis, f"dmbRestrictionModule(I, {vector(weight)}, {order})", _DRIVERS)
 
 
-ROUTES = (module_route(render_basis, render_module),)
+ROUTES = (ModuleScripts(render_basis, render_module).route(),)

@@ -1,0 +1,76 @@
+"""Operators of the Weyl closure, by an ansatz, until an ideal of finite rank is holonomic.
+
+An ideal and its closure have the same power series solutions, but only a holonomic one is sure to
+have a b-function.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from itertools import count
+from math import comb
+
+from flint import fmpz_mat
+
+from dmodbridge.algebra import LeftIdeal, Operator, PfaffianSystem, monomials
+from dmodbridge.algebra.rational import common_denominator
+from dmodbridge.errors import UnsettledError
+
+MOST_UNKNOWNS = 1000
+
+
+def made_holonomic(
+    ideal: LeftIdeal, system: PfaffianSystem, groebner: Callable[[LeftIdeal], Sequence[Operator]]
+) -> LeftIdeal:
+    """For an ideal without parameters, and its system. `groebner` gives a degrevlex basis."""
+    field, size = ideal.field, 2 * len(ideal.field.variables)
+    basis = groebner(ideal)
+    for degree in count(1):
+        leading = (g.leading_weyl_term() for g in basis)
+        supports = {frozenset(i for i, k in enumerate(a + b) if k) for a, b, _ in leading}
+        if not _is_hit(sorted(supports, key=len), size // 2 - 1):
+            break
+        if comb(degree + size, size) > MOST_UNKNOWNS:
+            raise UnsettledError(
+                "the ideal is not holonomic, and singular hypersurfaces meet there; "
+                "restrict its `weyl-closure`, or use Singular"
+            )
+        if found := annihilators(system, degree):
+            basis = groebner(LeftIdeal(field, [*found, *basis]))
+    return LeftIdeal(field, basis)
+
+
+def annihilators(system: PfaffianSystem, degree: int) -> list[Operator]:
+    """The operators up to a total degree that kill the first component, as a vector space.
+
+    >>> from dmodbridge.algebra import FunctionField, Matrix
+    >>> field = FunctionField(("x",))
+    >>> system = PfaffianSystem(field, {"x": Matrix(field, [[3 / field("x")]])})
+    >>> [operator.monic() for operator in annihilators(system, 2)]
+    [x*dx - 3]
+    """
+    field, n = system.field, len(system.field.variables)
+    terms = [m for k in range(degree + 1) for m in monomials.of_degree(2 * n, k)]
+    derivatives = list(dict.fromkeys(m[n:] for m in terms))
+    rows = system.coordinates(Operator(field, {m: 1}) for m in derivatives)
+    cleared = dict(zip(derivatives, rows * common_denominator(field, rows.entries()), strict=True))
+    equations: dict[object, list[int]] = {}
+    for column, m in enumerate(terms):
+        for component, entry in enumerate(cleared[m[n:]]):
+            for powers, number in entry.numerator.terms():
+                key = component, monomials.times(powers, m[:n])
+                if key not in equations:
+                    equations[key] = [0] * len(terms)
+                equations[key][column] = int(number)
+    kernel, nullity = fmpz_mat(list(equations.values())).nullspace()
+    return [
+        Operator.from_weyl_terms(field, ((m[:n], m[n:], kernel[i, j]) for i, m in enumerate(terms)))
+        for j in range(nullity)
+    ]
+
+
+def _is_hit(supports: Sequence[frozenset[int]], most: int) -> bool:
+    """Whether all these monomials vanish when at most so many variables do."""
+    if not supports or most <= 0:
+        return not supports
+    return any(_is_hit([s for s in supports if i not in s], most - 1) for i in supports[0])
