@@ -8,8 +8,9 @@ that works. The times leave out Asir's start, the GKZ ideal and the solution of 
 
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 from time import perf_counter
+
+from timing import EXAMPLES, Row, print_rows
 
 import dmodbridge
 from dmodbridge.engines.asir import PROGRAM
@@ -18,18 +19,17 @@ from dmodbridge.engines.asir.script import script, with_helpers
 from dmodbridge.errors import EngineFailedError, EngineUnavailableError
 from dmodbridge.runners import run_script
 
-EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 CASES = ("euler_nbox_massive", "euler_diagonal_box")
 TIMEOUT = 1800
 
 
-def measure(cases: Sequence[str] = CASES) -> list[tuple[str, float]]:
-    """Rows of (case, seconds). There are none if Asir or its mt_mm is missing."""
+def measure(cases: Sequence[str] = CASES) -> list[Row]:
+    """There are no rows if Asir or its mt_mm is missing."""
     try:
         with_helpers(run_script(PROGRAM, script("integrals.rr", "dmb_load_mt_mm")).output)
     except EngineUnavailableError:
         return []
-    return [(case, _seconds(case)) for case in cases]
+    return [(f"mt_mm {case}", _seconds(case), None, "basis and Macaulay matrix") for case in cases]
 
 
 def _seconds(case: str) -> float:
@@ -47,8 +47,7 @@ def _seconds(case: str) -> float:
 
 def main() -> None:
     rows = measure(sys.argv[1:] or CASES)
-    for case, seconds in rows:
-        print(f"{case:24}{seconds:8.1f} s")
+    print_rows(rows)
     if not rows:
         print("Risa/Asir with mt_mm is not installed, so nothing was timed.")
 

@@ -1,10 +1,8 @@
 """Times the native Pfaffian systems beside Macaulay2, start-up, and a warm engine call."""
 
-import subprocess
-import sys
 from functools import partial
 
-from timing import EXAMPLES, Row, median_seconds, print_rows
+from timing import EXAMPLES, Row, median_seconds, print_rows, whole_command
 
 import dmodbridge
 
@@ -27,21 +25,15 @@ def _macaulay2(problem: dmodbridge.LeftIdeal) -> str:
         return f"warm Macaulay2: over {MACAULAY2_PATIENCE} s"
 
 
-def _command(*arguments: str) -> None:
-    subprocess.run(
-        [sys.executable, "-m", "dmodbridge", *arguments], check=True, capture_output=True
-    )
-
-
 def measure() -> list[Row]:
     rows: list[Row] = []
     for name, target in TARGETS.items():
         problem = dmodbridge.load(EXAMPLES / f"{name}.toml")
         seconds = median_seconds(partial(dmodbridge.pfaffian, problem, backend="native"), 5)
         rows.append((f"pfaffian {name}", seconds, target, _macaulay2(problem)))
-    rows.append(("dmodbridge --help", median_seconds(partial(_command, "--help"), 5), 0.3, ""))
-    check = partial(_command, "check", str(EXAMPLES / "triangle.toml"))
-    rows.append(("dmodbridge check triangle", median_seconds(check, 3), 15, "whole process"))
+    rows.append(("dmodbridge --help", whole_command("--help", runs=5).seconds, 0.3, ""))
+    check = whole_command("check", EXAMPLES / "triangle.toml")
+    rows.append(("dmodbridge check triangle", check.seconds, 15, "whole process"))
     for backend in ("singular", "macaulay2"):
         call = partial(dmodbridge.rank, dmodbridge.ideal("dx", "x"), backend=backend)
         rows.append((f"warm call, {backend}", median_seconds(call, 21), 0.02, "the rank of dx"))

@@ -13,13 +13,13 @@ from pathlib import Path
 from random import Random
 from time import perf_counter
 
+from timing import EXAMPLES, Row, print_rows
+
 import dmodbridge
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
 
-EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 PUBLISHED = {"lee_3.m": "x", "DrellYanOneMassDEQ.m": "x,y"}
 NORMAL_FORM_TARGET = 10.0
-Row = tuple[str, float, float | None, str]
 
 
 def generated_system(size: int = 25, seed: int = 0) -> PfaffianSystem:
@@ -77,12 +77,5 @@ def _timed(work: Callable[[], object]) -> tuple[float, object]:
     return perf_counter() - start, result
 
 
-def main() -> None:
-    folder = Path(sys.argv[1]) if sys.argv[1:] else None
-    for case, seconds, target, remark in measure(folder):
-        goal = "" if target is None else f"target {target:g} s"
-        print(f"{case:<40}{seconds:8.2f} s  {goal:<12} {remark}")
-
-
 if __name__ == "__main__":
-    main()
+    print_rows(measure(Path(sys.argv[1]) if sys.argv[1:] else None))
