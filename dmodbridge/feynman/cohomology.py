@@ -21,6 +21,9 @@ from dmodbridge.modular.sampling import Sampling
 MAX_COSETS = 1_000
 # How many more levels than at generic β an elimination may take before β counts as resonant.
 _PATIENCE = 2
+# How many levels past the number of rows of A show that g is sparse.
+_SPARSE_LEVELS = 3
+_MOST_BOX_POINTS = 200_000
 
 
 def _free_points(semigroup: Semigroup, echelon: Eliminator, top: int) -> list[Vector] | None:
@@ -55,24 +58,32 @@ class Cohomology:
         rng = seeded("cohomology", sampling.seed)
         self.point = [rng.randrange(self.prime) for _ in integral.field.symbols]
         self.coefficients = [self.residue(value) for value in integral.terms.values()]
-        self.semigroup = Semigroup(list(integral.terms))
-        self.relations = Relations(self.semigroup)
         self._blocks: dict[Vector, Block] = {}
-
-        # The count is right once the space is closed and one more level changes nothing.
-        generic = [rng.randrange(self.prime) for _ in integral.beta]
-        echelon = Eliminator(self.prime, reduce_tails=False)
-        free = previous = None
-        while free is None or free != previous:
-            sampling.report(f"eliminating in degree {len(self.relations.layers) + 1}")
-            self.relations.learn(echelon, self.coefficients, generic)
-            previous, free = free, _free_points(self.semigroup, echelon, len(self.relations.layers))
+        free = self._close([rng.randrange(self.prime) for _ in integral.beta])
         #: The degree at which the space closed.
         self.degree = len(self.relations.layers) - 1
         #: How far above a level the elimination must go to reduce it.
         self.lag = self.degree - 1 - max((point[0] for point in free), default=-1)
         self.block_rank = len(free)
         self.rank = self.block_rank * integral.configuration.index
+
+    def _close(self, generic: Sequence[int], gaps: Sequence[Vector] = ()) -> list[Vector]:
+        """The free points, once the space is closed and one more level changes nothing."""
+        self.semigroup = Semigroup(list(self.integral.terms), gaps)
+        self.relations = Relations(self.semigroup)
+        echelon = Eliminator(self.prime, reduce_tails=False)
+        free = previous = None
+        while free is None or free != previous:
+            level = len(self.relations.layers)
+            # The terms of a sparse g take many levels to fill their cone. All monomials of its
+            # Newton polytope take few, and a β that is not resonant cannot tell the difference.
+            late = free is None and not gaps and level == len(generic) + _SPARSE_LEVELS
+            if late and (gaps := self.integral.configuration.gaps(_MOST_BOX_POINTS)):
+                return self._close(generic, gaps)
+            self.sampling.report(f"eliminating in degree {level + 1}")
+            self.relations.learn(echelon, self.coefficients, generic)
+            previous, free = free, _free_points(self.semigroup, echelon, level + 1)
+        return free
 
     @cached_property
     def all_relations(self) -> Relations:

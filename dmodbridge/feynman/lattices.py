@@ -108,6 +108,25 @@ class Configuration:
                     normals.append((primitive(mixed), ridge | 1 << j))
         return sorted(normal for normal, _ in normals)
 
+    def gaps(self, most: int) -> list[Vector]:
+        """The other points of the lattice in the convex hull of columns that start with 1.
+
+        There are none if the box around the hull has over `most` points of the lattice.
+        """
+        bounds = [(min(row), max(row)) for row in zip(*self.columns, strict=True)]
+        points = [self.columns[0]]
+        for i, row in enumerate(self._hermite[1:], 1):
+            low, high = bounds[i]
+            if len(points) * ((high - low) // row[i] + 1) > most:
+                return []
+            points = [
+                tuple(a + times * b for a, b in zip(point, row, strict=True))
+                for point in points
+                for times in range(-((point[i] - low) // row[i]), (high - point[i]) // row[i] + 1)
+            ]
+        others = set(points) - set(self.columns)
+        return sorted(p for p in others if all(dot(normal, p) >= 0 for normal in self.facets))
+
     def resonance(self, beta: Sequence[RationalFunction]) -> tuple[Vector, RationalFunction] | None:
         """A facet on which β is resonant, as its primitive normal and that normal's value at β."""
         field = beta[0].field

@@ -154,12 +154,21 @@ class FeynmanIntegral:
     def with_masters(self, masters: Sequence[Sequence[int]]) -> FeynmanIntegral:
         """The same family with these index vectors as its basis, and no regulator."""
         count = len(self.propagators)
+        if not isinstance(masters, Sequence) or not all(
+            isinstance(indices, Sequence) and all(isinstance(index, int) for index in indices)
+            for indices in masters
+        ):
+            raise InputError(f"masters: expected lists of whole numbers, but found {masters!r}")
         for indices in masters:
             if len(indices) != count:
                 raise InputError(f"{list(indices)} needs one index for each of {count} propagators")
         if not any(index > 0 for indices in masters for index in indices):
             raise InputError("at least one master with a positive index is needed")
-        return replace(self, masters=tuple(map(tuple, masters)), regulator=None)
+        family = replace(self, masters=tuple(map(tuple, masters)), regulator=None)
+        used = (*self.propagators, *(value for _, value in self.kinematics), self.dimension)
+        if str(self.regulator) != REGULATOR or any(REGULATOR in u.free_symbols() for u in used):
+            return family
+        return family._over(self.field.without([REGULATOR]), {})
 
     def ideal(self) -> LeftIdeal:
         """The rescaled GKZ ideal of the Lee-Pomeransky polynomial."""

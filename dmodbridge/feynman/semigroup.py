@@ -25,8 +25,10 @@ MAX_LEVELS = 2_000
 class Semigroup:
     """Sums of the columns (1, α), numbered by level, then by degree, then lexicographically."""
 
-    def __init__(self, generators: Sequence[Vector]) -> None:
-        self.generators = tuple(generators)
+    def __init__(self, terms: Sequence[Vector], gaps: Sequence[Vector] = ()) -> None:
+        """`gaps` are further columns inside the hull of the terms, whose coefficient in g is 0."""
+        self.terms = tuple(terms)
+        self.generators = generators = (*terms, *gaps)
         largest = max(abs(entry) for generator in generators for entry in generator)
         self._radix = 1 << (2 * largest * MAX_LEVELS + 1).bit_length()
         self.steps = [self.key(generator) for generator in generators]
@@ -133,7 +135,7 @@ class Relations:
 
     def __init__(self, semigroup: Semigroup) -> None:
         self.semigroup = semigroup
-        generators, size = semigroup.generators, len(semigroup.generators[0])
+        generators, size = semigroup.terms, len(semigroup.terms[0])
         # In echelon form, the rows at one point have distinct leading columns.
         order = sorted(range(len(generators)), key=lambda j: -semigroup.steps[j])
         tagged = [
@@ -142,11 +144,12 @@ class Relations:
         ]
         echelon = integer_rows(fmpz_mat(tagged).rref()[0])
         self.entries = Entries([primitive(row[-size:]) for row in reversed(echelon)])
-        self._moves = [tuple(dot(form, a) for form in self.entries.forms) for a in generators]
+        forms = self.entries.forms
+        self._moves = [tuple(dot(form, a) for form in forms) for a in semigroup.generators]
         self._shapes = []
         weights = self.entries.weights
         for i in range(size):
-            support = [j for j, move in enumerate(self._moves) if move[i]]
+            support = [j for j in range(len(generators)) if self._moves[j][i]]
             slots = list(range(len(weights), len(weights) + len(support)))
             weights += [(self._moves[j][i], j) for j in support]
             self._shapes.append((itemgetter(*support, -1), slots))
@@ -171,7 +174,7 @@ class Relations:
         self.layers.append(rows)
 
     def _next_rows(self) -> tuple[SparseRows, list[tuple[int, int]]]:
-        level, steps = len(self.layers), self.semigroup.steps
+        level, steps = len(self.layers), self.semigroup.steps[: len(self.semigroup.terms)]
         above = self.semigroup.level(level + 1)
         if level:
             self._ascend()

@@ -137,3 +137,29 @@ def test_too_large_an_elimination_stops(monkeypatch):
 def test_bad_input(arguments, message):
     with pytest.raises(dm.InputError, match=message):
         dm.euler_integral(*arguments, "z", "a, b")
+
+
+@pytest.mark.parametrize(
+    ("polynomial", "volume"),
+    [("1 + z*x^333 + x^1000 + y", 1000), ("1 + x + x^30*y + z*y^2", 61)],
+)
+def test_a_sparse_polynomial_has_the_volume_of_its_polytope_as_rank(polynomial, volume):
+    integral = dm.euler_integral(polynomial, "x, y", ["a", "b", "c"], "z", "a, b, c")
+    assert dm.rank(integral, backend="native") == volume
+
+
+def test_the_system_of_a_trinomial_kills_its_mellin_series():
+    integral = dm.euler_integral("1 + z*x^2 + x^9", "x", ["-1/5", "-1/7"], "z")
+    found = dm.pfaffian(integral, basis=[f"dz^{k}" for k in range(9)])
+    a, b, z = sympy.Rational(1, 5), sympy.Rational(1, 7), sympy.Symbol("z")
+    # Expand in z, and take Euler's beta integral of the terms z^(9k).
+    series = sum(
+        (-z) ** (9 * k)
+        * sympy.rf(b / 9, 2 * k)
+        * sympy.rf(a - b / 9, 7 * k)
+        / sympy.factorial(9 * k)
+        for k in range(4)
+    )
+    row = found.matrices["z"].to_sympy()[8, :]
+    residual = series.diff(z, 9) - sum(row[k] * series.diff(z, k) for k in range(9))
+    assert sympy.Poly(sympy.cancel(residual).as_numer_denom()[0], z).monoms()[-1] == (27,)

@@ -178,3 +178,10 @@ def test_problem_files_read_back(name, tmp_path):
     for version in (problem, problem.substitute({last: problem.field.without([last])(2) / 7})):
         (tmp_path / "copy.toml").write_text(dm.dumps(version))
         assert dm.load(tmp_path / "copy.toml") == version
+
+
+def test_masters_take_the_regulator_out_of_the_parameters():
+    """The tadpole is a constant times m^(1 - eps)."""
+    tadpole = dm.feynman_integral(["k^2 - m"], loops="k", variables="m").with_masters([[1]])
+    assert tadpole.field.parameters == ("eps",)
+    assert dm.evaluate(tadpole, set="eps=1/2", start=1, values=[1], to=4).values[0].contains(2)
