@@ -24,6 +24,7 @@ from dmodbridge.algebra.factored import (
     rational_sum,
 )
 from dmodbridge.algebra.notation import LATEX, MATHEMATICA, Notation, Printable
+from dmodbridge.algebra.precision import working_precision
 from dmodbridge.algebra.rational import Exponents, FunctionField, RationalFunction
 from dmodbridge.errors import InputError
 
@@ -68,7 +69,7 @@ class Root:
         if self._has_parameters():
             return f"Root[{function}, {self.index + 1}]"
         # Mathematica may number the complex roots differently, so it is told where the root is.
-        with ctx.workprec(128):
+        with working_precision(128):
             near = self.ball({})
         parts = (part.mid().str(30, radius=False).replace("e", "*^") for part in _parts(near))
         return "Root[{{{}, {} + ({}) I}}]".format(function, *parts)
@@ -96,7 +97,7 @@ def _parts(number: acb) -> tuple[Any, Any]:
 @lru_cache(maxsize=64)
 def _sorted_roots(rule: tuple[fmpq, ...], precision: int) -> list[acb]:
     polynomial: Any = fmpq_poly([*(-coefficient for coefficient in rule), 1])
-    with ctx.workprec(max(precision, 128)):
+    with working_precision(max(precision, 128)):
         roots = [root for root, count in polynomial.complex_roots() for _ in range(count)]
     # Rounding to doubles makes the real parts of conjugates equal at every precision.
     return sorted(roots, key=lambda z: (not z.imag.is_zero(), *map(rounded, _parts(z))))

@@ -8,14 +8,14 @@ from itertools import combinations
 from typing import Any
 
 from dmodbridge.algebra import monomials
-from dmodbridge.algebra.notation import Notation, Printable
+from dmodbridge.algebra.notation import Frozen, Notation
 from dmodbridge.algebra.rational import Exponents, FunctionField, RationalFunction, Scalar
 
 Terms = dict[Exponents, RationalFunction]
 Monic = tuple[Exponents, Terms]
 
 
-class PolynomialIdeal(Printable):
+class PolynomialIdeal(Frozen):
     """An ideal, held as its reduced degrevlex Gröbner basis without denominators.
 
     >>> field = FunctionField(("x", "y"))

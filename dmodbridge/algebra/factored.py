@@ -15,6 +15,7 @@ from typing import Any
 from flint import fmpq, fmpz, fmpz_mpoly
 
 from dmodbridge.algebra.notation import Notation
+from dmodbridge.algebra.polynomials import factorise
 from dmodbridge.algebra.rational import FunctionField, RationalFunction, Scalar
 
 
@@ -173,7 +174,7 @@ def _product(number: fmpq, powers: Mapping[Irreducible, int]) -> Rational:
 def _factor(field: FunctionField, polynomial: fmpz_mpoly) -> Rational:
     if polynomial.is_constant():
         return fmpq(polynomial.leading_coefficient())
-    content, factors = polynomial.factor()
+    content, factors = factorise(polynomial)
     return Factored(fmpq(content), {_irreducible(field(f)): int(power) for f, power in factors})
 
 

@@ -6,13 +6,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from dmodbridge.algebra import monomials
-from dmodbridge.algebra.notation import Notation, Printable
+from dmodbridge.algebra.notation import Frozen, Notation
 from dmodbridge.algebra.operators import Operator
 from dmodbridge.algebra.rational import FunctionField, Scalar
 from dmodbridge.errors import InputError
 
 
-class LeftIdeal(Printable):
+class LeftIdeal(Frozen):
     """A system of linear PDEs. Denominators are cleared from the left, and zeros dropped.
 
     `==` compares generators, not the ideals that they generate.

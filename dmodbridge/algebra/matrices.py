@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from dmodbridge.algebra.notation import Notation, Printable
+from dmodbridge.algebra.notation import Frozen, Notation
 from dmodbridge.algebra.rational import FunctionField, RationalFunction, Scalar
 from dmodbridge.errors import InputError
 
 Vector = tuple[RationalFunction, ...]
 
 
-class Matrix(Printable):
+class Matrix(Frozen):
     """An immutable matrix over a `FunctionField`. `@` multiplies matrices, and `*` scales.
 
     >>> field = FunctionField(("x",))
@@ -96,20 +96,28 @@ class Matrix(Printable):
         return self.map(lambda entry: -entry)
 
     def __add__(self, other: Matrix) -> Matrix:
+        if not isinstance(other, Matrix):
+            return NotImplemented
         if self.shape != other.shape:
             raise InputError(f"cannot add matrices of shapes {self.shape} and {other.shape}")
         pairs = zip(self.rows, other.rows, strict=True)
         return Matrix(self.field, (map(RationalFunction.__add__, *p) for p in pairs), self.width)
 
     def __sub__(self, other: Matrix) -> Matrix:
-        return self + -other
+        return self + -other if isinstance(other, Matrix) else NotImplemented
 
     def __mul__(self, factor: Scalar) -> Matrix:
+        if isinstance(factor, Matrix):
+            raise InputError("`*` scales a matrix; use `@` to multiply two")
+        if not isinstance(factor, Scalar):
+            return NotImplemented
         return self.map(lambda entry: entry * factor)
 
     __rmul__ = __mul__
 
     def __matmul__(self, other: Matrix) -> Matrix:
+        if not isinstance(other, Matrix):
+            return NotImplemented
         if self.width != other.height or self.field != other.field:
             raise InputError(
                 f"cannot multiply a {self.shape} matrix over {self.field} "

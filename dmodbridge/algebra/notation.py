@@ -190,3 +190,14 @@ class Printable(ABC):
 
     def __repr__(self) -> str:
         return str(self)
+
+
+class Frozen(Printable):
+    """A value whose attributes are set once, since its hash depends on them."""
+
+    __slots__ = ()
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if hasattr(self, name):
+            raise AttributeError(f"a {type(self).__name__} is immutable: cannot change {name}")
+        object.__setattr__(self, name, value)

@@ -9,7 +9,7 @@ from types import MappingProxyType
 from typing import Any
 
 from dmodbridge.algebra import monomials
-from dmodbridge.algebra.notation import Notation, Printable
+from dmodbridge.algebra.notation import Frozen, Notation
 from dmodbridge.algebra.rational import (
     Exponents,
     FunctionField,
@@ -21,7 +21,7 @@ from dmodbridge.algebra.rational import (
 from dmodbridge.errors import InputError
 
 
-class Operator(Printable):
+class Operator(Frozen):
     """A sum of rational functions times derivatives, with the derivatives on the right.
 
     `terms` maps the orders of a derivative to its coefficient.
@@ -141,6 +141,8 @@ class Operator(Printable):
 
     def __truediv__(self, divisor: Scalar) -> Operator:
         """The product with 1/divisor on the right, as written."""
+        if not isinstance(divisor, Scalar):
+            return NotImplemented
         return self * self.field(divisor).inverse()
 
     def __pow__(self, exponent: int) -> Operator:
@@ -248,12 +250,15 @@ class Operator(Printable):
         return self.apply(unknown(*map(sympy.Symbol, self.field.variables)))
 
 
-class ThetaForm(Printable):
+class ThetaForm(Frozen):
     """An operator as rational functions times powers of the θs; `terms` maps those powers."""
 
     def __init__(self, field: FunctionField, terms: Mapping[Exponents, RationalFunction]):
         self.field = field
         self.terms = MappingProxyType({powers: value for powers, value in terms.items() if value})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ThetaForm, (self.field, dict(self.terms))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, ThetaForm) and self.terms == other.terms

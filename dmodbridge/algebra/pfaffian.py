@@ -9,7 +9,7 @@ from typing import Any
 
 from dmodbridge.algebra import monomials
 from dmodbridge.algebra.matrices import Matrix, Vector
-from dmodbridge.algebra.notation import Notation, Printable
+from dmodbridge.algebra.notation import Frozen, Notation
 from dmodbridge.algebra.operators import Operator
 from dmodbridge.algebra.rational import (
     Exponents,
@@ -22,7 +22,7 @@ from dmodbridge.algebra.rows import ScaledRow, row_sum
 from dmodbridge.errors import InputError
 
 
-class PfaffianSystem(Printable):
+class PfaffianSystem(Frozen):
     """One square matrix for each variable. With no variables left, `rank` must be given.
 
     >>> field = FunctionField(("x",), ("a",))
@@ -106,6 +106,8 @@ class PfaffianSystem(Printable):
 
     def gauge(self, gauge: Matrix) -> PfaffianSystem:
         """The system for F′, where F = G·F′: P′ = G⁻¹(P·G − ∂G)."""
+        if not isinstance(gauge, Matrix):
+            raise InputError("a gauge must be a Matrix; make it with dmodbridge.matrix")
         gauge = gauge.substitute({}, self.field)
         inverse = self._inverse(gauge)
         moved = {

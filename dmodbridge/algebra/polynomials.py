@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpz, fmpz_mpoly
@@ -11,16 +12,38 @@ from dmodbridge.algebra.notation import Notation
 
 # Factoring is for the eye only, so it must not cost more than the computation did.
 _MOST_TERMS_FACTORED = 300
+_MOST_DEGREE_FACTORED = 200
 
 
 def factorise(polynomial: fmpz_mpoly) -> tuple[fmpz, list[tuple[fmpz_mpoly, int]]]:
     """The content and the irreducible factors. Use this in place of FLINT's method."""
     if polynomial.is_constant():
         return polynomial.leading_coefficient(), []
+    if polynomial.total_degree() == 1:
+        common = _content(polynomial)
+        return common, [(polynomial / common, 1)]
     # fmpz_mpoly.factor overflows while it sorts factors that differ only in large coefficients.
     content, factors = fmpq_mpoly(polynomial).factor()
     ring = polynomial.context()
     return content.p, [(ring.from_dict({m: c.p for m, c in f.terms()}), k) for f, k in factors]
+
+
+def _content(polynomial: fmpz_mpoly) -> fmpz:
+    """With the sign of the leading coefficient."""
+    numbers = polynomial.coeffs()
+    return reduce(fmpz.gcd, numbers, fmpz()) * (1 if numbers[0] > 0 else -1)
+
+
+def _cheap_factors(polynomial: fmpz_mpoly) -> tuple[fmpz, list[tuple[fmpz_mpoly, int]]]:
+    if len(polynomial) > _MOST_TERMS_FACTORED:
+        return fmpz(1), [(polynomial, 1)]
+    if len(polynomial) <= 1 or polynomial.total_degree() <= _MOST_DEGREE_FACTORED:
+        return factorise(polynomial)
+    content, lowest = _content(polynomial), tuple(map(min, *polynomial.monoms()))
+    monomial = polynomial.context().from_dict({lowest: 1})
+    rest = polynomial / (monomial * content)
+    factors = factorise(rest)[1] if rest.total_degree() <= _MOST_DEGREE_FACTORED else [(rest, 1)]
+    return content, [*factorise(monomial)[1], *factors]
 
 
 def simplicity(polynomial: fmpz_mpoly) -> tuple[Any, ...]:
@@ -44,8 +67,7 @@ def spelled_factors(
     polynomial: fmpz_mpoly, symbols: Sequence[str], notation: Notation
 ) -> tuple[fmpz, list[str]]:
     """The content, and the factors with their powers."""
-    short = len(polynomial) <= _MOST_TERMS_FACTORED
-    content, factors = factorise(polynomial) if short else (fmpz(1), [(polynomial, 1)])
+    content, factors = _cheap_factors(polynomial)
     factors.sort(key=lambda pair: simplicity(pair[0]))
     sums = (spelled_terms(factor, 1, symbols, notation) for factor, _ in factors)
     bases = [notation.group(notation.sum(terms)) if terms[1:] else terms[0] for terms in sums]

@@ -229,7 +229,7 @@ class RationalFunction(Printable):
 
     def diff(self, symbol: str | int) -> RationalFunction:
         """The derivative by a symbol, given by name or position."""
-        index = self.field.index(symbol) if isinstance(symbol, str) else symbol
+        index = symbol if isinstance(symbol, int) else self.field.index(str(symbol))
         above, below = self.numerator, self.denominator
         if self.is_constant():
             return self.field.zero

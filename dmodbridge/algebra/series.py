@@ -6,13 +6,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 from math import lcm, prod
 from numbers import Complex, Rational
 from operator import mul
 from typing import Any, NamedTuple
 
-from flint import acb, arb, ctx, fmpq
+from flint import acb, arb, fmpq
 
 from dmodbridge.algebra import monomials
 from dmodbridge.algebra.algebraic import (
@@ -28,6 +28,7 @@ from dmodbridge.algebra.charts import Chart
 from dmodbridge.algebra.echelon import add_multiple
 from dmodbridge.algebra.factored import as_constant
 from dmodbridge.algebra.notation import TEXT, Notation, Printable
+from dmodbridge.algebra.precision import working_precision
 from dmodbridge.algebra.rational import Exponents, FunctionField, RationalFunction
 from dmodbridge.errors import InputError
 
@@ -143,15 +144,15 @@ class Series(Printable):
         if missing := [name for name in self.field.variables if name not in given]:
             raise InputError(f"the variable {missing[0]} needs a value")
         values = {n: _fraction(n, given[n]) for n in self.field.parameters if n in given}
-        with ctx.workprec(digits * 10 // 3 + 64):
+        with working_precision(digits * 10 // 3 + 64):
             place = [_ball(name, given[name]) for name in self.field.variables]
-            value = sum(self._sums_by_weight(place, values).values(), acb())
+            value = self._sum(place, values)
         if not value.is_finite():
             raise InputError("the series is singular at this point")
         return value
 
-    def _sums_by_weight(self, point: Sequence[acb], values: Values) -> dict[Fraction, acb]:
-        """The sum of the terms of each weight, at FLINT's current precision."""
+    def _sum(self, point: Sequence[acb], values: Values) -> acb:
+        """The sum of the terms, at FLINT's current precision."""
         signs = self._chart.signs
         bases = [
             x - to_ball(as_constant(centre or 0), values)
@@ -160,17 +161,13 @@ class Series(Printable):
         logarithms = [base.log() * sign for base, sign in zip(bases, signs, strict=True)]
         whole, rest = self._split_exponent()
         powers = (b ** to_ball(e, values) for b, e in zip(bases, rest, strict=True) if e)
-        start = prod(powers, start=acb(1))
-        sums: dict[Fraction, acb] = {}
-        for shift in self._shifts:
-            inner = sum(
-                to_ball(value, values) * _monomial(logarithms, logs)
-                for logs, value in self._table[shift].items()
-            )
-            term = start * inner * _monomial(bases, self._powers(whole, shift))
-            weight = self._weight_of(shift)
-            sums[weight] = sums.get(weight, 0) + term
-        return sums
+        power = cache(lambda i, k: bases[i] ** (whole[i] + signs[i] * k))
+        logarithm = cache(partial(_monomial, logarithms))
+        total, places = acb(0), range(len(bases))
+        for shift, polynomial in self._table.items():
+            inner = sum(to_ball(c, values) * logarithm(logs) for logs, c in polynomial.items())
+            total += prod(map(power, places, shift), start=inner)
+        return prod(powers, start=total)
 
     def _split_exponent(self) -> tuple[list[int], list[Constant]]:
         """The exponents of the bases: those that are whole numbers, and the others."""

@@ -8,7 +8,7 @@ from itertools import product
 from math import gcd, prod
 from typing import Any
 
-from flint import acb, ctx, fmpq, fmpz
+from flint import acb, fmpq, fmpz
 
 from dmodbridge.algebra import FunctionField, Matrix, PolynomialIdeal, RationalFunction, monomials
 from dmodbridge.algebra.algebraic import (
@@ -23,6 +23,7 @@ from dmodbridge.algebra.algebraic import (
 from dmodbridge.algebra.echelon import Echelon
 from dmodbridge.algebra.factored import as_constant
 from dmodbridge.algebra.matrices import Vector
+from dmodbridge.algebra.precision import working_precision
 from dmodbridge.errors import InputError
 
 Point = tuple[Constant, ...]
@@ -65,7 +66,7 @@ def joint_eigenvalues(matrices: Sequence[Matrix]) -> list[Point]:
 def exponent_order(point: Point, weight: Sequence[Fraction], field: FunctionField) -> Any:
     """Numbers first, by weight and then by entries; the rest by their length as text."""
     try:
-        with ctx.workprec(128):
+        with working_precision(128):
             balls = [to_ball(entry, {}) for entry in point]
             height = sum((b * as_constant(w) for b, w in zip(balls, weight, strict=True)), acb())
     except InputError:

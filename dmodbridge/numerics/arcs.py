@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import cast
 
-from flint import acb, acb_mat, arb, ctx, fmpq, fmpq_poly, fmpz_mpoly
+from flint import acb, acb_mat, arb, fmpq, fmpq_poly, fmpz_mpoly
 
 from dmodbridge.algebra import Matrix, PfaffianSystem
+from dmodbridge.algebra.precision import working_precision
 from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.numerics.gaussian import ONE, ZERO, Gaussian
 
@@ -98,7 +99,7 @@ def real_roots(polynomial: fmpq_poly) -> list[arb]:
 def _irrational_roots(factor: fmpq_poly, low: fmpq, high: fmpq) -> list[arb]:
     precision = 64
     while True:
-        with ctx.workprec(precision):
+        with working_precision(precision):
             real = real_roots(factor)
             if not any((root - end).contains(0) for root in real for end in (low, high)):
                 return [root for root in real if low < root < high]

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import ceil, log2
-from threading import RLock
 
-from flint import acb, acb_mat, arb, ctx, fmpq
+from flint import acb, acb_mat, arb, fmpq
 
 from dmodbridge.algebra import Matrix, PfaffianSystem
+from dmodbridge.algebra.precision import working_precision
 from dmodbridge.errors import LimitError
 from dmodbridge.numerics.arcs import Arc, Equation, Point, value_at
 from dmodbridge.numerics.balancing import balanced
@@ -19,8 +19,6 @@ from dmodbridge.numerics.transport import ImpreciseError, transition
 
 MOST_DIGITS = 100_000
 _MOST_ROUNDS = 8
-# FLINT has one precision for the whole process.
-PRECISION_LOCK = RLock()
 
 Start = Callable[["Course"], tuple[fmpq, acb_mat]]
 """Where on the first arc to begin, and the solutions there as columns, at the current precision."""
@@ -78,7 +76,7 @@ def to_digits(compute: Callable[[], acb_mat], digits: int) -> tuple[acb_mat, boo
     precision, best, shortfall = wanted + wanted // 32 + 96, None, None
     for _ in range(_MOST_ROUNDS):
         try:
-            with PRECISION_LOCK, ctx.workprec(precision):
+            with working_precision(precision):
                 result = compute()
                 missing = _missing_bits(result.entries(), digits)
                 # Balls that all hold 0 more likely hide a tiny solution than a true zero.

@@ -7,10 +7,10 @@ from decimal import Decimal
 from math import floor
 from typing import Any
 
-from flint import acb, arb, ctx, fmpz
+from flint import acb, arb, fmpz
 
 from dmodbridge.algebra.notation import LATEX, MATHEMATICA, Notation, Printable
-from dmodbridge.numerics.continuation import PRECISION_LOCK
+from dmodbridge.algebra.precision import working_precision
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,7 +47,7 @@ class Disc(Printable):
 
     @classmethod
     def around(cls, value: acb, digits: int) -> Disc:
-        with PRECISION_LOCK, ctx.workprec(4 * digits + 200):
+        with working_precision(4 * digits + 200):
             size = 0 if value.contains(0) else _decade(abs(value).mid())
             exponent = min(size, max(0, size - 20)) - digits - 2
             if not value.rad().is_zero():

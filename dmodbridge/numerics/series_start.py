@@ -7,9 +7,10 @@ from math import ceil, isqrt
 
 from flint import acb, acb_mat, arb, ctx, fmpq
 
-from dmodbridge.algebra import Matrix, Operator
+from dmodbridge.algebra import Matrix, Operator, monomials
 from dmodbridge.algebra.algebraic import to_ball
 from dmodbridge.algebra.factored import as_constant
+from dmodbridge.algebra.rational import Exponents
 from dmodbridge.algebra.series import Series
 from dmodbridge.errors import NoAnswerError
 from dmodbridge.numerics.arcs import Point, value_at
@@ -30,13 +31,16 @@ class SeriesStart:
     ):
         """`basis` takes a solution to the components of F; None if solutions are tuples."""
         self._series_to = series_to
-        self._basis = basis
+        self._derivatives = list(dict.fromkeys(m for b in basis or () for m in b.terms))
+        rows = [[b.terms.get(m, 0) for m in self._derivatives] for b in basis or ()]
+        self._combinations = Matrix(basis[0].field, rows) if basis else None
 
     def __call__(self, course: Course) -> tuple[fmpq, acb_mat]:
         ray, count = course.arcs[0], len(course.path.variables)
         # In many variables terms are dear, so we take fewer and start closer in.
-        terms = isqrt(ctx.prec) * max(1, 4 - count)
-        solutions = self._series_to(terms + self._spread())
+        # The way out magnifies an error by the spread of the exponents, so that needs terms too.
+        terms = (isqrt(ctx.prec) + self._spread()) * max(1, 4 - count)
+        solutions = list(map(self._components, self._series_to(terms)))
         distances = [root.abs_lower() for root, _ in course.equations[0].singular_points()]
         radius = min([arb(1), *(distance for distance in distances if distance > 0)])
         outer = fmpq(1, 2 ** (3 + ctx.prec // terms + ceil(-float(radius.log() / arb(2).log()))))
@@ -61,31 +65,26 @@ class SeriesStart:
         ]
         return ceil(max(weights) - min(weights))
 
-    def _sums(self, solutions: Sequence[Solution], point: Point) -> acb_mat:
+    def _components(self, solution: Solution) -> Sequence[Series]:
+        if not isinstance(solution, Series):
+            return solution
+        known = {(0,) * len(solution.weight): solution}
+
+        def derived(orders: Exponents) -> Series:
+            if orders not in known:
+                index, lower = monomials.lowered(orders)
+                known[orders] = derived(lower).diff(solution.field.variables[index])
+            return known[orders]
+
+        return [derived(orders) for orders in self._derivatives]
+
+    def _sums(self, solutions: Sequence[Sequence[Series]], point: Point) -> acb_mat:
         place = [x.ball() for x in point]
-
-        def total(series: Series) -> acb:
-            return sum(series._sums_by_weight(place, {}).values(), acb(0))
-
-        def applied(operator: Operator, series: Series) -> acb:
-            field = operator.field
-            weights = value_at(Matrix(field, [operator.terms.values()]), point).entries()
-            steps = (
-                [name for name, k in zip(field.variables, orders, strict=True) for _ in range(k)]
-                for orders in operator.terms
-            )
-            values = (total(series.diff(*names)) for names in steps)
-            return sum(map(acb.__mul__, weights, values), acb(0))
-
-        columns = [
-            [applied(operator, solution) for operator in self._basis or ()]
-            if isinstance(solution, Series)
-            else [total(component) for component in solution]
-            for solution in solutions
-        ]
+        columns = [[series._sum(place, {}) for series in solution] for solution in solutions]
         if not all(value.is_finite() for column in columns for value in column):
             raise NoAnswerError(
                 "the series are singular on the way to the first waypoint, which shares a "
                 "coordinate with the point of expansion; put another --via point first"
             )
-        return acb_mat(columns).transpose()
+        sums = acb_mat(columns).transpose()
+        return value_at(self._combinations, point) * sums if self._combinations else sums

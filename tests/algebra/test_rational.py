@@ -94,3 +94,7 @@ def test_radical_membership_and_dimension():
     assert ideal.radical_contains(y - a)
     assert not ideal.radical_contains(y)
     assert (ideal.dimension, PolynomialIdeal(FIELD, [x * y]).dimension) == (0, 1)
+
+
+def test_printing_does_not_wait_to_factor_a_high_degree():
+    assert str(1 / (6 * y * (1 - x**5040))) == "-1/(6*y*(x^5040 - 1))"

@@ -68,3 +68,10 @@ def test_bad_requests_are_refused(call, message):
     solution = series(ideal("a*theta_x^2 - x", "x", "a"), order=3).solutions[1]
     with pytest.raises(InputError, match=message):
         call(solution)
+
+
+def test_factors_that_differ_only_in_large_numbers():
+    rate = "(a + 2^40)*(a + 3^40)"
+    (exponential,) = series(ideal(f"dx - {rate}", "x", "a")).solutions
+    a = exponential.field("a")
+    assert exponential.coefficient([2]) == ((a + 2**40) * (a + 3**40)) ** 2 / 2

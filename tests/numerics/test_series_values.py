@@ -1,5 +1,7 @@
 """Values of canonical series, against closed forms."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import mpmath
 import pytest
 import sympy
@@ -129,3 +131,28 @@ def test_a_curve_keeps_to_its_sheet():
         evaluate(problem, to="x=1,y=1", **loop)
     with pytest.raises(dmodbridge.InputError, match="not on the hypersurface"):
         evaluate(problem, to="x=1", **loop | {"start": "x=1,y=3"})
+
+
+def test_exponents_far_apart():
+    gauss = ideal("x*(1 - x)*dx^2 + (400/7 - 22*x)*dx + 350/9", "x")
+    found = evaluate(gauss, weight=[1], to="-3 + I")
+    third = acb(1) / 3
+    root = (acb(21) ** 2 / 4 + 350 * third**2).sqrt()
+    expected = acb(-3, 1).hypgeom_2f1(acb(21) / 2 + root, acb(21) / 2 - root, acb(400) / 7)
+    assert found.values[1].overlaps(expected)
+    assert found.values[1].rad() < 1e-15
+
+
+def test_values_reach_the_basis_of_an_integral():
+    """The integral is a constant times z^b, and the factor x divides that by z."""
+    beta = dmodbridge.euler_integral("1 + z*x", "x", ["a", "b"], "z", "a, b")
+    found = evaluate(beta, set="a=1/3,b=1/2", basis="a*x", start=1, values=[1], to=4)
+    assert found.values[0].contains(0.5)
+
+
+def test_threads_leave_the_precision_as_it_was():
+    exponential = dmodbridge.series(ideal("dx - 1", "x"), order=300).solutions[0]
+    with ThreadPoolExecutor(4) as pool:
+        values = list(pool.map(lambda k: exponential.evaluate({"x": 1}, 10 + k), range(100)))
+    assert ctx.prec == 400
+    assert all(value.rad() < 10.0 ** -(10 + k) for k, value in enumerate(values))

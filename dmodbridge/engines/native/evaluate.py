@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from itertools import count
 from math import gcd
 from typing import Any
@@ -12,6 +12,7 @@ from flint import acb, fmpq
 
 from dmodbridge.algebra import LeftIdeal
 from dmodbridge.connections.bases import require_basis
+from dmodbridge.engines.native.pfaffian_integrals import named_basis
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import InputError, NoAnswerError
 from dmodbridge.formats.problem_file import Problem
@@ -24,7 +25,7 @@ from dmodbridge.numerics.sheets import Sheets, approximately, is_close
 from dmodbridge.tasks import evaluate as task
 from dmodbridge.tasks.evaluate import Evaluation
 from dmodbridge.tasks.places import ON, hypersurface_of
-from dmodbridge.tasks.questions import BASIS, WEIGHT, Question
+from dmodbridge.tasks.questions import BASIS, WEIGHT, Question, is_integral
 from dmodbridge.tasks.series import chart_of
 
 Plan = tuple[Course, tuple[Any, ...]]
@@ -73,11 +74,13 @@ def _values(question: Question) -> courses.Values:
 
 
 def _named_basis(question: Question) -> dict[str, Any]:
-    """--basis for another task, with the values of --set put in where it is made of operators."""
+    """--basis for another task, with the values of --set put in."""
     if BASIS.name not in question.options:
         return {}
     if isinstance(question.problem, LeftIdeal):
         return {BASIS.name: question.operator_basis}
+    if is_integral(question.problem) and not getattr(question.problem, "masters", None):
+        return {BASIS.name: named_basis(question)}
     return {BASIS.name: question.options[BASIS.name]}
 
 
@@ -105,6 +108,7 @@ def _from_series(question: Question, context: Context) -> Plan:
         for name, centre in zip(chart.field.variables, chart.centres, strict=True)
     ]
 
+    @cache
     def series_to(order: int) -> Any:
         return context.ask("series", expanded, weight=weight, order=order, at=at).solutions
 
