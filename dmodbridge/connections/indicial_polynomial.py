@@ -14,8 +14,8 @@ MOST_WORK = 3_000_000
 """In terms looked at: a few seconds."""
 _PRODUCT = 200
 _NOT_FOUND = (
-    "the native engine finds no b-function within its limits; "
-    "if the ideal is not holonomic, the rank of its restriction may be infinite"
+    "the native engine finds no b-function within its limits; if the ideal is not holonomic, "
+    "there may be none, and the rank of a restriction may be infinite"
 )
 
 

@@ -18,6 +18,8 @@ from dmodbridge.connections.prolongation import Prolongation, Seed
 from dmodbridge.errors import UnsettledError
 
 Row = dict[Exponents, RationalFunction]
+# Work is counted in products of terms. A sum of fractions needs gcds, and costs as much as this.
+_PER_FRACTION, _PER_TERM = 100, 4
 
 
 class OverBudgetError(UnsettledError):
@@ -52,7 +54,7 @@ def exact_system(
     }
     targets = {(0,) * count}.union(*derived.values()) - set(basis)
     rows = _exact_rows(ideal, prolongation.seeds_for([*sorted(targets), *basis]))
-    reduced = _Elimination(field, basis, budget).normal_forms(rows, targets)
+    reduced = Elimination(field, basis, budget).normal_forms(rows, targets)
     matrices = {name: Matrix(field, map(reduced.__getitem__, ms)) for name, ms in derived.items()}
     return PfaffianSystem(field, matrices), tuple(Operator(field, {m: 1}) for m in basis)
 
@@ -62,7 +64,7 @@ def _exact_rows(ideal: LeftIdeal, seeds: Iterable[Seed]) -> list[Row]:
     return [dict((Operator(ideal.field, {a: 1}) * generators[i]).terms) for i, a in seeds]
 
 
-class _Elimination:
+class Elimination:
     """Sparse Gaussian elimination from the highest derivative down, on the smallest pivots."""
 
     def __init__(self, field: FunctionField, basis: Sequence[Exponents], budget: float):
@@ -87,6 +89,9 @@ class _Elimination:
             for lower, factor in rules[monomial].items():
                 self._spend(factor.size() * sum(map(len, scaled[lower].numerators)))
                 parts.append(scaled[lower].times(factor.numerator, factor.denominator))
+            # Bringing the parts over one denominator multiplies each by about the largest.
+            terms = sum(len(numerator) for part in parts for numerator in part.numerators)
+            self._spend(terms * max(len(part.denominator) for part in parts) // _PER_TERM)
             reduced[monomial] = tuple(row_sum(parts).entries(self._field))
             scaled[monomial] = ScaledRow.of(self._field, reduced[monomial])
         if any(any(reduced[target][rank:]) for target in targets):
@@ -108,7 +113,7 @@ class _Elimination:
             chosen.clear()
             for row in holding:
                 if factor := row.pop(column, None):
-                    self._spend(factor.size() * _size(rule))
+                    self._spend(_PER_FRACTION * len(rule) + _PER_TERM * factor.size() * _size(rule))
                     for monomial, value in rule.items():
                         if total := row.pop(monomial, 0) + factor * value:
                             row[monomial] = total

@@ -16,7 +16,7 @@ from typing import Any
 from dmodbridge.algebra import Matrix, Operator, PfaffianSystem, RationalFunction, monomials
 from dmodbridge.algebra.rational import Exponents
 from dmodbridge.connections.loci import Locus, Point, order_in
-from dmodbridge.connections.macaulay import _Elimination
+from dmodbridge.connections.macaulay import Elimination
 from dmodbridge.connections.prolongation import Seed
 from dmodbridge.errors import CertificateError, LimitError, UnsettledError
 from dmodbridge.modular.elimination import Eliminator
@@ -143,7 +143,7 @@ class RestrictedMacaulay:
             self._grow()
         seeds, spare = self._square_part(sorted(targets), basis)
         rows = [self._multiples[position].exact(orders) for position, orders in seeds]
-        forms = _Elimination(self.locus.target, [*basis, *spare], inf).normal_forms(rows, targets)
+        forms = Elimination(self.locus.target, [*basis, *spare], inf).normal_forms(rows, targets)
         if any(self.locus.simplified(value) for m in targets for value in forms[m][len(basis) :]):
             raise UnsettledError(_UNLUCKY)
         return {m: forms[m][: len(basis)] for m in targets}

@@ -62,3 +62,13 @@ def test_a_wrong_basis_is_named(basis, complaint):
 
 def test_the_answer_does_not_depend_on_the_seed():
     assert len({dmodbridge.pfaffian(example("horn_h5"), seed=seed) for seed in range(3)}) == 1
+
+
+def test_a_rank_does_not_wait_for_a_long_proof():
+    """Lauricella's F_B in n variables has rank 2^n."""
+    names = range(1, 5)
+    euler = " + ".join(f"θx{i}" for i in names)
+    operators = [f"dx{i}*({euler} + c) - (θx{i} + a{i})*(θx{i} + b{i})" for i in names]
+    parameters = ["c", *(f"{stem}{i}" for stem in "ab" for i in names)]
+    problem = ideal(operators, [f"x{i}" for i in names], parameters)
+    assert dmodbridge.rank(problem, backend="native") == 16

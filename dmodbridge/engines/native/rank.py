@@ -1,5 +1,6 @@
 """The rank of an ideal from its Macaulay matrix."""
 
+from contextlib import suppress
 from random import Random
 
 from dmodbridge.algebra import PfaffianSystem
@@ -12,17 +13,22 @@ from dmodbridge.tasks.rank import Rank
 
 # Products of terms, about a second's worth. A rank should not wait long for its proof.
 _PROOF_BUDGET = 3_000_000
+# The same for the certificate, in the system's terms times the square of the number of variables.
+_CERTIFICATE_BUDGET = 150_000
 
 
 def _of_ideal(question: Question, context: Context) -> Rank:
     prolongation = Prolongation(question.ideal, Random(context.seed))
     basis = prolongation.settle()
-    try:
-        certify_presentation(question.ideal, *exact_system(prolongation, basis, _PROOF_BUDGET))
-    except OverBudgetError:
-        note = "this rests on a random point modulo a 62-bit prime; `pfaffian` would prove it"
-    else:
-        note = "certified: a Pfaffian system of this size is integrable and kills the generators"
+    note = "this rests on a random point modulo a 62-bit prime; `pfaffian` would prove it"
+    with suppress(OverBudgetError):
+        system, operators = exact_system(prolongation, basis, _PROOF_BUDGET)
+        terms = sum(e.size() for matrix in system.matrices.values() for e in matrix.entries())
+        if terms * len(system.matrices) ** 2 <= _CERTIFICATE_BUDGET:
+            certify_presentation(question.ideal, system, operators)
+            note = (
+                "certified: a Pfaffian system of this size is integrable and kills the generators"
+            )
     return Rank(len(basis), notes=(note,))
 
 

@@ -33,7 +33,7 @@ from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.restrict import Restriction, needs_connection
 
 # Products of terms, a few seconds' worth. In higher codimension the b-function may be cheaper.
-_PFAFFIAN_BUDGET = 10_000_000
+_PFAFFIAN_BUDGET = 30_000_000
 _BY_EXPONENTS = (
     "the rank follows from the exponents of the Pfaffian system, "
     "and rests on a random point modulo a large prime"
