@@ -17,7 +17,6 @@ from .api.ideals import rank as rank
 from .api.ideals import singular_locus as singular_locus
 from .api.ideals import weyl_closure as weyl_closure
 from .api.images import build_images as build_images
-from .api.inputs import change_variables as change_variables
 from .api.inputs import dumps as dumps
 from .api.inputs import ideal as ideal
 from .api.inputs import load as load
@@ -37,6 +36,8 @@ from .api.running import compute as compute
 from .api.running import doctor as doctor
 from .api.running import rerun as rerun
 from .api.running import script as script
+from .api.substitutions import change_variables as change_variables
+from .api.substitutions import substitute as substitute
 from .errors import CertificateError as CertificateError
 from .errors import DmodbridgeError as DmodbridgeError
 from .errors import EngineCrashedError as EngineCrashedError

@@ -32,5 +32,5 @@ def figure(
     yield picture.subplots(rows, sharex=True)
     try:
         picture.savefig(path, dpi=150)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+    except (OSError, RuntimeError) as error:  # Some formats need a program, such as LaTeX.
+        raise InputError(f"cannot write {path}: {getattr(error, 'strerror', error)}") from None

@@ -14,6 +14,7 @@ from dmodbridge.algebra import FunctionField, RationalFunction
 from dmodbridge.errors import InputError, LimitError, NoAnswerError
 from dmodbridge.formats import systems
 from dmodbridge.formats.expressions import located
+from dmodbridge.formats.matrix_files import ON_HYPERSURFACE
 from dmodbridge.formats.problem_file import (
     HEADER_KEYS,
     Problem,
@@ -82,7 +83,7 @@ def _problem_in_result(text: str) -> dict[str, Any]:
     if not isinstance(result, dict):
         raise InputError("expected a JSON object")
     if result.get("hypersurface"):
-        raise InputError("these matrices hold only on a hypersurface; load the original problem")
+        raise InputError(ON_HYPERSURFACE)
     return {key: value for key, value in result.items() if key in (*HEADER_KEYS, *_KINDS)}
 
 

@@ -28,6 +28,8 @@ def build_images(
     Asir's is built only from the installation `openxm`. `base` is an image (by default Debian
     stable) or a tar archive of a root file system; `bootstrap` makes one from a Debian package
     mirror instead. `log` is told of each step.
+
+    For example, `build_images("singular", bootstrap=True, log=print)`.
     """
     from dmodbridge.runners import building, packing
 

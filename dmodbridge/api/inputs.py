@@ -5,22 +5,20 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-from dmodbridge.algebra import FunctionField, LeftIdeal, Matrix, Operator, PfaffianSystem
-from dmodbridge.algebra.coordinates import ChangeOfVariables, conjugate, drop_variables
+from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem
 from dmodbridge.errors import InputError
-from dmodbridge.formats.expressions import located, parse_operator
+from dmodbridge.formats.expressions import parse_operator
 from dmodbridge.formats.names import declare
 from dmodbridge.formats.problem_file import (
     Problem,
     expression_text,
     problem_text,
-    read_function,
     read_name,
 )
 from dmodbridge.formats.systems import matrix_from_file, read_matrix
-from dmodbridge.formats.values import as_text, is_sympy, split_assignments
+from dmodbridge.formats.values import as_list, is_sympy
 from dmodbridge.problems import load_problem, read_problem
 from dmodbridge.tasks.answers import Answer
 
@@ -28,29 +26,37 @@ Names = str | Sequence[Any]
 """Symbols as "x, y", as a list of strings, or as SymPy symbols."""
 ProblemLike = Problem | Answer | str | os.PathLike[str]
 """A problem, the path of its file, or an answer that is a system of equations."""
-Moved = TypeVar("Moved", Operator, LeftIdeal)
 
 
 def names_of(names: Names) -> list[str]:
     if isinstance(names, str):
         return names.replace(",", " ").split()
-    if not (is_sympy(names) or isinstance(names, Sequence)):
-        raise InputError(f"expected names, but found {names!r}")
-    return [read_name(name) for name in (names if isinstance(names, Sequence) else [names])]
+    listed = as_list(names)
+    if listed is None and not is_sympy(names):
+        raise InputError(f"expected names in order, but found {names!r}")
+    return [read_name(name) for name in ([names] if listed is None else listed)]
+
+
+def as_path(value: Any) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"expected a path, but found {value!r}")
+    return Path(value)
 
 
 def declarations(variables: Names, parameters: Names) -> dict[str, Any]:
     return {"variables": names_of(variables), "parameters": names_of(parameters)}
 
 
-def as_problem(problem: ProblemLike) -> Problem:
+def as_problem(problem: ProblemLike, variables: Names | None = None) -> Problem:
     if isinstance(problem, str | os.PathLike):
-        return load(problem)
+        return load(problem, variables=variables)
+    if variables is not None:
+        raise InputError("--variables is for matrix files; this problem has its own")
     if isinstance(problem, Operator):
         return LeftIdeal(problem.field, [problem])
     found = problem._problem() if isinstance(problem, Answer) else problem
     if not isinstance(found, Problem):
-        raise InputError(f"expected a problem or its file, but found a {type(problem).__name__}")
+        raise InputError(f"expected a problem or its file, but found {type(problem).__name__}")
     return found
 
 
@@ -62,7 +68,7 @@ def load(path: str | os.PathLike[str], *, variables: Names | None = None) -> Pro
     >>> load("examples/gauss_resonant.toml").field.parameters
     ('a', 'b')
     """
-    return load_problem(Path(path), None if variables is None else names_of(variables))
+    return load_problem(as_path(path), None if variables is None else names_of(variables))
 
 
 def dumps(problem: ProblemLike) -> str:
@@ -90,7 +96,8 @@ def ideal(operators: Any, variables: Names, parameters: Names = ()) -> LeftIdeal
     >>> ideal(["dx - a/x", "dy"], "x, y", "a")
     [x*dx - a, dy]
     """
-    listed = operators if isinstance(operators, list | tuple) else [operators]
+    listed = as_list(operators.generators if isinstance(operators, LeftIdeal) else operators)
+    listed = [operators] if listed is None else listed
     problem = read_problem({**declarations(variables, parameters), "operators": listed})
     assert isinstance(problem, LeftIdeal)
     return problem
@@ -105,7 +112,8 @@ def pfaffian_system(matrices: Mapping[Any, Any], parameters: Names = ()) -> Pfaf
     if not isinstance(matrices, Mapping):
         raise InputError("expected a dictionary from each variable to its matrix")
     named = {read_name(name): matrix for name, matrix in matrices.items()}
-    problem = read_problem({**declarations(list(named), parameters), "matrices": named}, Path())
+    entries = {**declarations(list(matrices), parameters), "matrices": named}
+    problem = read_problem(entries, Path())
     assert isinstance(problem, PfaffianSystem)
     return problem
 
@@ -120,45 +128,3 @@ def matrix(rows: Any, variables: Names, parameters: Names = ()) -> Matrix:
     if isinstance(rows, str | os.PathLike):
         return matrix_from_file(Path(rows), field)
     return read_matrix(rows, field)
-
-
-def change_variables(
-    operators: Moved, substitution: Any, variables: Names, *, factor: Any = 1, drop: Names = ()
-) -> Moved:
-    """Move an operator or ideal to new `variables`, given each old one as a function of them.
-
-    The result acts on g, where the old unknown is `factor`·g. The factor is a rational function,
-    or a dictionary from bases to exponents. `drop` names new variables that g does not depend on.
-
-    >>> change_variables(operator("dx", "x"), {"x": "1/t"}, "t")
-    -t^2*dt
-    >>> change_variables(operator("theta_x - a", "x", "a"), {"x": "t"}, "t", factor={"t": "a"})
-    t*dt
-    """
-    source = operators.field
-    target: FunctionField = declare(names_of(variables), source.parameters)
-    with located("substitution"):
-        given = split_assignments(as_text(substitution, target), source.variables)
-        images = {name: read_function(given.get(name, name), target) for name in source.variables}
-    move = ChangeOfVariables(source, target, images)
-    with located("factor"):
-        pairs = factor.items() if isinstance(factor, Mapping) else [(factor, 1)]
-        powers = {read_function(b, target): read_function(e, target) for b, e in pairs}
-        if not all(powers) or any(e.free_symbols() & {*target.variables} for e in powers.values()):
-            raise InputError("a base must not be 0, and an exponent must be free of the variables")
-    remaining = _without(target, names_of(drop))
-
-    def moved(one: Operator) -> Operator:
-        result = conjugate(move(one), powers)
-        return result if remaining == target else drop_variables(result, remaining)
-
-    if isinstance(operators, Operator):
-        return moved(operators)
-    return LeftIdeal(remaining, map(moved, operators.generators))
-
-
-def _without(field: FunctionField, dropped: Sequence[str]) -> FunctionField:
-    for name in dropped:
-        if name not in field.variables:
-            raise InputError(f"drop: '{name}' is not one of the new variables")
-    return field.without(dropped)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from dmodbridge.api.inputs import ProblemLike
 from dmodbridge.api.running import Common, compute
+from dmodbridge.errors import InputError
 
 if TYPE_CHECKING:
     from flint import acb_mat
@@ -56,6 +57,8 @@ def transition_matrix(
     >>> transition_matrix(root, start=1, via=["I", -1, "-I"], to=1)[0, 0].contains(-1)
     True
     """
+    if "values" in common:
+        raise InputError("transition_matrix takes no values; `evaluate` does")
     return evaluate(
         problem, start=start, to=to, via=via, basis=basis, on=on, digits=digits, **common
     ).matrix

@@ -8,7 +8,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypedDict
 
-from dmodbridge.api.inputs import Names, ProblemLike, as_problem, names_of
+from dmodbridge.api.inputs import Names, ProblemLike, as_path, as_problem, names_of
 from dmodbridge.engines import BACKENDS
 from dmodbridge.engines.routes import Progress
 from dmodbridge.errors import InputError
@@ -19,7 +19,7 @@ from dmodbridge.solving.records import Run
 from dmodbridge.solving.reports import Report
 from dmodbridge.solving.requests import Request, Settings, backend_named
 from dmodbridge.solving.runs import Rerun, answer_run, check_run, repeat_run
-from dmodbridge.tasks import SUMMARIES, task_named
+from dmodbridge.tasks import all_options, task_named
 from dmodbridge.tasks.questions import Option
 
 PathLike = str | os.PathLike[str]
@@ -31,6 +31,7 @@ class Common(TypedDict, total=False):
     backend: str | None
     runner: str
     set: str | Mapping[Any, Any] | None
+    variables: Names | None
     timeout: float | None
     seed: int
     record: PathLike | None
@@ -47,14 +48,12 @@ def _take_settings(keywords: dict[str, Any]) -> dict[str, Any]:
 
 
 def _path(value: PathLike | None) -> Path | None:
-    if value is not None and not isinstance(value, str | os.PathLike):
-        raise InputError(f"expected the path of a folder, but found {value!r}")
-    return None if value is None else Path(value)
+    return None if value is None else as_path(value)
 
 
 def _request(problem: ProblemLike, keywords: dict[str, Any], known: Sequence[Option]) -> Request:
-    assignments = keywords.pop("set", None)
-    return Request.of(as_problem(problem), assignments, keywords, known)
+    assignments, variables = keywords.pop("set", None), keywords.pop("variables", None)
+    return Request.of(as_problem(problem, variables), assignments, keywords, known)
 
 
 def compute(task: str, problem: ProblemLike, **keywords: Any) -> Any:
@@ -81,15 +80,6 @@ def script(task: str, problem: ProblemLike, *, backend: str | None = None, **key
     return first_script(definition.prepare(question), backend and backend_named(backend), settings)
 
 
-def all_options() -> list[Option]:
-    """The options of all tasks, each once."""
-    found: dict[str, Option] = {}
-    for name in SUMMARIES:
-        for option in task_named(name).options:
-            found.setdefault(option.name, option)
-    return list(found.values())
-
-
 def check(
     problem: ProblemLike,
     *,
@@ -111,7 +101,7 @@ def check(
     request = _request(problem, keywords, all_options())
     names = cheap_tasks(request) if tasks is None else list(dict.fromkeys(names_of(tasks)))
     chosen = (
-        BACKENDS if backends is None else [*map(backend_named, dict.fromkeys(names_of(backends)))]
+        BACKENDS if backends is None else [*dict.fromkeys(map(backend_named, names_of(backends)))]
     )
     if not (names and chosen):
         raise InputError("--tasks and --backends each need at least one name")
@@ -135,7 +125,7 @@ def rerun(
     rerun: 1 answer compared, none changed
     """
     overrides = _take_settings({"runner": runner, "timeout": timeout, "progress": progress})
-    return repeat_run(Path(folder), _path(record), **overrides)
+    return repeat_run(as_path(folder), _path(record), **overrides)
 
 
 def doctor(

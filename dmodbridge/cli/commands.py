@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,9 +14,10 @@ from dmodbridge.api import running
 from dmodbridge.api.inputs import load
 from dmodbridge.cli.output import FORMATS, deliver, progress_display, require_writable, write_result
 from dmodbridge.engines import BACKENDS
+from dmodbridge.errors import InputError
 from dmodbridge.plotting import require_picture_format
 from dmodbridge.runners import RUNNERS
-from dmodbridge.tasks import task_named
+from dmodbridge.tasks import SUMMARIES, all_options, task_named
 from dmodbridge.tasks.answers import Result
 from dmodbridge.tasks.questions import Option
 
@@ -26,13 +28,22 @@ def _flag(*names: str, help: str, **traits: Any) -> click.Option:
     return click.Option(names, help=help, **traits)
 
 
+def _names(*names: str, **traits: Any) -> click.Option:
+    """A list with commas, which may also be given by repeating the flag."""
+
+    def join(context: click.Context, flag: click.Parameter, values: Sequence[str]) -> str | None:
+        return ",".join(values) if values else None
+
+    return _flag(*names, multiple=True, callback=join, **traits)
+
+
 def _choice(names: Sequence[str]) -> click.Choice[str]:
     return click.Choice(names, case_sensitive=False)
 
 
 _PROBLEM = [
     click.Argument(["file"], type=_PATH),
-    _flag("--variables", metavar="X,Y", help="The variables of a matrix file, in its order."),
+    _names("--variables", metavar="X,Y", help="The variables of a matrix file, in its order."),
     _flag("--set", metavar="A=1/7,B=2", multiple=True, help="Give symbols values first."),
 ]
 _BACKEND = _flag("--backend", type=_choice(BACKENDS), help="Default: the fastest that can do it.")
@@ -54,11 +65,24 @@ _EVERYWHERE = [
 ]
 
 
+def _once(context: click.Context, flag: click.Parameter, values: Sequence[Any]) -> Any:
+    """Left to itself, click would keep the last value and drop the others in silence."""
+    if len(values) > 1:
+        context.fail(f"{flag.opts[0]} may be given only once")
+    return values[0] if values else None
+
+
+def _shared(option: Option) -> Option:
+    """For `check`, where an option means to each task what it means in that task's command."""
+    users = [n for n in SUMMARIES if any(o.name == option.name for o in task_named(n).options)]
+    return replace(option, help=f"As in {', '.join(users)}.")
+
+
 def _task_flag(option: Option) -> click.Option:
     traits: dict[str, dict[str, Any]] = {
-        "text": {},
+        "text": {"multiple": True, "callback": _once},
         "repeated": {"multiple": True},
-        "integer": {"type": int},
+        "integer": {"type": int, "multiple": True, "callback": _once},
         "switch": {"is_flag": True},
     }
     metavar = option.metavar or None
@@ -70,9 +94,9 @@ def build(name: str, summary: str) -> click.Command:
     if name == "check":
         example, callback = "check examples/triangle.toml", _check
         flags = [
-            _flag("--tasks", metavar="T1,T2,..", help="Default: every cheap task that applies."),
-            _flag("--backends", "--backend", metavar="B1,B2,..", help="Default: all."),
-            *map(_task_flag, running.all_options()),
+            _names("--tasks", metavar="T1,T2,..", help="Default: every cheap task that applies."),
+            _names("--backends", "--backend", metavar="B1,B2,..", help="Default: all."),
+            *(_task_flag(_shared(option)) for option in all_options()),
             *_PROBLEM,
             *_SAMPLING,
         ]
@@ -107,6 +131,9 @@ def _present(
 ) -> int:
     for path in (output, plot):
         require_writable(path)
+    written = [path.resolve() for path in (output, plot, keywords.get("record")) if path]
+    if len(set(written)) < len(written):
+        raise InputError("--output, --plot and --record each need a path of their own")
     if plot is not None:
         require_picture_format(plot)
     with progress_display() as progress:
@@ -114,6 +141,8 @@ def _present(
     write_result(result, format, output)
     if plot is not None:
         result.plot(plot)
+    if complaint := result._complaint():
+        click.echo(f"error: {complaint}", err=True)
     return int(result.exit_code)
 
 
@@ -134,8 +163,9 @@ def _answer(
     problem = _problem(file, variables, keywords)
     if not show_script:
         return _present(running.compute, task, problem, **keywords)
-    output = keywords.pop("output")
-    for name in ("format", "record", "plot"):
-        keywords.pop(name, None)
+    output, _ = keywords.pop("output"), keywords.pop("format")
+    for name in ("record", "plot"):
+        if keywords.pop(name, None):
+            raise InputError(f"--show-script runs nothing, so there is nothing to {name}")
     deliver(running.script(task, problem, **keywords), output)
     return 0

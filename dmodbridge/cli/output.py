@@ -56,7 +56,7 @@ def deliver(text: str, path: Path | None) -> None:
     """An earlier file stays whole if the writing fails."""
     text = text.rstrip("\n") + "\n"
     if path is None:
-        click.echo(text, nl=False)
+        _print(text)
         return
     draft = path.resolve().with_name(f".dmodbridge-{uuid4().hex}")
     try:
@@ -66,11 +66,21 @@ def deliver(text: str, path: Path | None) -> None:
             draft.write_text(text, encoding="utf-8")
             draft.replace(path.resolve())
     except OSError as error:
-        click.echo(text, nl=False)
+        _print(text)
         raise InputError(f"cannot write {path}: {error.strerror}; the result is above") from None
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def _print(text: str) -> None:
+    try:
+        click.echo(text, nl=False)
+    except OSError as error:
+        # Python would try once more on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise InputError(f"cannot write the result: {error.strerror}") from None
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Any
 
 from dmodbridge.algebra import LeftIdeal, Matrix, PolynomialIdeal
-from dmodbridge.algebra.notation import LATEX, MATHEMATICA, Printable
+from dmodbridge.algebra.notation import GREEK_NAMES, LATEX, MATHEMATICA, Printable
 
 Document = Mapping[str, Any]
 RESULT_FORMAT_VERSION = 1
@@ -84,9 +84,11 @@ def _is_flat_list(value: Any) -> bool:
 
 def latex_text(text: str) -> str:
     def escape(match: re.Match[str]) -> str:
+        if match[0] in GREEK_NAMES:
+            return rf"}}{LATEX.symbol(match[0])}\text{{"
         return _LATEX_ESCAPES.get(match[0], "\\" + match[0])
 
-    return r"\text{" + re.sub(r"[\\^~#$%&_{}]", escape, text) + "}"
+    return r"\text{" + re.sub(rf"[\\^~#$%&_{{}}{''.join(GREEK_NAMES)}]", escape, text) + "}"
 
 
 def to_latex(value: Any) -> str:
@@ -117,7 +119,9 @@ def to_mathematica(value: Any) -> str:
     if isinstance(value, SymbolName):
         return MATHEMATICA.symbol(value)
     if isinstance(value, str):
-        return '"' + value.replace("\\", "\\\\").replace('"', '\\"') + '"'
+        quoted = '"' + value.replace("\\", "\\\\").replace('"', '\\"') + '"'
+        # Escaped, it reads the same whatever encoding Mathematica assumes.
+        return re.sub("[\x80-\uffff]", lambda match: f"\\:{ord(match[0]):04x}", quoted)
     return str(value).replace("e", "*^") if isinstance(value, float) else str(value)
 
 

@@ -45,6 +45,18 @@ def parse_operator(text: str, field: FunctionField) -> Operator:
     return value if isinstance(value, Operator) else Operator.scalar(field, value)
 
 
+def require_clearable(operator: Operator) -> Operator:
+    """Refuse an operator that would pass the limits once its denominators are cleared."""
+    field = operator.field
+    multiple = field.one
+    for value in filter(_has_denominator, operator.terms.values()):
+        missing = field((field(value.denominator) / multiple).numerator)
+        terms = _Size.of(multiple).times(_Size.of(missing)).enforce() * len(operator.terms)
+        limits.enforce("the number of terms, with denominators cleared,", terms, limits.TERMS)
+        multiple *= missing
+    return operator
+
+
 def parse_number(text: str) -> fmpq:
     """The exact value of a number token, such as 12, 0.05 or 1e-3."""
     if len(text) < 20 and text.isdigit():
@@ -153,6 +165,8 @@ class _Evaluator:
             return (Operator.theta if theta else Operator.derivative)(field, variable)
         if name in derivation_names(field):
             raise InputError(f"a function is needed here, but '{name}' differentiates")
+        if name == "I":
+            raise InputError("undeclared name 'I' (coefficients and parameters are rational)")
         raise InputError(
             unknown_name("undeclared name", name, [*field.symbols, *self._derivations])
         )
@@ -207,9 +221,12 @@ class _Evaluator:
             terms = _Size(
                 comb(size.terms + power, power), size.bits * power, degrees, total
             ).enforce()
-            limits.enforce(
-                "the work of multiplying out", 200 * terms * power, limits.EXPANSION_WORK
+            derivatives = min(
+                comb(len(base.terms) + power - (not size.total_degree), power),
+                prod(order * power + 1 for order in orders),
             )
+            work = max(200 * terms, derivatives * len(base.terms) * _LEIBNIZ_STEP // 2) * power
+            limits.enforce("the work of multiplying out", work, limits.EXPANSION_WORK)
 
     def _power(self, base: Value, exponent: Value) -> Value:
         number = self._function(exponent, "an exponent cannot be")

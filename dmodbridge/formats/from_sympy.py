@@ -5,6 +5,7 @@ from itertools import combinations
 from typing import Any
 
 import sympy
+from flint import fmpq
 from sympy.core.function import AppliedUndef
 
 from dmodbridge.algebra import FunctionField
@@ -58,7 +59,9 @@ def _text(node: Any, field: FunctionField, depth: int) -> str:
         # The shortest decimal that the user can have typed: 0.05 means 1/20.
         return sympy.sstr(node, full_prec=False)
     if node.is_Rational:
-        return str(node)
+        return str(fmpq(int(node.p), int(node.q)))
+    if node is sympy.E:
+        return "exp(1)"
     if node in (sympy.I, sympy.pi):
         if str(node) in field.symbols:
             raise InputError(f"SymPy's constant {node} is not the declared symbol of that name")

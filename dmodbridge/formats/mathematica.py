@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from dmodbridge.algebra.notation import GREEK_NAMES, MATHEMATICA
-from dmodbridge.errors import InputError
+from dmodbridge.errors import InputError, LimitError
 from dmodbridge.formats import limits
 
 _TOKEN = re.compile(
@@ -33,8 +33,17 @@ _LETTERS = {
     ("Capital" if letter.isupper() else "") + name.capitalize(): letter
     for letter, name in GREEK_NAMES.items()
 }
-_SIGNS = {"Times": "*", "Minus": "-", "InvisibleTimes": "*", "IndentingNewLine": " "}
-_NOT_RATIONAL = ("I", "Infinity", "ComplexInfinity", "Indeterminate")
+_SIGNS = {
+    **dict.fromkeys(("Times", "InvisibleTimes"), "*"),
+    **dict.fromkeys(("IndentingNewLine", "InvisibleSpace", "NonBreakingSpace", "ThinSpace"), " "),
+    **{"Minus": "-", "Divide": "/", "ExponentialE": " E ", "Infinity": " Infinity "},
+    **dict.fromkeys(("ImaginaryI", "ImaginaryJ"), " I "),
+}
+# Any other named character may be an operator, such as \[Sqrt], and must not pass for a letter.
+_OTHER_LETTERS = re.compile(r"(Curly|Script|Gothic|DoubleStruck|Formal|Capital)\w+|Micro|HBar")
+_TYPED = {"ⅈ": r"\[ImaginaryI]", "ⅉ": r"\[ImaginaryJ]", "ⅇ": r"\[ExponentialE]"}
+_NOT_RATIONAL = ("I", "Infinity", "ComplexInfinity", "Indeterminate", "GoldenRatio", "Null")
+_CONTINUATION = re.compile(r"\\\n[ \t]*")
 _SYMBOL = re.compile(r"(?:[^\W\d][\w$]*`)*([^\W\d][\w$]*)")
 
 
@@ -50,7 +59,13 @@ class Rule(NamedTuple):
     value: Value
 
 
-Value = Entry | Rule | list["Value"]
+class Refusal(NamedTuple):
+    """An entry that we cannot read. It is an error only in a matrix."""
+
+    message: str
+
+
+Value = Entry | Rule | Refusal | list["Value"]
 
 
 class _Token(NamedTuple):
@@ -67,8 +82,9 @@ def read_statements(text: str) -> dict[str, Value]:
 def _tokens(text: str) -> Iterator[_Token]:
     position, line = 0, 1
     while position < len(text):
-        if text.startswith("\\\n", position):
-            position, line = position + 2, line + 1
+        # A long number or name goes on after the indentation of the next line.
+        if continuation := _CONTINUATION.match(text, position):
+            position, line = continuation.end(), line + 1
             continue
         match = _TOKEN.match(text, position)
         assert match is not None
@@ -92,12 +108,14 @@ def _end_of_comment(text: str, start: int, line: int) -> int:
 
 class _Reader:
     def __init__(self, text: str):
-        self._tokens = _tokens(text)
+        text = re.sub(r"\\:([0-9a-fA-F]{4})", _escaped_letter, text)
+        self._has_plain_epsilon = "\\[Epsilon]" in text or "ϵ" in text
+        typed = _TYPED | ({"ε": r"\[CurlyEpsilon]"} if "ϵ" in text else {})
+        self._tokens = _tokens(text.translate(str.maketrans(typed)))
         self._next = next(self._tokens)
         self._lists: dict[str, Value] = {}
         self._scalars: dict[str, str] = {}
         self._used: set[str] = set()
-        self._has_plain_epsilon = "\\[Epsilon]" in text
 
     def _advance(self) -> _Token:
         taken, self._next = self._next, next(self._tokens, self._next)
@@ -129,6 +147,8 @@ class _Reader:
             return
         left = self._raw_text(top_level=True)
         if _HARMLESS.fullmatch(left) and self._next.text != "=":
+            if left.startswith(("Clear", "Remove")):
+                self._forget(left.partition("[")[2][:-1], line)
             return
         name = self._translate(re.sub(r"\[\s*([\w$]+)_?\s*\]$", r"_\1", left), line, defining=True)
         if self._next.text != "=" and name in self._lists:
@@ -141,11 +161,12 @@ class _Reader:
             )
         self._advance()
         value = self._value(0)
-        lists = set(self._lists)
-        self._lists.pop(name, None)
+        if isinstance(value, Refusal):
+            raise InputError(value.message)
         if not isinstance(value, Entry):
+            self._lists.pop(name, None)
             self._lists[name] = value
-        elif "{" in value.text or lists & set(_SYMBOL.findall(value.text)):
+        elif "{" in value.text or any(s in self._lists for s in _SYMBOL.findall(value.text)):
             raise InputError(
                 f"line {line}: cannot follow {value.text[:40]!r}; write the matrix out as a list "
                 "of rows (Normal does that for a SparseArray)"
@@ -153,7 +174,13 @@ class _Reader:
         elif name in self._used:
             raise InputError(f"line {line}: {name} is assigned after it was used; assign it first")
         else:
+            self._lists.pop(name, None)
             self._scalars[name] = value.text
+
+    def _forget(self, arguments: str, line: int) -> None:
+        names = self._translate(arguments, line, defining=True).replace(",", " ").split()
+        for name in [*self._scalars] if "*" in arguments else names:
+            self._scalars.pop(name.strip('"'), None)
 
     def _value(self, depth: int) -> Value:
         limits.enforce(f"line {self._next.line}: the nesting of lists", depth, limits.NESTING)
@@ -170,7 +197,12 @@ class _Reader:
             return Rule(key, self._value(depth + 1))
         if raw.startswith('"'):
             return Entry(raw, line)
-        text = self._translate(raw, line)
+        try:
+            text = self._translate(raw, line)
+        except LimitError:
+            raise
+        except InputError as error:
+            return Refusal(str(error))
         return self._lists.get(text, Entry(text, line))
 
     def _items(self, depth: int) -> list[Value]:
@@ -204,11 +236,16 @@ class _Reader:
 
     def _translate(self, raw: str, line: int, *, defining: bool = False) -> str:
         """Mathematica's spelling of an expression in ours."""
-        text = re.sub(r"\\\[(\w+)\]", self._character, " ".join(raw.split()))
+        text = re.sub(r"\\\[(\w+)\]", lambda m: self._character(m[1], line), " ".join(raw.split()))
+        if number := re.search(r"(?<![\w$])[0-9]*+\.[0-9]*+[eE][-+]?[0-9]+", text):
+            raise InputError(
+                f"line {line}: Mathematica reads {number[0][:30]} with a symbol e; "
+                "write a power of ten as in 1.5*^-3"
+            )
         # Mathematica writes 2000 as 2*^3, and reads 2e3 as 2 times the symbol e3.
-        text = re.sub(r"(?<![\w$.])([0-9]+\.?[0-9]*)(?=[eE])", r"\1*", text)
+        text = re.sub(r"(?<![\w$.])([0-9]++\.?[0-9]*+)(?=[eE])", r"\1*", text)
         text = re.sub(r"(?<=[0-9.])(?:`+[0-9.]*)?\*\^(?=[-+]?[0-9])", "e", text)
-        text = re.sub(r"(?<![\w$])([0-9]+\.?[0-9]*)`+[0-9.]*", r"\1", text)
+        text = re.sub(r"(?<![\w$])([0-9]++\.?[0-9]*+)`+[0-9.]*", r"\1", text)
         text = re.sub(r"Subscript\[ ?([\w$]+) ?, ?(\w+) ?\]", r"\1_\2", text)
         text = re.sub(r"(?<![\w$])([a-zα-ω]\w*)\[ ?([0-9]+) ?\]", r"\1_\2", text)
 
@@ -234,12 +271,17 @@ class _Reader:
         limits.enforce(f"line {line}: the length", expanded, limits.EXPRESSION_CHARACTERS)
         return _SYMBOL.sub(symbol, text)
 
-    def _character(self, match: re.Match[str]) -> str:
-        if match[1] == "CurlyEpsilon" and not self._has_plain_epsilon:
+    def _character(self, name: str, line: int) -> str:
+        if name == "CurlyEpsilon" and not self._has_plain_epsilon:
             return "ε"
-        if match[1] == "ImaginaryI":
-            return " I "
-        return _LETTERS.get(match[1]) or _SIGNS.get(match[1]) or match[1]
+        if not (name in _LETTERS or name in _SIGNS or _OTHER_LETTERS.fullmatch(name)):
+            raise InputError(f"line {line}: \\[{name[:40]}] is no part of a rational function")
+        return _LETTERS.get(name) or _SIGNS.get(name) or name
+
+
+def _escaped_letter(match: re.Match[str]) -> str:
+    character = chr(int(match[1], 16))
+    return character if character.isalpha() else match[0]
 
 
 def user_name(symbol: str) -> str:

@@ -11,8 +11,15 @@ from dmodbridge.algebra import FunctionField, Matrix
 from dmodbridge.errors import InputError
 from dmodbridge.formats import limits
 from dmodbridge.formats.expressions import located, parse_function
-from dmodbridge.formats.mathematica import Entry, Rule, Value, read_statements
+from dmodbridge.formats.mathematica import Entry, Refusal, Rule, Value, read_statements
 from dmodbridge.formats.syntax import names_in
+
+ON_HYPERSURFACE = "these matrices hold only on a hypersurface; load the original problem"
+# What a spreadsheet makes of 1/2. Each would pass for an expression.
+_DATE = re.compile(
+    r"\d{1,2}/\d{1,2}/\d{2,4}|\d{4}-\d\d-\d\d|(\d\d?-)?(?P<month>Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep"
+    r"|Oct|Nov|Dec)(?(1)(-\d+)?|-\d+)"
+)
 
 
 @dataclass(frozen=True)
@@ -47,7 +54,7 @@ def read_text_matrices(text: str) -> list[TextMatrix]:
     """The matrices in a file, whose format is told from its content."""
     if text.lstrip().lower().startswith("%%matrixmarket"):
         return [_matrix_market(text)]
-    uncommented = re.sub(r"(?m)^\s*[#%].*", "", text)
+    uncommented = re.sub(r"(?m)^[ \t]*[#%].*", "", text)
     if re.search(r"\{|<\||\(\*", uncommented):
         return _mathematica(text)
     return [_separated_rows(text)]
@@ -70,8 +77,10 @@ def _matrices_in(value: Value, label: str) -> list[TextMatrix]:
     rules = [item for item in value if isinstance(item, Rule)]
     if len(rules) == len(value):
         if (inner := dict(rules).get("matrices")) is not None:
+            if "hypersurface" in dict(rules):
+                raise InputError(ON_HYPERSURFACE)
             return _matrices_in(inner, label)
-        if all(isinstance(rule.value, Entry) for rule in rules):
+        if all(isinstance(rule.value, Entry | Refusal) for rule in rules):
             return []
         return [TextMatrix(_rows(r.value, f"the matrix of {r.key}"), True, r.key) for r in rules]
     if not any(isinstance(item, list) for item in value):
@@ -86,8 +95,12 @@ def _rows(value: Value, place: str) -> list[list[Entry]]:
     if not isinstance(value, list):
         hint = "; apply Normal to a SparseArray" * ("SparseArray" in str(value)[:40])
         raise InputError(f"{place}: expected a list of rows{hint}")
+    limits.enforce("the size of the matrix", len(value), limits.MATRIX_SIZE)
     rows = []
     for number, row in enumerate(value, 1):
+        for item in row if isinstance(row, list) else [row]:
+            if isinstance(item, Refusal):
+                raise InputError(item.message)
         entries = [item for item in row if isinstance(item, Entry)] if isinstance(row, list) else []
         if not isinstance(row, list) or len(entries) != len(row):
             raise InputError(f"{place}, row {number}: expected a list of expressions")
@@ -135,9 +148,10 @@ def _is_count(text: str) -> bool:
 
 
 def _separated_rows(text: str) -> TextMatrix:
-    lines = _content_lines(text)
+    lines = [line for line in _content_lines(text) if not re.fullmatch("sep=.", line.text)]
     if not lines:
         raise InputError("the file is empty")
+    limits.enforce("the size of the matrix", len(lines), limits.MATRIX_SIZE)
     separator = next((mark for mark in "\t;," if mark in lines[0].text), "\t")
     rows = []
     for content, line in lines:
@@ -149,5 +163,10 @@ def _separated_rows(text: str) -> TextMatrix:
                 raise InputError(f"line {line}: {error}") from None
         while cells and not cells[-1].strip():
             cells.pop()
+        if date := next(filter(_DATE.fullmatch, map(str.strip, cells)), None):
+            raise InputError(
+                f"line {line}: {date} looks like a fraction that a spreadsheet took for a date; "
+                "save the cells as text, or put this one in brackets"
+            )
         rows.append([Entry(cell.strip(), line) for cell in cells])
     return TextMatrix(rows)

@@ -9,11 +9,16 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, Protocol, TypeVar, runtime_checkable
 
-from dmodbridge.algebra import FunctionField, LeftIdeal, RationalFunction
+from dmodbridge.algebra import FunctionField, LeftIdeal, Matrix, Operator, RationalFunction
 from dmodbridge.errors import InputError, LimitError
-from dmodbridge.formats.expressions import located, parse_function, parse_operator
+from dmodbridge.formats.expressions import (
+    located,
+    parse_function,
+    parse_operator,
+    require_clearable,
+)
 from dmodbridge.formats.names import declare, unknown_name
-from dmodbridge.formats.values import as_text, is_sympy
+from dmodbridge.formats.values import as_list, as_text, is_sympy
 
 FORMAT_VERSION = 1
 HEADER_KEYS = ("format_version", "variables", "parameters")
@@ -72,10 +77,10 @@ class Table:
 
 
 def convert_list(items: Any, convert: Callable[[Any], T], item: str = "item") -> list[T]:
-    if not isinstance(items, list | tuple):
+    if (listed := as_list(items)) is None:
         raise InputError(f"expected a list in square brackets, but found {str(items)[:60]!r}")
     converted = []
-    for number, value in enumerate(items, 1):
+    for number, value in enumerate(listed, 1):
         with located(f"{item} {number}"):
             converted.append(convert(value))
     return converted
@@ -83,7 +88,7 @@ def convert_list(items: Any, convert: Callable[[Any], T], item: str = "item") ->
 
 def expression_text(value: Any, field: FunctionField) -> str:
     """The text of one expression: a string, a number or a SymPy expression."""
-    if isinstance(value, list | tuple | Mapping):
+    if isinstance(value, Mapping | Matrix | LeftIdeal) or as_list(value) is not None:
         raise InputError(f"expected one expression, but found {str(value)[:60]}")
     return as_text(value, field)
 
@@ -130,10 +135,11 @@ def read_declarations(document: Table) -> FunctionField:
 def read_operators(document: Table, field: FunctionField) -> LeftIdeal:
     if not field.variables:
         raise InputError("variables: operators need at least one variable")
-    operators = document.read_list(
-        "operators", lambda value: parse_operator(expression_text(value, field), field)
-    )
-    return LeftIdeal(field, operators)
+
+    def read(value: Any) -> Operator:
+        return require_clearable(parse_operator(expression_text(value, field), field))
+
+    return LeftIdeal(field, document.read_list("operators", read))
 
 
 def problem_text(problem: Problem) -> str:

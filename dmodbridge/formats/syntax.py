@@ -22,6 +22,8 @@ _TOKEN = re.compile(
     |(?P<other>.)""",
     re.VERBOSE | re.DOTALL,
 )
+# Even where products are implicit, nobody means sqrt(x) as a symbol sqrt times x.
+_FUNCTION = re.compile(r"(?i:sqrt|log|ln|exp|abs|polylog|(?:arc|a)?(?:sin|cos|tan)h?)\(")
 
 
 class Node(NamedTuple):
@@ -41,7 +43,11 @@ def normal_name(name: str) -> str:
 def names_in(text: str) -> set[str]:
     """The symbols in an expression, without parsing it. Functions that it calls are left out."""
     names = (m for m in _TOKEN.finditer(text) if m.lastgroup == "name")
-    return {normal_name(m[0]) for m in names if not text.startswith("[", m.end())}
+    return {
+        normal_name(m[0])
+        for m in names
+        if not (text.startswith("[", m.end()) or _FUNCTION.match(text, m.start()))
+    }
 
 
 def error_at(
@@ -110,7 +116,7 @@ class _Parser:
                 inverted = Node("reciprocal", sign.position, "", (factor,))
                 factors.append(factor if sign.text == "*" else inverted)
             elif self._next.kind in ("name", "number") or self._next.text == "(":
-                if not self._implicit_products:
+                if not self._implicit_products or self._next.text.startswith("."):
                     raise self._fail("a * is missing")
                 factors.append(self._signed())
             elif len(factors) == 1:
@@ -149,7 +155,8 @@ class _Parser:
             return self._advance()
         if self._next.kind == "name":
             name = self._advance()
-            if self._next.text == "[" or (self._next.text == "(" and not self._implicit_products):
+            is_call = not self._implicit_products or _FUNCTION.match(self._text, name.position)
+            if self._next.text == "[" or (self._next.text == "(" and is_call):
                 return Node("call", name.position, name.text, self._bracketed(commas=True))
             return Node("name", name.position, normal_name(name.text))
         if self._next.text == "(":

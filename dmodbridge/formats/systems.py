@@ -20,6 +20,8 @@ from dmodbridge.formats.values import is_sympy
 
 # A folder of 0.txt, 1.txt, … lists its variables in this file, one on each line.
 VARIABLE_LIST = "vars.txt"
+# How other programs spell what is no rational number. Undeclared, these would pass for parameters.
+_NOT_SYMBOLS = {"I", "nan", "NaN", "inf", "Inf", "oo", "zoo", "infinity", "Infinity", "undefined"}
 
 
 def read_matrix(rows: Any, field: FunctionField) -> Matrix:
@@ -46,6 +48,8 @@ def integrable_system(field: FunctionField, matrices: Mapping[str, Matrix]) -> P
 
 
 def read_matrices(document: Table, field: FunctionField) -> PfaffianSystem:
+    if not field.variables:
+        raise InputError("variables: matrices need at least one variable")
     given = document.table("matrices")
     table = Table({normal_name(k): v for k, v in given.entries.items()}, given.path, given.folder)
     table.allow_only(field.variables)
@@ -106,6 +110,11 @@ def listed_variables(folder: Path) -> list[str]:
 def _system(texts: Mapping[str, TextMatrix]) -> PfaffianSystem:
     symbols = set().union(*(matrix.symbols() for matrix in texts.values()))
     for name, matrix in texts.items():
+        if not matrix.implicit_products and symbols & _NOT_SYMBOLS - texts.keys():
+            raise InputError(
+                f"an entry holds {min(symbols & _NOT_SYMBOLS - texts.keys())}, but coefficients "
+                "must be rational; if that is a parameter, declare it in a problem file"
+            )
         # A mistyped variable would silently turn the real one into a parameter.
         if symbols - texts.keys() and name not in symbols and matrix.variable is None:
             raise InputError(
@@ -121,7 +130,7 @@ def _system(texts: Mapping[str, TextMatrix]) -> PfaffianSystem:
 
 
 def _by_variable(found: Sequence[TextMatrix], variables: Sequence[str]) -> dict[str, TextMatrix]:
-    """Match by an association's keys, else by names such as Ax and Ay, else by position."""
+    """Match by an association's keys, else by names such as Ax or A1, else by position."""
     keyed = {matrix.variable: matrix for matrix in found if matrix.variable}
     if keyed:
         if sorted(keyed) != sorted(variables) or len(keyed) != len(found):
@@ -139,9 +148,15 @@ def _by_variable(found: Sequence[TextMatrix], variables: Sequence[str]) -> dict[
     named = {
         name: matrix
         for matrix in found
-        for name in variables
-        if re.fullmatch(rf"[^\W\d]\w*?_?{re.escape(name)}", matrix.label)
+        if (name := max(_endings(matrix.label, variables), key=len, default=None))
     }
-    if len({id(matrix) for matrix in named.values()}) == len(variables):
+    if len(named) == len(variables):
         return {name: named[name] for name in variables}
+    numbered = [re.fullmatch(r"(\D+)([0-9]{1,4})", matrix.label) for matrix in found]
+    if all(numbered) and len({match[1] for match in numbered if match}) == 1:
+        found = sorted(found, key=lambda matrix: (len(matrix.label), matrix.label))
     return dict(zip(variables, found, strict=True))
+
+
+def _endings(label: str, variables: Sequence[str]) -> list[str]:
+    return [name for name in variables if re.fullmatch(rf"[^\W\d]\w*{re.escape(name)}", label)]

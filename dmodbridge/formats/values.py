@@ -5,9 +5,10 @@ from __future__ import annotations
 import numbers
 import re
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from math import log10
 from typing import Any
 
 from flint import acb, arb, fmpq, fmpz
@@ -15,6 +16,7 @@ from flint import acb, arb, fmpq, fmpz
 from dmodbridge.algebra import FunctionField, RationalFunction
 from dmodbridge.algebra.notation import Printable
 from dmodbridge.errors import InputError
+from dmodbridge.formats import limits
 from dmodbridge.formats.expressions import located, parse_function
 from dmodbridge.formats.names import unknown_name
 from dmodbridge.formats.syntax import normal_name
@@ -30,6 +32,8 @@ def as_text(value: Any, field: FunctionField) -> str:
         return value
     if isinstance(value, bool) or value is None:
         raise InputError(f"expected an expression, but found {value}")
+    if (items := as_list(value)) is not None:
+        return ",".join(as_text(item, field) for item in items)
     if is_sympy(value):
         from dmodbridge.formats.from_sympy import sympy_text
 
@@ -46,13 +50,39 @@ def as_text(value: Any, field: FunctionField) -> str:
         return f"{value.real} + ({value.imag})*I"
     if isinstance(value, Mapping):
         return ",".join(f"{as_text(k, field)}={as_text(v, field)}" for k, v in value.items())
-    if isinstance(value, list | tuple):
-        return ",".join(as_text(item, field) for item in value)
     raise InputError(f"expected an expression, but found the {type(value).__name__} {value!r}")
 
 
+def as_list(value: Any) -> list[Any] | None:
+    """The items of anything that has them in order, such as a NumPy or SymPy vector; else None."""
+    if isinstance(value, str | bytes):
+        return None
+    if getattr(value, "shape", ()) and hasattr(value, "tolist"):
+        rows: list[Any] = value.tolist()
+        is_flat = len(value.shape) == 2 and 1 in value.shape
+        return [entry for row in rows for entry in row] if is_flat else rows
+    is_tuple = is_sympy(value) and isinstance(value, sys.modules["sympy"].Tuple)
+    return list(value) if is_tuple or isinstance(value, Sequence | Iterator) else None
+
+
+def whole_number(value: Any) -> int:
+    """An integer of any kind, or its text."""
+    if isinstance(value, str) and re.fullmatch(r"\s*-?[0-9]+\s*", value):
+        value = fmpz(value.strip())
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral | fmpz):
+        raise InputError(f"expected a whole number, but found {value!r}")
+    _require_short(int(value))
+    return int(value)
+
+
+def _require_short(number: int) -> None:
+    limits.enforce("the number of digits", number.bit_length() * log10(2), limits.OPTION_DIGITS)
+
+
 def place_text(place: Any, field: FunctionField) -> str:
-    """`as_text` for a point or a hyperplane, where SymPy's equations and infinity make sense."""
+    """`as_text` for points and assignments, where SymPy's equations and infinity make sense."""
+    if (items := as_list(place)) is not None:
+        return ",".join(place_text(item, field) for item in items)
     if is_sympy(place) and place.is_Equality:
         place = {place.lhs: place.rhs}
     if isinstance(place, Mapping):
@@ -122,4 +152,6 @@ def parse_weight(text: str, field: FunctionField) -> tuple[Fraction, ...]:
             f"a weight needs one number for each of {', '.join(field.variables)}, "
             f"but {len(items)} were given"
         )
-    return tuple(parse_function(item, field).as_fraction() for item in items)
+    weight = tuple(parse_function(item, field).as_fraction() for item in items)
+    _require_short(max((abs(w.numerator) * w.denominator for w in weight), default=0))
+    return weight

@@ -17,6 +17,8 @@ from dmodbridge.errors import (
     EngineError,
     EngineTimeoutError,
     EngineUnavailableError,
+    InputError,
+    NoAnswerError,
     UnsettledError,
     UnsupportedError,
 )
@@ -63,6 +65,17 @@ class Attempt:
         if isinstance(self.error, UnsupportedError | UnsettledError):
             return "unsupported"
         return "timeout" if isinstance(self.error, EngineTimeoutError) else "error"
+
+    @property
+    def refusal(self) -> DmodbridgeError | None:
+        """The error, if it finds fault with the question and not with the backend."""
+        is_refusal = isinstance(self.error, InputError | NoAnswerError) and self.status == "error"
+        return self.error if is_refusal else None
+
+    @property
+    def is_main(self) -> bool:
+        """Whether this is how its backend answers outside `check`."""
+        return self.route is not None and not (self.route.variant or self.route.checks_only)
 
     @property
     def sources(self) -> set[str]:

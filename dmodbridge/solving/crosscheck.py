@@ -20,7 +20,7 @@ from dmodbridge.solving.attempts import Attempt, capable_routes, run_attempt
 from dmodbridge.solving.interruption import Stopped, stop_thread
 from dmodbridge.solving.reports import Report, TaskReport
 from dmodbridge.solving.requests import Request, Settings
-from dmodbridge.tasks import SUMMARIES, task_named
+from dmodbridge.tasks import SUMMARIES, all_options, task_named
 from dmodbridge.tasks.questions import Question
 
 DEFAULT_TIMEOUT = 60.0
@@ -29,7 +29,7 @@ Job = tuple[Attempt, Question]
 
 def cheap_tasks(request: Request) -> list[str]:
     tasks = map(task_named, SUMMARIES)
-    return [task.name for task in tasks if task.cheap(request.question(task))]
+    return [t.name for t in tasks if t.cheap(replace(request.question(t), options=request.options))]
 
 
 def crosscheck(
@@ -39,9 +39,14 @@ def crosscheck(
     settings = replace(settings, timeout=settings.timeout or DEFAULT_TIMEOUT)
     definitions = [task_named(name) for name in tasks]
     used = {option.name for task in definitions for option in task.options}
-    if unused := sorted(request.options.keys() - used):
-        raise InputError(f"--{unused[0]} applies to none of the tasks ({', '.join(tasks)})")
-    questions = [task.prepare(request.question(task)) for task in definitions]
+    for option in all_options():
+        if option.name in request.options.keys() - used:
+            raise InputError(
+                f"{option.flag} applies to none of the tasks ({', '.join(tasks)}); "
+                "--tasks chooses others"
+            )
+    asked = [request.question(task) for task in definitions]
+    questions = [task.prepare(question) for task, question in zip(definitions, asked, strict=True)]
     jobs = {
         backend: [(a, q) for q in questions for a in _plan(backend, q, settings)]
         for backend in backends
@@ -50,7 +55,10 @@ def crosscheck(
         [[j for j in queue if j[0].error is None] for queue in jobs.values()], settings
     )
     attempts = [attempt for queue in jobs.values() for attempt, _ in queue]
-    return Report({t: TaskReport.of([a for a in attempts if a.task == t]) for t in tasks})
+    return Report(
+        {task: TaskReport.of([a for a in attempts if a.task == task]) for task in tasks},
+        frozenset(question.task for question in asked if question.options),
+    )
 
 
 def _plan(backend: str, question: Question, settings: Settings) -> list[Attempt]:

@@ -49,6 +49,8 @@ def require_free(folder: Path) -> None:
             if folder.resolve() == Path.cwd():
                 raise InputError("name a new folder, not the current one")
             folder.parent.mkdir(parents=True, exist_ok=True)
+        except InputError:
+            raise
         except (OSError, ValueError) as error:
             raise InputError(f"cannot use {folder}: {getattr(error, 'strerror', error)}") from None
         if not os.access(folder.parent, os.W_OK):

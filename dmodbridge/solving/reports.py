@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import combinations, zip_longest
+from itertools import combinations, product, zip_longest
 from types import MappingProxyType
 from typing import Any
 
 from dmodbridge.engines import BACKENDS
-from dmodbridge.errors import CertificateError, InputError, NoAnswerError
+from dmodbridge.errors import CertificateError, NoAnswerError
 from dmodbridge.formats.documents import Document
 from dmodbridge.solving.attempts import Attempt
 from dmodbridge.tasks.answers import Answer, Result, brief
@@ -52,6 +52,11 @@ class TaskReport:
         """There is no vote: one difference, or one failed certificate, is a disagreement."""
         answered = [attempt for attempt in attempts if attempt.answer is not None]
         differences = [str(a.error) for a in attempts if isinstance(a.error, CertificateError)]
+        differences += [
+            f"{one.name} has an answer, but {other.name} finds none: {brief(other.error, 200)}"
+            for one, other in product(answered, attempts)
+            if one.is_main and other.is_main and isinstance(other.refusal, NoAnswerError)
+        ]
         notes = []
         if sampled := [attempt for attempt in answered if attempt.sampled]:
             who = ", ".join(a.name for a in sampled) + (" were" if sampled[1:] else " was")
@@ -109,6 +114,8 @@ class Report(Result):
     """What `check` found. `str` gives its table."""
 
     tasks: Mapping[str, TaskReport]
+    _with_options: frozenset[str] = frozenset()
+    """The tasks that the user gave an option for."""
 
     @property
     def verdict(self) -> str:
@@ -118,11 +125,18 @@ class Report(Result):
 
     @property
     def exit_code(self) -> int:
-        if self.verdict != "unchecked":
-            return int(self.verdict == "disagree")
-        errors = [attempt.error for attempt in self._attempts]
-        no_answer = any(isinstance(error, InputError | NoAnswerError) for error in errors)
-        return 2 if no_answer and all(errors) else 3
+        if self.verdict == "disagree":
+            return 1
+        return 2 if self._complaint() else 0 if self.verdict == "agree" else 3
+
+    def _complaint(self) -> str | None:
+        """A task may lack an answer, unless all do or the user's own option leads to that."""
+        for name, report in self.tasks.items():
+            scope = report._attempts if name in self._with_options else self._attempts
+            refusal = next(filter(None, (attempt.refusal for attempt in report._attempts)), None)
+            if refusal and all(attempt.error for attempt in scope):
+                return f"{name}: {refusal}"
+        return None
 
     @property
     def _attempts(self) -> list[Attempt]:
@@ -176,11 +190,13 @@ class Report(Result):
                         remarks.append(f"  {name}: {brief(cell.answer._summary(), 200)}")
             notes = report.notes + (report.answer.notes if report.answer else ())
             remarks += [f"{task}: {note}" for note in notes if not note.startswith("certified")]
+            reasons: dict[str, list[str]] = {}
             for attempt in report._attempts:
                 if attempt.status == "unavailable":
                     remarks.append(f"{attempt.name} is unavailable; `dmodbridge doctor` says why")
                 elif attempt.error and attempt.route:
-                    remarks.append(f"{task}, {attempt.name}: {brief(attempt.error, 300)}")
+                    reasons.setdefault(brief(attempt.error, 300), []).append(attempt.name)
+            remarks += [f"{task}, {', '.join(names)}: {why}" for why, names in reasons.items()]
         return list(dict.fromkeys(remarks))
 
 

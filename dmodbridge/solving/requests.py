@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from math import isfinite
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +13,12 @@ from dmodbridge.errors import InputError
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.names import unknown_name
 from dmodbridge.formats.problem_file import Problem
-from dmodbridge.formats.values import as_text, parse_values
+from dmodbridge.formats.values import parse_values, place_text, whole_number
 from dmodbridge.problems import with_values
 from dmodbridge.runners import RUNNERS
 from dmodbridge.tasks.questions import Option, OptionValue, Question, Task
 
-_LONGEST_TIMEOUT = 1e8
+_LONGEST_TIMEOUT = 10**8
 
 
 def _silence(stage: str, done: int, total: int | None) -> None:
@@ -40,15 +39,24 @@ class Settings:
     def __post_init__(self) -> None:
         if self.runner not in RUNNERS:
             raise InputError(unknown_name("unknown runner", str(self.runner), RUNNERS))
-        seconds = self.timeout
-        if seconds is not None and not (
-            isinstance(seconds, int | float)
-            and isfinite(seconds)
-            and 0 < seconds <= _LONGEST_TIMEOUT
-        ):
-            raise InputError(f"--timeout: expected a positive number of seconds, not {seconds!r}")
-        if type(self.seed) is not int:
-            raise InputError(f"--seed: expected a whole number, not {self.seed!r}")
+        if self.timeout is not None:
+            object.__setattr__(self, "timeout", _seconds(self.timeout))
+        with located("--seed"):
+            object.__setattr__(self, "seed", whole_number(self.seed))
+        if not isinstance(self.scheduler, str | None):
+            raise InputError(f"--scheduler: expected an address, not {self.scheduler!r}")
+        if not callable(self.progress):
+            raise InputError(f"progress: expected a function, not {self.progress!r}")
+
+
+def _seconds(value: Any) -> float:
+    try:
+        seconds = float(value)
+    except (TypeError, ValueError, OverflowError):
+        seconds = 0
+    if isinstance(value, bool) or not 0 < seconds <= _LONGEST_TIMEOUT:
+        raise InputError(f"--timeout: expected seconds, above 0 and up to {_LONGEST_TIMEOUT:,}")
+    return seconds
 
 
 @dataclass(frozen=True)
@@ -72,7 +80,7 @@ class Request:
             if value is not None and value is not False:
                 options[name] = by_name[name].normalised(value, problem.field)
         with located("--set"):
-            text = "" if assignments is None else as_text(assignments, problem.field)
+            text = "" if assignments is None else place_text(assignments, problem.field)
         return cls(problem, text, {name: value for name, value in options.items() if value != ()})
 
     def question(self, task: Task) -> Question:
@@ -85,6 +93,6 @@ class Request:
 
 
 def backend_named(name: Any) -> str:
-    if name not in BACKENDS:
+    if str(name).lower() not in BACKENDS:
         raise InputError(unknown_name("unknown backend", str(name), BACKENDS))
-    return str(name)
+    return str(name).lower()

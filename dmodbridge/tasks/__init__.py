@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from dmodbridge.errors import InputError
 
 if TYPE_CHECKING:
-    from dmodbridge.tasks.questions import Task
+    from dmodbridge.tasks.questions import Option, Task
 
 # The one table of tasks. Each has a module of its name with a `TASK`, imported on first use.
 SUMMARIES = {
@@ -34,9 +34,18 @@ def module_name(task: str) -> str:
 
 
 def task_named(name: str) -> Task:
-    if name not in SUMMARIES:
+    if not isinstance(name, str) or name not in SUMMARIES:
         from dmodbridge.formats.names import unknown_name
 
-        raise InputError(unknown_name("unknown task", name, SUMMARIES))
+        raise InputError(unknown_name("unknown task", str(name), SUMMARIES))
     task: Task = import_module(f"{__name__}.{module_name(name)}").TASK
     return task
+
+
+def all_options() -> list[Option]:
+    """The options of all tasks, each once."""
+    found: dict[str, Option] = {}
+    for name in SUMMARIES:
+        for option in task_named(name).options:
+            found.setdefault(option.name, option)
+    return list(found.values())

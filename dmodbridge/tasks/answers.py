@@ -8,14 +8,22 @@ from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from typing import Any, Self
 
-from dmodbridge.algebra import Matrix, PfaffianSystem
+from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.formats import documents
-from dmodbridge.formats.documents import Document
+from dmodbridge.formats.documents import Document, SymbolName
 from dmodbridge.formats.problem_file import Problem, problem_text
+
+# A notebook shows a longer answer as text, since typesetting it would freeze the browser.
+_LONGEST_FORMULA = 50_000
+Place = tuple[tuple[str, RationalFunction | str], ...]
 
 
 class Result(ABC):
     """Whatever a command returns. Its attributes are named as its JSON keys are."""
+
+    def __init_subclass__(cls) -> None:
+        # Or `dataclass` would write one that shows the private fields.
+        setattr(cls, "__repr__", Result.__repr__)  # noqa: B010
 
     @abstractmethod
     def _entries(self) -> Document:
@@ -31,6 +39,10 @@ class Result(ABC):
     @property
     def exit_code(self) -> int:
         return 0
+
+    def _complaint(self) -> str | None:
+        """What is wrong with the input, if the result came out all the same."""
+        return None
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON data."""
@@ -53,11 +65,8 @@ class Result(ABC):
         """A problem file if this is a system of equations; else the JSON keys as TOML."""
         return documents.to_toml(self._document())
 
-    def _repr_latex_(self) -> str:
-        return f"$${self.to_latex()}$$"
-
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(str(self))
+    def __repr__(self) -> str:
+        return str(self)
 
     def __str__(self) -> str:
         return documents.to_text(self._shown())
@@ -97,6 +106,12 @@ class Answer(Result):
     def _document(self) -> Document:
         return {**self._entries(), "notes": self.notes}
 
+    def _repr_latex_(self) -> str | None:
+        caveats = [note for note in self.notes if not note.startswith("certified")]
+        notes = {f"note {number}": note for number, note in enumerate(caveats, 1)}
+        formula = documents.to_latex({**self._shown(), **notes})
+        return f"$${formula}$$" if len(formula) <= _LONGEST_FORMULA else None
+
     def to_toml(self) -> str:
         problem = self._problem()
         if problem is None:
@@ -127,6 +142,20 @@ class WithSystem:
     @property
     def matrices(self) -> Mapping[str, Matrix]:
         return self.system.matrices
+
+
+class WithPlace:
+    """The key of an answer that holds on hyperplanes."""
+
+    _place: Place
+
+    @property
+    def at(self) -> dict[str, RationalFunction | str]:
+        """The variables that were fixed, in turn, with their values."""
+        return dict(self._place)
+
+    def _place_entries(self) -> Document:
+        return {"at": {SymbolName(name): v for name, v in self._place}} if self._place else {}
 
 
 def _comment(entries: Document, problem: Problem) -> str:

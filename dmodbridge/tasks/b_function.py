@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Self
 
 from dmodbridge.algebra import FunctionField, RationalFunction
@@ -48,6 +50,10 @@ class BFunction(Answer):
         return value_difference("polynomial", self.polynomial, other.polynomial)
 
 
+def _suits(weight: Sequence[Fraction]) -> bool:
+    return any(weight) and all(entry.denominator == 1 for entry in weight)
+
+
 def _prepare(question: Question) -> Question:
     question = as_ideal(question)
     if (weight := question.weight) is None:
@@ -57,7 +63,7 @@ def _prepare(question: Question) -> Question:
             options={WEIGHT.name: ones},
             notes=(*question.notes, f"no weight was given, so it is {ones}"),
         )
-    if not any(weight) or any(entry.denominator != 1 for entry in weight):
+    if not _suits(weight):
         raise InputError("--weight: a b-function needs whole numbers, not all zero")
     return question
 
@@ -75,5 +81,5 @@ TASK = Task(
     _prepare,
     options=(WEIGHT,),
     finish=_monic,
-    cheap=lambda question: has_operators(question.problem) and WEIGHT.name in question.options,
+    cheap=lambda question: has_operators(question.problem) and _suits(question.weight or ()),
 )

@@ -7,7 +7,14 @@ from typing import Any, Self
 
 from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.formats.documents import Document, SymbolName
-from dmodbridge.tasks.answers import Answer, WithSystem, basis_difference, value_difference
+from dmodbridge.tasks.answers import (
+    Answer,
+    Place,
+    WithPlace,
+    WithSystem,
+    basis_difference,
+    value_difference,
+)
 from dmodbridge.tasks.places import AT, subspace_of
 from dmodbridge.tasks.questions import Question, Task, gkz_as_ideal
 
@@ -21,7 +28,7 @@ class PoleBound:
 
 
 @dataclass(frozen=True)
-class Eigenring(WithSystem, Answer):
+class Eigenring(WithPlace, WithSystem, Answer):
     """A basis over Q(parameters) of all rational T with ∂T = P·T − T·P for each variable.
 
     If F is a solution, so is T·F. The transposes solve 2.24 of arXiv:2305.01585.
@@ -35,16 +42,15 @@ class Eigenring(WithSystem, Answer):
     pole_bounds: tuple[PoleBound, ...]
     degree_bound: int
     """No numerator exceeds its denominator by more, in total degree in the variables."""
-    at: tuple[tuple[str, RationalFunction | str], ...] = ()
+    _place: Place = ()
 
     @property
     def dimension(self) -> int:
         return len(self.basis)
 
     def _entries(self) -> Document:
-        place = {"at": {SymbolName(name): value for name, value in self.at}} if self.at else {}
         return {
-            **place,
+            **self._place_entries(),
             "dimension": self.dimension,
             "rank": self.rank,
             "variables": list(map(SymbolName, self.variables)),

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Self
 
-from flint import acb, acb_mat, fmpq
+from flint import acb, acb_mat, arb, fmpq
 
 from dmodbridge.errors import InputError
 from dmodbridge.formats import limits
@@ -44,7 +44,20 @@ class Evaluation(Answer):
     """False if the radii are only estimates."""
     basis: tuple[Any, ...]
     _is_matrix: bool
-    _draw: Callable[[str | os.PathLike[str]], None] = field(compare=False, repr=False)
+    _draw: Callable[[str | os.PathLike[str]], None] | None
+
+    def __eq__(self, other: object) -> bool:
+        """By the discs that are printed, since an inexact ball equals none, not even itself."""
+        return isinstance(other, Evaluation) and self._shown() == other._shown()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """python-flint cannot pickle a ball."""
+        columns = [[(_dyadics(z.real), _dyadics(z.imag)) for z in c] for c in self._columns]
+        return {**vars(self), "_columns": columns, "_draw": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        columns = (tuple(acb(arb(*re), arb(*im)) for re, im in c) for c in state["_columns"])
+        vars(self).update(state, _columns=tuple(columns))
 
     def __hash__(self) -> int:
         return hash((self.labels, self._discs))
@@ -61,6 +74,8 @@ class Evaluation(Answer):
 
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Draw the values along the path."""
+        if self._draw is None:
+            raise InputError("a pickled or copied answer has lost its path; evaluate again to plot")
         self._draw(path)
 
     @property
@@ -86,6 +101,10 @@ class Evaluation(Answer):
             if not ours.overlaps(theirs):
                 return f"{label}: {ours} against {theirs}"
         return None
+
+
+def _dyadics(ball: arb) -> list[tuple[int, ...]]:
+    return [tuple(map(int, part.man_exp())) for part in (ball.mid(), ball.rad())]
 
 
 def value_labels(basis: Sequence[Any], columns: int, what: str) -> tuple[str, ...]:

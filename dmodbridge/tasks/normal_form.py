@@ -13,8 +13,8 @@ from dmodbridge.connections.hyperplanes import Hyperplane
 from dmodbridge.connections.normal_form import LocalForm
 from dmodbridge.connections.spectrum import Conjugates, in_order
 from dmodbridge.errors import DmodbridgeError, InputError
-from dmodbridge.formats.documents import Document, SymbolName, to_text
-from dmodbridge.tasks.answers import Answer, WithSystem, value_difference
+from dmodbridge.formats.documents import Document, to_text
+from dmodbridge.tasks.answers import Answer, Place, WithPlace, WithSystem, value_difference
 from dmodbridge.tasks.pfaffian import system_entries
 from dmodbridge.tasks.places import AT, subspace_of
 from dmodbridge.tasks.questions import Question, Task, gkz_as_ideal
@@ -60,7 +60,7 @@ class Exponents(Answer):
 
 
 @dataclass(frozen=True)
-class NormalForm(WithSystem, Exponents):
+class NormalForm(WithPlace, WithSystem, Exponents):
     """∂F′ = P′·F′ for F = gauge·F′, where F is the original basis."""
 
     system: PfaffianSystem
@@ -69,7 +69,7 @@ class NormalForm(WithSystem, Exponents):
     inverse_gauge: Matrix
     residue: Matrix
     """In the local coordinate, x − value or 1/x."""
-    at: tuple[tuple[str, Any], ...]
+    _place: Place
 
     @classmethod
     def of(cls, plane: Hyperplane, form: LocalForm, basis: tuple[Any, ...]) -> NormalForm:
@@ -89,7 +89,7 @@ class NormalForm(WithSystem, Exponents):
     def _entries(self) -> Document:
         entries = dict(system_entries(self.system, self.original_basis))
         return {
-            "at": {SymbolName(name): value for name, value in self.at},
+            **self._place_entries(),
             "original_basis": entries.pop("basis"),
             **entries,
             "gauge": self.gauge,

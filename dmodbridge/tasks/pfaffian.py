@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem
-from dmodbridge.connections.bases import certify_presentation, change_basis
+from dmodbridge.connections.bases import certify_presentation, change_basis, require_basis
 from dmodbridge.errors import InputError
 from dmodbridge.formats.documents import Document, SymbolName, to_text
 from dmodbridge.tasks.answers import Answer, WithSystem, brief, value_difference
+from dmodbridge.tasks.components import Components
+from dmodbridge.tasks.places import AT, ON
 from dmodbridge.tasks.questions import BASIS, Question, Task, gkz_as_ideal
+
+UNRELATED = "their bases cannot be related"
 
 
 @dataclass(frozen=True)
@@ -25,8 +29,8 @@ class Pfaffian(WithSystem, Answer):
     def _entries(self) -> Document:
         return system_entries(self.system, self.basis)
 
-    def _problem(self) -> PfaffianSystem:
-        return self.system
+    def _problem(self) -> PfaffianSystem | None:
+        return self.system if self.variables else None
 
     def _summary(self) -> str:
         return f"{self.rank}×{self.rank} in the basis {brief(to_text(self.basis), 300)}"
@@ -36,17 +40,25 @@ class Pfaffian(WithSystem, Answer):
             return value_difference("rank", self.rank, other.rank)
         if self.basis == other.basis:
             return matrix_difference(self.matrices, other.matrices)
-        for known, wanted in ((self, other), (other, self)):
-            if known.basis[0] == 1 and all(
-                isinstance(b, Operator) for b in known.basis + wanted.basis
-            ):
-                rows = known.system.coordinates(wanted.basis)
-                if rows.rank() < self.rank:
-                    return f"{to_text(wanted.basis)} is a basis for only one of them"
-                moved = known.system.in_basis(rows).matrices
-                pair = (moved, other.matrices) if known is self else (self.matrices, moved)
-                return matrix_difference(*pair)
-        return "their bases cannot be related"
+        return gauged_difference(self, other, Pfaffian._rows_of, UNRELATED)
+
+    def _rows_of(self, other: Self) -> Matrix | None:
+        operators = all(isinstance(element, Operator) for element in self.basis + other.basis)
+        return self.system.coordinates(other.basis) if operators and self.basis[0] == 1 else None
+
+
+def gauged_difference(
+    first: Any, second: Any, rows_of: Callable[[Any, Any], Matrix | None], unrelated: str | None
+) -> str | None:
+    """Compare two systems in the basis of one, which `rows_of` expresses through the other's."""
+    for known, wanted in ((first, second), (second, first)):
+        if (rows := rows_of(known, wanted)) is not None:
+            if rows.rank() < known.rank:
+                return f"{to_text(wanted.basis)} is a basis for only one of them"
+            moved = known.system.in_basis(rows).matrices
+            pair = (moved, second.matrices) if known is first else (first.matrices, moved)
+            return matrix_difference(*pair)
+    return unrelated
 
 
 def system_entries(system: PfaffianSystem, basis: Any) -> Document:
@@ -78,7 +90,7 @@ def matrix_difference(first: Mapping[str, Matrix], second: Mapping[str, Matrix])
 
 def _prepare(question: Question) -> Question:
     question = gkz_as_ideal(question)
-    if isinstance(question.problem, LeftIdeal | PfaffianSystem):
+    if isinstance(question.problem, LeftIdeal):
         basis = question.operator_basis
         if basis is not None and not all(basis):
             raise InputError("--basis: 0 cannot be part of a basis")
@@ -87,14 +99,30 @@ def _prepare(question: Question) -> Question:
 
 def _finish(question: Question, answer: Pfaffian) -> Pfaffian:
     """Routes for ideals answer in a basis that starts with 1, so that it can be certified."""
-    if isinstance(question.problem, LeftIdeal):
-        certify_presentation(question.problem, answer.system, answer.basis)
-        answer = answer._noting("certified: the system is integrable and kills the generators")
-    elif not isinstance(question.problem, PfaffianSystem):
+    if isinstance(question.problem, PfaffianSystem):
+        return _in_chosen_components(question, answer)
+    if not isinstance(question.problem, LeftIdeal):
         return answer
+    certify_presentation(question.problem, answer.system, answer.basis)
+    answer = answer._noting("certified: the system is integrable and kills the generators")
     if (wanted := question.operator_basis) is None:
         return answer
     return replace(answer, system=change_basis(answer.system, wanted), basis=wanted)
+
+
+def _in_chosen_components(question: Question, answer: Pfaffian) -> Pfaffian:
+    if (chosen := Components(answer.system, answer.basis).chosen(question)) is None:
+        return answer
+    names, rows = chosen
+    require_basis(rows, names)
+    return replace(answer, system=answer.system.in_basis(rows), basis=names)
+
+
+def _is_cheap(question: Question) -> bool:
+    """With a place to restrict to, --basis is meant for the restriction."""
+    given = question.options.keys()
+    taken = BASIS.name in given and given & {AT.name, ON.name}
+    return not (taken or isinstance(question.problem, PfaffianSystem))
 
 
 TASK = Task(
@@ -103,5 +131,5 @@ TASK = Task(
     _prepare,
     options=(BASIS,),
     finish=_finish,
-    cheap=lambda question: not isinstance(question.problem, PfaffianSystem),
+    cheap=_is_cheap,
 )

@@ -6,14 +6,20 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import lcm
-from numbers import Integral
 from typing import Any, Literal, TypeVar
 
 from dmodbridge.algebra import FunctionField, LeftIdeal, Operator, RationalFunction
 from dmodbridge.errors import InputError, UnsupportedError
 from dmodbridge.formats.expressions import located, parse_function, parse_operator
 from dmodbridge.formats.problem_file import Problem
-from dmodbridge.formats.values import as_text, parse_weight, place_text, split_list
+from dmodbridge.formats.values import (
+    as_list,
+    as_text,
+    parse_weight,
+    place_text,
+    split_list,
+    whole_number,
+)
 from dmodbridge.problems import with_values
 from dmodbridge.tasks.answers import Answer
 
@@ -44,12 +50,12 @@ class Option:
                     raise InputError(f"expected True or False, but found {value!r}")
                 return value
             if self.kind == "integer":
-                if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 0:
-                    raise InputError(f"expected a whole number from 0 up, but found {value!r}")
-                return int(value)
+                if (number := whole_number(value)) < 0:
+                    raise InputError(f"expected a whole number from 0 up, but found {number}")
+                return number
             if self.kind == "repeated":
-                items = value if isinstance(value, list | tuple) else [value]
-                return tuple(place_text(item, field) for item in items)
+                items = as_list(value)
+                return tuple(place_text(i, field) for i in ([value] if items is None else items))
             return as_text(value, field)
 
 
@@ -132,6 +138,8 @@ def as_ideal(question: Question) -> Question:
     """For tasks on ideals: a GKZ system is its ideal, and an integral stands for its GKZ ideal."""
     problem: Any = question.problem
     if isinstance(problem, LeftIdeal):
+        if not problem.field.variables:
+            raise InputError(f"{question.task} needs a variable, but none is left")
         return question
     if not hasattr(problem, "ideal"):
         raise UnsupportedError(f"{question.task} needs operators, but this problem has matrices")
@@ -173,6 +181,6 @@ class Task:
     finish: Callable[[Question, Any], Answer] = lambda question, answer: answer
     """Certifies a route's answer (raising `CertificateError`) and completes it."""
     cheap: Callable[[Question], bool] = lambda question: False
-    """Whether `check` runs it unasked. It sees the question before `prepare`."""
+    """Whether `check` runs it unasked. It sees every task's options, before `prepare`."""
     plot_help: str = ""
     """If not empty, the answer has `plot(path)` and the command has `--plot`."""

@@ -11,9 +11,14 @@ from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem, Rati
 from dmodbridge.connections.bases import require_basis
 from dmodbridge.errors import CertificateError, InputError, UnsupportedError
 from dmodbridge.formats import limits
-from dmodbridge.formats.documents import Document, SymbolName, to_text
-from dmodbridge.tasks.answers import Answer, WithSystem, value_difference
-from dmodbridge.tasks.pfaffian import matrix_difference, system_entries
+from dmodbridge.formats.documents import Document, to_text
+from dmodbridge.tasks.answers import Answer, Place, WithPlace, WithSystem, value_difference
+from dmodbridge.tasks.pfaffian import (
+    UNRELATED,
+    gauged_difference,
+    matrix_difference,
+    system_entries,
+)
 from dmodbridge.tasks.places import AT, ON, hypersurface_of, subspace_of
 from dmodbridge.tasks.questions import BASIS, Option, Question, Task, gkz_as_ideal
 
@@ -34,7 +39,7 @@ The operators are over the problem's field, and the rows over that of the restri
 
 
 @dataclass(frozen=True)
-class Restriction(WithSystem, Answer):
+class Restriction(WithPlace, WithSystem, Answer):
     """∂J = Q·J for each variable that remains, where J holds the values of the basis there.
 
     On a hypersurface all variables remain, and the matrices hold modulo its polynomial.
@@ -46,13 +51,14 @@ class Restriction(WithSystem, Answer):
     _coordinates: Coordinates | None = field(default=None, kw_only=True, compare=False, repr=False)
     _holomorphic: bool = field(default=True, kw_only=True, repr=False)
     """False if it may hold solutions of an ideal that are not holomorphic there."""
-    at: tuple[tuple[str, RationalFunction | str], ...] = field(default=(), kw_only=True)
-    """The variables that were fixed, in turn, with their values."""
+    _place: Place = field(default=(), kw_only=True)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The coordinates are a closure, and only comparisons in `check` need them."""
+        return {**vars(self), "_coordinates": None}
 
     def _entries(self) -> Document:
-        place: dict[str, Any] = {}
-        if self.at:
-            place["at"] = {SymbolName(name): value for name, value in self.at}
+        place = dict(self._place_entries())
         if self.hypersurface is not None:
             place["hypersurface"] = self.hypersurface
         return {**place, **system_entries(self.system, self.basis)}
@@ -81,14 +87,8 @@ class Restriction(WithSystem, Answer):
             return value_difference("rank", self.rank, other.rank)
         if self.basis == other.basis:
             return matrix_difference(self.matrices, self._aligned(other.matrices))
-        for known, wanted in ((self, other), (other, self)):
-            if (rows := known._rows_of(wanted)) is not None:
-                if rows.rank() < self.rank:
-                    return f"{to_text(wanted.basis)} is a basis for only one of them"
-                moved = known.system.in_basis(rows).matrices
-                pair = (moved, other.matrices) if known is self else (self.matrices, moved)
-                return matrix_difference(*pair)
-        return "their bases cannot be related" if self.variables else None
+        unrelated = UNRELATED if self.variables else None
+        return gauged_difference(self, other, Restriction._rows_of, unrelated)
 
     def _aligned(self, matrices: Mapping[str, Matrix]) -> Mapping[str, Matrix]:
         """The matrices, with our entries in place of those that equal them on the hypersurface."""
@@ -154,7 +154,8 @@ def _prepare(question: Question) -> Question:
 
 def _finish(question: Question, answer: Restriction) -> Restriction:
     """A route for ideals may leave `--basis` to us if it gives coordinates."""
-    answer = replace(answer, at=tuple(p.assignment for p in subspace_of(question).hyperplanes))
+    planes = subspace_of(question).hyperplanes
+    answer = replace(answer, _place=tuple(plane.assignment for plane in planes))
     if len(answer.basis) != answer.rank:
         raise CertificateError(f"the basis has {len(answer.basis)} elements, not {answer.rank}")
     if answer.hypersurface is None and len(answer.variables) > 1:

@@ -21,10 +21,18 @@ class WeylClosure(Answer):
     def operators(self) -> tuple[Operator, ...]:
         return canonical_generators(self.ideal.generators)
 
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self.ideal.field.variables
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return self.ideal.field.parameters
+
     def _entries(self) -> Document:
         return {
-            "variables": list(map(SymbolName, self.ideal.field.variables)),
-            "parameters": list(map(SymbolName, self.ideal.field.parameters)),
+            "variables": list(map(SymbolName, self.variables)),
+            "parameters": list(map(SymbolName, self.parameters)),
             "operators": self.operators,
         }
 

@@ -131,6 +131,39 @@ def test_a_broken_backend_costs_only_its_own_cell(meddle, fault, status):
     assert [task.verdict for task in report.tasks.values()] == ["unchecked", "agree"]
 
 
+def test_an_answer_against_none_is_a_disagreement(meddle):
+    def refuse(answer):
+        raise dmodbridge.NoAnswerError("the rank is infinite")
+
+    meddle("macaulay2", "groebner", refuse)
+    report = dmodbridge.check(ideal("dx", "x"), tasks="groebner")
+    assert (report.verdict, report.exit_code) == ("disagree", 1)
+    assert "macaulay2 finds none" in report.tasks["groebner"].difference
+
+
+@pytest.mark.parametrize(
+    ("operators", "options", "code", "complaint"),
+    [
+        (["dx - dy", "dx^2"], ["--weight=1,1"], 2, "error: indicial: the weight"),
+        (["dx - dy", "dx^2"], ["--basis", "1,x"], 2, "error: pfaffian: not a basis"),
+        (["dx - dy", "dx^2"], ["--weight=1/2,1"], 0, ""),
+        (["x*dx^2 + dx", "dy"], ["--at", "x=0", "--basis", "1"], 0, ""),
+        (["dx"], [], 0, ""),
+        (["dx"], ["--tasks", "pfaffian"], 2, "infinite"),
+        (["dx"], ["--from", "x=1"], 2, "--from applies to none"),
+    ],
+)
+def test_an_option_without_an_answer_exits_2(
+    command, tmp_path, operators, options, code, complaint
+):
+    (tmp_path / "p.toml").write_text(dmodbridge.dumps(ideal(operators, "x y")))
+    found, _, message = command(
+        "check", tmp_path / "p.toml", "--backends=native,singular", *options
+    )
+    assert found == code
+    assert complaint in message
+
+
 def test_one_answer_confirms_nothing(command):
     code, output, _ = command("check", example("triangle"), "--backends", "native")
     assert (code, output.splitlines()[-1]) == (3, "verdict: unchecked")

@@ -47,9 +47,13 @@ def test_every_command_has_an_example_and_a_function(command, name):
         (["rank", "F", "--timeout", "nan"], "--timeout"),
         (["rank", "F", "-o", "no/such/file"], "there is no folder"),
         (["rank", "F", "-o", "F"], "it is the input file"),
+        (["fan", "F", "-o", "a.png", "--plot", "a.png"], "a path of their own"),
+        (["rank", "F", "--show-script", "--record", "run"], "nothing to record"),
+        (["rank", "F", "--set", "a=I"], "parameters are rational"),
         (["groebner", "F", "--weight", "1,2"], "--weight: a weight needs one number"),
         (["pfaffian", "F", "--basis", "1,dz"], "--basis: undeclared name 'dz'"),
-        (["check", "F", "--tasks", "rang"], "did you mean 'rank'"),
+        (["restrict", "F", "--on", "x", "--on", "x-1"], "--on may be given only once"),
+        (["check", "F", "--tasks", "rang", "--tasks", "rank"], "did you mean 'rank'"),
         (["check", "F", "--tasks", "rank", "--basis", "1"], "--basis applies to none"),
         (["weyl-closure", "F", "--backend", "native"], "native cannot do"),
     ],
@@ -100,6 +104,19 @@ def test_doctor_finds_that_the_real_engines_compute():
     assert all(
         found[name].status == "ok" and found[name].version for name in ("singular", "macaulay2")
     )
+
+
+def test_output_that_cannot_be_written_is_no_fault_of_ours():
+    def run(target):
+        line = [*PROGRAM, "rank", example("gauss_resonant")]
+        done = subprocess.run(line, stdout=target, stderr=subprocess.PIPE, text=True)
+        return done.returncode, done.stderr
+
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "w") as closed_pipe, open("/dev/full", "w") as full_disk:
+        assert run(closed_pipe) == (0, "")
+        assert run(full_disk) == (2, "error: cannot write the result: No space left on device\n")
 
 
 def test_help_loads_no_mathematics():

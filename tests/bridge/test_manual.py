@@ -10,13 +10,12 @@ from manual import run_page
 
 import dmodbridge
 from dmodbridge import UnsupportedError
-from dmodbridge.api.running import all_options
 from dmodbridge.cli import COMMANDS, program
 from dmodbridge.engines import BACKENDS
 from dmodbridge.formats import limits
 from dmodbridge.solving.attempts import capable_routes
 from dmodbridge.solving.requests import Request
-from dmodbridge.tasks import SUMMARIES, task_named
+from dmodbridge.tasks import SUMMARIES, all_options, task_named
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

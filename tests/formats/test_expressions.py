@@ -76,6 +76,7 @@ def test_errors_point_at_their_place(text, complaint, column):
         "1e999999999",
         "(x + y + a + ε + 1)^9000",
         "dx^100000",
+        "theta_x^1000",
         "(x + y + dx + dy)^500",
         "(theta_x + theta_y + a)^900",
         "dx^900*(1/(x + y + a + 1))",
@@ -90,8 +91,14 @@ def test_limits_refuse_without_doing_the_work(text):
         read(text)
 
 
+def test_clearing_denominators_is_limited_too():
+    with pytest.raises(LimitError, match="denominators cleared"):
+        ideal(" + ".join(f"1/(x + {k}*y + a + b)*dx^{k}" for k in range(99)), "x y", "a b")
+
+
 def test_real_use_is_far_inside_the_limits():
     assert read("(theta_x + theta_y + a)^12*(x + y)^40").order == 12
+    assert read("dx^1000").order == 1000
     assert read("dx^300 + x^5000 + 10^9000").order == 300
 
 

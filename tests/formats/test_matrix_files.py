@@ -27,9 +27,13 @@ def load(tmp_path, text, variables):
         "%%MatrixMarket matrix array Maple[symbolic] general\n2 2\n% 1\nε/x\n-x^-2\n0\n2*ε/(x+1)\n",
         "%%MatrixMarket matrix coordinate real general\n2 2 3\n1 1 ε/x\n2 1 -x^-2\n2 2 2*ε/(x +1)",
         "ε/x\t0\t\n\n-1/x^2\t2*ε/(x+1)\n",
+        "{{\\:03b5/x, 0}, {-10\\\n   00/(1000 x^2), 2 ε \\[Divide] (x + 1)}}",
+        "ε = 2; Clear[ε]; start = {I, \\[Sqrt]2}; {{ε/x, 0}, {-1/x^2, 2 ε/(x + 1)}}",
+        "sep=;\nε/x;0\n-1/x^2;2*ε/(x+1)\n",
+        "\n" * 100_000 + "ε/x\t0\n-1/x^2\t2*ε/(x+1)\n",
         '# a title\n"ε/x","0"\n"-1/x^2","2*ε/(x+1)"\n,\n',
     ],
-    ids=range(9),
+    ids=range(13),
 )
 def test_one_matrix(tmp_path, text):
     assert load(tmp_path, text, "x") == ONE
@@ -40,11 +44,12 @@ def test_one_matrix(tmp_path, text):
     [
         (f"aFull = {{{AX},\n {AY}}}", "x,y"),
         (f"Ay = {AY};\nAx = {AX};", "x,y"),
+        (f"A[2] = {AY};\nA[1] = {AX};", "x,y"),
         (f"P = {AX}; Q = {AY}; masters = {{j[1, 0], j[1, 1]}}; all = {{P, Q}}", "x,y"),
         (f"<|x -> {AX}, y -> {AY}|>", None),
         (f'{{"y" \\[Rule] {AY}, "x" \\[Rule] {AX}}}', "x,y"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_several_matrices(tmp_path, text, variables):
     assert load(tmp_path, text, variables) == TWO
@@ -90,14 +95,40 @@ def test_mathematica_reads_2e3_as_a_product_and_indices_as_names(tmp_path):
         ("%%MatrixMarket matrix array real symmetric\n1 1\nx\n", "x", "line 1"),
         ("%%MatrixMarket matrix coordinate real general\n99999 99999 0\n", "x", "limit"),
         ("x\t1\n\t1\n", "x", "row 2, column 1"),
+        ("{{x + \\[Sqrt]x}}", "x", "Sqrt. is no part"),
+        ("{{x + sqrt(x)}}", "x", "'sqrt' is not allowed"),
+        ("{{x + ⅈ}}", "x", "holds I"),
+        ("{{x + 1.0e-3}}", "x", "reads 1.0e-3 with a symbol e"),
+        ("{{x 1.2.3}}", "x", "is missing"),
+        ("x\tI\n0\t1", "x", "holds I"),
+        ("x\t02-Jan\n0\t1", "x", "line 1: 02-Jan .* date"),
+        ("x\t0\n1/2/2024\t1", "x", "line 2: 1/2/2024 .* date"),
+        ("{{" + "1" * 200_000 + " x}}", "x", "limit"),
+        ("r = {" + "x," * 3000 + "x}; {" + "r," * 3000 + "r}", "x", "limit"),
         ("{" * 10_000, "x", "limit"),
         ("a=x+x;" + "a=a+a;" * 99 + "{{a}}", "x", "assigned after|limit"),
     ],
-    ids=range(23),
+    ids=range(33),
 )
 def test_bad_matrices_name_the_entry(tmp_path, text, variables, complaint):
     with pytest.raises(InputError, match=complaint):
         load(tmp_path, text, variables)
+
+
+def test_a_name_belongs_to_the_longest_variable_that_ends_it(tmp_path):
+    system = load(tmp_path, "As = {{1/s}}; Ams = {{2/ms}}", "ms,s")
+    assert system == pfaffian_system({"ms": [["2/ms"]], "s": [["1/s"]]})
+
+
+def test_a_result_with_complex_exponents_reads_back(tmp_path):
+    form = dmodbridge.normal_form(dmodbridge.ideal("theta_x^2 + 1 - x", "x"), at="x=0")
+    assert load(tmp_path, form.to_mathematica(), None) == form.system
+
+
+def test_matrices_that_hold_on_a_hypersurface_only_are_no_problem(tmp_path):
+    found = dmodbridge.restrict(dmodbridge.ideal("dx - x", "x"), on="x^2 - 2")
+    with pytest.raises(InputError, match="only on a hypersurface"):
+        load(tmp_path, found.to_mathematica(), None)
 
 
 PIECES = [*'{},;=x1/^()[] \n\t"', "{{", "}}", "->", "<|", "|>", "(*", "*)", "\\[Mu]", "A"]

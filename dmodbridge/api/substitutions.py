@@ -1,0 +1,81 @@
+"""Giving symbols values, and moving to new variables."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
+
+from dmodbridge.algebra import FunctionField, LeftIdeal, Matrix, Operator, RationalFunction
+from dmodbridge.algebra.coordinates import ChangeOfVariables, conjugate, drop_variables
+from dmodbridge.api.inputs import Names, as_problem, names_of
+from dmodbridge.errors import InputError, NoAnswerError
+from dmodbridge.formats.expressions import located
+from dmodbridge.formats.names import declare
+from dmodbridge.formats.problem_file import read_function
+from dmodbridge.formats.values import parse_values, place_text, split_assignments
+from dmodbridge.problems import with_values
+
+Moved = TypeVar("Moved", Operator, LeftIdeal)
+
+
+def substitute(subject: Any, values: Any) -> Any:
+    """A problem, operator, matrix or rational function with values for symbols, as by `--set`.
+
+    >>> from dmodbridge import ideal
+    >>> substitute(ideal("x*dx - a", "x", "a"), {"a": 0.5})
+    [2*x*dx - 1]
+    """
+    if not isinstance(subject, Operator | Matrix | RationalFunction):
+        problem = as_problem(subject)
+        return with_values(problem, parse_values(place_text(values, problem.field), problem.field))
+    text = place_text(values, subject.field)
+    parsed = parse_values(text, subject.field)
+    try:
+        return subject.substitute(parsed, subject.field.without(parsed))
+    except ZeroDivisionError:
+        raise NoAnswerError(f"there is a pole at {text}") from None
+
+
+def change_variables(
+    operators: Moved, substitution: Any, variables: Names, *, factor: Any = 1, drop: Names = ()
+) -> Moved:
+    """Move an operator or ideal to new `variables`, given each old one as a function of them.
+
+    The result acts on g, where the old unknown is `factor`·g. The factor is a rational function,
+    or a dictionary from bases to exponents. `drop` names new variables that g does not depend on.
+
+    >>> from dmodbridge import operator
+    >>> change_variables(operator("dx", "x"), {"x": "1/t"}, "t")
+    -t^2*dt
+    >>> change_variables(operator("theta_x - a", "x", "a"), {"x": "t"}, "t", factor={"t": "a"})
+    t*dt
+    """
+    if not isinstance(operators, Operator | LeftIdeal):
+        raise InputError(f"expected an Operator or LeftIdeal, but found {type(operators).__name__}")
+    source = operators.field
+    target: FunctionField = declare(names_of(variables), source.parameters)
+    with located("substitution"):
+        given = split_assignments(place_text(substitution, target), source.variables)
+        images = {name: read_function(given.get(name, name), target) for name in source.variables}
+    move = ChangeOfVariables(source, target, images)
+    with located("factor"):
+        pairs = factor.items() if isinstance(factor, Mapping) else [(factor, 1)]
+        powers = {read_function(b, target): read_function(e, target) for b, e in pairs}
+        if not all(powers) or any(e.free_symbols() & {*target.variables} for e in powers.values()):
+            raise InputError("a base must not be 0, and an exponent must be free of the variables")
+    remaining = _without(target, names_of(drop))
+
+    def moved(one: Operator) -> Operator:
+        result = conjugate(move(one), powers)
+        return result if remaining == target else drop_variables(result, remaining)
+
+    if isinstance(operators, Operator):
+        return moved(operators)
+    return LeftIdeal(remaining, map(moved, operators.generators))
+
+
+def _without(field: FunctionField, dropped: Sequence[str]) -> FunctionField:
+    for name in dropped:
+        if name not in field.variables:
+            raise InputError(f"drop: '{name}' is not one of the new variables")
+    return field.without(dropped)
