@@ -64,6 +64,10 @@ class PfaffianSystem(Frozen):
     def __hash__(self) -> int:
         return hash((self.field, self.rank, *self.matrices.values()))
 
+    def size(self) -> int:
+        """The number of terms in all entries."""
+        return sum(entry.size() for matrix in self.matrices.values() for entry in matrix.entries())
+
     def denominator(self) -> RationalFunction:
         """The least common denominator of all entries."""
         entries = (entry for matrix in self.matrices.values() for entry in matrix.entries())

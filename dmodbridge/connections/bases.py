@@ -5,17 +5,29 @@ from collections.abc import Sequence
 from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem
 from dmodbridge.errors import CertificateError, NoAnswerError
 
+# The exact test of integrability takes some seconds at this size, and grows with its square.
+_MOST_TERMS_PROVEN = 20_000
+
 
 def certify_presentation(
-    ideal: LeftIdeal, system: PfaffianSystem, basis: Sequence[Operator]
-) -> None:
+    ideal: LeftIdeal, system: PfaffianSystem, basis: Sequence[Operator], quick: bool = False
+) -> str:
     """Prove that F = (b•f for b in basis) maps the system's solutions one-to-one into the ideal's.
 
-    So the rank of the ideal is at least that of the system.
+    So the rank of the ideal is at least that of the system. Returns a note on what was shown: if
+    `quick`, the integrability of a very large system is tested at a random point only.
     """
     if len(basis) != system.rank:
         raise CertificateError(f"the basis has {len(basis)} elements, not {system.rank}")
-    if pair := system.non_integrable_pair():
+    if quick and system.size() > _MOST_TERMS_PROVEN:
+        from dmodbridge.modular.integrability import non_integrable_pair_at_random
+
+        pair = non_integrable_pair_at_random(system, 0)
+        note = "the system kills the generators, and is integrable at a random point modulo a prime"
+    else:
+        pair = system.non_integrable_pair()
+        note = "certified: the system is integrable and kills the generators"
+    if pair:
         raise CertificateError(f"the system is not integrable in {pair[0]} and {pair[1]}")
     rows = system.coordinates([*basis, *ideal.generators]).rows
     if rows[: system.rank] != Matrix.identity(system.field, system.rank).rows:
@@ -23,6 +35,7 @@ def certify_presentation(
     for number, row in enumerate(rows[system.rank :], 1):
         if any(row):
             raise CertificateError(f"the system does not kill operator {number}")
+    return note
 
 
 def change_basis(system: PfaffianSystem, basis: Sequence[Operator]) -> PfaffianSystem:
@@ -37,7 +50,7 @@ def require_basis(rows: Matrix, names: Sequence[object]) -> None:
     if rows.height != rows.width:
         raise NoAnswerError(
             f"not a basis: the rank is {rows.width}, so {rows.width} elements are needed, "
-            f"but {rows.height} were given"
+            f"but {rows.height} {'was' if rows.height == 1 else 'were'} given"
         )
     independent = rows.transpose().rref()[1]
     for position, name in enumerate(names):

@@ -53,7 +53,7 @@ def exact_system(
         for i, name in enumerate(field.variables)
     }
     targets = {(0,) * count}.union(*derived.values()) - set(basis)
-    rows = _exact_rows(ideal, prolongation.seeds_for([*sorted(targets), *basis]))
+    rows = _exact_rows(ideal, prolongation.seeds_for(sorted(targets), basis))
     reduced = Elimination(field, basis, budget).normal_forms(rows, targets)
     matrices = {name: Matrix(field, map(reduced.__getitem__, ms)) for name, ms in derived.items()}
     return PfaffianSystem(field, matrices), tuple(Operator(field, {m: 1}) for m in basis)

@@ -6,7 +6,7 @@ The rows are the operators ∂^a·Q up to some order, and the columns are deriva
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import combinations
 from math import comb, prod
 from random import Random
@@ -19,6 +19,7 @@ from dmodbridge.errors import UnsettledError
 from dmodbridge.modular.elimination import Eliminator
 
 MOST_COLUMNS = 200_000
+_MOST_TAGGED = 1_500
 Seed = tuple[int, Exponents]
 """The row ∂^a·Q as the position of Q and the orders a."""
 
@@ -106,10 +107,36 @@ class Prolongation:
             sum(monomials.lcm(a, b)) < degree for a, b in combinations(leading, 2)
         )
 
-    def seeds_for(self, targets: Iterable[Exponents]) -> list[Seed]:
-        """The rows that matter for reducing these derivatives."""
-        vectors = [{self._columns[target]: 1} for target in targets]
-        return [self._seeds[row] for row in self._eliminator.needed_rows(vectors)]
+    def seeds_for(self, targets: Sequence[Exponents], basis: Sequence[Exponents]) -> list[Seed]:
+        """Few rows that reduce these derivatives to the basis."""
+        vectors = [{self._columns[m]: 1} for m in (*targets, *basis)]
+        traced = [self._seeds[row] for row in self._eliminator.needed_rows(vectors)]
+        top = max(map(self._order_of, traced), default=-1)
+        pool = [seed for seed in self._seeds if self._order_of(seed) <= top]
+        if len(pool) > _MOST_TAGGED:
+            return traced
+        mixed = self._mixed_seeds(pool, targets, basis)
+        return mixed if 2 * len(mixed) <= len(traced) else traced
+
+    def _order_of(self, seed: Seed) -> int:
+        return self._jets[seed[0]].order + sum(seed[1])
+
+    def _mixed_seeds(
+        self, pool: Sequence[Seed], targets: Sequence[Exponents], basis: Sequence[Exponents]
+    ) -> list[Seed]:
+        """The rows in the targets' relations, if mixed multipliers are preferred as in the basis.
+
+        The first elimination passes through high pure derivatives, whose exact normal forms can be
+        far larger than the answer. Here each row carries a column of its own, which shows its use.
+        """
+        pool = sorted(pool, key=lambda seed: (self._order_of(seed), sorted(seed[1])[::-1]))
+        others = (m for m in self._columns if m not in basis)
+        columns = {m: i for i, m in enumerate([*basis, *others], len(pool))}
+        tagged = Eliminator(self._prime)
+        for tag, (position, orders) in enumerate(pool):
+            tagged.add_row(self._jets[position].row(orders, columns) | {tag: 1})
+        used = {tag for m in targets for tag in tagged.normal_form({columns[m]: 1})}
+        return [seed for tag, seed in enumerate(pool) if tag in used]
 
 
 class _Jet:

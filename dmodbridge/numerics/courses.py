@@ -83,7 +83,8 @@ def _columns(values: Values, rank: int) -> acb_mat:
     if values is None:
         return identity(rank)
     if len(vector := values()) != rank:
-        raise InputError(f"--values: the rank is {rank}, but {len(vector)} values were given")
+        given = "1 value was" if len(vector) == 1 else f"{len(vector)} values were"
+        raise InputError(f"--values: the rank is {rank}, but {given} given")
     return acb_mat(rank, 1, list(vector))
 
 

@@ -1,3 +1,4 @@
+from itertools import product
 from random import Random
 
 import pytest
@@ -5,7 +6,9 @@ import sympy
 from known import example
 
 import dmodbridge
-from dmodbridge import NoAnswerError, UnsettledError, ideal
+from dmodbridge import CertificateError, NoAnswerError, PfaffianSystem, UnsettledError, ideal
+from dmodbridge.connections import bases
+from dmodbridge.connections.prolongation import Prolongation
 
 
 def random_system(seed):
@@ -72,3 +75,26 @@ def test_a_rank_does_not_wait_for_a_long_proof():
     parameters = ["c", *(f"{stem}{i}" for stem in "ab" for i in names)]
     problem = ideal(operators, [f"x{i}" for i in names], parameters)
     assert dmodbridge.rank(problem, backend="native") == 16
+
+
+def test_the_rows_of_lauricella_a_have_mixed_multipliers():
+    """Each operator times each of the 2^3 mixed derivatives in the other variables will do."""
+    names = range(4)
+    euler = " + ".join(f"θx{i}" for i in names)
+    operators = [f"dx{i}*(θx{i} + 1/{i + 2}) - ({euler} + 1/7)*(θx{i} + 1/11)" for i in names]
+    prolongation = Prolongation(ideal(operators, [f"x{i}" for i in names]), Random(0))
+    basis = prolongation.settle()
+    assert set(basis) == set(product((0, 1), repeat=4))
+    targets = [(*m[:i], 2, *m[i + 1 :]) for m in basis for i in names if m[i]]
+    assert len(prolongation.seeds_for(targets, basis)) == 4 * 2**3
+
+
+def test_a_large_system_that_is_not_integrable_fails_the_quick_certificate(monkeypatch):
+    monkeypatch.setattr(bases, "_MOST_TERMS_PROVEN", 0)
+    problem = ideal(["dx - y", "dy - x"], "x y")
+    found = dmodbridge.pfaffian(problem)
+    note = bases.certify_presentation(problem, found.system, found.basis, quick=True)
+    assert "random point" in note
+    wrong = found.system.matrices | {"y": found.system.matrices["y"] * 2}
+    with pytest.raises(CertificateError, match="not integrable"):
+        bases.certify_presentation(problem, PfaffianSystem(problem.field, wrong), found.basis, True)

@@ -12,12 +12,6 @@ import dmodbridge
 from dmodbridge import NoAnswerError, evaluate, ideal
 
 
-@pytest.fixture(autouse=True)
-def high_precision():
-    with ctx.workprec(400):
-        yield
-
-
 def kallen(x1, x2, x3):
     return x1**2 + x2**2 + x3**2 - 2 * (x1 * x2 + x1 * x3 + x2 * x3)
 

@@ -19,12 +19,6 @@ from dmodbridge.numerics.transport import ImpreciseError, transition
 GAUSS = ideal("x*(1 - x)*dx^2 + (c - (a + b + 1)*x)*dx - a*b", "x", "a b c")
 
 
-@pytest.fixture(autouse=True)
-def high_precision():
-    with mpmath.workdps(70), ctx.workprec(400):
-        yield
-
-
 def number(text):
     real, _, imaginary = text.replace("*I", "").partition("+")
     return mpmath.mpc(*(mpmath.mpmathify(part or "0") for part in (real, imaginary)))

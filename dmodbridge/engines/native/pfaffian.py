@@ -1,8 +1,9 @@
 """The Pfaffian system of an ideal from its Macaulay matrix."""
 
-from dmodbridge.algebra import FunctionField, PfaffianSystem
+from dmodbridge.algebra import PfaffianSystem
 from dmodbridge.connections.macaulay import pfaffian_of_ideal
 from dmodbridge.engines.routes import Context, Route
+from dmodbridge.tasks.components import symbols_for
 from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.questions import Question
 
@@ -14,8 +15,7 @@ def _of_ideal(question: Question, context: Context) -> Pfaffian:
 def _of_system(question: Question, context: Context) -> Pfaffian:
     system = question.problem
     assert isinstance(system, PfaffianSystem)
-    names = tuple(system.field.fresh_name(f"F{i + 1}") for i in range(system.rank))
-    return Pfaffian(system, tuple(map(FunctionField(names), names)))
+    return Pfaffian(system, symbols_for(system))
 
 
 ROUTES = (Route(_of_ideal), Route(_of_system, accepts=(PfaffianSystem,)))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from math import comb
 from typing import TYPE_CHECKING, Any
 
 from dmodbridge.algebra import FunctionField, Operator, PfaffianSystem, RationalFunction
@@ -22,7 +23,8 @@ from dmodbridge.tasks.questions import BASIS, Question
 if TYPE_CHECKING:
     from dmodbridge.modular.sampling import Sampling
 
-# Terms times rank, up to which the exact test of integrability takes about a second.
+# Terms times rank, up to which the exact test of integrability takes about a second in three
+# variables. More variables make more pairs to test.
 _PROOF_BUDGET = 100_000
 
 
@@ -74,8 +76,8 @@ def _certify_integrable(system: PfaffianSystem, context: Context) -> str:
     from dmodbridge.modular.integrability import non_integrable_pair_at_random
 
     context.progress("testing integrability", 0, None)
-    terms = sum(entry.size() for matrix in system.matrices.values() for entry in matrix.entries())
-    if terms * system.rank <= _PROOF_BUDGET:
+    pairs = comb(len(system.matrices), 2)
+    if system.size() * system.rank * max(1, pairs // 3) <= _PROOF_BUDGET:
         pair, note = system.non_integrable_pair(), "certified: the system is integrable"
     else:
         pair = non_integrable_pair_at_random(system, context.seed)

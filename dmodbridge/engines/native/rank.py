@@ -23,8 +23,7 @@ def _of_ideal(question: Question, context: Context) -> Rank:
     note = "this rests on a random point modulo a 62-bit prime; `pfaffian` would prove it"
     with suppress(OverBudgetError):
         system, operators = exact_system(prolongation, basis, _PROOF_BUDGET)
-        terms = sum(e.size() for matrix in system.matrices.values() for e in matrix.entries())
-        if terms * len(system.matrices) ** 2 <= _CERTIFICATE_BUDGET:
+        if system.size() * len(system.matrices) ** 2 <= _CERTIFICATE_BUDGET:
             certify_presentation(question.ideal, system, operators)
             note = (
                 "certified: a Pfaffian system of this size is integrable and kills the generators"
