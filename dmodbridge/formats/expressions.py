@@ -11,6 +11,7 @@ from typing import NamedTuple
 from flint import fmpq, fmpz
 
 from dmodbridge.algebra import FunctionField, Operator, RationalFunction
+from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.errors import InputError
 from dmodbridge.formats import limits
 from dmodbridge.formats.names import derivation_names, unknown_name
@@ -209,6 +210,11 @@ class _Evaluator:
             steps = len(left.terms) * prod(min(pair) + 1 for pair in zip(most, reach, strict=False))
             growth = 1 + left.order * _has_denominator(right)
             self._spend(steps * (len(inner.terms) * _LEIBNIZ_STEP + 20 * size.terms) * growth)
+            if growth > 1:
+                # Each derivative puts the distinct factors of a denominator into it once more.
+                below = (self._field(value.denominator) for value in inner.terms.values())
+                slopes = (q.diff(i) / q for q in below for i, count in enumerate(most) if count)
+                self._admit_power(_Size.of(common_denominator(self._field, slopes)), growth, steps)
         return left * right
 
     def _admit_operator_power(self, base: Operator, power: int) -> None:
@@ -244,7 +250,10 @@ class _Evaluator:
         function = self._function(base, "there is no negative power of")
         if abs(power) <= 20 and function.size() == 2 and _is_small(function):
             return function**power
-        size, count = _Size.of(function), abs(power)
+        self._admit_power(_Size.of(function), abs(power))
+        return function**power
+
+    def _admit_power(self, size: _Size, count: int, times: int = 1) -> None:
         bits = (size.bits + size.terms.bit_length() - 2) * count
         terms = _Size(
             comb(size.terms + count - 1, count),
@@ -252,8 +261,7 @@ class _Evaluator:
             tuple(degree * count for degree in size.degrees),
             size.total_degree * count,
         ).enforce()
-        self._spend(terms * min(size.terms, 1000) * (1 + bits // 64) * 10)
-        return function**power
+        self._spend(times * terms * min(size.terms, 1000) * (1 + bits // 64) * 10)
 
 
 def _is_small(value: Value) -> bool:

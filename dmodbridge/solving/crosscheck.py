@@ -57,7 +57,7 @@ def crosscheck(
     attempts = [attempt for queue in jobs.values() for attempt, _ in queue]
     return Report(
         {task: TaskReport.of([a for a in attempts if a.task == task]) for task in tasks},
-        frozenset(question.task for question in asked if question.options),
+        frozenset(q.task for q in asked if q.options and task_named(q.task).second_to not in tasks),
     )
 
 

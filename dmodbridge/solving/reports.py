@@ -134,7 +134,7 @@ class Report(Result):
         for name, report in self.tasks.items():
             scope = report._attempts if name in self._with_options else self._attempts
             refusal = next(filter(None, (attempt.refusal for attempt in report._attempts)), None)
-            if refusal and all(attempt.error for attempt in scope):
+            if refusal and all(attempt.error for attempt in scope if attempt.is_main):
                 return f"{name}: {refusal}"
         return None
 

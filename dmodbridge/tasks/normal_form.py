@@ -140,4 +140,5 @@ TASK = Task(
     _prepare,
     options=(AT,),
     cheap=_is_at_one_hyperplane,
+    second_to="restrict",
 )

@@ -103,8 +103,8 @@ def _finish(question: Question, answer: Pfaffian) -> Pfaffian:
         return _in_chosen_components(question, answer)
     if not isinstance(question.problem, LeftIdeal):
         return answer
-    certify_presentation(question.problem, answer.system, answer.basis)
-    answer = answer._noting("certified: the system is integrable and kills the generators")
+    certificate = certify_presentation(question.problem, answer.system, answer.basis, quick=True)
+    answer = answer._noting(certificate)
     if (wanted := question.operator_basis) is None:
         return answer
     return replace(answer, system=change_basis(answer.system, wanted), basis=wanted)

@@ -182,5 +182,7 @@ class Task:
     """Certifies a route's answer (raising `CertificateError`) and completes it."""
     cheap: Callable[[Question], bool] = lambda question: False
     """Whether `check` runs it unasked. It sees every task's options, before `prepare`."""
+    second_to: str = ""
+    """A task with the same options. Beside it, this one may lack an answer in `check`."""
     plot_help: str = ""
     """If not empty, the answer has `plot(path)` and the command has `--plot`."""

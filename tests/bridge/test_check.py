@@ -148,6 +148,8 @@ def test_an_answer_against_none_is_a_disagreement(meddle):
         (["dx - dy", "dx^2"], ["--basis", "1,x"], 2, "error: pfaffian: not a basis"),
         (["dx - dy", "dx^2"], ["--weight=1/2,1"], 0, ""),
         (["x*dx^2 + dx", "dy"], ["--at", "x=0", "--basis", "1"], 0, ""),
+        (["x^2*dx - 1", "dy"], ["--at", "x=0"], 0, ""),
+        (["x*dx^2 + dx", "dy"], ["--at", "x=0", "--basis", "dx"], 2, "restrict: not a basis"),
         (["dx"], [], 0, ""),
         (["dx"], ["--tasks", "pfaffian"], 2, "infinite"),
         (["dx"], ["--from", "x=1"], 2, "--from applies to none"),

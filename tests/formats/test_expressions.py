@@ -77,6 +77,7 @@ def test_errors_point_at_their_place(text, complaint, column):
         "(x + y + a + ε + 1)^9000",
         "dx^100000",
         "theta_x^1000",
+        "dx^200/(x + y + a + ε)",
         "(x + y + dx + dy)^500",
         "(theta_x + theta_y + a)^900",
         "dx^900*(1/(x + y + a + 1))",
@@ -98,6 +99,7 @@ def test_clearing_denominators_is_limited_too():
 
 def test_real_use_is_far_inside_the_limits():
     assert read("(theta_x + theta_y + a)^12*(x + y)^40").order == 12
+    assert read("dx^3*dy^3/(x + y + a + ε + 1)^5").order == 6
     assert read("dx^1000").order == 1000
     assert read("dx^300 + x^5000 + 10^9000").order == 300
 
