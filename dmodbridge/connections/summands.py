@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.echelon import Echelon
@@ -75,10 +76,12 @@ def symmetry_relations(
             break
         dropped = algebra.sum([1, 1], [dropped, algebra.support(algebra.times(corner, kept))])
         kept = algebra.sum([1, -1], [algebra.one, dropped])
+    crossing = (algebra.times(algebra.times(dropped, t), kept) for t in algebra.basis)
+    moves = Matrix(field, crossing).rref()[0].rows
+    dropped = algebra.sum([1, -1], [algebra.one, _identifying(ring, algebra, kept, moves)])
     idempotent = combination(dropped, ring.basis)
     if algebra.times(dropped, dropped) != dropped or any(idempotent.combine_rows(row)):
         raise CertificateError("the symmetry relations are not a complement of the integral")
-    unique = not any(any(algebra.times(algebra.times(dropped, t), kept)) for t in algebra.basis)
     # The rank is the same at every regular point, so rows can be chosen at one.
     rank = int(algebra.trace(dropped).as_fraction())
     shortest = sorted(range(size), key=lambda i: sum(e.size() for e in idempotent.rows[i]))
@@ -87,7 +90,26 @@ def symmetry_relations(
         if len(chosen) < rank and span.add(i, dict(enumerate(there.rows[i]))) is None:
             chosen.append(i)
     relations = idempotent.select(chosen).rref()[0]
-    return Summand(relations, Matrix.identity(field, size) - idempotent, unique)
+    return Summand(relations, Matrix.identity(field, size) - idempotent, not moves)
+
+
+def _identifying(
+    ring: Endomorphisms, algebra: _Algebra, kept: Vector, moves: Sequence[Vector]
+) -> Vector:
+    """Of the projectors `kept` + span(`moves`), one that kills many differences Fᵢ − Fⱼ.
+
+    They all have the same image. A symmetry of a graph makes integrals equal, not zero.
+    """
+    field, size = ring.basis[0].field, ring.basis[0].height
+    elements, matrices = [*moves, kept], None
+    for i, j in combinations(range(size), 2):
+        if len(elements) == 1:
+            break
+        matrices = matrices or [combination(element, ring.basis) for element in elements]
+        found = _annihilator(matrices, tuple(field((k == i) - (k == j)) for k in range(size)))
+        if found and found[-1][-1]:
+            elements, matrices = [algebra.sum(weights, elements) for weights in found], None
+    return elements[-1]
 
 
 def _annihilator(basis: Sequence[Matrix], row: Vector) -> list[Vector]:

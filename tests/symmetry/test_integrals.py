@@ -130,3 +130,18 @@ def test_command_names_a_bad_place(command):
     code, _, err = command("eigenring", SUNRISE, "--at", "w=0")
     assert code == 2
     assert "--at" in err
+
+
+def test_the_tadpoles_of_a_bubble_with_equal_masses_are_equal_and_not_zero():
+    bubble = dmodbridge.feynman_integral(
+        ["k^2 - 1", "(k + p)^2 - 1"],
+        loops="k",
+        externals="p",
+        kinematics={"p^2": "s"},
+        variables="s",
+        masters=[[1, 0], [0, 1], [1, 1]],
+    )
+    answer = dmodbridge.restrict(bubble, symmetric=True, component=3)
+    assert answer.relations == Matrix(answer.relations.field, [[1, -1, 0]])
+    textbook = [[0, 0], ["2*(eps - 1)/(s*(s - 4))", "(2 - eps*s)/(s*(s - 4))"]]
+    assert answer.matrices["s"] == dmodbridge.matrix(textbook, "s", "eps")
