@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from operator import sub
 
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 
 from dmodbridge.algebra import Matrix, monomials
 from dmodbridge.algebra.algebraic import Constant, total
@@ -23,6 +23,7 @@ from dmodbridge.expansions.frames import Frame
 from dmodbridge.expansions.indicial import Expansion
 from dmodbridge.expansions.lattice import LatticeWalk, Report
 from dmodbridge.expansions.logarithms import LocalSystem, constant_terms, log_monomials, summed
+from dmodbridge.expansions.packed import PackedMap
 from dmodbridge.expansions.weights import Weight, dot
 
 Column = list[LogPolynomial]
@@ -48,6 +49,13 @@ class _Row:
         self.limit = self.steps.pop((0,) * len(weight))[1]
         """The row at t = 0."""
 
+    def lighter_terms(self, number: int) -> dict[tuple[Exponents, bool, int], Constant]:
+        """The factors by the step, whether they belong to Z or to G, and the component."""
+        terms = {(step, True, number): below for step, (below, _) in self.steps.items() if below}
+        for step, (_, above) in self.steps.items():
+            terms |= {(step, False, column): value for column, value in above.items()}
+        return terms
+
 
 class _Equations:
     """Z = M·G, as a recurrence. Z is a derivative of G, or the unknown functions."""
@@ -55,11 +63,23 @@ class _Equations:
     def __init__(self, matrix: Matrix, weight: Weight):
         self.rows = [_Row(row, weight) for row in matrix]
         self.steps = {step for row in self.rows for step in row.steps}
+        self._packed = PackedMap.of([row.lighter_terms(k) for k, row in enumerate(self.rows)])
+        self._places: dict[Exponents, list[tuple[bool, int, int]]] = {}
+        for (step, of_z, k), place in self._packed.places.items() if self._packed else ():
+            self._places.setdefault(step, []).append((of_z, k, place))
 
     def known(
         self, point: Exponents, g: dict[Exponents, Column], z: dict[Exponents, Column]
     ) -> list[Groups]:
         """Z − M(t = 0)·G at the point, from the lighter terms of G and Z."""
+        column = (
+            (place, (z if of_z else g)[source][k])
+            for step, places in self._places.items()
+            if (source := tuple(map(sub, point, step))) in z
+            for of_z, k, place in places
+        )
+        if self._packed and (image := self._packed(column)) is not None:
+            return [{logs: [value] for logs, value in entry.items()} for entry in image]
         found: list[Groups] = [{} for _ in self.rows]
         for step in self.steps:
             source = tuple(map(sub, point, step))
@@ -69,8 +89,8 @@ class _Equations:
                 if step in row.steps:
                     below, above = row.steps[step]
                     _spread(below, earlier, groups)
-                    for column, value in above.items():
-                        _spread(value, g[source][column], groups)
+                    for k, value in above.items():
+                        _spread(value, g[source][k], groups)
         return found
 
 
@@ -174,6 +194,14 @@ class Wasow:
     def _resolvent(self, power: Constant) -> list[Sparse] | None:
         """The columns of (power − residue)⁻¹, or None if the power is an eigenvalue."""
         columns, rows = Echelon(), self._along.rows
+        if type(power) is fmpq and all(type(c) is fmpq for row in rows for c in row.limit.values()):
+            span = range(self._rank)
+            shifted = [[power * int(j == k) - rows[j].limit.get(k, 0) for j in span] for k in span]
+            try:
+                inverse = fmpq_mat(shifted).inv().tolist()
+            except ZeroDivisionError:
+                return None
+            return [{k: entry for k, entry in enumerate(column) if entry} for column in inverse]
         for k in range(self._rank):
             column = {j: -row.limit[k] for j, row in enumerate(rows) if k in row.limit}
             column[k] = column.get(k, fmpq()) + power
