@@ -55,9 +55,7 @@ CASES = {
     "gauss_resonant": Case("gauss_resonant", 2, ["x", "x - 1"], 1),
     "irrational_exponents": Case("irrational_exponents", 3, ["x", "y"], 2),
     "cosmological": Case("cosmological", 4, ["z", "x+z", "x-z", "y+z", "y-z", "x+y"], 3),
-    "lauricella_fc": Case(
-        "lauricella_fc", 8, ["x", "y", "z", lauricella_quartic()], 3, NOT_MACAULAY2
-    ),
+    "lauricella_fc": Case("lauricella_fc", 8, ["x", "y", "z", lauricella_quartic()], 3),
     "horn_h1": Case("horn_h1", 4, ["x", "y", "x - 1", "y^2 - 4*x*y + 2*y + 1"], 2),
     "horn_h3": Case("horn_h3", 4, ["x", "y", "4*x - 1", "y^2 - y + x"], 2),
     "horn_h4": Case("horn_h4", 4, ["x", "y", "4*x - 1", "y^2 - 2*y - 4*x + 1"], 2),
