@@ -121,7 +121,7 @@ def _changes(old: Mapping[str, Any], attempt: Attempt | None) -> Iterator[tuple[
         return
     for kind, now in (("version", attempt.version), ("image", attempt.image)):
         if old.get(kind) != now:
-            yield kind, _quoted(old.get(kind)), _quoted(now)
+            yield kind, _quoted(old.get(kind) or "none"), _quoted(now or "none")
     for path, before, after in _leaves_that_differ(old.get("answer"), attempt.answer.to_dict(), ""):
         yield "answer", f"{_quoted(path or 'all')} = {_quoted(before)}", _quoted(after)
 
