@@ -14,6 +14,7 @@ from dmodbridge.errors import UnsettledError
 from dmodbridge.expansions.canonical import Basis, Request, by_sst, by_wasow
 from dmodbridge.expansions.frames import Frame
 from dmodbridge.expansions.weights import generic_deformation
+from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.series import SeriesBasis, chart_of, method_of, order_of
 
@@ -26,40 +27,42 @@ def sst_route(source: Source) -> Route:
             basis = by_sst(request, deform, lambda: context.ask("rank", question.ideal).rank)
         except TooMuchWorkError as error:
             raise UnsettledError(f"{error}, and --method wasow needs no such basis") from None
-        return _answer(question, request, "sst", basis)
+        return _answer(request, "sst", basis)
 
     return Route(solve, declines=lambda question: _other_method(question, "sst"))
 
 
 def _wasow(question: Question, context: Context) -> SeriesBasis:
     request, groebner = _request(question, context), tuple[Operator, ...]()
-    if isinstance(question.problem, PfaffianSystem):
-        frame = Frame.of_system(request.chart.moved_system(question.problem))
-    else:
-        ideal = request.chart.moved_ideal(question.ideal)
-        frame = Frame.of_ideal(*pfaffian_of_ideal(ideal, context.seed))
-        # The system alone cannot see every wall of the fan. Where the fan is within reach, it is
-        # asked too, so that both methods choose and refuse the same weights.
-        with suppress(UnsettledError):
-            deform, size = native_bases(ideal, context), len(ideal.field.variables)
-            weight, deformation = generic_deformation(deform, request.weight, size)
-            request, groebner = replace(request, weight=weight), deformation.deciding
-    return _answer(question, request, "wasow", replace(by_wasow(request, frame), groebner=groebner))
+    if not isinstance(question.problem, LeftIdeal):
+        found = context.ask("pfaffian", question.problem)
+        frame = Frame.of_system(request.chart.moved_system(found.system))
+        return _answer(request, "wasow", by_wasow(request, frame), found)._noting(*found.notes)
+    ideal = request.chart.moved_ideal(question.ideal)
+    frame = Frame.of_ideal(*pfaffian_of_ideal(ideal, context.seed))
+    # The system alone cannot see every wall of the fan. Where the fan is within reach, it is
+    # asked too, so that both methods choose and refuse the same weights.
+    with suppress(UnsettledError):
+        deform, size = native_bases(ideal, context), len(ideal.field.variables)
+        weight, deformation = generic_deformation(deform, request.weight, size)
+        request, groebner = replace(request, weight=weight), deformation.deciding
+    return _answer(request, "wasow", replace(by_wasow(request, frame), groebner=groebner))
 
 
 def _request(question: Question, context: Context) -> Request:
     return Request(chart_of(question), question.weight, order_of(question), context.progress)
 
 
-def _answer(question: Question, request: Request, method: str, basis: Basis) -> SeriesBasis:
-    has_components = isinstance(question.problem, PfaffianSystem)
+def _answer(
+    request: Request, method: str, basis: Basis, expanded: Pfaffian | None = None
+) -> SeriesBasis:
     return SeriesBasis(
         basis.weight,
         request.order,
         method,
         request.chart,
         basis.solutions,
-        has_components,
+        expanded,
         basis.groebner,
     )
 
@@ -73,7 +76,7 @@ def _other_method(question: Question, method: str) -> str | None:
 
 WASOW = Route(
     _wasow,
-    accepts=(LeftIdeal, PfaffianSystem),
+    accepts=(object,),
     declines=lambda question: _other_method(question, "wasow"),
     variant="wasow",
 )

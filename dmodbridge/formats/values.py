@@ -150,7 +150,7 @@ def parse_weight(text: str, field: FunctionField) -> tuple[Fraction, ...]:
     if len(items) != len(field.variables):
         raise InputError(
             f"a weight needs one number for each of {', '.join(field.variables)}, "
-            f"but {len(items)} were given"
+            f"but {len(items)} {'was' if len(items) == 1 else 'were'} given"
         )
     weight = tuple(parse_function(item, field).as_fraction() for item in items)
     _require_short(max((abs(w.numerator) * w.denominator for w in weight), default=0))

@@ -183,6 +183,9 @@ def run_attempt(attempt: Attempt, question: Question, settings: Settings) -> Att
         attempt.answer = answer
     except CertificateError as error:
         attempt.error = CertificateError(f"the answer of {attempt.name} is wrong: {error}")
+    except EngineTimeoutError as error:
+        # The notes tell when a question is far larger than the user may think.
+        attempt.error = EngineTimeoutError("; ".join([str(error), *question.notes]))
     except DmodbridgeError as error:
         attempt.error = error
     attempt.seconds = monotonic() - start

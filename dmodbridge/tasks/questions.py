@@ -146,10 +146,9 @@ def as_ideal(question: Question) -> Question:
     if not is_integral(problem):
         return question.about(problem.ideal(), *problem.notes)
     ideal = problem.ideal()
+    free = ", ".join(ideal.field.variables)
     return question.about(
-        ideal,
-        "this is about the integral's GKZ ideal, whose coefficients are free: "
-        + ", ".join(ideal.field.variables),
+        ideal, f"this is about the integral's GKZ ideal, whose coefficients are free: {free}"
     )
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Self
+from typing import Any, Self
 
 from dmodbridge.algebra import LeftIdeal, Operator, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.charts import Chart
@@ -18,8 +18,17 @@ from dmodbridge.formats.documents import Document
 from dmodbridge.formats.names import unknown_name
 from dmodbridge.tasks.answers import Answer, brief, value_difference
 from dmodbridge.tasks.indicial import Exponent
+from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.places import AT, subspace_of
-from dmodbridge.tasks.questions import WEIGHT, Option, Question, Task, as_ideal, has_operators
+from dmodbridge.tasks.questions import (
+    WEIGHT,
+    Option,
+    Question,
+    Task,
+    as_ideal,
+    has_operators,
+    is_integral,
+)
 
 DEFAULT_ORDER = 5
 METHODS = ("sst", "wasow")
@@ -29,7 +38,11 @@ ORDER = Option(
     "N",
     "integer",
 )
-METHOD = Option("method", "sst (Gröbner deformation, the default) or wasow.", "sst|wasow")
+METHOD = Option(
+    "method",
+    "sst (Gröbner deformation, the default for operators) or wasow (for integrals and matrices).",
+    "sst|wasow",
+)
 POINT = Option(
     AT.name,
     "Expand at x=VALUE or x=infinity, not at x=0. Repeat it for several variables.",
@@ -47,9 +60,19 @@ class SeriesBasis(Answer):
     method: str
     _chart: Chart
     _solutions: tuple[Solution, ...]
-    _has_components: bool
+    _expanded: Pfaffian | None
+    """The system whose components these are; None for operators."""
     _groebner: tuple[Operator, ...] = ()
     """Further operators that must kill the series, in the local coordinates."""
+
+    @property
+    def _has_components(self) -> bool:
+        return self._expanded is not None
+
+    @property
+    def basis(self) -> tuple[Any, ...] | None:
+        """What the components of a solution are; None for operators."""
+        return None if self._expanded is None else self._expanded.basis
 
     @property
     def coordinates(self) -> tuple[RationalFunction, ...]:
@@ -78,7 +101,7 @@ class SeriesBasis(Answer):
 
     def _entries(self) -> Document:
         keys = ["order", "method", "coordinates", "exponents", "starting_monomials"]
-        keys += ["starting_components"] * self._has_components + ["solutions"]
+        keys += ["starting_components", "basis"] * self._has_components + ["solutions"]
         weight = [w.numerator if w.denominator == 1 else w for w in self.weight]
         return {"weight": weight, **{key: getattr(self, key) for key in keys}}
 
@@ -152,17 +175,13 @@ def chart_of(question: Question) -> Chart:
     return Chart(field, tuple(centres.values()))
 
 
-def moved_problem(question: Question, chart: Chart) -> LeftIdeal | PfaffianSystem:
-    if isinstance(question.problem, PfaffianSystem):
-        return chart.moved_system(question.problem)
-    return chart.moved_ideal(question.ideal)
-
-
 def _prepare(question: Question) -> Question:
-    if not isinstance(question.problem, PfaffianSystem):
+    if isinstance(question.problem, PfaffianSystem):
+        if pair := question.problem.non_integrable_pair():
+            names = " and ".join(pair)
+            raise InputError(f"the system is not integrable: see the matrices of {names}")
+    elif not is_integral(question.problem) or method_of(question) == "sst":
         question = as_ideal(question)
-    elif pair := question.problem.non_integrable_pair():
-        raise InputError("the system is not integrable: see the matrices of " + " and ".join(pair))
     if not question.problem.field.variables:
         raise InputError("a series needs a variable, but none is left")
     question.check_weight()
@@ -172,7 +191,10 @@ def _prepare(question: Question) -> Question:
 
 
 def _finish(question: Question, answer: SeriesBasis) -> SeriesBasis:
-    equations = equations_of(moved_problem(question, answer._chart))
+    chart, expanded = answer._chart, answer._expanded
+    equations = equations_of(
+        chart.moved_system(expanded.system) if expanded else chart.moved_ideal(question.ideal)
+    )
     equations += equations_of(LeftIdeal(question.problem.field, answer._groebner))
     _require_independent(answer._solutions)
     for solution in answer._solutions:
