@@ -1,14 +1,25 @@
-"""Builds the compiled finite-field kernel. Everything else is in pyproject.toml."""
+"""Finds the packages and builds the compiled kernels. Everything else is in pyproject.toml."""
+
+from pathlib import Path
 
 from Cython.Build import cythonize
-from setuptools import Extension, setup
+from setuptools import Extension, find_packages, setup
 
-KERNEL = Extension(
-    "dmodbridge.modular._kernel",
-    ["dmodbridge/modular/_kernel.pyx"],
-    include_dirs=["dmodbridge/modular"],
-    depends=["dmodbridge/modular/_field.h"],
-    extra_compile_args=["-O3", "-g0"],
+# These folders lie beside the package in a checkout, and inside it once installed.
+RESOURCES = {"dmodbridge._backends": "backends", "dmodbridge._docker": "docker"}
+KERNELS = [
+    Extension(
+        ".".join(source.with_suffix("").parts),
+        [str(source)],
+        include_dirs=[str(source.parent), "dmodbridge/modular"],
+        depends=list(map(str, [*source.parent.glob("*.h"), "dmodbridge/modular/_field.h"])),
+        extra_compile_args=["-O3", "-g0"],
+    )
+    for source in sorted(Path("dmodbridge").rglob("*.pyx"))
+]
+
+setup(
+    packages=[*find_packages(include=["dmodbridge*"]), *RESOURCES],
+    package_dir=RESOURCES,
+    ext_modules=cythonize(KERNELS, build_dir="build/cython"),
 )
-
-setup(ext_modules=cythonize([KERNEL], build_dir="build/cython"))

@@ -6,6 +6,7 @@ from .algebra import PolynomialIdeal as PolynomialIdeal
 from .algebra import RationalFunction as RationalFunction
 from .algebra.algebraic import AlgebraicNumber as AlgebraicNumber
 from .algebra.series import Series as Series
+from .api.engines import install_engines as install_engines
 from .api.expansions import fan as fan
 from .api.expansions import indicial as indicial
 from .api.expansions import series as series
@@ -26,11 +27,11 @@ from .api.inputs import pfaffian_system as pfaffian_system
 from .api.integrals import euler_integral as euler_integral
 from .api.integrals import feynman_integral as feynman_integral
 from .api.integrals import gkz_system as gkz_system
-from .api.limits import eigenring as eigenring
-from .api.limits import normal_form as normal_form
-from .api.limits import restrict as restrict
 from .api.numerics import evaluate as evaluate
 from .api.numerics import transition_matrix as transition_matrix
+from .api.restriction import eigenring as eigenring
+from .api.restriction import normal_form as normal_form
+from .api.restriction import restrict as restrict
 from .api.running import check as check
 from .api.running import compute as compute
 from .api.running import doctor as doctor
@@ -51,5 +52,10 @@ from .errors import LimitError as LimitError
 from .errors import NoAnswerError as NoAnswerError
 from .errors import UnsettledError as UnsettledError
 from .errors import UnsupportedError as UnsupportedError
+from .euler.gkz import GKZSystem as GKZSystem
+from .euler.integrals import EulerIntegral as EulerIntegral
+from .feynman.propagators import FeynmanIntegral as FeynmanIntegral
+from .formats.problem_file import Problem as Problem
+from .tasks.answers import Answer as Answer
 
 __version__: str

@@ -28,8 +28,8 @@ from dmodbridge.formats.text import read_text
 _KINDS = {
     "operators": ("dmodbridge.formats.problem_file", "read_operators"),
     "matrices": ("dmodbridge.formats.systems", "read_matrices"),
-    "gkz": ("dmodbridge.feynman.reading", "read_gkz"),
-    "euler": ("dmodbridge.feynman.reading", "read_euler"),
+    "gkz": ("dmodbridge.euler.reading", "read_gkz"),
+    "euler": ("dmodbridge.euler.reading", "read_euler"),
     "feynman": ("dmodbridge.feynman.reading", "read_feynman"),
 }
 _DECLARATION = re.compile(r"^[ \t]*(variables|operators)[ \t]*=[ \t]*\[", re.MULTILINE)

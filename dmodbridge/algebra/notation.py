@@ -5,10 +5,7 @@ from __future__ import annotations
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from dmodbridge.algebra.rational import FunctionField
+from typing import Any, Protocol
 
 GREEK_NAMES = dict(
     zip(
@@ -20,6 +17,15 @@ GREEK_NAMES = dict(
         strict=True,
     )
 )
+
+
+class Symbols(Protocol):
+    """What a notation needs to know of a function field."""
+
+    @property
+    def variables(self) -> tuple[str, ...]: ...
+
+    def fresh_name(self, wanted: str) -> str: ...
 
 
 class Notation:
@@ -60,7 +66,7 @@ class Notation:
             if exponent
         ]
 
-    def derivative(self, field: FunctionField, orders: Sequence[int]) -> list[str]:
+    def derivative(self, field: Symbols, orders: Sequence[int]) -> list[str]:
         return self.powers((f"d{name}" for name in field.variables), orders)
 
     def sequence(self, items: Iterable[str]) -> str:
@@ -112,7 +118,7 @@ class LatexNotation(Notation):
             return rf"\sqrt{{{arguments[0]}}}"
         return rf"\operatorname{{{function}}}" + self.group(", ".join(arguments))
 
-    def derivative(self, field: FunctionField, orders: Sequence[int]) -> list[str]:
+    def derivative(self, field: Symbols, orders: Sequence[int]) -> list[str]:
         return self.powers((rf"\partial_{{{self.symbol(v)}}}" for v in field.variables), orders)
 
     def sequence(self, items: Iterable[str]) -> str:
@@ -148,7 +154,7 @@ class MathematicaNotation(Notation):
     def call(self, function: str, *arguments: str) -> str:
         return f"{function[0].upper()}{function[1:]}[{', '.join(arguments)}]"
 
-    def derivative(self, field: FunctionField, orders: Sequence[int]) -> list[str]:
+    def derivative(self, field: Symbols, orders: Sequence[int]) -> list[str]:
         unknown = field.fresh_name("f")
         head = f"Derivative[{', '.join(map(str, orders))}][{unknown}]" if any(orders) else unknown
         return [f"{head}[{', '.join(map(self.symbol, field.variables))}]"]

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Literal, Unpack
 
+from dmodbridge.api.arguments import Expressions, Places
 from dmodbridge.api.inputs import ProblemLike
 from dmodbridge.api.running import Common, compute
 
@@ -13,7 +14,9 @@ if TYPE_CHECKING:
     from dmodbridge.tasks.series import SeriesBasis
 
 
-def indicial(problem: ProblemLike, *, weight: Any = None, **common: Unpack[Common]) -> Indicial:
+def indicial(
+    problem: ProblemLike, *, weight: Expressions | None = None, **common: Unpack[Common]
+) -> Indicial:
     """The indicial ideal of a generic weight, its exponents, and its solutions x^A·g(log x).
 
     >>> answer = indicial("examples/triangle.toml", weight=[-1, 0, 1])
@@ -35,10 +38,10 @@ def fan(problem: ProblemLike, **common: Unpack[Common]) -> Fan:
 def series(
     problem: ProblemLike,
     *,
-    weight: Any = None,
+    weight: Expressions | None = None,
     order: int | None = None,
-    method: str | None = None,
-    at: Any = None,
+    method: Literal["sst", "wasow"] | None = None,
+    at: Places | None = None,
     **common: Unpack[Common],
 ) -> SeriesBasis:
     """A basis of canonical series, with the terms up to weight `order` above each one's start.

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
+from dmodbridge.api.arguments import Expressions
 from dmodbridge.api.inputs import ProblemLike
 from dmodbridge.api.running import Common, compute
 
@@ -46,7 +47,7 @@ def characteristic(problem: ProblemLike, **common: Unpack[Common]) -> Characteri
 
 
 def groebner(
-    problem: ProblemLike, *, weight: Any = None, **common: Unpack[Common]
+    problem: ProblemLike, *, weight: Expressions | None = None, **common: Unpack[Common]
 ) -> GroebnerBasis:
     """A Gröbner basis for the weight (-w, w), or for degrevlex if there is none.
 
@@ -56,7 +57,9 @@ def groebner(
     return compute("groebner", problem, weight=weight, **common)
 
 
-def b_function(problem: ProblemLike, *, weight: Any = None, **common: Unpack[Common]) -> BFunction:
+def b_function(
+    problem: ProblemLike, *, weight: Expressions | None = None, **common: Unpack[Common]
+) -> BFunction:
     """The least polynomial in s = w·θ in the initial ideal. By default w = (1, …, 1).
 
     >>> b_function("examples/gauss_resonant.toml").polynomial
@@ -75,7 +78,9 @@ def weyl_closure(problem: ProblemLike, **common: Unpack[Common]) -> WeylClosure:
     return compute("weyl-closure", problem, **common)
 
 
-def pfaffian(problem: ProblemLike, *, basis: Any = None, **common: Unpack[Common]) -> Pfaffian:
+def pfaffian(
+    problem: ProblemLike, *, basis: Expressions | None = None, **common: Unpack[Common]
+) -> Pfaffian:
     """The system ∂F = P·F, where F is the basis applied to a solution.
 
     >>> from dmodbridge import ideal

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem
+from dmodbridge.api.arguments import Expression, Expressions, Names, PathLike, Rows
 from dmodbridge.errors import InputError
 from dmodbridge.formats.expressions import parse_operator
 from dmodbridge.formats.names import declare
@@ -22,8 +23,6 @@ from dmodbridge.formats.values import as_list, is_sympy
 from dmodbridge.problems import load_problem, read_problem
 from dmodbridge.tasks.answers import Answer
 
-Names = str | Sequence[Any]
-"""Symbols as "x, y", as a list of strings, or as SymPy symbols."""
 ProblemLike = Problem | Answer | str | os.PathLike[str]
 """A problem, the path of its file, or an answer that is a system of equations."""
 
@@ -37,7 +36,7 @@ def names_of(names: Names) -> list[str]:
     return [read_name(name) for name in ([names] if listed is None else listed)]
 
 
-def as_path(value: Any) -> Path:
+def as_path(value: object) -> Path:
     if not isinstance(value, str | os.PathLike):
         raise InputError(f"expected a path, but found {value!r}")
     return Path(value)
@@ -60,7 +59,7 @@ def as_problem(problem: ProblemLike, variables: Names | None = None) -> Problem:
     return found
 
 
-def load(path: str | os.PathLike[str], *, variables: Names | None = None) -> Problem:
+def load(path: PathLike, *, variables: Names | None = None) -> Problem:
     """Read a problem file, a JSON result that holds a system, or a matrix file.
 
     A matrix file that does not name its `variables` needs them here.
@@ -80,7 +79,7 @@ def dumps(problem: ProblemLike) -> str:
     return problem_text(as_problem(problem))
 
 
-def operator(expression: Any, variables: Names, parameters: Names = ()) -> Operator:
+def operator(expression: Expression, variables: Names, parameters: Names = ()) -> Operator:
     """An operator from a string, or from a SymPy expression that is linear in a function.
 
     >>> operator("dx*x", "x") * operator("theta_x", "x")
@@ -90,7 +89,9 @@ def operator(expression: Any, variables: Names, parameters: Names = ()) -> Opera
     return parse_operator(expression_text(expression, field), field)
 
 
-def ideal(operators: Any, variables: Names, parameters: Names = ()) -> LeftIdeal:
+def ideal(
+    operators: Expression | Expressions, variables: Names, parameters: Names = ()
+) -> LeftIdeal:
     """The left ideal of some operators: strings, SymPy expressions or `Operator`s.
 
     >>> ideal(["dx - a/x", "dy"], "x, y", "a")
@@ -103,7 +104,7 @@ def ideal(operators: Any, variables: Names, parameters: Names = ()) -> LeftIdeal
     return problem
 
 
-def pfaffian_system(matrices: Mapping[Any, Any], parameters: Names = ()) -> PfaffianSystem:
+def pfaffian_system(matrices: Mapping[Any, Rows], parameters: Names = ()) -> PfaffianSystem:
     """The system ∂F = P·F, from each variable's rows or SymPy matrix. It must be integrable.
 
     >>> pfaffian_system({"x": [["a/x"]], "y": [[1]]}, "a").rank
@@ -118,7 +119,7 @@ def pfaffian_system(matrices: Mapping[Any, Any], parameters: Names = ()) -> Pfaf
     return problem
 
 
-def matrix(rows: Any, variables: Names, parameters: Names = ()) -> Matrix:
+def matrix(rows: Rows, variables: Names, parameters: Names = ()) -> Matrix:
     """A matrix from rows of expressions, SymPy or a file: a gauge for `PfaffianSystem.gauge`, say.
 
     >>> pfaffian_system({"x": [["1/x"]]}).gauge(matrix([["x"]], "x")).matrices["x"]

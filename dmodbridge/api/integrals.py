@@ -5,17 +5,20 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
-from dmodbridge.api.inputs import Names, declarations, names_of
+from dmodbridge.api.arguments import Array, Expression, IntegerRows, Names
+from dmodbridge.api.inputs import declarations, names_of
 from dmodbridge.errors import InputError
-from dmodbridge.feynman.euler import EulerIntegral
-from dmodbridge.feynman.gkz import GKZSystem
+from dmodbridge.euler.gkz import GKZSystem
+from dmodbridge.euler.integrals import EulerIntegral
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.formats.names import declare
 from dmodbridge.formats.problem_file import expression_text
 from dmodbridge.problems import read_problem
 
 
-def gkz_system(A: Any, beta: Sequence[Any], variables: Names, parameters: Names = ()) -> GKZSystem:
+def gkz_system(
+    A: IntegerRows, beta: Sequence[Expression] | Array, variables: Names, parameters: Names = ()
+) -> GKZSystem:
     """The GKZ system of an integer matrix, with a variable for each column.
 
     >>> gkz_system([[1, 1, 1], [0, 1, 2]], ["a", "b"], "x, y, z", "a, b").ideal()
@@ -26,7 +29,11 @@ def gkz_system(A: Any, beta: Sequence[Any], variables: Names, parameters: Names 
 
 
 def euler_integral(
-    polynomial: Any, over: Names, beta: Sequence[Any], variables: Names = (), parameters: Names = ()
+    polynomial: Expression,
+    over: Names,
+    beta: Sequence[Expression] | Array,
+    variables: Names = (),
+    parameters: Names = (),
 ) -> EulerIntegral:
     """The integral of g^β₀ x^(−β) dx/x for the polynomial g, which may have negative powers of x.
 
@@ -39,13 +46,13 @@ def euler_integral(
 
 
 def feynman_integral(
-    propagators: Sequence[Any],
+    propagators: Sequence[Expression] | Array,
     *,
     loops: Names,
     externals: Names = (),
-    kinematics: Mapping[Any, Any] | None = None,
-    dimension: Any = "4 - 2*eps",
-    masters: Sequence[Sequence[int]] | None = None,
+    kinematics: Mapping[Any, Expression] | None = None,
+    dimension: Expression = "4 - 2*eps",
+    masters: IntegerRows | None = None,
     variables: Names = (),
     parameters: Names = "eps",
 ) -> FeynmanIntegral:

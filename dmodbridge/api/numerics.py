@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
+from dmodbridge.api.arguments import Expression, Expressions, Numbers, Places, Point, Points
 from dmodbridge.api.inputs import ProblemLike
 from dmodbridge.api.running import Common, compute
 from dmodbridge.errors import InputError
@@ -17,14 +18,14 @@ if TYPE_CHECKING:
 def evaluate(
     problem: ProblemLike,
     *,
-    to: Any,
-    start: Any = None,
-    values: Any = None,
-    via: Any = (),
-    basis: Any = None,
-    weight: Any = None,
-    at: Any = (),
-    on: Any = None,
+    to: Point,
+    start: Point | None = None,
+    values: Numbers | None = None,
+    via: Points = (),
+    basis: Expressions | None = None,
+    weight: Expressions | None = None,
+    at: Places = (),
+    on: Expression | None = None,
     digits: int | None = None,
     **common: Unpack[Common],
 ) -> Evaluation:
@@ -42,11 +43,11 @@ def evaluate(
 def transition_matrix(
     problem: ProblemLike,
     *,
-    start: Any,
-    to: Any,
-    via: Any = (),
-    basis: Any = None,
-    on: Any = None,
+    start: Point,
+    to: Point,
+    via: Points = (),
+    basis: Expressions | None = None,
+    on: Expression | None = None,
     digits: int | None = None,
     **common: Unpack[Common],
 ) -> acb_mat:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 
-from dmodbridge.api.inputs import Names, ProblemLike, as_path, as_problem, names_of
+from dmodbridge.api.arguments import Assignments, Names, PathLike
+from dmodbridge.api.inputs import ProblemLike, as_path, as_problem, names_of
 from dmodbridge.engines import BACKENDS
 from dmodbridge.engines.routes import Progress
 from dmodbridge.errors import InputError
@@ -22,7 +22,8 @@ from dmodbridge.solving.runs import Rerun, answer_run, check_run, repeat_run
 from dmodbridge.tasks import all_options, task_named
 from dmodbridge.tasks.questions import Option
 
-PathLike = str | os.PathLike[str]
+if TYPE_CHECKING:
+    from dmodbridge.tasks.rank import Rank
 
 
 class Common(TypedDict, total=False):
@@ -30,7 +31,7 @@ class Common(TypedDict, total=False):
 
     backend: str | None
     runner: str
-    set: str | Mapping[Any, Any] | None
+    set: Assignments | None
     variables: Names | None
     timeout: float | None
     seed: int
@@ -56,6 +57,10 @@ def _request(problem: ProblemLike, keywords: dict[str, Any], known: Sequence[Opt
     return Request.of(as_problem(problem, variables), assignments, keywords, known)
 
 
+@overload
+def compute(task: Literal["rank"], problem: ProblemLike, **keywords: Unpack[Common]) -> Rank: ...
+@overload
+def compute(task: str, problem: ProblemLike, **keywords: Any) -> Any: ...
 def compute(task: str, problem: ProblemLike, **keywords: Any) -> Any:
     """Run a task by the name of its command, and return the whole answer with its notes.
 

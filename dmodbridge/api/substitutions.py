@@ -3,22 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeVar, overload
 
 from dmodbridge.algebra import FunctionField, LeftIdeal, Matrix, Operator, RationalFunction
 from dmodbridge.algebra.coordinates import ChangeOfVariables, conjugate, drop_variables
-from dmodbridge.api.inputs import Names, as_problem, names_of
+from dmodbridge.api.arguments import Assignments, Expression, Names, PathLike
+from dmodbridge.api.inputs import as_problem, names_of
 from dmodbridge.errors import InputError, NoAnswerError
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.names import declare
-from dmodbridge.formats.problem_file import read_function
+from dmodbridge.formats.problem_file import Problem, read_function
 from dmodbridge.formats.values import parse_values, place_text, split_assignments
 from dmodbridge.problems import with_values
+from dmodbridge.tasks.answers import Answer
 
+Value = TypeVar("Value", bound=Operator | Matrix | RationalFunction | Problem)
 Moved = TypeVar("Moved", Operator, LeftIdeal)
 
 
-def substitute(subject: Any, values: Any) -> Any:
+@overload
+def substitute(subject: Value, values: Assignments) -> Value: ...
+@overload
+def substitute(subject: Answer | PathLike, values: Assignments) -> Problem: ...
+def substitute(subject: Any, values: Assignments) -> Any:
     """A problem, operator, matrix or rational function with values for symbols, as by `--set`.
 
     >>> from dmodbridge import ideal
@@ -37,7 +44,12 @@ def substitute(subject: Any, values: Any) -> Any:
 
 
 def change_variables(
-    operators: Moved, substitution: Any, variables: Names, *, factor: Any = 1, drop: Names = ()
+    operators: Moved,
+    substitution: Assignments,
+    variables: Names,
+    *,
+    factor: Expression | Mapping[Any, Expression] = 1,
+    drop: Names = (),
 ) -> Moved:
     """Move an operator or ideal to new `variables`, given each old one as a function of them.
 

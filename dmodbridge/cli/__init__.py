@@ -19,6 +19,7 @@ COMMANDS = {
     "check": "Put the same questions to every backend, and compare.",
     **SUMMARIES,
     "doctor": "Say which engines work, and how to get the others.",
+    "install-engines": "Download Singular and Macaulay2.",
     "images": "Build the engines' container images.",
     "rerun": "Compute a recorded run again, and list the differences.",
 }
@@ -32,6 +33,8 @@ class _LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name == "images":
             return import_module("dmodbridge.cli.images").images
+        if cmd_name == "install-engines":
+            return import_module("dmodbridge.cli.engines").install
         if cmd_name not in COMMANDS:
             from dmodbridge.formats.names import unknown_name
 

@@ -1,1 +1,1 @@
-"""Pfaffian systems from ideals, and their gauges, limits and symmetries."""
+"""A Pfaffian system at one pole: Laurent series, Moser reduction, shearing and the normal form."""

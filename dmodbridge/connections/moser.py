@@ -1,4 +1,4 @@
-"""Moser reduction: the lowest pole order that a rational gauge can reach ([R] B.1).
+"""Moser reduction: the lowest pole order under rational gauges (arXiv:2305.01585, B.1).
 
 Write the matrix as (A₀ + A₁x + …)/xᵖ with p > 1. By Moser's theorem, p or the rank of A₀ can be
 lowered exactly when the pencil A₁ − λ, taken from the kernel of A₀ to its cokernel, is singular.

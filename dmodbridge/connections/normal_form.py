@@ -1,4 +1,4 @@
-"""The normal form at the zero of one variable ([R] appendix B).
+"""The normal form at the zero of one variable (arXiv:2305.01585, appendix B).
 
 Everything is over Q(other variables, parameters). A gauge G means F = G·F′. To work elsewhere,
 first move the place to 0 with `PfaffianSystem.substitute`.
@@ -13,6 +13,7 @@ from random import Random
 
 from dmodbridge.algebra import Matrix, PfaffianSystem
 from dmodbridge.algebra.matrices import Vector
+from dmodbridge.connections.hyperplanes import Hyperplane
 from dmodbridge.connections.laurent import coefficient, pole_order
 from dmodbridge.connections.moser import lower_pole
 from dmodbridge.connections.shearing import Shearing
@@ -168,7 +169,7 @@ def _bordered(corner: Matrix, below: Matrix, diagonal: Matrix) -> Matrix:
 def _shift_exponents(
     shearing: Shearing, absent: Sequence[str]
 ) -> tuple[Matrix, Matrix, dict[Conjugates, int]]:
-    """A shear lowers by 1 the exponents whose eigenspace it does not keep ([R] B.7)."""
+    """A shear lowers by 1 the exponents of the eigenspaces not kept (arXiv:2305.01585, B.7)."""
     exponents = _exponents(shearing.residue, absent)
     parts = [roots.integer_part() for roots in exponents]
     if (far := max(parts, key=abs)) not in range(-LARGEST_SHIFT, LARGEST_SHIFT + 1):
@@ -209,3 +210,11 @@ def _transformed(matrix: Matrix, variable: str, gauge: Matrix, inverse: Matrix) 
     if gauge == Matrix.identity(gauge.field, gauge.height):
         return matrix
     return inverse @ (matrix @ gauge - gauge.diff(variable))
+
+
+def form_at(system: PfaffianSystem, plane: Hyperplane) -> LocalForm:
+    """The normal form in the hyperplane's local coordinate. Raises `IrregularError`."""
+    try:
+        return local_form(plane.local_system(system), plane.variable)
+    except IrregularError as error:
+        raise IrregularError(str(plane), error.order) from None

@@ -1,4 +1,4 @@
-"""Eigenvalues and generalised eigenspaces without field extensions ([R] B.3)."""
+"""Eigenvalues and generalised eigenspaces without field extensions (arXiv:2305.01585, B.3)."""
 
 from __future__ import annotations
 

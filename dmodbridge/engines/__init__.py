@@ -1,18 +1,18 @@
-"""One adapter for each backend. Its file `TASK.py`, or `TASK_anything.py`, holds `ROUTES`."""
+"""One adapter for each backend. Its `table.py` lists all that it can do."""
 
 from __future__ import annotations
 
-import pkgutil
+from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING
-
-from dmodbridge.tasks import module_name
 
 if TYPE_CHECKING:
     from dmodbridge.engines.routes import Route
     from dmodbridge.runners import Program
 
+Table = Mapping[str, Sequence["Route | str"]]
+"""Each task's routes. A string names one that is imported when it is needed."""
 NATIVE = "native"
 # The one table of backends, fastest first.
 BACKENDS = (NATIVE, "singular", "macaulay2", "asir")
@@ -25,11 +25,13 @@ def program_of(backend: str) -> Program:
 
 @cache
 def routes_of(backend: str, task: str) -> tuple[Route, ...]:
-    package, stem = import_module(f"{__name__}.{backend}"), module_name(task)
-    names = sorted(module.name for module in pkgutil.iter_modules(package.__path__))
+    table: Table = import_module(f"{__name__}.{backend}.table").TABLE
     return tuple(
-        route
-        for name in names
-        if name == stem or name.startswith(f"{stem}_")
-        for route in getattr(import_module(f"{package.__name__}.{name}"), "ROUTES", ())
+        _imported(entry) if isinstance(entry, str) else entry for entry in table.get(task, ())
     )
+
+
+def _imported(place: str) -> Route:
+    module, _, name = place.rpartition(".")
+    route: Route = getattr(import_module(f"{__name__}.{module}"), name)
+    return route

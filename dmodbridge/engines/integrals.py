@@ -10,7 +10,7 @@ from dmodbridge.algebra.notation import TEXT
 from dmodbridge.engines.reply import reading
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import UnsupportedError
-from dmodbridge.feynman.euler import EulerIntegral
+from dmodbridge.euler.integrals import EulerIntegral
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.rank import Rank

@@ -14,13 +14,13 @@ from flint import fmpz
 from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.rational import Exponents, common_denominator
 from dmodbridge.connections.hyperplanes import Subspace
-from dmodbridge.connections.loci import CoordinateSubspace, order_in
-from dmodbridge.connections.restricted_macaulay import RestrictedMacaulay, check_order
-from dmodbridge.connections.restriction_rank import largest_root
 from dmodbridge.engines.reply import malformed, reading
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.engines.wire import Wire
 from dmodbridge.errors import CertificateError, NoAnswerError, UnsettledError, UnsupportedError
+from dmodbridge.restriction.loci import CoordinateSubspace, order_in
+from dmodbridge.restriction.macaulay import RestrictedMacaulay, check_order
+from dmodbridge.restriction.rank import largest_root
 from dmodbridge.tasks.b_function import b_function_field
 from dmodbridge.tasks.places import ON, subspace_of
 from dmodbridge.tasks.questions import Question
@@ -98,7 +98,7 @@ class Module(NamedTuple):
 
 @dataclass(frozen=True)
 class ModuleScripts:
-    """How an engine finds the restriction module ([R] theorem 4.2).
+    """How an engine finds the restriction module (arXiv:2305.01585, theorem 4.2).
 
     The first script gives a Gröbner basis and the b-function for a weight. The second takes that
     basis and the largest integer root, and gives the module's rank and relations.

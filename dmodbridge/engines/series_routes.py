@@ -7,13 +7,13 @@ from dataclasses import replace
 
 from dmodbridge.algebra import LeftIdeal, Operator, PfaffianSystem
 from dmodbridge.algebra.weyl_groebner import TooMuchWorkError
-from dmodbridge.connections.macaulay import pfaffian_of_ideal
 from dmodbridge.engines.deformations import Source, native_bases
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import UnsettledError
 from dmodbridge.expansions.canonical import Basis, Request, by_sst, by_wasow
 from dmodbridge.expansions.frames import Frame
 from dmodbridge.expansions.weights import generic_deformation
+from dmodbridge.ideals.macaulay import pfaffian_of_ideal
 from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.series import SeriesBasis, chart_of, method_of, order_of

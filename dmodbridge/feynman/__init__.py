@@ -1,1 +1,1 @@
-"""Feynman integrals, Euler integrals and GKZ systems."""
+"""Families of Feynman integrals in momentum space."""

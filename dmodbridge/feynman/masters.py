@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from dmodbridge.algebra import FunctionField, PfaffianSystem
 from dmodbridge.errors import NoAnswerError, UnsettledError
-from dmodbridge.feynman.cohomology import Cohomology
+from dmodbridge.euler.cohomology import Cohomology
+from dmodbridge.euler.reduction import Reduction, Tables, require_count
 from dmodbridge.feynman.propagators import FeynmanIntegral
-from dmodbridge.feynman.reduction import Reduction, Tables, require_count
 from dmodbridge.feynman.sectors import Sectors
 from dmodbridge.modular.elimination import Eliminator
 from dmodbridge.modular.primes import random_primes, seeded

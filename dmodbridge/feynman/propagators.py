@@ -10,8 +10,8 @@ from typing import Any
 
 from dmodbridge.algebra import FunctionField, LeftIdeal, Matrix, RationalFunction
 from dmodbridge.errors import InputError
-from dmodbridge.feynman.euler import EulerIntegral, numbered_names
-from dmodbridge.feynman.lattices import Vector
+from dmodbridge.euler.integrals import EulerIntegral, numbered_names
+from dmodbridge.euler.lattices import Vector
 
 REGULATOR = "delta"
 

@@ -20,11 +20,11 @@ from operator import add
 
 from dmodbridge.algebra import RationalFunction
 from dmodbridge.errors import LimitError, UnsettledError
-from dmodbridge.feynman.euler import Combination, EulerIntegral, accumulate
-from dmodbridge.feynman.lattices import Configuration, Vector
+from dmodbridge.euler.integrals import Combination, EulerIntegral, accumulate
+from dmodbridge.euler.lattices import Configuration, Vector
+from dmodbridge.euler.reduction import Layout
+from dmodbridge.euler.semigroup import Entries
 from dmodbridge.feynman.propagators import FeynmanIntegral
-from dmodbridge.feynman.reduction import Layout
-from dmodbridge.feynman.semigroup import Entries
 from dmodbridge.modular.elimination import SparseRows
 
 MAX_DENOMINATORS = 14

@@ -13,7 +13,7 @@ from flint import fmpq, fmpz
 from dmodbridge.algebra import FunctionField, Operator, RationalFunction
 from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.errors import InputError
-from dmodbridge.formats import limits
+from dmodbridge.formats import caps
 from dmodbridge.formats.names import derivation_names, unknown_name
 from dmodbridge.formats.syntax import Node, error_at, parse_tree
 
@@ -53,7 +53,7 @@ def require_clearable(operator: Operator) -> Operator:
     for value in filter(_has_denominator, operator.terms.values()):
         missing = field((field(value.denominator) / multiple).numerator)
         terms = _Size.of(multiple).times(_Size.of(missing)).enforce() * len(operator.terms)
-        limits.enforce("the number of terms, with denominators cleared,", terms, limits.TERMS)
+        caps.enforce("the number of terms, with denominators cleared,", terms, caps.TERMS)
         multiple *= missing
     return operator
 
@@ -65,7 +65,7 @@ def parse_number(text: str) -> fmpq:
     mantissa, _, exponent = text.lower().partition("e")
     whole, _, decimals = mantissa.partition(".")
     shift = fmpz(exponent.lstrip("+") or 0) - len(decimals)
-    limits.enforce("the number of digits", int(len(mantissa) + abs(shift)), limits.DIGITS)
+    caps.enforce("the number of digits", int(len(mantissa) + abs(shift)), caps.DIGITS)
     return fmpq(fmpz(whole + decimals)) * fmpq(10) ** shift
 
 
@@ -105,11 +105,11 @@ class _Size(NamedTuple):
     def enforce(self) -> int:
         """Refuse a value of this size if it is too large; else bound its number of terms."""
         used = [degree for degree in self.degrees if degree > 0]
-        limits.enforce("the degree", max(used, default=0), limits.DEGREE)
-        limits.enforce("the number of digits", self.bits * log10(2), limits.DIGITS)
+        caps.enforce("the degree", max(used, default=0), caps.DEGREE)
+        caps.enforce("the number of digits", self.bits * log10(2), caps.DIGITS)
         dense = min(prod(d + 1 for d in used), comb(self.total_degree + len(used), len(used)))
         terms = min(self.terms, dense)
-        limits.enforce("the number of terms, multiplied out,", terms, limits.TERMS)
+        caps.enforce("the number of terms, multiplied out,", terms, caps.TERMS)
         return terms
 
 
@@ -181,7 +181,7 @@ class _Evaluator:
 
     def _spend(self, work: int) -> None:
         self._work += work
-        limits.enforce("the work of multiplying out", self._work, limits.EXPANSION_WORK)
+        caps.enforce("the work of multiplying out", self._work, caps.EXPANSION_WORK)
 
     def _sum(self, terms: Sequence[Value]) -> Value:
         if len(terms) == 1:
@@ -203,9 +203,9 @@ class _Evaluator:
         self._admit_product(left, right)
         if isinstance(left, Operator) and right:
             inner = right if isinstance(right, Operator) else Operator.scalar(self._field, right)
-            limits.enforce("the order", left.order + inner.order, limits.ORDER)
+            caps.enforce("the order", left.order + inner.order, caps.ORDER)
             size = _Size.of(right)
-            reach = [limits.ORDER if d and _has_denominator(right) else d for d in size.degrees]
+            reach = [caps.ORDER if d and _has_denominator(right) else d for d in size.degrees]
             most = [max(column) for column in zip(*left.terms, strict=True)]
             steps = len(left.terms) * prod(min(pair) + 1 for pair in zip(most, reach, strict=False))
             growth = 1 + left.order * _has_denominator(right)
@@ -232,16 +232,16 @@ class _Evaluator:
                 prod(order * power + 1 for order in orders),
             )
             work = max(200 * terms, derivatives * len(base.terms) * _LEIBNIZ_STEP // 2) * power
-            limits.enforce("the work of multiplying out", work, limits.EXPANSION_WORK)
+            caps.enforce("the work of multiplying out", work, caps.EXPANSION_WORK)
 
     def _power(self, base: Value, exponent: Value) -> Value:
         number = self._function(exponent, "an exponent cannot be")
         if not number.is_constant() or not number.denominator.is_one():
             raise InputError("an exponent must be a whole number")
         power = int(number.as_fraction())
-        limits.enforce("the exponent", abs(power), limits.DEGREE)
+        caps.enforce("the exponent", abs(power), caps.DEGREE)
         if isinstance(base, Operator) and power >= 0:
-            limits.enforce("the order", base.order * power, limits.ORDER)
+            caps.enforce("the order", base.order * power, caps.ORDER)
             self._admit_operator_power(base, power)
             product: Value = self._field.one
             for _ in range(power):

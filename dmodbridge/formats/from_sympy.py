@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from dmodbridge.algebra import FunctionField
 from dmodbridge.errors import InputError
-from dmodbridge.formats import limits
+from dmodbridge.formats import caps
 from dmodbridge.formats.names import derivation_names
 from dmodbridge.formats.syntax import NAME
 
@@ -50,7 +50,7 @@ def _applied_operator(expression: Any, unknown: Any, field: FunctionField) -> st
 
 
 def _text(node: Any, field: FunctionField, depth: int) -> str:
-    limits.enforce("the nesting", depth, limits.NESTING)
+    caps.enforce("the nesting", depth, caps.NESTING)
     if node.is_Symbol:
         if not re.fullmatch(f"∂?{NAME}", node.name):
             raise InputError(f"the symbol {node.name!r} is not a name")

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from dmodbridge.algebra.notation import GREEK_NAMES, MATHEMATICA
 from dmodbridge.errors import InputError, LimitError
-from dmodbridge.formats import limits
+from dmodbridge.formats import caps
 
 _TOKEN = re.compile(
     r"""(?P<comment>\(\*)
@@ -183,7 +183,7 @@ class _Reader:
             self._scalars.pop(name.strip('"'), None)
 
     def _value(self, depth: int) -> Value:
-        limits.enforce(f"line {self._next.line}: the nesting of lists", depth, limits.NESTING)
+        caps.enforce(f"line {self._next.line}: the nesting of lists", depth, caps.NESTING)
         self._skip_space()
         if self._next.text in ("{", "<|"):
             return self._items(depth)
@@ -268,7 +268,7 @@ class _Reader:
             return f"({self._scalars[name]})" if name in self._scalars else name
 
         expanded = sum(len(self._scalars.get(name, "")) for name in _SYMBOL.findall(text))
-        limits.enforce(f"line {line}: the length", expanded, limits.EXPRESSION_CHARACTERS)
+        caps.enforce(f"line {line}: the length", expanded, caps.EXPRESSION_CHARACTERS)
         return _SYMBOL.sub(symbol, text)
 
     def _character(self, name: str, line: int) -> str:

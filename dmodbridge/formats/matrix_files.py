@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from dmodbridge.algebra import FunctionField, Matrix
 from dmodbridge.errors import InputError
-from dmodbridge.formats import limits
+from dmodbridge.formats import caps
 from dmodbridge.formats.expressions import located, parse_function
 from dmodbridge.formats.mathematica import Entry, Refusal, Rule, Value, read_statements
 from dmodbridge.formats.syntax import names_in
@@ -95,7 +95,7 @@ def _rows(value: Value, place: str) -> list[list[Entry]]:
     if not isinstance(value, list):
         hint = "; apply Normal to a SparseArray" * ("SparseArray" in str(value)[:40])
         raise InputError(f"{place}: expected a list of rows{hint}")
-    limits.enforce("the size of the matrix", len(value), limits.MATRIX_SIZE)
+    caps.enforce("the size of the matrix", len(value), caps.MATRIX_SIZE)
     rows = []
     for number, row in enumerate(value, 1):
         for item in row if isinstance(row, list) else [row]:
@@ -123,7 +123,7 @@ def _matrix_market(text: str) -> TextMatrix:
     if len(sizes) != 2 + (layout == "coordinate") or not all(map(_is_count, sizes)):
         raise InputError("the line after the header must give the size of the matrix")
     height, width = int(sizes[0]), int(sizes[1])
-    limits.enforce("the size of the matrix", max(height, width), limits.MATRIX_SIZE)
+    caps.enforce("the size of the matrix", max(height, width), caps.MATRIX_SIZE)
     body, expected = lines[1:], height * width if layout == "array" else int(sizes[2])
     if len(body) != expected:
         raise InputError(f"the header promises {expected} entries, but there are {len(body)}")
@@ -151,7 +151,7 @@ def _separated_rows(text: str) -> TextMatrix:
     lines = [line for line in _content_lines(text) if not re.fullmatch("sep=.", line.text)]
     if not lines:
         raise InputError("the file is empty")
-    limits.enforce("the size of the matrix", len(lines), limits.MATRIX_SIZE)
+    caps.enforce("the size of the matrix", len(lines), caps.MATRIX_SIZE)
     separator = next((mark for mark in "\t;," if mark in lines[0].text), "\t")
     rows = []
     for content, line in lines:

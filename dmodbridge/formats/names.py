@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from dmodbridge.algebra import FunctionField
 from dmodbridge.errors import InputError
-from dmodbridge.formats import limits
+from dmodbridge.formats import caps
 from dmodbridge.formats.syntax import NAME, normal_name
 
 _DERIVATIVE_PREFIXES = ("d", "D", "∂", "∂_")
@@ -26,7 +26,7 @@ def derivation_names(field: FunctionField) -> dict[str, tuple[str, bool]]:
 
 def declare(variables: Sequence[str], parameters: Sequence[str] = ()) -> FunctionField:
     """The field of these symbols, once each is known to be a name with one meaning."""
-    limits.enforce("the number of symbols", len(variables) + len(parameters), limits.SYMBOLS)
+    caps.enforce("the number of symbols", len(variables) + len(parameters), caps.SYMBOLS)
     for name in (*variables, *parameters):
         if not isinstance(name, str) or not all(
             re.fullmatch(NAME, form) for form in (name.strip(), normal_name(name.strip()))

@@ -7,7 +7,7 @@ import unicodedata
 from typing import NamedTuple
 
 from dmodbridge.errors import InputError, LimitError
-from dmodbridge.formats import limits
+from dmodbridge.formats import caps
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _RAISED = str.maketrans(_SUPERSCRIPTS + "⁻", "0123456789-")
@@ -66,7 +66,7 @@ def error_at(
 
 def parse_tree(text: str, *, implicit_products: bool = False) -> Node:
     """Parse one expression. With `implicit_products`, `2 x (y + 1)` is a product."""
-    limits.enforce("the length of an expression", len(text), limits.EXPRESSION_CHARACTERS)
+    caps.enforce("the length of an expression", len(text), caps.EXPRESSION_CHARACTERS)
     return _Parser(text, implicit_products).whole()
 
 
@@ -127,8 +127,8 @@ class _Parser:
     def _signed(self) -> Node:
         position, negative = self._next.position, False
         self._depth += 1
-        if self._depth > limits.NESTING:
-            cause = f"the nesting is past the limit of {limits.NESTING}"
+        if self._depth > caps.NESTING:
+            cause = f"the nesting is past the limit of {caps.NESTING}"
             raise error_at(self._text, position, cause, LimitError)
         while self._next.text in ("+", "-"):
             negative ^= self._advance().text == "-"

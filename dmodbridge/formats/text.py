@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from dmodbridge.errors import InputError
-from dmodbridge.formats import limits
+from dmodbridge.formats import caps
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -21,11 +21,11 @@ def read_text(path: Path) -> str:
     """The file's text, with plain line ends and spaces. It may be UTF-8, UTF-16 or UTF-32."""
     try:
         with path.open("rb") as stream:
-            data = stream.read(limits.FILE_BYTES + 1)
+            data = stream.read(caps.FILE_BYTES + 1)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"cannot read {path}: {cause}") from None
-    limits.enforce(f"the size of {path} in bytes", len(data), limits.FILE_BYTES)
+    caps.enforce(f"the size of {path} in bytes", len(data), caps.FILE_BYTES)
     encoding = _encoding(data)
     text = re.sub("\r+\n?", "\n", data.decode(encoding, errors="replace").replace("\r\n", "\n"))
     if _UNDECODED in text:

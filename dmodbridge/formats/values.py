@@ -16,7 +16,7 @@ from flint import acb, arb, fmpq, fmpz
 from dmodbridge.algebra import FunctionField, RationalFunction
 from dmodbridge.algebra.notation import Printable
 from dmodbridge.errors import InputError
-from dmodbridge.formats import limits
+from dmodbridge.formats import caps
 from dmodbridge.formats.expressions import located, parse_function
 from dmodbridge.formats.names import unknown_name
 from dmodbridge.formats.syntax import normal_name
@@ -76,7 +76,7 @@ def whole_number(value: Any) -> int:
 
 
 def _require_short(number: int) -> None:
-    limits.enforce("the number of digits", number.bit_length() * log10(2), limits.OPTION_DIGITS)
+    caps.enforce("the number of digits", number.bit_length() * log10(2), caps.OPTION_DIGITS)
 
 
 def place_text(place: Any, field: FunctionField) -> str:

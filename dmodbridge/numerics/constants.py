@@ -11,7 +11,7 @@ from typing import TypeVar
 from flint import acb, arb, fmpq
 
 from dmodbridge.errors import InputError
-from dmodbridge.formats import limits
+from dmodbridge.formats import caps
 from dmodbridge.formats.expressions import parse_number
 from dmodbridge.formats.names import unknown_name
 from dmodbridge.formats.syntax import Node, error_at, parse_tree
@@ -79,7 +79,7 @@ def _exact_power(base: Gaussian, exponent: Gaussian) -> Gaussian:
         raise InputError("in a point, an exponent must be a whole number")
     count = int(exponent.re[0].p)
     bits = max(base.re[0].height_bits(), base.im[0].height_bits())
-    limits.enforce("the number of digits", abs(count) * bits // 3, limits.DIGITS)
+    caps.enforce("the number of digits", abs(count) * bits // 3, caps.DIGITS)
     power = ONE
     for bit in f"{abs(count):b}":
         power = power * power * (base if bit == "1" else ONE)
@@ -93,8 +93,8 @@ def ball_number(text: str, known: Mapping[str, fmpq]) -> acb:
         value = _ball_operation(node, operands, known)
         if not value.is_finite():
             raise InputError("the value is not finite")
-        if value.abs_upper() > arb(10) ** limits.DIGITS:
-            limits.enforce("the number of digits", limits.DIGITS + 1, limits.DIGITS)
+        if value.abs_upper() > arb(10) ** caps.DIGITS:
+            caps.enforce("the number of digits", caps.DIGITS + 1, caps.DIGITS)
         return value
 
     return _evaluate(text, combine)

@@ -1,7 +1,5 @@
 """What a runner has to know about an engine, and what it gives back."""
 
-import os
-import sys
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -62,10 +60,3 @@ class Transcript:
     version: str
     image: str | None
     log: str
-
-
-def wheel_programs(name: str) -> Iterator[Path]:
-    """Where a passagemath wheel would have put the program, in the order of `sys.path`."""
-    for folder in sys.path:
-        if os.path.isabs(folder):
-            yield Path(folder, "sage_wheels", "bin", name)

@@ -8,13 +8,16 @@ from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from typing import Any, Self
 
-from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
+from dmodbridge.algebra import Matrix, Operator, PfaffianSystem, RationalFunction
+from dmodbridge.algebra.notation import Printable
 from dmodbridge.formats import documents
 from dmodbridge.formats.documents import Document, SymbolName
 from dmodbridge.formats.problem_file import Problem, problem_text
 
 # A notebook shows a longer answer as text, since typesetting it would freeze the browser.
 _LONGEST_FORMULA = 50_000
+Basis = tuple[Printable | tuple[int, ...], ...]
+"""Operators, factors of an integrand, combinations of components, or integrals by their indices."""
 Place = tuple[tuple[str, RationalFunction | str], ...]
 
 
@@ -176,6 +179,12 @@ def _substituted(value: Any, values: Mapping[str, Fraction]) -> Any:
     if hasattr(value, "substitute"):
         return value.substitute(values, value.field.without(values))
     return value
+
+
+def as_operators(basis: Basis) -> tuple[Operator, ...] | None:
+    """The basis, if all its elements are operators."""
+    operators = tuple(element for element in basis if isinstance(element, Operator))
+    return operators if len(operators) == len(basis) else None
 
 
 def brief(value: object, width: int = 60) -> str:

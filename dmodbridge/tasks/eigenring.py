@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.formats.documents import Document, SymbolName
 from dmodbridge.tasks.answers import (
     Answer,
+    Basis,
     Place,
     WithPlace,
     WithSystem,
@@ -37,7 +38,7 @@ class Eigenring(WithPlace, WithSystem, Answer):
     basis: tuple[Matrix, ...]
     """The identity comes first."""
     system: PfaffianSystem
-    components: tuple[Any, ...]
+    components: Basis
     """What the entries of F are: the basis of `pfaffian`, or of `restrict` in a limit."""
     pole_bounds: tuple[PoleBound, ...]
     degree_bound: int

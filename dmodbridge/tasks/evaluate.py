@@ -10,7 +10,7 @@ from typing import Any, Self
 from flint import acb, acb_mat, arb, fmpq
 
 from dmodbridge.errors import InputError
-from dmodbridge.formats import limits
+from dmodbridge.formats import caps
 from dmodbridge.formats.documents import Document, to_text
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.values import split_assignments, split_list
@@ -19,7 +19,7 @@ from dmodbridge.numerics.constants import ball_number, exact_number
 from dmodbridge.numerics.continuation import MOST_DIGITS
 from dmodbridge.numerics.decimals import Disc
 from dmodbridge.numerics.paths import Path
-from dmodbridge.tasks.answers import Answer, counted
+from dmodbridge.tasks.answers import Answer, Basis, counted
 from dmodbridge.tasks.places import ON, hypersurface_of
 from dmodbridge.tasks.questions import BASIS, WEIGHT, Option, Question, Task, gkz_as_ideal
 from dmodbridge.tasks.series import POINT
@@ -42,7 +42,7 @@ class Evaluation(Answer):
     digits: int
     proven: bool
     """False if the radii are only estimates."""
-    basis: tuple[Any, ...]
+    basis: Basis
     _is_matrix: bool
     _draw: Callable[[str | os.PathLike[str]], None] | None
 
@@ -195,7 +195,7 @@ def _prepare(question: Question) -> Question:
     for option in barred:
         if option.name in given:
             raise InputError(f"{option.flag} does not go with {mode.flag}")
-    limits.enforce("--digits", digits_of(question), MOST_DIGITS)
+    caps.enforce("--digits", digits_of(question), MOST_DIGITS)
     if not digits_of(question):
         raise InputError("--digits: expected at least 1")
     if len(question.problem.field.variables) <= (ON.name in given):

@@ -1,4 +1,4 @@
-"""The answer to `restrict` on a Pfaffian system: its sectors, and the way back from them."""
+"""The answer to `restrict` on a Pfaffian system: its exponent classes, and the way back."""
 
 from __future__ import annotations
 
@@ -8,9 +8,10 @@ from fractions import Fraction
 from typing import Any
 
 from dmodbridge.algebra import Matrix
-from dmodbridge.connections.bases import require_basis
-from dmodbridge.connections.limits import Limit, independent_rows
 from dmodbridge.formats.documents import Document
+from dmodbridge.ideals.bases import require_basis
+from dmodbridge.restriction.limits import Limit, independent_rows
+from dmodbridge.tasks.answers import Basis
 from dmodbridge.tasks.components import Components
 from dmodbridge.tasks.normal_form import roots_of
 from dmodbridge.tasks.restrict import Restriction
@@ -31,7 +32,7 @@ class Term:
 class Solutions(Restriction):
     """Solutions near the hyperplanes, each fixed by a solution J of the restricted system."""
 
-    components: tuple[Any, ...]
+    components: Basis
     """What is finite of each original component: itself, or itself times a power."""
     map_back: Matrix
     """The components are this matrix times J."""
@@ -74,7 +75,7 @@ class SectorSolutions(Solutions):
 class HolomorphicLimit(Solutions):
     """The solutions with integer powers and no logarithms."""
 
-    symmetry_relations: tuple[Any, ...] | None = None
+    symmetry_relations: Basis | None = None
     """With `symmetric`: the combinations that were set to zero."""
     sectors: tuple[SectorSolutions, ...] | None = None
 
@@ -138,7 +139,7 @@ def sector_solutions(
     limit: Limit, components: Components, preferred: Chosen | None, order: int | None
 ) -> SectorSolutions:
     """The user's basis is used if it is one here. For exponent 0 it is completed if need be."""
-    integral = all(sector.exponent.is_zero() for sector in limit.sectors)
+    integral = all(sector.exponent.is_zero() for sector in limit.classes)
     basis = chosen_basis(
         limit, components, preferred if integral or is_basis(limit, preferred) else None
     )
@@ -146,7 +147,7 @@ def sector_solutions(
     return SectorSolutions(
         basis=basis[0],
         exponent=_one_or_all(
-            [_one_or_all(roots_of(s.exponent, limit.system.field)) for s in limit.sectors]
+            [_one_or_all(roots_of(s.exponent, limit.system.field)) for s in limit.classes]
         ),
         log_power=_one_or_all(list(map(max, zip(*limit.logarithms(), strict=True)))),
         residue=_one_or_all(limit.residues),

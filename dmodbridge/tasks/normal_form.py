@@ -14,7 +14,7 @@ from dmodbridge.connections.normal_form import LocalForm
 from dmodbridge.connections.spectrum import Conjugates, in_order
 from dmodbridge.errors import DmodbridgeError, InputError
 from dmodbridge.formats.documents import Document, to_text
-from dmodbridge.tasks.answers import Answer, Place, WithPlace, WithSystem, value_difference
+from dmodbridge.tasks.answers import Answer, Basis, Place, WithPlace, WithSystem, value_difference
 from dmodbridge.tasks.pfaffian import system_entries
 from dmodbridge.tasks.places import AT, subspace_of
 from dmodbridge.tasks.questions import Question, Task, gkz_as_ideal
@@ -64,7 +64,7 @@ class NormalForm(WithPlace, WithSystem, Exponents):
     """∂F′ = P′·F′ for F = gauge·F′, where F is the original basis."""
 
     system: PfaffianSystem
-    original_basis: tuple[Any, ...]
+    original_basis: Basis
     gauge: Matrix
     inverse_gauge: Matrix
     residue: Matrix
@@ -72,7 +72,7 @@ class NormalForm(WithPlace, WithSystem, Exponents):
     _place: Place
 
     @classmethod
-    def of(cls, plane: Hyperplane, form: LocalForm, basis: tuple[Any, ...]) -> NormalForm:
+    def of(cls, plane: Hyperplane, form: LocalForm, basis: Basis) -> NormalForm:
         """The answer in the user's variables."""
         return cls(
             form.exponents,

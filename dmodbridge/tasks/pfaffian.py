@@ -6,11 +6,18 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem
-from dmodbridge.connections.bases import certify_presentation, change_basis, require_basis
+from dmodbridge.algebra import LeftIdeal, Matrix, PfaffianSystem
 from dmodbridge.errors import InputError
 from dmodbridge.formats.documents import Document, SymbolName, to_text
-from dmodbridge.tasks.answers import Answer, WithSystem, brief, value_difference
+from dmodbridge.ideals.bases import certify_presentation, change_basis, require_basis
+from dmodbridge.tasks.answers import (
+    Answer,
+    Basis,
+    WithSystem,
+    as_operators,
+    brief,
+    value_difference,
+)
 from dmodbridge.tasks.components import Components
 from dmodbridge.tasks.places import AT, ON
 from dmodbridge.tasks.questions import BASIS, Question, Task, gkz_as_ideal
@@ -23,7 +30,7 @@ class Pfaffian(WithSystem, Answer):
     """∂F = P·F for each variable, where F is the basis applied to a solution."""
 
     system: PfaffianSystem
-    basis: tuple[Any, ...]
+    basis: Basis
     """Operators; for an integral also factors of the integrand, or index vectors."""
 
     def _entries(self) -> Document:
@@ -43,8 +50,8 @@ class Pfaffian(WithSystem, Answer):
         return gauged_difference(self, other, Pfaffian._rows_of, UNRELATED)
 
     def _rows_of(self, other: Self) -> Matrix | None:
-        operators = all(isinstance(element, Operator) for element in self.basis + other.basis)
-        return self.system.coordinates(other.basis) if operators and self.basis[0] == 1 else None
+        ours, theirs = as_operators(self.basis), as_operators(other.basis)
+        return self.system.coordinates(theirs) if ours and theirs and ours[0] == 1 else None
 
 
 def gauged_difference(
@@ -103,7 +110,8 @@ def _finish(question: Question, answer: Pfaffian) -> Pfaffian:
         return _in_chosen_components(question, answer)
     if not isinstance(question.problem, LeftIdeal):
         return answer
-    certificate = certify_presentation(question.problem, answer.system, answer.basis, quick=True)
+    operators = as_operators(answer.basis) or ()
+    certificate = certify_presentation(question.problem, answer.system, operators, quick=True)
     answer = answer._noting(certificate)
     if (wanted := question.operator_basis) is None:
         return answer

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem, RationalFunction
-from dmodbridge.connections.bases import require_basis
 from dmodbridge.errors import CertificateError, InputError, UnsupportedError
-from dmodbridge.formats import limits
+from dmodbridge.formats import caps
 from dmodbridge.formats.documents import Document, to_text
-from dmodbridge.tasks.answers import Answer, Place, WithPlace, WithSystem, value_difference
+from dmodbridge.ideals.bases import require_basis
+from dmodbridge.tasks.answers import Answer, Basis, Place, WithPlace, WithSystem, value_difference
 from dmodbridge.tasks.pfaffian import (
     UNRELATED,
     gauged_difference,
@@ -46,7 +46,7 @@ class Restriction(WithPlace, WithSystem, Answer):
     """
 
     system: PfaffianSystem
-    basis: tuple[Any, ...]
+    basis: Basis
     hypersurface: RationalFunction | None = None
     _coordinates: Coordinates | None = field(default=None, kw_only=True, compare=False, repr=False)
     _holomorphic: bool = field(default=True, kw_only=True, repr=False)
@@ -80,7 +80,7 @@ class Restriction(WithPlace, WithSystem, Answer):
     def _rows_of(self, other: Self) -> Matrix | None:
         if self._coordinates is None or self.hypersurface is not None:
             return None
-        return self._coordinates(other.basis)
+        return self._coordinates(cast(Sequence[Operator], other.basis))
 
     def _difference(self, other: Self) -> str | None:
         if self.rank != other.rank:
@@ -140,7 +140,7 @@ def _prepare(question: Question) -> Question:
             raise InputError(f"{option.flag} needs {needed.flag}")
     if given.get(COMPONENT.name) == 0:
         raise InputError("--component: components are counted from 1")
-    question.read(ORDER, lambda order: limits.enforce("the order", order, limits.ORDER))
+    question.read(ORDER, lambda order: caps.enforce("the order", order, caps.ORDER))
     subspace_of(question)
     is_ideal = isinstance(question.problem, LeftIdeal)
     if hypersurface_of(question) is not None and not is_ideal:

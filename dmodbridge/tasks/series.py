@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Self
+from typing import Self
 
 from dmodbridge.algebra import LeftIdeal, Operator, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.charts import Chart
@@ -16,7 +16,7 @@ from dmodbridge.expansions.residuals import equations_of, leaves_residual
 from dmodbridge.expansions.weights import weight_text
 from dmodbridge.formats.documents import Document
 from dmodbridge.formats.names import unknown_name
-from dmodbridge.tasks.answers import Answer, brief, value_difference
+from dmodbridge.tasks.answers import Answer, Basis, brief, value_difference
 from dmodbridge.tasks.indicial import Exponent
 from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.places import AT, subspace_of
@@ -70,7 +70,7 @@ class SeriesBasis(Answer):
         return self._expanded is not None
 
     @property
-    def basis(self) -> tuple[Any, ...] | None:
+    def basis(self) -> Basis | None:
         """What the components of a solution are; None for operators."""
         return None if self._expanded is None else self._expanded.basis
 

@@ -12,7 +12,7 @@ from dmodbridge.connections.laurent import valuation
 from dmodbridge.errors import InputError, NoAnswerError
 
 KALLEN = "(x - y)^2 - 2*(x + y) + 1"
-# Each curve of [R] 5.6 with a parametrisation.
+# Each curve of arXiv:2305.01585, 5.6 with a parametrisation.
 CURVES = {
     "appell_f4": (KALLEN, lambda t: (t**2, (1 - t) ** 2)),
     "horn_h1": ("y^2 - 4*x*y + 2*y + 1", lambda t: ((t + 1) ** 2 / (4 * t), t)),

@@ -1,4 +1,4 @@
-"""The engines' restriction modules against the native answer. Asir's are in tests/asir."""
+"""The engines' restriction modules against the native answer. Asir's are in tests/engines/asir."""
 
 import pytest
 from known import example

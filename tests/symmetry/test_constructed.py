@@ -7,12 +7,12 @@ from random import Random
 import pytest
 
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem
-from dmodbridge.connections import generic_line
-from dmodbridge.connections.eigenring import commutes, endomorphisms
-from dmodbridge.connections.summands import _Algebra, symmetry_relations
 from dmodbridge.errors import LimitError, NoAnswerError
 from dmodbridge.formats.expressions import parse_function
 from dmodbridge.modular.sampling import Sampling
+from dmodbridge.symmetry import generic_line
+from dmodbridge.symmetry.eigenring import commutes, endomorphisms
+from dmodbridge.symmetry.summands import _Algebra, symmetry_relations
 
 LINE = FunctionField(("x",), ("a",))
 PLANE = FunctionField(("x", "y"), ("a",))

@@ -7,7 +7,7 @@ import pytest
 
 import dmodbridge
 from dmodbridge.algebra import Matrix
-from dmodbridge.connections.summands import symmetry_relations
+from dmodbridge.symmetry.summands import symmetry_relations
 
 SUNRISE, DOUBLE_BOX = "examples/sunrise.toml", "examples/euler_double_box.toml"
 

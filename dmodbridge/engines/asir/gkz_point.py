@@ -15,8 +15,8 @@ from dmodbridge.engines.asir.script import vector, weyl_script
 from dmodbridge.engines.routes import Context
 from dmodbridge.engines.wire import Wire
 from dmodbridge.errors import UnsupportedError
-from dmodbridge.feynman.embedding import Embedding, embed
-from dmodbridge.feynman.euler import EulerIntegral
+from dmodbridge.euler.embedding import Embedding, embed
+from dmodbridge.euler.integrals import EulerIntegral
 from dmodbridge.modular.primes import seeded
 
 _USUAL_TIMEOUT = 60

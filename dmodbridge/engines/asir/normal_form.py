@@ -64,4 +64,4 @@ def _solve(question: Question, context: Context) -> NormalForm:
     return NormalForm.of(plane, form, basis)
 
 
-ROUTES = (Route(_solve, accepts=(LeftIdeal, PfaffianSystem), parameters="slow"),)
+ROUTE = Route(_solve, accepts=(LeftIdeal, PfaffianSystem), parameters="slow")

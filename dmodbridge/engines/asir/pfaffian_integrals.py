@@ -16,8 +16,8 @@ from dmodbridge.engines.native.pfaffian_integrals import named_basis
 from dmodbridge.engines.reply import read_expression, reading
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import UnsupportedError
-from dmodbridge.feynman.cohomology import Cohomology
-from dmodbridge.feynman.connection import chosen_basis
+from dmodbridge.euler.cohomology import Cohomology
+from dmodbridge.euler.connection import chosen_basis
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.formats.documents import Document
 from dmodbridge.modular.sampling import Sampling
@@ -166,4 +166,4 @@ def _declines(question: Question) -> str | None:
     return None
 
 
-ROUTES = (Route(_solve, accepts=INTEGRALS, declines=_declines, checks_only=True),)
+ROUTE = Route(_solve, accepts=INTEGRALS, declines=_declines, checks_only=True)

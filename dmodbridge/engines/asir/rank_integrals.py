@@ -19,4 +19,4 @@ def _solve(question: Question, context: Context) -> Rank:
     return Rank(rank, notes=(note, *numerator_notes(question)))
 
 
-ROUTES = (Route(_solve, accepts=INTEGRALS),)
+ROUTE = Route(_solve, accepts=INTEGRALS)

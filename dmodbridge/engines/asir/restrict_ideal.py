@@ -7,7 +7,6 @@ from random import Random
 
 from dmodbridge.algebra import FunctionField, LeftIdeal, Matrix, Operator, PfaffianSystem
 from dmodbridge.algebra.rational import Exponents
-from dmodbridge.connections.loci import CoordinateSubspace
 from dmodbridge.engines.asir.script import vector, weyl_script, with_helpers
 from dmodbridge.engines.reply import malformed, reading
 from dmodbridge.engines.restrictions import (
@@ -21,6 +20,7 @@ from dmodbridge.engines.restrictions import (
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.engines.wire import Wire
 from dmodbridge.errors import UnsettledError
+from dmodbridge.restriction.loci import CoordinateSubspace
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.restrict import Restriction
 
@@ -95,4 +95,4 @@ def _matrices(
     return matrices
 
 
-ROUTES = (Route(_solve, declines=needs_hyperplanes, parameters="slow"),)
+ROUTE = Route(_solve, declines=needs_hyperplanes, parameters="slow")

@@ -40,3 +40,10 @@ def with_helpers(output: str) -> str:
         f"Risa/Asir needs {', '.join(names)} under OpenXM_HOME for this, and cannot find or run "
         f"{'it' if len(names) == 1 else 'them'}. {INSTALL_HINT}"
     )
+
+
+def driver_call(
+    ideal: LeftIdeal, function: str, weight: Sequence[int] | None = None, driver: str | None = None
+) -> str:
+    arguments = [] if weight is None else [vector(weight)]
+    return weyl_script(ideal, function, *arguments, driver=driver or "weyl.rr")

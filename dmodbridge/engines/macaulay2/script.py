@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from dmodbridge.algebra import LeftIdeal
 from dmodbridge.algebra.notation import TEXT
+from dmodbridge.engines.integrals import Likelihood
 from dmodbridge.engines.wire import Wire, header
 
 _LONGEST_SUM = 100
@@ -40,3 +41,29 @@ def nested_sum(terms: Sequence[str]) -> str:
 
 def vector(entries: Sequence[int]) -> str:
     return f"{{{', '.join(map(str, entries))}}}"
+
+
+def driver_call(
+    ideal: LeftIdeal, function: str, weight: Sequence[int] | None = None, driver: str | None = None
+) -> str:
+    arguments = "I" if weight is None else f"I, {vector(weight)}"
+    return weyl_script(ideal, f"{function}({arguments})", [driver or "weyl.m2"])
+
+
+def restriction_basis(ideal: LeftIdeal, weight: Sequence[int]) -> str:
+    return driver_call(ideal, "dmbBasisAndBFunction", weight, "restriction.m2")
+
+
+def restriction_module(basis: LeftIdeal, weight: Sequence[int], order: int) -> str:
+    call = f"dmbRestrictionModule(I, {vector(weight)}, {order})"
+    return weyl_script(basis, call, ["restriction.m2"])
+
+
+def critical_points(likelihood: Likelihood) -> str:
+    return script(
+        ["critical.m2"],
+        [
+            f"R = dmbLikelihoodRing({likelihood.prime}, {len(likelihood.variables)});",
+            f"dmbCriticalPoints({nested_sum(likelihood.terms)}, {vector(likelihood.ratios)});",
+        ],
+    )

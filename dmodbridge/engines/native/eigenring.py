@@ -1,8 +1,8 @@
 """The eigenring of the system that `pfaffian` gives, or `restrict` in a limit."""
 
-from dmodbridge.connections.eigenring import endomorphisms
 from dmodbridge.engines.native.pfaffian_integrals import sampling_in
 from dmodbridge.engines.routes import Context, Route
+from dmodbridge.symmetry.eigenring import endomorphisms
 from dmodbridge.tasks.eigenring import Eigenring, PoleBound
 from dmodbridge.tasks.places import subspace_of
 from dmodbridge.tasks.questions import Question
@@ -31,4 +31,4 @@ def _solve(question: Question, context: Context) -> Eigenring:
     )
 
 
-ROUTES = (Route(_solve, accepts=(object,)),)
+ROUTE = Route(_solve, accepts=(object,))

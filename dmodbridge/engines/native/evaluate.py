@@ -11,11 +11,11 @@ from typing import Any
 from flint import acb, fmpq
 
 from dmodbridge.algebra import LeftIdeal
-from dmodbridge.connections.bases import require_basis
 from dmodbridge.engines.native.pfaffian_integrals import named_basis
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import InputError, NoAnswerError
 from dmodbridge.formats.problem_file import Problem
+from dmodbridge.ideals.bases import require_basis
 from dmodbridge.numerics import courses
 from dmodbridge.numerics.continuation import Course, to_digits
 from dmodbridge.numerics.gaussian import Gaussian
@@ -147,4 +147,4 @@ def _arrival(question: Question, reached: acb) -> str:
     return arrival
 
 
-ROUTES = (Route(_solve, accepts=(object,)),)
+ROUTE = Route(_solve, accepts=(object,))

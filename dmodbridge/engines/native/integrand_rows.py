@@ -9,8 +9,8 @@ from dmodbridge.algebra import Matrix
 from dmodbridge.engines.integrals import integral_of
 from dmodbridge.engines.native.pfaffian_integrals import named_basis, sampling_in
 from dmodbridge.engines.routes import Context
-from dmodbridge.feynman.cohomology import Cohomology
-from dmodbridge.feynman.connection import reduce_to
+from dmodbridge.euler.cohomology import Cohomology
+from dmodbridge.euler.connection import reduce_to
 from dmodbridge.formats.syntax import NAME, normal_name
 from dmodbridge.modular.reconstruction import reconstruct
 from dmodbridge.tasks.questions import BASIS, Question

@@ -88,7 +88,7 @@ def _certify_integrable(system: PfaffianSystem, context: Context) -> str:
 
 
 def _of_integral(question: Question, context: Context) -> Pfaffian:
-    from dmodbridge.feynman.connection import integral_pfaffian
+    from dmodbridge.euler.connection import integral_pfaffian
     from dmodbridge.feynman.masters import masters_pfaffian
 
     problem = question.problem
@@ -108,4 +108,4 @@ def _of_integral(question: Question, context: Context) -> Pfaffian:
     return Pfaffian(system, basis, notes=(*notes, *numerator_notes(question)))
 
 
-ROUTES = (Route(_of_integral, accepts=INTEGRALS),)
+ROUTE = Route(_of_integral, accepts=INTEGRALS)

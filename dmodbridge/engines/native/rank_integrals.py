@@ -8,7 +8,7 @@ from dmodbridge.tasks.rank import Rank
 
 
 def _of_integral(question: Question, context: Context) -> Rank:
-    from dmodbridge.feynman.connection import integral_rank
+    from dmodbridge.euler.connection import integral_rank
     from dmodbridge.feynman.masters import family_rank
     from dmodbridge.modular.sampling import Sampling
 
@@ -24,4 +24,4 @@ def _of_integral(question: Question, context: Context) -> Rank:
     return Rank(rank, notes=(note, *numerator_notes(question)))
 
 
-ROUTES = (Route(_of_integral, accepts=INTEGRALS),)
+ROUTE = Route(_of_integral, accepts=INTEGRALS)

@@ -8,11 +8,11 @@ from typing import Any
 
 from dmodbridge.algebra import LeftIdeal, Matrix, Operator
 from dmodbridge.algebra.matrices import Vector
-from dmodbridge.connections.limits import Limit, keeps_first_holomorphic
 from dmodbridge.connections.normal_form import IrregularError
-from dmodbridge.connections.sectors import Boundary
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import NoAnswerError, UnsupportedError
+from dmodbridge.restriction.exponent_classes import Boundary
+from dmodbridge.restriction.limits import Limit, keeps_first_holomorphic
 from dmodbridge.tasks.components import Components
 from dmodbridge.tasks.limits import (
     Chosen,
@@ -78,8 +78,8 @@ def _symmetric(
     limit: Limit, components: Components, integral: Vector, context: Context
 ) -> tuple[Limit, tuple[Any, ...], list[str]]:
     """The summand that holds the integral, the combinations that vanish on it, and notes."""
-    from dmodbridge.connections.summands import symmetry_relations
     from dmodbridge.engines.native.pfaffian_integrals import sampling_in
+    from dmodbridge.symmetry.summands import symmetry_relations
 
     _, rows = basis = chosen_basis(limit, components)
     limit = in_named_basis(limit, basis)
@@ -122,14 +122,8 @@ def _nothing_to_confirm(question: Question) -> str | None:
     return needs_connection(question)
 
 
-ROUTES = (
-    Route(_solve, accepts=(object,), declines=_plain_ideal),
-    # The restriction of an ideal takes its bound from the same exponents.
-    Route(
-        _confirm,
-        declines=_nothing_to_confirm,
-        variant="gauge",
-        rests_on=("native",),
-        checks_only=True,
-    ),
+ROUTE = Route(_solve, accepts=(object,), declines=_plain_ideal)
+# The restriction of an ideal takes its bound from the same exponents.
+BY_GAUGE = Route(
+    _confirm, declines=_nothing_to_confirm, variant="gauge", rests_on=("native",), checks_only=True
 )

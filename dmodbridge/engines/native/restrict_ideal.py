@@ -9,24 +9,24 @@ from random import Random
 
 from dmodbridge.algebra import Operator, PfaffianSystem
 from dmodbridge.algebra.rational import Exponents
-from dmodbridge.connections.annihilators import made_holonomic
-from dmodbridge.connections.bases import require_basis
-from dmodbridge.connections.hypersurfaces import Hypersurface
-from dmodbridge.connections.indicial_polynomial import indicial_polynomial
-from dmodbridge.connections.loci import CoordinateSubspace
-from dmodbridge.connections.macaulay import exact_system, pfaffian_of_ideal
-from dmodbridge.connections.prolongation import Prolongation
-from dmodbridge.connections.restricted_macaulay import RestrictedMacaulay
-from dmodbridge.connections.restriction_rank import (
-    Extent,
-    extent_by_b_function,
-    extent_by_exponents,
-)
 from dmodbridge.engines.restrictions import Straightened, generic_values
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import (
     NoAnswerError,
     UnsettledError,
+)
+from dmodbridge.ideals.annihilators import made_holonomic
+from dmodbridge.ideals.bases import require_basis
+from dmodbridge.ideals.indicial_polynomial import indicial_polynomial
+from dmodbridge.ideals.macaulay import exact_system, pfaffian_of_ideal
+from dmodbridge.ideals.prolongation import Prolongation
+from dmodbridge.restriction.hypersurfaces import Hypersurface
+from dmodbridge.restriction.loci import CoordinateSubspace
+from dmodbridge.restriction.macaulay import RestrictedMacaulay
+from dmodbridge.restriction.rank import (
+    Extent,
+    extent_by_b_function,
+    extent_by_exponents,
 )
 from dmodbridge.tasks.places import hypersurface_of
 from dmodbridge.tasks.questions import Question
@@ -131,4 +131,4 @@ def _in_basis(
     return PfaffianSystem(field, matrices, len(wanted))
 
 
-ROUTES = (Route(_solve, declines=needs_connection),)
+ROUTE = Route(_solve, declines=needs_connection)

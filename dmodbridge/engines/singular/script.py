@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 from dmodbridge.algebra import LeftIdeal
+from dmodbridge.algebra.notation import TEXT
+from dmodbridge.engines.integrals import Likelihood
 from dmodbridge.engines.wire import Wire, header
 
 
@@ -37,3 +39,30 @@ def weyl_script(ideal: LeftIdeal, call: str, drivers: Sequence[str] = ("dmbweyl.
 
 def vector(entries: Sequence[int]) -> str:
     return f"intvec({', '.join(map(str, entries))})"
+
+
+def driver_call(
+    ideal: LeftIdeal, function: str, weight: Sequence[int] | None = None, driver: str | None = None
+) -> str:
+    arguments = "I" if weight is None else f"I, {vector(weight)}"
+    return weyl_script(ideal, f"{function}({arguments})", [driver or "dmbweyl.lib"])
+
+
+def restriction_basis(ideal: LeftIdeal, weight: Sequence[int]) -> str:
+    return driver_call(ideal, "dmbBasisAndBFunction", weight, "dmbrestriction.lib")
+
+
+def restriction_module(basis: LeftIdeal, weight: Sequence[int], order: int) -> str:
+    call = f"dmbRestrictionModule(I, {vector(weight)}, {order})"
+    return weyl_script(basis, call, ["dmbrestriction.lib"])
+
+
+def critical_points(likelihood: Likelihood) -> str:
+    return script(
+        ["dmbcritical.lib"],
+        [
+            f"ring R = {likelihood.prime}, ({', '.join(likelihood.variables)}, t), dp;",
+            f"poly g = {TEXT.sum(likelihood.terms)};",
+            f"dmbCriticalPoints(g, {vector(likelihood.ratios)});",
+        ],
+    )

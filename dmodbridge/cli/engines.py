@@ -1,0 +1,14 @@
+"""`dmodbridge install-engines`."""
+
+import click
+
+
+@click.command("install-engines", epilog="\b\nExample:\n  dmodbridge install-engines")
+@click.argument("engine", required=False)
+def install(engine: str | None) -> None:
+    """Download the programs of ENGINE (singular or macaulay2), or of both."""
+    from dmodbridge.api.engines import install_engines
+
+    folders = install_engines(engine, log=lambda line: click.echo(line, err=True))
+    for name, folder in folders.items():
+        click.echo(f"{name} {folder}")

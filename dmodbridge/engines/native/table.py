@@ -1,0 +1,29 @@
+"""All that the native engine can do.
+
+Routes are given by their place below `engines`, so that a command imports only those of its task.
+"""
+
+from dmodbridge.engines import Table
+
+TABLE: Table = {
+    "rank": ["native.ideals.RANK", "native.systems.RANK", "native.rank_integrals.ROUTE"],
+    "singular-locus": ["native.systems.SINGULAR_LOCUS"],
+    "groebner": ["native.groebner_bases.GROEBNER"],
+    "indicial": ["native.groebner_bases.INDICIAL"],
+    "b-function": ["native.groebner_bases.B_FUNCTION"],
+    "pfaffian": [
+        "native.ideals.PFAFFIAN",
+        "native.systems.PFAFFIAN",
+        "native.pfaffian_integrals.ROUTE",
+    ],
+    "fan": ["native.groebner_bases.FAN"],
+    "series": ["native.groebner_bases.SERIES", "series_routes.WASOW"],
+    "normal-form": ["native.systems.NORMAL_FORM"],
+    "restrict": [
+        "native.restrict.ROUTE",
+        "native.restrict.BY_GAUGE",
+        "native.restrict_ideal.ROUTE",
+    ],
+    "eigenring": ["native.eigenring.ROUTE"],
+    "evaluate": ["native.evaluate.ROUTE"],
+}

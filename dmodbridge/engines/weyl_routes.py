@@ -1,0 +1,48 @@
+"""Routes that are one call of a driver on the question's ideal."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from dmodbridge.algebra import LeftIdeal
+from dmodbridge.engines.deformations import indicial_route
+from dmodbridge.engines.routes import Route, script_route
+from dmodbridge.engines.weyl_replies import engine_weight, parse_groebner
+from dmodbridge.tasks.answers import Answer
+from dmodbridge.tasks.questions import Question
+
+
+@dataclass(frozen=True)
+class WeylCalls:
+    """Makes such routes for one engine."""
+
+    call: Callable[[LeftIdeal, str, Sequence[int] | None, str | None], str]
+    """The script for an ideal, a function's name, a weight, and a driver if not the usual one."""
+
+    def plain(
+        self,
+        function: str,
+        parse: Callable[[Question, str], Answer],
+        driver: str | None = None,
+        **traits: Any,
+    ) -> Route:
+        return script_route(lambda q: self.call(q.ideal, function, None, driver), parse, **traits)
+
+    def weighted(self, function: str, parse: Callable[[Question, str], Answer]) -> Route:
+        return script_route(lambda question: self._with_weight(function, question), parse)
+
+    def groebner(self, plain: str, weighted: str) -> Route:
+        def render(question: Question) -> str:
+            if question.weight is None:
+                return self.call(question.ideal, plain, None, None)
+            return self._with_weight(weighted, question)
+
+        return script_route(render, parse_groebner)
+
+    def indicial(self, initial: str) -> Route:
+        return indicial_route(lambda question: self._with_weight(initial, question))
+
+    def _with_weight(self, function: str, question: Question) -> str:
+        return self.call(question.ideal, function, engine_weight(question), None)

@@ -1,0 +1,1 @@
+"""Euler integrals, GKZ systems and twisted cohomology."""

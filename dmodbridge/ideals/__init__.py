@@ -1,0 +1,1 @@
+"""From operators to a Pfaffian system, annihilators and the b-function."""

@@ -1,0 +1,1 @@
+"""Limits of Pfaffian systems, and restrictions of ideals."""

@@ -1,0 +1,1 @@
+"""The eigenring of a Pfaffian system, and its direct summands."""

@@ -1,0 +1,65 @@
+"""The package works when installed outside the checkout, from a wheel and from a git URL."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from known import ROOT, example
+
+PIP = [sys.executable, "-m", "pip", "--disable-pip-version-check", "--quiet"]
+# The build tools and dependencies come from this environment, so that no network is needed.
+OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
+SOURCES = [
+    "dmodbridge",
+    "backends",
+    "docker",
+    "pyproject.toml",
+    "setup.py",
+    "MANIFEST.in",
+    "README.md",
+]
+
+
+def run(*line, **keywords):
+    done = subprocess.run(list(map(str, line)), capture_output=True, text=True, **keywords)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """A git repository with the sources as they are now, and no build products."""
+    folder = tmp_path_factory.mktemp("repository")
+    for name in [*SOURCES, ".gitignore"]:
+        (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, folder / name)
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for step in (["init"], ["add", "."], ["commit", "-m", "Sources"], ["clean", "-fdX"]):
+        run(*git, *step, cwd=folder)
+    return folder
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_package_runs_check(repository, tmp_path, source):
+    quick = os.environ | {"CFLAGS": "-O0"}
+    if source == "wheel":
+        build = [sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path]
+        run(*build, repository, env=quick, cwd=tmp_path)
+        (package,) = tmp_path.glob("*.whl")
+    else:
+        package = f"git+{repository.as_uri()}"
+    site = tmp_path / "site"
+    run(*PIP, "install", *OFFLINE, "--target", site, package, env=quick, cwd=tmp_path)
+    outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
+    where = "from dmodbridge.resources import resource_folder as f; print(f('docker'))"
+    assert run(sys.executable, "-c", where, **outside).strip() == str(site / "dmodbridge/_docker")
+    assert (site / "dmodbridge/_docker/singular/Dockerfile").is_file()
+    packages = [path.relative_to(ROOT) for path in ROOT.glob("dmodbridge/**/__init__.py")]
+    assert [path for path in packages if not (site / path).is_file()] == []
+    line = ["check", example("gauss_resonant"), "--tasks", "rank", "--format", "json"]
+    report = json.loads(run(sys.executable, site / "bin" / "dmodbridge", *line, **outside))
+    cells = report["tasks"]["rank"]["backends"]
+    assert report["verdict"] == "agree"
+    assert {cells[name]["status"] for name in ("native", "singular", "macaulay2")} == {"ok"}
