@@ -31,8 +31,11 @@ class Context(Protocol):
     def ask(self, task: str, problem: Problem, **options: Any) -> Any:
         """The answer to another task: from the route's engine, or the best one if it is native.
 
-        The route then counts as dependent on that engine.
+        The route then rests on that answer's route, and on all that this rests on.
         """
+
+    def rests_on(self, step: str) -> None:
+        """Like `Route.rests_on`, for a step that only some questions reach."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,12 @@ class Route:
     variant: str = ""
     """Tells a backend's further routes from its first, as in `native/wasow`."""
     rests_on: tuple[str, ...] = ()
-    """Other routes whose main computation it shares, so that it cannot confirm them."""
+    """Steps of our own that another route may take too, in words: "the walk of the fan".
+
+    Routes that name one step cannot confirm each other, and the report of `check` says so.
+    """
+    confirms: str = ""
+    """What a match with its answer shows, if less than the whole: "the rank"."""
     checks_only: bool = False
     """For a route whose answer confirms another's but is no use alone, such as one at a point."""
 

@@ -50,6 +50,8 @@ class Attempt:
     """The random values that stood in for the parameters."""
     transcripts: list[tuple[str, Transcript]] = field(default_factory=list)
     """Each script that was run, with its engine."""
+    steps: set[str] = field(default_factory=set)
+    """Our own steps that it took on the way, besides those that its route declares."""
 
     @property
     def name(self) -> str:
@@ -82,7 +84,13 @@ class Attempt:
         """Whose work the answer rests on. Routes are independent if they share none."""
         own = self.name if self.backend == NATIVE else self.backend
         shared = self.route.rests_on if self.route else ()
-        return {own, *shared, *(engine for engine, _ in self.transcripts)}
+        return {own, *shared, *self.steps, *(engine for engine, _ in self.transcripts)}
+
+    @property
+    def engine_was_idle(self) -> bool:
+        """Whether an engine's route answered without that engine."""
+        ran = {NATIVE, *(engine for engine, _ in self.transcripts)}
+        return self.answer is not None and self.backend not in ran
 
     def _last(self, attribute: str) -> str | None:
         own = [t for engine, t in self.transcripts if engine == self.backend]
@@ -118,6 +126,9 @@ class _Context:
         self._attempt.transcripts.append((self._backend, transcript))
         return transcript.output
 
+    def rests_on(self, step: str) -> None:
+        self._attempt.steps.add(step)
+
     def ask(self, task: str, problem: Problem, **options: Any) -> Any:
         definition = task_named(task)
         request = Request.of(problem, None, options, definition.options)
@@ -126,7 +137,12 @@ class _Context:
         for backend in BACKENDS if asker == NATIVE else (asker,):
             self._backend = backend
             try:
-                return _finished(capable_routes(backend, question)[0], question, self)
+                route = capable_routes(backend, question)[0]
+                answer = _finished(route, question, self)
+                self._attempt.steps.update(route.rests_on)
+                if backend == NATIVE:
+                    self.rests_on(f"the native `{task}`")
+                return answer
             except (UnsupportedError, UnsettledError, EngineUnavailableError) as error:
                 errors.append(error)
             finally:
