@@ -12,6 +12,7 @@ from dmodbridge.errors import InputError
 from dmodbridge.formats import caps
 from dmodbridge.formats.expressions import located, parse_function
 from dmodbridge.formats.mathematica import Entry, Refusal, Rule, Value, read_statements
+from dmodbridge.formats.plain_arithmetic import PlainArithmetic
 from dmodbridge.formats.syntax import names_in
 
 ON_HYPERSURFACE = "these matrices hold only on a hypersurface; load the original problem"
@@ -39,10 +40,12 @@ class TextMatrix:
         }
 
     def parse(self, field: FunctionField) -> Matrix:
-        known = {"0": field.zero}
+        known, plain = {"0": field.zero}, PlainArithmetic(field, self.implicit_products)
         for i, row in enumerate(self.rows, 1):
             for j, (text, line) in enumerate(row, 1):
-                if text not in known:
+                if text not in known and (value := plain.value(text)) is not None:
+                    known[text] = value
+                elif text not in known:
                     with located(f"row {i}, column {j} (line {line})"):
                         known[text] = parse_function(
                             text, field, implicit_products=self.implicit_products

@@ -17,6 +17,7 @@ from dmodbridge.formats.problem_file import Table, convert_list, read_function
 from dmodbridge.formats.syntax import normal_name
 from dmodbridge.formats.text import read_text
 from dmodbridge.formats.values import is_sympy
+from dmodbridge.modular.integrability import non_integrable_pair_at_random
 
 # A folder of 0.txt, 1.txt, … lists its variables in this file, one on each line.
 VARIABLE_LIST = "vars.txt"
@@ -39,7 +40,7 @@ def read_matrix(rows: Any, field: FunctionField) -> Matrix:
 
 def integrable_system(field: FunctionField, matrices: Mapping[str, Matrix]) -> PfaffianSystem:
     system = PfaffianSystem(field, matrices)
-    if pair := system.non_integrable_pair():
+    if pair := non_integrable_pair_at_random(system, 0):
         raise InputError(
             f"the system is not integrable: the matrices of {pair[0]} and {pair[1]} do not fit "
             "together (the convention is ∂F = P·F; are the variables in the right order?)"
