@@ -24,6 +24,8 @@ class Context(Protocol):
     progress: Progress
     checkpoint: Path | None
     scheduler: str | None
+    comparing: bool
+    """True in `check`, where a route keeps to its own method even if another is quicker."""
 
     def run(self, script: str) -> str:
         """Run a script on the route's engine, and return its reply."""

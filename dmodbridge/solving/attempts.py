@@ -52,6 +52,8 @@ class Attempt:
     """Each script that was run, with its engine."""
     steps: set[str] = field(default_factory=set)
     """Our own steps that it took on the way, besides those that its route declares."""
+    comparing: bool = False
+    """Whether it is part of a cross-check."""
 
     @property
     def name(self) -> str:
@@ -111,7 +113,7 @@ class _Context:
         self._deadline = None if settings.timeout is None else monotonic() + settings.timeout
         self.seed, self.timeout, self.progress = settings.seed, settings.timeout, settings.progress
         self.checkpoint, self.scheduler = settings.checkpoint, settings.scheduler
-        self._backend = attempt.backend
+        self._backend, self.comparing = attempt.backend, attempt.comparing
 
     def run(self, script: str) -> str:
         from dmodbridge.runners import run_script

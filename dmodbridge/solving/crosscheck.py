@@ -7,6 +7,7 @@ import threading
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from random import Random
 
 from dmodbridge.engines import NATIVE, program_of
@@ -71,10 +72,8 @@ def _plan(backend: str, question: Question, settings: Settings) -> list[Attempt]
     except (UnsupportedError, EngineUnavailableError) as error:
         return [Attempt(question.task, backend, error=error)]
     values = random_values(question.problem.field.parameters, settings.seed)
-    return [
-        Attempt(question.task, backend, r, sampled={} if r.parameters == "symbolic" else values)
-        for r in routes
-    ]
+    planned = partial(Attempt, question.task, backend, comparing=True)
+    return [planned(r, sampled={} if r.parameters == "symbolic" else values) for r in routes]
 
 
 def random_values(parameters: Sequence[str], seed: int) -> dict[str, Fraction]:
