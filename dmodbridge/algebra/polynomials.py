@@ -1,4 +1,4 @@
-"""Factoring and spelling FLINT's integer polynomials."""
+"""Factoring, composing and spelling FLINT's integer polynomials."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import reduce
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly, fmpz, fmpz_mpoly
+from flint import fmpq, fmpq_mpoly, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
 from dmodbridge.algebra.notation import Notation
 
@@ -44,6 +44,25 @@ def _cheap_factors(polynomial: fmpz_mpoly) -> tuple[fmpz, list[tuple[fmpz_mpoly,
     rest = polynomial / (monomial * content)
     factors = factorise(rest)[1] if rest.total_degree() <= _MOST_DEGREE_FACTORED else [(rest, 1)]
     return content, [*factorise(monomial)[1], *factors]
+
+
+def composed(
+    polynomial: fmpz_mpoly, images: Sequence[tuple[fmpz_mpoly, fmpz_mpoly]]
+) -> tuple[fmpz_mpoly, fmpz_mpoly]:
+    """The value at one quotient for each symbol, as a quotient that is not in lowest terms."""
+    above, degrees, ring = [top for top, _ in images], polynomial.degrees(), images[0][0].context()
+    divided = [i for i, (_, bottom) in enumerate(images) if not bottom.is_one()]
+    below = ring.constant(1)
+    if divided:
+        # One more symbol for each denominator makes the polynomial homogeneous in that pair.
+        wider = fmpz_mpoly_ctx.get(("s", len(images) + len(divided)), "degrevlex")
+        polynomial = wider.from_dict(
+            {(*e, *(degrees[i] - e[i] for i in divided)): c for e, c in polynomial.terms()}
+        )
+        for i in divided:
+            above.append(images[i][1])
+            below = below * images[i][1] ** degrees[i]
+    return polynomial.compose(*above, ctx=ring), below
 
 
 def simplicity(polynomial: fmpz_mpoly) -> tuple[Any, ...]:

@@ -12,6 +12,7 @@ from flint import fmpq, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
 from dmodbridge.algebra.notation import Notation, Printable
 from dmodbridge.algebra.polynomials import (
+    composed,
     factorise,
     simplicity,
     spelled_factors,
@@ -42,6 +43,15 @@ class FunctionField:
     @cached_property
     def symbols(self) -> tuple[str, ...]:
         return self.variables + self.parameters
+
+    @cached_property
+    def roots(self) -> tuple[str, ...]:
+        """The parameters that are algebraic. Only an `ExtensionField` has any."""
+        return ()
+
+    def root_slopes(self, index: int) -> list[tuple[int, RationalFunction]]:
+        """The roots that depend on a symbol, by position, with their derivatives."""
+        return []
 
     @cached_property
     def ring(self) -> fmpz_mpoly_ctx:
@@ -200,6 +210,8 @@ class RationalFunction(Printable):
         if not (self and right):
             return self.field.zero
         a, b, c, d = self.numerator, self.denominator, right.numerator, right.denominator
+        if self.field.roots:
+            return self.field.fraction(a * c, b * d)
         if not d.is_one() and not (common := a.gcd(d)).is_one():
             a, d = a / common, d / common
         if not b.is_one() and not (common := c.gcd(b)).is_one():
@@ -211,6 +223,8 @@ class RationalFunction(Printable):
     def inverse(self) -> RationalFunction:
         if not self:
             raise ZeroDivisionError("division by zero")
+        if self.field.roots:
+            return self.field.fraction(self.denominator, self.numerator)
         if self.numerator.leading_coefficient() < 0:
             return RationalFunction(self.field, -self.denominator, -self.numerator)
         return RationalFunction(self.field, self.denominator, self.numerator)
@@ -225,14 +239,23 @@ class RationalFunction(Printable):
     def __pow__(self, exponent: int) -> RationalFunction:
         if exponent < 0:
             return self.inverse() ** -exponent
-        return RationalFunction(self.field, self.numerator**exponent, self.denominator**exponent)
+        powers = self.numerator**exponent, self.denominator**exponent
+        if self.field.roots:
+            return self.field.fraction(*powers)
+        return RationalFunction(self.field, *powers)
 
     def diff(self, symbol: str | int) -> RationalFunction:
         """The derivative by a symbol, given by name or position."""
         index = symbol if isinstance(symbol, int) else self.field.index(str(symbol))
-        above, below = self.numerator, self.denominator
         if self.is_constant():
             return self.field.zero
+        total = self._partial(index)
+        for root, slope in self.field.root_slopes(index):
+            total += self._partial(root) * slope
+        return total
+
+    def _partial(self, index: int) -> RationalFunction:
+        above, below = self.numerator, self.denominator
         slope = below.derivative(index)
         if slope.is_zero():
             return self.field.fraction(above.derivative(index), below)
@@ -304,8 +327,9 @@ class RationalFunction(Printable):
             target(values.get(name, name)) if name in present else target.zero
             for name in self.field.symbols
         ]
-        above = _compose(self.numerator, images, target)
-        return above / _compose(self.denominator, images, target)
+        pairs = [(image.numerator, image.denominator) for image in images]
+        above = target.fraction(*composed(self.numerator, pairs))
+        return above / target.fraction(*composed(self.denominator, pairs))
 
     def factors(self) -> list[tuple[RationalFunction, int]]:
         """The irreducible factors, simplest first; those of the denominator count negative."""
@@ -366,25 +390,6 @@ def common_denominator(
         if not value.denominator.is_one():
             multiple = multiple * (value.denominator / multiple.gcd(value.denominator))
     return field(multiple)
-
-
-def _compose(
-    polynomial: fmpz_mpoly, images: Sequence[RationalFunction], target: FunctionField
-) -> RationalFunction:
-    above = [image.numerator for image in images]
-    degrees = polynomial.degrees()
-    divided = [i for i, image in enumerate(images) if not image.denominator.is_one()]
-    below = target.one.numerator
-    if divided:
-        # One more symbol for each denominator makes the polynomial homogeneous in that pair.
-        wider = fmpz_mpoly_ctx.get(("s", len(images) + len(divided)), "degrevlex")
-        polynomial = wider.from_dict(
-            {(*e, *(degrees[i] - e[i] for i in divided)): c for e, c in polynomial.terms()}
-        )
-        for i in divided:
-            above.append(images[i].denominator)
-            below = below * images[i].denominator ** degrees[i]
-    return target.fraction(polynomial.compose(*above, ctx=target.ring), below)
 
 
 def _terms(polynomial: fmpz_mpoly) -> dict[Exponents, int]:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil
 
 from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
+from dmodbridge.algebra.extensions import irreducible_factors
 from dmodbridge.algebra.rational import Scalar
 from dmodbridge.errors import CertificateError
 
@@ -115,7 +116,8 @@ def spectrum(matrix: Matrix) -> dict[Conjugates, int]:
     """
     found: Counter[Conjugates] = Counter()
     for block in diagonal_blocks(matrix):
-        found.update(dict(_factors(_characteristic(matrix.select(block, block)))))
+        lower = tuple(_characteristic(matrix.select(block, block))[:0:-1])
+        found.update({Conjugates(f): power for f, power in irreducible_factors(lower).items()})
     return in_order(found)
 
 
@@ -169,21 +171,3 @@ def _characteristic(matrix: Matrix) -> list[RationalFunction]:
         traces.append(field.dot(zip(left.entries(), right.entries(), strict=True)))
         found.append(-field.dot(zip(traces, reversed(found), strict=True)) / k)
     return found
-
-
-def _factors(descending: list[RationalFunction]) -> Iterator[tuple[Conjugates, int]]:
-    field = descending[0].field
-    if len(descending) == 2:
-        yield Conjugates((descending[1],)), 1
-        return
-    name = field.fresh_name("s")
-    wider = FunctionField((name,), field.symbols)
-    polynomial = wider.zero
-    for number in descending:
-        polynomial = polynomial * wider(name) + wider(number)
-    for factor, power in polynomial.factors():
-        if name in factor.free_symbols():
-            terms = {order: field(number) for (order,), number in factor.coefficients().items()}
-            degree = max(terms)
-            lower = (terms.get(order, field.zero) / terms[degree] for order in range(degree))
-            yield Conjugates(tuple(lower)), power
