@@ -22,6 +22,8 @@ from dmodbridge.errors import UnsettledError
 
 MOST_WORK = 3_000_000
 """For one basis, in operations on small rational numbers: a few seconds."""
+GLANCE = 1 / 30
+"""The share of that which is worth trying where there is another way."""
 _BITS = 24
 
 Terms = dict[int, Any]
@@ -41,12 +43,13 @@ class WeylGroebner:
     [x*dx - 1, dx^2]
     """
 
-    def __init__(self, ideal: LeftIdeal, *, canonical: bool = True):
+    def __init__(self, ideal: LeftIdeal, *, canonical: bool = True, share: float = 1):
         """Canonical bases for weights start from the degrevlex basis, and depend only on the ideal.
 
-        The others start from the generators, which is often far quicker.
+        The others start from the generators, which is often far quicker. Each basis may take this
+        `share` of `MOST_WORK`.
         """
-        self._ideal, self._canonical = ideal, canonical
+        self._ideal, self._canonical, self._share = ideal, canonical, share
         self._homogenised: list[dict[Exponents, Any]] | None = None
 
     @cached_property
@@ -63,12 +66,14 @@ class WeylGroebner:
                 for terms, top in zip(start, tops, strict=True)
             ]
         # A walk through the fan asks for neighbours, so the last basis is the best start.
-        self._homogenised = _Buchberger(len(weight), weight).basis(self._homogenised)
+        self._homogenised = _Buchberger(len(weight), weight, self._share).basis(self._homogenised)
         return self._operators(self._homogenised)
 
     @cached_property
     def _plain(self) -> list[dict[Exponents, Any]]:
-        return _Buchberger(len(self._ideal.field.variables), None).basis(self._generators)
+        return _Buchberger(len(self._ideal.field.variables), None, self._share).basis(
+            self._generators
+        )
 
     @cached_property
     def _generators(self) -> list[dict[Exponents, Any]]:
@@ -112,9 +117,9 @@ class _Element:
 class _Buchberger:
     """A monomial x^a·∂^b·h^c is one integer, linear in (a, b, c) and ordered as monomials are."""
 
-    def __init__(self, count: int, weight: Sequence[int] | None):
+    def __init__(self, count: int, weight: Sequence[int] | None, share: float):
         """With no weight, the algebra is not homogenised."""
-        self._count, self._work = count, 0
+        self._count, self._work, self._most = count, 0, MOST_WORK * share
         size = 2 * count + 1
         signed = [*(-w for w in weight), *weight, 0] if weight else [0] * size
         degree = (2 * max(map(abs, signed)) + 2) << _BITS
@@ -160,7 +165,7 @@ class _Buchberger:
 
     def _spend(self, work: int) -> None:
         self._work += work
-        if self._work > MOST_WORK:
+        if self._work > self._most:
             raise TooMuchWorkError(
                 "the Gröbner basis is past the native engine's limit on work; Singular goes further"
             )

@@ -7,16 +7,19 @@ have a b-function.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from itertools import count
+from contextlib import suppress
+from itertools import chain, count, takewhile
 from math import comb
 
 from flint import fmpz_mat
 
 from dmodbridge.algebra import LeftIdeal, Operator, PfaffianSystem, monomials
 from dmodbridge.algebra.rational import common_denominator
+from dmodbridge.algebra.weyl_groebner import GLANCE, TooMuchWorkError, WeylGroebner
 from dmodbridge.errors import UnsettledError
 
 MOST_UNKNOWNS = 1000
+_FEW_UNKNOWNS = 350
 
 
 def made_holonomic(
@@ -24,7 +27,7 @@ def made_holonomic(
 ) -> LeftIdeal:
     """For an ideal without parameters, and its system. `groebner` gives a degrevlex basis."""
     field, size = ideal.field, 2 * len(ideal.field.variables)
-    basis = groebner(ideal)
+    basis = _first_basis(ideal, system, groebner)
     for degree in count(1):
         leading = (g.leading_weyl_term() for g in basis)
         supports = {frozenset(i for i, k in enumerate(a + b) if k) for a, b, _ in leading}
@@ -38,6 +41,19 @@ def made_holonomic(
         if found := annihilators(system, degree):
             basis = groebner(LeftIdeal(field, [*found, *basis]))
     return LeftIdeal(field, basis)
+
+
+def _first_basis(
+    ideal: LeftIdeal, system: PfaffianSystem, groebner: Callable[[LeftIdeal], Sequence[Operator]]
+) -> Sequence[Operator]:
+    """Apparent singularities make a basis dear, and the closure's short operators remove them."""
+    field, size = ideal.field, 2 * len(ideal.field.variables)
+    degrees = takewhile(lambda degree: comb(degree + size, size) <= _FEW_UNKNOWNS, count(1))
+    for found in chain([[]], filter(None, (annihilators(system, degree) for degree in degrees))):
+        larger = LeftIdeal(field, [*found, *ideal.generators])
+        with suppress(TooMuchWorkError):
+            return WeylGroebner(larger, share=GLANCE).degrevlex
+    return groebner(larger)
 
 
 def annihilators(system: PfaffianSystem, degree: int) -> list[Operator]:

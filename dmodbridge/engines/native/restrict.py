@@ -9,6 +9,7 @@ from typing import Any
 from dmodbridge.algebra import LeftIdeal, Matrix, Operator
 from dmodbridge.algebra.matrices import Vector
 from dmodbridge.connections.normal_form import IrregularError
+from dmodbridge.engines.native.restrict_ideal import EXPONENTS
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import NoAnswerError, UnsupportedError
 from dmodbridge.restriction.exponent_classes import Boundary
@@ -125,5 +126,5 @@ def _nothing_to_confirm(question: Question) -> str | None:
 ROUTE = Route(_solve, accepts=(object,), declines=_plain_ideal)
 # The restriction of an ideal takes its bound from the same exponents.
 BY_GAUGE = Route(
-    _confirm, declines=_nothing_to_confirm, variant="gauge", rests_on=("native",), checks_only=True
+    _confirm, declines=_nothing_to_confirm, variant="gauge", rests_on=(EXPONENTS,), checks_only=True
 )

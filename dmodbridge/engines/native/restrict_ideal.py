@@ -34,6 +34,7 @@ from dmodbridge.tasks.restrict import Restriction, needs_connection
 
 # Products of terms, a few seconds' worth. In higher codimension the b-function may be cheaper.
 _PFAFFIAN_BUDGET = 30_000_000
+EXPONENTS = "the exponents of the Pfaffian system"
 _BY_EXPONENTS = (
     "the rank follows from the exponents of the Pfaffian system, "
     "and rests on a random point modulo a large prime"
@@ -71,6 +72,7 @@ def _extent(
         given, basis = exact_system(prolongation, prolongation.settle(), budget)
         system = given.substitute(straight.subspace.images(), given.field)
         if extent := extent_by_exponents(system, basis, straight.locus, random):
+            context.rests_on(EXPONENTS)
             return extent, _BY_EXPONENTS
     values = generic_values(straight.ideal.field.parameters, random)
     ideal = straight.ideal.substitute(values)
@@ -81,6 +83,7 @@ def _extent(
     locus = CoordinateSubspace(ideal.field, straight.subspace.eliminated)
     groebner = context.ask("groebner", ideal, weight=locus.weight)
     b_function = indicial_polynomial(ideal.field, groebner._initial.generators, locus.weight)
+    context.rests_on("the largest integer root of the b-function")
     note = _BY_B_FUNCTION + " and on random values of the parameters" * bool(values)
     return extent_by_b_function(groebner._basis.generators, b_function, locus, random), note
 
@@ -92,6 +95,7 @@ def _on_hypersurface(
     generic, derivatives = pfaffian_of_ideal(ideal, context.seed)
     extent = extent_by_exponents(generic, derivatives, surface, random)
     assert extent is not None
+    context.rests_on(EXPONENTS)
     context.progress("reducing the Macaulay matrix", 0, None)
     macaulay = RestrictedMacaulay(surface, ideal.generators, extent.order, random)
     chosen = macaulay.basis(extent.rank)
@@ -131,4 +135,8 @@ def _in_basis(
     return PfaffianSystem(field, matrices, len(wanted))
 
 
-ROUTE = Route(_solve, declines=needs_connection)
+ROUTE = Route(
+    _solve,
+    declines=needs_connection,
+    rests_on=("our elimination on the restricted Macaulay matrix",),
+)
