@@ -4,32 +4,69 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from math import inf
+from random import Random
 
 from dmodbridge.algebra import LeftIdeal, Operator, PfaffianSystem
-from dmodbridge.algebra.weyl_groebner import TooMuchWorkError
+from dmodbridge.algebra.charts import Chart
+from dmodbridge.algebra.weyl_groebner import GLANCE, TooMuchWorkError
 from dmodbridge.engines.deformations import Source, native_bases
 from dmodbridge.engines.routes import Context, Route
-from dmodbridge.errors import UnsettledError
-from dmodbridge.expansions.canonical import Basis, Request, by_sst, by_wasow
+from dmodbridge.errors import NoAnswerError, UnsettledError
+from dmodbridge.expansions.canonical import Basis, NoSeriesError, Request, by_sst, by_wasow
 from dmodbridge.expansions.frames import Frame
 from dmodbridge.expansions.weights import generic_deformation
-from dmodbridge.ideals.macaulay import pfaffian_of_ideal
+from dmodbridge.ideals.macaulay import exact_system
+from dmodbridge.ideals.prolongation import Prolongation
+from dmodbridge.tasks.answers import Answer
 from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.series import SeriesBasis, chart_of, method_of, order_of
 
+SST = "the recursion of SST"
+# Products of terms in the elimination: under a second.
+_PFAFFIAN_BUDGET = 5_000_000
+
 
 def sst_route(source: Source) -> Route:
     def solve(question: Question, context: Context) -> SeriesBasis:
-        request = _request(question, context)
-        deform = source(request.chart.moved_ideal(question.ideal), context)
         try:
-            basis = by_sst(request, deform, lambda: context.ask("rank", question.ideal).rank)
+            return _sst(question, context, source)
         except TooMuchWorkError as error:
             raise UnsettledError(f"{error}, and --method wasow needs no such basis") from None
-        return _answer(request, "sst", basis)
 
-    return Route(solve, declines=lambda question: _other_method(question, "sst"))
+    return Route(solve, declines=lambda question: _other_method(question, "sst"), rests_on=(SST,))
+
+
+def _sst(question: Question, context: Context, source: Source) -> SeriesBasis:
+    request = _request(question, context)
+    deform = source(request.chart.moved_ideal(question.ideal), context)
+    basis = by_sst(request, deform, lambda: context.ask("rank", question.ideal).rank)
+    return _answer(request, "sst", basis)
+
+
+def quickest(patient: Route) -> Route:
+    """SST if its Gröbner basis comes soon; else Wasow on a small system; else SST at length."""
+
+    def solve(question: Question, context: Context) -> Answer:
+        if not context.comparing and method_of(question) is None:
+            # The more terms there are, the more SST's cheaper recursion repays the wait.
+            terms = max(1, order_of(question) / 10) ** len(question.ideal.field.variables)
+            with suppress(TooMuchWorkError):
+                return _sst(question, context, partial(native_bases, share=min(1, GLANCE * terms)))
+            request = _request(question, context)
+            try:
+                frame = _frame_of_ideal(question.ideal, request.chart, context, _PFAFFIAN_BUDGET)
+                return _answer(request, "wasow", by_wasow(request, frame))
+            except (UnsettledError, NoAnswerError) as error:
+                # The matrices may have poles, and so walls, that the solutions lack.
+                is_final = request.weight or len(request.chart.centres) == 1
+                if isinstance(error, NoSeriesError) and is_final:
+                    raise
+        return patient.solve(question, context)
+
+    return replace(patient, solve=solve)
 
 
 def _wasow(question: Question, context: Context) -> SeriesBasis:
@@ -38,15 +75,22 @@ def _wasow(question: Question, context: Context) -> SeriesBasis:
         found = context.ask("pfaffian", question.problem)
         frame = Frame.of_system(request.chart.moved_system(found.system))
         return _answer(request, "wasow", by_wasow(request, frame), found)._noting(*found.notes)
-    ideal = request.chart.moved_ideal(question.ideal)
-    frame = Frame.of_ideal(*pfaffian_of_ideal(ideal, context.seed))
+    frame = _frame_of_ideal(question.ideal, request.chart, context)
     # The system alone cannot see every wall of the fan. Where the fan is within reach, it is
     # asked too, so that both methods choose and refuse the same weights.
     with suppress(UnsettledError):
-        deform, size = native_bases(ideal, context), len(ideal.field.variables)
-        weight, deformation = generic_deformation(deform, request.weight, size)
+        ideal = request.chart.moved_ideal(question.ideal)
+        deform = native_bases(ideal, context, share=1 if context.comparing else GLANCE)
+        weight, deformation = generic_deformation(
+            deform, request.weight, len(ideal.field.variables)
+        )
         request, groebner = replace(request, weight=weight), deformation.deciding
     return _answer(request, "wasow", replace(by_wasow(request, frame), groebner=groebner))
+
+
+def _frame_of_ideal(ideal: LeftIdeal, chart: Chart, context: Context, budget: float = inf) -> Frame:
+    prolongation = Prolongation(chart.moved_ideal(ideal), Random(context.seed))
+    return Frame.of_ideal(*exact_system(prolongation, prolongation.settle(), budget))
 
 
 def _request(question: Question, context: Context) -> Request:

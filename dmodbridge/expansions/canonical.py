@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 
 from dmodbridge.algebra import Operator
 from dmodbridge.algebra.charts import Chart
 from dmodbridge.algebra.series import whole_weight
 from dmodbridge.connections.normal_form import IrregularError
 from dmodbridge.errors import CertificateError, NoAnswerError
-from dmodbridge.expansions.frames import Frame, NotGenericError, constant_frame
+from dmodbridge.expansions.blocks import Block, blocks_of
+from dmodbridge.expansions.frames import Frame, NotGenericError
 from dmodbridge.expansions.indicial import (
     Expansion,
     Solution,
@@ -21,6 +24,7 @@ from dmodbridge.expansions.indicial import (
 )
 from dmodbridge.expansions.lattice import Report
 from dmodbridge.expansions.sst import Recurrences
+from dmodbridge.expansions.starts import expansions_of
 from dmodbridge.expansions.wasow import Wasow
 from dmodbridge.expansions.weights import (
     Deform,
@@ -31,6 +35,10 @@ from dmodbridge.expansions.weights import (
     weight_text,
     without_ties,
 )
+
+
+class NoSeriesError(NoAnswerError):
+    """The system is irregular along the weight."""
 
 
 @dataclass(frozen=True)
@@ -75,33 +83,54 @@ def by_sst(request: Request, deform: Deform, find_rank: Callable[[], int | None]
 
 
 def by_wasow(request: Request, frame: Frame) -> Basis:
-    weight, frame, tie_break = _generic_frame(request, frame)
+    weight, blocks = _generic_blocks(request, frame)
+    whole, scale = whole_weight(weight)
+    most, field = request.order * scale, frame.system.field
     if not frame.system.rank:
         return Basis(weight, ())
-    whole, scale = whole_weight(weight)
-    recursion = Wasow(frame, whole, tie_break)
-    exponents, most = recursion.exponents(), request.order * scale
-    expansions = [
-        expansion
-        for number, start in enumerate(exponents)
-        for expansion in recursion.lift(start, most, _report(request, number, len(exponents), most))
-    ]
+    is_ideal = frame.unknowns.height < frame.system.rank
+    # For numbers `Wasow` has FLINT's matrices, and for an ideal's long products it keeps factors.
+    if len(blocks) == 1 and not field.roots and (is_ideal or not field.parameters):
+        recursion = Wasow(blocks[0].frame, whole, blocks[0].tie_break)
+        starts = recursion.exponents()
+        expansions = [
+            expansion
+            for number, start in enumerate(starts)
+            for expansion in recursion.lift(
+                start, most, _report(request, number, len(starts), most)
+            )
+        ]
+    else:
+        expansions = list(
+            expansions_of(blocks, whole, most, partial(request.progress, "expanding"))
+        )
     return Basis(weight, _solutions(request, weight, expansions, frame.system.rank))
 
 
-def _generic_frame(request: Request, frame: Frame) -> tuple[tuple[Fraction, ...], Frame, Weight]:
-    """The weight, a constant frame for it, and its tie-break."""
+def _generic_blocks(request: Request, frame: Frame) -> tuple[tuple[Fraction, ...], list[Block]]:
+    """The weight, and the blocks in constant frames for it."""
     candidates = candidate_weights(len(request.chart.centres))
     while True:
         weight = request.weight or tuple(map(Fraction, next(candidates)))
         try:
-            return weight, *constant_frame(frame, whole_weight(weight)[0])
+            return weight, blocks_of(frame, whole_weight(weight)[0])
         except IrregularError as error:
             detail = f"with x → t^w·x, every gauge leaves a pole of order {error.order} at t = 0"
             raise _irregular(request.chart, weight, detail) from None
         except NotGenericError as error:
             if request.weight:
-                raise not_generic(weight, error.reason, error.nearby) from None
+                raise not_generic(weight, error.reason, _beside(frame, error.nearby)) from None
+
+
+def _beside(frame: Frame, weight: Weight) -> Weight:
+    """The weight that one block advises may lie on a wall of another."""
+    while True:
+        try:
+            with suppress(IrregularError):
+                blocks_of(frame, weight)
+            return weight
+        except NotGenericError as error:
+            weight = error.nearby
 
 
 def _report(request: Request, number: int, count: int, most: int) -> Report:
@@ -120,7 +149,7 @@ def _solutions(
 def _irregular(chart: Chart, weight: Sequence[Fraction | int], detail: str) -> NoAnswerError:
     pairs = zip(chart.field.variables, chart.centres, strict=True)
     point = ", ".join(f"{x} = {'infinity' if centre is None else centre}" for x, centre in pairs)
-    return NoAnswerError(
+    return NoSeriesError(
         f"the system is irregular along the weight {weight_text(weight)} from {point}, "
         f"so it has no basis of series there: {detail}"
     )

@@ -8,19 +8,21 @@ constant matrices C.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from random import Random
 
 from flint import fmpz_mpoly
 
 from dmodbridge.algebra import (
-    FunctionField,
     Matrix,
     Operator,
     PfaffianSystem,
     RationalFunction,
     monomials,
 )
+from dmodbridge.algebra.extensions import polynomials_of
+from dmodbridge.algebra.matrices import Vector
 from dmodbridge.connections.normal_form import IrregularError, fuchsian_form
 from dmodbridge.expansions.weights import Weight, dot, perturbed
 
@@ -53,10 +55,13 @@ class Frame:
         zero = Matrix.zeros(self.system.field, self.system.rank, self.system.rank)
         return sum((matrix * w for matrix, w in zip(self.thetas, weight, strict=True)), zero)
 
-    def fuchsian(self, weight: Weight) -> Frame:
-        """The frame in which no entry has a pole at t = 0. Raises `IrregularError`."""
+    def fuchsian(self, weight: Weight, main: Weight) -> Frame:
+        """The frame in which no entry has a pole at t = 0. Raises `IrregularError`.
+
+        The weight is the `main` one, or breaks its ties.
+        """
         self.require_fuchsian_gauge(weight)
-        frame, field = self, self.system.field
+        frame = self
         # Each exchange enlarges the module that G spans, and a Fuchsian gauge bounds that module.
         while True:
             rows = [row for matrix in (frame.unknowns, *frame.thetas) for row in matrix]
@@ -69,50 +74,45 @@ class Frame:
             if not poles:
                 return frame
             *_, number, column = min(poles)
-            basis = list(Matrix.identity(field, self.system.rank))
-            basis[column] = rows[number]
-            change = Matrix(field, basis)
-            frame = Frame(frame.system.in_basis(change), frame.unknowns @ change.inverse())
+            frame = frame._exchanged(column, _shortened(rows[number], column, main))
+
+    def _exchanged(self, column: int, row: Vector) -> Frame:
+        """With row·G in place of one component."""
+        system, scale = self.system, row[column].inverse()
+
+        def moved(old: Vector) -> Vector:
+            factor = old[column] * scale
+            pairs = enumerate(zip(old, row, strict=True))
+            return tuple(factor if k == column else a - factor * b for k, (a, b) in pairs)
+
+        matrices = {}
+        for name, matrix in system.matrices.items():
+            rows = [*matrix.rows[:column], system.derive_row(row, name), *matrix.rows[column + 1 :]]
+            matrices[name] = Matrix(system.field, map(moved, rows))
+        unknowns = Matrix(system.field, map(moved, self.unknowns))
+        return Frame(PfaffianSystem(system.field, matrices), unknowns)
 
     def require_fuchsian_gauge(self, weight: Weight) -> None:
-        """Moser's reduction in t. Raises `IrregularError`."""
-        matrix, field = self.along(weight), self.system.field
+        """Moser's reduction in t, at a random point for all else. Raises `IrregularError`."""
+        matrix, field, chance = self.along(weight), self.system.field, Random(0)
         if all(valuation(entry, weight) >= 0 for entry in matrix.entries() if entry):
             return
-        name = field.fresh_name("t")
-        wider = FunctionField((name, *field.variables), field.parameters)
-        t = wider(name)
-        scaled = {x: wider(x) * t**w for x, w in zip(field.variables, weight, strict=True)}
-        fuchsian_form(matrix.substitute(scaled, wider) * t.inverse(), name)
+        bound = {name for q in polynomials_of(field).values() for name in q.free_symbols()}
+        free, name = [name for name in field.symbols if name not in bound], field.fresh_name("t")
+        line = replace(field.without(free), variables=(name,))
+        t, powers = line(name), dict(zip(field.variables, weight, strict=True))
+        point = {x: chance.getrandbits(32) * t ** powers.get(x, 0) for x in free}
+        fuchsian_form(matrix.substitute(point, line) * t.inverse(), name)
 
     def _entries(self) -> list[RationalFunction]:
         return [e for matrix in (self.unknowns, *self.thetas) for e in matrix.entries() if e]
-
-    def steps(self, weight: Weight) -> set[Weight]:
-        """In each entry, from the lightest monomial of the denominator to all the others."""
-        found = set()
-        for entry in self._entries():
-            above, below = (_support(p, len(weight)) for p in (entry.numerator, entry.denominator))
-            lightest = min(sorted(below), key=lambda powers: dot(weight, powers))
-            found |= {monomials.over(powers, lightest) for powers in (above | below) - {lightest}}
-        return found
-
-    def mixed_pole(self, weight: Weight) -> RationalFunction | None:
-        """A factor of the lightest part of a denominator that is not a monomial."""
-        field = self.system.field
-        parts = (field(_lightest_part(entry.denominator, weight)) for entry in self._entries())
-        factors = (factor for part in parts for factor, _ in part.factors())
-        return next((factor for factor in factors if len(factor.coefficients()) > 1), None)
 
     def limit(self, weight: Weight) -> Frame:
         """The frame at t = 0, where it must have no pole."""
         field = self.system.field
 
         def at_zero(entry: RationalFunction) -> RationalFunction:
-            if not entry or valuation(entry, weight):
-                return field.zero
-            parts = (_lightest_part(p, weight) for p in (entry.numerator, entry.denominator))
-            return field.fraction(*parts)
+            return field.zero if not entry or valuation(entry, weight) else _lightest(entry, weight)
 
         matrices = {
             name: matrix.map(at_zero) * field(name).inverse()
@@ -134,27 +134,72 @@ def constant_frame(frame: Frame, weight: Weight) -> tuple[Frame, Weight]:
 
     Raises `IrregularError` or `NotGenericError`.
     """
-    frame, tie_break = frame.fuchsian(weight), weight
+    frame, tie_break = frame.fuchsian(weight, weight), weight
     seen: set[Weight] = set()
     while True:
-        steps = frame.steps(tie_break)
+        steps = _steps(frame._entries(), tie_break)
         if all(dot(tie_break, step) and dot(weight, step) >= 0 for step in steps):
             break
         seen |= steps
         tie_break = perturbed(weight, seen)
         try:
-            frame = frame.fuchsian(tie_break)
+            frame = frame.fuchsian(tie_break, weight)
         except IrregularError:
             raise NotGenericError(_ENDLESS, tie_break) from None
     # Ties are harmless if they only reflect that components differ by monomials of weight 0.
     if not all(dot(weight, step) for step in steps):
-        if pole := frame.mixed_pole(weight):
-            raise NotGenericError(f"the leading system has a pole at {pole} = 0", tie_break)
+        if reason := _mixed_pole(frame._entries(), weight):
+            raise NotGenericError(reason, tie_break)
         try:
             frame.limit(weight).require_fuchsian_gauge(tuple(-entry for entry in tie_break))
         except IrregularError:
             raise NotGenericError(_ENDLESS, tie_break) from None
     return frame, tie_break
+
+
+def _shortened(row: Vector, column: int, weight: Weight) -> Vector:
+    """A row that adds as much to the module, without the terms of positive weight.
+
+    Its entry in the column has a single weight, so the exchange brings in no needless pole.
+    """
+    unit = _lightest(row[column], weight) / row[column]
+    found = []
+    for entry in row:
+        rest, kept = entry * unit, row[column].field.zero
+        while rest and valuation(rest, weight) <= 0:
+            part = _lightest(rest, weight)
+            rest, kept = rest - part, kept + part
+        found.append(kept)
+    return tuple(found)
+
+
+def _lightest(function: RationalFunction, weight: Weight) -> RationalFunction:
+    parts = (_lightest_part(p, weight) for p in (function.numerator, function.denominator))
+    return function.field.fraction(*parts)
+
+
+def require_no_tie(entries: Sequence[RationalFunction], weight: Weight) -> None:
+    """Raises `NotGenericError` unless the lightest part of each denominator is a monomial."""
+    if reason := _mixed_pole(entries, weight):
+        raise NotGenericError(reason, perturbed(weight, _steps(entries, weight)))
+
+
+def _mixed_pole(entries: Sequence[RationalFunction], weight: Weight) -> str | None:
+    for entry in entries:
+        if len(_support(part := _lightest_part(entry.denominator, weight), len(weight))) > 1:
+            pole = next(f for f, _ in entry.field(part).factors() if len(f.coefficients()) > 1)
+            return f"the leading system has a pole at {pole} = 0"
+    return None
+
+
+def _steps(entries: Iterable[RationalFunction], weight: Weight) -> set[Weight]:
+    """In each entry, from the lightest monomial of the denominator to all the others."""
+    found = set()
+    for entry in entries:
+        above, below = (_support(p, len(weight)) for p in (entry.numerator, entry.denominator))
+        lightest = min(sorted(below), key=lambda powers: dot(weight, powers))
+        found |= {monomials.over(powers, lightest) for powers in (above | below) - {lightest}}
+    return found
 
 
 _ENDLESS = "a solution has infinitely many terms of one weight"

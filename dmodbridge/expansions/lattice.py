@@ -15,6 +15,11 @@ Report = Callable[[int], None]
 """Told each weight that the walk reaches."""
 
 
+def require_few_points(count: int) -> None:
+    if count > MOST_POINTS:
+        raise LimitError(f"--order: a series is past the limit of {MOST_POINTS:,} powers of x")
+
+
 class LatticeWalk:
     """Iterating gives the points one step past those that were `occupied`, up to a weight.
 
@@ -45,8 +50,7 @@ class LatticeWalk:
                 if following not in self._seen:
                     self._seen.add(following)
                     heappush(self._waiting, (level + rise, tie + more, following))
-        if len(self._seen) > MOST_POINTS:
-            raise LimitError(f"--order: a series is past the limit of {MOST_POINTS:,} powers of x")
+        require_few_points(len(self._seen))
 
     def __iter__(self) -> Iterator[Exponents]:
         while self._waiting:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from itertools import product
 from math import comb, perm, prod
 from typing import Any
@@ -34,12 +34,14 @@ def summed(groups: Mapping[Any, Sequence[Constant]]) -> dict[Any, Constant]:
 
 
 def log_monomials(weight: Sequence[Fraction | int], degree: int) -> list[Exponents]:
-    """The monomials of one degree, upwards in the order that breaks ties.
+    """The monomials of one degree, upwards."""
+    return sorted(monomials.of_degree(len(weight), degree), key=partial(log_order, weight))
 
-    It is lexicographic, with the variable of greatest weight first; of equals, the last one.
-    """
+
+def log_order(weight: Sequence[Fraction | int], logs: Exponents) -> list[int]:
+    """By degree, then by the variable of greatest weight first; of equals, the last one."""
     ranking = sorted(range(len(weight)), key=lambda i: (weight[i], i), reverse=True)
-    return sorted(monomials.of_degree(len(weight), degree), key=lambda m: [m[i] for i in ranking])
+    return [sum(logs), *(logs[i] for i in ranking)]
 
 
 @cache

@@ -6,7 +6,7 @@ is one FLINT polynomial. It shares no step with the recurrences.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 from math import prod
@@ -15,61 +15,96 @@ from typing import Any
 
 from flint import fmpq, nmod, nmod_mpoly_ctx, nmod_poly
 
-from dmodbridge.algebra import LeftIdeal, Operator, PfaffianSystem, monomials
-from dmodbridge.algebra.algebraic import Constant, Root, image, roots_in
-from dmodbridge.algebra.factored import Irreducible, Rational, as_constant
-from dmodbridge.algebra.rational import Exponents, common_denominator
+from dmodbridge.algebra import FunctionField, LeftIdeal, PfaffianSystem, RationalFunction, monomials
+from dmodbridge.algebra.algebraic import Constant, Root, image
+from dmodbridge.algebra.extensions import polynomials_of, powers_of
+from dmodbridge.algebra.factored import Irreducible, Rational
+from dmodbridge.algebra.rational import Exponents
+from dmodbridge.algebra.rows import ScaledRow
 from dmodbridge.algebra.series import Series, whole_weight
 from dmodbridge.expansions.weights import dot
 from dmodbridge.modular.primes import random_primes
 
-Equation = list[tuple[int, Exponents, Exponents, Constant]]
-"""Terms c·x^a·∂^b on one component, as (component, a, b, c)."""
+Equation = list[tuple[int, Exponents, RationalFunction]]
+"""Terms c·∂^b on one component, as (component, b, c). Each c is a polynomial in the variables."""
 
 
 def equations_of(problem: LeftIdeal | PfaffianSystem) -> list[Equation]:
     if isinstance(problem, LeftIdeal):
-        return [list(_terms(0, generator)) for generator in problem.generators]
+        return [[(0, *term) for term in operator.terms.items()] for operator in problem.generators]
     equations, field = [], problem.field
-    for name, matrix in problem.matrices.items():
+    count = len(field.variables)
+    for i, matrix in enumerate(problem.matrices.values()):
         for number, row in enumerate(matrix):
-            below = common_denominator(field, row)
-            equation = list(_terms(number, below * Operator.derivative(field, name)))
-            for component, entry in enumerate(row):
-                equation += _terms(component, Operator.scalar(field, -entry * below))
-            equations.append(equation)
+            above, below = ScaledRow.of(field, row)
+            equation = [(k, (0,) * count, field(-entry)) for k, entry in enumerate(above) if entry]
+            equations.append([(number, monomials.unit(count, i), field(below)), *equation])
     return equations
-
-
-def _terms(
-    component: int, operator: Operator
-) -> Iterator[tuple[int, Exponents, Exponents, Constant]]:
-    return ((component, a, b, as_constant(value)) for a, b, value in operator.weyl_terms())
 
 
 def leaves_residual(equations: Sequence[Equation], components: Sequence[Series]) -> bool:
     """Whether some equation does, below the order. The components share their exponent."""
-    first, primes = components[0], random_primes("series")
-    parameters, roots = len(first.field.parameters), roots_in(first._exponent)
-    while True:
-        with suppress(ZeroDivisionError):
-            reduction = _Reduction(next(primes), parameters, roots)
-            return _Image(components, reduction).leaves_residual(equations)
+    return Residuals(equations).are_left_by(components)
+
+
+class Residuals:
+    """The test of many solutions, for which the equations are reduced only once."""
+
+    def __init__(self, equations: Sequence[Equation]):
+        self._equations, self._primes = equations, random_primes("series")
+        self._reduction: _Reduction | None = None
+        self._reduced: list[list[_Term]] = []
+
+    def are_left_by(self, components: Sequence[Series]) -> bool:
+        first = components[0]
+        while True:
+            with suppress(ZeroDivisionError):
+                if self._reduction is None:
+                    self._reduction = _Reduction(next(self._primes), first.field)
+                    self._reduced = list(map(self._reduction.terms, self._equations))
+                return _Image(components, self._reduction).leaves_residual(self._reduced)
+            self._reduction = None
+
+
+_Term = tuple[int, Exponents, Exponents, int]
+"""c·x^shift·x^b·∂^b on one component, as (component, b, shift, c)."""
 
 
 class _Reduction:
     """A ring map to a prime field. Where there is none, it raises `ZeroDivisionError`."""
 
-    def __init__(self, prime: int, parameters: int, roots: Sequence[Root]):
-        self.prime, chance = prime, Random(prime)
-        self._point = [chance.randrange(prime) for _ in range(parameters)]
+    def __init__(self, prime: int, field: FunctionField):
+        self.prime, self._field, chance = prime, field, Random(prime)
+        values = {name: chance.randrange(prime) for name in field.parameters}
+        for root, polynomial in polynomials_of(field).items():
+            point = [values[name] for name in polynomial.field.symbols]
+            values[root] = int(
+                self._zero([c.modulo(point, prime) for c in powers_of(polynomial, root)])
+            )
+        self._point = list(values.values())
         self._factors: dict[Irreducible, nmod] = {}
-        self._roots = {root: self._root(root) for root in roots}
+        self._roots: dict[Root, nmod] = {}
+
+    def terms(self, equation: Equation) -> list[_Term]:
+        count, found = len(self._field.variables), []
+        values: Any = dict(enumerate(self._point, count))
+        for component, orders, value in equation:
+            scale = 1 / nmod(value.denominator.subs(values).leading_coefficient(), self.prime)
+            found += [
+                (
+                    component,
+                    orders,
+                    monomials.over(tuple(map(int, a[:count])), orders),
+                    int(scale * c),
+                )
+                for a, c in value.numerator.subs(values).terms()
+            ]
+        return found
 
     def __call__(self, value: Constant) -> Any:
         if type(value) is fmpq:
             return self._rational(value)
-        return image(value, self._rational, self._roots.__getitem__)
+        return image(value, self._rational, self._root)
 
     def _rational(self, value: Rational) -> nmod:
         if isinstance(value, fmpq):
@@ -83,7 +118,12 @@ class _Reduction:
         return self._factors[factor]
 
     def _root(self, root: Root) -> nmod:
-        polynomial: Any = nmod_poly([*(-self._rational(c) for c in root.rule), 1], self.prime)
+        if root not in self._roots:
+            self._roots[root] = self._zero([*(-self._rational(c) for c in root.rule), 1])
+        return self._roots[root]
+
+    def _zero(self, coefficients: list[Any]) -> nmod:
+        polynomial: Any = nmod_poly(coefficients, self.prime)
         if not (found := polynomial.roots()):
             raise ZeroDivisionError("the polynomial has no root modulo this prime")
         return found[0][0]
@@ -111,7 +151,7 @@ class _Image:
                     terms[head + logs] = int(reduce(value))
             self._series.append(self._ring.from_dict(terms))
 
-    def leaves_residual(self, equations: Sequence[Equation]) -> bool:
+    def leaves_residual(self, equations: Sequence[Sequence[_Term]]) -> bool:
         @cache
         def derived(component: int, orders: Exponents) -> Any:
             """x^b·∂^b, which is a product of factors θ − k, on a component."""
@@ -126,14 +166,14 @@ class _Image:
             )
 
         for equation in equations:
-            shifts = [monomials.over(a, b) for _, a, b, _ in equation]
+            shifts = [shift for _, _, shift, _ in equation]
             corner = _corner(shifts, self._count)
             least = min(dot(self._weight, shift) for shift in shifts)
             factors: dict[tuple[int, Exponents], dict[Exponents, int]] = {}
-            for (component, _, orders, value), shift in zip(equation, shifts, strict=True):
+            for component, orders, shift, value in equation:
                 if (rise := dot(self._weight, shift) - least) <= self._most:
                     powers = (rise, *monomials.over(shift, corner), *[0] * self._count)
-                    factors.setdefault((component, orders), {})[powers] = int(self._reduce(value))
+                    factors.setdefault((component, orders), {})[powers] = value
             residual = self._ring.constant(0)
             for key, terms in factors.items():
                 residual += self._ring.from_dict(terms) * derived(*key)

@@ -12,10 +12,11 @@ from dmodbridge.algebra.charts import Chart
 from dmodbridge.algebra.series import Series
 from dmodbridge.errors import CertificateError, InputError
 from dmodbridge.expansions.indicial import Solution
-from dmodbridge.expansions.residuals import equations_of, leaves_residual
+from dmodbridge.expansions.residuals import Residuals, equations_of
 from dmodbridge.expansions.weights import weight_text
 from dmodbridge.formats.documents import Document
 from dmodbridge.formats.names import unknown_name
+from dmodbridge.modular.integrability import non_integrable_pair_at_random
 from dmodbridge.tasks.answers import Answer, Basis, brief, value_difference
 from dmodbridge.tasks.indicial import Exponent
 from dmodbridge.tasks.pfaffian import Pfaffian
@@ -177,7 +178,7 @@ def chart_of(question: Question) -> Chart:
 
 def _prepare(question: Question) -> Question:
     if isinstance(question.problem, PfaffianSystem):
-        if pair := question.problem.non_integrable_pair():
+        if pair := non_integrable_pair_at_random(question.problem, 0):
             names = " and ".join(pair)
             raise InputError(f"the system is not integrable: see the matrices of {names}")
     elif not is_integral(question.problem) or method_of(question) == "sst":
@@ -197,8 +198,9 @@ def _finish(question: Question, answer: SeriesBasis) -> SeriesBasis:
     )
     equations += equations_of(LeftIdeal(question.problem.field, answer._groebner))
     _require_independent(answer._solutions)
+    residuals = Residuals(equations)
     for solution in answer._solutions:
-        if leaves_residual(equations, solution.components):
+        if residuals.are_left_by(solution.components):
             raise CertificateError(f"the series from {brief(solution.start)} leaves a residual")
     chosen = f"the weight {weight_text(answer.weight)} was chosen as a generic one"
     return answer._noting(

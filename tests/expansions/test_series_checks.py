@@ -222,6 +222,7 @@ def test_singular_takes_over_past_the_native_limit(monkeypatch):
     expected = series(TRIANGLE, order=3).solutions
     monkeypatch.setattr(weyl_groebner, "MOST_WORK", 10)
     with pytest.raises(dmodbridge.UnsettledError, match="--method wasow"):
-        series(TRIANGLE, order=3, backend="native")
+        series(TRIANGLE, order=3, backend="native", method="sst")
+    assert series(TRIANGLE, order=3, method="sst").solutions == expected
     assert series(TRIANGLE, order=3).solutions == expected
     assert series(TRIANGLE, order=3, method="wasow").solutions == expected
