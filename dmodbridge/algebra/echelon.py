@@ -28,7 +28,7 @@ class Echelon:
 
     def add(self, label: Hashable, vector: Mapping[Any, Any]) -> Sparse | None:
         """Keep the vector if it is independent. Otherwise return it as `express` would."""
-        rest, used = self._reduce(vector)
+        rest, used = self.reduce(vector)
         if not rest:
             return used
         pivot = next(iter(rest))
@@ -39,10 +39,16 @@ class Echelon:
 
     def express(self, vector: Mapping[Any, Any]) -> Sparse | None:
         """The vector's coefficients by label, or None if it is outside the span."""
-        rest, used = self._reduce(vector)
+        rest, used = self.reduce(vector)
         return None if rest else used
 
-    def _reduce(self, vector: Mapping[Any, Any]) -> tuple[Sparse, Sparse]:
+    def copy(self) -> Echelon:
+        other = Echelon()
+        other._rows = list(self._rows)
+        return other
+
+    def reduce(self, vector: Mapping[Any, Any]) -> tuple[Sparse, Sparse]:
+        """The vector's normal form modulo the span, and the coefficients of what was taken off."""
         rest, used = {key: value for key, value in vector.items() if value}, Sparse()
         for pivot, row, origin in self._rows:
             if factor := rest.get(pivot):

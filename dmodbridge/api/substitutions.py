@@ -5,7 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar, overload
 
-from dmodbridge.algebra import FunctionField, LeftIdeal, Matrix, Operator, RationalFunction
+from dmodbridge.algebra import (
+    FunctionField,
+    LeftIdeal,
+    Matrix,
+    Operator,
+    PfaffianSystem,
+    RationalFunction,
+)
 from dmodbridge.algebra.coordinates import ChangeOfVariables, conjugate, drop_variables
 from dmodbridge.api.arguments import Assignments, Expression, Names, PathLike
 from dmodbridge.api.inputs import as_problem, names_of
@@ -18,7 +25,7 @@ from dmodbridge.problems import with_values
 from dmodbridge.tasks.answers import Answer
 
 Value = TypeVar("Value", bound=Operator | Matrix | RationalFunction | Problem)
-Moved = TypeVar("Moved", Operator, LeftIdeal)
+Moved = TypeVar("Moved", Operator, LeftIdeal, PfaffianSystem)
 
 
 @overload
@@ -51,7 +58,7 @@ def change_variables(
     factor: Expression | Mapping[Any, Expression] = 1,
     drop: Names = (),
 ) -> Moved:
-    """Move an operator or ideal to new `variables`, given each old one as a function of them.
+    """Move an operator, ideal or system to new `variables`, given the old ones through them.
 
     The result acts on g, where the old unknown is `factor`·g. The factor is a rational function,
     or a dictionary from bases to exponents. `drop` names new variables that g does not depend on.
@@ -61,9 +68,13 @@ def change_variables(
     -t^2*dt
     >>> change_variables(operator("theta_x - a", "x", "a"), {"x": "t"}, "t", factor={"t": "a"})
     t*dt
+    >>> from dmodbridge import pfaffian_system
+    >>> change_variables(pfaffian_system({"x": [["a/x"]]}, "a"), "x=t^2", "t").matrices["t"]
+    [[2*a/t]]
     """
-    if not isinstance(operators, Operator | LeftIdeal):
-        raise InputError(f"expected an Operator or LeftIdeal, but found {type(operators).__name__}")
+    if not isinstance(operators, Operator | LeftIdeal | PfaffianSystem):
+        found = type(operators).__name__
+        raise InputError(f"expected an Operator, LeftIdeal or PfaffianSystem, but found {found}")
     source = operators.field
     target: FunctionField = declare(names_of(variables), source.parameters)
     with located("substitution"):
@@ -76,6 +87,8 @@ def change_variables(
         if not all(powers) or any(e.free_symbols() & {*target.variables} for e in powers.values()):
             raise InputError("a base must not be 0, and an exponent must be free of the variables")
     remaining = _without(target, names_of(drop))
+    if isinstance(operators, PfaffianSystem):
+        return _factored(operators.substitute(images, target), powers, remaining)
 
     def moved(one: Operator) -> Operator:
         result = conjugate(move(one), powers)
@@ -84,6 +97,23 @@ def change_variables(
     if isinstance(operators, Operator):
         return moved(operators)
     return LeftIdeal(remaining, map(moved, operators.generators))
+
+
+def _factored(
+    system: PfaffianSystem,
+    powers: Mapping[RationalFunction, RationalFunction],
+    remaining: FunctionField,
+) -> PfaffianSystem:
+    """The system for F divided by Π base^exponent, which is constant in the variables dropped."""
+    field, matrices = system.field, {}
+    dropped = set(field.variables) - set(remaining.variables)
+    for name, matrix in system.matrices.items():
+        slope = field.dot((exponent, base.diff(name) / base) for base, exponent in powers.items())
+        matrices[name] = matrix - Matrix.diagonal(field, [slope] * system.rank)
+        # Integrability then frees the other matrices of this variable.
+        if name in dropped and not matrices.pop(name).is_zero():
+            raise InputError(f"cannot drop {name}: the solutions still depend on it")
+    return PfaffianSystem(remaining, matrices, system.rank)
 
 
 def _without(field: FunctionField, dropped: Sequence[str]) -> FunctionField:

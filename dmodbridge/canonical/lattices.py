@@ -1,0 +1,158 @@
+"""Simple poles whose exponents are multiples of ε, for one block in one variable.
+
+At each place, only one lattice of vectors gives such a pole. A gauge does it everywhere exactly
+when the bundle that these lattices form is trivial (Lee and Pomeransky, arXiv:1707.07856). So
+nothing is searched for: we fix the lattice at infinity, then pass to the right one at each finite
+place, and read the splitting of the bundle off the degrees of a basis in Popov's form.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from math import lcm
+
+from dmodbridge.algebra import Matrix, RationalFunction
+from dmodbridge.canonical.exponents import eigenvalues
+from dmodbridge.canonical.obstacles import Obstacle, Point
+from dmodbridge.canonical.places import (
+    Roots,
+    Row,
+    degree,
+    monic_scale,
+    pole_factors,
+    quotient_of,
+)
+from dmodbridge.connections.spectrum import Conjugates
+
+Offset = Callable[[Conjugates, Roots], Fraction]
+"""What must be taken off an exponent to leave a multiple of ε."""
+
+
+def gauged(matrix: Matrix, gauge: Matrix) -> Matrix:
+    moved = gauge.solve(matrix @ gauge - gauge.diff(0))
+    assert moved is not None
+    return moved
+
+
+def normalised(matrix: Matrix, offset: Offset) -> tuple[Matrix, Matrix]:
+    """The gauge, and the matrix that it gives. Raises `Obstacle` if there is none."""
+    field = matrix.field
+    [name] = field.variables
+    t, ramified = field(name), dict[Point, int]()
+    flip = {name: t.inverse()}
+    far = _Lattice(matrix.substitute(flip) * -(t**-2), offset)
+    try:
+        ramified[None] = far.settle(Roots(t))
+    except Obstacle as obstacle:
+        raise replace(obstacle, points=(None,)) from None
+    near = _Lattice(far.matrix.substitute(flip) * -(t**-2), offset)
+    for factor in reversed(pole_factors(field, near.matrix.entries())):
+        ramified[field(factor)] = near.settle(Roots(field(factor)))
+    if ramified := {point: index for point, index in ramified.items() if index > 1}:
+        kind = "half-integers" if max(ramified.values()) == 2 else "fractions"
+        points = tuple(reversed(ramified))
+        raise Obstacle(f"exponents at {{points}} hold {kind}", points, ramified=ramified)
+    if any(near.splitting()):
+        raise Obstacle(
+            "no rational gauge makes the exponents multiples of {eps} at all points at once, "
+            "as happens for elliptic integrals"
+        )
+    return far.gauge.substitute(flip) @ near.gauge, near.matrix
+
+
+class _Lattice:
+    """The columns of a polynomial matrix, times a scalar. `matrix` is the system in that basis."""
+
+    def __init__(self, matrix: Matrix, offset: Offset):
+        self.matrix = self._start = matrix
+        self._offset = offset
+        self._basis = Matrix.identity(matrix.field, matrix.height)
+        self._scalar = matrix.field.one
+
+    @property
+    def gauge(self) -> Matrix:
+        return self._basis * self._scalar
+
+    def splitting(self) -> list[int]:
+        shift = degree(self._scalar.numerator) - degree(self._scalar.denominator)
+        return [degree(self._basis[j, j].numerator) + shift for j in range(self._basis.height)]
+
+    def settle(self, place: Roots) -> int:
+        """Pass to the right lattice here and return 1, or the denominator of the exponents."""
+        self._lower_pole(place)
+        while True:
+            residue = self.matrix.map(place.leading)
+            offsets = {roots: self._offset(roots, place) for roots in eigenvalues(residue, place)}
+            if (index := lcm(*(offset.denominator for offset in offsets.values()))) > 1:
+                return index
+            least = int(min(offsets.values()))
+            if least == max(offsets.values()):
+                self._scale(place.vanishing**least)
+                return 1
+            # The vectors of the least exponents stay, and all other exponents fall by one.
+            kept = Matrix.identity(residue.field, residue.height)
+            for roots in (roots for roots, offset in offsets.items() if offset > least):
+                step, count = roots.at(residue).map(place.value).transpose(), -1
+                while kept.height != count:
+                    count = kept.height
+                    kept = Matrix(kept.field, place.echelon(place.product(kept, step)).values())
+            self._keep(place, kept)
+
+    def _lower_pole(self, place: Roots) -> None:
+        """After Gérard and Levelt: each order of a regular pole goes in rank − 1 steps."""
+        steps, previous = 0, None
+        while (excess := max(map(place.excess, self.matrix.entries()))) > 0:
+            steps = steps + 1 if excess == previous else 1
+            if steps >= self.matrix.height:
+                raise Obstacle("there is an irregular singularity at {points}", (place.vanishing,))
+            columns = self.matrix.transpose()
+            self._keep(place, ([place.leading(entry, excess) for entry in c] for c in columns))
+            self._scale(place.vanishing.inverse())
+            previous = excess
+
+    def _scale(self, factor: RationalFunction) -> None:
+        self._scalar *= factor
+        self.matrix -= self._scalar_matrix(factor)
+
+    def _scalar_matrix(self, factor: RationalFunction) -> Matrix:
+        return Matrix.diagonal(factor.field, [factor.diff(0) / factor] * self.matrix.height)
+
+    def _keep(self, place: Roots, vectors: Iterable[Sequence[RationalFunction]]) -> None:
+        """Leave the span of these vectors alone, and let a complement vanish at the place."""
+        field, size = place.field, self.matrix.height
+        kept, others = place.echelon(vectors), Matrix.diagonal(field, [place.vanishing] * size)
+        step = Matrix(field, (kept.get(j, others.rows[j]) for j in range(size)))
+        columns = _popov([list(column) for column in step @ self._basis.transpose()])
+        self._basis = Matrix(field, columns).transpose()
+        self.matrix = gauged(self._start, self._basis) - self._scalar_matrix(self._scalar)
+
+
+def _popov(columns: list[Row]) -> list[Row]:
+    """The one basis of their span whose diagonal is monic, and highest in its row and column."""
+    placed: dict[int, Row] = {}
+    while columns:
+        column = columns.pop()
+        top, pivot = max((degree(entry.numerator), i) for i, entry in enumerate(column))
+        if pivot in placed and degree(placed[pivot][pivot].numerator) <= top:
+            columns.append(_reduced(column, placed[pivot], pivot))
+            continue
+        columns += [placed[pivot]] if pivot in placed else []
+        scale = monic_scale(column[pivot])
+        placed[pivot] = [entry * scale for entry in column]
+    tops = {i: degree(column[i].numerator) for i, column in placed.items()}
+    for j in sorted(placed, key=lambda j: (tops[j], j)):
+        while high := [
+            (degree(entry.numerator), i)
+            for i, entry in enumerate(placed[j])
+            if i != j and degree(entry.numerator) >= tops[i]
+        ]:
+            row = max(high)[1]
+            placed[j] = _reduced(placed[j], placed[row], row)
+    return [placed[j] for j in sorted(placed)]
+
+
+def _reduced(column: Row, by: Row, pivot: int) -> Row:
+    factor = quotient_of(column[pivot], by[pivot])
+    return [a - factor * b if b else a for a, b in zip(column, by, strict=True)]

@@ -1,0 +1,86 @@
+"""Matrices Σ Mₖ·formₖ with constant Mₖ, kept sparse."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from flint import fmpq
+
+from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
+
+
+class Form(NamedTuple):
+    """dlog L for the letter L of this number; with a `power` from 0 up, t^power·dt/L."""
+
+    letter: int
+    power: int = -1
+
+
+Constant = fmpq | RationalFunction
+"""Free of the variables. Numbers are FLINT's, for speed."""
+Entries = dict[tuple[int, int], Constant]
+Residues = dict[Form, Entries]
+
+
+def constant(value: Constant) -> Constant:
+    if isinstance(value, RationalFunction) and value.is_constant():
+        return fmpq(value.numerator.leading_coefficient(), value.denominator.leading_coefficient())
+    return value
+
+
+def dense(field: FunctionField, entries: Entries, height: int, width: int) -> Matrix:
+    zero = field.zero
+    rows = ([entries.get((i, j), zero) for j in range(width)] for i in range(height))
+    return Matrix(field, rows, width)
+
+
+def sparse(matrix: Matrix) -> Entries:
+    return {(i, j): constant(x) for i, row in enumerate(matrix) for j, x in enumerate(row) if x}
+
+
+def product(left: Entries, right: Entries) -> Entries:
+    rows: dict[int, list[tuple[int, Constant]]] = {}
+    for (k, j), value in right.items():
+        rows.setdefault(k, []).append((j, value))
+    total: Entries = {}
+    for (i, k), factor in left.items():
+        for j, value in rows.get(k, ()):
+            total[i, j] = total[i, j] + factor * value if (i, j) in total else factor * value
+    return {place: constant(value) for place, value in total.items() if value}
+
+
+def moved(entries: Entries, down: int, right: int) -> Entries:
+    return {(i + down, j + right): value for (i, j), value in entries.items()}
+
+
+def symbols_in(*all_residues: Residues) -> set[str]:
+    values = (v for residues in all_residues for m in residues.values() for v in m.values())
+    return symbols_of(values)
+
+
+def symbols_of(values: Iterable[Constant]) -> set[str]:
+    return {name for v in values if isinstance(v, RationalFunction) for name in v.free_symbols()}
+
+
+def at_values(residues: Residues, values: Mapping[str, int]) -> Residues:
+    """Raises `ZeroDivisionError` at a pole."""
+
+    def there(value: Constant) -> Constant:
+        return constant(value.substitute(values)) if isinstance(value, RationalFunction) else value
+
+    return {
+        form: {place: number for place, value in entries.items() if (number := there(value))}
+        for form, entries in residues.items()
+    }
+
+
+def connection(
+    field: FunctionField, residues: Residues, forms: Mapping[Form, RationalFunction], *shape: int
+) -> Matrix:
+    """Σ Mₖ·formsₖ."""
+    terms: dict[tuple[int, int], list[tuple[RationalFunction, RationalFunction]]] = {}
+    for form, entries in residues.items():
+        for place, value in entries.items():
+            terms.setdefault(place, []).append((field(value), forms[form]))
+    return dense(field, {place: field.dot(pairs) for place, pairs in terms.items()}, *shape)

@@ -1,0 +1,88 @@
+"""The ε-form of the system that `pfaffian` gives."""
+
+from dmodbridge.algebra import PfaffianSystem
+from dmodbridge.canonical.obstacles import Obstacle
+from dmodbridge.canonical.rationalising import advice
+from dmodbridge.canonical.reduction import epsilon_form
+from dmodbridge.engines.routes import Context, Route
+from dmodbridge.errors import NoAnswerError, UnsettledError
+from dmodbridge.formats.documents import to_text
+from dmodbridge.tasks.answers import Basis, brief
+from dmodbridge.tasks.epsilon_form import FORMS, EpsilonForm, parameter_of
+from dmodbridge.tasks.questions import Question
+
+_FORMS_HINT = f"{FORMS.flag} allows one-forms that are no dlog over Q"
+
+
+def _solve(question: Question, context: Context) -> EpsilonForm:
+    parameter, source = parameter_of(question), context.ask("pfaffian", question.problem)
+    try:
+        found = epsilon_form(
+            source.system,
+            parameter,
+            any_forms=FORMS.name in question.options,
+            seed=context.seed,
+            progress=lambda done, total: context.progress("blocks", done, total),
+        )
+    except Obstacle as obstacle:
+        message = _refusal(obstacle, source.basis, parameter)
+        if obstacle.ramified:
+            context.progress("trying changes of variables", 0, None)
+            message += ". " + _advice(
+                source.system, obstacle, source.basis, parameter, context.seed
+            )
+        elif obstacle.irrational and len(source.variables) == 1:
+            message += f". {_FORMS_HINT}"
+        raise (NoAnswerError if obstacle.proven else UnsettledError)(message) from None
+    caveat = "the equation holds the forms besides the letters: they are no dlog over Q"
+    return EpsilonForm(
+        parameter,
+        tuple(found.letters),
+        tuple(found.letters.values()),
+        found.gauge,
+        source.basis,
+        source.system,
+        tuple(found.forms),
+        tuple(found.forms.values()),
+        context.seed,
+        notes=(*source.notes, *[caveat] * bool(found.forms)),
+    )
+
+
+def _refusal(obstacle: Obstacle, basis: Basis, parameter: str) -> str:
+    verdict = (
+        "there is no rational ε-form (proven)"
+        if obstacle.proven
+        else "no rational ε-form was found (not proven)"
+    )
+    return f"{verdict}: {_about_block(obstacle, basis, parameter)}"
+
+
+def _about_block(obstacle: Obstacle, basis: Basis, parameter: str) -> str:
+    elements = (basis[i] for i in obstacle.block)
+    names = (
+        f"j({','.join(map(str, e))})" if isinstance(e, tuple) else to_text(e) for e in elements
+    )
+    numbers = ", ".join(str(i + 1) for i in obstacle.block)
+    block = f"row{'s' * (len(obstacle.block) > 1)} {numbers} ({brief(', '.join(names), 300)})"
+    return f"in the block of {block}, {obstacle.explained(parameter)}"
+
+
+def _advice(
+    system: PfaffianSystem, obstacle: Obstacle, basis: Basis, parameter: str, seed: int
+) -> str:
+    found = advice(system, obstacle, parameter, seed)
+    if found is None:
+        return (
+            "No change of variables was found that makes all exponents whole. In one variable, "
+            "there is none if half-integers occur at four points or more"
+        )
+    text = ",".join(f"{name}={value}" for name, value in found.change.items()).replace(" ", "")
+    if found.remaining is None:
+        return f'Adding --change "{text}" gives one; that was tried'
+    start = f'Adding --change "{text}" makes the exponents whole, but then, '
+    hint = found.remaining.irrational and len(system.field.variables) == 1
+    return start + _about_block(found.remaining, basis, parameter) + f". {_FORMS_HINT}" * hint
+
+
+ROUTE = Route(_solve, accepts=(object,))

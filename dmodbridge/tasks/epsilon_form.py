@@ -1,0 +1,138 @@
+"""A gauge to dF′ = ε·Σ Mₖ·dlog(letterₖ)·F′ with constant matrices."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Self
+
+from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
+from dmodbridge.canonical.certificate import POINTS, certify
+from dmodbridge.errors import CertificateError, InputError
+from dmodbridge.formats.documents import Document, SymbolName, to_text
+from dmodbridge.formats.syntax import normal_name
+from dmodbridge.tasks.answers import Answer, Basis, WithSystem, basis_difference, brief
+from dmodbridge.tasks.components import Components, symbols_for
+from dmodbridge.tasks.pfaffian import system_entries
+from dmodbridge.tasks.questions import Option, Question, Task, gkz_as_ideal
+
+PARAMETER = Option("parameter", "The name of ε. Default: eps.", "NAME")
+FORMS = Option(
+    "forms", "Also allow one-forms such as dx/(x^2+1), which are no dlog over Q.", kind="switch"
+)
+
+
+@dataclass(frozen=True)
+class EpsilonForm(WithSystem, Answer):
+    """dF′ = ε·Σ residuesₖ·dlog(lettersₖ)·F′ for F = gauge·F′, where F is the original basis.
+
+    With `--forms`, the sum goes on over form_residuesₖ·formsₖ·dx.
+    """
+
+    parameter: str
+    letters: tuple[RationalFunction, ...]
+    residues: tuple[Matrix, ...]
+    gauge: Matrix
+    original_basis: Basis
+    _original: PfaffianSystem = field(compare=False)
+    forms: tuple[RationalFunction, ...] = ()
+    form_residues: tuple[Matrix, ...] = ()
+    _seed: int = field(default=0, compare=False)
+
+    @cached_property
+    def system(self) -> PfaffianSystem:  # type: ignore[override]
+        over, span = self.gauge.field, range(self.gauge.height)
+        constants, matrices = (*self.residues, *self.form_residues), {}
+        for name in over.variables:
+            forms = (*(letter.diff(name) / letter for letter in self.letters), *self.forms)
+            terms = list(zip(constants, (over(self.parameter) * f for f in forms), strict=True))
+            rows = ([over.dot((m[i, j], f) for m, f in terms) for j in span] for i in span)
+            matrices[name] = Matrix(over, rows)
+        return PfaffianSystem(over, matrices, len(span))
+
+    @cached_property
+    def inverse_gauge(self) -> Matrix:
+        return self.gauge.inverse()
+
+    @cached_property
+    def basis(self) -> Basis:
+        """F′, written through the original basis."""
+        return Components(self._original, self.original_basis).names(self.inverse_gauge)
+
+    def _entries(self) -> Document:
+        """Components without a name of their own need no `basis`: it is `inverse_gauge`."""
+        named = self.original_basis != symbols_for(self._original)
+        entries = dict(system_entries(self.system, self.basis if named else None))
+        matrices, basis = entries.pop("matrices"), entries.pop("basis")
+        return {
+            **entries,
+            "parameter": SymbolName(self.parameter),
+            "letters": self.letters,
+            "residues": self.residues,
+            **({"forms": self.forms, "form_residues": self.form_residues} if self.forms else {}),
+            "original_basis": self.original_basis,
+            **({"basis": basis} if named else {}),
+            "gauge": self.gauge,
+            "inverse_gauge": self.inverse_gauge,
+            "matrices": matrices,
+        }
+
+    def _shown(self) -> Document:
+        hidden = ("parameter", "inverse_gauge", "matrices")
+        return {key: value for key, value in self._entries().items() if key not in hidden}
+
+    def _problem(self) -> PfaffianSystem | None:
+        return self.system if self.rank else None
+
+    def _summary(self) -> str:
+        return f"{self.rank}×{self.rank} with the letters {brief(to_text(self.letters), 300)}"
+
+    def _comparable(self, other: Self) -> bool:
+        """A constant matrix may lie between two right answers, but their letters are the same."""
+        return self.letters != other.letters or self == other
+
+    def _difference(self, other: Self) -> str | None:
+        return basis_difference("letters", self.letters, other.letters)
+
+
+def parameter_of(question: Question) -> str:
+    name = question.read(PARAMETER, lambda text: normal_name(text.strip())) or "eps"
+    known = question.problem.field.parameters
+    if name in known:
+        return name
+    if name in question.values:
+        raise InputError(f"epsilon-form needs {name} as a symbol, so --set cannot give it a value")
+    hint = "name it with --parameter" + ', or use --change "d=4-2*eps"' * ("d" in known)
+    have = f"the parameters are {', '.join(known)}; {hint}" if known else "the problem has none"
+    raise InputError(f"epsilon-form needs the parameter {brief(name)}, but {have}")
+
+
+def _prepare(question: Question) -> Question:
+    question = gkz_as_ideal(question)
+    parameter_of(question)
+    if not question.problem.field.variables:
+        raise InputError("epsilon-form needs a variable, but none is left")
+    return question
+
+
+def _finish(question: Question, answer: EpsilonForm) -> EpsilonForm:
+    constants = (
+        e for matrix in (*answer.residues, *answer.form_residues) for e in matrix.entries()
+    )
+    barred = {answer.parameter, *answer.gauge.field.variables}
+    if any(entry and entry.free_symbols() & barred for entry in constants):
+        raise CertificateError("a residue is not constant")
+    if any(answer.parameter in f.free_symbols() for f in (*answer.letters, *answer.forms)):
+        raise CertificateError(f"a letter depends on {answer.parameter}")
+    exact = certify(answer._original, answer.gauge, answer.system, answer._seed)
+    how = "exactly" if exact else f"at {POINTS} random points modulo 63-bit primes"
+    return answer._noting(f"certified {how}: the gauge is invertible and gives these matrices")
+
+
+TASK = Task(
+    "epsilon-form",
+    "epsilon-form examples/feynman_double_box.toml",
+    _prepare,
+    options=(PARAMETER, FORMS),
+    finish=_finish,
+)
