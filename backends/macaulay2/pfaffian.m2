@@ -1,10 +1,11 @@
 -- The Pfaffian system of a left ideal of the Weyl algebra.
 
-needsPackage "ConnectionMatrices";
 needs "./weyl.m2";
+dmbLoadAny {"ConnectionMatrices"};
 
 -- Replies with the standard monomials, and then with each variable's matrix, row by row.
 dmbPfaffian = I -> (
+    if dmbLacks {"connectionMatrices"} then return;
     n := numgens ring I // 2;
     count := dmbRankOf I;
     if count === infinity then return dmbLine "infinite";

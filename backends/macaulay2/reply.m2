@@ -13,3 +13,15 @@ dmbReplyEntries = (key, items) -> (
 
 -- The generators of an ideal other than zero.
 dmbReplyIdeal = (key, items) -> dmbReplyEntries(key, select(items, item -> item != 0));
+
+-- Loads the first of these packages that this release has, if any.
+dmbLoadAny = names -> (
+    there := select(names, name -> any(path, folder -> fileExists(folder | name | ".m2")));
+    if #there > 0 then needsPackage first there;);
+
+-- Whether any of these functions is absent. If so, replies with the list "lacks".
+dmbLacks = names -> (
+    absent := select(names,
+        name -> not (isGlobalSymbol name and instance(value getGlobalSymbol name, Function)));
+    if #absent > 0 then dmbReplyEntries("lacks", absent);
+    #absent > 0);

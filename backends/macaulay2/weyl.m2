@@ -1,8 +1,9 @@
 -- Questions about a left ideal of the Weyl algebra in x1..xn, dx1..dxn over Q(a1..ak), ordered by
 -- GRevLex. A weight w stands for (-w, w).
 
-needsPackage "WeylAlgebras";
 needs "./reply.m2";
+-- Older releases have all D-module routines in the one package Dmodules.
+dmbLoadAny {"WeylAlgebras", "Dmodules"};
 
 dmbSymbols = (stem, count) -> apply(count, i -> getSymbol(stem | toString(i + 1)));
 

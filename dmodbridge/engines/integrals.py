@@ -79,4 +79,4 @@ def critical_point_route(engine: str, render: Callable[[Likelihood], str]) -> Ro
         note = f"the number of critical points at random values modulo {likelihood.prime}"
         return Rank(count, notes=(note, *numerator_notes(question)))
 
-    return Route(solve, accepts=INTEGRALS)
+    return Route(solve, accepts=INTEGRALS, rests_on=("our likelihood equations",))

@@ -27,6 +27,8 @@ from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.restrict import Restriction, needs_connection
 
 BY_MODULE = "the rank is that of the restriction module, by the b-function"
+RESTRICTED_MACAULAY = "our elimination on the restricted Macaulay matrix"
+LARGEST_ROOT = "the largest integer root of the b-function"
 
 
 @dataclass(frozen=True)
@@ -120,6 +122,7 @@ class ModuleScripts:
                     f"the ideal is not holonomic and has no b-function there; {error}"
                 ) from None
             basis, b_function = self._weight_basis(closure, weight, context)
+        context.rests_on(LARGEST_ROOT)
         if (order := largest_root(b_function)) < 0:
             return Module(0, order, [])
         check_order(order)
@@ -150,6 +153,7 @@ class ModuleScripts:
         rank, order, relations = self.module(straight, context)
         if not rank:
             return straight.zero(BY_MODULE)
+        context.rests_on(RESTRICTED_MACAULAY)
         random = Random(context.seed)
         presented = RestrictedMacaulay(straight.locus, relations, order, random, presentation=True)
         basis = presented.basis(rank)

@@ -16,7 +16,6 @@ from dmodbridge.errors import InputError, LimitError, NoAnswerError
 from dmodbridge.tasks.b_function import BFunction, b_function_field
 from dmodbridge.tasks.characteristic import Characteristic
 from dmodbridge.tasks.groebner import GroebnerBasis
-from dmodbridge.tasks.indicial import Indicial
 from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.rank import Rank
@@ -68,11 +67,10 @@ def parse_groebner(question: Question, output: str) -> GroebnerBasis:
     return GroebnerBasis.of(question.ideal.field, basis, initial)
 
 
-def parse_indicial(question: Question, output: str) -> Indicial:
+def parse_initial(question: Question, output: str) -> LeftIdeal:
     """The list `initial`, a reduced basis."""
     with reading(output) as reply:
-        initial = _operators(question, reply, "initial")
-    return Indicial.from_initial_ideal(question.ideal.field, initial)
+        return LeftIdeal(question.ideal.field, _operators(question, reply, "initial"))
 
 
 def parse_b_function(question: Question, output: str) -> BFunction:

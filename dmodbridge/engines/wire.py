@@ -9,7 +9,7 @@ from dmodbridge.algebra.notation import TEXT
 from dmodbridge.algebra.operators import symbol_field
 from dmodbridge.algebra.rational import Exponents
 from dmodbridge.engines.reply import malformed, read_expression
-from dmodbridge.errors import InputError
+from dmodbridge.errors import CertificateError, InputError
 
 
 class Wire:
@@ -36,12 +36,17 @@ class Wire:
 
     def operator_terms(self, operator: Operator) -> list[str]:
         """The signed terms of an operator, after its denominators are cleared from the left."""
-        terms = operator.cleared().terms
-        return [
+        cleared = operator.cleared()
+        terms = cleared.terms
+        written = [
             term
             for orders in sorted(terms, reverse=True)
             for term in self._terms(terms[orders], TEXT.powers(self.derivatives, orders))
         ]
+        # All engines get this text, so no comparison of their answers would show a fault in it.
+        if self.read_operator(TEXT.sum(written)) != cleared:
+            raise CertificateError("an operator does not read back from its script")
+        return written
 
     def operator(self, operator: Operator) -> str:
         return TEXT.sum(self.operator_terms(operator))

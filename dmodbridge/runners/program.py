@@ -45,6 +45,11 @@ class Program:
     environment: Callable[[Path, Path], Mapping[str, str]] = lambda path, scratch: {}
     """Further environment variables of a local run, given the program and its private folder."""
 
+    @property
+    def image_hint(self) -> str:
+        """What `install_hint` is for a local program."""
+        return f"Build its image anew with `dmodbridge images build {self.name}`."
+
     def drivers(self) -> dict[str, bytes]:
         """The files of `backends/NAME`, by name."""
         folder = resource_folder("backends") / self.name

@@ -17,6 +17,7 @@ from dmodbridge.errors import (
     EngineError,
     EngineTimeoutError,
     EngineUnavailableError,
+    EngineVersionError,
     InputError,
     NoAnswerError,
     UnsettledError,
@@ -34,6 +35,12 @@ if TYPE_CHECKING:
 
 # An engine's own time-out ends it cleanly, so ours comes a little later.
 _GRACE_SECONDS = 2
+
+
+class DeclinedError(UnsupportedError):
+    """The backend has a route for this kind of problem, but not for this question."""
+
+    reason = ""
 
 
 @dataclass
@@ -88,12 +95,6 @@ class Attempt:
         shared = self.route.rests_on if self.route else ()
         return {own, *shared, *self.steps, *(engine for engine, _ in self.transcripts)}
 
-    @property
-    def engine_was_idle(self) -> bool:
-        """Whether an engine's route answered without that engine."""
-        ran = {NATIVE, *(engine for engine, _ in self.transcripts)}
-        return self.answer is not None and self.backend not in ran
-
     def _last(self, attribute: str) -> str | None:
         own = [t for engine, t in self.transcripts if engine == self.backend]
         return getattr(own[-1], attribute) if own else None
@@ -116,6 +117,7 @@ class _Context:
         self._backend, self.comparing = attempt.backend, attempt.comparing
 
     def run(self, script: str) -> str:
+        from dmodbridge.engines.reply import Reply
         from dmodbridge.runners import run_script
 
         left = None if self._deadline is None else max(self._deadline - monotonic(), 0.001)
@@ -126,6 +128,12 @@ class _Context:
         except EngineTimeoutError:
             raise EngineTimeoutError(_too_slow(self._backend, self._settings)) from None
         self._attempt.transcripts.append((self._backend, transcript))
+        if transcript.output.startswith("lacks "):
+            program, names = program_of(self._backend), Reply(transcript.output).items("lacks")
+            raise EngineVersionError(
+                f"{program.title} {transcript.version} lacks {', '.join(names)}; "
+                "a newer release is needed for this"
+            )
         return transcript.output
 
     def rests_on(self, step: str) -> None:
@@ -167,9 +175,12 @@ def capable_routes(backend: str, question: Question, *, checking: bool = False) 
         if objection is None:
             capable.append(route)
         reason = reason or objection
+    if not capable and reason:
+        declined = DeclinedError(f"{backend} cannot do {question.task}: {reason}")
+        declined.reason = reason
+        raise declined
     if not capable:
-        has_task = bool(routes_of(backend, question.task))
-        detail = f": {reason}" if reason else " for this kind of problem" * has_task
+        detail = " for this kind of problem" * bool(routes_of(backend, question.task))
         raise UnsupportedError(f"{backend} cannot do {question.task}{detail}")
     # Every backend has a cell under its own name, whichever of its routes apply.
     first, *further = sorted(capable, key=lambda route: (route.checks_only, bool(route.variant)))
@@ -198,16 +209,34 @@ def run_attempt(attempt: Attempt, question: Question, settings: Settings) -> Att
         with time_limit(limit, _too_slow(attempt.backend, settings)):
             question = question.at(attempt.sampled) if attempt.sampled else question
             answer = _finished(attempt.route, question, _Context(attempt, settings))
-        attempt.answer = answer
+        attempt.answer = _credited(attempt, answer)
     except CertificateError as error:
         attempt.error = CertificateError(f"the answer of {attempt.name} is wrong: {error}")
     except EngineTimeoutError as error:
         # The notes tell when a question is far larger than the user may think.
         attempt.error = EngineTimeoutError("; ".join([str(error), *question.notes]))
     except DmodbridgeError as error:
-        attempt.error = error
+        attempt.error = error if settings.runner == "local" else _for_images(error)
     attempt.seconds = monotonic() - start
     return attempt
+
+
+def _credited(attempt: Attempt, answer: Answer) -> Answer:
+    """An answer that its engine had no part in is ours, and is no second opinion."""
+    if attempt.backend in (NATIVE, *(engine for engine, _ in attempt.transcripts)):
+        return answer
+    idle = f"{attempt.backend} never ran, since this question leaves it nothing to compute"
+    if attempt.comparing:
+        raise UnsupportedError(idle)
+    return answer._noting(idle)
+
+
+def _for_images(error: DmodbridgeError) -> DmodbridgeError:
+    """The error, without advice on local programs."""
+    for program in (program_of(name) for name in BACKENDS if name != NATIVE):
+        if isinstance(error, EngineError) and program.install_hint in str(error):
+            return type(error)(str(error).replace(program.install_hint, program.image_hint))
+    return error
 
 
 def attempts_in_turn(

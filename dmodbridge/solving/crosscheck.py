@@ -21,6 +21,7 @@ from dmodbridge.solving.attempts import Attempt, capable_routes, run_attempt
 from dmodbridge.solving.interruption import Stopped, stop_thread
 from dmodbridge.solving.reports import Report, TaskReport
 from dmodbridge.solving.requests import Request, Settings
+from dmodbridge.solving.verdicts import assumptions
 from dmodbridge.tasks import SUMMARIES, all_options, task_named
 from dmodbridge.tasks.questions import Question
 
@@ -52,13 +53,18 @@ def crosscheck(
         backend: [(a, q) for q in questions for a in _plan(backend, q, settings)]
         for backend in backends
     }
-    _run_in_parallel(
-        [[j for j in queue if j[0].error is None] for queue in jobs.values()], settings
-    )
+    # A backend's further routes come last, so that a slow one holds up none of its first answers.
+    waiting = ([job for job in queue if job[0].error is None] for queue in jobs.values())
+    _run_in_parallel([sorted(queue, key=lambda j: not j[0].is_main) for queue in waiting], settings)
     attempts = [attempt for queue in jobs.values() for attempt, _ in queue]
+    reports = {
+        q.task: TaskReport.of([a for a in attempts if a.task == q.task], [*assumptions(raw, q)])
+        for raw, q in zip(asked, questions, strict=True)
+    }
     return Report(
-        {task: TaskReport.of([a for a in attempts if a.task == task]) for task in tasks},
+        reports,
         frozenset(q.task for q in asked if q.options and task_named(q.task).second_to not in tasks),
+        settings.runner,
     )
 
 

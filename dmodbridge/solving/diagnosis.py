@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from dmodbridge.engines import BACKENDS, NATIVE, program_of
-from dmodbridge.errors import DmodbridgeError
+from dmodbridge.errors import DmodbridgeError, EngineFailedError, EngineVersionError
 from dmodbridge.formats.documents import Document
 from dmodbridge.problems import read_problem
+from dmodbridge.solving.attempts import Attempt
+from dmodbridge.solving.probes import PROBES, Probe
 from dmodbridge.solving.records import Run
-from dmodbridge.solving.reports import Cell, aligned
+from dmodbridge.solving.reports import aligned
 from dmodbridge.solving.requests import Request, Settings
 from dmodbridge.solving.runs import check_run
-from dmodbridge.tasks.answers import Result
-
-# Solved by sqrt(y) times an Airy function of x. Its Pfaffian system needs every library we load.
-_PROBE = {"variables": ["x", "y"], "operators": ["dx^2 - x", "2*y*dy - 1"]}
-_PROBE_TASKS, _PROBE_RANK = ("rank", "pfaffian"), 2
+from dmodbridge.tasks import all_options
+from dmodbridge.tasks.answers import Result, brief
 
 
 @dataclass(frozen=True)
@@ -28,6 +27,8 @@ class Finding:
     location: str | None
     reason: str | None
     """What is wrong, and how to get or mend the engine."""
+    tasks: Mapping[str, str] = field(default_factory=dict)
+    """The status of each of its routes, under a name such as `rank` or `indicial/css`."""
 
 
 @dataclass(frozen=True)
@@ -41,31 +42,65 @@ class Diagnosis(Result):
         rows = [["backend", "status", "version", "where"]]
         rows += [[n, f.status, f.version or "", f.location or ""] for n, f in self.backends.items()]
         advice = [f"{name}: {f.reason}" for name, f in self.backends.items() if f.reason]
-        return "\n\n".join([aligned(rows), *advice])
+        return "\n\n".join([aligned(rows), aligned(self._support()), *advice])
+
+    def _support(self) -> list[list[str]]:
+        working = {name: f.tasks for name, f in self.backends.items() if "ok" in f.tasks.values()}
+        routes = dict.fromkeys(route for tasks in working.values() for route in tasks)
+        order = [task for probe in PROBES for task in probe.known]
+        rows = [["task", *working]]
+        for route in sorted(routes, key=lambda route: order.index(route.partition("/")[0])):
+            rows.append([route, *(tasks.get(route, "-") for tasks in working.values())])
+        return rows
 
 
 def diagnose(settings: Settings, record: Path | None) -> Diagnosis:
-    request = Request(read_problem(_PROBE), "", {})
-    report = check_run(Run("check", request, _PROBE_TASKS, BACKENDS, settings), record)
-    return Diagnosis(
-        {
-            name: _finding(name, [task.backends[name] for task in report.tasks.values()], settings)
-            for name in BACKENDS
-        }
-    )
+    """The record is that of the first probe."""
+    attempts: list[Attempt] = []
+    for probe in PROBES:
+        request = Request.of(read_problem(probe.problem), None, probe.options, all_options())
+        run = Run("check", request, [*probe.known], BACKENDS, settings)
+        report = check_run(run, record if probe is PROBES[0] else None)
+        attempts += [_judged(a, probe) for a in report._attempts if a.status != "unsupported"]
+    by_backend = {name: [a for a in attempts if a.backend == name] for name in BACKENDS}
+    return Diagnosis({name: _finding(name, own, settings) for name, own in by_backend.items()})
 
 
-def _finding(backend: str, cells: list[Cell], settings: Settings) -> Finding:
-    version = next((cell.version for cell in cells if cell.version), None)
+def _judged(attempt: Attempt, probe: Probe) -> Attempt:
+    part, right = probe.known[attempt.task]
+    is_whole = attempt.route and not attempt.route.checks_only
+    if attempt.answer and is_whole and (found := str(part(attempt.answer))) != right:
+        wrong = f"in {attempt.task} it gave {brief(found)} where {right} is right"
+        attempt.error = EngineFailedError(wrong)
+    return attempt
+
+
+def _finding(backend: str, attempts: list[Attempt], settings: Settings) -> Finding:
+    version = next((attempt.version for attempt in attempts if attempt.version), None)
+    tasks = {a.task + a.name.removeprefix(backend): a.status for a in attempts}
+    failed = {name: a for name, a in zip(tasks, attempts, strict=True) if a.error}
+    # An older release that lacks some routines is in order, for the other tasks.
+    faults = [a for a in failed.values() if not (version and type(a.error) is EngineVersionError)]
+    hint, causes = _hint(backend, settings), dict[str, list[str]]()
+    for name, attempt in failed.items():
+        causes.setdefault(str(attempt.error), []).append(name)
+    lines = [
+        f"for {', '.join(names)}: {cause}" if len(failed) < len(tasks) else cause
+        for cause, names in causes.items()
+    ]
     location = _location(backend, settings)
-    for cell in cells:
-        if cell.status != "ok":
-            hint = "" if backend == NATIVE else program_of(backend).install_hint
-            reason = cell.reason if hint in str(cell.reason) else f"{cell.reason}\n{hint}"
-            return Finding(cell.status, version, location, reason)
-        if (rank := getattr(cell.answer, "rank", None)) != _PROBE_RANK:
-            return Finding("error", version, location, f"it gave rank {rank} where 2 is right")
-    return Finding("ok", version, location, None)
+    # Without a daemon or an image, the message itself says what to do.
+    if lines and location and not any(hint in line for line in lines):
+        lines.append(hint)
+    status = faults[0].status if faults else "ok"
+    return Finding(status, version, location, "\n".join(lines) or None, tasks)
+
+
+def _hint(backend: str, settings: Settings) -> str:
+    if backend == NATIVE:
+        return ""
+    program = program_of(backend)
+    return program.install_hint if settings.runner == "local" else program.image_hint
 
 
 def _location(backend: str, settings: Settings) -> str | None:

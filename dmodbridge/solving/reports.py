@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import combinations, product, zip_longest
+from itertools import zip_longest
 from types import MappingProxyType
 from typing import Any
 
 from dmodbridge.engines import BACKENDS
-from dmodbridge.errors import CertificateError, NoAnswerError
 from dmodbridge.formats.documents import Document
-from dmodbridge.solving.attempts import Attempt
+from dmodbridge.solving.attempts import Attempt, DeclinedError
+from dmodbridge.solving.verdicts import WHOLE, Comparison, Confirmation, shared_steps
 from dmodbridge.tasks.answers import Answer, Result, brief
 
 
@@ -46,40 +46,22 @@ class TaskReport:
     difference: str | None
     notes: tuple[str, ...]
     _attempts: Sequence[Attempt]
+    confirmed: tuple[Confirmation, ...] = ()
+    """Each pair of independent routes that gave the same, and how much that covers."""
+    assumes: tuple[str, ...] = ()
+    """Steps of ours that every route takes for granted."""
 
     @classmethod
-    def of(cls, attempts: Sequence[Attempt]) -> TaskReport:
-        """There is no vote: one difference, or one failed certificate, is a disagreement."""
-        answered = [attempt for attempt in attempts if attempt.answer is not None]
-        differences = [str(a.error) for a in attempts if isinstance(a.error, CertificateError)]
-        differences += [
-            f"{one.name} has an answer, but {other.name} finds none: {brief(other.error, 200)}"
-            for one, other in product(answered, attempts)
-            if one.is_main and other.is_main and isinstance(other.refusal, NoAnswerError)
-        ]
-        notes = []
-        if sampled := [attempt for attempt in answered if attempt.sampled]:
-            who = ", ".join(a.name for a in sampled) + (" were" if sampled[1:] else " was")
-            values = ", ".join(f"{name}={value}" for name, value in sampled[0].sampled.items())
-            notes.append(f"{who} compared at the random values {values}")
-        confirmed = False
-        # An answer that only confirms others knows how to compare itself, so it goes first.
-        answered.sort(key=lambda attempt: not (attempt.route and attempt.route.checks_only))
-        for first, second in combinations(answered, 2):
-            names = f"{first.name} and {second.name}"
-            try:
-                one, other = _at_common_values(first, second), _at_common_values(second, first)
-            except ZeroDivisionError:
-                notes.append(f"{names} were not compared: the values hit a pole; change --seed")
-                continue
-            if not (one._comparable(other) and other._comparable(one)):
-                notes.append(f"{names} were not compared: their answers need not agree")
-            elif difference := one._difference(other):
-                differences.append(f"{names}: {difference}")
-            elif not first.sources & second.sources:
-                confirmed = True
-        verdict = "disagree" if differences else "agree" if confirmed else "unchecked"
-        return cls(verdict, min(differences, key=len, default=None), tuple(notes), attempts)
+    def of(cls, attempts: Sequence[Attempt], assumes: Sequence[str] = ()) -> TaskReport:
+        found = Comparison.of(attempts)
+        difference = min(found.differences, key=len, default=None)
+        confirmed = () if difference else tuple(found.confirmed)
+        return cls(found.verdict, difference, tuple(found.notes), attempts, confirmed, (*assumes,))
+
+    @property
+    def shared(self) -> Mapping[str, tuple[str, ...]]:
+        """The steps that keep routes from confirming each other, with those routes."""
+        return MappingProxyType(shared_steps(self._attempts))
 
     @property
     def backends(self) -> Mapping[str, Cell]:
@@ -98,15 +80,32 @@ class TaskReport:
             "verdict": self.verdict,
             "difference": self.difference,
             "notes": self.notes,
+            "confirmed": [vars(confirmation) for confirmation in self.confirmed],
+            "shared": dict(self.shared),
+            "assumes": self.assumes,
             "answer": self.answer and self.answer._document(),
             "backends": {name: cell._entries() for name, cell in self.backends.items()},
         }
 
+    def _claims(self) -> list[str]:
+        """Whatever sets the verdict apart from "any two answers confirm each other in full"."""
+        if self.difference:
+            return []
+        claims = [f"{_listed(names)} share {step}" for step, names in self.shared.items()]
+        pairs: dict[str, Confirmation] = {}
+        for confirmation in sorted(self.confirmed, key=lambda c: c.at_random_values):
+            pairs.setdefault(confirmation.what, confirmation)
+        if WHOLE not in pairs:
+            claims += [f"{_listed(c.routes)} confirm only {what}" for what, c in pairs.items()]
+        elif claims:
+            claims.append(f"{_listed(pairs[WHOLE].routes)} share no step, and confirm the answer")
+        if self.confirmed and self.assumes:
+            claims.append(f"taken from us by all routes, unconfirmed: {'; '.join(self.assumes)}")
+        return claims
 
-def _at_common_values(attempt: Attempt, other: Attempt) -> Answer:
-    assert attempt.answer is not None
-    needs_values = other.sampled and not attempt.sampled
-    return attempt.answer._at(other.sampled) if needs_values else attempt.answer
+
+def _listed(names: Sequence[str]) -> str:
+    return f"{', '.join(names[:-1])} and {names[-1]}"
 
 
 @dataclass(frozen=True)
@@ -116,6 +115,7 @@ class Report(Result):
     tasks: Mapping[str, TaskReport]
     _with_options: frozenset[str] = frozenset()
     """The tasks that the user gave an option for."""
+    _runner: str = "local"
 
     @property
     def verdict(self) -> str:
@@ -181,19 +181,22 @@ class Report(Result):
         return "\n\n".join([*filter(None, parts), f"verdict: {self.verdict}"])
 
     def _remarks(self) -> list[str]:
-        remarks = []
+        remarks, flag = [], f" --runner {self._runner}" * (self._runner != "local")
         for task, report in self.tasks.items():
             if report.difference:
                 remarks.append(f"{task}: DISAGREE: {report.difference}")
                 for name, cell in report.backends.items():
                     if cell.answer:
                         remarks.append(f"  {name}: {brief(cell.answer._summary(), 200)}")
-            notes = report.notes + (report.answer.notes if report.answer else ())
+            notes = (*report._claims(), *report.notes, *getattr(report.answer, "notes", ()))
             remarks += [f"{task}: {note}" for note in notes if not note.startswith("certified")]
             reasons: dict[str, list[str]] = {}
             for attempt in report._attempts:
-                if attempt.status == "unavailable":
-                    remarks.append(f"{attempt.name} is unavailable; `dmodbridge doctor` says why")
+                if isinstance(attempt.error, DeclinedError):
+                    reasons.setdefault(attempt.error.reason, []).append(attempt.name)
+                elif attempt.status == "unavailable" and not attempt.transcripts:
+                    advice = f"`dmodbridge doctor{flag}` says why"
+                    remarks.append(f"{attempt.backend} is unavailable; {advice}")
                 elif attempt.error and attempt.route:
                     reasons.setdefault(brief(attempt.error, 300), []).append(attempt.name)
             remarks += [f"{task}, {', '.join(names)}: {why}" for why, names in reasons.items()]

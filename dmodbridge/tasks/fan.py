@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 from dmodbridge.algebra import FunctionField, Operator
 from dmodbridge.errors import CertificateError, InputError
@@ -43,7 +43,11 @@ class Cone:
     def __contains__(self, weight: Sequence[int]) -> bool:
         if len(weight) != len(self.weight):
             raise InputError(f"a weight needs {len(self.weight)} numbers, not {len(weight)}")
-        return all(dot(normal, weight) > 0 for normal in self.inequalities)
+        return self._margin(weight) > 0
+
+    def _margin(self, weight: Sequence[int]) -> int:
+        """Positive inside, 0 on the boundary and negative outside."""
+        return min((dot(normal, weight) for normal in self.inequalities), default=1)
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,9 @@ class Fan(Answer):
         from dmodbridge.expansions.fan_picture import draw_fan
 
         draw_fan([cone._shape for cone in self.cones], self.lineality, path)
+
+    def _is_on_a_wall(self, weight: Weight) -> bool:
+        return any(cone._margin(weight) == 0 for cone in self.cones)
 
     def _entries(self) -> Document:
         keys = ("weight", "inequalities", "rays", "initial")
@@ -93,6 +100,31 @@ class Fan(Answer):
         return None
 
 
+@dataclass(frozen=True)
+class InitialIdeals(Answer):
+    """The initial ideals of some weights. They confirm or refute a fan, and know no cones."""
+
+    initial: tuple[tuple[Weight, tuple[Operator, ...]], ...]
+
+    def _entries(self) -> Document:
+        return {"weights": [{"weight": w, "initial": ideal} for w, ideal in self.initial]}
+
+    def _summary(self) -> str:
+        return f"the initial ideals of {counted(len(self.initial), 'weight')}"
+
+    def _comparable(self, other: Any) -> bool:
+        return not all(map(other._is_on_a_wall, dict(self.initial)))
+
+    def _difference(self, other: Any) -> str | None:
+        for weight, ideal in self.initial:
+            cone = next((cone for cone in other.cones if weight in cone), None)
+            if cone is None and not other._is_on_a_wall(weight):
+                return f"no cone holds the weight {weight_text(weight)}"
+            if cone and (difference := basis_difference("initial ideal", ideal, cone.initial)):
+                return f"at the weight {weight_text(weight)}, {difference}"
+        return None
+
+
 def _inequality_text(normal: Weight) -> str:
     field = FunctionField(tuple(f"w{i + 1}" for i in range(len(normal))))
     left, right = (
@@ -110,7 +142,14 @@ def _prepare(question: Question) -> Question:
 
 
 def _finish(question: Question, fan: Fan) -> Fan:
+    if not fan.cones:
+        raise CertificateError("the fan has no cone")
     for cone in fan.cones:
+        for normal in cone.inequalities:
+            point = cone._shape.inside_facet(normal)
+            across = (other for other in fan.cones if negated(normal) in other.inequalities)
+            if not any(other._margin(point) == 0 for other in across):
+                raise CertificateError(f"no cone lies across the wall at {weight_text(point)}")
         if operator := unfixed_element(cone.initial):
             raise CertificateError(f"the initial ideal of an open cone has {operator}")
         if sum(cone.weight in other for other in fan.cones) != 1:

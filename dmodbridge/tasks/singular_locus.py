@@ -10,7 +10,7 @@ from typing import Self
 
 from dmodbridge.algebra import PfaffianSystem, PolynomialIdeal, RationalFunction
 from dmodbridge.algebra.notation import TEXT
-from dmodbridge.errors import InputError
+from dmodbridge.errors import CertificateError, InputError
 from dmodbridge.formats.documents import Document
 from dmodbridge.tasks.answers import Answer, brief
 from dmodbridge.tasks.questions import Question, Task, as_ideal, has_operators
@@ -78,8 +78,13 @@ def _without_repeated_factors(question: Question, answer: SingularLocus) -> Sing
     while True:
         simple = [prod(_distinct_factors(g), start=ideal.field.one) for g in ideal.generators]
         if not any(map(ideal.normal_form, simple)):
-            return replace(answer, ideal=ideal)
+            break
         ideal = PolynomialIdeal(ideal.field, simple)
+    if any(map(ideal.normal_form, answer.ideal.generators)) or not (
+        ideal is answer.ideal or all(map(answer.ideal.radical_contains, ideal.generators))
+    ):
+        raise CertificateError("the locus changed when repeated factors were dropped")
+    return replace(answer, ideal=ideal)
 
 
 def _prepare(question: Question) -> Question:

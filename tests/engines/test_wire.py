@@ -31,6 +31,8 @@ class Canned:
     def __init__(self, reply):
         self.reply = reply
 
+    comparing = False
+
     def run(self, script):
         self.script = script
         return self.reply

@@ -166,4 +166,10 @@ def _declines(question: Question) -> str | None:
     return None
 
 
-ROUTE = Route(_solve, accepts=INTEGRALS, declines=_declines, checks_only=True)
+ROUTE = Route(
+    _solve,
+    accepts=INTEGRALS,
+    declines=_declines,
+    checks_only=True,
+    confirms="the matrices at one random point, modulo a prime",
+)

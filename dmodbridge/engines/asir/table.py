@@ -4,7 +4,7 @@ from dmodbridge.engines import Table
 from dmodbridge.engines import weyl_replies as replies
 from dmodbridge.engines.asir import normal_form, pfaffian_integrals, rank_integrals, restrict_ideal
 from dmodbridge.engines.asir.script import driver_call, with_helpers
-from dmodbridge.engines.deformations import engine_bases, fan_route
+from dmodbridge.engines.deformations import FAN_AT_WEIGHTS, engine_bases, fan_route
 from dmodbridge.engines.series_routes import sst_route
 from dmodbridge.engines.weyl_routes import WeylCalls
 from dmodbridge.tasks.pfaffian import Pfaffian
@@ -28,7 +28,7 @@ TABLE: Table = {
         _calls.plain("dmb_pfaffian", _parse_pfaffian, "pfaffian.rr"),
         pfaffian_integrals.ROUTE,
     ],
-    "fan": [fan_route(engine_bases)],
+    "fan": [fan_route(engine_bases), FAN_AT_WEIGHTS],
     "series": [sst_route(engine_bases)],
     "normal-form": [normal_form.ROUTE],
     "restrict": [restrict_ideal.ROUTE],

@@ -21,8 +21,8 @@ PROGRAM = Program(
     script_file="request.m2",
     request='dmbRunRequest("{head}", "{tail}");',
     greeting='dmbReplyFile << version#"VERSION" << endl;\n',
-    # The first release with ConnectionMatrices.
-    minimum_version="1.25.05",
+    # The oldest that was tried. Each driver looks for the routines that it needs.
+    minimum_version="1.21",
     error_pattern=r"^(\S+:[0-9]+:[0-9]+\S*:? ?)?error: ",
     # The wheel's M2 is a shell script that fails in a folder whose name has a space.
     candidates=lambda: wheel_programs("M2-binary"),

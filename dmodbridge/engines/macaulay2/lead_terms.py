@@ -64,4 +64,6 @@ def _solution(text: str, field: FunctionField, weight: tuple[Fraction, ...]) -> 
     return Series(Chart.origin(field), weight, 0, exponent, {(0,) * count: polynomial})
 
 
-ROUTE = script_route(render, parse, parameters="numeric", variant="css", checks_only=True)
+ROUTE = script_route(
+    render, parse, parameters="numeric", variant="css", checks_only=True, confirms="the solutions"
+)

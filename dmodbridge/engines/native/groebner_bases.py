@@ -1,7 +1,7 @@
 """What follows from our own Gröbner bases, which give way to the engines on hard ideals."""
 
 from dmodbridge.algebra.weyl_groebner import WeylGroebner, initial_basis
-from dmodbridge.engines.deformations import canonical_bases, fan_route, native_bases
+from dmodbridge.engines.deformations import TO_INDICIAL, canonical_bases, fan_route, native_bases
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.engines.series_routes import sst_route
 from dmodbridge.expansions.weights import generic_deformation
@@ -33,7 +33,7 @@ def _b_function(question: Question, context: Context) -> BFunction:
 
 
 GROEBNER = Route(_groebner)
-INDICIAL = Route(_indicial)
+INDICIAL = Route(_indicial, rests_on=(TO_INDICIAL,))
 B_FUNCTION = Route(_b_function)
 FAN = fan_route(canonical_bases)
 SERIES = sst_route(native_bases)

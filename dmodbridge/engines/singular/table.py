@@ -2,7 +2,7 @@
 
 from dmodbridge.engines import Table
 from dmodbridge.engines import weyl_replies as replies
-from dmodbridge.engines.deformations import engine_bases, fan_route
+from dmodbridge.engines.deformations import FAN_AT_WEIGHTS, engine_bases, fan_route
 from dmodbridge.engines.integrals import critical_point_route
 from dmodbridge.engines.restrictions import ModuleScripts
 from dmodbridge.engines.series_routes import sst_route
@@ -32,7 +32,7 @@ TABLE: Table = {
         )
     ],
     "pfaffian": [_calls.plain("dmbPfaffian", replies.parse_pfaffian, "dmbpfaffian.lib")],
-    "fan": [fan_route(engine_bases)],
+    "fan": [fan_route(engine_bases), FAN_AT_WEIGHTS],
     "series": [sst_route(engine_bases)],
     "restrict": [ModuleScripts(restriction_basis, restriction_module).route()],
 }

@@ -2,6 +2,7 @@ import pytest
 from known import ROOT
 
 import dmodbridge
+from dmodbridge.engines.asir import normal_form
 from dmodbridge.engines.asir.normal_form import parse
 from dmodbridge.errors import CertificateError, NoAnswerError, UnsettledError
 
@@ -34,3 +35,15 @@ def test_replies_without_a_right_gauge_are_refused():
         parse(matrix, "x", "matrix 1\n0\ngauge 1\n1\n")
     with pytest.raises(UnsettledError):
         parse(matrix, "x", "endless\n")
+
+
+def test_wrong_shifts_of_ours_are_caught_by_asirs_own_eigenvalues(asir, monkeypatch):
+    real = normal_form.local_form
+
+    def wrong(system, variable):
+        return real(system.substitute({"x": system.field("x") ** 2}, system.field), variable)
+
+    monkeypatch.setattr(normal_form, "local_form", wrong)
+    system = dmodbridge.pfaffian_system({"x": [["1/(3*x)"]]})
+    report = dmodbridge.check(system, at="x=0", tasks="normal-form", backends=asir)
+    assert "own eigenvalues" in report.tasks["normal-form"].difference

@@ -1,0 +1,120 @@
+"""What the answers to one question confirm, taken two at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import combinations, product
+
+from dmodbridge.algebra import LeftIdeal, PfaffianSystem
+from dmodbridge.engines import BACKENDS
+from dmodbridge.errors import CertificateError, NoAnswerError
+from dmodbridge.solving.attempts import Attempt
+from dmodbridge.tasks.answers import Answer, brief
+from dmodbridge.tasks.questions import BASIS, Question, has_operators
+
+WHOLE = "the answer"
+
+
+@dataclass(frozen=True)
+class Confirmation:
+    """Two routes with no step in common gave the same."""
+
+    routes: tuple[str, str]
+    what: str
+    at_random_values: bool
+
+
+@dataclass
+class Comparison:
+    """There is no vote: one difference, or one failed certificate, is a disagreement."""
+
+    differences: list[str] = field(default_factory=list)
+    confirmed: list[Confirmation] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, attempts: Sequence[Attempt]) -> Comparison:
+        answered = [attempt for attempt in attempts if attempt.answer is not None]
+        found = cls([str(a.error) for a in attempts if isinstance(a.error, CertificateError)])
+        found.differences += [
+            f"{one.name} has an answer, but {other.name} finds none: {brief(other.error, 200)}"
+            for one, other in product(answered, attempts)
+            if one.is_main and other.is_main and isinstance(other.refusal, NoAnswerError)
+        ]
+        if sampled := [attempt for attempt in answered if attempt.sampled]:
+            who = ", ".join(a.name for a in sampled) + (" were" if sampled[1:] else " was")
+            values = ", ".join(f"{name}={value}" for name, value in sampled[0].sampled.items())
+            found.notes.append(f"{who} compared at the random values {values}")
+        # An answer that only confirms others knows how to compare itself, so it goes first.
+        answered.sort(key=lambda attempt: not _only_confirms(attempt))
+        for first, second in combinations(answered, 2):
+            if not _only_confirms(second):
+                found._compare(first, second)
+        return found
+
+    @property
+    def verdict(self) -> str:
+        return "disagree" if self.differences else "agree" if self.confirmed else "unchecked"
+
+    def _compare(self, first: Attempt, second: Attempt) -> None:
+        names = f"{first.name} and {second.name}"
+        try:
+            one, other = _at_common_values(first, second), _at_common_values(second, first)
+        except ZeroDivisionError:
+            self.notes.append(f"{names} were not compared: the values hit a pole; change --seed")
+            return
+        if not (one._comparable(other) and (_only_confirms(first) or other._comparable(one))):
+            self.notes.append(f"{names} were not compared: their answers need not agree")
+        elif difference := one._difference(other):
+            self.differences.append(f"{names}: {difference}")
+        elif not first.sources & second.sources:
+            limits = (attempt.route.confirms for attempt in (first, second) if attempt.route)
+            what, sampled = next(filter(None, limits), WHOLE), bool(first.sampled or second.sampled)
+            self.confirmed.append(Confirmation((first.name, second.name), what, sampled))
+
+
+def _only_confirms(attempt: Attempt) -> bool:
+    return attempt.route is not None and attempt.route.checks_only
+
+
+def _at_common_values(attempt: Attempt, other: Attempt) -> Answer:
+    assert attempt.answer is not None
+    needs_values = other.sampled and not attempt.sampled
+    return attempt.answer._at(other.sampled) if needs_values else attempt.answer
+
+
+def shared_steps(attempts: Sequence[Attempt]) -> dict[str, tuple[str, ...]]:
+    """Each step or engine that several answers rest on, with the routes that gave them."""
+    answered = [attempt for attempt in attempts if attempt.answer is not None]
+    users = {
+        step: [attempt for attempt in answered if step in attempt.sources]
+        for step in sorted({step for attempt in answered for step in attempt.sources})
+    }
+    # That an engine's routes all use that engine goes without saying.
+    return {
+        step: tuple(attempt.name for attempt in using)
+        for step, using in users.items()
+        if len(using) > 1 and (step not in BACKENDS or any(a.backend != step for a in using))
+    }
+
+
+def assumptions(asked: Question, prepared: Question) -> Iterator[str]:
+    """What we work out before the routes part or after they meet, so that none can confirm it."""
+    problem = asked.problem
+    if not isinstance(problem, LeftIdeal | PfaffianSystem):
+        if isinstance(prepared.problem, LeftIdeal):
+            yield getattr(problem, "ideal_name", "the GKZ ideal")
+        if hasattr(problem, "propagators"):
+            yield "the family's polynomial G"
+    places = prepared.options.get("at", ())
+    equations = ",".join(places).split(",") if isinstance(places, tuple) and places else []
+    if not all(_is_at_zero(equation, prepared) for equation in equations):
+        yield "the move of --at to the origin"
+    if BASIS.name in prepared.options and has_operators(prepared.problem):
+        yield "the change to --basis"
+
+
+def _is_at_zero(equation: str, question: Question) -> bool:
+    *names, value = map(str.strip, equation.split("="))
+    return value == "0" and set(names) <= set(question.problem.field.variables)
