@@ -35,9 +35,9 @@ def canonical_bases(ideal: LeftIdeal, context: Context) -> Deform:
     return cache(partial(_deformation, ideal, WeylGroebner(ideal)))
 
 
-def native_bases(ideal: LeftIdeal, context: Context) -> Deform:
+def native_bases(ideal: LeftIdeal, context: Context, share: float = 1) -> Deform:
     """Any native bases: from the generators while that stays within the limit, else canonical."""
-    starts = [WeylGroebner(ideal), WeylGroebner(ideal, canonical=False)]
+    starts = [WeylGroebner(ideal, canonical=given, share=share) for given in (True, False)]
 
     def deform(weight: Weight) -> Deformation:
         if len(starts) > 1:

@@ -3,7 +3,7 @@
 from dmodbridge.algebra.weyl_groebner import WeylGroebner, initial_basis
 from dmodbridge.engines.deformations import TO_INDICIAL, canonical_bases, fan_route, native_bases
 from dmodbridge.engines.routes import Context, Route
-from dmodbridge.engines.series_routes import sst_route
+from dmodbridge.engines.series_routes import quickest, sst_route
 from dmodbridge.expansions.weights import generic_deformation
 from dmodbridge.ideals.indicial_polynomial import indicial_polynomial
 from dmodbridge.tasks.b_function import BFunction
@@ -36,4 +36,4 @@ GROEBNER = Route(_groebner)
 INDICIAL = Route(_indicial, rests_on=(TO_INDICIAL,))
 B_FUNCTION = Route(_b_function)
 FAN = fan_route(canonical_bases)
-SERIES = sst_route(native_bases)
+SERIES = quickest(sst_route(native_bases))
