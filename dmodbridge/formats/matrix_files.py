@@ -1,18 +1,23 @@
-"""Matrices as people keep them: Mathematica lists, MatrixMarket, or rows of separated entries."""
+"""Matrices as people keep them: lists, equations, MatrixMarket, or rows of separated entries."""
 
 from __future__ import annotations
 
 import csv
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from dmodbridge.algebra import FunctionField, Matrix
 from dmodbridge.errors import InputError
 from dmodbridge.formats import caps
-from dmodbridge.formats.expressions import located, parse_function
-from dmodbridge.formats.mathematica import Entry, Refusal, Rule, Value, read_statements
-from dmodbridge.formats.plain_arithmetic import PlainArithmetic
+from dmodbridge.formats.entries import EntryReader, has_logarithms
+from dmodbridge.formats.equations import read_equations
+from dmodbridge.formats.lists import Entry, Refusal, Rule, Value, is_count
+from dmodbridge.formats.mathematica import MathematicaReader
+from dmodbridge.formats.progress import report
+from dmodbridge.formats.square_brackets import SquareBracketReader
+from dmodbridge.formats.statements import STRING, Reader
 from dmodbridge.formats.syntax import names_in
 
 ON_HYPERSURFACE = "these matrices hold only on a hypersurface; load the original problem"
@@ -21,6 +26,9 @@ _DATE = re.compile(
     r"\d{1,2}/\d{1,2}/\d{2,4}|\d{4}-\d\d-\d\d|(\d\d?-)?(?P<month>Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep"
     r"|Oct|Nov|Dec)(?(1)(-\d+)?|-\d+)"
 )
+_WORDS = re.compile(rf"{STRING}|\(\*.*?(?:\*\)|\Z)|/\*.*?(?:\*/|\Z)", re.DOTALL)
+_SQUARE_BRACKETS = re.compile(r"(?:atrix|rray) *\(\s*[\[<0-9]|[=:] *\[\s*\[")
+_OTHER_BRACKETS = re.compile(r"\A\s*[\[<]|[-+*=(] *[\[<]|= *\n\s*[\[<]|\b(?:diag|eye|ident)\(")
 
 
 @dataclass(frozen=True)
@@ -33,42 +41,89 @@ class TextMatrix:
     """The key of an association."""
     label: str = ""
     """The name that it was assigned to."""
+    is_ingredient: bool = False
+    """Whether the file goes on to make another matrix of it."""
+    is_potential: bool = False
+    """Whether it has logarithms, and stands for its differential."""
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def _texts(self) -> set[str]:
+        return {entry.text for row in self.rows for entry in row}
+
+    @cached_property
+    def text(self) -> str:
+        """All distinct entries."""
+        return "\n".join(self._texts)
 
     def symbols(self) -> set[str]:
-        return {
-            name for text in {e.text for row in self.rows for e in row} for name in names_in(text)
-        }
+        return names_in(self.text)
 
-    def parse(self, field: FunctionField) -> Matrix:
-        known, plain = {"0": field.zero}, PlainArithmetic(field, self.implicit_products)
+    def parse(self, field: FunctionField, variable: str | None = None) -> tuple[Matrix, list[str]]:
+        """The matrix, and notes on how it was read. Logarithms are differentiated by `variable`."""
+        reader = EntryReader(field, self._texts, self.implicit_products)
+        by = variable if self.is_potential else None
+        known, notes = {"0": field.zero}, list(self.notes)
         for i, row in enumerate(self.rows, 1):
+            report(
+                f"reading the matrix of {variable}" if variable else "reading", i, len(self.rows)
+            )
             for j, (text, line) in enumerate(row, 1):
-                if text not in known and (value := plain.value(text)) is not None:
-                    known[text] = value
-                elif text not in known:
-                    with located(f"row {i}, column {j} (line {line})"):
-                        known[text] = parse_function(
-                            text, field, implicit_products=self.implicit_products
-                        )
-        return Matrix(field, ([known[entry.text] for entry in row] for row in self.rows))
+                if text in known:
+                    continue
+                try:
+                    known[text] = reader.differential(text, by) if by else reader.value(text)
+                except InputError as error:
+                    raise type(error)(f"row {i}, column {j} (line {line}): {error}") from None
+        if by:
+            notes.append("the matrix A is linear in logarithms, so it is read as dF = dA·F")
+        if reader.roots:
+            notes.append(f"the entries hold numbers that cancel: {', '.join(reader.roots)}")
+        return Matrix(field, ([known[entry.text] for entry in row] for row in self.rows)), notes
 
 
 def read_text_matrices(text: str) -> list[TextMatrix]:
     """The matrices in a file, whose format is told from its content."""
+    found = _in_any_format(text)
+    final = [matrix for matrix in found if not matrix.is_ingredient]
+    # A matrix that the file assigns to a variable is a derivative already, logarithms or not.
+    if len(final) == 1 and not final[0].variable and has_logarithms(final[0].text):
+        return [replace(final[0], is_potential=True)]
+    return found
+
+
+def _in_any_format(text: str) -> list[TextMatrix]:
     if text.lstrip().lower().startswith("%%matrixmarket"):
         return [_matrix_market(text)]
     uncommented = re.sub(r"(?m)^[ \t]*[#%].*", "", text)
-    if re.search(r"\{|<\||\(\*", uncommented):
-        return _mathematica(text)
+    bare = _WORDS.sub("", uncommented)
+    has_braces = "{" in bare or "<|" in bare or "Matrix[" in bare
+    if _SQUARE_BRACKETS.search(bare) or (not has_braces and _OTHER_BRACKETS.search(bare)):
+        return _listed(SquareBracketReader(text))
+    if has_braces or "(*" in uncommented:
+        return _listed(MathematicaReader(text))
     return [_separated_rows(text)]
 
 
-def _mathematica(text: str) -> list[TextMatrix]:
-    statements = read_statements(text)
-    found = {label: m for label, value in statements.items() if (m := _matrices_in(value, label))}
+def _listed(reader: Reader) -> list[TextMatrix]:
+    lists, ingredients = reader.read()
+    found = {
+        label: [
+            replace(
+                m, implicit_products=reader.implicit_products, is_ingredient=label in ingredients
+            )
+            for m in matrices
+        ]
+        for label, value in lists.items()
+        if (matrices := _matrices_in(value, label))
+    }
     if not found:
         raise InputError("found no matrix: expected a list of rows, such as {{1/x, 0}, {1, 0}}")
-    several = [matrices for matrices in found.values() if len(matrices) > 1 or matrices[0].variable]
+    several = [
+        matrices
+        for matrices in found.values()
+        if (len(matrices) > 1 or matrices[0].variable) and not matrices[0].is_ingredient
+    ]
     if len(several) > 1:
         raise InputError(f"the file holds several systems ({'; '.join(found)}); keep one")
     return several[0] if several else [matrices[0] for matrices in found.values()]
@@ -85,28 +140,47 @@ def _matrices_in(value: Value, label: str) -> list[TextMatrix]:
             return _matrices_in(inner, label)
         if all(isinstance(rule.value, Entry | Refusal) for rule in rules):
             return []
-        return [TextMatrix(_rows(r.value, f"the matrix of {r.key}"), True, r.key) for r in rules]
+        return [
+            TextMatrix(_rows(rule.value, f"the matrix of {rule.key}"), variable=rule.key)
+            for rule in rules
+        ]
+    first = value[0]
+    if "==" in getattr(first[0] if isinstance(first, list) and first else first, "text", ""):
+        return _from_equations(value, label)
     if not any(isinstance(item, list) for item in value):
         return []
-    first = value[0]
     if isinstance(first, list) and first and isinstance(first[0], list):
-        return [TextMatrix(_rows(item, f"matrix {n}"), True) for n, item in enumerate(value, 1)]
-    return [TextMatrix(_rows(value, label), True, label=label)]
+        return [TextMatrix(_rows(item, f"matrix {n}")) for n, item in enumerate(value, 1)]
+    return [TextMatrix(_rows(value, label), label=label)]
+
+
+def _from_equations(value: list[Value], label: str) -> list[TextMatrix]:
+    flat = [entry for item in value for entry in (item if isinstance(item, list) else [item])]
+    equations = [entry for item in flat for entry in _rows([[item]], label)[0]]
+    for text, line in equations:
+        if text.count("==") != 1:
+            raise InputError(f"line {line}: expected one equation, but found {text[:40]!r}")
+    if (system := read_equations(equations)) is None:
+        return []
+    return [
+        TextMatrix(rows, variable=name, notes=system.notes)
+        for name, rows in system.matrices.items()
+    ]
 
 
 def _rows(value: Value, place: str) -> list[list[Entry]]:
     if not isinstance(value, list):
-        hint = "; apply Normal to a SparseArray" * ("SparseArray" in str(value)[:40])
-        raise InputError(f"{place}: expected a list of rows{hint}")
+        raise InputError(getattr(value, "message", f"{place}: expected a list of rows"))
     caps.enforce("the size of the matrix", len(value), caps.MATRIX_SIZE)
     rows = []
     for number, row in enumerate(value, 1):
-        for item in row if isinstance(row, list) else [row]:
-            if isinstance(item, Refusal):
-                raise InputError(item.message)
-        entries = [item for item in row if isinstance(item, Entry)] if isinstance(row, list) else []
-        if not isinstance(row, list) or len(entries) != len(row):
-            raise InputError(f"{place}, row {number}: expected a list of expressions")
+        items = row if isinstance(row, list) else [row]
+        entries = [item for item in items if isinstance(item, Entry)]
+        if items is not row or len(entries) != len(items):
+            refusals = (item.message for item in items if isinstance(item, Refusal))
+            raise InputError(
+                next(refusals, f"{place}, row {number}: expected a list of expressions")
+            )
         rows.append(entries)
     return rows
 
@@ -123,7 +197,7 @@ def _matrix_market(text: str) -> TextMatrix:
         raise InputError("line 1: expected %%MatrixMarket matrix array|coordinate FIELD general")
     lines = _content_lines(text)
     sizes = lines[0].text.split() if lines else []
-    if len(sizes) != 2 + (layout == "coordinate") or not all(map(_is_count, sizes)):
+    if len(sizes) != 2 + (layout == "coordinate") or not all(map(is_count, sizes)):
         raise InputError("the line after the header must give the size of the matrix")
     height, width = int(sizes[0]), int(sizes[1])
     caps.enforce("the size of the matrix", max(height, width), caps.MATRIX_SIZE)
@@ -135,7 +209,7 @@ def _matrix_market(text: str) -> TextMatrix:
     cells: dict[tuple[int, int], Entry] = {}
     for content, line in body:
         i, j, entry = [*content.split(maxsplit=2), "", ""][:3]
-        if not (_is_count(i) and _is_count(j) and 0 < int(i) <= height and 0 < int(j) <= width):
+        if not (is_count(i) and is_count(j) and 0 < int(i) <= height and 0 < int(j) <= width):
             raise InputError(f"line {line}: expected a row, a column and an entry")
         if (int(i), int(j)) in cells:
             raise InputError(f"line {line}: row {i}, column {j} is given twice")
@@ -144,10 +218,6 @@ def _matrix_market(text: str) -> TextMatrix:
     return TextMatrix(
         [[cells.get((i + 1, j + 1), zero) for j in range(width)] for i in range(height)]
     )
-
-
-def _is_count(text: str) -> bool:
-    return re.fullmatch("[0-9]{1,12}", text) is not None
 
 
 def _separated_rows(text: str) -> TextMatrix:

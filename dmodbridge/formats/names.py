@@ -29,7 +29,8 @@ def declare(variables: Sequence[str], parameters: Sequence[str] = ()) -> Functio
     caps.enforce("the number of symbols", len(variables) + len(parameters), caps.SYMBOLS)
     for name in (*variables, *parameters):
         if not isinstance(name, str) or not all(
-            re.fullmatch(NAME, form) for form in (name.strip(), normal_name(name.strip()))
+            re.fullmatch(rf"{NAME}(\[[0-9]+\])?", form)
+            for form in (name.strip(), normal_name(name.strip()))
         ):
             raise InputError(
                 f"{name!r} is not a name: use letters, digits and _, and do not begin with a digit"

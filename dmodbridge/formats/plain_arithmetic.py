@@ -20,13 +20,15 @@ _Quotient = tuple[fmpz_mpoly, fmpz_mpoly | None, int]
 """A numerator, a denominator unless it is 1, and a bound on the degree plus the bits of either."""
 
 _PLAIN = re.compile(r"[\w \t\n+\-*/^()]+")
-_SIDE_BY_SIDE = re.compile(r"(?<=[\w)]) +(?=[\w(])")
+_SIDE_BY_SIDE = re.compile(r" (?<=[\w)] ) *(?=[\w(])")
 _SPLIT_POWER = re.compile(r"\* +\*")
 _BRACKETS = re.compile(r"([()])")
 _TERMS = re.compile(r"(?<=[^-+*/^])(?=[-+])")
 _FACTORS = re.compile(r"\*|(?=/)")
+_MULTIPLE = re.compile(r"([-+]?[0-9]{1,2000})\*(?=[^-+*/0-9])")
 _POWER = re.compile(r"([^^]+)\^(-?[0-9]{1,4}|#[0-9]+;)")
 _LONGEST_NUMBER = 2_000
+_LOW_HEIGHT, _FEW_TERMS = 1_000, 12
 _MOST_WORK = caps.EXPANSION_WORK // 50
 _MOST_REMEMBERED_TERMS = 4 * caps.TERMS
 
@@ -43,7 +45,7 @@ class PlainArithmetic:
     """
 
     def __init__(self, field: FunctionField, implicit_products: bool = False):
-        self._field = field
+        self._field, self._one = field, field.one.numerator
         self._implicit_products = implicit_products
         self._work = 0
         self._forget()
@@ -79,7 +81,7 @@ class PlainArithmetic:
     def _nested(self, text: str) -> _Quotient:
         outer: list[str] = []
         flat, tags = "", self._tags
-        for piece in _BRACKETS.split(text):
+        for piece in filter(None, _BRACKETS.split(text)):
             if piece == "(":
                 outer.append(flat)
                 flat = ""
@@ -103,6 +105,8 @@ class PlainArithmetic:
         if text.startswith("/"):
             raise _Unusual
         known = self._known
+        if "+" not in text and "-" not in text:
+            return known.get(text) or self._term(text)
         terms = [known.get(term) or self._term(term) for term in _TERMS.split(text)]
         if len(terms) == 1:
             return terms[0]
@@ -114,24 +118,30 @@ class PlainArithmetic:
             if not parts:
                 return total, None, height
             parts.append((total, None, height))
-        reduced = [(self._function(part), part[2]) for part in parts]
-        value, height = _in_pairs(self._add, reduced)
-        return value.numerator, value.denominator, height
+        return _in_pairs(self._add, parts)
 
-    def _add(
-        self, left: tuple[RationalFunction, int], right: tuple[RationalFunction, int]
-    ) -> tuple[RationalFunction, int]:
-        height = left[1] + right[1] + 1
-        if height > caps.DEGREE // 10:
+    def _add(self, left: _Quotient, right: _Quotient) -> _Quotient:
+        (a, b, _), (c, d, _), height = left, right, left[2] + right[2] + 1
+        b, d = self._one if b is None else b, self._one if d is None else d
+        if height < _LOW_HEIGHT and len(b) * len(d) <= _FEW_TERMS:
+            # One gcd at the end is cheaper than several on so small a denominator.
+            self._admit((len(a) + len(c)) * _FEW_TERMS, height)
+            return a * d + c * b, b * d, height
+        first, second = self._function(left), self._function(right)
+        if height >= _LOW_HEIGHT:
             # Shared denominators make the bound far too high.
-            height = _height(left[0]) + _height(right[0]) + 1
-        first, second = left[0], right[0]
-        pairs = first.size() * len(second.denominator) + second.size() * len(first.denominator)
-        self._admit(pairs, height)
-        return first + second, height
+            height = _height(first) + _height(second) + 1
+        self._admit((len(a) + len(b)) * len(d) + len(c) * len(b), height)
+        total = first + second
+        return total.numerator, total.denominator, height
 
     def _term(self, text: str) -> _Quotient:
         known = self._known
+        if scaled := _MULTIPLE.match(text):
+            # Coefficients seldom repeat, but what they multiply does.
+            number, rest = int(scaled[1]), text[scaled.end() :]
+            above, below, height = known.get(rest) or self._term(rest)
+            return above * number, below, height + number.bit_length()
         sign, unsigned = (text[0], text[1:]) if text[:1] in ("+", "-") else ("+", text)
         first, *others = _FACTORS.split(unsigned)
         above, below, height = known.get(first) or self._factor(first)
@@ -180,7 +190,7 @@ class PlainArithmetic:
         above, below, height = value
         if above.is_zero():
             raise _Unusual
-        return self._field.one.numerator if below is None else below, above, height
+        return self._one if below is None else below, above, height
 
     def _power(self, base: _Quotient, exponent: int) -> _Quotient:
         above, below, height = self._inverse(base) if exponent < 0 else base

@@ -13,17 +13,22 @@ _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _RAISED = str.maketrans(_SUPERSCRIPTS + "⁻", "0123456789-")
 _PLAIN_SIGNS = str.maketrans("−–—‐‑﹣－·×⋅∗∕⁄＋", "-------****//+")
 NAME = rf"[^\W\d{_SUPERSCRIPTS}][^\W{_SUPERSCRIPTS}]*"
+# Mathematica's functions begin with a capital, as in Sqrt[2].
+INDEXED_NAME = r"[a-zα-ω]\w*\[[0-9]+\]"
 _TOKEN = re.compile(
     rf"""(?P<space>[\s\u200b\ufeff]+)
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
-    |(?P<name>∂?{NAME})
+    |(?P<name>{INDEXED_NAME}|∂?{NAME})
     |(?P<raised>⁻?[{_SUPERSCRIPTS}]+)
     |(?P<sign>\*\*|[-+*/^(),\[\]])
     |(?P<other>.)""",
     re.VERBOSE | re.DOTALL,
 )
+_NAME_AND_BRACKET = re.compile(
+    rf"[0-9][0-9.]*(?:[eE][-+]?[0-9]+)?|({INDEXED_NAME}|∂?{NAME})([\[(]?)"
+)
 # Even where products are implicit, nobody means sqrt(x) as a symbol sqrt times x.
-_FUNCTION = re.compile(r"(?i:sqrt|log|ln|exp|abs|polylog|(?:arc|a)?(?:sin|cos|tan)h?)\(")
+_FUNCTION = re.compile(r"(?i:sqrt|d?log|ln|exp|abs|polylog|(?:arc|a)?(?:sin|cos|tan)h?)\(")
 
 
 class Node(NamedTuple):
@@ -36,18 +41,34 @@ class Node(NamedTuple):
 
 
 def normal_name(name: str) -> str:
-    """One spelling for look-alikes, such as ϵ and ε, or x₁ and x1."""
+    """One spelling for look-alikes, such as ϵ and ε, x₁ and x1, or x[1] and x_1."""
+    if name.endswith("]"):
+        name = re.sub(r"\[ ?([0-9]+) ?\]$", r"_\1", name)
     return name if name.isascii() else unicodedata.normalize("NFKC", name)
+
+
+def distinct_words(text: str) -> str:
+    """A far shorter text with the same names and numbers, each with the bracket that follows it."""
+    for sign in "*/^)":
+        text = text.replace(sign, " ")
+    return " ".join(set(text.replace("(", "( ").split()))
 
 
 def names_in(text: str) -> set[str]:
     """The symbols in an expression, without parsing it. Functions that it calls are left out."""
-    names = (m for m in _TOKEN.finditer(text) if m.lastgroup == "name")
+    found = set(_NAME_AND_BRACKET.findall(distinct_words(text)))
     return {
-        normal_name(m[0])
-        for m in names
-        if not (text.startswith("[", m.end()) or _FUNCTION.match(text, m.start()))
+        normal_name(name)
+        for name, bracket in found
+        if name and not (bracket == "[" or _FUNCTION.fullmatch(name + bracket))
     }
+
+
+def names_only_called(text: str) -> set[str]:
+    """The names that always stand right before a round bracket, as if they were functions."""
+    found = set(_NAME_AND_BRACKET.findall(distinct_words(text)))
+    called = {name for name, bracket in found if bracket == "(" and (name, "") not in found}
+    return {normal_name(name) for name in called if not _FUNCTION.fullmatch(f"{name}(")}
 
 
 def error_at(

@@ -14,15 +14,22 @@ from dmodbridge.formats.expressions import located
 from dmodbridge.formats.matrix_files import TextMatrix, read_text_matrices
 from dmodbridge.formats.names import declare
 from dmodbridge.formats.problem_file import Table, convert_list, read_function
-from dmodbridge.formats.syntax import normal_name
+from dmodbridge.formats.progress import report
+from dmodbridge.formats.syntax import names_only_called, normal_name
 from dmodbridge.formats.text import read_text
 from dmodbridge.formats.values import is_sympy
 from dmodbridge.modular.integrability import non_integrable_pair_at_random
 
-# A folder of 0.txt, 1.txt, … lists its variables in this file, one on each line.
-VARIABLE_LIST = "vars.txt"
 # How other programs spell what is no rational number. Undeclared, these would pass for parameters.
-_NOT_SYMBOLS = {"I", "nan", "NaN", "inf", "Inf", "oo", "zoo", "infinity", "Infinity", "undefined"}
+_NOT_SYMBOLS = {"nan", "NaN", "inf", "Inf", "oo", "zoo", "infinity", "Infinity", "undefined"}
+
+
+class NotedSystem(PfaffianSystem):
+    """A system with remarks on how its file was read, which every answer about it repeats."""
+
+    def __init__(self, field: FunctionField, matrices: Mapping[str, Matrix], notes: Sequence[str]):
+        super().__init__(field, matrices)
+        self.reading_notes = tuple(dict.fromkeys(notes))
 
 
 def read_matrix(rows: Any, field: FunctionField) -> Matrix:
@@ -38,8 +45,11 @@ def read_matrix(rows: Any, field: FunctionField) -> Matrix:
     return Matrix(field, convert_list(rows, read_row, "row"))
 
 
-def integrable_system(field: FunctionField, matrices: Mapping[str, Matrix]) -> PfaffianSystem:
-    system = PfaffianSystem(field, matrices)
+def integrable_system(
+    field: FunctionField, matrices: Mapping[str, Matrix], notes: Sequence[str] = ()
+) -> PfaffianSystem:
+    system = NotedSystem(field, matrices, notes) if notes else PfaffianSystem(field, matrices)
+    report("testing integrability", 0, None)
     if pair := non_integrable_pair_at_random(system, 0):
         raise InputError(
             f"the system is not integrable: the matrices of {pair[0]} and {pair[1]} do not fit "
@@ -55,83 +65,105 @@ def read_matrices(document: Table, field: FunctionField) -> PfaffianSystem:
     table = Table({normal_name(k): v for k, v in given.entries.items()}, given.path, given.folder)
     table.allow_only(field.variables)
 
+    notes: list[str] = []
+
     def read(variable: str, value: Any) -> Matrix:
         if not isinstance(value, str | Path):
             return read_matrix(value, field)
         if table.folder is None:
             raise InputError("expected rows; a matrix file cannot be named here")
-        return matrix_from_file(table.folder / str(value).replace("\\", "/"), field, variable)
+        matrix, more = _from_file(table.folder / str(value).replace("\\", "/"), field, variable)
+        notes.extend(more)
+        return matrix
 
     matrices = {name: table.read(name, partial(read, name)) for name in field.variables}
-    return integrable_system(field, matrices)
+    return integrable_system(field, matrices, notes)
 
 
-def matrix_from_file(path: Path, field: FunctionField, variable: str | None = None) -> Matrix:
-    """The only matrix in a file, or the one of `variable` among several."""
+def matrix_from_file(path: Path, field: FunctionField) -> Matrix:
+    """The only matrix in a file."""
+    return _from_file(path, field, None)[0]
+
+
+def _from_file(path: Path, field: FunctionField, variable: str | None) -> tuple[Matrix, list[str]]:
     text = read_text(path)
     with located(str(path)):
         found = read_text_matrices(text)
-        if len(found) == 1 and (variable is None or found[0].variable in (None, variable)):
-            return found[0].parse(field)
+        final = [matrix for matrix in found if not matrix.is_ingredient]
+        alone = len(found) == 1 or (len(final) == 1 and not _are_named(found, field.variables))
+        if alone and (variable is None or final[0].variable in (None, variable)):
+            return final[0].parse(field, variable)
         if variable is None:
             raise InputError(f"expected one matrix, but found {len(found)}")
-        return _by_variable(found, field.variables)[variable].parse(field)
+        return by_variable(found, field.variables)[variable].parse(field, variable)
 
 
 def system_from_text(text: str, variables: Sequence[str] | None) -> PfaffianSystem:
     """The system in a matrix file. Symbols other than the variables are parameters."""
+    report("reading", 0, None)
     found = read_text_matrices(text)
     if variables is None:
         variables = [matrix.variable for matrix in found if matrix.variable]
     if not variables:
         symbols = sorted(set().union(*(matrix.symbols() for matrix in found)))
+        count = sum(not matrix.is_ingredient for matrix in found)
         raise InputError(
-            f"the file does not name its variables; give {len(found)} with --variables "
+            "the file does not name its variables; "
+            f"give {'them' if found[0].is_potential else count} with --variables "
             f"(its symbols are: {', '.join(symbols)})"
         )
-    return _system(_by_variable(found, declare(variables).variables))
+    return system_of(by_variable(found, declared_names(variables)))
 
 
-def system_from_folder(folder: Path, variables: Sequence[str] | None) -> PfaffianSystem:
-    """The system in files 0.txt, 1.txt, …, one for each variable."""
-    matrices: dict[str, TextMatrix] = {}
-    for number, name in enumerate(declare(variables or listed_variables(folder)).variables):
-        path = folder / f"{number}.txt"
-        text = read_text(path)
-        with located(str(path)):
-            matrices |= _by_variable(read_text_matrices(text), [name])
-    with located(str(folder)):
-        return _system(matrices)
+def declared_names(variables: Sequence[str]) -> tuple[str, ...]:
+    return declare(variables).variables
 
 
-def listed_variables(folder: Path) -> list[str]:
-    return read_text(folder / VARIABLE_LIST).replace(",", " ").split()
-
-
-def _system(texts: Mapping[str, TextMatrix]) -> PfaffianSystem:
-    symbols = set().union(*(matrix.symbols() for matrix in texts.values()))
+def system_of(texts: Mapping[str, TextMatrix]) -> PfaffianSystem:
+    symbols: set[str] = set()
+    for matrix in texts.values():
+        own = matrix.symbols()
+        if not matrix.implicit_products:
+            own -= {"I"} - texts.keys()
+            if strange := own & _NOT_SYMBOLS - texts.keys():
+                raise InputError(
+                    f"an entry holds {min(strange)}, but coefficients must be rational; "
+                    "if that is a parameter, declare it in a problem file"
+                )
+        symbols |= own
+    parameters = sorted(symbols - texts.keys())
     for name, matrix in texts.items():
-        if not matrix.implicit_products and symbols & _NOT_SYMBOLS - texts.keys():
-            raise InputError(
-                f"an entry holds {min(symbols & _NOT_SYMBOLS - texts.keys())}, but coefficients "
-                "must be rational; if that is a parameter, declare it in a problem file"
-            )
         # A mistyped variable would silently turn the real one into a parameter.
-        if symbols - texts.keys() and name not in symbols and matrix.variable is None:
+        if parameters and name not in symbols and matrix.variable is None:
             raise InputError(
                 f"the variable {name} does not occur; the symbols are {', '.join(sorted(symbols))} "
                 "(if the matrix is constant, name it in a problem file)"
             )
-    field = declare(list(texts), sorted(symbols - texts.keys()))
-    matrices = {}
+    field, matrices, notes = declare(list(texts), parameters), {}, []
     for name, matrix in texts.items():
         with located(f"the matrix of {name}"):
-            matrices[name] = matrix.parse(field)
-    return integrable_system(field, matrices)
+            matrices[name], more = matrix.parse(field, name)
+        notes += more
+    return integrable_system(field, matrices, [*notes, *_notes_on_calls(texts, parameters)])
 
 
-def _by_variable(found: Sequence[TextMatrix], variables: Sequence[str]) -> dict[str, TextMatrix]:
+def _notes_on_calls(texts: Mapping[str, TextMatrix], parameters: Sequence[str]) -> list[str]:
+    whole = "\n".join(matrix.text for matrix in texts.values())
+    if not any(f"{name}(" in whole for name in parameters):
+        return []
+    return [
+        f"{name}(…) is read as Mathematica reads it, as a parameter {name} times the bracket; "
+        "if it is a function, write it out"
+        for name in sorted(names_only_called(whole) & {*parameters})
+    ]
+
+
+def by_variable(found: Sequence[TextMatrix], variables: Sequence[str]) -> dict[str, TextMatrix]:
     """Match by an association's keys, else by names such as Ax or A1, else by position."""
+    if not _are_named(found, variables):
+        found = [matrix for matrix in found if not matrix.is_ingredient]
+    if len(found) == 1 and found[0].is_potential:
+        return dict.fromkeys(variables, found[0])
     keyed = {matrix.variable: matrix for matrix in found if matrix.variable}
     if keyed:
         if sorted(keyed) != sorted(variables) or len(keyed) != len(found):
@@ -146,12 +178,7 @@ def _by_variable(found: Sequence[TextMatrix], variables: Sequence[str]) -> dict[
             f"the variables {', '.join(variables)} need one matrix each, "
             f"but the file has {len(found)}" + f" ({labels})" * bool(labels)
         )
-    named = {
-        name: matrix
-        for matrix in found
-        if (name := max(_endings(matrix.label, variables), key=len, default=None))
-    }
-    if len(named) == len(variables):
+    if len(named := _named(found, variables)) == len(variables):
         return {name: named[name] for name in variables}
     numbered = [re.fullmatch(r"(\D+)([0-9]{1,4})", matrix.label) for matrix in found]
     if all(numbered) and len({match[1] for match in numbered if match}) == 1:
@@ -159,5 +186,22 @@ def _by_variable(found: Sequence[TextMatrix], variables: Sequence[str]) -> dict[
     return dict(zip(variables, found, strict=True))
 
 
+def _named(found: Sequence[TextMatrix], variables: Sequence[str]) -> dict[str, TextMatrix]:
+    return {
+        name: matrix
+        for matrix in found
+        if (name := max(_endings(matrix.label, variables), key=len, default=None))
+    }
+
+
+def _are_named(found: Sequence[TextMatrix], variables: Sequence[str]) -> bool:
+    """Whether each matrix is named for a variable, as Ax is even if Ay is 2*Ax."""
+    return len(found) == len(variables) == len(_named(found, variables))
+
+
 def _endings(label: str, variables: Sequence[str]) -> list[str]:
     return [name for name in variables if re.fullmatch(rf"[^\W\d]\w*{re.escape(name)}", label)]
+
+
+def __getattr__(name: str) -> Any:
+    return getattr(__import__("importlib").import_module("dmodbridge.formats.folders"), name)
