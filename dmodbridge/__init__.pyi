@@ -6,6 +6,7 @@ from .algebra import PolynomialIdeal as PolynomialIdeal
 from .algebra import RationalFunction as RationalFunction
 from .algebra.algebraic import AlgebraicNumber as AlgebraicNumber
 from .algebra.series import Series as Series
+from .api.canonical import epsilon_form as epsilon_form
 from .api.engines import install_engines as install_engines
 from .api.expansions import fan as fan
 from .api.expansions import indicial as indicial

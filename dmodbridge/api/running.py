@@ -7,7 +7,8 @@ from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 
-from dmodbridge.api.arguments import Assignments, Names, PathLike
+from dmodbridge.api.arguments import Assignments, Names, PathLike, Places
+from dmodbridge.api.changes import changed
 from dmodbridge.api.inputs import ProblemLike, as_path, as_problem, names_of
 from dmodbridge.engines import BACKENDS
 from dmodbridge.engines.routes import Progress
@@ -32,6 +33,7 @@ class Common(TypedDict, total=False):
     backend: str | None
     runner: str
     set: Assignments | None
+    change: Places | None
     variables: Names | None
     timeout: float | None
     seed: int
@@ -54,7 +56,9 @@ def _path(value: PathLike | None) -> Path | None:
 
 def _request(problem: ProblemLike, keywords: dict[str, Any], known: Sequence[Option]) -> Request:
     assignments, variables = keywords.pop("set", None), keywords.pop("variables", None)
-    return Request.of(as_problem(problem, variables), assignments, keywords, known)
+    change = keywords.pop("change", None)
+    problem, assignments = changed(as_problem(problem, variables), change, assignments)
+    return Request.of(problem, assignments, keywords, known)
 
 
 @overload

@@ -45,6 +45,12 @@ _PROBLEM = [
     click.Argument(["file"], type=_PATH),
     _names("--variables", metavar="X,Y", help="The variables of a matrix file, in its order."),
     _flag("--set", metavar="A=1/7,B=2", multiple=True, help="Give symbols values first."),
+    _flag(
+        "--change",
+        metavar="S=X^2,D=4-2*EPS",
+        multiple=True,
+        help="Change variables or parameters. Other options use the new ones.",
+    ),
 ]
 _BACKEND = _flag("--backend", type=_choice(BACKENDS), help="Default: the fastest that can do it.")
 _SAMPLING = [

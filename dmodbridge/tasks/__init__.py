@@ -25,6 +25,7 @@ SUMMARIES = {
     "normal-form": "Bring a system to a simple pole without resonance.",
     "restrict": "Find the equations that hold in a limit.",
     "eigenring": "Find the rational matrices that commute with a system.",
+    "epsilon-form": "Bring a system to the form dF = eps M dlog(letter) F.",
     "evaluate": "Carry solutions along a path, to any number of digits.",
 }
 

@@ -25,5 +25,6 @@ TABLE: Table = {
         "native.restrict_ideal.ROUTE",
     ],
     "eigenring": ["native.eigenring.ROUTE"],
+    "epsilon-form": ["native.epsilon_form.ROUTE"],
     "evaluate": ["native.evaluate.ROUTE"],
 }
