@@ -12,7 +12,7 @@ from typing import Any
 
 from dmodbridge.algebra import FunctionField, RationalFunction
 from dmodbridge.errors import InputError, LimitError, NoAnswerError
-from dmodbridge.formats import systems
+from dmodbridge.formats import folders, systems
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.matrix_files import ON_HYPERSURFACE
 from dmodbridge.formats.problem_file import (
@@ -53,8 +53,8 @@ def read_problem(entries: Mapping[str, Any], folder: Path | None = None) -> Prob
 
 def load_problem(path: Path, variables: Sequence[str] | None = None) -> Problem:
     """Read a problem file, a JSON result that holds a system, or matrices."""
-    if path.name == systems.VARIABLE_LIST or os.path.isfile(path / systems.VARIABLE_LIST):
-        return systems.system_from_folder(path if path.is_dir() else path.parent, variables)
+    if path.name == folders.VARIABLE_LIST or os.path.isdir(path):
+        return folders.system_from_folder(path if path.is_dir() else path.parent, variables)
     text, suffix = read_text(path), path.suffix.lower()
     with located(str(path)):
         if suffix not in (".toml", ".json") and not _DECLARATION.search(text):
@@ -68,8 +68,8 @@ def load_problem(path: Path, variables: Sequence[str] | None = None) -> Problem:
 
 def _listed_variable(path: Path) -> list[str] | None:
     """The variable of 0.txt or 1.txt, if a list of variables lies beside it."""
-    if re.fullmatch("[0-9]{1,4}", path.stem) and path.with_name(systems.VARIABLE_LIST).is_file():
-        return systems.listed_variables(path.parent)[int(path.stem) :][:1]
+    if re.fullmatch("[0-9]{1,4}", path.stem) and path.with_name(folders.VARIABLE_LIST).is_file():
+        return folders.listed_variables(path.parent)[int(path.stem) :][:1]
     return None
 
 

@@ -89,7 +89,9 @@ class Request:
         options = {o.name: self.options[o.name] for o in task.options if o.name in self.options}
         with located("--set"):
             values = parse_values(self.assignments, field)
-            return Question(task.name, with_values(self.problem, values), options, field, values)
+            problem = with_values(self.problem, values)
+        notes = getattr(self.problem, "reading_notes", ())
+        return Question(task.name, problem, options, field, values, notes)
 
 
 def backend_named(name: Any) -> str:
