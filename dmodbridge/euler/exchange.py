@@ -8,14 +8,14 @@ symbols, we make the exchanges that divide out most of the determinant.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import combinations, islice
 from math import prod
 
 from flint import nmod_poly
 
-from dmodbridge.euler.reduction import Coordinates
+from dmodbridge.modular.coordinates import Coordinates
 from dmodbridge.modular.primes import random_primes, rational_number, seeded
 from dmodbridge.modular.sampling import Point, Sampler, Sampling, Unlucky, Values
 from dmodbridge.modular.univariate import over_common_denominator
@@ -58,24 +58,39 @@ def simpler_basis(
             polynomial //= common
         return polynomial
 
+    return exchanged(basis, box.replay.supports, tops, bottom, spurious, fixed=1)
+
+
+def exchanged(
+    basis: list[int],
+    supports: Sequence[Sequence[int]],
+    tops: Sequence[nmod_poly],
+    bottom: nmod_poly,
+    spurious: Callable[[nmod_poly], nmod_poly],
+    fixed: int = 0,
+) -> list[int]:
+    """The places after all exchanges that pay, given the targets' coordinates on a line."""
     if spurious(bottom).degree() == 0:
         return basis
     entries = iter(tops)
     rows = {
         place: {j: _lowest(top, bottom) for j, top in zip(s, islice(entries, len(s)), strict=True)}
-        for place, s in enumerate(box.replay.supports, rank)
+        for place, s in enumerate(supports, len(basis))
     }
     while True:
         gain, place, column = 0, 0, 0
         for candidate, row in sorted(rows.items()):
             for j, (top, below) in row.items():
-                if j and below.degree() > gain and (removed := spurious(below).degree()) > gain:
+                if (
+                    j >= fixed
+                    and below.degree() > gain
+                    and (removed := spurious(below).degree()) > gain
+                ):
                     difference = removed - spurious(top).degree()
                     if difference > gain:
                         gain, place, column = difference, candidate, j
         if not gain:
             return basis
-        sampling.report("choosing a basis", sampler.count)
         rows[basis[column]] = _exchange(rows, rows.pop(place), column)
         basis[column] = place
 

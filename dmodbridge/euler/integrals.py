@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from dataclasses import field as dataclass_field
 from functools import cached_property
 from operator import add, sub
 from typing import Any
@@ -52,6 +53,8 @@ class EulerIntegral:
     field: FunctionField
     polynomial: RationalFunction
     beta: tuple[RationalFunction, ...]
+    advice: str = dataclass_field(default="", compare=False, repr=False)
+    """What to do about a resonance, if more is known than for any integral."""
 
     @property
     def over(self) -> tuple[str, ...]:
@@ -102,11 +105,12 @@ class EulerIntegral:
             raise self.resonant(f"{form} = {found[1]} is an integer")
 
     def resonant(self, cause: str) -> NoAnswerError:
-        return NoAnswerError(
-            f"beta = ({', '.join(map(str, self.beta))}) is resonant: {cause}. Keep the exponents "
-            "generic with a regulator such as delta, and take the limit in the result; for a "
-            "Feynman integral with integer indices, list `masters`"
+        advice = self.advice or (
+            "Keep the exponents generic with a regulator such as delta, and take the limit in the "
+            "result"
         )
+        beta = ", ".join(map(str, self.beta))
+        return NoAnswerError(f"beta = ({beta}) is resonant: {cause}. {advice}")
 
     @cached_property
     def factor_field(self) -> FunctionField:
@@ -179,9 +183,11 @@ class EulerIntegral:
             return system.ideal()
         return system.rescaled({system.field.variables[j]: 1 for j in simplex}).ideal()
 
-    def substitute(self, values: Mapping[str, RationalFunction]) -> EulerIntegral:
-        field = self.field.without(values)
-        polynomial = self.polynomial.substitute(values, self.polynomial.field.without(values))
+    def substitute(
+        self, values: Mapping[str, RationalFunction], target: FunctionField | None = None
+    ) -> EulerIntegral:
+        field = target or self.field.without(values)
+        polynomial = self.polynomial.substitute(values, FunctionField(self.over, field.symbols))
         beta = tuple(entry.substitute(values, field) for entry in self.beta)
         return EulerIntegral(field, polynomial, beta)
 

@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
+from dmodbridge.algebra import RationalFunction
 from dmodbridge.errors import NoAnswerError
 from dmodbridge.euler.semigroup import Entries
+from dmodbridge.modular.coordinates import Coordinates
 from dmodbridge.modular.elimination import Eliminator, SparseRows
-from dmodbridge.modular.reconstruction import reconstruct
 from dmodbridge.modular.replay import Replay
-from dmodbridge.modular.sampling import Point, Sampling, Values
 
 ColumnVector = Mapping[int, RationalFunction]
 
@@ -47,43 +46,6 @@ class Tables:
         for entries, beta in self._blocks:
             table += entries.values(coefficients, [values[place] for place in beta], prime)
         return table + values
-
-
-@dataclass(frozen=True)
-class Coordinates:
-    """The black box for the nonzero coordinates, target by target."""
-
-    tables: Tables
-    replay: Replay
-
-    def __call__(self, points: Sequence[Point], prime: int, /) -> list[Values | None]:
-        tables = {}
-        for point in points:
-            try:
-                tables[point] = self.tables.at(point, prime)
-            except ZeroDivisionError:
-                continue
-        results = dict(zip(tables, self.replay.run([*tables.values()], prime), strict=True))
-        return [results.get(point) for point in points]
-
-    def system(
-        self, field: FunctionField, rank: int, sampling: Sampling, fingerprint: str
-    ) -> PfaffianSystem:
-        """The Pfaffian system, if the targets are the basis's derivatives by each variable."""
-        if not field.variables:
-            return PfaffianSystem(field, {}, rank)
-        supports = self.replay.supports
-        fingerprint = repr((fingerprint, field, supports))
-        found = iter(reconstruct(self, field.ring, sampling, fingerprint=fingerprint))
-        rows = [[field.zero] * rank for _ in supports]
-        for row, support in zip(rows, supports, strict=True):
-            for column in support:
-                row[column] = field.fraction(*next(found))
-        matrices = {
-            name: Matrix(field, rows[place * rank : (place + 1) * rank])
-            for place, name in enumerate(field.variables)
-        }
-        return PfaffianSystem(field, matrices, rank)
 
 
 class Reduction:

@@ -4,15 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from dataclasses import field as dataclass_field
 from functools import cached_property
-from itertools import combinations_with_replacement
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
-from dmodbridge.algebra import FunctionField, LeftIdeal, Matrix, RationalFunction
-from dmodbridge.errors import InputError
+from dmodbridge.algebra import FunctionField, LeftIdeal, RationalFunction
+from dmodbridge.errors import InputError, UnsupportedError
 from dmodbridge.euler.integrals import EulerIntegral, numbered_names
 from dmodbridge.euler.lattices import Vector
+from dmodbridge.feynman.kinematics import Products
+from dmodbridge.feynman.momenta import Momenta
+from dmodbridge.feynman.symanzik import symanzik
 
+if TYPE_CHECKING:
+    from dmodbridge.feynman.graphs import Graph
+
+AUTO = "auto"
 REGULATOR = "delta"
 
 
@@ -22,7 +29,8 @@ class FeynmanIntegral:
 
     Propagators are polynomials in the loop and external momenta, in which a product of two is
     their scalar product. `kinematics` pairs products of external momenta with their values.
-    Without `masters`, every index is 1 + `regulator`.
+    With a `regulator`, or one for each propagator, every index is 1 + that. Otherwise indices are
+    integers, and the masters are `masters` or else our own choice.
     """
 
     field: FunctionField
@@ -32,7 +40,13 @@ class FeynmanIntegral:
     kinematics: tuple[tuple[RationalFunction, RationalFunction], ...]
     dimension: RationalFunction
     masters: tuple[Vector, ...] | None = None
-    regulator: RationalFunction | None = None
+    regulator: RationalFunction | tuple[RationalFunction, ...] | None = None
+    auxiliary: tuple[RationalFunction, ...] = ()
+    """Further propagators, whose indices follow the others' and are never positive."""
+    marked: tuple[int, ...] = ()
+    """The places among `propagators` of those that were declared to be numerators only."""
+    cuts: tuple[int, ...] = ()
+    graph: Graph | None = dataclass_field(default=None, compare=False)
 
     @cached_property
     def parametric_field(self) -> FunctionField:
@@ -57,80 +71,48 @@ class FeynmanIntegral:
 
     @cached_property
     def _symanzik(self) -> tuple[RationalFunction, RationalFunction]:
-        wide, loops = self.parametric_field, len(self.loops)
-        size = loops + len(self.externals)
-        # Σ xⱼDⱼ = Σ form[a][b] qₐ·q_b + constant, over all momenta q.
-        form = [[wide.zero] * size for _ in range(size)]
-        constant = wide.zero
-        for name, propagator in zip(wide.variables, self.propagators, strict=True):
-            for exponents, coefficient in propagator.coefficients().items():
-                term = wide(name) * wide(coefficient)
-                if not any(exponents):
-                    constant += term
-                    continue
-                a, b = _pair(exponents)
-                form[a][b] += term / 2
-                form[b][a] += term / 2
-        # Fraction-free elimination of the loop momenta leaves U times the form in the others.
-        first = wide.one
-        for k in range(loops):
-            pivot = next((i for i in range(k, loops) if form[i][k]), None)
-            if pivot is None:
-                return wide.zero, wide.zero
-            if pivot != k:
-                form[k], form[pivot] = form[pivot], [-entry for entry in form[k]]
-            for i in range(k + 1, size):
-                form[i] = [
-                    (form[k][k] * entry - form[i][k] * above) / first
-                    for entry, above in zip(form[i], form[k], strict=True)
-                ]
-            first = form[k][k]
-        weights = {
-            (a, b): form[a][b] * (1 + (a != b))
-            for a, b in combinations_with_replacement(range(loops, size), 2)
-        }
-        return first, -first * constant - self._evaluate(weights)
+        return symanzik(self.propagators, len(self.loops), self.products, self.parametric_field)
 
-    def _evaluate(self, weights: dict[tuple[int, int], RationalFunction]) -> RationalFunction:
-        """A combination of scalar products of external momenta, by the kinematics."""
-        wide, pairs = self.parametric_field, list(weights)
-        rows = []
-        for product, value in self.kinematics:
-            terms = {_pair(m): c for m, c in product.coefficients().items()}
-            rows.append([*(self.field(terms.get(pair, 0)) for pair in pairs), value])
-        reduced, pivots = Matrix(self.field, rows, len(pairs) + 1).rref()
-        if len(pairs) in pivots:
-            raise InputError("feynman.kinematics: the scalar products contradict each other")
-        total, left = wide.zero, list(weights.values())
-        for row, pivot in zip(reduced, pivots, strict=False):
-            weight = left[pivot]
-            total += weight * wide(row[-1])
-            left = [w - weight * wide(c) if c else w for w, c in zip(left, row, strict=False)]
-        momenta = self.loops + self.externals
-        missing = [f"{momenta[a]}*{momenta[b]}" for (a, b), w in zip(pairs, left, strict=True) if w]
-        if missing:
-            raise InputError(
-                f"feynman.kinematics: a value is missing for the scalar product"
-                f"{'s' * (len(missing) > 1)} {', '.join(missing)}"
-            )
-        return total
+    @cached_property
+    def products(self) -> Products:
+        return Products(self.field, len(self.loops), self.externals, self.kinematics)
+
+    @cached_property
+    def denominators(self) -> tuple[int, ...]:
+        """The places of the propagators whose index may be positive."""
+        return tuple(j for j in range(len(self.propagators)) if j not in self.numerators)
+
+    @cached_property
+    def terms(self) -> dict[Vector, RationalFunction]:
+        """The coefficients of G in the denominators alone, by a power for each of those."""
+        names = self.parametric_field.variables
+        wide = FunctionField(tuple(names[j] for j in self.denominators), self.field.symbols)
+        chosen = [self.propagators[j] for j in self.denominators]
+        first, second = symanzik(chosen, len(self.loops), self.products, wide)
+        return {m: self.field(c) for m, c in (first + second).coefficients().items()}
 
     @property
+    def has_integer_indices(self) -> bool:
+        return self.regulator is None
+
+    @cached_property
     def numerators(self) -> tuple[int, ...]:
         """The places of the propagators that are only there to write numerators with.
 
         No master has them as denominators, and either one has a negative index for them or they
         complete a multi-loop family's scalar products.
         """
-        if not self.masters:
-            return ()
+        if self.marked or not self.masters:
+            return self.marked
         loops = len(self.loops)
         products = loops * (loops + 1) // 2 + loops * len(self.externals)
-        completed = loops > 1 and len(self.propagators) == products
+        completed = loops > 1 and len(self.propagators) == products and not self.auxiliary
         return tuple(
             place
             for place, indices in enumerate(zip(*self.masters, strict=True))
-            if max(indices) <= 0 and (completed or min(indices) < 0)
+            if place < len(self.propagators)
+            and max(indices) <= 0
+            and (completed or min(indices) < 0)
         )
 
     def euler_integral(self) -> EulerIntegral:
@@ -139,43 +121,88 @@ class FeynmanIntegral:
 
     @cached_property
     def _euler_integral(self) -> EulerIntegral:
+        if self.cuts:
+            raise UnsupportedError("a cut integral is no Euler integral, and has no GKZ ideal")
         field, regulator = self.field, self.regulator
         if regulator is None:
             name = field.fresh_name(REGULATOR)
             field = FunctionField(field.variables, (*field.parameters, name))
             regulator = field(name)
-        names = self.parametric_field.variables
-        dropped = dict.fromkeys((names[place] for place in self.numerators), 0)
-        over = tuple(name for name in names if name not in dropped)
-        polynomial = self.G.substitute(dropped, FunctionField(over, field.symbols))
-        beta = (-field(self.dimension) / 2, *(-1 - regulator for _ in over))
-        return EulerIntegral(field, polynomial, beta)
+        regulators = (
+            regulator if isinstance(regulator, tuple) else [regulator] * len(self.propagators)
+        )
+        over = tuple(self.parametric_field.variables[j] for j in self.denominators)
+        wide = FunctionField(over, field.symbols)
+        polynomial = wide.dot((wide(c), wide.monomial(m)) for m, c in self.terms.items())
+        beta = (-field(self.dimension) / 2, *(-1 - regulators[j] for j in self.denominators))
+        return EulerIntegral(field, polynomial, beta, advice=self._advice_on_resonance())
 
-    def with_masters(self, masters: Sequence[Sequence[int]]) -> FeynmanIntegral:
-        """The same family with these index vectors as its basis, and no regulator."""
-        count = len(self.propagators)
+    def _advice_on_resonance(self) -> str:
+        from dmodbridge.feynman.divergences import unregulated
+
+        cause = unregulated(self)
+        return cause or 'For integer indices, list `masters` or set masters = "auto"'
+
+    def with_masters(self, masters: Sequence[Sequence[int]] | Literal["auto"]) -> FeynmanIntegral:
+        """The same family with no regulator, and these index vectors or our choice as its basis."""
+        if isinstance(masters, str) and masters == AUTO:
+            family = replace(self, masters=None, regulator=None, marked=self.numerators)
+        else:
+            family = replace(self, masters=self._checked(masters), regulator=None)
+        used = (
+            *self.propagators,
+            *self.auxiliary,
+            *(v for _, v in self.kinematics),
+            self.dimension,
+        )
+        if not self._has_own_regulator or any(REGULATOR in u.free_symbols() for u in used):
+            return family
+        return family._over(self.field.without([REGULATOR]), {})
+
+    @property
+    def _has_own_regulator(self) -> bool:
+        if isinstance(self.regulator, tuple):
+            return any(REGULATOR in each.free_symbols() for each in self.regulator)
+        return str(self.regulator) == REGULATOR
+
+    def _checked(self, masters: object) -> tuple[Vector, ...]:
         if not isinstance(masters, Sequence) or not all(
             isinstance(indices, Sequence) and all(isinstance(index, int) for index in indices)
             for indices in masters
         ):
             raise InputError(f"masters: expected lists of whole numbers, but found {masters!r}")
         for indices in masters:
-            if len(indices) != count:
-                raise InputError(f"{list(indices)} needs one index for each of {count} propagators")
+            self.require_indices(indices)
         if not any(index > 0 for indices in masters for index in indices):
             raise InputError("at least one master with a positive index is needed")
-        family = replace(self, masters=tuple(map(tuple, masters)), regulator=None)
-        used = (*self.propagators, *(value for _, value in self.kinematics), self.dimension)
-        if str(self.regulator) != REGULATOR or any(REGULATOR in u.free_symbols() for u in used):
-            return family
-        return family._over(self.field.without([REGULATOR]), {})
+        width = max(map(len, masters))
+        return tuple((*indices, *[0] * (width - len(indices))) for indices in masters)
+
+    def require_indices(self, indices: Sequence[int], numerators: Sequence[int] = ()) -> None:
+        """Those of the numerators may be left out."""
+        count = len(self.propagators)
+        listed = count + len(self.auxiliary)
+        if len(indices) < count or listed < len(indices) > len(self.momenta.propagators):
+            raise InputError(f"{list(indices)} needs one index for each of {listed} propagators")
+        for place, index in enumerate(indices):
+            if index > 0 and (place >= count or place in (*self.marked, *numerators)):
+                raise InputError(
+                    f"{list(indices)}: propagator {place + 1} is a numerator only, so its index "
+                    "cannot be positive"
+                )
+
+    @cached_property
+    def momenta(self) -> Momenta:
+        return Momenta(self)
 
     def ideal(self) -> LeftIdeal:
         """The rescaled GKZ ideal of the Lee-Pomeransky polynomial."""
         return self.euler_integral().ideal()
 
-    def substitute(self, values: Mapping[str, RationalFunction]) -> FeynmanIntegral:
-        return self._over(self.field.without(values), values)
+    def substitute(
+        self, values: Mapping[str, RationalFunction], target: FunctionField | None = None
+    ) -> FeynmanIntegral:
+        return self._over(target or self.field.without(values), values)
 
     def in_dimension(self, dimension: RationalFunction) -> FeynmanIntegral:
         """The family in another dimension, whose field may have further parameters."""
@@ -186,16 +213,22 @@ class FeynmanIntegral:
     ) -> FeynmanIntegral:
         """The family with these values, and its other symbols taken by name into `field`."""
         momenta = FunctionField(self.loops + self.externals, field.symbols)
+        regulator = self.regulator
+        if isinstance(regulator, tuple):
+            regulator = tuple(each.substitute(values, field) for each in regulator)
+        elif regulator is not None:
+            regulator = regulator.substitute(values, field)
         return replace(
             self,
             field=field,
             propagators=tuple(p.substitute(values, momenta) for p in self.propagators),
+            auxiliary=tuple(p.substitute(values, momenta) for p in self.auxiliary),
             kinematics=tuple(
                 (product.substitute(values, momenta), value.substitute(values, field))
                 for product, value in self.kinematics
             ),
             dimension=self.dimension.substitute(values, field),
-            regulator=None if self.regulator is None else self.regulator.substitute(values, field),
+            regulator=regulator,
         )
 
     def file_entries(self) -> dict[str, Any]:
@@ -205,14 +238,15 @@ class FeynmanIntegral:
             "dimension": str(self.dimension),
             "propagators": list(map(str, self.propagators)),
         }
-        if self.masters:
-            entries["masters"] = list(map(list, self.masters))
+        if self.auxiliary or self.marked:
+            entries["numerators"] = [*(j + 1 for j in self.marked), *map(str, self.auxiliary)]
+        if self.cuts:
+            entries["cuts"] = [j + 1 for j in self.cuts]
+        if self.regulator is None:
+            entries["masters"] = list(map(list, self.masters)) if self.masters else AUTO
+        elif isinstance(self.regulator, tuple):
+            entries[REGULATOR] = list(map(str, self.regulator))
         elif str(self.regulator) != REGULATOR:
             entries[REGULATOR] = str(self.regulator)
         entries["kinematics"] = {str(product): str(value) for product, value in self.kinematics}
         return {"feynman": entries}
-
-
-def _pair(exponents: Vector) -> tuple[int, int]:
-    a, b = (place for place, exponent in enumerate(exponents) for _ in range(exponent))
-    return a, b

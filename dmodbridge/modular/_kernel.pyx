@@ -6,7 +6,7 @@ from array import array
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int64_t, uint32_t, uint64_t
-from libc.stdlib cimport calloc, free, realloc
+from libc.stdlib cimport calloc, free, qsort, realloc
 from libc.string cimport memset
 
 from dmodbridge.modular._field cimport (
@@ -15,10 +15,6 @@ from dmodbridge.modular._field cimport (
 
 cdef enum:
     OPERATIONS_BETWEEN_SIGNALS = 1 << 23
-
-include "_lagrange.pxi"
-include "_replay.pxi"
-
 
 cdef struct Buffer:
     char *data
@@ -71,6 +67,13 @@ cdef object exported(Buffer *buffer, str code):
     return result
 
 
+include "_lagrange.pxi"
+include "_pivoting.pxi"
+include "_polynomials.pxi"
+include "_replay.pxi"
+include "_rows.pxi"
+
+
 cdef class Echelon:
     """Rules `pivot = sum of value * smaller column`, with the rules that each was made from."""
 
@@ -114,6 +117,31 @@ cdef class Echelon:
         grow_zeroed(&self.rule_of, width, 4)
         grow_zeroed(&self.marks, (width >> 6) + 1, 8)
         grow_zeroed(&self.blocks, (width >> 12) + 1, 8)
+
+    def spread(self, const uint32_t[::1] images, size_t width):
+        """Move each column c to `images[c]`. The images must rise, and stay below `width`."""
+        cdef size_t k
+        cdef uint32_t rule
+        if <size_t> images.shape[0] < self.sums.size or largest(images) >= <int64_t> width:
+            raise ValueError("each column needs an image below the width")
+        self.widen(width)
+        for k in range(self.columns.size):
+            (<uint32_t *> self.columns.data)[k] = images[(<uint32_t *> self.columns.data)[k]]
+        for k in range(self.cancelled.size):
+            (<uint32_t *> self.cancelled.data)[k] = images[(<uint32_t *> self.cancelled.data)[k]]
+        for k in range(images.shape[0], 0, -1):
+            rule = (<uint32_t *> self.rule_of.data)[k - 1]
+            (<uint32_t *> self.rule_of.data)[k - 1] = 0
+            (<uint32_t *> self.rule_of.data)[images[k - 1]] = rule
+
+    def pivot_marks(self):
+        """A byte for each column: 1 if it is a pivot."""
+        cdef size_t k
+        result = bytearray(self.rule_of.size)
+        cdef unsigned char[::1] marks = result
+        for k in range(self.rule_of.size):
+            marks[k] = (<uint32_t *> self.rule_of.data)[k] > 0
+        return result
 
     cdef inline void load(self, uint32_t column, uint64_t value) noexcept nogil:
         sum_add(<sum_t *> self.sums.data + column, value, 1, self.field.prime)

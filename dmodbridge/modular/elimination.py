@@ -11,7 +11,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from flint import fmpz
 
-from dmodbridge.modular._kernel import Echelon
+from dmodbridge.modular._kernel import Echelon, largest, mapped, selected, simplest_first
 
 _ROWS_AT_ONCE = 500
 
@@ -20,6 +20,11 @@ def check_prime(prime: int) -> None:
     """Refuse a modulus that the kernel cannot work with."""
     if not (1 < prime < 2**63 and fmpz(prime).is_prime()):
         raise ValueError(f"the modulus must be a prime below 2^63, not {prime}")
+
+
+def residues(table: Sequence[int], prime: int) -> array[int]:
+    """A table for the kernel. An array is taken to hold residues already."""
+    return table if isinstance(table, array) else array("Q", [value % prime for value in table])
 
 
 class SparseRows:
@@ -49,10 +54,15 @@ class SparseRows:
             raise ValueError("a row needs one slot for each column")
         self.ends.append(len(self.columns))
 
-    def extend(self, other: SparseRows, stride: int, first: int, first_slot: int) -> None:
+    def extend(
+        self, other: SparseRows, stride: int = 1, first: int = 0, first_slot: int = 0
+    ) -> None:
         """Add other rows, with column c moved to `first + stride * c`, and their slots raised."""
         offset = self.ends[-1]
-        self.columns.extend([first + stride * column for column in other.columns])
+        is_moved = first or stride != 1
+        self.columns.extend(
+            [first + stride * c for c in other.columns] if is_moved else other.columns
+        )
         self.slots.extend(
             [first_slot + slot for slot in other.slots] if first_slot else other.slots
         )
@@ -60,19 +70,27 @@ class SparseRows:
 
     def renumber(self, numbers: Sequence[int]) -> None:
         """Move each column c to `numbers[c]`."""
-        self.columns = array("I", map(numbers.__getitem__, self.columns))
+        self.columns = mapped(
+            self.columns, numbers if isinstance(numbers, array) else array("I", numbers)
+        )
+
+    def renumber_slots(self, numbers: array[int]) -> None:
+        self.slots = mapped(self.slots, numbers)
 
     def row(self, number: int) -> tuple[Sequence[int], Sequence[int]]:
         """The columns and the slots of one row."""
         span = slice(self.ends[number], self.ends[number + 1])
         return self.columns[span], self.slots[span]
 
-    def select(self, numbers: Iterable[int]) -> SparseRows:
-        """The given rows, in that order."""
+    def select(self, numbers: Iterable[int], kept: bytearray | None = None) -> SparseRows:
+        """The given rows, in that order. With `kept`, only the columns that it marks."""
         chosen = SparseRows()
-        for number in numbers:
-            chosen.append(*self.row(number))
+        chosen.ends, chosen.columns, chosen.slots = selected(self, array("I", numbers), kept)
         return chosen
+
+    def simplest_first(self) -> array[int]:
+        """The numbers of the rows, by their largest column and then by length."""
+        return simplest_first(self.ends, self.columns)
 
     def evaluate(self, number: int, table: Sequence[int]) -> dict[int, int]:
         """One row with its values filled in."""
@@ -101,14 +119,23 @@ class Eliminator:
         check_prime(prime)
         self.prime = prime
         self.rows_fed = 0
-        #: For each pivot column, the number of the row that gave it, in the order found.
-        self.pivots: dict[int, int] = {}
+        #: The numbers of the rows that gave a pivot.
+        self.independent = array("I")
+        self._columns = array("I")
+        self._pivots: dict[int, int] = {}
         self._echelon = Echelon(prime, reduce_tails)
+
+    @property
+    def pivots(self) -> dict[int, int]:
+        """For each pivot column, the number of the row that gave it, in the order found."""
+        known = self._pivots
+        known.update(zip(self._columns[len(known) :], self.independent[len(known) :], strict=True))
+        return known
 
     @property
     def rank(self) -> int:
         """The number of independent rows so far."""
-        return len(self.pivots)
+        return len(self.independent)
 
     @property
     def operations(self) -> int:
@@ -128,10 +155,10 @@ class Eliminator:
 
     def add_rows(self, rows: SparseRows, table: Sequence[int]) -> list[int | None]:
         """Feed many rows without holding the GIL. Return what `add_row` would for each."""
-        if max(rows.slots, default=-1) >= len(table):
+        if largest(rows.slots) >= len(table):
             raise ValueError("a row names a slot beyond the table of values")
-        self._echelon.widen(max(rows.columns, default=0) + 1)
-        values = array("Q", [value % self.prime for value in table])
+        self._echelon.widen(largest(rows.columns) + 1)
+        values = residues(table, self.prime)
         unreached = -2
         pivots = array("q", [unreached]) * len(rows)
         try:
@@ -144,6 +171,15 @@ class Eliminator:
             self._note(pivot for pivot in pivots if pivot != unreached)
         return [pivot if pivot >= 0 else None for pivot in pivots]
 
+    def spread(self, images: array[int], width: int) -> None:
+        """Make room for new columns among the old: c moves to `images[c]`, which must rise."""
+        self._echelon.spread(images, width)
+        self._columns, self._pivots = mapped(self._columns, images), {}
+
+    def pivot_marks(self) -> bytearray:
+        """A byte for each column: 1 if it is a pivot."""
+        return self._echelon.pivot_marks()
+
     def normal_form(self, vector: Mapping[int, int]) -> dict[int, int]:
         """The vector modulo the rows: non-zero values in columns that are not pivots."""
         return self._echelon.reduce(vector)[0]
@@ -151,11 +187,11 @@ class Eliminator:
     def needed_rows(self, vectors: Iterable[Mapping[int, int]]) -> list[int]:
         """The numbers of the rows (from 0, as fed) that give these vectors' normal forms."""
         used = {rule for vector in vectors for rule in self._echelon.reduce(vector)[1]}
-        sources = list(self.pivots.values())
-        return [sources[rule] for rule in self._echelon.ancestors(used)]
+        return [self.independent[rule] for rule in self._echelon.ancestors(used)]
 
     def _note(self, pivots: Iterable[int]) -> None:
         for pivot in pivots:
             if pivot >= 0:
-                self.pivots[pivot] = self.rows_fed
+                self._columns.append(pivot)
+                self.independent.append(self.rows_fed)
             self.rows_fed += 1

@@ -5,8 +5,8 @@ from __future__ import annotations
 from array import array
 from collections.abc import Sequence
 
-from dmodbridge.modular._kernel import Echelon, replay
-from dmodbridge.modular.elimination import Eliminator, SparseRows, check_prime
+from dmodbridge.modular._kernel import Echelon, Pivoting, largest, replay
+from dmodbridge.modular.elimination import Eliminator, SparseRows, check_prime, residues
 
 
 class Replay:
@@ -40,10 +40,10 @@ class Replay:
 
         kept = rows.select(self.needed)
         echelon = Echelon(prime, reduce_tails)
-        self._width = max(kept.columns + targets.columns, default=0) + 1
+        self._width = max(0, largest(kept.columns), largest(targets.columns)) + 1
         echelon.widen(self._width)
         pivots = array("q", [0]) * len(kept)
-        values = array("Q", [value % prime for value in table])
+        values = residues(table, prime)
         echelon.add_rows(kept.ends, kept.columns, kept.slots, values, pivots)
         self.supports = [list(echelon.reduce(vector, True)[0]) for vector in vectors]
         #: Multiplications for each point.
@@ -54,6 +54,24 @@ class Replay:
         self._pivots = array("I", list(pivots))
         self._streams = echelon.streams()
         self._table_size = len(table)
+
+    @classmethod
+    def onto(
+        cls, kept: int, rows: SparseRows, targets: SparseRows, table: Sequence[int], prime: int
+    ) -> Replay:
+        """For targets that reduce to the first `kept` columns, so any order of pivots will do."""
+        both = rows.select(range(len(rows)))
+        both.extend(targets)
+        numbers, pivots = Pivoting(both, len(rows), kept, residues(table, prime), prime).order()
+        width = max(kept, largest(both.columns) + 1)
+        # Columns that never become pivots cancel in the end, and are left out.
+        marks, images = bytearray([1] * kept + [0] * (width - kept)), list(range(width))
+        for image, column in enumerate(reversed(pivots), kept):
+            marks[column], images[column] = 1, image
+        rows, targets = rows.select(numbers, marks), targets.select(range(len(targets)), marks)
+        rows.renumber(images)
+        targets.renumber(images)
+        return cls(rows, targets, table, prime, reduce_tails=False)
 
     def run(self, tables: Sequence[Sequence[int]], prime: int) -> list[list[int] | None]:
         """For each table of residues, the values on all `supports` in one list.

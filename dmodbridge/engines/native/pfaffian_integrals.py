@@ -89,7 +89,7 @@ def _certify_integrable(system: PfaffianSystem, context: Context) -> str:
 
 def _of_integral(question: Question, context: Context) -> Pfaffian:
     from dmodbridge.euler.connection import integral_pfaffian
-    from dmodbridge.feynman.masters import masters_pfaffian
+    from dmodbridge.feynman.parametric import masters_pfaffian
 
     problem = question.problem
     basis: Any

@@ -8,8 +8,8 @@ from dmodbridge.algebra import FunctionField, PfaffianSystem
 from dmodbridge.errors import NoAnswerError, UnsettledError
 from dmodbridge.euler.cohomology import Cohomology
 from dmodbridge.euler.reduction import Reduction, Tables, require_count
+from dmodbridge.feynman.parametric_rows import Sectors
 from dmodbridge.feynman.propagators import FeynmanIntegral
-from dmodbridge.feynman.sectors import Sectors
 from dmodbridge.modular.elimination import Eliminator
 from dmodbridge.modular.primes import random_primes, seeded
 from dmodbridge.modular.sampling import Sampling

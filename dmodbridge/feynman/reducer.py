@@ -1,0 +1,89 @@
+"""A family's masters, reductions and differential equations, by identities in momentum space."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from dmodbridge.algebra import Matrix, PfaffianSystem
+from dmodbridge.errors import NoAnswerError
+from dmodbridge.euler.integrals import Combination
+from dmodbridge.euler.lattices import Vector
+from dmodbridge.feynman.bases import needs_symmetries
+from dmodbridge.feynman.dimensions import GenericDimension
+from dmodbridge.feynman.divergences import require_regulated
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.relations import Relations
+from dmodbridge.modular.coordinates import stacked_system
+from dmodbridge.modular.sampling import Sampling
+
+Element = Vector | Combination
+"""An integral by its indices, or a sum of them. Indices that are left out at the end are 0."""
+
+
+class Reducer:
+    """With `symmetries`, they are used unless the basis has all masters that there are without.
+
+    >>> from dmodbridge import load
+    >>> reducer = Reducer(load("examples/feynman_bubble.toml"))
+    >>> reducer.masters, reducer.reduce([(2, 0)])
+    (((1, 0), (1, 1)), [[-eps + 1, 0]])
+    """
+
+    def __init__(
+        self, family: FeynmanIntegral, sampling: Sampling | None = None, symmetries: bool = True
+    ) -> None:
+        self.family = family if family.has_integer_indices else family.with_masters("auto")
+        require_regulated(self.family)
+        self._sampling, self._symmetries = sampling or Sampling(), symmetries
+        self._generic = GenericDimension(self.family)
+        self.relations = Relations(self._generic.family, self._sampling)
+        #: Whether the last answer rests on a symmetry.
+        self.used_symmetries = False
+
+    @cached_property
+    def masters(self) -> tuple[Vector, ...]:
+        """The family's list, or else our choice, simplest first. None if all is scaleless."""
+        return self.family.masters or tuple(self.relations.masters(self._symmetries))
+
+    def system(self, basis: Sequence[Element] | None = None) -> PfaffianSystem:
+        """The differential equations of a basis; by default of the masters."""
+        elements = self._elements(basis)
+        if not elements:
+            raise NoAnswerError("the integral is scaleless, so it has no differential equation")
+        slopes = self.relations.derivatives(elements)
+        return stacked_system(self._coordinates(elements, slopes, basis))
+
+    def reduce(
+        self, integrals: Sequence[Element], basis: Sequence[Element] | None = None
+    ) -> Matrix:
+        """A row of coefficients for each integral."""
+        return self._coordinates(self._elements(basis), self._elements(integrals), basis, integrals)
+
+    def _elements(self, given: Sequence[Element] | None) -> list[Combination]:
+        field, padded = self._generic.family.field, self.relations.padded
+        return [
+            {padded(indices): field(weight) for indices, weight in element.items()}
+            if isinstance(element, dict)
+            else self.relations.single(element)
+            for element in (self.masters if given is None else given)
+        ]
+
+    def _coordinates(
+        self, basis: Sequence[Combination], targets: Sequence[Combination], *asked: object
+    ) -> Matrix:
+        relations, family = self.relations, self._generic.family
+        relations.settle([*basis, *targets])
+        if self.family.masters or asked[0] is not None:
+            names = self.masters if asked[0] is None else None
+            symmetric = needs_symmetries(relations, basis, self._symmetries, names)
+        else:
+            symmetric = self._symmetries
+        self.used_symmetries = symmetric and bool(relations.equalities)
+        box = relations.coordinates(basis, targets, symmetric)
+        # For a list without symmetries this is as in the parametric route, whose samples it shares.
+        fingerprint = repr(family.file_entries())
+        if symmetric or any(asked) or not family.masters:
+            fingerprint += repr((basis, asked, symmetric))
+        found = box.matrix(family.field, len(basis), self._sampling, fingerprint)
+        return self._generic.specialised(found)

@@ -1,0 +1,119 @@
+"""The linear relations among a family's integrals, at one random point."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+from dmodbridge.euler.integrals import Combination, accumulate
+from dmodbridge.euler.lattices import Vector
+from dmodbridge.feynman.elimination_plan import plan
+from dmodbridge.feynman.identities import applied, derivative, identities
+from dmodbridge.feynman.laporta import Coefficients, Laporta, Row
+from dmodbridge.feynman.maximal_cuts import Equality, MaximalCut
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.sectors import Sectors, sector_of, simplest_first
+from dmodbridge.feynman.seeding import grow, layers_for
+from dmodbridge.feynman.symmetries import Symmetries
+from dmodbridge.modular.coordinates import Coordinates
+from dmodbridge.modular.elimination import Eliminator
+from dmodbridge.modular.primes import random_primes, seeded
+from dmodbridge.modular.sampling import Sampling
+
+
+class Relations:
+    """Identities in momentum space and symmetries. The seeds grow as questions need them."""
+
+    def __init__(self, family: FeynmanIntegral, sampling: Sampling) -> None:
+        self.family, self._sampling, field = family, sampling, family.field
+        self.sectors, self.size = Sectors(family), len(family.momenta.forms)
+        prime, rng = next(random_primes("masters", sampling.seed)), seeded("masters", sampling.seed)
+        point = [rng.randrange(prime) for _ in field.symbols]
+        coefficients = Coefficients(identities(family.momenta, family.dimension), point, prime)
+        self._slopes = [derivative(family.momenta, name) for name in field.variables]
+        self.cuts: dict[int, MaximalCut] = {}
+        for done, sector in enumerate(self.sectors.alive):
+            sampling.report("counting masters", done)
+            if (cut := MaximalCut(coefficients, field, self.size, sector)).masters:
+                self.cuts[sector] = cut
+        self._laporta = Laporta(coefficients, self.size, self.sectors.alive)
+        self.spanning = [indices for cut in self.cuts.values() for indices in cut.masters]
+        self._numbers = set(map(self._laporta.integrals.number, self.spanning))
+        # Some sectors' identities relate the masters of their subsectors, so all are seeded.
+        corners = [(sector, 0, 1) for sector in self.sectors.alive]
+        self._laporta.feed(layers_for(self.sectors, corners))
+
+    def single(self, indices: Sequence[int]) -> Combination:
+        return {self.padded(indices): self.family.field.one}
+
+    def padded(self, indices: Sequence[int]) -> Vector:
+        return (*indices, *[0] * (self.size - len(indices)))
+
+    def derivatives(self, basis: Sequence[Combination]) -> list[Combination]:
+        """Of all elements by the first variable, then by the next."""
+        found = []
+        for name, template in zip(self.family.field.variables, self._slopes, strict=True):
+            for element in basis:
+                total: Combination = {}
+                for indices, weight in element.items():
+                    accumulate(total, indices, weight.diff(name))
+                    for moved, value in applied(template, indices).items():
+                        accumulate(total, moved, weight * value)
+                found.append(total)
+        return found
+
+    def settle(self, combinations: Iterable[Combination]) -> list[Row]:
+        """Their rows, once they reduce."""
+        rows = list(map(self._laporta.row, combinations))
+        grow(self._laporta, self.sectors, rows, self._numbers, self._sampling)
+        return rows
+
+    @cached_property
+    def symmetries(self) -> Symmetries:
+        return Symmetries(self.sectors, self.cuts, self.family.cuts)
+
+    @cached_property
+    def equalities(self) -> list[Equality]:
+        return [pair for cut in self.cuts.values() for pair in cut.equalities(self.symmetries)]
+
+    def by_symmetry(self, symmetric: bool) -> list[Combination]:
+        one = self.family.field.one
+        return [{a: one, b: -one} for a, b in self.equalities] if symmetric else []
+
+    def independent(self, rows: Iterable[Row]) -> list[bool]:
+        """Whether each is independent of those before it."""
+        known = Eliminator(self._laporta.coefficients.prime)
+        return [known.add_row(self._laporta.reduced(row)) is not None for row in rows]
+
+    def masters(self, symmetric: bool) -> list[Vector]:
+        preferred = []
+        for sector, cut in self.cuts.items():
+            if not symmetric or self.symmetries.representative[sector] == sector:
+                preferred += cut.good_masters(cut.equalities(self.symmetries) if symmetric else [])
+        candidates = [*preferred, *self.spanning]
+        relations = self.by_symmetry(symmetric)
+        rows = self.settle([*relations, *map(self.single, candidates)])
+        chosen: list[Vector] = []
+        # The seeds for the derivatives may bring out one more relation.
+        while True:
+            is_new = self.independent(rows)[len(relations) :]
+            found = [indices for indices, new in zip(candidates, is_new, strict=True) if new]
+            if found == chosen:
+                return sorted(chosen, key=lambda indices: simplest_first(sector_of(indices)))
+            chosen = found
+            self.settle(self.derivatives(list(map(self.single, chosen))))
+
+    def coordinates(
+        self, basis: Sequence[Combination], targets: Sequence[Combination], symmetric: bool
+    ) -> Coordinates:
+        relations = self.by_symmetry(symmetric)
+        rows = self.settle([*relations, *basis, *targets])
+        first, last = len(relations), len(relations) + len(basis)
+        needed = [
+            row for row, new in zip(rows, self.independent(rows[:first]), strict=False) if new
+        ]
+        laporta = self._laporta
+        replay, slots = plan(
+            laporta, self.family.field, self._numbers, needed, rows[first:last], rows[last:]
+        )
+        return Coordinates(laporta.coefficients.anywhere(slots), replay)

@@ -1,0 +1,70 @@
+"""Sectors that are equal, and each sector's own symmetries (Pak, arXiv:1111.0868).
+
+If renaming its parameters turns one sector's G into another's, their integrals without numerators
+are equal. That covers shifts of loop momenta and exchanges of legs alike. Numerators follow by
+integration by parts, since integrals with dots span a sector.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+
+from dmodbridge.euler.lattices import Vector
+from dmodbridge.feynman.sectors import Sectors, lines_of
+
+Order = tuple[int, ...]
+
+
+def canonical_orders(
+    terms: Mapping[Vector, int], colours: Sequence[bool]
+) -> tuple[object, list[Order]]:
+    """A polynomial's form that no renaming changes, and all orders of the variables that give it.
+
+    >>> canonical_orders({(1, 0, 0): 7, (0, 1, 0): 8, (0, 0, 1): 7}, [False] * 3)[1]
+    [(1, 0, 2), (1, 2, 0)]
+    """
+    columns = list(zip(*terms, strict=True))
+    base = 1 + max(map(max, columns))
+    states: list[tuple[Order, list[int]]] = [((), list(terms.values()))]
+    form = []
+    for _ in columns:
+        options = []
+        for order, codes in states:
+            for j in set(range(len(columns))) - set(order):
+                longer = [
+                    code * base + power for code, power in zip(codes, columns[j], strict=True)
+                ]
+                options.append(((colours[j], sorted(longer)), (*order, j), longer))
+        best = min(key for key, _, _ in options)
+        states = [(order, codes) for key, order, codes in options if key == best]
+        form.append(best[0])
+    return (base, tuple(form), tuple(best[1])), sorted(order for order, _ in states)
+
+
+class Symmetries:
+    """Among the given sectors. The first of those that are equal stands for them all."""
+
+    def __init__(self, sectors: Sectors, chosen: Iterable[int], cuts: Collection[int]) -> None:
+        self.representative: dict[int, int] = {}
+        self._orders: dict[int, list[Order]] = {}
+        first: dict[object, int] = {}
+        for sector in chosen:
+            lines = lines_of(sector)
+            form, orders = canonical_orders(sectors.terms(sector), [j in cuts for j in lines])
+            self.representative[sector] = first.setdefault(form, sector)
+            self._orders[sector] = [tuple(lines[j] for j in order) for order in orders]
+
+    def is_trivial(self, sector: int) -> bool:
+        return self.representative[sector] == sector and len(self._orders[sector]) == 1
+
+    def images(self, sector: int, indices: Vector) -> Iterator[Vector]:
+        """Other integrals, in the representative, that equal this one. It has no numerator."""
+        target, seen = self.representative[sector], {indices}
+        # A representative's own symmetries need be found only once.
+        for order in self._orders[target][: None if target == sector else 1]:
+            image = [0] * len(indices)
+            for old, new in zip(self._orders[sector][0], order, strict=True):
+                image[new] = indices[old]
+            if tuple(image) not in seen:
+                seen.add(tuple(image))
+                yield tuple(image)

@@ -1,0 +1,65 @@
+"""The coordinates of some vectors in a basis: a replayed elimination as a black box."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem
+from dmodbridge.modular.reconstruction import reconstruct
+from dmodbridge.modular.replay import Replay
+from dmodbridge.modular.sampling import Point, Sampling, Values
+
+
+class Slots(Protocol):
+    def at(self, point: Sequence[int], prime: int, /) -> Sequence[int]:
+        """The value of each slot. A pole divides by zero."""
+
+
+@dataclass(frozen=True)
+class Coordinates:
+    """The black box for the nonzero coordinates, target by target."""
+
+    tables: Slots
+    replay: Replay
+
+    def __call__(self, points: Sequence[Point], prime: int, /) -> list[Values | None]:
+        tables = {}
+        for point in points:
+            try:
+                tables[point] = self.tables.at(point, prime)
+            except ZeroDivisionError:
+                continue
+        results = dict(zip(tables, self.replay.run([*tables.values()], prime), strict=True))
+        return [results.get(point) for point in points]
+
+    def matrix(
+        self, field: FunctionField, rank: int, sampling: Sampling, fingerprint: str
+    ) -> Matrix:
+        """A row for each target."""
+        supports = self.replay.supports
+        rows = [[field.zero] * rank for _ in supports]
+        if any(supports):
+            fingerprint = repr((fingerprint, field, supports))
+            found = iter(reconstruct(self, field.ring, sampling, fingerprint=fingerprint))
+            for row, support in zip(rows, supports, strict=True):
+                for column in support:
+                    row[column] = field.fraction(*next(found))
+        return Matrix(field, rows, rank)
+
+    def system(
+        self, field: FunctionField, rank: int, sampling: Sampling, fingerprint: str
+    ) -> PfaffianSystem:
+        """The Pfaffian system, if the targets are the basis's derivatives by each variable."""
+        return stacked_system(self.matrix(field, rank, sampling, fingerprint))
+
+
+def stacked_system(rows: Matrix) -> PfaffianSystem:
+    """The system whose matrices stand one below the other."""
+    field, rank = rows.field, rows.width
+    matrices = {
+        name: rows.select(range(place * rank, (place + 1) * rank))
+        for place, name in enumerate(field.variables)
+    }
+    return PfaffianSystem(field, matrices, rank)
