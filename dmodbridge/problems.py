@@ -31,6 +31,7 @@ _KINDS = {
     "gkz": ("dmodbridge.euler.reading", "read_gkz"),
     "euler": ("dmodbridge.euler.reading", "read_euler"),
     "feynman": ("dmodbridge.feynman.reading", "read_feynman"),
+    "graph": ("dmodbridge.feynman.graph_file", "read_graph"),
 }
 _DECLARATION = re.compile(r"^[ \t]*(variables|operators)[ \t]*=[ \t]*\[", re.MULTILINE)
 
