@@ -33,7 +33,7 @@ def _best_powers(system: PfaffianSystem, factor: RationalFunction, order: int) -
                 pole = _multiplicity(entry.inverse(), factor) - _multiplicity(entry, factor)
                 place = divmod(position, system.rank)
                 poles[place] = max(pole, poles.get(place, pole))
-    candidates = (_potentials(poles, system.rank, allowed) for allowed in range(1, order))
+    candidates = (potentials(poles, system.rank, allowed) for allowed in range(1, order))
     return next(filter(None, candidates), None)
 
 
@@ -44,7 +44,7 @@ def _multiplicity(value: RationalFunction, factor: RationalFunction) -> int:
     return count
 
 
-def _potentials(poles: Mapping[tuple[int, int], int], size: int, allowed: int) -> list[int] | None:
+def potentials(poles: Mapping[tuple[int, int], int], size: int, allowed: int) -> list[int] | None:
     """Integers d with pole(i, j) − dᵢ + dⱼ ≤ allowed, by Bellman and Ford's relaxation."""
     powers = [0] * size
     for _ in range(size + 1):

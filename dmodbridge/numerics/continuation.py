@@ -78,7 +78,7 @@ def to_digits(compute: Callable[[], acb_mat], digits: int) -> tuple[acb_mat, boo
         try:
             with working_precision(precision):
                 result = compute()
-                missing = _missing_bits(result.entries(), digits)
+                missing = missing_bits(result.entries(), digits)
                 # Balls that all hold 0 more likely hide a tiny solution than a true zero.
                 hidden = all(x.contains(0) for x in result.entries()) and not _is_exact(result)
                 if missing is not None and hidden and precision < 16 * (wanted + 96):
@@ -101,7 +101,7 @@ def _is_exact(matrix: acb_mat) -> bool:
     return all(entry.is_exact() for entry in matrix.entries())
 
 
-def _missing_bits(values: Sequence[acb], digits: int) -> int | None:
+def missing_bits(values: Sequence[acb], digits: int) -> int | None:
     """Digits are significant ones, and below 10^20 also decimals. None if a ball is unbounded."""
     if not all(value.is_finite() for value in values):
         return None

@@ -1,0 +1,1 @@
+"""Integrals as numbers and as Laurent series."""

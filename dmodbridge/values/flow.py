@@ -1,0 +1,136 @@
+"""From a point with a positive polynomial to any others, on the side that the i0 prescribes.
+
+The polynomial P is linear in the coordinates. On the line from E, where its coefficients are
+positive, to the target T, it is a multiple of P(T) + t·P(E). With t in the lower half-plane no
+coefficient vanishes and all lie in one half-plane, so the integral is analytic, and t → 0 gives
+P(T) − i0. If the equations are singular at T, the value there is the constant term.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import product
+from math import atan2, pi
+from typing import Any
+
+from flint import fmpq, fmpq_mat
+
+from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
+from dmodbridge.errors import NoAnswerError
+from dmodbridge.numerics.approaches import Approach
+from dmodbridge.numerics.rational_rows import IMAGINARY, LINE, Row, X, combination, sparse
+from dmodbridge.values.positivity import Vector, dot
+from dmodbridge.values.stages import Chain, Stage, Together, unchanged
+
+Target = tuple[Vector, Vector]
+"""The real and imaginary parts of the coordinates."""
+Equations = tuple[PfaffianSystem, Matrix, Sequence[Any]]
+"""A system, the wanted integrals as rows in its basis, and that basis."""
+
+
+def constant(field: FunctionField, value: fmpq) -> RationalFunction:
+    return field(Fraction(int(value.p), int(value.q)))
+
+
+def opening(forms: Sequence[Vector], target: Target) -> float:
+    """How far t may turn clockwise from the positive axis."""
+    phases = [0.0]
+    for form in forms:
+        re, im = (dot(form, part) for part in target)
+        if re or im:
+            scale = max(abs(re), abs(im))
+            phases.append(atan2(float(im / scale), float(re / scale)) if im or re > 0 else -pi)
+    if max(phases) - min(phases) > pi or max(phases) >= pi:
+        raise NoAnswerError(
+            "at this complex point the integral has no one value: the coefficients of its "
+            "polynomial do not lie in one half-plane. Give widths as negative imaginary parts of "
+            "squared masses, and keep the invariants real"
+        )
+    return pi - max(phases)
+
+
+def differences(origin: Vector, targets: Sequence[Target]) -> list[Vector]:
+    """The reduced echelon basis of the directions from the origin to the targets."""
+    rows = [[x - y for x, y in zip(re, origin, strict=True)] for re, _ in targets]
+    echelon, rank = fmpq_mat([*rows, *(list(im) for _, im in targets)]).rref()
+    return [tuple(row) for row in echelon.tolist()[:rank]]
+
+
+@dataclass(frozen=True)
+class Flow:
+    """One system on the smallest flat space that holds E and all targets serves every line."""
+
+    forms: Sequence[Vector]
+    """The coefficients of the polynomial."""
+    parameters: tuple[str, ...]
+    equations: Callable[[Sequence[RationalFunction]], Equations]
+    """For coordinates that are linear in some variables."""
+    boundary: Callable[[Vector, Sequence[Any] | None], Chain]
+    """At a positive point: the values of a basis, or of the wanted integrals."""
+
+    def chain(self, origin: Vector, targets: Sequence[Target]) -> Chain:
+        """It gives the wanted integrals, target after target."""
+        angles = [opening(self.forms, target) for target in targets]
+        directions = differences(origin, targets)
+        if not directions:
+            return self.boundary(origin, None).then(Together((unchanged,) * len(targets)))
+        pivots = [next(k for k, x in enumerate(direction) if x) for direction in directions]
+        field = FunctionField(tuple(f"u{n}" for n in range(len(pivots))), self.parameters)
+        coordinates = [constant(field, x) for x in origin]
+        for name, pivot, direction in zip(field.variables, pivots, directions, strict=True):
+            step = field(name) - constant(field, origin[pivot])
+            coordinates = [
+                x + step * constant(field, d) for x, d in zip(coordinates, direction, strict=True)
+            ]
+        system, readouts, basis = self.equations(coordinates)
+        start = self._regular_point(origin, directions, pivots, system.denominator())
+        lines: list[Stage] = []
+        for (re, im), angle in zip(targets, angles, strict=True):
+            ends = [constant(LINE, re[k]) + IMAGINARY * constant(LINE, im[k]) for k in pivots]
+            first = [constant(LINE, start[k]) for k in pivots]
+            equation, images = along(system, ends, first)
+            lines.append(Approach(equation, sparse(readouts, images), Fraction(1), angle))
+        return self.boundary(start, basis).then(Together(tuple(lines)))
+
+    def _regular_point(
+        self,
+        origin: Vector,
+        directions: Sequence[Vector],
+        pivots: Sequence[int],
+        poles: RationalFunction,
+    ) -> Vector:
+        """The origin, or a positive point near it at which the system has no pole."""
+        kept = [form for form in self.forms if dot(form, origin)]
+        scales = [
+            min([abs(dot(f, origin) / dot(f, d)) for f in kept if dot(f, d)] or [fmpq(1)])
+            for d in directions
+        ]
+        for shrink, spread, sign in product(range(12), (1, 2, 3), (1, -1)):
+            steps = [
+                scale * sign * fmpq(bool(shrink), (1 + spread * n) * (shrink + 1))
+                for n, scale in enumerate(scales)
+            ]
+            point = tuple(x + dot(steps, [d[k] for d in directions]) for k, x in enumerate(origin))
+            names = poles.field.variables
+            values = {u: constant(poles.field, point[k]) for u, k in zip(names, pivots, strict=True)}
+            signs = ((dot(form, point), form in kept) for form in self.forms)
+            if all(x > 0 or not (x or needed) for x, needed in signs) and poles.substitute(values):
+                return point
+        raise NoAnswerError("the differential equation is singular at every Euclidean point tried")
+
+
+def along(
+    system: PfaffianSystem, at_zero: Sequence[RationalFunction], at_one: Sequence[RationalFunction]
+) -> tuple[list[Row], dict[str, RationalFunction]]:
+    """The system on the line through two points, and its variables there."""
+    speeds = [b - a for a, b in zip(at_zero, at_one, strict=True)]
+    names = system.field.variables
+    images = {name: a + X * v for name, a, v in zip(names, at_zero, speeds, strict=True)}
+    parts = [
+        (speed, sparse(system.matrices[name], images))
+        for name, speed in zip(names, speeds, strict=True)
+        if speed
+    ]
+    return [combination((v, rows[i]) for v, rows in parts) for i in range(system.rank)], images

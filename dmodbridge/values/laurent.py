@@ -1,0 +1,203 @@
+"""Digits from samples: one value, or Laurent coefficients from values at small ε.
+
+The coefficients are those of the polynomial through the values at ε = h, −2h, 3h, …, after the
+pole is divided out (arXiv:2201.11669, section 4). Each radius is an estimate, of two parts:
+rounding, from the same sample at two precisions, and the rest of the series, from fits with fewer
+samples. Whichever is too large decides what is done next.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from math import ceil, log2
+
+from flint import acb, acb_mat, arb, fmpq_mat
+
+from dmodbridge.algebra.precision import working_precision
+from dmodbridge.errors import NoAnswerError
+from dmodbridge.numerics import floats
+from dmodbridge.numerics.approaches import DivergentError
+from dmodbridge.numerics.continuation import missing_bits
+from dmodbridge.numerics.floats import Float, to_ball
+from dmodbridge.values.samples import Order
+
+Sampler = Callable[[Sequence[Order]], list[list[Float]]]
+
+_ROUNDS = 8
+_SECOND_RUN_BITS = 56
+# Other samples may lose this much more to rounding than the one that was measured.
+_MARGIN_BITS = 12
+
+
+@dataclass(frozen=True)
+class Fit:
+    """For each component, the coefficients of the powers of ε from `lowest` on."""
+
+    lowest: int
+    coefficients: list[list[acb]]
+    met: bool
+    """False if more work stopped helping before the digits were reached."""
+
+
+def _bits_of(digits: int) -> int:
+    return ceil(digits * log2(10))
+
+
+def _twice(sample: Sampler, node: int, shift: int, bits: int) -> tuple[list[Float], list[int], int]:
+    """A sample, the sizes of its errors at the lower of two precisions, and that precision."""
+    for attempt in range(4):
+        try:
+            rough, fine = sample([(node, shift, bits), (node, shift, bits + _SECOND_RUN_BITS)])
+        except ArithmeticError as error:
+            failure = error
+        else:
+            errors = [
+                max(floats.size([floats.difference(a, b)]), floats.size([b]) - bits)
+                for a, b in zip(rough, fine, strict=True)
+            ]
+            # If nothing agrees, then either all is zero or the precision is far too low.
+            if attempt > 1 or not any(map(any, fine)) or max(errors) < floats.size(fine) - 8:
+                return fine, errors, bits
+        bits *= 2
+    raise _refusal(failure)
+
+
+def _refusal(error: ArithmeticError) -> NoAnswerError:
+    if isinstance(error, DivergentError):
+        return NoAnswerError(
+            "the integral has a divergence that the dimension does not regulate, or one of the "
+            "integrals on the way to it has"
+        )
+    return NoAnswerError("the differential equation is singular on the path, at any precision")
+
+
+def _blurred(value: acb, radius: arb) -> acb:
+    error = arb(0, radius.abs_upper())
+    return value + acb(error, error)
+
+
+def _noisy(values: Sequence[Float], errors: Sequence[int], more: int) -> list[acb]:
+    return [
+        _blurred(to_ball(value), arb((1, error + more))) if error > -(2**39) else to_ball(value)
+        for value, error in zip(values, errors, strict=True)
+    ]
+
+
+def _missing(rows: Sequence[Sequence[acb]], digits: int) -> int:
+    return max((missing_bits(row, digits) or 0 for row in rows), default=0)
+
+
+def value(sample: Sampler, digits: int) -> Fit:
+    """For a function that does not depend on ε. The radius is the error of a rougher run."""
+    bits = _bits_of(digits) + 96
+    for _ in range(_ROUNDS):
+        values, errors, bits = _twice(sample, 0, 0, bits)
+        with working_precision(bits + 2 * _SECOND_RUN_BITS):
+            balls = _noisy(values, errors, 0)
+            missing = _missing([balls], digits)
+        if missing <= 0:
+            break
+        bits += missing + 32
+    return Fit(0, [[ball] for ball in balls], missing <= 0)
+
+
+def _node(index: int) -> int:
+    return (index + 1) * (-1) ** index
+
+
+@cache
+def _weights(count: int) -> fmpq_mat:
+    """Row k takes the values at the nodes to the coefficient of the power k."""
+    return fmpq_mat([[_node(j) ** k for k in range(count)] for j in range(count)]).inv()
+
+
+def _coefficients(values: Sequence[Sequence[acb]], shift: int, powers: range) -> list[list[acb]]:
+    """A row for each component."""
+    count, weights = len(values), _weights(len(values))
+    scaled = [
+        [acb(weights[k, j]) * arb((1, shift * n)) / acb(_node(j)) ** powers[0] for j in range(count)]
+        for k, n in enumerate(powers)
+    ]
+    return (acb_mat(scaled) * acb_mat([list(row) for row in values])).transpose().tolist()
+
+
+def _count(terms: int, wanted: int, shift: int) -> int:
+    """The samples that should do, if the series converges up to about ε = 1/8."""
+    return terms + 1 + ceil((wanted + 8) / (shift - 3 - log2(terms + wanted / shift) + 1))
+
+
+def _shift(terms: int, wanted: int) -> int:
+    """log₂(1/h). A smaller h needs fewer samples, and more precision in each."""
+
+    def cost(shift: int) -> float:
+        return _count(terms, wanted, shift) * (wanted + 250 + (terms + 2) * shift) ** 2.3
+
+    least = 10 + (terms + wanted // 8).bit_length()
+    return min(range(least, least + 8 + wanted // 4), key=cost)
+
+
+def _leading_power(near: Sequence[acb], far: Sequence[acb]) -> int:
+    """From the values at h and 3h."""
+    ratios = (abs(b / a) for a, b in zip(near, far, strict=True) if not (a * b).contains(0))
+    return min((round(float(ratio.mid().log()) / 1.0986) for ratio in ratios), default=0)
+
+
+def expansion(sample: Sampler, lowest: int, order: int, digits: int) -> Fit:
+    """Through ε^order. `lowest` is the deepest pole that is expected; a deeper one is found."""
+    wanted, order = _bits_of(digits), max(order, lowest)
+    terms = order - lowest + 1
+    shift = _shift(terms, wanted)
+    count = _count(terms, wanted, shift)
+    needed = wanted + (terms - 1) * shift + _MARGIN_BITS + 24
+    first, errors, measured = _twice(sample, 1, shift, needed + 64)
+    bits = needed + max(0, max(errors, default=0) - floats.size(first) + measured)
+    shortfalls = [2**40] * 2
+    for _ in range(_ROUNDS):
+        orders = [(_node(j), shift, bits) for j in range(count)]
+        if bits <= measured + _SECOND_RUN_BITS:
+            orders[0] = (1, shift, measured + _SECOND_RUN_BITS)
+        try:
+            samples = sample(orders)
+        except ArithmeticError as error:
+            raise _refusal(error) from None
+        with working_precision(bits + 2 * _SECOND_RUN_BITS):
+            values = [_noisy(row, errors, measured - bits + _MARGIN_BITS) for row in samples]
+            lowest = min(lowest, _leading_power(values[0], values[2]))
+            powers = range(lowest, order + 1)
+            if count < len(powers) + 2:
+                count = _count(len(powers), wanted, shift)
+                continue
+            rounded, rows = _fitted(values, shift, powers)
+            noise, missing = _missing(rounded, digits), _missing(rows, digits)
+        if missing <= 0:
+            return Fit(lowest, rows, True)
+        if noise > 0:
+            bits += noise + 32
+        elif missing > shortfalls[-2] - 2:
+            break
+        else:
+            if missing > shortfalls[-1] - 2:
+                lowest -= 1  # A pole with a small coefficient does not show in the ratio.
+            count += 1 + ceil(missing / (shift - 8))
+            shortfalls.append(missing)
+    if missing > wanted - 8:
+        raise NoAnswerError("the result is no Laurent series in eps, as far as its values show")
+    return Fit(powers[0], rows, False)
+
+
+def _fitted(
+    values: Sequence[Sequence[acb]], shift: int, powers: range
+) -> tuple[list[list[acb]], list[list[acb]]]:
+    """The coefficients with the radii of rounding alone, and with those of truncation too."""
+    best, *others = (_coefficients(values[: len(values) - n], shift, powers) for n in range(3))
+    # The second comparison is for a series in which a term happens to vanish.
+    discount = arb((1, 6 - shift))
+    return best, [
+        [
+            _blurred(a, abs(a.mid() - b.mid()) + abs(a.mid() - c.mid()) * discount)
+            for a, b, c in zip(*rows, strict=True)
+        ]
+        for rows in zip(best, *others, strict=True)
+    ]

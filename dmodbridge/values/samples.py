@@ -1,0 +1,117 @@
+"""A vector function of ε at many values: on all cores or a cluster, with progress and resume."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from contextlib import ExitStack, contextmanager
+from threading import Event
+from typing import Any, Protocol
+
+from flint import fmpq
+
+from dmodbridge.modular.checkpoint import Checkpoint
+from dmodbridge.modular.sampling import Sampling, cores
+from dmodbridge.numerics.floats import Float
+from dmodbridge.numerics.walks import Tick
+
+Order = tuple[int, int, int]
+"""ε as a mantissa and a power of 1/2, and the bits to work with."""
+
+
+class Function(Protocol):
+    """It can be pickled. `ArithmeticError` says that the precision was too low."""
+
+    def __call__(self, eps: fmpq, bits: int, tick: Tick, /) -> list[Float]: ...
+
+
+class _Cancelled(Exception):
+    pass
+
+
+def _compute(function: Function, order: Order, stop: Event | None) -> list[Float]:
+    def tick() -> None:
+        if stop is not None and stop.is_set():
+            raise _Cancelled
+
+    return function(fmpq(order[0], 2 ** order[1]), order[2], tick)
+
+
+class Samples:
+    """Made by `samples_of`. Nothing is computed twice."""
+
+    def __init__(self, function: Function, sampling: Sampling, store: Checkpoint | None) -> None:
+        self._sampling, self._store, self.stop = sampling, store, Event()
+        self._known: dict[Order, list[Float]] = {}
+        self.executor = sampling.executor or ThreadPoolExecutor(cores())
+        share = getattr(self.executor, "share", None)
+        self._function: Any = share(function)[0] if share else function
+
+    def __call__(self, orders: Sequence[Order]) -> list[list[Float]]:
+        for order in orders:
+            if order not in self._known and self._store and self._store.has(*_key(order)):
+                self._known[order] = _unpacked(self._store.get(*_key(order)) or ())
+        stop = None if self._sampling.executor else self.stop
+        tasks = {
+            self.executor.submit(_compute, self._function, order, stop): order
+            for order in dict.fromkeys(orders)
+            if order not in self._known
+        }
+        try:
+            self._sampling.report("values of eps", len(self._known))
+            pending = set(tasks)
+            while pending:
+                # Waking up now and then lets a time-out reach this thread.
+                done, pending = wait(pending, 0.1, FIRST_COMPLETED)
+                for task in done:
+                    self._keep(tasks[task], task.result())
+        finally:
+            for task in tasks:
+                task.cancel()
+        return [self._known[order] for order in orders]
+
+    def _keep(self, order: Order, values: list[Float]) -> None:
+        self._known[order] = values
+        if self._store is not None:
+            self._store.put(*_key(order), _packed(values))
+        self._sampling.report("values of eps", len(self._known))
+
+
+@contextmanager
+def samples_of(function: Function, sampling: Sampling, fingerprint: str) -> Iterator[Samples]:
+    """`fingerprint` is text that identifies the function."""
+    with ExitStack() as stack:
+        store = None
+        if sampling.checkpoint is not None:
+            store = Checkpoint(sampling.checkpoint, f"values 1 {fingerprint}")
+            stack.callback(store.close)
+        samples = Samples(function, sampling, store)
+        if sampling.executor is None:
+            stack.callback(samples.executor.shutdown, wait=False, cancel_futures=True)
+        stack.callback(samples.stop.set)
+        yield samples
+
+
+def _key(order: Order) -> tuple[tuple[int, ...], int]:
+    return (order[0] % 2**64, order[1]), order[2]
+
+
+def _packed(values: Sequence[Float]) -> list[int]:
+    """Each integer as its number of words, and then those words in two's complement."""
+    words: list[int] = []
+    for integer in (part for value in values for part in value):
+        count = integer.bit_length() // 64 + 1
+        data = integer.to_bytes(8 * count, "little", signed=True)
+        words += [count, *struct.unpack(f"<{count}Q", data)]
+    return words
+
+
+def _unpacked(words: Sequence[int]) -> list[Float]:
+    integers, place = [], 0
+    while place < len(words):
+        count = words[place]
+        data = struct.pack(f"<{count}Q", *words[place + 1 : place + 1 + count])
+        integers.append(int.from_bytes(data, "little", signed=True))
+        place += 1 + count
+    return list(zip(integers[::3], integers[1::3], integers[2::3], strict=True))

@@ -1,0 +1,142 @@
+"""Values at one ε as a chain: a closed form, and then linear maps that differential equations give."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from math import gcd
+
+from flint import acb, fmpq
+
+from dmodbridge.algebra import RationalFunction
+from dmodbridge.algebra.precision import working_precision
+from dmodbridge.errors import NoAnswerError
+from dmodbridge.numerics.approaches import Approach
+from dmodbridge.numerics.floats import ZERO, Float, difference, from_ball, to_ball
+from dmodbridge.numerics.rational_rows import LINE, Poles, RationalRows, Row, X, composed
+from dmodbridge.numerics.simple_pole import GENERIC
+from dmodbridge.numerics.walks import Tick
+
+Stage = Callable[[fmpq, Sequence[Float], int, Tick], list[Float]]
+"""Takes ε, a vector, and the bits to work with."""
+
+ONE: Float = (1, 0, 0)
+_STARTS = [Fraction(p, q) for q in range(2, 40) for p in range(1, q) if gcd(p, q) == 1]
+
+
+@dataclass(frozen=True)
+class Chain:
+    """The stages in turn, applied to the number 1."""
+
+    stages: tuple[Stage, ...] = ()
+
+    def then(self, stage: Stage) -> Chain:
+        return Chain((*self.stages, stage))
+
+    def __call__(self, eps: fmpq, bits: int, tick: Tick) -> list[Float]:
+        vector = [ONE]
+        for stage in self.stages:
+            vector = stage(eps, vector, bits, tick)
+        return vector
+
+
+def unchanged(eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
+    return list(vector)
+
+
+@dataclass(frozen=True)
+class Together:
+    """The results of several stages, one after another."""
+
+    stages: tuple[Stage, ...]
+
+    def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
+        return [value for stage in self.stages for value in stage(eps, vector, bits, tick)]
+
+
+@dataclass(frozen=True)
+class Anew:
+    """A whole chain as a stage."""
+
+    chain: Chain
+
+    def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
+        return self.chain(eps, bits, tick)
+
+
+class Combinations:
+    """Rows of rational functions of ε."""
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        self._rows = RationalRows(rows)
+
+    def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
+        return self._rows.at(eps, bits).times(ZERO, vector)
+
+
+def ball_at(value: RationalFunction, eps: fmpq) -> acb:
+    """For a function of ε alone."""
+    number = value.substitute({"eps": Fraction(int(eps.p), int(eps.q))}).as_fraction()
+    return acb(fmpq(number.numerator, number.denominator))
+
+
+@dataclass(frozen=True)
+class Factor:
+    """Multiplies by Π base^exponent · Π Γ(argument), where all are functions of ε."""
+
+    powers: tuple[tuple[RationalFunction, RationalFunction], ...]
+    gammas: tuple[RationalFunction, ...] = ()
+
+    def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
+        with working_precision(bits + 64):
+            factor = acb(1)
+            for base, exponent in self.powers:
+                factor *= ball_at(base, eps) ** ball_at(exponent, eps)
+            for argument in self.gammas:
+                factor *= ball_at(argument, eps).gamma()
+            return [from_ball(to_ball(value) * factor) for value in vector]
+
+
+class Integration:
+    """For F′ = equation·F: integrals of rows·F from 0 to 1, and limits of rows·F at either end.
+
+    It takes F(start), and gives a value for each of `wanted`, whose places are 0, 1, or None for
+    the integral. F must be analytic where |arg(x/(1 − x))| < angle.
+    """
+
+    def __init__(
+        self, equation: Sequence[Row], wanted: Sequence[tuple[int | None, Row]], angle: float
+    ) -> None:
+        self._places = [place for place, _ in wanted]
+        # The primitives that vanish at the start are further unknowns.
+        rows = [*equation, *(row for place, row in wanted if place is None)]
+        primitives = iter(range(len(equation), len(rows)))
+        readouts = [{next(primitives): LINE.one} if p is None else row for p, row in wanted]
+        self._size, self.start = len(rows), _clear_point(rows)
+        near, far = (
+            [row for place, row in zip(self._places, readouts, strict=True) if place != other]
+            for other in (1, 0)
+        )
+        mirrored = [{j: -entry for j, entry in row.items()} for row in composed(rows, 1 - X)]
+        self._ends = (
+            Approach(rows, near, self.start, angle) if near else None,
+            Approach(mirrored, composed(far, 1 - X), 1 - self.start, angle) if far else None,
+        )
+
+    def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
+        vector = [*vector, *[ZERO] * (self._size - len(vector))]
+        ends = [iter(end(eps, vector, bits, tick) if end else ()) for end in self._ends]
+        return [
+            difference(next(ends[1]), next(ends[0])) if place is None else next(ends[place])
+            for place in self._places
+        ]
+
+
+def _clear_point(rows: Sequence[Row]) -> Fraction:
+    """A simple fraction that is not close to a pole, since it goes into all later equations."""
+    poles = Poles(rows).at(fmpq(1, GENERIC["eps"].denominator))
+    for start in _STARTS:
+        if all(abs(pole - float(start)) * start.denominator**2 > 0.15 for pole in poles):
+            return start
+    raise NoAnswerError("the differential equation has poles all over the interval")
