@@ -91,7 +91,7 @@ def to_digits(compute: Callable[[], acb_mat], digits: int) -> tuple[acb_mat, boo
         if missing <= 0 or (shortfall is not None and abs(shortfall - missing) < 2):
             return result, missing <= 0
         best, shortfall = result, missing
-        precision += min(missing + missing // 8 + 48, 8 * precision)
+        precision += min(missing + missing // 8 + 48, 64 * precision)
     if best is None:
         raise LimitError(f"the path needs more than the limit of {precision:,} bits of precision")
     return best, False

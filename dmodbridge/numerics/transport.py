@@ -1,6 +1,6 @@
 """The transition matrix of q(s)·F′ = N(s)·F, with a proven error bound.
 
-Each step sums a Taylor series Y about the middle of an interval, in floating point. The proof comes
+Each step sums a Taylor series Y about the middle of an interval, in fixed point. The proof comes
 afterwards and covers rounding and truncation alike: if |N/q| ≤ W entry by entry on the interval and
 the residual R = q·Y′ − N·Y is small, then |F − Y| ≤ exp(W)·|R|/min|q| (Grönwall's inequality).
 """
@@ -9,18 +9,27 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import reduce
+from itertools import islice, starmap
 
 from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq, fmpq_poly, fmpz
 
 from dmodbridge.errors import LimitError
+from dmodbridge.modular.sampling import cores
+from dmodbridge.numerics._recurrence import Recurrence
 from dmodbridge.numerics.arcs import Equation
+from dmodbridge.numerics.floats import to_ball
+from dmodbridge.numerics.gaussian import Gaussian
 
 MOST_STEPS = 20_000
 # Half a step, over the distance to the nearest singular point. This ratio needs the fewest terms.
 _REACH = fmpq(2, 5)
 _BOUND_PRECISION = 128
+# The recurrence ends when its terms have no more bits than this.
+_SMALL_BITS = 48
+_THREADS_PAY_BITS = 600
 
 
 class ImpreciseError(ArithmeticError):
@@ -37,16 +46,35 @@ def transition(
     """T with F(stop) = T·F(start), at FLINT's current precision. q must not vanish on the way."""
     total = identity(equation.rank)
     if any(equation.numerators):
-        for step in _steps(equation, start, stop):
-            total = step.matrix() * total
-            tick()
+        steps = _steps(equation, start, stop)
+        together = cores() if ctx.prec > _THREADS_PAY_BITS else 1
+        while batch := list(islice(steps, together)):
+            for step, series in zip(batch, _summed(batch), strict=True):
+                total = step.matrix(series) * total
+                tick()
     return total
+
+
+def _summed(steps: Sequence[_Step]) -> list[Recurrence]:
+    """Side by side, and in pieces so that a time-out can stop it."""
+    rank, point = steps[0].growth.nrows(), ctx.prec + _SMALL_BITS
+    piece = 1 + 2**28 // (point * rank**2 * len(steps[0].denominators))
+    found = pending = [step.series(point) for step in steps]
+    with ThreadPoolExecutor(len(steps)) as pool:
+        apply = pool.map if len(steps) > 1 else map
+        try:
+            while pending:
+                ended = list(apply(lambda series: series.advance(piece), pending))
+                pending = [series for series, end in zip(pending, ended, strict=True) if not end]
+        except OverflowError:
+            raise ImpreciseError from None
+    return found
 
 
 def _steps(equation: Equation, start: fmpq, stop: fmpq) -> Iterator[_Step]:
     roots, here, last = equation.singular_points(), start, stop - start
     # exp(W) may cost this many bits, which is less than shorter steps would.
-    allowed = arb(2) ** (24 + ctx.prec // 12) * equation.rank
+    allowed = arb(2) ** (48 + ctx.prec // 24) * equation.rank
     for _ in range(MOST_STEPS):
         if here == stop:
             return
@@ -79,8 +107,9 @@ def _half_step(roots: Sequence[tuple[acb, int]], here: fmpq, stop: fmpq) -> fmpq
 class _Step:
     """The equation in u, where s = centre + half·u, with Gaussian integers and q(0) > 0."""
 
-    numerators: Sequence[acb_mat]
-    denominators: Sequence[acb]
+    numerators: Sequence[Sequence[tuple[int, int]]]
+    """For each power of u, the real and imaginary parts of the entries."""
+    denominators: Sequence[tuple[int, int]]
     least_denominator: arb
     growth: arb_mat
     """exp(W)."""
@@ -100,71 +129,53 @@ class _Step:
         )
         q, *entries = (part * scale for part in parts)
         depth = max(q.degree, *(entry.degree + 1 for entry in entries))
-        numerators = [acb_mat(rank, rank, [e.ball(k) for e in entries]) for k in range(depth)]
-        denominators = [q.ball(k) for k in range(depth + 1)]
+        numerators = list(zip(*(_integers(entry, depth) for entry in entries), strict=True))
+        denominators = _integers(q, depth + 1)
         least = equation.least_denominator(roots, centre - half, centre + half)
         least = (least * abs((factor * scale).ball())).lower()
         if not least > 0:
             raise ImpreciseError
-        return cls(numerators, denominators, least, _growth(numerators, denominators, least))
+        above = [acb_mat(rank, rank, list(starmap(acb, matrix))) for matrix in numerators]
+        growth = _growth(above, list(starmap(acb, denominators)), least)
+        return cls(numerators, denominators, least, growth)
 
-    def matrix(self) -> acb_mat:
+    def series(self, point: int) -> Recurrence:
+        """With so many bits after the point."""
+        most = 3 * point + max(0, *map(_bits, self.growth.entries()))
+        return Recurrence(self.growth.nrows(), self.numerators, self.denominators, 1 << point, most)
+
+    def matrix(self, series: Recurrence) -> acb_mat:
         """The transition from u = −1 to u = 1."""
-        even, odd, residual = self._sums()
+        even, odd, residual = self._sums(series)
         bound = self.growth * residual / self.least_denominator
         radii = [arb(0, entry.upper()) for entry in bound.entries()]
         error = acb_mat(bound.nrows(), bound.ncols(), [acb(radius, radius) for radius in radii])
-        real = all(x.imag.is_zero() for n in self.numerators for x in n.entries())
+        real = not any(im for part in (*self.numerators, self.denominators) for _, im in part)
         try:
             backward = (even - odd + error).transpose()
             step = backward.solve((even + odd + error).transpose()).transpose()
         except ZeroDivisionError:
             raise ImpreciseError from None
         # A real equation has a real transition matrix.
-        return (
-            acb_mat(step.real)
-            if real and all(q.imag.is_zero() for q in self.denominators)
-            else step
-        )
+        return acb_mat(step.real) if real else step
 
-    def _sums(self) -> tuple[acb_mat, acb_mat, arb_mat]:
+    def _sums(self, recurrence: Recurrence) -> tuple[acb_mat, acb_mat, arb_mat]:
         """The even and odd parts of Y at u = 1, and a bound for its residual on the interval."""
-        rank, leading = self.growth.nrows(), self.denominators[0]
-        one, zero = identity(rank), acb_mat(rank, rank)
-        # (k + 1)·q₀·Y[k+1] = Σⱼ (N[j] − (k − j)·q[j+1])·Y[k−j]
-        slopes = [one * q for q in self.denominators[1:]]
-        factors = [
-            n + slope * j for j, (n, slope) in enumerate(zip(self.numerators, slopes, strict=True))
+        rank, point = self.growth.nrows(), ctx.prec + _SMALL_BITS
+        even, odd = (
+            acb_mat(rank, rank, [to_ball((re, im, -point)) for re, im in recurrence.sums(parity)])
+            for parity in range(2)
+        )
+        # Each coefficient of the residual is the remainder of one division.
+        sizes = [
+            arb((2 * recurrence.count * bool(b), b - point)) for b in recurrence.remainder_bits()
         ]
-        recent, sums, rounding = deque([one], len(factors)), [one, zero], zero
-        precision, small, k = ctx.prec, arb(2) ** -ctx.prec, 0
+        return even, odd, arb_mat(rank, rank, sizes)
 
-        def right_side() -> acb_mat:
-            total = factors[0] * recent[0]
-            for j in range(1, len(recent)):
-                total += factors[j] * recent[j]
-            with ctx.workprec(precision):
-                factors[:] = [factor - slope for factor, slope in zip(factors, slopes, strict=True)]
-            return total
 
-        needed = precision
-        while needed:
-            for _ in range(16):
-                k += 1
-                with ctx.workprec(needed):
-                    ball = right_side() / (leading * k)
-                term = ball.mid()
-                rounding += ball - term
-                sums[k % 2] += term
-                recent.appendleft(term)
-            size = max(entry.abs_upper() for term in recent for entry in term.entries())
-            # Small terms need fewer bits.
-            needed = 0 if size < small else min(precision, precision + _bits(size) + 32)
-        residual = _magnitudes(rounding) * (leading.real * k)
-        for _ in factors:
-            residual += _magnitudes(right_side())
-            recent.appendleft(zero)
-        return sums[0], sums[1], residual
+def _integers(polynomial: Gaussian, count: int) -> list[tuple[int, int]]:
+    re, im = ([*map(int, p.numer().coeffs()), *[0] * count] for p in (polynomial.re, polynomial.im))
+    return list(zip(re[:count], im, strict=False))
 
 
 def _growth(numerators: Sequence[acb_mat], denominators: Sequence[acb], least: arb) -> arb_mat:

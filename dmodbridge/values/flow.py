@@ -114,7 +114,9 @@ class Flow:
             ]
             point = tuple(x + dot(steps, [d[k] for d in directions]) for k, x in enumerate(origin))
             names = poles.field.variables
-            values = {u: constant(poles.field, point[k]) for u, k in zip(names, pivots, strict=True)}
+            values = {
+                u: constant(poles.field, point[k]) for u, k in zip(names, pivots, strict=True)
+            }
             signs = ((dot(form, point), form in kept) for form in self.forms)
             if all(x > 0 or not (x or needed) for x, needed in signs) and poles.substitute(values):
                 return point

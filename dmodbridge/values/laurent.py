@@ -117,7 +117,10 @@ def _coefficients(values: Sequence[Sequence[acb]], shift: int, powers: range) ->
     """A row for each component."""
     count, weights = len(values), _weights(len(values))
     scaled = [
-        [acb(weights[k, j]) * arb((1, shift * n)) / acb(_node(j)) ** powers[0] for j in range(count)]
+        [
+            acb(weights[k, j]) * arb((1, shift * n)) / acb(_node(j)) ** powers[0]
+            for j in range(count)
+        ]
         for k, n in enumerate(powers)
     ]
     return (acb_mat(scaled) * acb_mat([list(row) for row in values])).transpose().tolist()

@@ -120,8 +120,12 @@ class Orthant:
         inner, field = self._without(place), FunctionField(("x",), self._parameters)
         held = dict.fromkeys(inner.monomials, field.zero)
         for monomial, value in zip(self.monomials, coefficients, strict=True):
-            held[_dropped(monomial, place)] += constant(field, value) * field("x") ** monomial[place]
-        system, rows, basis = inner._equations([*held.values()], [_dropped(p, place) for p in wanted])
+            held[_dropped(monomial, place)] += (
+                constant(field, value) * field("x") ** monomial[place]
+            )
+        system, rows, basis = inner._equations(
+            [*held.values()], [_dropped(p, place) for p in wanted]
+        )
         # The unknowns take the variable's own power along, and x/(1 − x) runs over the half-line.
         ratio, power = X / (1 - X), -self.beta[place]
         speed = ratio.diff("x")

@@ -73,7 +73,9 @@ class Positivity:
         while wanted > level:
             if inside := self._solve(base, directions, zeros, wanted):
                 return inside
-            wanted = min(wanted / 4, max([s for s in self._sizes.values() if s < wanted] or [wanted]))
+            wanted = min(
+                wanted / 4, max([s for s in self._sizes.values() if s < wanted] or [wanted])
+            )
         return found
 
     def _solve(
