@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from dmodbridge.api.arguments import Expression, Expressions, Numbers, Places, Point, Points
 from dmodbridge.api.inputs import ProblemLike
@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 def evaluate(
     problem: ProblemLike,
     *,
-    to: Point,
+    to: Point | Points | None = None,
+    integrals: Any = None,
+    order: int | None = None,
     start: Point | None = None,
     values: Numbers | None = None,
     via: Points = (),
@@ -29,15 +31,21 @@ def evaluate(
     digits: int | None = None,
     **common: Unpack[Common],
 ) -> Evaluation:
-    """Carry `values` from `start` (the flag `--from`), or the series of `weight`, to a point.
+    """An integral's value or Laurent series at a point, or at each of a list of points.
+
+    With `start` (the flag `--from`) it carries `values` there, and with `weight` the series.
 
     >>> from dmodbridge import ideal
+    >>> (bubble,) = evaluate("examples/feynman_bubble.toml", to={"s": -1}).expansions
+    >>> {power: value.real.str(6, radius=False) for power, value in bubble.items()}
+    {-1: '1.00000', 0: '0.0364900'}
     >>> print(evaluate(ideal("dx - 1", "x"), start=0, values=[1], to=1).values[0].str(12))
     [2.71828182846 +/- 9.55e-13]
     """
     path = {"start": start, "via": via, "to": to, "on": on}
     source = {"values": values, "basis": basis, "weight": weight, "at": at}
-    return compute("evaluate", problem, digits=digits, **path, **source, **common)
+    wanted = {"integrals": integrals, "order": order, "digits": digits}
+    return compute("evaluate", problem, **wanted, **path, **source, **common)
 
 
 def transition_matrix(

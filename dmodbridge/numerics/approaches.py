@@ -16,12 +16,15 @@ from dmodbridge.algebra.precision import working_precision
 from dmodbridge.numerics import floats
 from dmodbridge.numerics._series import Rows
 from dmodbridge.numerics.floats import ZERO, Float, from_ball, from_complex, from_fraction, to_ball
+from dmodbridge.numerics.gaussian import ONE, Gaussian
 from dmodbridge.numerics.rational_rows import Poles, RationalRows, Row, X, combination
 from dmodbridge.numerics.simple_pole import GENERIC, SimplePole, pole, times
 from dmodbridge.numerics.walks import REACH, Tick, cheapest, detours, walk
 
+Logarithms = tuple[Gaussian, Sequence[int]]
+"""A scale, and powers."""
+
 _PROBE_BITS = 900
-_ONE: Float = (1, 0, 0)
 
 
 class DivergentError(ArithmeticError):
@@ -32,7 +35,8 @@ class Approach:
     """The way from `start` to 0 for F′ = equation·F, within −angle < arg(x/(1 − x)) ≤ 0.
 
     The solution must be analytic there, whatever poles the equation has. Calling this gives the
-    constant terms of readouts·F. If they are `limits`, `DivergentError` says that they are not.
+    limits of readouts·F, or `DivergentError`. With `logarithms`, nothing need converge: it gives
+    the coefficient of x⁰·log(scale·x)^k, with a k for each readout.
     """
 
     def __init__(
@@ -41,14 +45,14 @@ class Approach:
         readouts: Sequence[Row],
         start: Fraction,
         angle: float,
-        limits: bool = True,
+        logarithms: Logarithms | None = None,
     ) -> None:
-        self._start, self._corners = start, detours(float(start), angle)
+        self._start, self._ways = start, detours(float(start), angle)
         self._poles, self._entry, self._local = Poles(equation), None, None
-        if any(pole(row) > 0 for row in (*equation, *readouts)):
+        if logarithms or any(pole(row) > 0 for row in (*equation, *readouts)):
             form = SimplePole.of(equation)
             equation, self._entry = form.equation, RationalRows(form.inverse)
-            self._local = _ConstantTerms(form, times(readouts, form.gauge), self._poles, limits)
+            self._local = _ConstantTerms(form, times(readouts, form.gauge), self._poles, logarithms)
         else:
             self._readouts = RationalRows(readouts)
         self._equation = RationalRows(equation)
@@ -57,15 +61,34 @@ class Approach:
         first, poles = from_fraction(self._start, bits + 64), self._poles.at(eps)
         equation, start = self._equation.at(eps, bits), float(self._start)
         if self._local is None or self._entry is None:
-            points = cheapest(start, self._corners, poles, 0)[1:]
+            points = cheapest(self._ways, poles, 0)[1:]
             vector = walk(equation, first, points, vector, tick)
             return self._readouts.at(eps, bits).times(ZERO, vector)
         radius = _radius(poles)
-        points = cheapest(start, self._corners, [*poles, 0], REACH * radius)[1:]
+        points = cheapest(self._ways, [*poles, 0], REACH * radius)[1:]
         vector = self._entry.at(eps, bits).times(first, vector)
         vector = walk(equation, first, points, vector, tick)
         last, distance = (from_complex(points[-1]), abs(points[-1])) if points else (first, start)
         return self._local(eps, last, vector, log2(radius / distance), bits)
+
+
+class Segment:
+    """From x = 1 to 0 where no pole is in the way, given the equation in x and in 1 − x.
+
+    Each half is walked in the coordinate that vanishes at its end, which may be close to a pole.
+    """
+
+    def __init__(self, equation: Sequence[Row], mirrored: Sequence[Row]) -> None:
+        self._halves = [
+            (RationalRows(rows), Poles(rows), ends)
+            for rows, ends in ((mirrored, [0j, 0.5]), (equation, [0.5, 0j]))
+        ]
+
+    def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
+        for rows, poles, ends in self._halves:
+            first, *points = cheapest([ends], poles.at(eps), 0)
+            vector = walk(rows.at(eps, bits), from_complex(first), points, vector, tick)
+        return list(vector)
 
 
 def _radius(poles: Sequence[complex]) -> float:
@@ -76,10 +99,10 @@ class _ConstantTerms:
     """By the moments of the solution, as _moments.h explains. It costs one series, not a basis."""
 
     def __init__(
-        self, form: SimplePole, readouts: Sequence[Row], poles: Poles, limits: bool
+        self, form: SimplePole, readouts: Sequence[Row], poles: Poles, logarithms: Logarithms | None
     ) -> None:
         self._powers, self._block_ends = list(map(pole, readouts)), form.block_ends
-        self._limits, projectors = limits, form.projectors()
+        self._logarithms, projectors = logarithms, form.projectors()
         # Only exponents up to the highest power that is read matter.
         self._highest = max(self._powers, default=0)
         projectors = {n: row for n, row in projectors.items() if n <= self._highest}
@@ -103,7 +126,7 @@ class _ConstantTerms:
     ) -> tuple[list[Float], int]:
         """Without `gain`, only the steps with poles are taken, and with random right sides."""
         size, projectors = self._block_ends[-1], dict[int, list[Float]]()
-        values = self._projectors.at(eps, rows.bits).times(ZERO, [_ONE])
+        values = self._projectors.at(eps, rows.bits).times(ZERO, [floats.ONE])
         for (s, place), value in zip(self._places, values, strict=True):
             if s not in projectors:
                 projectors[s] = [ZERO] * size**2
@@ -119,7 +142,7 @@ class _ConstantTerms:
         rows, size = self._rows.at(eps, _PROBE_BITS), self._block_ends[-1]
         point = from_complex(complex(REACH * _radius(poles.at(eps))))
         for order in range(1, size):
-            _, gap = self._moments(eps, rows, point, [_ONE] * size, order + 1, None)
+            _, gap = self._moments(eps, rows, point, [floats.ONE] * size, order + 1, None)
             if gap > _PROBE_BITS // 2:
                 return order
         return size
@@ -134,14 +157,19 @@ class _ConstantTerms:
         found, others = [], list[Float]()
         with working_precision(bits):
             x = to_ball(point)
-            logarithms = [x.log() ** k / factorial(k) for k in reversed(range(order))]
+            scale, wanted = self._logarithms or (ONE, [0] * count)
+            logarithm = x.log() + scale.ball().log()
             for i, power in enumerate(self._powers):
                 starts = [(n * count + i) * order for n in range(power - self._lowest + 1)]
-                own = [pole for start in starts for pole in poles[start : start + order]]
+                own = [value for start in starts for value in poles[start : start + order]]
                 others += own[:-1]
-                terms = zip(own[-order:], logarithms, strict=False)
-                total = sum((to_ball(pole) * weight for pole, weight in terms), acb(0))
-                found.append(from_ball(total / x**power))
-        if self._limits and floats.size(others) > floats.size([*vector, *poles]) - bits // 2:
+                total, k = acb(0), wanted[i]
+                for m, residue in enumerate(own[::-1][k:order]):
+                    total += to_ball(residue) * logarithm**m / factorial(m)
+                found.append(from_ball(total * (-1) ** k / factorial(k) / x**power))
+        if (
+            not self._logarithms
+            and floats.size(others) > floats.size([*vector, *poles]) - bits // 2
+        ):
             raise DivergentError
         return found

@@ -25,7 +25,12 @@ def _ball(middle: acb, radius: acb) -> acb:
     return middle + acb(error, error)
 
 
-_CONSTANTS: dict[str, Callable[[], acb]] = {"I": lambda: acb(0, 1), "pi": acb.pi, "π": acb.pi}
+_CONSTANTS: dict[str, Callable[[], acb]] = {
+    "I": lambda: acb(0, 1),
+    "pi": acb.pi,
+    "π": acb.pi,
+    "EulerGamma": lambda: acb(arb.const_euler()),
+}
 _UNARY = ("sqrt", "exp", "log", "sin", "cos", "gamma", "zeta")
 _BINARY: dict[str, Callable[[acb, acb], acb]] = {
     "polylog": lambda order, argument: argument.polylog(order),

@@ -11,6 +11,7 @@ Float = tuple[int, int, int]
 """(re + i·im)·2^exponent."""
 
 ZERO: Float = (0, 0, 0)
+ONE: Float = (1, 0, 0)
 _SIZE_OF_ZERO = -(2**40)
 
 

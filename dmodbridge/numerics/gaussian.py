@@ -18,6 +18,9 @@ class Gaussian:
         """From rational numbers, or lists of coefficients from the constant one up."""
         return cls(fmpq_poly(re), fmpq_poly(im))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Gaussian.of, (self.re.coeffs(), self.im.coeffs())
+
     def __hash__(self) -> int:
         return hash((tuple(self.re.coeffs()), tuple(self.im.coeffs())))
 

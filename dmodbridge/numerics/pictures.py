@@ -22,11 +22,11 @@ _GRID = 701
 _LONGEST_LABEL = 48
 
 
-def _styles() -> Any:
+def styles() -> Any:
     return cycle([(f"C{n}", dashes) for dashes in ("-", "--", ":") for n in range(10)])
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
     """Matplotlib hides a label that starts with _, and reads $ as mathematics."""
     short = text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 3] + "..."
     return " " + short.replace("$", r"\$")
@@ -50,12 +50,10 @@ def draw_solutions(course: Course, labels: Sequence[str], path: str | os.PathLik
     positions = [float(row[0].real) for row in samples]
     curves = [[complex(value.mid()) for value in row[1:]] for row in samples]
     with figure(path, (8.0, 6.0), rows=2) as (above, below):
-        for k, (label, (colour, dashes)) in enumerate(zip(labels, _styles(), strict=False)):
-            above.plot(
-                positions, [c[k].real for c in curves], dashes, c=colour, label=_plain(label)
-            )
+        for k, (label, (colour, dashes)) in enumerate(zip(labels, styles(), strict=False)):
+            above.plot(positions, [c[k].real for c in curves], dashes, c=colour, label=plain(label))
             below.plot(positions, [c[k].imag for c in curves], dashes, c=colour)
-        names = [_plain(course.path.spelled(p)).replace(",", "\n") for p in course.path.points]
+        names = [plain(course.path.spelled(p)).replace(",", "\n") for p in course.path.points]
         names = ["point of\nexpansion"] * bool(course.path.ray) + names
         below.set_xticks(range(len(names)), names)
         below.set_xlabel("position on the path")
@@ -87,11 +85,11 @@ def draw_curves(
         spans = [(min(w), max(w)) for w in windows]
         ranges = [(a - (b - a or 1) * 0.7, b + (b - a or 1) * 0.7) for a, b in spans]
         x, y = numpy.meshgrid(*(numpy.linspace(*ends, _GRID) for ends in ranges))
-        for curve, (colour, dashes) in zip(curves, _styles(), strict=False):
+        for curve, (colour, dashes) in zip(curves, styles(), strict=False):
             height = _float_value(curve.numerator, x, y) + 0 * x
             if height.min() < 0 < height.max():
                 axes.contour(x, y, height, [0], colors=colour, linestyles=dashes)
-            axes.plot([], [], dashes, c=colour, label=_plain(f"{curve} = 0"))
+            axes.plot([], [], dashes, c=colour, label=plain(f"{curve} = 0"))
         if points:
             axes.plot(*zip(*points, strict=True), "k.", label=" isolated or singular points")
         axes.set(xlim=ranges[0], ylim=ranges[1], xlabel=variables[0], ylabel=variables[1])

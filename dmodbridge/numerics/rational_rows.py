@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from flint import fmpq, fmpz_mat, fmpz_mpoly, fmpz_poly
@@ -111,7 +112,7 @@ class Poles:
 def _roots(polynomials: _Polynomials, eps: fmpq) -> list[complex]:
     found: list[complex] = []
     parts, starts = polynomials.at(eps), polynomials.starts
-    for start, stop in zip(starts, starts[1:], strict=False):
+    for start, stop in pairwise(starts):
         re, im = (fmpz_poly(part[start:stop]) for part in parts)
         with working_precision(60):
             roots: Any = (re * re + im * im if im else re).complex_roots()

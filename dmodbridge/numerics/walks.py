@@ -20,13 +20,14 @@ _COMPLEX_COST = 3
 _DETOURS = 8
 
 
-def detours(start: float, angle: float) -> list[complex]:
-    """Corners for the way from `start` ≤ 1 to 0, with −angle < arg(x/(1 − x)) < 0 all along."""
+def detours(start: float, angle: float) -> list[list[complex]]:
+    """Polygons from `start` ≤ 1 to 0, with −angle < arg(x/(1 − x)) ≤ 0 all along."""
     corners = (
         start * complex(along, -0.625 * 0.5**halvings)
         for halvings, along in product(range(60), (0.5, 0.75, 0.25, 0.9375))
     )
-    return list(islice((x for x in corners if -angle * 0.95 < phase(x / (1 - x)) < 0), _DETOURS))
+    allowed = (x for x in corners if -angle * 0.95 < phase(x / (1 - x)) < 0)
+    return [[start, 0j], *([start, corner, 0j] for corner in islice(allowed, _DETOURS))]
 
 
 def stations(
@@ -57,10 +58,9 @@ def stations(
 
 
 def cheapest(
-    start: float, corners: Sequence[complex], poles: Sequence[complex], short: float
+    ways: Sequence[Sequence[complex]], poles: Sequence[complex], short: float
 ) -> list[complex]:
-    """The stations from `start` to 0: straight, or by one of the corners."""
-    ways = [[complex(start), *via, 0j] for via in ([], *([corner] for corner in corners))]
+    """The stations of the best of the polygons."""
     options = [stations(way, poles, short) or (inf, []) for way in ways]
     cost, found = min(options, key=lambda option: option[0])
     if cost == inf:

@@ -21,17 +21,14 @@ from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFu
 from dmodbridge.errors import NoAnswerError
 from dmodbridge.numerics.approaches import Approach
 from dmodbridge.numerics.rational_rows import IMAGINARY, LINE, Row, X, combination, sparse
+from dmodbridge.values.points import constant
 from dmodbridge.values.positivity import Vector, dot
-from dmodbridge.values.stages import Chain, Stage, Together, unchanged
+from dmodbridge.values.stages import Chain, Stage, Together
 
 Target = tuple[Vector, Vector]
 """The real and imaginary parts of the coordinates."""
-Equations = tuple[PfaffianSystem, Matrix, Sequence[Any]]
+Equations = tuple[PfaffianSystem, Matrix, Any]
 """A system, the wanted integrals as rows in its basis, and that basis."""
-
-
-def constant(field: FunctionField, value: fmpq) -> RationalFunction:
-    return field(Fraction(int(value.p), int(value.q)))
 
 
 def opening(forms: Sequence[Vector], target: Target) -> float:
@@ -67,15 +64,15 @@ class Flow:
     parameters: tuple[str, ...]
     equations: Callable[[Sequence[RationalFunction]], Equations]
     """For coordinates that are linear in some variables."""
-    boundary: Callable[[Vector, Sequence[Any] | None], Chain]
-    """At a positive point: the values of a basis, or of the wanted integrals."""
+    boundary: Callable[[Vector, Any, dict[str, Fraction]], Chain]
+    """At a positive point: the wanted integrals, or a basis, whose variables have these values."""
 
     def chain(self, origin: Vector, targets: Sequence[Target]) -> Chain:
         """It gives the wanted integrals, target after target."""
         angles = [opening(self.forms, target) for target in targets]
         directions = differences(origin, targets)
         if not directions:
-            return self.boundary(origin, None).then(Together((unchanged,) * len(targets)))
+            return self.boundary(origin, None, {}).then(Together((Chain(),) * len(targets)))
         pivots = [next(k for k, x in enumerate(direction) if x) for direction in directions]
         field = FunctionField(tuple(f"u{n}" for n in range(len(pivots))), self.parameters)
         coordinates = [constant(field, x) for x in origin]
@@ -86,13 +83,13 @@ class Flow:
             ]
         system, readouts, basis = self.equations(coordinates)
         start = self._regular_point(origin, directions, pivots, system.denominator())
-        lines: list[Stage] = []
+        first, lines = [constant(LINE, start[k]) for k in pivots], list[Stage]()
         for (re, im), angle in zip(targets, angles, strict=True):
             ends = [constant(LINE, re[k]) + IMAGINARY * constant(LINE, im[k]) for k in pivots]
-            first = [constant(LINE, start[k]) for k in pivots]
             equation, images = along(system, ends, first)
             lines.append(Approach(equation, sparse(readouts, images), Fraction(1), angle))
-        return self.boundary(start, basis).then(Together(tuple(lines)))
+        values = {u: x.as_fraction() for u, x in zip(field.variables, first, strict=True)}
+        return self.boundary(start, basis, values).then(Together(tuple(lines)))
 
     def _regular_point(
         self,

@@ -22,7 +22,8 @@ from dmodbridge.modular.reconstruction import reconstruct
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.rational_rows import LINE, X, combination, composed, sparse
 from dmodbridge.values import positivity
-from dmodbridge.values.flow import Equations, Flow, Target, constant
+from dmodbridge.values.flow import Equations, Flow, Target
+from dmodbridge.values.points import constant
 from dmodbridge.values.stages import Chain, Combinations, Factor, Integration
 
 
@@ -78,7 +79,7 @@ class Orthant:
             forms,
             self._parameters,
             lambda coefficients: self._equations(coefficients, whole),
-            lambda point, basis: self._positive(point, basis or whole),
+            lambda point, basis, _: self._positive(point, basis or whole),
         )
         return flow.chain(origin, targets)
 

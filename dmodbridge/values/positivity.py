@@ -56,7 +56,10 @@ class Positivity:
         self._absent = [form for form, _ in self._counts.most_common() if not sizes[form]]
 
     def monomials(self, point: Vector) -> int:
-        return sum(count for form, count in self._counts.items() if dot(form, point))
+        return sum(count for form, count in self._counts.items() if dot(form, point) != 0)
+
+    def holds(self, point: Vector) -> bool:
+        return all(dot(form, point) > 0 for form in self._sizes)
 
     def find(self, base: Vector, directions: Sequence[Vector], widening: bool) -> Vector | None:
         """Base plus a combination of the directions. With `widening`, it may have new monomials."""

@@ -7,41 +7,35 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from threading import Event
-from typing import Any, Protocol
+from typing import Any
 
 from flint import fmpq
 
 from dmodbridge.modular.checkpoint import Checkpoint
 from dmodbridge.modular.sampling import Sampling, cores
-from dmodbridge.numerics.floats import Float
-from dmodbridge.numerics.walks import Tick
+from dmodbridge.numerics.floats import ONE, Float
+from dmodbridge.values.stages import Stage
 
 Order = tuple[int, int, int]
 """ε as a mantissa and a power of 1/2, and the bits to work with."""
-
-
-class Function(Protocol):
-    """It can be pickled. `ArithmeticError` says that the precision was too low."""
-
-    def __call__(self, eps: fmpq, bits: int, tick: Tick, /) -> list[Float]: ...
 
 
 class _Cancelled(Exception):
     pass
 
 
-def _compute(function: Function, order: Order, stop: Event | None) -> list[Float]:
+def _compute(function: Stage, order: Order, stop: Event | None) -> list[Float]:
     def tick() -> None:
         if stop is not None and stop.is_set():
             raise _Cancelled
 
-    return function(fmpq(order[0], 2 ** order[1]), order[2], tick)
+    return function(fmpq(order[0], 2 ** order[1]), [ONE], order[2], tick)
 
 
 class Samples:
     """Made by `samples_of`. Nothing is computed twice."""
 
-    def __init__(self, function: Function, sampling: Sampling, store: Checkpoint | None) -> None:
+    def __init__(self, function: Stage, sampling: Sampling, store: Checkpoint | None) -> None:
         self._sampling, self._store, self.stop = sampling, store, Event()
         self._known: dict[Order, list[Float]] = {}
         self.executor = sampling.executor or ThreadPoolExecutor(cores())
@@ -79,7 +73,7 @@ class Samples:
 
 
 @contextmanager
-def samples_of(function: Function, sampling: Sampling, fingerprint: str) -> Iterator[Samples]:
+def samples_of(function: Stage, sampling: Sampling, fingerprint: str) -> Iterator[Samples]:
     """`fingerprint` is text that identifies the function."""
     with ExitStack() as stack:
         store = None

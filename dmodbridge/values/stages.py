@@ -1,4 +1,4 @@
-"""Values at one ε as a chain: a closed form, and then linear maps that differential equations give."""
+"""Values at one ε as a chain: a closed form, and then linear maps from differential equations."""
 
 from __future__ import annotations
 
@@ -17,32 +17,30 @@ from dmodbridge.numerics.floats import ZERO, Float, difference, from_ball, to_ba
 from dmodbridge.numerics.rational_rows import LINE, Poles, RationalRows, Row, X, composed
 from dmodbridge.numerics.simple_pole import GENERIC
 from dmodbridge.numerics.walks import Tick
+from dmodbridge.values.points import constant, parts_at
 
 Stage = Callable[[fmpq, Sequence[Float], int, Tick], list[Float]]
-"""Takes ε, a vector, and the bits to work with."""
+"""Takes ε, a vector, and the bits to work with. The first stage is given the number 1.
 
-ONE: Float = (1, 0, 0)
+It can be pickled, and `ArithmeticError` says that the precision was too low.
+"""
+
 _STARTS = [Fraction(p, q) for q in range(2, 40) for p in range(1, q) if gcd(p, q) == 1]
 
 
 @dataclass(frozen=True)
 class Chain:
-    """The stages in turn, applied to the number 1."""
+    """Stages in turn, which make a stage again."""
 
     stages: tuple[Stage, ...] = ()
 
     def then(self, stage: Stage) -> Chain:
         return Chain((*self.stages, stage))
 
-    def __call__(self, eps: fmpq, bits: int, tick: Tick) -> list[Float]:
-        vector = [ONE]
+    def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
         for stage in self.stages:
             vector = stage(eps, vector, bits, tick)
-        return vector
-
-
-def unchanged(eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
-    return list(vector)
+        return list(vector)
 
 
 @dataclass(frozen=True)
@@ -53,16 +51,6 @@ class Together:
 
     def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
         return [value for stage in self.stages for value in stage(eps, vector, bits, tick)]
-
-
-@dataclass(frozen=True)
-class Anew:
-    """A whole chain as a stage."""
-
-    chain: Chain
-
-    def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
-        return self.chain(eps, bits, tick)
 
 
 class Combinations:
@@ -77,8 +65,7 @@ class Combinations:
 
 def ball_at(value: RationalFunction, eps: fmpq) -> acb:
     """For a function of ε alone."""
-    number = value.substitute({"eps": Fraction(int(eps.p), int(eps.q))}).as_fraction()
-    return acb(fmpq(number.numerator, number.denominator))
+    return acb(*parts_at(value, {"eps": constant(LINE, eps)}))
 
 
 @dataclass(frozen=True)
@@ -102,18 +89,23 @@ class Integration:
     """For F′ = equation·F: integrals of rows·F from 0 to 1, and limits of rows·F at either end.
 
     It takes F(start), and gives a value for each of `wanted`, whose places are 0, 1, or None for
-    the integral. F must be analytic where |arg(x/(1 − x))| < angle.
+    the integral. F must be analytic where |arg(x/(1 − x))| < angle. An `unusual` start is one
+    that is never taken otherwise, so that all later equations are new.
     """
 
     def __init__(
-        self, equation: Sequence[Row], wanted: Sequence[tuple[int | None, Row]], angle: float
+        self,
+        equation: Sequence[Row],
+        wanted: Sequence[tuple[int | None, Row]],
+        angle: float,
+        unusual: bool = False,
     ) -> None:
         self._places = [place for place, _ in wanted]
         # The primitives that vanish at the start are further unknowns.
         rows = [*equation, *(row for place, row in wanted if place is None)]
         primitives = iter(range(len(equation), len(rows)))
         readouts = [{next(primitives): LINE.one} if p is None else row for p, row in wanted]
-        self._size, self.start = len(rows), _clear_point(rows)
+        self._size, self.start = len(rows), _clear_point(rows, unusual)
         near, far = (
             [row for place, row in zip(self._places, readouts, strict=True) if place != other]
             for other in (1, 0)
@@ -133,10 +125,10 @@ class Integration:
         ]
 
 
-def _clear_point(rows: Sequence[Row]) -> Fraction:
+def _clear_point(rows: Sequence[Row], unusual: bool) -> Fraction:
     """A simple fraction that is not close to a pole, since it goes into all later equations."""
     poles = Poles(rows).at(fmpq(1, GENERIC["eps"].denominator))
-    for start in _STARTS:
+    for start in (x for x in _STARTS if (x.denominator % 7 == 0) == unusual):
         if all(abs(pole - float(start)) * start.denominator**2 > 0.15 for pole in poles):
             return start
     raise NoAnswerError("the differential equation has poles all over the interval")

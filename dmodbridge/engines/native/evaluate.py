@@ -22,8 +22,8 @@ from dmodbridge.numerics.gaussian import Gaussian
 from dmodbridge.numerics.paths import Ray
 from dmodbridge.numerics.pictures import draw_solutions
 from dmodbridge.numerics.sheets import Sheets, approximately, is_close
-from dmodbridge.tasks import evaluate as task
-from dmodbridge.tasks.evaluate import Evaluation
+from dmodbridge.tasks import evaluation_options as task
+from dmodbridge.tasks.evaluate import Evaluation, value_labels
 from dmodbridge.tasks.places import ON, hypersurface_of
 from dmodbridge.tasks.questions import BASIS, WEIGHT, Question, is_integral
 from dmodbridge.tasks.series import chart_of
@@ -54,7 +54,7 @@ def _solve(question: Question, context: Context) -> Evaluation:
         notes.append(f"{digits} digits were not reached: more working precision does not help")
     is_matrix = not of_series and task.VALUES.name not in given
     what = "solution" if of_series else "column" if is_matrix else ""
-    labels = task.value_labels(basis, result.ncols(), what)
+    labels = value_labels(basis, result.ncols(), what)
     drawn = replace(course, readout=course.readout.select(range(len(rows))))
     draw = partial(draw_solutions, drawn, labels)
     columns = tuple(zip(*rows, strict=True))
@@ -147,4 +147,8 @@ def _arrival(question: Question, reached: acb) -> str:
     return arrival
 
 
-ROUTE = Route(_solve, accepts=(object,))
+def _declines(question: Question) -> str | None:
+    return "it needs --from or --weight" if task.is_from_nothing(question) else None
+
+
+ROUTE = Route(_solve, accepts=(object,), declines=_declines)

@@ -1,0 +1,156 @@
+"""An integral's digits with no boundary values, and the same again by other equations."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+from flint import acb, fmpq
+
+from dmodbridge.engines.native.laurent_fits import answer_of, fingerprint_of, notes_on
+from dmodbridge.engines.native.pfaffian_integrals import sampling_in
+from dmodbridge.engines.routes import Context, Route
+from dmodbridge.errors import InputError, NoAnswerError
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.formats.documents import to_text
+from dmodbridge.modular.sampling import Sampling
+from dmodbridge.numerics.rational_rows import EPS
+from dmodbridge.tasks import evaluation_options as options
+from dmodbridge.tasks.evaluate import Evaluation
+from dmodbridge.tasks.evaluation_options import Assignment
+from dmodbridge.tasks.laurent_values import PointList
+from dmodbridge.tasks.questions import Question
+from dmodbridge.values import laurent
+from dmodbridge.values.families import reversed_lines
+from dmodbridge.values.plans import euler_plan, family_plan
+from dmodbridge.values.points import Point, on_line
+from dmodbridge.values.samples import samples_of
+
+_STATIONS = 80
+_PLOT_DIGITS = 4
+
+
+def _names(question: Question) -> tuple[Any, ...]:
+    """Each integral by its indices, or as the sum that it is."""
+    if not isinstance(question.problem, FeynmanIntegral):
+        return ()
+    sums = options.sums_of(question)
+    return tuple(s.terms[0][1] if [w for w, _ in s.terms] == [1] else s for s in sums)
+
+
+def _labels(question: Question) -> list[str]:
+    return [to_text([name]) for name in _names(question)] or ["integral"]
+
+
+def _spelled(point: Assignment) -> str:
+    return ",".join(f"{name}={value}" for name, value in point.items())
+
+
+def _on_line(point: Assignment, parameter: str | None) -> Point:
+    return {name: on_line(x) for name, x in point.items()} | ({parameter: EPS} if parameter else {})
+
+
+def _fit(
+    question: Question, given: Sequence[Assignment], digits: int, sampling: Sampling, second: bool
+) -> laurent.Fit:
+    problem: Any = question.problem
+    parameter = options.points_of(question)[1]
+    points = [_on_line(point, parameter) for point in given]
+    if isinstance(problem, FeynmanIntegral):
+        sums = [each.terms for each in options.sums_of(question)]
+        plan = family_plan(problem, sums, points, sampling, second)
+    else:
+        plan = euler_plan(problem, points, sampling, second)
+    fingerprint = fingerprint_of(question, list(map(_spelled, given)), second)
+    with samples_of(plan.chain, sampling, fingerprint) as samples:
+        if plan.lowest is None:
+            return laurent.value(samples, digits)
+        fit = laurent.expansion(samples, plan.lowest, options.order_of(question), digits)
+    if parameter is None:
+        _require_finite(fit, _labels(question))
+    return fit
+
+
+def _require_finite(fit: laurent.Fit, labels: Sequence[str]) -> None:
+    for number, row in enumerate(fit.coefficients):
+        for power, value in enumerate(row[:-1], fit.lowest):
+            if not value.contains(0):
+                raise NoAnswerError(
+                    f"{labels[number % len(labels)]} diverges here, with a pole of order {-power} "
+                    "in the regulator; keep a parameter such as eps for its Laurent series"
+                )
+
+
+def _solve(question: Question, context: Context, second: bool = False) -> Evaluation:
+    (points, parameter), digits = options.points_of(question), options.digits_of(question)
+    with sampling_in(context) as sampling:
+        fit = _fit(question, points, digits, sampling, second)
+    labels, names = _labels(question), _names(question)
+    answers = [
+        answer_of(rows, fit.lowest, parameter, labels, digits, integrals=names)
+        for rows in _by_point(fit, len(labels))
+    ]
+    notes = (*notes_on(fit, digits, parameter), *_sign_notes(question, points[0], parameter))
+    draw = partial(_draw, question, Sampling(context.seed))
+    if len(answers) == 1:
+        return replace(answers[0], _draw=draw, notes=notes)
+    return PointList(
+        *((), tuple(labels), digits, False, (), False, draw),
+        integrals=names,
+        notes=notes,
+        _places=tuple(map(_spelled, points)),
+        _answers=tuple(answers),
+    )
+
+
+def _by_point(fit: laurent.Fit, count: int) -> list[list[list[acb]]]:
+    return [fit.coefficients[k : k + count] for k in range(0, len(fit.coefficients), count)]
+
+
+def _sign_notes(question: Question, point: Assignment, parameter: str | None) -> list[str]:
+    family = question.problem
+    if isinstance(family, FeynmanIntegral) and reversed_lines(family, _on_line(point, parameter)):
+        return ["a propagator that is written m^2 - q^2 has Feynman's i0, as m^2 - q^2 - i0"]
+    return []
+
+
+def _draw(question: Question, sampling: Sampling, path: str | os.PathLike[str]) -> None:
+    from dmodbridge.values.pictures import draw_coefficients
+
+    corners, parameter = options.points_of(question)
+    if len(corners) < 2:
+        raise InputError("--plot needs a path: give --to two points or more, as in 's=1;s=9'")
+    # Such odd fractions of the way hardly ever hit a threshold.
+    count = max(2, _STATIONS // (len(corners) - 1))
+    shares = [fmpq(101 * k + 50, 101 * count) for k in range(count)]
+    stations = [
+        {name: a[name] + (b[name] - a[name]) * share for name in a}
+        for a, b in pairwise(corners)
+        for share in shares
+    ]
+    fit, labels = _fit(question, stations, _PLOT_DIGITS, sampling, False), _labels(question)
+    by_point, curves = _by_point(fit, len(labels)), dict[str, dict[str, list[complex]]]()
+    for k in range(len(fit.coefficients[0])):
+        if curves or any(not row[k].contains(0) for row in fit.coefficients) or k >= -fit.lowest:
+            curves[f"{parameter}^{fit.lowest + k}" if parameter else "value"] = {
+                label: [complex(rows[n][k].mid()) for rows in by_point]
+                for n, label in enumerate(labels)
+            }
+    moving = [name for name, x in corners[0].items() if any(c[name] != x for c in corners)]
+    if len(moving) == 1 and not any(corner[moving[0]].im for corner in corners):
+        draw_coefficients([float(s[moving[0]].re[0]) for s in stations], curves, moving[0], path)
+    else:
+        positions = [n + float(share) for n in range(len(corners) - 1) for share in shares]
+        draw_coefficients(positions, curves, list(map(_spelled, corners)), path)
+
+
+def _declines(question: Question) -> str | None:
+    return None if options.is_from_nothing(question) else "it takes no boundary values"
+
+
+ROUTE = Route(_solve, accepts=(object,), declines=_declines)
+SECOND = replace(ROUTE, solve=partial(_solve, second=True), variant="detour")

@@ -1,0 +1,43 @@
+"""From a chain of stages to an answer of `evaluate`, by samples in ε."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from flint import acb
+
+from dmodbridge.tasks.evaluate import Evaluation
+from dmodbridge.tasks.laurent_values import Expansion
+from dmodbridge.tasks.questions import Question
+from dmodbridge.values.laurent import Fit
+
+_ROUNDING = "the radii are estimates, from runs at two precisions"
+_FITTED = f"{_ROUNDING} and from fits to fewer values of the parameter"
+
+
+def fingerprint_of(question: Question, *more: object) -> str:
+    """It leaves out the digits and the order, since samples serve any."""
+    options = {k: v for k, v in question.options.items() if k not in ("digits", "order")}
+    return repr((question.problem.file_entries(), sorted(options.items()), question.values, more))
+
+
+def notes_on(fit: Fit, digits: int, parameter: str | None) -> tuple[str, ...]:
+    missed = [] if fit.met else [f"{digits} digits were not reached: more work does not help"]
+    return (_FITTED if parameter or fit.lowest else _ROUNDING, *missed)
+
+
+def answer_of(
+    rows: Sequence[Sequence[acb]],
+    lowest: int,
+    parameter: str | None,
+    labels: Sequence[str],
+    digits: int,
+    **more: Any,
+) -> Evaluation:
+    """`rows` has the coefficients for each label. Without a parameter, the last is the value."""
+    shared = {"basis": (), "_is_matrix": False, "_draw": None, **more}
+    shared |= {"labels": tuple(labels), "digits": digits, "proven": False}
+    if parameter is None:
+        return Evaluation((tuple(row[-1] for row in rows),), **shared)
+    return Expansion(tuple(map(tuple, rows)), parameter=parameter, _lowest=lowest, **shared)

@@ -1,0 +1,224 @@
+"""The options of `evaluate`: points, paths and boundary values."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
+from typing import Any
+
+from flint import acb, fmpq
+
+from dmodbridge.algebra import FunctionField
+from dmodbridge.errors import InputError
+from dmodbridge.formats import caps
+from dmodbridge.formats.expressions import located
+from dmodbridge.formats.syntax import NAME, names_in, normal_name
+from dmodbridge.formats.values import as_list, split_assignments, split_list
+from dmodbridge.numerics.arcs import Point
+from dmodbridge.numerics.constants import ball_number, exact_number
+from dmodbridge.numerics.continuation import MOST_DIGITS
+from dmodbridge.numerics.gaussian import Gaussian
+from dmodbridge.numerics.paths import Path
+from dmodbridge.tasks.components import Combination
+from dmodbridge.tasks.integral_lists import INTEGRALS, family_of, integrals_of, sum_of_integrals
+from dmodbridge.tasks.places import hypersurface_of
+from dmodbridge.tasks.questions import WEIGHT, Option, OptionValue, Question, is_integral
+
+MOST_ORDER = 100
+MOST_POINTS = 10_000
+DEFAULT_DIGITS = 15
+
+
+class _PointsOption(Option):
+    """A list whose items give one symbol twice is several points."""
+
+    def normalised(self, value: Any, field: FunctionField) -> OptionValue:
+        if (items := as_list(value)) is None:
+            return super().normalised(value, field)
+        texts = [str(Option.normalised(self, item, field)) for item in items]
+        names = [item.partition("=")[0].strip() for item in split_list(",".join(texts))]
+        return (";" if len(set(names)) < len(names) else ",").join(texts)
+
+
+START = Option("start", "The point where the values are known.", "X=..,Y=..", flag_name="from")
+VALUES = Option("values", "The basis there. Without it you get the transition matrix.", "V1,V2,..")
+VIA = Option("via", "A waypoint. Repeat it for several.", "X=..,Y=..", "repeated")
+TO = _PointsOption("to", "The point. For an integral, several with ; between.", "X=..,Y=..")
+DIGITS = Option("digits", f"The digits to get right (default {DEFAULT_DIGITS}).", "N", "integer")
+ORDER = Option("order", "Expand in the parameter through this power (default 0).", "N", "integer")
+
+Assignment = dict[str, Gaussian]
+
+_COMMENT = re.compile(r"(?s:\(\*.*?\*\))|#.*")
+_REST = re.compile(
+    rf"(?:^|\+)\s*O[(\[]\s*({NAME}|1)\s*\]?\s*(?:(?:\^|\*\*)\s*\(?\s*(-?[0-9]{{1,4}})\s*\)?)?\s*\)?\s*$"
+)
+
+
+def digits_of(question: Question) -> int:
+    digits = question.read(DIGITS, int)
+    if digits == 0:
+        raise InputError("--digits: expected at least 1")
+    caps.enforce("--digits", digits or 0, MOST_DIGITS)
+    return digits or DEFAULT_DIGITS
+
+
+def order_of(question: Question, option: Option = ORDER) -> int:
+    order = question.read(option, int) or 0
+    caps.enforce(option.flag, order, MOST_ORDER)
+    return order
+
+
+def known_values(question: Question) -> dict[str, fmpq]:
+    numbers = {name: v.as_fraction() for name, v in question.values.items() if v.is_constant()}
+    return {name: fmpq(value.numerator, value.denominator) for name, value in numbers.items()}
+
+
+def _coordinates(text: str, variables: Sequence[str]) -> dict[str, str]:
+    bare = len(variables) == 1 and "=" not in text
+    return {variables[0]: text} if bare else split_assignments(text, variables)
+
+
+def dependent_variable(question: Question) -> str | None:
+    """With --on: the variable that follows the others: the one that --to omits, or the last."""
+    if (surface := hypersurface_of(question)) is None:
+        return None
+    variables = question.problem.field.variables
+    given = question.read(TO, lambda text: _coordinates(text, variables)) or {}
+    present = [name for name in variables if name in surface.free_symbols()]
+    return next((name for name in reversed(present) if name not in given), present[-1])
+
+
+def dependent_value(question: Question, option: Option) -> acb | None:
+    """Its value in --from or --to, which may be irrational or rounded."""
+    name, variables = dependent_variable(question), question.problem.field.variables
+
+    def convert(text: str) -> acb | None:
+        value = _coordinates(text, variables).get(str(name))
+        return None if value is None else ball_number(value, known_values(question))
+
+    return question.read(option, convert)
+
+
+def path_of(question: Question) -> Path:
+    everything, dependent = question.problem.field.variables, dependent_variable(question)
+    variables = tuple(name for name in everything if name != dependent)
+
+    def point(text: str, allowed: Sequence[str] = everything) -> Point:
+        given = _coordinates(text, allowed)
+        return tuple(_coordinate(given, name, question) for name in variables)
+
+    first, last = question.read(START, point), question.read(TO, point)
+    middle = question.read(VIA, lambda texts: [point(text, variables) for text in texts]) or []
+    return Path(variables, tuple(p for p in (first, *middle, last) if p is not None))
+
+
+def _coordinate(given: Mapping[str, str], name: str, question: Question) -> Any:
+    if name not in given:
+        raise InputError(f"the point has no value for {name}")
+    with located(name):
+        return exact_number(given[name], known_values(question))
+
+
+def values_of(question: Question) -> list[acb]:
+    """At FLINT's current precision."""
+
+    def convert(text: str) -> list[acb]:
+        values = []
+        for number, item in enumerate(split_list(text), 1):
+            with located(f"value {number}"):
+                values.append(ball_number(item, known_values(question)))
+        return values
+
+    return question.read(VALUES, convert) or []
+
+
+def is_from_nothing(question: Question) -> bool:
+    """Whether an integral is to be evaluated without boundary values."""
+    return is_integral(question.problem) and not question.options.keys() & {START.name, WEIGHT.name}
+
+
+def sums_of(question: Question) -> list[Combination]:
+    """`--integrals`, which may be sums such as eps*s*j(2,1) - j(1,1)."""
+    one, family = question.problem.field.one, family_of(question)
+    text = str(question.options.get(INTEGRALS.name, ""))
+    if not _is_sum(text):
+        usual = tuple(int(j in family.denominators) for j in range(len(family.propagators)))
+        return [Combination(((one, nu),)) for nu in integrals_of(question) or [usual]]
+    sums = []
+    items = (item for part in text.split(";") for item in split_list(part))
+    for number, item in enumerate(items, 1):
+        with located(f"{INTEGRALS.flag}: element {number}"):
+            sums.append(sum_of_integrals(question, item))
+    return sums
+
+
+def _is_sum(text: str) -> bool:
+    return bool(
+        re.search(r"[*/^]|[\])]\s*[-+]|(?:^|[,;])\s*[-+]\s*[^\W\d]", _COMMENT.sub("", text))
+    )
+
+
+def points_of(question: Question, option: Option = TO) -> tuple[list[Assignment], str | None]:
+    """The points of an integral, and the one symbol of its exponents that they leave open."""
+    problem: Any = question.problem
+    field = problem.field
+    exponents = [problem.dimension] if hasattr(problem, "dimension") else problem.beta
+    open_ = [name for name in field.symbols if any(name in e.free_symbols() for e in exponents)]
+
+    def point(text: str) -> Assignment:
+        bare = len(field.variables) == 1 and "=" not in text and text.strip()
+        given = {field.variables[0]: text} if bare else split_assignments(text, field.symbols)
+        wanted = [name for name in field.symbols if name in given or name not in open_]
+        return {name: _coordinate(given, name, question) for name in wanted}
+
+    with located(option.flag):
+        text = str(question.options.get(option.name, ""))
+        texts = text.split(";") if ";" in text or "=" in text else split_list(text)
+        caps.enforce("the number of points", len(texts), MOST_POINTS)
+        texts, points = [part for part in texts if part.strip()] or [""], []
+        for number, part in enumerate(texts, 1):
+            with located(f"point {number}") if len(texts) > 1 else nullcontext():
+                points.append(point(part))
+                if any(points[-1].get(name) != points[0].get(name) for name in open_):
+                    raise InputError(f"all points must agree in {', '.join(open_)}")
+    left = [name for name in open_ if name not in points[0]]
+    if len(left) > 1:
+        raise InputError(
+            f"evaluate expands in one of {', '.join(left)}; give the others with --set"
+        )
+    return points, left[0] if left else None
+
+
+def is_expanded(question: Question) -> bool:
+    """Whether known values are to be carried as series in the one parameter that is left."""
+    parameters = question.problem.field.parameters
+    named = names_in(str(question.options.get(VALUES.name, "")))
+    return len(parameters) == 1 and (ORDER.name in question.options or parameters[0] in named)
+
+
+def formulas_of(question: Question) -> list[tuple[str, int | None]]:
+    """Each of `--values` as a formula in the parameter, and the power in its O(…) if it has one."""
+    (parameter,) = question.problem.field.parameters
+    known = {**known_values(question), parameter: fmpq(1, 1009)}
+
+    def formula(text: str) -> tuple[str, int | None]:
+        power = None
+        if rest := _REST.search(text):
+            if rest[1] != "1" and normal_name(rest[1]) != parameter:
+                raise InputError(f"expected O({parameter}^N), but found {rest[0].lstrip('+ ')}")
+            text, power = text[: rest.start()].strip() or "0", int(rest[2] or 1) * (rest[1] != "1")
+        if re.search(r"\bball\s*\(", text):
+            raise InputError(f"a series in {parameter} needs exact values, and a ball is none")
+        ball_number(text, known)
+        return text, power
+
+    def convert(text: str) -> list[tuple[str, int | None]]:
+        found = []
+        for number, item in enumerate(split_list(text), 1):
+            with located(f"value {number}"):
+                found.append(formula(item))
+        return found
+
+    return question.read(VALUES, convert) or []

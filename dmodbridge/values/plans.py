@@ -1,0 +1,86 @@
+"""The user's integrals at the user's points, as a function of ε that can be sampled."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from dmodbridge.algebra import RationalFunction
+from dmodbridge.connections.laurent import valuation
+from dmodbridge.errors import InputError, UnsupportedError
+from dmodbridge.euler.integrals import EulerIntegral
+from dmodbridge.euler.lattices import Vector
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.modular.sampling import Sampling
+from dmodbridge.numerics.rational_rows import EPS, LINE, combination
+from dmodbridge.values.families import family_chain
+from dmodbridge.values.orthant import Orthant
+from dmodbridge.values.points import Point, split_at, value_at
+from dmodbridge.values.stages import Chain, Combinations
+
+Sum = Sequence[tuple[RationalFunction, Vector]]
+
+# In a dimension with a smaller denominator, the exponents of two regions may meet.
+_PLAIN_DENOMINATOR = 25
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The chain gives the integrals, point after point."""
+
+    chain: Chain
+    lowest: int | None
+    """The deepest pole that is expected; None if the chain does not depend on ε.
+
+    If the user left no parameter, ε is our own regulator, and the value is the limit.
+    """
+
+
+def _exponent(value: RationalFunction, point: Point) -> RationalFunction:
+    found = value_at(value, point)
+    if "i" in found.free_symbols():
+        raise UnsupportedError(f"the dimension and the exponents must be real, but {value} is not")
+    if found and valuation(found, "eps") < 0:
+        raise InputError(f"{value} has a pole where the parameter is 0, so nothing can be expanded")
+    return found
+
+
+def family_plan(
+    family: FeynmanIntegral,
+    sums: Sequence[Sum],
+    points: Sequence[Point],
+    sampling: Sampling,
+    second: bool = False,
+) -> Plan:
+    dimension = _exponent(family.dimension, points[0])
+    if dimension == EPS:
+        name = family.dimension
+        raise InputError(
+            f'the dimension {name} needs a value: --set it, or --change "{name}=4-2*eps"'
+        )
+    if dimension.is_constant() and dimension.as_fraction().denominator < _PLAIN_DENOMINATOR:
+        dimension -= 2 * EPS
+    indices = list(dict.fromkeys(nu for terms in sums for _, nu in terms))
+    places = {nu: place for place, nu in enumerate(indices)}
+    rows = [
+        combination(
+            (value_at(w, point), {n * len(places) + places[nu]: LINE.one}) for w, nu in terms
+        )
+        for n, point in enumerate(points)
+        for terms in sums
+    ]
+    chain = family_chain(family, indices, points, dimension, sampling, second)
+    power = min((valuation(w, "eps") for row in rows for w in row.values()), default=0)
+    lowest = None if dimension.is_constant() else power - 2 * len(family.loops)
+    return Plan(chain.then(Combinations(rows)), lowest)
+
+
+def euler_plan(
+    integral: EulerIntegral, points: Sequence[Point], sampling: Sampling, second: bool = False
+) -> Plan:
+    beta = tuple(_exponent(entry, points[0]) for entry in integral.beta)
+    terms = {(1, *m): integral.field(c) for m, c in integral.polynomial.coefficients().items()}
+    orthant = Orthant(tuple(terms), beta, sampling, second)
+    targets = [split_at(terms.values(), point) for point in points]
+    lowest = 1 - len(beta) if any(entry.free_symbols() for entry in beta) else None
+    return Plan(orthant.chain(targets, second), lowest)

@@ -1,0 +1,59 @@
+"""Rational functions at complex rational points."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+
+from flint import fmpq, fmpz_mpoly
+
+from dmodbridge.algebra import FunctionField, RationalFunction
+from dmodbridge.errors import InputError
+from dmodbridge.numerics.gaussian import Gaussian
+from dmodbridge.numerics.rational_rows import IMAGINARY, LINE
+
+Point = Mapping[str, RationalFunction]
+"""A value over `LINE` for each of the user's symbols. The one that is expanded in has ε."""
+
+
+def constant(field: FunctionField, value: fmpq) -> RationalFunction:
+    return field(Fraction(int(value.p), int(value.q)))
+
+
+def on_line(number: Gaussian) -> RationalFunction:
+    return constant(LINE, number.re[0]) + IMAGINARY * constant(LINE, number.im[0])
+
+
+def value_at(value: RationalFunction, point: Point) -> RationalFunction:
+    try:
+        found = value.substitute(point, LINE)
+        if divmod(found.denominator, (IMAGINARY**2 + 1).numerator)[1].is_zero():
+            raise ZeroDivisionError
+    except ZeroDivisionError:
+        raise InputError(f"--to: {value} has a pole there") from None
+    return found
+
+
+def parts_at(value: RationalFunction, point: Point) -> tuple[fmpq, fmpq]:
+    """The real and imaginary parts."""
+    found = value_at(value, point)
+    if "eps" in found.free_symbols():
+        raise InputError(f"only the exponents may have the parameter that is left, but {value} has")
+    above, below = (_gaussian(part) for part in (found.numerator, found.denominator))
+    number = above // below
+    return number.re[0], number.im[0]
+
+
+def split_at(
+    values: Iterable[RationalFunction], point: Point
+) -> tuple[tuple[fmpq, ...], tuple[fmpq, ...]]:
+    """All real parts, and all imaginary parts."""
+    re, im = zip(*(parts_at(value, point) for value in values), strict=True)
+    return re, im
+
+
+def _gaussian(polynomial: fmpz_mpoly) -> Gaussian:
+    parts = [0, 0]
+    for (_, _, power), value in polynomial.terms():
+        parts[power & 1] += int(-value if power & 2 else value)
+    return Gaussian.of(*parts)
