@@ -26,7 +26,7 @@ SUMMARIES = {
     "restrict": "Find the equations that hold in a limit.",
     "eigenring": "Find the rational matrices that commute with a system.",
     "epsilon-form": "Bring a system to the form dF = eps M dlog(letter) F.",
-    "evaluate": "Carry solutions along a path, to any number of digits.",
+    "evaluate": "Give the digits of an integral, or carry solutions along a path.",
 }
 
 

@@ -26,5 +26,9 @@ TABLE: Table = {
     ],
     "eigenring": ["native.eigenring.ROUTE"],
     "epsilon-form": ["native.epsilon_form.ROUTE"],
-    "evaluate": ["native.evaluate.ROUTE"],
+    "evaluate": [
+        "native.evaluate.ROUTE",
+        "native.integral_values.ROUTE",
+        "native.integral_values.SECOND",
+    ],
 }
