@@ -3,10 +3,12 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
 from dmodbridge.errors import InputError
+from dmodbridge.storage import write_whole
 
 
 def require_picture_format(path: str | os.PathLike[str]) -> None:
@@ -31,6 +33,9 @@ def figure(
     picture = Figure(figsize=size, layout="constrained")
     yield picture.subplots(rows, sharex=True)
     try:
-        picture.savefig(path, dpi=150)
+        picture.savefig(drawn := BytesIO(), format=Path(path).suffix[1:].lower(), dpi=150)
+        write_whole(Path(path), drawn.getvalue())
     except (OSError, RuntimeError) as error:  # Some formats need a program, such as LaTeX.
-        raise InputError(f"cannot write {path}: {getattr(error, 'strerror', error)}") from None
+        raise InputError(
+            f"cannot write {path}: {getattr(error, 'strerror', None) or error}"
+        ) from None

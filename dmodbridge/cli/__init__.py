@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import errno
+import io
 import os
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
-from typing import Any, NoReturn
+from time import monotonic
+from typing import Any, NamedTuple, NoReturn, TextIO
 
 import click
 
@@ -24,6 +28,7 @@ COMMANDS = {
     "rerun": "Compute a recorded run again, and list the differences.",
 }
 _INTERRUPTED = 130
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class _LazyGroup(click.Group):
@@ -58,10 +63,19 @@ def program() -> None:
     """Linear PDEs of Feynman integrals, with answers that independent engines agree on."""
 
 
-def run(arguments: Sequence[str] | None = None) -> int:
+class Invocation(NamedTuple):
+    start: float
+    owns_process: bool
+    """Whether the process may be ended to keep to `--timeout`."""
+
+
+def run(arguments: Sequence[str] | None = None, *, owns_process: bool = False) -> int:
     """Run one command line, and return its exit code."""
+    invocation = Invocation(monotonic(), owns_process)
     try:
-        return int(program.main(arguments, "dmodbridge", standalone_mode=False) or 0)
+        return int(
+            program.main(arguments, "dmodbridge", standalone_mode=False, obj=invocation) or 0
+        )
     except click.ClickException as error:
         error.show()
         return 2
@@ -72,14 +86,31 @@ def run(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         return _complain("error: out of memory", 3)
     except Exception as fault:
+        if isinstance(fault, OSError) and fault.errno in _NO_ROOM:
+            abandon(sys.stdout)
+            return _complain(f"error: cannot write: {fault.strerror}", 2)
         if os.environ.get("DMODBRIDGE_DEBUG"):
             raise
         return _complain(f"internal error: {fault!r}; DMODBRIDGE_DEBUG=1 shows where", 3)
 
 
 def _complain(message: str, code: int) -> int:
-    click.echo(message, err=True)
+    tell(message)
     return code
+
+
+def tell(message: str) -> None:
+    """Write a line to standard error. A log that is full must not cost the result."""
+    try:
+        click.echo(message, err=True)
+    except OSError:
+        abandon(sys.stderr)
+
+
+def abandon(stream: TextIO) -> None:
+    """Give up a stream that failed, or Python would try once more on its way out."""
+    with suppress(OSError), open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def _interrupt(number: int, frame: Any) -> NoReturn:
@@ -90,7 +121,10 @@ def main() -> NoReturn:
     # A batch system's SIGTERM gets the same clean-up as Ctrl-C.
     signal.signal(signal.SIGTERM, _interrupt)
     sys.set_int_max_str_digits(0)
+    if isinstance(getattr(sys.stdout, "buffer", None), io.RawIOBase):
+        # Unbuffered, as under PYTHONUNBUFFERED, Python drops the rest of a short write in silence.
+        sys.stdout = open(sys.stdout.fileno(), "w", closefd=False)  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    sys.exit(run())
+    sys.exit(run(owns_process=True))

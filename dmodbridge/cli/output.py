@@ -10,12 +10,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from time import monotonic
 from typing import Any
-from uuid import uuid4
 
 import click
 
+from dmodbridge.cli import abandon, tell
 from dmodbridge.engines.routes import Progress
 from dmodbridge.errors import InputError
+from dmodbridge.storage import write_whole
 from dmodbridge.tasks.answers import Result
 
 FORMATS: dict[str, Callable[[Result], str]] = {
@@ -46,10 +47,14 @@ def require_writable(path: Path | None, unless_it_is: Path | None = None) -> Non
 
 def write_result(result: Result, format: str, path: Path | None) -> None:
     deliver(FORMATS[format](result), path)
+    tell_notes(result, format)
+
+
+def tell_notes(result: object, format: str) -> None:
+    """For the formats that have no place for what the answer rests on."""
     if format in ("latex", "toml"):
-        # These formats have no place for what the answer rests on.
         for note in getattr(result, "notes", ()):
-            click.echo(f"note: {note}", err=True)
+            tell(f"note: {note}")
 
 
 def deliver(text: str, path: Path | None) -> None:
@@ -58,27 +63,20 @@ def deliver(text: str, path: Path | None) -> None:
     if path is None:
         _print(text)
         return
-    draft = path.resolve().with_name(f".dmodbridge-{uuid4().hex}")
     try:
-        if path.exists() and not path.is_file():
-            path.write_text(text, encoding="utf-8")
-        else:
-            draft.write_text(text, encoding="utf-8")
-            draft.replace(path.resolve())
+        write_whole(path, text.encode(errors="backslashreplace"))
     except OSError as error:
         _print(text)
         raise InputError(f"cannot write {path}: {error.strerror}; the result is above") from None
-    finally:
-        if draft.exists():
-            draft.unlink()
 
 
 def _print(text: str) -> None:
+    if sys.stdout is None:
+        raise InputError("cannot write the result: standard output is closed")
     try:
         click.echo(text, nl=False)
     except OSError as error:
-        # Python would try once more on its way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        abandon(sys.stdout)
         if not isinstance(error, BrokenPipeError):
             raise InputError(f"cannot write the result: {error.strerror}") from None
 
@@ -86,7 +84,7 @@ def _print(text: str) -> None:
 @contextmanager
 def progress_display() -> Iterator[Progress]:
     """Bars on a terminal, and an occasional line in a log. Quick runs show nothing."""
-    if not sys.stderr.isatty():
+    if not (sys.stderr and sys.stderr.isatty()):
         yield _LogLines()
         return
     from rich import progress
@@ -124,4 +122,4 @@ class _LogLines:
     def __call__(self, stage: str, done: int, total: int | None) -> None:
         if monotonic() - self._last >= _LOG_EVERY_SECONDS:
             self._last = monotonic()
-            click.echo(f"{stage}: {done}" + (f" of {total}" if total else ""), err=True)
+            tell(f"{stage}: {done}" + (f" of {total}" if total else ""))

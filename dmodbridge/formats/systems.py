@@ -201,7 +201,3 @@ def _are_named(found: Sequence[TextMatrix], variables: Sequence[str]) -> bool:
 
 def _endings(label: str, variables: Sequence[str]) -> list[str]:
     return [name for name in variables if re.fullmatch(rf"[^\W\d]\w*{re.escape(name)}", label)]
-
-
-def __getattr__(name: str) -> Any:
-    return getattr(__import__("importlib").import_module("dmodbridge.formats.folders"), name)

@@ -24,6 +24,7 @@ from dmodbridge.errors import (
     UnsupportedError,
 )
 from dmodbridge.formats.problem_file import Problem
+from dmodbridge.solving.deadlines import seconds_left
 from dmodbridge.solving.interruption import time_limit
 from dmodbridge.solving.requests import Request, Settings
 from dmodbridge.tasks import task_named
@@ -34,7 +35,7 @@ if TYPE_CHECKING:
     from dmodbridge.runners import Transcript
 
 # An engine's own time-out ends it cleanly, so ours comes a little later.
-_GRACE_SECONDS = 2
+_GRACE_SECONDS = 0.4
 
 
 class DeclinedError(UnsupportedError):
@@ -111,7 +112,8 @@ class Attempt:
 class _Context:
     def __init__(self, attempt: Attempt, settings: Settings):
         self._attempt, self._settings = attempt, settings
-        self._deadline = None if settings.timeout is None else monotonic() + settings.timeout
+        left = seconds_left(settings.timeout)
+        self._deadline = None if left is None else monotonic() + left
         self.seed, self.timeout, self.progress = settings.seed, settings.timeout, settings.progress
         self.checkpoint, self.scheduler = settings.checkpoint, settings.scheduler
         self._backend, self.comparing = attempt.backend, attempt.comparing
@@ -201,7 +203,7 @@ def _too_slow(backend: str, settings: Settings) -> str:
 def run_attempt(attempt: Attempt, question: Question, settings: Settings) -> Attempt:
     """Fill in the answer or the error."""
     assert attempt.route is not None
-    limit = settings.timeout
+    limit = seconds_left(settings.timeout)
     if limit is not None and attempt.backend != NATIVE:
         limit += _GRACE_SECONDS
     start = monotonic()

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import sys
-import threading
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -18,7 +16,8 @@ from dmodbridge.errors import (
     UnsupportedError,
 )
 from dmodbridge.solving.attempts import Attempt, capable_routes, run_attempt
-from dmodbridge.solving.interruption import Stopped, stop_thread
+from dmodbridge.solving.deadlines import in_time
+from dmodbridge.solving.queues import run_side_by_side
 from dmodbridge.solving.reports import Report, TaskReport
 from dmodbridge.solving.requests import Request, Settings
 from dmodbridge.solving.verdicts import assumptions
@@ -26,7 +25,6 @@ from dmodbridge.tasks import SUMMARIES, all_options, task_named
 from dmodbridge.tasks.questions import Question
 
 DEFAULT_TIMEOUT = 60.0
-Job = tuple[Attempt, Question]
 
 
 def cheap_tasks(request: Request) -> list[str]:
@@ -47,15 +45,18 @@ def crosscheck(
                 f"{option.flag} applies to none of the tasks ({', '.join(tasks)}); "
                 "--tasks chooses others"
             )
-    asked = [request.question(task) for task in definitions]
-    questions = [task.prepare(question) for task, question in zip(definitions, asked, strict=True)]
+    with in_time("preparing the questions"):
+        asked = [request.question(task) for task in definitions]
+        questions = [task.prepare(raw) for task, raw in zip(definitions, asked, strict=True)]
     jobs = {
         backend: [(a, q) for q in questions for a in _plan(backend, q, settings)]
         for backend in backends
     }
     # A backend's further routes come last, so that a slow one holds up none of its first answers.
     waiting = ([job for job in queue if job[0].error is None] for queue in jobs.values())
-    _run_in_parallel([sorted(queue, key=lambda j: not j[0].is_main) for queue in waiting], settings)
+    ordered = (sorted(queue, key=lambda job: not job[0].is_main) for queue in waiting)
+    calls = [[partial(_run_guarded, *job, settings) for job in queue] for queue in ordered]
+    run_side_by_side(calls, settings.progress)
     attempts = [attempt for queue in jobs.values() for attempt, _ in queue]
     reports = {
         q.task: TaskReport.of([a for a in attempts if a.task == q.task], [*assumptions(raw, q)])
@@ -88,40 +89,6 @@ def random_values(parameters: Sequence[str], seed: int) -> dict[str, Fraction]:
     primes = [n for n in range(53, 250 + 12 * len(parameters)) if all(n % d for d in range(2, n))]
     chosen = zip(parameters, random.sample(primes, len(parameters)), strict=True)
     return {name: Fraction(random.randrange(11, prime), prime) for name, prime in chosen}
-
-
-def _run_in_parallel(queues: Sequence[Sequence[Job]], settings: Settings) -> None:
-    total, finished, cancelled = sum(map(len, queues)), [], threading.Event()
-
-    def work(queue: Sequence[Job]) -> None:
-        try:
-            for attempt, question in queue:
-                if cancelled.is_set():
-                    return
-                _run_guarded(attempt, question, settings)
-                finished.append(attempt)
-                settings.progress("checking", len(finished), total)
-        except Stopped:
-            pass
-
-    threads = [threading.Thread(target=work, args=(queue,), daemon=True) for queue in queues]
-    try:
-        settings.progress("checking", 0, total)
-        for thread in threads:
-            thread.start()
-        for thread in threads:
-            thread.join()
-    except BaseException:
-        from dmodbridge.runners import close_all
-
-        cancelled.set()
-        running = [thread for thread in threads if thread.ident in sys._current_frames()]
-        for thread in running:
-            stop_thread(thread.ident)
-        close_all()
-        for thread in running:
-            thread.join(2)
-        raise
 
 
 def _run_guarded(attempt: Attempt, question: Question, settings: Settings) -> None:

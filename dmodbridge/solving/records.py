@@ -40,6 +40,19 @@ class Run:
     settings: Settings
 
 
+class UnrecordedError(InputError):
+    """The record could not be written. What was computed is in `result`."""
+
+    cause = ""
+    result: Any = None
+
+    @classmethod
+    def of(cls, cause: InputError, result: Any) -> UnrecordedError:
+        error = cls(f"{cause}; the result is this error's attribute `result`")
+        error.cause, error.result = str(cause), result
+        return error
+
+
 def require_free(folder: Path) -> None:
     """Refuse before any work is done, rather than lose the work afterwards."""
     with located("--record"):

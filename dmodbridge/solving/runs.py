@@ -2,32 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+from dmodbridge.errors import InputError
 from dmodbridge.formats.documents import Document
+from dmodbridge.formats.progress import reporting_to
 from dmodbridge.solving.attempts import Attempt, attempts_in_turn, conclude
 from dmodbridge.solving.crosscheck import crosscheck
-from dmodbridge.solving.records import Run, read_record, require_free, write_record
+from dmodbridge.solving.deadlines import ending_within, in_time
+from dmodbridge.solving.records import Run, UnrecordedError, read_record, require_free, write_record
 from dmodbridge.solving.reports import Report
+from dmodbridge.solving.requests import Settings
 from dmodbridge.tasks import task_named
 from dmodbridge.tasks.answers import Answer, Result, brief, counted
+
+T = TypeVar("T")
 
 
 def answer_run(run: Run, record: Path | None) -> Answer:
     """One task, on the first of the backends that answers."""
-    return conclude(_carry_out(run, record)[0])
+    return _recorded(run, record, lambda attempts, report: conclude(attempts))
 
 
 def check_run(run: Run, record: Path | None) -> Report:
-    report = _carry_out(run, record)[1]
+    report = _recorded(run, record, lambda attempts, report: report)
     assert report is not None
     return report
 
 
-def _carry_out(run: Run, record: Path | None) -> tuple[list[Attempt], Report | None]:
+def _recorded(
+    run: Run, record: Path | None, result_of: Callable[[list[Attempt], Report | None], T]
+) -> T:
+    """Carry out a run. If its record cannot be written, the error holds its result."""
     if record is not None:
         require_free(record)
     report = None
@@ -36,14 +46,18 @@ def _carry_out(run: Run, record: Path | None) -> tuple[list[Attempt], Report | N
         attempts = report._attempts
     else:
         task = task_named(run.command)
-        question = task.prepare(run.request.question(task))
+        with in_time("preparing the question"):
+            question = task.prepare(run.request.question(task))
         attempts = list(attempts_in_turn(question, run.backends, run.settings))
         if attempts[-1].answer is not None:
             # A rerun must ask the backend that answered, whatever is installed by then.
             run = replace(run, backends=[attempts[-1].backend])
-    if record is not None:
-        write_record(record, run, attempts)
-    return attempts, report
+    try:
+        if record is not None:
+            write_record(record, run, attempts)
+    except InputError as error:
+        raise UnrecordedError.of(error, result_of(attempts, report)) from None
+    return result_of(attempts, report)
 
 
 @dataclass(frozen=True)
@@ -98,9 +112,22 @@ class Rerun(Result):
 
 
 def repeat_run(folder: Path, record: Path | None, **overrides: Any) -> Rerun:
-    """Compute again from the recorded problem, with any settings that the user overrides."""
-    run, stored = read_record(folder)
-    attempts, report = _carry_out(replace(run, settings=replace(run.settings, **overrides)), record)
+    """Compute again from the recorded problem, with any settings that the user overrides.
+
+    The recorded time-out holds for each answer, since it may come from a faster machine.
+    """
+    with ending_within(Settings(**overrides).timeout):
+        with in_time("loading"), reporting_to(overrides.get("progress")):
+            run, stored = read_record(folder)
+        run = replace(run, settings=replace(run.settings, **overrides))
+        return _recorded(run, record, partial(_compared, stored))
+
+
+def _compared(
+    stored: Mapping[tuple[str, str], Mapping[str, Any]],
+    attempts: list[Attempt],
+    report: Report | None,
+) -> Rerun:
     fresh = {(attempt.task, attempt.name): attempt for attempt in attempts}
     compared, differences = 0, list[Difference]()
     for (task, name), old in stored.items():

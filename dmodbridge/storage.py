@@ -1,0 +1,26 @@
+"""Writing a file so that it is whole or as it was."""
+
+import os
+import shutil
+from pathlib import Path
+from uuid import uuid4
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Raises `OSError`. A device or a pipe is written to in place."""
+    if path.exists() and not path.is_file():
+        path.write_bytes(content)
+        return
+    target = path.resolve()
+    draft = target.with_name(f".dmodbridge-{uuid4().hex}")
+    try:
+        with draft.open("wb") as stream:
+            stream.write(content)
+            stream.flush()
+            # Some file systems tell of a full disk or quota only now.
+            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
