@@ -13,8 +13,10 @@ from dmodbridge.api.inputs import ProblemLike, as_path, as_problem, names_of
 from dmodbridge.engines import BACKENDS
 from dmodbridge.engines.routes import Progress
 from dmodbridge.errors import InputError
+from dmodbridge.formats.progress import reporting_to
 from dmodbridge.solving.attempts import first_script
 from dmodbridge.solving.crosscheck import cheap_tasks
+from dmodbridge.solving.deadlines import ending_within, in_time
 from dmodbridge.solving.diagnosis import Diagnosis, diagnose
 from dmodbridge.solving.records import Run
 from dmodbridge.solving.reports import Report
@@ -54,11 +56,14 @@ def _path(value: PathLike | None) -> Path | None:
     return None if value is None else as_path(value)
 
 
-def _request(problem: ProblemLike, keywords: dict[str, Any], known: Sequence[Option]) -> Request:
+def _request(
+    problem: ProblemLike, keywords: dict[str, Any], known: Sequence[Option], settings: Settings
+) -> Request:
     assignments, variables = keywords.pop("set", None), keywords.pop("variables", None)
     change = keywords.pop("change", None)
-    problem, assignments = changed(as_problem(problem, variables), change, assignments)
-    return Request.of(problem, assignments, keywords, known)
+    with in_time("loading"), reporting_to(settings.progress):
+        problem, assignments = changed(as_problem(problem, variables), change, assignments)
+        return Request.of(problem, assignments, keywords, known)
 
 
 @overload
@@ -74,8 +79,9 @@ def compute(task: str, problem: ProblemLike, **keywords: Any) -> Any:
     backend, record = keywords.pop("backend", None), _path(keywords.pop("record", None))
     backends = BACKENDS if backend is None else [backend_named(backend)]
     settings = Settings(**_take_settings(keywords))
-    request = _request(problem, keywords, task_named(task).options)
-    return answer_run(Run(task, request, [task], backends, settings), record)
+    with ending_within(settings.timeout):
+        request = _request(problem, keywords, task_named(task).options, settings)
+        return answer_run(Run(task, request, [task], backends, settings), record)
 
 
 def script(task: str, problem: ProblemLike, *, backend: str | None = None, **keywords: Any) -> str:
@@ -85,7 +91,8 @@ def script(task: str, problem: ProblemLike, *, backend: str | None = None, **key
     True
     """
     settings, definition = Settings(**_take_settings(keywords)), task_named(task)
-    question = _request(problem, keywords, definition.options).question(definition)
+    with ending_within(settings.timeout):
+        question = _request(problem, keywords, definition.options, settings).question(definition)
     return first_script(definition.prepare(question), backend and backend_named(backend), settings)
 
 
@@ -107,14 +114,16 @@ def check(
     if (single := keywords.pop("backend", None)) is not None:
         backends = [single, *names_of(backends or ())]
     settings = Settings(**_take_settings(keywords))
-    request = _request(problem, keywords, all_options())
-    names = cheap_tasks(request) if tasks is None else list(dict.fromkeys(names_of(tasks)))
     chosen = (
         BACKENDS if backends is None else [*dict.fromkeys(map(backend_named, names_of(backends)))]
     )
-    if not (names and chosen):
-        raise InputError("--tasks and --backends each need at least one name")
-    return check_run(Run("check", request, names, chosen, settings), _path(record))
+    with ending_within(settings.timeout):
+        request = _request(problem, keywords, all_options(), settings)
+        with in_time("preparing the questions"):
+            names = cheap_tasks(request) if tasks is None else [*dict.fromkeys(names_of(tasks))]
+        if not (names and chosen):
+            raise InputError("--tasks and --backends each need at least one name")
+        return check_run(Run("check", request, names, chosen, settings), _path(record))
 
 
 def rerun(
@@ -150,4 +159,6 @@ def doctor(
     'ok'
     """
     given = _take_settings({"runner": runner, "timeout": timeout, "progress": progress})
-    return diagnose(Settings(**given), _path(record))
+    settings = Settings(**given)
+    with ending_within(settings.timeout):
+        return diagnose(settings, _path(record))

@@ -11,14 +11,12 @@ from typing import Any
 import click
 
 from dmodbridge.api import running
-from dmodbridge.api.inputs import load
-from dmodbridge.cli.output import FORMATS, deliver, progress_display, require_writable, write_result
+from dmodbridge.cli.output import FORMATS, require_writable
+from dmodbridge.cli.presenting import present
 from dmodbridge.engines import BACKENDS
 from dmodbridge.errors import InputError
-from dmodbridge.plotting import require_picture_format
 from dmodbridge.runners import RUNNERS
 from dmodbridge.tasks import SUMMARIES, all_options, task_named
-from dmodbridge.tasks.answers import Result
 from dmodbridge.tasks.questions import Option
 
 _PATH = click.Path(path_type=Path, readable=False)
@@ -62,7 +60,9 @@ _SAMPLING = [
 ]
 _EVERYWHERE = [
     _flag("--runner", type=_choice(RUNNERS), help="Where engines run. Default: local."),
-    _flag("--timeout", type=float, metavar="SECONDS", help="The longest wait for one answer."),
+    _flag(
+        "--timeout", type=float, metavar="SECONDS", help="The longest that the command may take."
+    ),
     _flag(
         "--record", type=_PATH, metavar="DIR", help="Write all that `rerun` needs to this folder."
     ),
@@ -107,9 +107,9 @@ def build(name: str, summary: str) -> click.Command:
             *_SAMPLING,
         ]
     elif name == "doctor":
-        example, callback, flags = "doctor", partial(_present, running.doctor), []
+        example, callback, flags = "doctor", partial(present, running.doctor), []
     elif name == "rerun":
-        example, callback = "rerun run", partial(_present, running.rerun)
+        example, callback = "rerun run", partial(present, running.rerun)
         flags = [click.Argument(["folder"], type=_PATH, metavar="DIR")]
     else:
         task = task_named(name)
@@ -127,51 +127,22 @@ def build(name: str, summary: str) -> click.Command:
     return click.Command(name, None, callback, [*flags, *_EVERYWHERE], summary, epilog)
 
 
-def _present(
-    function: Callable[..., Result],
-    *arguments: Any,
-    format: str,
-    output: Path | None,
-    plot: Path | None = None,
-    **keywords: Any,
-) -> int:
-    for path in (output, plot):
-        require_writable(path)
-    written = [path.resolve() for path in (output, plot, keywords.get("record")) if path]
-    if len(set(written)) < len(written):
-        raise InputError("--output, --plot and --record each need a path of their own")
-    if plot is not None:
-        require_picture_format(plot)
-    with progress_display() as progress:
-        result: Any = function(*arguments, progress=progress, **keywords)
-    write_result(result, format, output)
-    if plot is not None:
-        result.plot(plot)
-    if complaint := result._complaint():
-        click.echo(f"error: {complaint}", err=True)
-    return int(result.exit_code)
-
-
-def _problem(file: Path, variables: str | None, keywords: dict[str, Any]) -> Any:
+def _read_flags(file: Path, keywords: dict[str, Any]) -> None:
     keywords["set"] = ",".join(keywords["set"])
     for name in ("output", "plot"):
         require_writable(keywords.get(name), unless_it_is=file)
-    return load(file, variables=variables)
 
 
-def _check(file: Path, variables: str | None, **keywords: Any) -> int:
-    return _present(running.check, _problem(file, variables, keywords), **keywords)
+def _check(file: Path, **keywords: Any) -> int:
+    _read_flags(file, keywords)
+    return present(running.check, file, **keywords)
 
 
-def _answer(
-    task: str, file: Path, variables: str | None, show_script: bool, **keywords: Any
-) -> int:
-    problem = _problem(file, variables, keywords)
+def _answer(task: str, file: Path, show_script: bool, **keywords: Any) -> int:
+    _read_flags(file, keywords)
     if not show_script:
-        return _present(running.compute, task, problem, **keywords)
-    output, _ = keywords.pop("output"), keywords.pop("format")
+        return present(running.compute, task, file, **keywords)
     for name in ("record", "plot"):
         if keywords.pop(name, None):
             raise InputError(f"--show-script runs nothing, so there is nothing to {name}")
-    deliver(running.script(task, problem, **keywords), output)
-    return 0
+    return present(running.script, task, file, **keywords)
