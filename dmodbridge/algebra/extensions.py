@@ -7,9 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import count
+from random import Random
 from typing import Any
 
-from flint import fmpz_mpoly
+from flint import fmpz_mpoly, nmod_poly
 
 from dmodbridge.algebra.rational import FunctionField, RationalFunction, Scalar
 from dmodbridge.errors import InputError
@@ -24,8 +25,8 @@ class ExtensionField(FunctionField):
 
     A root may depend on the variables, and derivatives follow it.
 
-    >>> plain = FunctionField(("y",))
-    >>> field = adjoined(plain, "r", (-plain("y"), plain.zero))
+    >>> base = FunctionField(("y",))
+    >>> field = adjoined(base, "r", (-base("y"), base.zero))
     >>> 1 / (field("r") + 1), field("r").diff("y")
     ((r - 1)/(y - 1), r/(2*y))
     """
@@ -41,13 +42,9 @@ class ExtensionField(FunctionField):
         return tuple(polynomial.field.variables[0] for polynomial in self.polynomials)
 
     @cached_property
-    def plain(self) -> FunctionField:
-        return FunctionField(self.variables, self.parameters)
-
-    @cached_property
     def _rules(self) -> list[_Rule]:
         pairs = zip(self.roots, self.polynomials, strict=True)
-        return [_Rule.of(self.plain(q).numerator, self.index(root)) for root, q in pairs]
+        return [_Rule.of(plain(self)(q).numerator, self.index(root)) for root, q in pairs]
 
     def __call__(self, value: Scalar | fmpz_mpoly | str) -> RationalFunction:
         if isinstance(value, fmpz_mpoly):
@@ -64,7 +61,7 @@ class ExtensionField(FunctionField):
         return super().fraction(numerator, denominator * scale)
 
     def without(self, names: Iterable[str]) -> FunctionField:
-        rest = self.plain.without(names)
+        rest = plain(self).without(names)
         for root, polynomial in zip(self.roots, self.polynomials, strict=True):
             if lost := sorted(polynomial.free_symbols() - set(rest.symbols)):
                 raise InputError(f"{lost[0]} cannot be fixed, since {root} solves {polynomial} = 0")
@@ -97,6 +94,11 @@ def _extension(
     return ExtensionField(variables, parameters, polynomials)
 
 
+def plain(field: FunctionField) -> FunctionField:
+    """The field in which the roots are parameters like any other."""
+    return FunctionField(field.variables, field.parameters) if field.roots else field
+
+
 def polynomials_of(field: FunctionField) -> dict[str, RationalFunction]:
     """The polynomial of each root, by its name."""
     given = field.polynomials if isinstance(field, ExtensionField) else ()
@@ -121,11 +123,30 @@ def powers_of(value: RationalFunction, name: str) -> list[RationalFunction]:
     return parts
 
 
+def point_modulo(field: FunctionField, prime: int, chance: Random) -> list[int]:
+    """A random value for each symbol. Raises `ZeroDivisionError` if a root has none there."""
+    values = {name: chance.randrange(prime) for name in field.symbols}
+    for root, polynomial in polynomials_of(field).items():
+        point = [values[name] for name in polynomial.field.symbols]
+        values[root] = zero_modulo(
+            [c.modulo(point, prime) for c in powers_of(polynomial, root)], prime
+        )
+    return list(values.values())
+
+
+def zero_modulo(coefficients: list[Any], prime: int) -> int:
+    """One zero of a polynomial. Raises `ZeroDivisionError` if there is none."""
+    polynomial: Any = nmod_poly(coefficients, prime)
+    if not (found := polynomial.roots()):
+        raise ZeroDivisionError("the polynomial has no root modulo this prime")
+    return int(found[0][0])
+
+
 def irreducible_factors(lower: Monic) -> dict[Monic, int]:
     """Those of a polynomial over the field of its coefficients, with their powers.
 
-    >>> plain = FunctionField(())
-    >>> field = adjoined(plain, "i", (plain(1), plain(0)))
+    >>> base = FunctionField(())
+    >>> field = adjoined(base, "i", (base(1), base(0)))
     >>> sorted(irreducible_factors((field(4), field(0))), key=str)
     [(-2*i,), (2*i,)]
     """

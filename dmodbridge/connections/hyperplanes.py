@@ -3,28 +3,36 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.coordinates import ChangeOfVariables
+from dmodbridge.algebra.extensions import plain, polynomials_of
 
 
 @dataclass(frozen=True)
 class Hyperplane:
-    """`variable` = `value`, a polynomial in the field's other variables. None is infinity."""
+    """`variable` = `value`, a function of the field's other variables. None is infinity.
+
+    The value may be a root of an `ExtensionField`. Only local things are over that field: in the
+    user's variables a root is written as a parameter, so that 1/(x − x0) keeps its shape.
+    """
 
     field: FunctionField
     variable: str
     value: RationalFunction | None
+    root: str | None = None
+    """The name of the value, if it is a root that was made for this hyperplane."""
 
-    @property
+    @cached_property
     def remaining(self) -> FunctionField:
         return self.field.without([self.variable])
 
     @property
     def coordinate(self) -> RationalFunction:
         """The local coordinate, which vanishes here."""
-        x = self.field(self.variable)
-        return 1 / x if self.value is None else x - self.value
+        x = plain(self.field)(self.variable)
+        return 1 / x if self.value is None else x - x.field(self.value)
 
     @property
     def _moved(self) -> RationalFunction:
@@ -32,27 +40,42 @@ class Hyperplane:
         x = self.field(self.variable)
         return 1 / x if self.value is None else x + self.value
 
+    @property
+    def polynomial(self) -> RationalFunction | None:
+        """If the value is a root, its polynomial in the user's variables."""
+        if self.root is None:
+            return None
+        field = plain(self.field)
+        return polynomials_of(self.field)[self.root].substitute(
+            {self.root: field(self.variable)}, field
+        )
+
     def local_system(self, system: PfaffianSystem) -> PfaffianSystem:
         return self._substituted(system, self._moved)
 
     def global_system(self, system: PfaffianSystem) -> PfaffianSystem:
-        return self._substituted(system, self.coordinate)
+        return self._substituted(system, self.field(self.coordinate))
 
     def local_matrix(self, matrix: Matrix) -> Matrix:
-        return matrix if self.value == 0 else matrix.substitute({self.variable: self._moved})
+        return matrix.substitute(
+            {} if self.value == 0 else {self.variable: self._moved}, self.field
+        )
 
     def global_matrix(self, matrix: Matrix) -> Matrix:
-        return matrix if self.value == 0 else matrix.substitute({self.variable: self.coordinate})
+        back = {} if self.value == 0 else {self.variable: self.coordinate}
+        return matrix.substitute(back, plain(self.field))
 
     def _substituted(self, system: PfaffianSystem, image: RationalFunction) -> PfaffianSystem:
-        return system if self.value == 0 else system.substitute({self.variable: image}, self.field)
+        if self.value != 0:
+            return system.substitute({self.variable: image}, self.field)
+        return PfaffianSystem(self.field, system.matrices, system.rank)
 
     @property
     def assignment(self) -> tuple[str, RationalFunction | str]:
         return self.variable, "infinity" if self.value is None else self.value
 
     def __str__(self) -> str:
-        return " = ".join(map(str, self.assignment))
+        return " = ".join(map(str, (self.polynomial, 0) if self.root else self.assignment))
 
 
 @dataclass(frozen=True)

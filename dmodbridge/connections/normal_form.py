@@ -7,7 +7,7 @@ first move the place to 0 with `PfaffianSystem.substitute`.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from random import Random
 
@@ -166,14 +166,18 @@ def _bordered(corner: Matrix, below: Matrix, diagonal: Matrix) -> Matrix:
     return Matrix(corner.field, (*(row + zeros for row in corner), *lower))
 
 
+def require_near(integer_parts: Iterable[int]) -> None:
+    if abs(far := max(integer_parts, key=abs)) > LARGEST_SHIFT:
+        raise LimitError(f"an exponent must be shifted by {-far}, but the limit is {LARGEST_SHIFT}")
+
+
 def _shift_exponents(
     shearing: Shearing, absent: Sequence[str]
 ) -> tuple[Matrix, Matrix, dict[Conjugates, int]]:
     """A shear lowers by 1 the exponents of the eigenspaces not kept (arXiv:2305.01585, B.7)."""
     exponents = _exponents(shearing.residue, absent)
     parts = [roots.integer_part() for roots in exponents]
-    if (far := max(parts, key=abs)) not in range(-LARGEST_SHIFT, LARGEST_SHIFT + 1):
-        raise LimitError(f"an exponent must be shifted by {-far}, but the limit is {LARGEST_SHIFT}")
+    require_near(parts)
     least, steps = min(parts), max(parts) - min(parts)
     for _ in range(steps):
         residue = shearing.residue

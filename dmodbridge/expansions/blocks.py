@@ -10,6 +10,7 @@ from itertools import count
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.extensions import adjoined
 from dmodbridge.algebra.rational import Exponents
+from dmodbridge.connections.normal_form import fuchsian_form
 from dmodbridge.connections.spectrum import Conjugates, diagonal_blocks, plus_scalar, spectrum
 from dmodbridge.expansions.frames import Frame, constant_frame, require_no_tie
 from dmodbridge.expansions.weights import Weight
@@ -47,7 +48,7 @@ def blocks_of(frame: Frame, weight: Weight) -> list[Block]:
     blocks: list[Block] = []
     for rows in diagonal_blocks(support):
         own = {name: matrix.select(rows, rows) for name, matrix in system.matrices.items()}
-        inner, tie_break = constant_frame(Frame.of_system(PfaffianSystem(field, own)), weight)
+        inner, tie_break = _inner_frame(PfaffianSystem(field, own), weight)
         back = inner.unknowns.inverse()
         couplings = {
             number: [back @ m.select(rows, b.components) @ b.frame.unknowns for m in thetas]
@@ -58,6 +59,15 @@ def blocks_of(frame: Frame, weight: Weight) -> list[Block]:
     matrices = (m for block in blocks for coupling in block.couplings.values() for m in coupling)
     require_no_tie([entry for matrix in matrices for entry in matrix.entries()], weight)
     return blocks
+
+
+def _inner_frame(system: PfaffianSystem, weight: Weight) -> tuple[Frame, Weight]:
+    """In one variable Moser's gauge will do, and it stays far smaller."""
+    if len(weight) > 1 or weight[0] <= 0:
+        return constant_frame(Frame.of_system(system), weight)
+    ((name, matrix),) = system.matrices.items()
+    gauged = fuchsian_form(matrix, name)
+    return Frame(PfaffianSystem(system.field, {name: gauged.matrix}), gauged.gauge), weight
 
 
 @dataclass(frozen=True)

@@ -90,7 +90,8 @@ def by_wasow(request: Request, frame: Frame) -> Basis:
         return Basis(weight, ())
     is_ideal = frame.unknowns.height < frame.system.rank
     # For numbers `Wasow` has FLINT's matrices, and for an ideal's long products it keeps factors.
-    if len(blocks) == 1 and not field.roots and (is_ideal or not field.parameters):
+    is_numerical = not field.parameters and blocks[0].frame == frame
+    if not field.roots and (is_ideal or is_numerical):
         recursion = Wasow(blocks[0].frame, whole, blocks[0].tie_break)
         starts = recursion.exponents()
         expansions = [

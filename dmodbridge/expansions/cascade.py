@@ -9,10 +9,10 @@ from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
 from operator import add
 
-from dmodbridge.algebra import Matrix, RationalFunction
+from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
 from dmodbridge.algebra.echelon import Echelon, Sparse
 from dmodbridge.algebra.rational import Exponents, common_denominator
-from dmodbridge.expansions.blocks import Block
+from dmodbridge.expansions.blocks import Block, Family
 from dmodbridge.expansions.lattice import require_few_points
 from dmodbridge.expansions.levels import Level, Levels, Number, Numbers, Pairs
 from dmodbridge.expansions.logarithms import LocalSystem, log_monomials
@@ -164,7 +164,7 @@ class Cascade:
         exponent: Sequence[Number],
         start: tuple[int, Exponents, list[Polynomial]],
     ):
-        self._equations, self._weight, self._numbers = equations, weight, numbers
+        self._equations, self._weight, self.numbers = equations, weight, numbers
         self._exponent, self._start, self._points = exponent, start, 0
         self._next = {start[0]: dot(weight, start[1])}
         """For each block that the solution reaches, the first weight that is not known yet."""
@@ -172,18 +172,23 @@ class Cascade:
             if levels := [self._next[b] + lag for b, lag in each.lags.items() if b in self._next]:
                 self._next[number] = min(levels)
         self._tables = {b: [Table() for _ in range(equations[b].size)] for b in self._next}
-        self.lowest = min(self._next.values())
+        self.floors = dict(self._next)
+        """No term in a block is lighter than this."""
+        self.block, self.lowest = start[0], min(self.floors.values())
 
-    def terms(self, level: int) -> dict[tuple[Exponents, Exponents, int], Number]:
+    def terms(
+        self, level: int, block: int | None = None
+    ) -> dict[tuple[Exponents, Exponents, int], Number]:
         """Those of one weight in the unknown functions, by point, logarithms and component."""
         groups: dict[tuple[Exponents, Exponents, int], Pairs] = {}
-        for number, tables in self._tables.items():
+        for number in self._tables if block is None else self._tables.keys() & {block}:
             self._extend(number, level)
             for component, k, factor in self._equations[number].unknowns:
-                for point, scale, _, polynomial in _products(factor, tables[k], level):
+                table = self._tables[number][k]
+                for point, scale, _, polynomial in _products(factor, table, level):
                     for logs, value in polynomial.items():
                         groups.setdefault((point, logs, component), []).append((scale, value))
-        return self._numbers.sums(groups)
+        return self.numbers.sums(groups)
 
     def _extend(self, number: int, last: int) -> None:
         if self._next[number] > last:
@@ -242,6 +247,28 @@ class Cascade:
                     groups.setdefault(logs, []).append((slope, value))
                     if logs[i]:
                         groups.setdefault(_lowered(logs, i), []).append((scale * logs[i], value))
+
+
+class Cascades:
+    """The solutions of a system, family by family."""
+
+    def __init__(self, blocks: Sequence[Block], weight: Weight):
+        self._blocks, self._weight = blocks, weight
+        self._known: dict[FunctionField, tuple[Numbers, list[Equations]]] = {}
+
+    def of(self, family: Family) -> list[Cascade]:
+        """A basis, in the order of the blocks in which its solutions begin."""
+        field, weight = family.exponent[0].field, self._weight
+        if field not in self._known:
+            numbers = Numbers(field)
+            self._known[field] = numbers, [Equations(b, weight, numbers) for b in self._blocks]
+        numbers, equations = self._known[field]
+        exponent = list(map(numbers.of, family.exponent))
+        return [
+            Cascade(equations, weight, numbers, exponent, (block, shift, start))
+            for block, shift in family.members
+            for start in equations[block].starts(list(map(add, exponent, shift)))
+        ]
 
 
 def _products(

@@ -13,11 +13,11 @@ from math import prod
 from random import Random
 from typing import Any
 
-from flint import fmpq, nmod, nmod_mpoly_ctx, nmod_poly
+from flint import fmpq, nmod, nmod_mpoly_ctx
 
 from dmodbridge.algebra import FunctionField, LeftIdeal, PfaffianSystem, RationalFunction, monomials
 from dmodbridge.algebra.algebraic import Constant, Root, image
-from dmodbridge.algebra.extensions import polynomials_of, powers_of
+from dmodbridge.algebra.extensions import point_modulo, zero_modulo
 from dmodbridge.algebra.factored import Irreducible, Rational
 from dmodbridge.algebra.rational import Exponents
 from dmodbridge.algebra.rows import ScaledRow
@@ -74,14 +74,8 @@ class _Reduction:
     """A ring map to a prime field. Where there is none, it raises `ZeroDivisionError`."""
 
     def __init__(self, prime: int, field: FunctionField):
-        self.prime, self._field, chance = prime, field, Random(prime)
-        values = {name: chance.randrange(prime) for name in field.parameters}
-        for root, polynomial in polynomials_of(field).items():
-            point = [values[name] for name in polynomial.field.symbols]
-            values[root] = int(
-                self._zero([c.modulo(point, prime) for c in powers_of(polynomial, root)])
-            )
-        self._point = list(values.values())
+        self.prime, self._field = prime, field
+        self._point = point_modulo(field, prime, Random(prime))[len(field.variables) :]
         self._factors: dict[Irreducible, nmod] = {}
         self._roots: dict[Root, nmod] = {}
 
@@ -119,14 +113,9 @@ class _Reduction:
 
     def _root(self, root: Root) -> nmod:
         if root not in self._roots:
-            self._roots[root] = self._zero([*(-self._rational(c) for c in root.rule), 1])
+            coefficients = [*(-self._rational(c) for c in root.rule), 1]
+            self._roots[root] = nmod(zero_modulo(coefficients, self.prime), self.prime)
         return self._roots[root]
-
-    def _zero(self, coefficients: list[Any]) -> nmod:
-        polynomial: Any = nmod_poly(coefficients, self.prime)
-        if not (found := polynomial.roots()):
-            raise ZeroDivisionError("the polynomial has no root modulo this prime")
-        return found[0][0]
 
 
 class _Image:

@@ -15,10 +15,10 @@ from dmodbridge.algebra.factored import as_constant
 from dmodbridge.algebra.rational import Exponents
 from dmodbridge.algebra.series import LogPolynomial
 from dmodbridge.expansions.blocks import Block, Family, families_of
-from dmodbridge.expansions.cascade import Cascade, Equations
+from dmodbridge.expansions.cascade import Cascade, Cascades
 from dmodbridge.expansions.exponents import Point, joint_eigenvalues
 from dmodbridge.expansions.indicial import Expansion
-from dmodbridge.expansions.levels import Number, Numbers, Pairs
+from dmodbridge.expansions.levels import Number, Pairs
 from dmodbridge.expansions.logarithms import log_order
 from dmodbridge.expansions.weights import Weight, dot
 
@@ -38,31 +38,16 @@ def expansions_of(
     blocks: Sequence[Block], weight: Weight, most: int, report: Callable[[int, int], None]
 ) -> Iterator[Expansion]:
     """The canonical series up to weight `most`. `report` hears of families done and in all."""
-    families, known = families_of(blocks), dict[FunctionField, list[Equations]]()
+    families, cascades = families_of(blocks), Cascades(blocks, weight)
     size = sum(len(block.components) for block in blocks)
-    fields = {family.exponent[0].field: None for family in families}
-    arithmetic = {constants: Numbers(constants) for constants in fields}
     for number, family in enumerate(families):
         report(number, len(families))
-        numbers = arithmetic[family.exponent[0].field]
-        if numbers.field not in known:
-            known[numbers.field] = [Equations(block, weight, numbers) for block in blocks]
-        equations, exponent = known[numbers.field], list(map(numbers.of, family.exponent))
-        cascades = [
-            Cascade(equations, weight, numbers, exponent, (block, shift, start))
-            for block, shift in family.members
-            for start in equations[block].starts(
-                [a + p for a, p in zip(exponent, shift, strict=True)]
-            )
-        ]
-        rows = _reduced(cascades, weight, most, numbers)
+        rows = _reduced(cascades.of(family), weight, most)
         rows.sort(key=lambda row: (log_order(weight, row.start[1]), row.start[2]))
         yield from (_expansion(row, family, size) for row in rows)
 
 
-def _reduced(
-    cascades: Sequence[Cascade], weight: Weight, most: int, numbers: Numbers
-) -> list[_Row]:
+def _reduced(cascades: Sequence[Cascade], weight: Weight, most: int) -> list[_Row]:
     """One weight after the other, so that no solution is taken further than a series needs it."""
 
     def precedence(key: Key) -> tuple[Any, ...]:
@@ -70,6 +55,7 @@ def _reduced(
         tie = (dot(range(len(point)), point), sum(point), *point)
         return [-k for k in tie], log_order(weight, logs), component
 
+    numbers = cascades[0].numbers
     waiting = [_Row({k: numbers.one}) for k in range(len(cascades))]
     started: list[_Row] = []
     for level in count(min(cascade.lowest for cascade in cascades)):

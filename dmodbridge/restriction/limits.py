@@ -2,8 +2,7 @@
 
 A row r of rational functions stands for the constant term of r·F: in the first local coordinate,
 then in the next, with the factors t^λ taken out and without logarithms. So Fᵢ/t³ is the
-coefficient of t³ in Fᵢ. Everything that a limit reports is in these terms, and therefore does not
-depend on the gauge that led to normal form.
+coefficient of t³ in Fᵢ. Everything that a limit reports is in these terms, so no gauge enters it.
 """
 
 from __future__ import annotations
@@ -98,13 +97,9 @@ class Limit:
         for component in range(len(self._leading), self.source.rank):
             row, powers = identity.select([component]), []
             for stage in self.classes:
-                power = stage.floor(row) or 0
-                last = 0 if stage.exponent.is_zero() else max(0, power)
-                power = min(power, last)
-                while (part := stage.coefficient(row, power)).is_zero() and power < last:
-                    power += 1
+                power = stage.leading_power(row)
                 powers.append(power)
-                row = part
+                row = stage.coefficient(row, power)
             self._leading.append(tuple(powers))
         return self._leading
 
@@ -116,14 +111,15 @@ class Limit:
         return Matrix.diagonal(field, [scale.inverse() for scale in scales])
 
     def spanning(self) -> Matrix:
-        """Rows that determine a solution: the shortest components of the normal form."""
+        """Rows that determine a solution: coefficients of its components."""
         field = self.source.field
         rows = exact = Matrix.identity(field, self.source.rank)
         for stage in self.classes:
             short = stage.spanning()
             rows = short.substitute({}, field) @ exact
             # The next class speaks of this one's own J.
-            exact = stage.coefficient(short, 0).inverse().substitute({}, field) @ rows
+            if stage is not self.classes[-1]:
+                exact = stage.coefficient(short, 0).inverse().substitute({}, field) @ rows
         return rows
 
     def series(self, last: int) -> dict[Powers, Matrix]:

@@ -57,7 +57,10 @@ def _solve(question: Question, context: Context) -> HolomorphicLimit:
     if limit.system.rank and any(min(powers, default=0) < 0 for powers in limit.leading_powers()):
         notes.append("solutions with a pole are included; `components` says where one can be")
     if subspace.hyperplanes:
-        notes.append("certified: the expansion leaves no residual as far as it was used")
+        notes.append(
+            "certified: the expansion leaves no residual as far as it was used "
+            "(tested modulo a 63-bit prime)"
+        )
     return HolomorphicLimit(
         basis=basis[0],
         symmetry_relations=symmetries,

@@ -1,0 +1,113 @@
+"""The certificate of Φ·t^A·J: it is put into the equations of every variable.
+
+See arXiv:2305.01585, D.8 and D.9. The test is made at a random point modulo a 63-bit prime.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cache
+from random import Random
+from typing import Any
+
+from flint import fmpz_mpoly, nmod, nmod_mat, nmod_poly
+
+from dmodbridge.algebra import Matrix, RationalFunction
+from dmodbridge.algebra.extensions import point_modulo
+from dmodbridge.connections.laurent import valuation
+from dmodbridge.modular.primes import random_primes
+from dmodbridge.restriction.laurent_solutions import LaurentSolutions, Place
+
+
+class LaurentResiduals:
+    def __init__(self, solutions: LaurentSolutions):
+        self._solutions, self._primes = solutions, random_primes("limits")
+        self._image: _Image | None = None
+        self._tested: dict[int, int] = {}
+
+    def first_left(self, used: Mapping[int, int]) -> str | None:
+        """A variable whose equation fails at or below the power that was used of a component."""
+        for component, last in used.items():
+            floor = self._solutions.floor(component) or 0
+            for power in range(self._tested.get(component, floor - 1) + 1, last + 1):
+                if name := self._left_at((component, power)):
+                    return name
+                self._tested[component] = power
+        return None
+
+    def _left_at(self, place: Place) -> str | None:
+        while True:
+            with suppress(ZeroDivisionError):
+                self._image = self._image or _Image(self._solutions, next(self._primes))
+                return self._image.left_at(place)
+            self._image = None
+
+
+class _Image:
+    """At one point. Where that is a pole, it raises `ZeroDivisionError`."""
+
+    def __init__(self, solutions: LaurentSolutions, prime: int):
+        self._solutions, self._prime, field = solutions, prime, solutions.field
+        self._point = point_modulo(field, prime, Random(prime))
+        self._residue = self._matrix(solutions.residue)
+        self._moved = {name: self._matrix(q) for name, q in solutions.system.matrices.items()}
+        self._slopes = {
+            name: [(i, 1), *((j, s.modulo(self._point, prime)) for j, s in field.root_slopes(i))]
+            for i, name in enumerate(field.variables)
+        }
+        self._row = cache(lambda place: self._matrix(Matrix(field, [solutions.row(place)])))
+        self._quotient = cache(self._in_t)
+
+    def left_at(self, place: Place) -> str | None:
+        (component, power), row, t = place, self._row(place), self._solutions.variable
+        if row * self._residue + row * power != self._product(t, component, power - 1):
+            return t
+        for name, moved in self._moved.items():
+            derived = [[self._derived(entry, name) for entry in self._solutions.row(place)]]
+            if nmod_mat(derived, self._prime) + row * moved != self._product(name, *place):
+                return name
+        return None
+
+    def _matrix(self, matrix: Matrix) -> nmod_mat:
+        return nmod_mat(
+            [[e.modulo(self._point, self._prime) for e in r] for r in matrix], self._prime
+        )
+
+    def _derived(self, entry: RationalFunction, name: str) -> nmod:
+        def jet(polynomial: fmpz_mpoly) -> tuple[nmod, int]:
+            slope = sum(polynomial.derivative(i)(*self._point) * s for i, s in self._slopes[name])
+            return nmod(polynomial(*self._point), self._prime), int(slope)
+
+        (top, rise), (bottom, fall) = jet(entry.numerator), jet(entry.denominator)
+        return (bottom * rise - top * fall) / (bottom * bottom)
+
+    def _product(self, name: str, component: int, power: int) -> nmod_mat:
+        """One coefficient of one row of P·Φ."""
+        total = nmod_mat(1, self._solutions.rank, self._prime)
+        for k, entry in enumerate(self._solutions.local.matrices[name].rows[component]):
+            if entry and (floor := self._solutions.floor(k)) is not None:
+                first, top, bottom = self._quotient(name, component, k)
+                if (length := power - floor - first + 1) > 0:
+                    series = top.mul_low(bottom.inverse_series_trunc(length), length)
+                    for n, value in enumerate(series.coeffs()):
+                        total += self._row((k, power - first - n)) * value
+        return total
+
+    def _in_t(self, name: str, i: int, j: int) -> tuple[int, nmod_poly, nmod_poly]:
+        """An entry of P as a power of t times a quotient that is finite at t = 0."""
+        solutions = self._solutions
+        entry, t = solutions.local.matrices[name][i, j], solutions.variable
+        field, first = entry.field, valuation(entry, t)
+        entry = entry * field(t) ** -first
+        values: Any = dict(zip(map(field.index, solutions.field.symbols), self._point, strict=True))
+
+        def reduced(polynomial: fmpz_mpoly) -> nmod_poly:
+            found = nmod_poly([], self._prime)
+            for powers, number in polynomial.subs(values).terms():
+                found[int(powers[field.index(t)])] = nmod(number, self._prime)
+            return found
+
+        if not (bottom := reduced(entry.denominator))[0]:
+            raise ZeroDivisionError("the point is a pole")
+        return first, reduced(entry.numerator), bottom
