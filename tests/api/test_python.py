@@ -15,6 +15,10 @@ from dmodbridge.tasks import SUMMARIES
 
 KUMMER = ideal("θλ*(θλ + I) - λ*(θλ + a)", "λ", "a, I")
 x, a = sympy.symbols("x a")
+# For the tasks that Kummer's equation is no question for.
+PROBLEMS = {
+    "epsilon-form": ideal("θλ*(θλ + eps) - λ*(θλ + 2*eps)^2", "λ", "eps"),
+}
 OPTIONS = {
     "indicial": {"weight": [1]},
     "series": {"order": 1},
@@ -38,7 +42,7 @@ def keys_are_attributes(value, document):
     ("task", "more"), [*((task, {}) for task in SUMMARIES), ("restrict", {"log": True, "order": 1})]
 )
 def test_every_answer_is_a_value_with_its_keys_as_attributes(task, more):
-    answer = dmodbridge.compute(task, KUMMER, **OPTIONS.get(task, {}), **more)
+    answer = dmodbridge.compute(task, PROBLEMS.get(task, KUMMER), **OPTIONS.get(task, {}), **more)
     keys_are_attributes(answer, answer.to_dict())
     copy = pickle.loads(pickle.dumps(answer))
     assert (copy, hash(copy)) == (answer, hash(answer))
