@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, cast
+from typing import Any, Literal, cast
 
 from dmodbridge.api.arguments import Array, Expression, IntegerRows, Names
 from dmodbridge.api.inputs import declarations, names_of
@@ -52,7 +52,10 @@ def feynman_integral(
     externals: Names = (),
     kinematics: Mapping[Any, Expression] | None = None,
     dimension: Expression = "4 - 2*eps",
-    masters: IntegerRows | None = None,
+    masters: IntegerRows | Literal["auto"] | None = None,
+    numerators: Sequence[Expression] | Array | None = None,
+    cuts: Sequence[int] | None = None,
+    delta: Expression | Sequence[Expression] | None = None,
     variables: Names = (),
     parameters: Names = "eps",
 ) -> FeynmanIntegral:
@@ -65,16 +68,50 @@ def feynman_integral(
     >>> bubble.U, bubble.F
     (x1 + x2, -x1*x2*s + x1^2*m + x1*x2*m)
     """
-    if not isinstance(kinematics, Mapping | None):
-        raise InputError("kinematics: expected a dictionary from scalar products to their values")
-    symbols = declare(names_of(variables), names_of(parameters))
     table = {
         "loops": names_of(loops),
         "externals": names_of(externals),
         "propagators": propagators,
+        "numerators": numerators,
+        "cuts": cuts,
         "dimension": dimension,
-        "kinematics": {expression_text(k, symbols): v for k, v in (kinematics or {}).items()},
-        **({} if masters is None else {"masters": masters}),
+        "masters": masters,
+        "delta": delta,
     }
-    entries = {**declarations(variables, parameters), "feynman": table}
-    return cast(FeynmanIntegral, read_problem(entries))
+    return _family("feynman", table, kinematics, variables, parameters)
+
+
+def feynman_graph(
+    edges: Sequence[Sequence[Expression]],
+    *,
+    legs: Mapping[Any, int | str] | None = None,
+    kinematics: Mapping[Any, Expression] | None = None,
+    dimension: Expression = "4 - 2*eps",
+    cuts: Sequence[int] | None = None,
+    variables: Names = (),
+    parameters: Names = "eps",
+) -> FeynmanIntegral:
+    """The family of a graph. An edge is two vertices and a squared mass; legs come in at vertices.
+
+    >>> feynman_graph(
+    ...     [(1, 2, 1), (1, 2, 0)], legs={"p": 1, "-p": 2}, kinematics={"p^2": "s"}, variables="s"
+    ... ).F
+    -x1*x2*s + x1^2 + x1*x2
+    """
+    table = {"edges": edges, "legs": legs, "dimension": dimension, "cuts": cuts}
+    return _family("graph", table, kinematics, variables, parameters)
+
+
+def _family(
+    kind: str,
+    table: Mapping[str, Any],
+    kinematics: Mapping[Any, Expression] | None,
+    variables: Names,
+    parameters: Names,
+) -> FeynmanIntegral:
+    if not isinstance(kinematics, Mapping | None):
+        raise InputError("kinematics: expected a dictionary from scalar products to their values")
+    symbols = declare(names_of(variables), names_of(parameters))
+    given = {key: value for key, value in table.items() if value is not None}
+    given["kinematics"] = {expression_text(k, symbols): v for k, v in (kinematics or {}).items()}
+    return cast(FeynmanIntegral, read_problem({**declarations(variables, parameters), kind: given}))

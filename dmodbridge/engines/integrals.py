@@ -12,6 +12,7 @@ from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import UnsupportedError
 from dmodbridge.euler.integrals import EulerIntegral
 from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.tasks.integral_lists import has_integer_indices
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.rank import Rank
 
@@ -28,10 +29,15 @@ def integral_of(question: Question) -> EulerIntegral:
 
 def numerator_notes(question: Question) -> tuple[str, ...]:
     problem = question.problem
-    if not isinstance(problem, FeynmanIntegral) or not problem.numerators:
+    if not isinstance(problem, FeynmanIntegral) or not problem.numerators or problem.marked:
         return ()
     listed = ", ".join(str(place + 1) for place in problem.numerators)
     return (f"taken as numerators only, since no master divides by them: propagators {listed}",)
+
+
+def generic_index_notes(question: Question) -> tuple[str, ...]:
+    note = "this is for generic indices and without symmetries; `masters` counts at integer indices"
+    return (note,) if has_integer_indices(question) else ()
 
 
 @dataclass(frozen=True)
@@ -47,7 +53,7 @@ class Likelihood:
     @classmethod
     def of(cls, question: Question, label: str) -> Likelihood:
         integral, random = integral_of(question), Random(label)
-        if getattr(question.problem, "masters", None) is None:
+        if not has_integer_indices(question):
             integral.require_generic()
         columns = integral.configuration.columns
         variables = tuple(f"x{number}" for number in range(1, len(integral.over) + 1))
@@ -77,6 +83,6 @@ def critical_point_route(engine: str, render: Callable[[Likelihood], str]) -> Ro
         with reading(context.run(render(likelihood))) as reply:
             count = reply.integer("points")
         note = f"the number of critical points at random values modulo {likelihood.prime}"
-        return Rank(count, notes=(note, *numerator_notes(question)))
+        return Rank(count, notes=(note, *generic_index_notes(question), *numerator_notes(question)))
 
     return Route(solve, accepts=INTEGRALS, rests_on=("our likelihood equations",))

@@ -65,6 +65,7 @@ class Reduction:
         prime: int,
         *,
         reduce_tails: bool = False,
+        relations: Iterable[ColumnVector] = (),
     ) -> None:
         self._rank = rank = len(basis)
         self._tables = tables = Tables(coefficients, layouts)
@@ -76,6 +77,7 @@ class Reduction:
         def slots(vector: ColumnVector) -> dict[int, int]:
             return {rank + column: tables.slot(value) for column, value in vector.items()}
 
+        self._rows.extend(SparseRows(map(slots, relations)))
         minus_one = tables.slot(-next(iter(tables.functions)).field.one)
         for position, element in enumerate(basis):
             row = slots(element) | {position: minus_one}

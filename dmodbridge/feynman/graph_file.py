@@ -13,7 +13,7 @@ from dmodbridge.euler.integrals import numbered_names
 from dmodbridge.euler.reading import MAX_INTEGRATIONS, read_constant
 from dmodbridge.feynman.graphs import Graph, Vertex
 from dmodbridge.feynman.propagators import FeynmanIntegral
-from dmodbridge.feynman.reading import MAX_LOOPS, read_cuts, read_kinematics
+from dmodbridge.feynman.reading import MAX_LOOPS, read_cuts, read_kinematics, read_symmetries
 from dmodbridge.formats import caps
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.names import declare
@@ -21,7 +21,7 @@ from dmodbridge.formats.problem_file import Table, read_function
 from dmodbridge.formats.syntax import NAME, normal_name
 from dmodbridge.formats.values import as_list
 
-_KEYS = ("edges", "legs", "dimension", "cuts")
+_KEYS = ("edges", "legs", "dimension", "cuts", "symmetries")
 
 
 def read_graph(document: Table, field: FunctionField) -> FeynmanIntegral:
@@ -62,6 +62,7 @@ def read_graph(document: Table, field: FunctionField) -> FeynmanIntegral:
         tuple((product.substitute(solved, momenta), value) for product, value in products),
         table.read("dimension", lambda value: read_constant(value, field)),
         cuts=read_cuts(table, len(edges)),
+        symmetries=read_symmetries(table),
         graph=graph,
     )
     try:

@@ -101,7 +101,7 @@ class MaximalCut:
         return [(a, b) for a in self.dotted for b in symmetries.images(self.sector, a)]
 
     def good_masters(self, equalities: Sequence[Equality]) -> list[Vector]:
-        """Masters whose denominators keep the dimension and kinematics apart (arXiv:2002.08042)."""
+        """Masters with no denominator that mixes dimension and kinematics (arXiv:2002.08042)."""
         laporta, one = self._laporta, self._field.one
         known = Eliminator(laporta.coefficients.prime)
         differences = (laporta.row({a: one, b: -one}) for a, b in equalities)

@@ -1,15 +1,24 @@
-"""The Pfaffian system of a family's own master integrals."""
+"""Masters and reductions in Feynman parameters, with no step from momentum space."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
 
-from dmodbridge.algebra import FunctionField, PfaffianSystem
-from dmodbridge.errors import NoAnswerError, UnsettledError
+from dmodbridge.algebra import PfaffianSystem
+from dmodbridge.errors import CertificateError, NoAnswerError, UnsettledError
 from dmodbridge.euler.cohomology import Cohomology
-from dmodbridge.euler.reduction import Reduction, Tables, require_count
-from dmodbridge.feynman.parametric_rows import Sectors
+from dmodbridge.euler.integrals import Combination, accumulate
+from dmodbridge.euler.lattices import Vector
+from dmodbridge.euler.reduction import ColumnVector, Reduction, Tables, require_count
+from dmodbridge.feynman.dimensions import GenericDimension
+from dmodbridge.feynman.divergences import require_regulated
+from dmodbridge.feynman.parametric_rows import ParametricRows, renamed
 from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.sectors import Sectors, sector_name, sector_of
+from dmodbridge.feynman.symmetries import Symmetries
+from dmodbridge.modular.coordinates import Coordinates, stacked_system
 from dmodbridge.modular.elimination import Eliminator
 from dmodbridge.modular.primes import random_primes, seeded
 from dmodbridge.modular.sampling import Sampling
@@ -25,98 +34,156 @@ def family_rank(family: FeynmanIntegral, sampling: Sampling) -> int:
     return Cohomology(family.euler_integral(), sampling, any_beta=True).rank
 
 
-def masters_pfaffian(family: FeynmanIntegral, sampling: Sampling | None = None) -> PfaffianSystem:
-    """The system for the family's `masters`."""
-    sampling, dimension = sampling or Sampling(), family.dimension
-    if (
-        not dimension.is_constant()
-        or dimension.as_fraction().denominator > 2 * len(family.loops) + 2
-    ):
-        return _in_generic_dimension(family, sampling)
-    # At such a number the relations can degenerate, so it goes into the result instead.
-    name = family.field.fresh_name("dimension")
-    wider = FunctionField(family.field.variables, (*family.field.parameters, name))
-    system = _in_generic_dimension(family.in_dimension(wider(name)), sampling)
-    try:
-        return system.substitute({name: dimension.as_fraction()})
-    except ZeroDivisionError:
-        raise NoAnswerError(
-            f"the system for these masters has a pole at dimension {dimension}; keep eps symbolic"
-        ) from None
+def masters_pfaffian(family: FeynmanIntegral, sampling: Sampling) -> PfaffianSystem:
+    """The system for the family's `masters`, which must be a basis without symmetries."""
+    require_regulated(family)
+    generic = GenericDimension(family)
+    family, masters = generic.family, family.masters or ()
+    parametric = Parametric(family, [{m: family.field.one} for m in masters], None, sampling)
+    parametric.require_count()
+    box, fingerprint = parametric.coordinates(counted=True), repr(family.file_entries())
+    rows = box.matrix(family.field, len(masters), sampling, fingerprint)
+    return stacked_system(generic.specialised(rows))
 
 
-def _in_generic_dimension(family: FeynmanIntegral, sampling: Sampling) -> PfaffianSystem:
-    masters, field = family.masters or (), family.field
-    for normal in family.euler_integral().configuration.facets:
-        if normal[0] == 0 and sum(map(bool, normal)) > 1:
-            raise NoAnswerError(
-                "integer indices are resonant in this family: it has a divergence that the "
-                "dimension does not regulate. Without `masters`, the indices keep a regulator"
-            )
-    sectors = Sectors(family)
-    names = list(map(list, masters))
-    basis = list(map(sectors.integral, masters))
-    rank = family_rank(family, sampling)
-    for name, element in zip(names, basis, strict=True):
-        if not element:
-            raise NoAnswerError(
-                f"not a basis: {name} is scaleless; {rank} independent masters are needed"
-            )
-    prime, rng = next(random_primes("masters", sampling.seed)), seeded("masters", sampling.seed)
-    point = [rng.randrange(prime) for _ in field.symbols]
-    if len(masters) != rank:
-        sampling.report("counting masters")
-        rank = _count_masters(sectors, rank, point, prime)
-    require_count(rank, len(masters), "masters")
-    slopes = [sectors.derivative(b, name) for name in field.variables for b in basis]
-    height = max(1, *(point[0] for c in (*basis, *slopes) for point in c))
-    # If the simplest integrals of every sector reduce too, the masters are not just closed.
-    probes = list(sectors.seeds(dict.fromkeys(sectors.terms, 0)))
-    for more_dots, more_levels in _MARGINS:
-        if (more_dots, more_levels) == _DOUBTFUL_MARGIN:
-            require_count(_count_masters(sectors, rank, point, prime), rank, "masters")
-        sampling.report(f"reducing with {more_dots} more dots in degree {height + more_levels}")
-        seeds = sectors.seeds(sectors.dots(masters, more_dots))
-        known = [*probes, *(point for c in (*basis, *slopes) for point in c)]
-        layout, columns = sectors.relations(seeds, height + more_levels, known)
-        vectors = [{columns[p]: value for p, value in c.items()} for c in (*basis, *slopes)]
-        reduction = Reduction(
-            sectors.coefficients.values(),
-            [layout],
-            vectors[:rank],
-            vectors[rank:],
-            point,
-            prime,
-            reduce_tails=True,
+class Parametric:
+    """The `integrals`, or else the derivatives of the basis, in that basis."""
+
+    def __init__(
+        self,
+        family: FeynmanIntegral,
+        basis: Sequence[Combination],
+        integrals: Sequence[Combination] | None,
+        sampling: Sampling,
+    ) -> None:
+        self._sampling, field = sampling, family.field
+        named = [indices for each in (*basis, *(integrals or ())) for indices in each]
+        self._family, places = _with_numerators(family, named)
+        self._named = [tuple(indices[j] for j in places) for indices in named]
+        self._names = [", ".join(str(list(indices)) for indices in each) for each in basis]
+        self._rows = rows = ParametricRows(self._family, min(map(sum, named), default=0))
+
+        def points(element: Combination) -> Combination:
+            total: Combination = {}
+            for indices, weight in element.items():
+                for point, value in rows.integral(tuple(indices[j] for j in places)).items():
+                    accumulate(total, point, weight * value)
+            return total
+
+        self._basis = list(map(points, basis))
+        self._targets = (
+            [rows.derivative(b, name) for name in field.variables for b in self._basis]
+            if integrals is None
+            else list(map(points, integrals))
         )
-        reduction.require_independent(names, "masters")
-        if reduction.spans(map(columns.__getitem__, probes)):
-            box = reduction.coordinates()
-            del reduction, layout, columns
-            return box.system(field, rank, sampling, repr(family.file_entries()))
-    raise UnsettledError(
-        f"the family does not reduce to these {rank} masters within the limit on dots and degree"
-    )
+        self.prime = next(random_primes("parametric", sampling.seed))
+        rng = seeded("parametric", sampling.seed)
+        self.point = tuple(rng.randrange(self.prime) for _ in field.symbols)
 
+    @cached_property
+    def _rank(self) -> int:
+        return family_rank(self._family, self._sampling)
 
-def _count_masters(sectors: Sectors, rank: int, point: Sequence[int], prime: int) -> int:
-    """The number of masters at integer indices, where that is cheap to find; else the rank.
+    def count(self, expected: int) -> int:
+        """The number of masters without symmetries. The rank is taken if it is as expected."""
+        return self._rank if expected == self._rank else self._counted()
 
-    It exceeds the rank only in degenerate kinematics, such as forward scattering.
-    """
-    previous = None
-    for dots, levels in ((1, 2), (2, 2), (2, 3), (3, 3)):
-        seeds = sectors.seeds(dict.fromkeys(sectors.terms, dots))
-        try:
-            layout, columns = sectors.relations(seeds, levels, (), _COUNTING_ROWS)
-        except UnsettledError:
-            break
-        echelon = Eliminator(prime)
-        echelon.add_rows(
-            layout.rows, Tables(sectors.coefficients.values(), [layout]).at(point, prime)
+    def require_count(self) -> None:
+        for name, element in zip(self._names, self._basis, strict=True):
+            if not element:
+                raise NoAnswerError(
+                    f"not a basis: {name} is scaleless; {self._rank} independent masters are needed"
+                )
+        require_count(self.count(len(self._basis)), len(self._basis), "masters")
+
+    def coordinates(self, *, symmetric: bool = False, counted: bool = False) -> Coordinates:
+        rows, rank, given = self._rows, len(self._basis), (*self._basis, *self._targets)
+        height = max([1, *(point[0] for element in given for point in element)])
+        # If the simplest integrals of every sector reduce too, the masters are not just closed.
+        probes = list(rows.seeds(dict.fromkeys(rows.terms, 0)))
+        known = [*probes, *(point for element in given for point in element)]
+        for more_dots, more_levels in _MARGINS:
+            if counted and (more_dots, more_levels) == _DOUBTFUL_MARGIN:
+                require_count(self._counted(), rank, "masters")
+            degree = height + more_levels
+            self._sampling.report(f"reducing with {more_dots} more dots in degree {degree}")
+            seeds = rows.seeds(rows.dots(self._named, more_dots))
+            layout, columns = rows.relations(seeds, degree, known)
+            vectors = [{columns[p]: value for p, value in c.items()} for c in given]
+            reduction = Reduction(
+                rows.coefficients.values(),
+                [layout],
+                vectors[:rank],
+                vectors[rank:],
+                self.point,
+                self.prime,
+                reduce_tails=True,
+                relations=self._equalities(columns) if symmetric else (),
+            )
+            reduction.require_independent(self._names, "masters")
+            if reduction.spans(map(columns.__getitem__, probes)):
+                return reduction.coordinates()
+        raise UnsettledError(
+            f"the family does not reduce to these {rank} masters within the limit on dots and "
+            "degree"
         )
-        count = sum(not p[0] and column not in echelon.pivots for p, column in columns.items())
-        if count >= rank and count in (rank, previous):
-            return count
-        previous = count
-    return rank
+
+    @cached_property
+    def _renamings(self) -> dict[int, list[dict[int, int]]]:
+        """The search for symmetries is that of momentum space, so each is proven here."""
+        sectors, cuts = Sectors(self._family), {*self._family.cuts}
+        symmetries = Symmetries(sectors, sectors.alive, cuts)
+        found = {sector: symmetries.renamings(sector) for sector in sectors.alive}
+        for sector, renamings in found.items():
+            if not all(
+                self._rows.is_symmetry(r) and {*map(r.get, cuts)} == cuts for r in renamings
+            ):
+                raise CertificateError(f"a symmetry of sector {sector_name(sector)} changes G")
+        return found
+
+    def _equalities(self, columns: Mapping[Vector, int]) -> Iterator[ColumnVector]:
+        one = self._family.field.one
+        minus_one = -one
+        for point, column in columns.items():
+            for renaming in self._renamings.get(sector_of(point[1:]), ()) if not point[0] else ():
+                if (image := columns.get(renamed(point, renaming), column)) != column:
+                    yield {column: one, image: minus_one}
+
+    def _counted(self) -> int:
+        """The number of masters at integer indices, where that is cheap to find; else the rank.
+
+        It exceeds the rank only in degenerate kinematics, such as forward scattering.
+        """
+        self._sampling.report("counting masters")
+        rows, previous = self._rows, None
+        for dots, levels in ((1, 2), (2, 2), (2, 3), (3, 3)):
+            seeds = rows.seeds(dict.fromkeys(rows.terms, dots))
+            try:
+                layout, columns = rows.relations(seeds, levels, (), _COUNTING_ROWS)
+            except UnsettledError:
+                break
+            echelon, tables = Eliminator(self.prime), Tables(rows.coefficients.values(), [layout])
+            echelon.add_rows(layout.rows, tables.at(self.point, self.prime))
+            count = sum(not p[0] and column not in echelon.pivots for p, column in columns.items())
+            if count >= self._rank and count in (self._rank, previous):
+                return count
+            previous = count
+        return self._rank
+
+
+def _with_numerators(
+    family: FeynmanIntegral, integrals: Sequence[Vector]
+) -> tuple[FeynmanIntegral, list[int]]:
+    """The family with a Feynman parameter for each numerator that is used, and their places."""
+    used = {j for indices in integrals for j, index in enumerate(indices) if index}
+    places = sorted({*family.denominators, *used})
+    listed = (*family.propagators, *family.auxiliary)
+    propagators = listed if places[-1] < len(listed) else family.momenta.propagators
+    return replace(
+        family,
+        propagators=tuple(propagators[j] for j in places),
+        auxiliary=(),
+        masters=None,
+        marked=tuple(i for i, j in enumerate(places) if j not in family.denominators),
+        cuts=tuple(map(places.index, family.cuts)),
+    ), places

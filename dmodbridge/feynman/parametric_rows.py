@@ -12,7 +12,7 @@ set of positive indices, and needs no negative index.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations_with_replacement, product
 from math import factorial, prod
@@ -25,9 +25,9 @@ from dmodbridge.euler.lattices import Configuration, Vector
 from dmodbridge.euler.reduction import Layout
 from dmodbridge.euler.semigroup import Entries
 from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.sectors import MAX_DENOMINATORS
 from dmodbridge.modular.elimination import SparseRows
 
-MAX_DENOMINATORS = 14
 MAX_ROWS = 2_000_000
 
 
@@ -35,11 +35,12 @@ def _sector(point: Vector) -> Vector:
     return tuple(int(index > 0) for index in point[1:])
 
 
-class Sectors:
+class ParametricRows:
     """A family at δ = 0. The point (k, ν) stands for the residue of the point of `semigroup`."""
 
-    def __init__(self, family: FeynmanIntegral) -> None:
-        self._family = family
+    def __init__(self, family: FeynmanIntegral, least: int) -> None:
+        """No integral that is asked for has a sum of indices below `least`."""
+        self._family, self._least = family, least
         count, zero = len(family.propagators), family.field.zero
         self.beta = (-family.dimension / 2, *[zero] * count)
         self.coefficients = EulerIntegral(family.field, family.G, self.beta).terms
@@ -47,7 +48,8 @@ class Sectors:
             raise LimitError(f"`masters` has a limit of {MAX_DENOMINATORS} denominators")
         #: For each sector that is not scaleless, the terms of G that are left in it.
         self.terms: dict[Vector, list[Vector]] = {}
-        for sector in product(*((0,) if i in family.numerators else (0, 1) for i in range(count))):
+        choices = dict.fromkeys(family.numerators, (0,)) | dict.fromkeys(family.cuts, (1,))
+        for sector in product(*(choices.get(i, (0, 1)) for i in range(count))):
             terms = self._staying((0, *sector))
             if terms and Configuration(terms).rank == sum(sector) + 1:
                 self.terms[sector] = terms
@@ -66,8 +68,7 @@ class Sectors:
         for index in indices:
             scale *= Fraction(1, factorial(index - 1)) if index > 0 else _residue(-index)
         argument = family.dimension * (len(family.loops) + 1) / 2
-        least = min(map(sum, family.masters or ()))
-        scale = prod((argument - step for step in range(least + 1, total + 1)), start=scale)
+        scale = prod((argument - step for step in range(self._least + 1, total + 1)), start=scale)
         pending, done = {(0, *indices): scale}, dict[Vector, RationalFunction]()
         while pending:
             point = min(pending)
@@ -88,6 +89,16 @@ class Sectors:
                 slope = self.coefficients[a].diff(variable)
                 accumulate(total, tuple(map(add, point, a)), value * slope)
         return total
+
+    def is_symmetry(self, renaming: Mapping[int, int]) -> bool:
+        """Whether renaming a sector's parameters turns its G into that of their images."""
+        size = len(self.beta)
+        before, after = (
+            self.terms.get(tuple(int(j in lines) for j in range(size - 1)), [])
+            for lines in (renaming.keys(), renaming.values())
+        )
+        moved = {renamed(a, renaming): self.coefficients[a] for a in before}
+        return moved == {a: self.coefficients[a] for a in after}
 
     def dots(self, masters: Sequence[Vector], more: int) -> dict[Vector, int]:
         """For each sector, the most dots of a master in or above it, and `more`."""
@@ -171,6 +182,13 @@ class Sectors:
         order = {point: n for n, point in enumerate(sorted(found, key=_complexity))}
         rows.renumber([order[point] for point in found])
         return Layout(rows, entries, self.beta), order
+
+
+def renamed(point: Vector, renaming: Mapping[int, int]) -> Vector:
+    image = [point[0], *[0] * (len(point) - 1)]
+    for old, new in renaming.items():
+        image[new + 1] = point[old + 1]
+    return tuple(image)
 
 
 def _residue(count: int) -> int:

@@ -46,6 +46,8 @@ class FeynmanIntegral:
     marked: tuple[int, ...] = ()
     """The places among `propagators` of those that were declared to be numerators only."""
     cuts: tuple[int, ...] = ()
+    symmetries: bool = True
+    """Whether masters that are equal by a symmetry count as one."""
     graph: Graph | None = dataclass_field(default=None, compare=False)
 
     @cached_property
@@ -242,6 +244,8 @@ class FeynmanIntegral:
             entries["numerators"] = [*(j + 1 for j in self.marked), *map(str, self.auxiliary)]
         if self.cuts:
             entries["cuts"] = [j + 1 for j in self.cuts]
+        if not self.symmetries:
+            entries["symmetries"] = False
         if self.regulator is None:
             entries["masters"] = list(map(list, self.masters)) if self.masters else AUTO
         elif isinstance(self.regulator, tuple):

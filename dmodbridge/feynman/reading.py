@@ -36,6 +36,7 @@ _KEYS = (
     "cuts",
     "dimension",
     "masters",
+    "symmetries",
     REGULATOR,
 )
 
@@ -103,6 +104,7 @@ def _read_family(table: Table, field: FunctionField) -> FeynmanIntegral:
         auxiliary=tuple(item for item in numerators if not isinstance(item, int)),
         marked=marked,
         cuts=cuts,
+        symmetries=read_symmetries(table),
     )
 
 
@@ -140,6 +142,12 @@ def read_cuts(table: Table, count: int) -> tuple[int, ...]:
     if "cuts" not in table.entries:
         return ()
     return tuple(sorted({*table.read_list("cuts", lambda value: read_position(value, count))}))
+
+
+def read_symmetries(table: Table) -> bool:
+    if not isinstance(value := table.entries.get("symmetries", True), bool):
+        raise InputError(f"{table.place('symmetries')}: expected true or false")
+    return value
 
 
 def _read_regulator(

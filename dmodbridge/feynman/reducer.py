@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import compress
 
 from dmodbridge.algebra import Matrix, PfaffianSystem
 from dmodbridge.errors import NoAnswerError
@@ -35,7 +36,7 @@ class Reducer:
     ) -> None:
         self.family = family if family.has_integer_indices else family.with_masters("auto")
         require_regulated(self.family)
-        self._sampling, self._symmetries = sampling or Sampling(), symmetries
+        self._sampling, self._symmetries = sampling or Sampling(), symmetries and family.symmetries
         self._generic = GenericDimension(self.family)
         self.relations = Relations(self._generic.family, self._sampling)
         #: Whether the last answer rests on a symmetry.
@@ -46,21 +47,37 @@ class Reducer:
         """The family's list, or else our choice, simplest first. None if all is scaleless."""
         return self.family.masters or tuple(self.relations.masters(self._symmetries))
 
+    def needs_symmetries(self, basis: Sequence[Element] | None = None) -> bool:
+        """Whether it is a basis only with them. Raises if it is none either way."""
+        if basis is None and not self.family.masters:
+            return self._symmetries and bool(self.relations.equalities)
+        names = self.masters if basis is None else None
+        return needs_symmetries(self.relations, self.elements(basis), self._symmetries, names)
+
+    def thinned_masters(self) -> tuple[Vector, ...]:
+        """The masters, without those that symmetries write in terms of earlier ones."""
+        if not self._symmetries or self.needs_symmetries():
+            return self.masters
+        known = self.relations.by_symmetry(True)
+        is_new = self.relations.independent(self.relations.settle([*known, *self.elements()]))
+        return tuple(compress(self.masters, is_new[len(known) :]))
+
     def system(self, basis: Sequence[Element] | None = None) -> PfaffianSystem:
         """The differential equations of a basis; by default of the masters."""
-        elements = self._elements(basis)
+        elements = self.elements(basis)
         if not elements:
             raise NoAnswerError("the integral is scaleless, so it has no differential equation")
         slopes = self.relations.derivatives(elements)
-        return stacked_system(self._coordinates(elements, slopes, basis))
+        return stacked_system(self._coordinates(basis, slopes))
 
     def reduce(
         self, integrals: Sequence[Element], basis: Sequence[Element] | None = None
     ) -> Matrix:
         """A row of coefficients for each integral."""
-        return self._coordinates(self._elements(basis), self._elements(integrals), basis, integrals)
+        return self._coordinates(basis, self.elements(integrals), integrals)
 
-    def _elements(self, given: Sequence[Element] | None) -> list[Combination]:
+    def elements(self, given: Sequence[Element] | None = None) -> list[Combination]:
+        """As sums of integrals with all their indices; by default the masters."""
         field, padded = self._generic.family.field, self.relations.padded
         return [
             {padded(indices): field(weight) for indices, weight in element.items()}
@@ -70,20 +87,15 @@ class Reducer:
         ]
 
     def _coordinates(
-        self, basis: Sequence[Combination], targets: Sequence[Combination], *asked: object
+        self, given: Sequence[Element] | None, targets: Sequence[Combination], asked: object = None
     ) -> Matrix:
-        relations, family = self.relations, self._generic.family
+        relations, family, basis = self.relations, self._generic.family, self.elements(given)
         relations.settle([*basis, *targets])
-        if self.family.masters or asked[0] is not None:
-            names = self.masters if asked[0] is None else None
-            symmetric = needs_symmetries(relations, basis, self._symmetries, names)
-        else:
-            symmetric = self._symmetries
-        self.used_symmetries = symmetric and bool(relations.equalities)
+        self.used_symmetries = symmetric = self.needs_symmetries(given)
         box = relations.coordinates(basis, targets, symmetric)
         # For a list without symmetries this is as in the parametric route, whose samples it shares.
         fingerprint = repr(family.file_entries())
-        if symmetric or any(asked) or not family.masters:
+        if symmetric or given or asked or not family.masters:
             fingerprint += repr((basis, asked, symmetric))
         found = box.matrix(family.field, len(basis), self._sampling, fingerprint)
         return self._generic.specialised(found)

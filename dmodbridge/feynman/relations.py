@@ -85,6 +85,10 @@ class Relations:
         known = Eliminator(self._laporta.coefficients.prime)
         return [known.add_row(self._laporta.reduced(row)) is not None for row in rows]
 
+    def count(self) -> int:
+        """The number of masters without symmetries, by the identities so far."""
+        return sum(self.independent(self.settle(map(self.single, self.spanning))))
+
     def masters(self, symmetric: bool) -> list[Vector]:
         preferred = []
         for sector, cut in self.cuts.items():

@@ -57,13 +57,19 @@ class Symmetries:
     def is_trivial(self, sector: int) -> bool:
         return self.representative[sector] == sector and len(self._orders[sector]) == 1
 
+    def renamings(self, sector: int) -> list[dict[int, int]]:
+        """Maps of its lines to those of its representative, under which G stays the same."""
+        target = self.representative[sector]
+        # A representative's own symmetries need be found only once.
+        orders = self._orders[target][: None if target == sector else 1]
+        return [dict(zip(self._orders[sector][0], order, strict=True)) for order in orders]
+
     def images(self, sector: int, indices: Vector) -> Iterator[Vector]:
         """Other integrals, in the representative, that equal this one. It has no numerator."""
-        target, seen = self.representative[sector], {indices}
-        # A representative's own symmetries need be found only once.
-        for order in self._orders[target][: None if target == sector else 1]:
+        seen = {indices}
+        for renaming in self.renamings(sector):
             image = [0] * len(indices)
-            for old, new in zip(self._orders[sector][0], order, strict=True):
+            for old, new in renaming.items():
                 image[new] = indices[old]
             if tuple(image) not in seen:
                 seen.add(tuple(image))

@@ -48,6 +48,17 @@ class Coordinates:
                     row[column] = field.fraction(*next(found))
         return Matrix(field, rows, rank)
 
+    def rows_at(self, point: Point, prime: int, rank: int) -> list[list[int]] | None:
+        """A row of residues for each target, or None at an unlucky point."""
+        [values] = self([point], prime)
+        if values is None:
+            return None
+        rows, found = [[0] * rank for _ in self.replay.supports], iter(values)
+        for row, support in zip(rows, self.replay.supports, strict=True):
+            for column in support:
+                row[column] = next(found)
+        return rows
+
     def system(
         self, field: FunctionField, rank: int, sampling: Sampling, fingerprint: str
     ) -> PfaffianSystem:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -28,6 +28,22 @@ class Combination(Printable):
             weight.render_product(notation, [notation.call("j", *map(str, indices))])
             for weight, indices in self.terms
         )
+
+    @classmethod
+    def of(cls, terms: Iterable[tuple[RationalFunction, Any]]) -> Combination:
+        """From weights of integrals or of other combinations."""
+        total: dict[tuple[int, ...], RationalFunction] = {}
+        for weight, name in terms:
+            for inner, indices in name.terms if isinstance(name, cls) else [(weight**0, name)]:
+                total[indices] = weight * weight.field(inner) + total.get(indices, 0)
+        return cls(tuple((weight, indices) for indices, weight in total.items() if weight))
+
+    @property
+    def field(self) -> FunctionField:
+        return self.terms[0][0].field
+
+    def substitute(self, values: Mapping[str, Any], field: FunctionField) -> Combination:
+        return Combination(tuple((w.substitute(values, field), nu) for w, nu in self.terms))
 
     def to_sympy(self) -> Any:
         import sympy
@@ -71,7 +87,7 @@ class Components:
                 (*field.variables, *terms[0][1].field.variables), field.parameters
             )
             return wider.dot((wider(weight), wider(name)) for weight, name in terms)
-        return Combination(tuple(terms))
+        return Combination.of(terms)
 
     def chosen(self, question: Question) -> tuple[tuple[Any, ...], Matrix] | None:
         """The names and rows of `--basis`."""

@@ -89,6 +89,10 @@ def parse_integrals(text: str) -> list[Indices]:
     return found
 
 
+def has_integer_indices(question: Question) -> bool:
+    return getattr(question.problem, "has_integer_indices", False)
+
+
 def family_of(question: Question) -> FeynmanIntegral:
     from dmodbridge.feynman.propagators import FeynmanIntegral
 
@@ -160,6 +164,8 @@ def with_integer_indices(question: Question) -> Question:
 
     family = question.read(MASTERS, chosen) or family
     family = family if family.has_integer_indices else family.with_masters("auto")
+    if NO_SYMMETRIES.name in question.options:
+        family = replace(family, symmetries=False)
     with located("--set"):
         if any(v.free_symbols() - {*family.field.symbols} for v in question.values.values()):
             raise InputError("the regulator has no meaning at integer indices")

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from dmodbridge.algebra import LeftIdeal, Matrix, PfaffianSystem
+from dmodbridge.algebra.matrices import Vector
 from dmodbridge.errors import InputError
 from dmodbridge.formats.documents import Document, SymbolName, to_text
 from dmodbridge.ideals.bases import certify_presentation, change_basis, require_basis
@@ -19,6 +20,7 @@ from dmodbridge.tasks.answers import (
     value_difference,
 )
 from dmodbridge.tasks.components import Components
+from dmodbridge.tasks.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
 from dmodbridge.tasks.places import AT, ON
 from dmodbridge.tasks.questions import BASIS, Question, Task, gkz_as_ideal
 
@@ -48,6 +50,9 @@ class Pfaffian(WithSystem, Answer):
         if self.basis == other.basis:
             return matrix_difference(self.matrices, other.matrices)
         return gauged_difference(self, other, Pfaffian._rows_of, UNRELATED)
+
+    def _rows(self) -> list[Vector]:
+        return [row for matrix in self.matrices.values() for row in matrix]
 
     def _rows_of(self, other: Self) -> Matrix | None:
         ours, theirs = as_operators(self.basis), as_operators(other.basis)
@@ -96,7 +101,7 @@ def matrix_difference(first: Mapping[str, Matrix], second: Mapping[str, Matrix])
 
 
 def _prepare(question: Question) -> Question:
-    question = gkz_as_ideal(question)
+    question = gkz_as_ideal(with_chosen_masters(question))
     if isinstance(question.problem, LeftIdeal):
         basis = question.operator_basis
         if basis is not None and not all(basis):
@@ -137,7 +142,7 @@ TASK = Task(
     "pfaffian",
     "pfaffian examples/appell_f2.toml --basis 1,theta_x,theta_y,theta_x*theta_y",
     _prepare,
-    options=(BASIS,),
+    options=(BASIS, MASTERS, NO_SYMMETRIES),
     finish=_finish,
     cheap=_is_cheap,
 )

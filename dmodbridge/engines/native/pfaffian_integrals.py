@@ -3,26 +3,28 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from math import comb
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from dmodbridge.algebra import FunctionField, Operator, PfaffianSystem, RationalFunction
 from dmodbridge.engines.integrals import INTEGRALS, integral_of, numerator_notes
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import CertificateError, InputError
-from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.formats.expressions import located, parse_function
 from dmodbridge.formats.names import derivation_names
 from dmodbridge.formats.syntax import NAME, normal_name
 from dmodbridge.formats.values import split_list
+from dmodbridge.tasks.answers import Basis
+from dmodbridge.tasks.integral_lists import has_integer_indices
 from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.questions import BASIS, Question
 
 if TYPE_CHECKING:
     from dmodbridge.modular.sampling import Sampling
 
+RECONSTRUCTED = "reconstructed from finite fields, and verified at a fresh point and prime"
 # Terms times rank, up to which the exact test of integrability takes about a second in three
 # variables. More variables make more pairs to test.
 _PROOF_BUDGET = 100_000
@@ -87,25 +89,23 @@ def _certify_integrable(system: PfaffianSystem, context: Context) -> str:
     return note
 
 
+def certified(
+    system: PfaffianSystem, basis: Basis, notes: Sequence[str], context: Context
+) -> Pfaffian:
+    tested = [_certify_integrable(system, context)] if len(system.matrices) > 1 else []
+    return Pfaffian(system, basis, notes=(RECONSTRUCTED, *tested, *notes))
+
+
 def _of_integral(question: Question, context: Context) -> Pfaffian:
     from dmodbridge.euler.connection import integral_pfaffian
-    from dmodbridge.feynman.parametric import masters_pfaffian
 
-    problem = question.problem
-    basis: Any
-    if isinstance(problem, FeynmanIntegral) and problem.masters:
-        if BASIS.name in question.options:
-            raise InputError("--basis: the basis of this problem is its list of `masters`")
-        with sampling_in(context) as sampling:
-            system, basis = masters_pfaffian(problem, sampling), problem.masters
-    else:
-        basis = named_basis(question)
-        with sampling_in(context) as sampling:
-            system, basis = integral_pfaffian(integral_of(question), basis, sampling)
-    notes = ["reconstructed from finite fields, and verified at a fresh point and prime"]
-    if len(system.matrices) > 1:
-        notes.append(_certify_integrable(system, context))
-    return Pfaffian(system, basis, notes=(*notes, *numerator_notes(question)))
+    with sampling_in(context) as sampling:
+        system, basis = integral_pfaffian(integral_of(question), named_basis(question), sampling)
+    return certified(system, basis, numerator_notes(question), context)
 
 
-ROUTE = Route(_of_integral, accepts=INTEGRALS)
+def _at_integers(question: Question) -> str | None:
+    return "the indices are integers" if has_integer_indices(question) else None
+
+
+ROUTE = Route(_of_integral, accepts=INTEGRALS, declines=_at_integers)

@@ -1,6 +1,11 @@
 """The rank of an integral, by elimination on the semigroup of its polynomial."""
 
-from dmodbridge.engines.integrals import INTEGRALS, integral_of, numerator_notes
+from dmodbridge.engines.integrals import (
+    INTEGRALS,
+    generic_index_notes,
+    integral_of,
+    numerator_notes,
+)
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.tasks.questions import Question
@@ -14,14 +19,14 @@ def _of_integral(question: Question, context: Context) -> Rank:
 
     problem = question.problem
     sampling = Sampling(context.seed, progress=lambda stage, n: context.progress(stage, n, None))
-    if isinstance(problem, FeynmanIntegral) and problem.masters:
+    if isinstance(problem, FeynmanIntegral) and problem.has_integer_indices:
         rank = family_rank(problem, sampling)
     else:
         rank = integral_rank(integral_of(question), sampling)
     note = (
         "this rests on a random point modulo a 63-bit prime, and on a count that stopped changing"
     )
-    return Rank(rank, notes=(note, *numerator_notes(question)))
+    return Rank(rank, notes=(note, *generic_index_notes(question), *numerator_notes(question)))
 
 
 ROUTE = Route(_of_integral, accepts=INTEGRALS)

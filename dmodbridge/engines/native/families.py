@@ -1,0 +1,132 @@
+"""Masters, reductions and Pfaffian systems of families, by identities in momentum space."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from dmodbridge.engines.integrals import numerator_notes
+from dmodbridge.engines.native.pfaffian_integrals import RECONSTRUCTED, certified, sampling_in
+from dmodbridge.engines.routes import Context, Route
+from dmodbridge.errors import UnsettledError
+from dmodbridge.feynman.divergences import may_diverge
+from dmodbridge.feynman.kinematics import MissingProductError
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.reducer import Element, Reducer
+from dmodbridge.formats.documents import to_text
+from dmodbridge.tasks.components import Combination
+from dmodbridge.tasks.integral_lists import (
+    MASTERS,
+    Indices,
+    family_of,
+    has_integer_indices,
+    integral_basis,
+    integrals_of,
+)
+from dmodbridge.tasks.masters import Masters
+from dmodbridge.tasks.pfaffian import Pfaffian
+from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.reduce import Reduction
+
+Names = tuple[Indices | Combination, ...]
+_COUNTED = (
+    "the count rests on a random point modulo a 63-bit prime, and on seeds that brought no change"
+)
+
+
+def elements_of(names: Sequence[Indices | Combination]) -> list[Element]:
+    return [{nu: w for w, nu in n.terms} if isinstance(n, Combination) else n for n in names]
+
+
+def given_basis(question: Question, reducer: Reducer) -> Names | None:
+    """The basis to use, if it is not the reducer's own masters."""
+    if (given := integral_basis(question)) is not None:
+        padded = reducer.relations.padded
+        return tuple(Combination.of((w, padded(nu)) for w, nu in each.terms) for each in given)
+    if question.task == "reduce" and (fewer := reducer.thinned_masters()) != reducer.masters:
+        return fewer
+    return None
+
+
+def _notes(question: Question, reducer: Reducer, names: Names) -> list[str]:
+    family, notes = reducer.family, [*numerator_notes(question)]
+    width = max((len(nu) for nu in _integrals_in(names)), default=0)
+    is_named = question.task != "pfaffian" or width > len(family.propagators + family.auxiliary)
+    if is_named and (added := family.momenta.completion):
+        notes.append(f"the family was completed with the numerators {', '.join(map(str, added))}")
+    if reducer.used_symmetries:
+        notes.append("integrals that are equal by a symmetry of the family count as one")
+    if family.cuts and reducer.used_symmetries:
+        notes.append("symmetries may exchange cut lines, whatever the sign of their energies")
+    return notes
+
+
+def _integrals_in(names: Sequence[Indices | Combination]) -> list[Indices]:
+    return [
+        nu for each in elements_of(names) for nu in (each if isinstance(each, dict) else [each])
+    ]
+
+
+def _divergence_notes(family: FeynmanIntegral, names: Names) -> list[str]:
+    if not family.dimension.is_constant():
+        return []
+    if not (suspects := may_diverge(family, dict.fromkeys(_integrals_in(names)))):
+        return []
+    return [
+        f"warning: by power counting, these may diverge at dimension {family.dimension}: "
+        f"{', '.join(to_text([nu]) for nu in suspects)}. A term that is zero times such a pole is "
+        "then missing, so the finite integrals need not obey this result. Keep eps symbolic"
+    ]
+
+
+def _masters(question: Question, context: Context) -> Masters:
+    with sampling_in(context) as sampling:
+        reducer = Reducer(family_of(question), sampling)
+        masters, family = reducer.masters, reducer.family
+        plain = reducer.relations.count()
+    reducer.used_symmetries = plain > len(masters)
+    notes = (_COUNTED, *_notes(question, reducer, masters))
+    return Masters(masters, family.momenta.propagators, plain, family, notes=notes)
+
+
+def _reduce(question: Question, context: Context) -> Reduction:
+    integrals = tuple(dict.fromkeys(integrals_of(question) or ()))
+    with sampling_in(context) as sampling:
+        reducer = Reducer(family_of(question), sampling)
+        given = given_basis(question, reducer)
+        coefficients = reducer.reduce(integrals, None if given is None else elements_of(given))
+    family, masters = reducer.family, reducer.masters if given is None else given
+    notes = [RECONSTRUCTED, *_notes(question, reducer, masters)]
+    if len(masters) < len(family.masters or ()) and integral_basis(question) is None:
+        notes.append("the masters that they make redundant are left out; --no-symmetries keeps all")
+    notes += _divergence_notes(family, (*masters, *integrals))
+    return Reduction(integrals, masters, coefficients, family.momenta.propagators, notes=(*notes,))
+
+
+def _pfaffian(question: Question, context: Context) -> Pfaffian:
+    family = family_of(question)
+    with sampling_in(context) as sampling:
+        try:
+            reducer = Reducer(family, sampling)
+            given = given_basis(question, reducer)
+            system = reducer.system(None if given is None else elements_of(given))
+            basis = reducer.masters if given is None else given
+            notes = _notes(question, reducer, basis)
+        except (MissingProductError, UnsettledError):
+            from dmodbridge.feynman.parametric import masters_pfaffian
+
+            if not family.masters or family.cuts or question.options.keys() - {MASTERS.name}:
+                raise
+            context.rests_on(IN_PARAMETERS)
+            system, basis = masters_pfaffian(family, sampling), family.masters
+            notes = [*numerator_notes(question)]
+    return certified(system, basis, [*notes, *_divergence_notes(family, basis)], context)
+
+
+def _regulated(question: Question) -> str | None:
+    return None if has_integer_indices(question) else "the indices have a regulator"
+
+
+IN_PARAMETERS = "the relations in Feynman parameters"
+MASTERS_ROUTE = Route(_masters, accepts=(FeynmanIntegral,))
+REDUCE = Route(_reduce, accepts=(FeynmanIntegral,))
+PFAFFIAN = Route(_pfaffian, accepts=(FeynmanIntegral,), declines=_regulated)

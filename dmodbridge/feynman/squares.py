@@ -1,0 +1,35 @@
+"""Propagators as physicists write them: a square, and the rest."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from dmodbridge.algebra import RationalFunction
+from dmodbridge.algebra.notation import Notation, Printable
+
+
+@dataclass(frozen=True, repr=False)
+class Squared(Printable):
+    """
+    >>> from dmodbridge import load
+    >>> list(map(Squared, load("examples/feynman_sunrise.toml").propagators[1:]))
+    [k2^2 - z2, (k1 + k2 + p)^2 - z3]
+    """
+
+    propagator: RationalFunction
+
+    def render(self, notation: Notation) -> str:
+        value = self.propagator
+        for name in value.field.variables:
+            if weight := value.diff(name).diff(name) / 2:
+                momentum = value.diff(name) / (2 * weight)
+                square = notation.power(notation.group(momentum.render(notation)), "2")
+                rest = value - weight * momentum**2
+                terms = [weight.render_product(notation, [square])]
+                squared = notation.sum(terms + [rest.render(notation)] * bool(rest))
+                return min(squared, value.render(notation), key=len)
+        return value.render(notation)
+
+    def to_sympy(self) -> Any:
+        return self.propagator.to_sympy()

@@ -1,0 +1,67 @@
+"""The master integrals of a family."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+from dmodbridge.algebra import RationalFunction
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.squares import Squared
+from dmodbridge.formats.documents import Document
+from dmodbridge.tasks.answers import Answer, basis_difference, counted
+from dmodbridge.tasks.integral_lists import (
+    NO_SYMMETRIES,
+    Indices,
+    family_of,
+    has_integer_indices,
+    with_integer_indices,
+)
+from dmodbridge.tasks.questions import Question, Task
+
+
+@dataclass(frozen=True)
+class Masters(Answer):
+    """A basis of a family's integrals with integer indices, simplest first."""
+
+    masters: tuple[Indices, ...]
+    propagators: tuple[RationalFunction, ...]
+    """One for each index, numerators included."""
+    count_without_symmetries: int
+    _family: FeynmanIntegral = field(compare=False, repr=False)
+
+    @property
+    def count(self) -> int:
+        return len(self.masters)
+
+    def _entries(self) -> Document:
+        return {
+            "count": self.count,
+            "count_without_symmetries": self.count_without_symmetries,
+            "propagators": list(map(Squared, self.propagators)),
+            "masters": self.masters,
+        }
+
+    def _problem(self) -> FeynmanIntegral | None:
+        added = self.propagators[len(self._family.propagators) :]
+        return replace(self._family, auxiliary=added, masters=self.masters) if self.count else None
+
+    def _summary(self) -> str:
+        return counted(self.count, "master")
+
+    def _difference(self, other: Self) -> str | None:
+        return basis_difference("masters", self.masters, other.masters)
+
+
+def _prepare(question: Question) -> Question:
+    question = with_integer_indices(question)
+    return replace(question, problem=family_of(question).with_masters("auto"))
+
+
+TASK = Task(
+    "masters",
+    "masters examples/feynman_double_box.toml",
+    _prepare,
+    options=(NO_SYMMETRIES,),
+    cheap=has_integer_indices,
+)
