@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Unpack
 
-from dmodbridge.api.arguments import Expressions, Integrals
+from dmodbridge.api.arguments import Integrals
 from dmodbridge.api.inputs import ProblemLike
 from dmodbridge.api.running import Common, compute
 
@@ -29,7 +29,6 @@ def reduce(
     integrals: Integrals,
     *,
     masters: Integrals | None = None,
-    basis: Expressions | None = None,
     no_symmetries: bool = False,
     **common: Unpack[Common],
 ) -> Reduction:
@@ -38,5 +37,5 @@ def reduce(
     >>> reduce("examples/feynman_bubble.toml", [(2, 0)]).coefficients
     [[-eps + 1, 0]]
     """
-    options = {"masters": masters, "basis": basis, "no_symmetries": no_symmetries}
+    options = {"masters": masters, "no_symmetries": no_symmetries}
     return compute("reduce", problem, integrals=integrals, **options, **common)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Unpack
 
-from dmodbridge.api.arguments import Expressions
+from dmodbridge.api.arguments import Expressions, Integrals
 from dmodbridge.api.inputs import ProblemLike
 from dmodbridge.api.running import Common, compute
 
@@ -79,7 +79,12 @@ def weyl_closure(problem: ProblemLike, **common: Unpack[Common]) -> WeylClosure:
 
 
 def pfaffian(
-    problem: ProblemLike, *, basis: Expressions | None = None, **common: Unpack[Common]
+    problem: ProblemLike,
+    *,
+    basis: Expressions | None = None,
+    masters: Integrals | None = None,
+    no_symmetries: bool = False,
+    **common: Unpack[Common],
 ) -> Pfaffian:
     """The system ∂F = P·F, where F is the basis applied to a solution.
 
@@ -88,4 +93,6 @@ def pfaffian(
     [[0, 1/x],
      [1, 0]]
     """
-    return compute("pfaffian", problem, basis=basis, **common)
+    return compute(
+        "pfaffian", problem, basis=basis, masters=masters, no_symmetries=no_symmetries, **common
+    )

@@ -135,9 +135,8 @@ class Parametric:
         symmetries = Symmetries(sectors, sectors.alive, cuts)
         found = {sector: symmetries.renamings(sector) for sector in sectors.alive}
         for sector, renamings in found.items():
-            if not all(
-                self._rows.is_symmetry(r) and {*map(r.get, cuts)} == cuts for r in renamings
-            ):
+            keep_cuts = all({*map(renaming.get, cuts)} == cuts for renaming in renamings)
+            if not (keep_cuts and all(map(self._rows.is_symmetry, renamings))):
                 raise CertificateError(f"a symmetry of sector {sector_name(sector)} changes G")
         return found
 

@@ -16,7 +16,7 @@ Order = tuple[int, ...]
 
 
 def canonical_orders(
-    terms: Mapping[Vector, int], colours: Sequence[bool]
+    terms: Mapping[Vector, int], colours: Sequence[int]
 ) -> tuple[object, list[Order]]:
     """A polynomial's form that no renaming changes, and all orders of the variables that give it.
 
@@ -39,6 +39,12 @@ def canonical_orders(
         states = [(order, codes) for key, order, codes in options if key == best]
         form.append(best[0])
     return (base, tuple(form), tuple(best[1])), sorted(order for order, _ in states)
+
+
+def automorphisms(terms: Mapping[Vector, int], colours: Sequence[int]) -> list[dict[int, int]]:
+    """The renamings of the variables that keep the polynomial and each variable's colour."""
+    first, *others = canonical_orders(terms, colours)[1] if terms else [()]
+    return [dict(zip(first, order, strict=True)) for order in others]
 
 
 class Symmetries:

@@ -10,7 +10,7 @@ from dmodbridge.algebra import FunctionField, RationalFunction
 from dmodbridge.algebra.notation import GREEK_NAMES, MATHEMATICA, Notation
 
 Indices = tuple[int, ...]
-Rule = tuple[Indices, Sequence[tuple[RationalFunction, Indices]]]
+Rule = tuple[Indices, tuple[tuple[RationalFunction, Indices], ...]]
 """An integral, and the terms of the sum that it equals."""
 
 

@@ -38,10 +38,16 @@ class Coordinates:
         self, field: FunctionField, rank: int, sampling: Sampling, fingerprint: str
     ) -> Matrix:
         """A row for each target."""
+        label = repr((fingerprint, field, self.replay.supports))
+        return self.labelled_matrix(field, rank, sampling, label)
+
+    def labelled_matrix(
+        self, field: FunctionField, rank: int, sampling: Sampling, fingerprint: str
+    ) -> Matrix:
+        """The same, with nothing added to the fingerprint that names a checkpoint."""
         supports = self.replay.supports
         rows = [[field.zero] * rank for _ in supports]
         if any(supports):
-            fingerprint = repr((fingerprint, field, supports))
             found = iter(reconstruct(self, field.ring, sampling, fingerprint=fingerprint))
             for row, support in zip(rows, supports, strict=True):
                 for column in support:

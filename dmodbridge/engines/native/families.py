@@ -7,15 +7,15 @@ from collections.abc import Sequence
 from dmodbridge.engines.integrals import numerator_notes
 from dmodbridge.engines.native.pfaffian_integrals import RECONSTRUCTED, certified, sampling_in
 from dmodbridge.engines.routes import Context, Route
-from dmodbridge.errors import UnsettledError
+from dmodbridge.errors import NoAnswerError, UnsettledError
 from dmodbridge.feynman.divergences import may_diverge
 from dmodbridge.feynman.kinematics import MissingProductError
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.reducer import Element, Reducer
+from dmodbridge.feynman.squares import Squared
 from dmodbridge.formats.documents import to_text
 from dmodbridge.tasks.components import Combination
 from dmodbridge.tasks.integral_lists import (
-    MASTERS,
     Indices,
     family_of,
     has_integer_indices,
@@ -24,7 +24,7 @@ from dmodbridge.tasks.integral_lists import (
 )
 from dmodbridge.tasks.masters import Masters
 from dmodbridge.tasks.pfaffian import Pfaffian
-from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.questions import BASIS, Question
 from dmodbridge.tasks.reduce import Reduction
 
 Names = tuple[Indices | Combination, ...]
@@ -38,12 +38,10 @@ def elements_of(names: Sequence[Indices | Combination]) -> list[Element]:
 
 
 def given_basis(question: Question, reducer: Reducer) -> Names | None:
-    """The basis to use, if it is not the reducer's own masters."""
+    """The sums of integrals in `--basis`, with all their indices."""
     if (given := integral_basis(question)) is not None:
         padded = reducer.relations.padded
         return tuple(Combination.of((w, padded(nu)) for w, nu in each.terms) for each in given)
-    if question.task == "reduce" and (fewer := reducer.thinned_masters()) != reducer.masters:
-        return fewer
     return None
 
 
@@ -51,8 +49,8 @@ def _notes(question: Question, reducer: Reducer, names: Names) -> list[str]:
     family, notes = reducer.family, [*numerator_notes(question)]
     width = max((len(nu) for nu in _integrals_in(names)), default=0)
     is_named = question.task != "pfaffian" or width > len(family.propagators + family.auxiliary)
-    if is_named and (added := family.momenta.completion):
-        notes.append(f"the family was completed with the numerators {', '.join(map(str, added))}")
+    if is_named and (added := ", ".join(str(Squared(p)) for p in family.momenta.completion)):
+        notes.append(f"the family was completed with the numerators {added}")
     if reducer.used_symmetries:
         notes.append("integrals that are equal by a symmetry of the family count as one")
     if family.cuts and reducer.used_symmetries:
@@ -61,9 +59,8 @@ def _notes(question: Question, reducer: Reducer, names: Names) -> list[str]:
 
 
 def _integrals_in(names: Sequence[Indices | Combination]) -> list[Indices]:
-    return [
-        nu for each in elements_of(names) for nu in (each if isinstance(each, dict) else [each])
-    ]
+    sums = (each if isinstance(each, dict) else [each] for each in elements_of(names))
+    return [indices for each in sums for indices in each]
 
 
 def _divergence_notes(family: FeynmanIntegral, names: Names) -> list[str]:
@@ -89,14 +86,14 @@ def _masters(question: Question, context: Context) -> Masters:
 
 
 def _reduce(question: Question, context: Context) -> Reduction:
-    integrals = tuple(dict.fromkeys(integrals_of(question) or ()))
+    integrals = tuple(integrals_of(question) or ())
     with sampling_in(context) as sampling:
         reducer = Reducer(family_of(question), sampling)
-        given = given_basis(question, reducer)
-        coefficients = reducer.reduce(integrals, None if given is None else elements_of(given))
-    family, masters = reducer.family, reducer.masters if given is None else given
+        family, masters = reducer.family, reducer.thinned_masters()
+        is_thinned = masters != reducer.masters
+        coefficients = reducer.reduce(integrals, masters if is_thinned else None)
     notes = [RECONSTRUCTED, *_notes(question, reducer, masters)]
-    if len(masters) < len(family.masters or ()) and integral_basis(question) is None:
+    if is_thinned:
         notes.append("the masters that they make redundant are left out; --no-symmetries keeps all")
     notes += _divergence_notes(family, (*masters, *integrals))
     return Reduction(integrals, masters, coefficients, family.momenta.propagators, notes=(*notes,))
@@ -111,13 +108,16 @@ def _pfaffian(question: Question, context: Context) -> Pfaffian:
             system = reducer.system(None if given is None else elements_of(given))
             basis = reducer.masters if given is None else given
             notes = _notes(question, reducer, basis)
-        except (MissingProductError, UnsettledError):
+        except (MissingProductError, UnsettledError) as error:
             from dmodbridge.feynman.parametric import masters_pfaffian
 
-            if not family.masters or family.cuts or question.options.keys() - {MASTERS.name}:
+            if not family.masters or family.cuts or BASIS.name in question.options:
                 raise
             context.rests_on(IN_PARAMETERS)
-            system, basis = masters_pfaffian(family, sampling), family.masters
+            try:
+                system, basis = masters_pfaffian(family, sampling), family.masters
+            except NoAnswerError as second:
+                raise type(second)(f"{second} (without symmetries, since: {error})") from None
             notes = [*numerator_notes(question)]
     return certified(system, basis, [*notes, *_divergence_notes(family, basis)], context)
 

@@ -73,13 +73,13 @@ def _solve(question: Question, context: Context) -> RowsAtPoint:
         reducer = Reducer(family, sampling)
     except MissingProductError:
         raise UnsupportedError("the first answer is in Feynman parameters too") from None
-    names = given_basis(question, reducer)
+    is_reduction = question.task == "reduce"
+    names = reducer.thinned_masters() if is_reduction else given_basis(question, reducer)
     given = None if names is None else elements_of(names)
     basis, symmetric = reducer.elements(given), reducer.needs_symmetries(given)
     if not basis:
         raise UnsupportedError("there is no master to confirm")
-    asked = list(dict.fromkeys(integrals_of(question) or ()))
-    integrals = reducer.elements(asked) if question.task == "reduce" else None
+    integrals = reducer.elements(integrals_of(question)) if is_reduction else None
     parametric = Parametric(family, basis, integrals, sampling)
     answer = partial(RowsAtPoint, len(basis), parametric.point, parametric.prime)
     try:

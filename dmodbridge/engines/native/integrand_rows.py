@@ -1,36 +1,60 @@
-"""Factors of an integrand as rows in the basis of the integral's Pfaffian system."""
+"""Integrals, or factors of an integrand, as rows in the basis of their Pfaffian system."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
-from dmodbridge.algebra import Matrix
+from dmodbridge.algebra import Matrix, Operator, RationalFunction
 from dmodbridge.engines.integrals import integral_of
 from dmodbridge.engines.native.pfaffian_integrals import named_basis, sampling_in
 from dmodbridge.engines.routes import Context
 from dmodbridge.euler.cohomology import Cohomology
 from dmodbridge.euler.connection import reduce_to
 from dmodbridge.formats.syntax import NAME, normal_name
-from dmodbridge.modular.reconstruction import reconstruct
+from dmodbridge.tasks.integral_lists import (
+    family_of,
+    has_integer_indices,
+    has_integral_basis,
+    integral_basis,
+)
 from dmodbridge.tasks.questions import BASIS, Question
 
 
 def chosen_factors(
     question: Question, basis: tuple[Any, ...], context: Context
 ) -> tuple[tuple[Any, ...], Matrix] | None:
-    """The elements of `--basis` and their rows, or None if it names no factor."""
-    if getattr(question.problem, "masters", None):
-        return None
-    integral = integral_of(question)
+    """The elements of `--basis` and their rows, or None if it names no integral and no factor."""
+    if has_integer_indices(question):
+        if not has_integral_basis(question):
+            return None
+        sums = integral_basis(question) or ()
+        return sums, integral_rows(question, sums, context)
     names = set(map(normal_name, re.findall(NAME, str(question.options[BASIS.name]))))
-    if names.isdisjoint(integral.factor_field.variables):
+    if names.isdisjoint(integral_of(question).factor_field.variables):
         return None
-    field, elements = integral.field, named_basis(question) or ()
+    elements = named_basis(question) or ()
+    return elements, factor_rows(question, basis, elements, context)
+
+
+def integral_rows(question: Question, sums: Sequence[Any], context: Context) -> Matrix:
+    from dmodbridge.engines.native.families import elements_of
+    from dmodbridge.feynman.reducer import Reducer
+
+    with sampling_in(context) as sampling:
+        return Reducer(family_of(question), sampling).reduce(elements_of(sums))
+
+
+def factor_rows(
+    question: Question,
+    basis: tuple[Any, ...],
+    elements: tuple[RationalFunction | Operator, ...],
+    context: Context,
+) -> Matrix:
+    integral = integral_of(question)
     given, targets = (list(map(integral.combination, items)) for items in (basis, elements))
     with sampling_in(context) as sampling:
         box = reduce_to(Cohomology(integral, sampling), given, targets).coordinates()
-        fingerprint = repr((integral.file_entries(), field, basis, elements))
-        found = iter(reconstruct(box, field.ring, sampling, fingerprint=fingerprint))
-    rows = [{j: field.fraction(*next(found)) for j in support} for support in box.replay.supports]
-    return elements, Matrix(field, ([row.get(j, 0) for j in range(len(basis))] for row in rows))
+        fingerprint = repr((integral.file_entries(), integral.field, basis, elements))
+        return box.labelled_matrix(integral.field, len(basis), sampling, fingerprint)
