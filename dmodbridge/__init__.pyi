@@ -11,6 +11,8 @@ from .api.engines import install_engines as install_engines
 from .api.expansions import fan as fan
 from .api.expansions import indicial as indicial
 from .api.expansions import series as series
+from .api.families import masters as masters
+from .api.families import reduce as reduce
 from .api.ideals import b_function as b_function
 from .api.ideals import characteristic as characteristic
 from .api.ideals import groebner as groebner
@@ -26,6 +28,7 @@ from .api.inputs import matrix as matrix
 from .api.inputs import operator as operator
 from .api.inputs import pfaffian_system as pfaffian_system
 from .api.integrals import euler_integral as euler_integral
+from .api.integrals import feynman_graph as feynman_graph
 from .api.integrals import feynman_integral as feynman_integral
 from .api.integrals import gkz_system as gkz_system
 from .api.numerics import evaluate as evaluate

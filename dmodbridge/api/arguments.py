@@ -50,3 +50,5 @@ Points: TypeAlias = Point | Sequence[Point]
 Rows: TypeAlias = Sequence[Sequence[Expression]] | Matrix | Array | PathLike
 """A matrix, or its file."""
 IntegerRows: TypeAlias = Sequence[Sequence[int]] | Array
+Integrals: TypeAlias = IntegerRows | Sequence[int] | PathLike
+"""Index vectors, their text such as "1,1,-1;2,1,0", or a file of them."""

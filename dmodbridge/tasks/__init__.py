@@ -19,6 +19,8 @@ SUMMARIES = {
     "indicial": "Find the indicial ideal, its exponents and its solutions.",
     "b-function": "Find the b-function for a weight.",
     "weyl-closure": "Find all operators that vanish on the solutions.",
+    "masters": "List the master integrals of a family.",
+    "reduce": "Write integrals in terms of masters.",
     "pfaffian": "Find the first-order system dF/dx = P F.",
     "fan": "Find the cones of weights that share an initial ideal.",
     "series": "Find the canonical series solutions.",
