@@ -67,7 +67,12 @@ def test_the_reference_has_every_public_name_and_limit():
     assert stated == {value for name, value in vars(caps).items() if name.isupper()}
 
 
-PROBLEMS = {"operators": "triangle_ratios", "integral": "euler_triangle", "matrices": "bhabha_box"}
+PROBLEMS = {
+    "operators": "triangle_ratios",
+    "integral": "euler_triangle",
+    "family": "feynman_bubble",
+    "matrices": "bhabha_box",
+}
 
 
 def support(task, kind, flags):
@@ -75,11 +80,16 @@ def support(task, kind, flags):
     problem = dmodbridge.load(example(PROBLEMS[kind]))
     x, *others = problem.field.variables
     point = ",".join(f"{name}=1" for name in problem.field.variables)
-    values = {"at": f"{x}=0", "on": f"{x}^2 - {''.join(others[:1]) or 2}", "log": True}
-    options = {flag: values.get(flag, True) for flag in flags if flag != "method"}
-    options |= {"method": "wasow"} if "method" in flags else {}
+    values = {
+        "at": f"{x}=0",
+        "on": f"{x}^2 - {''.join(others[:1]) or 2}",
+        "method": "wasow",
+        "integrals": "2,1",
+        "from": point,
+    }
+    options = {flag.replace("from", "start"): values.get(flag, True) for flag in flags}
     options |= {"at": values["at"]} if {"log", "symmetric"} & {*flags} else {}
-    options |= {"start": point, "to": point} if task == "evaluate" else {}
+    options |= {"to": point} if task == "evaluate" else {}
     options |= {"weight": "1,1"} if task == "indicial" else {}
     numbers = dict.fromkeys(problem.field.parameters, "1/7") if task == "evaluate" else None
     request = Request.of(problem, numbers, options, all_options())

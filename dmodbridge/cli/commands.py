@@ -66,7 +66,6 @@ _EVERYWHERE = [
     _flag(
         "--record", type=_PATH, metavar="DIR", help="Write all that `rerun` needs to this folder."
     ),
-    _flag("--format", type=_choice(list(FORMATS)), default="text", help="Default: text."),
     _flag("-o", "--output", type=_PATH, metavar="FILE", help="Write here, not to standard output."),
 ]
 
@@ -123,8 +122,13 @@ def build(name: str, summary: str) -> click.Command:
             _flag("--show-script", is_flag=True, help="Print the engine's script; run nothing."),
             *_SAMPLING,
         ]
+    formats = [format for format in FORMATS if format != "form" or name == "reduce"]
+    flags += [
+        *_EVERYWHERE,
+        _flag("--format", type=_choice(formats), default="text", help="Default: text."),
+    ]
     epilog = f"\b\nExample:\n  dmodbridge {example}"
-    return click.Command(name, None, callback, [*flags, *_EVERYWHERE], summary, epilog)
+    return click.Command(name, None, callback, flags, summary, epilog)
 
 
 def _read_flags(file: Path, keywords: dict[str, Any]) -> None:

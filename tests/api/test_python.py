@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy
 import pytest
 import sympy
+from known import example
 
 import dmodbridge
 from dmodbridge import InputError, LimitError, NoAnswerError, ideal, pfaffian_system, substitute
@@ -16,12 +17,16 @@ from dmodbridge.tasks import SUMMARIES
 KUMMER = ideal("θλ*(θλ + I) - λ*(θλ + a)", "λ", "a, I")
 x, a = sympy.symbols("x a")
 # For the tasks that Kummer's equation is no question for.
+BUBBLE = dmodbridge.load(example("feynman_bubble"))
 PROBLEMS = {
+    "masters": BUBBLE,
+    "reduce": BUBBLE,
     "epsilon-form": ideal("θλ*(θλ + eps) - λ*(θλ + 2*eps)^2", "λ", "eps"),
 }
 OPTIONS = {
     "indicial": {"weight": [1]},
     "series": {"order": 1},
+    "reduce": {"integrals": [[2, 1]]},
     "normal-form": {"at": "λ=0"},
     "restrict": {"at": "λ=0"},
     "eigenring": {"at": "λ=1"},
