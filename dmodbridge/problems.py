@@ -33,6 +33,7 @@ _KINDS = {
     "feynman": ("dmodbridge.feynman.reading", "read_feynman"),
     "graph": ("dmodbridge.feynman.graph_file", "read_graph"),
 }
+AT_A_ROOT = "this result holds the root of a polynomial, but a problem needs rational coefficients"
 _DECLARATION = re.compile(r"^[ \t]*(variables|operators)[ \t]*=[ \t]*\[", re.MULTILINE)
 
 
@@ -85,6 +86,8 @@ def _problem_in_result(text: str) -> dict[str, Any]:
         raise InputError("expected a JSON object")
     if result.get("hypersurface"):
         raise InputError(ON_HYPERSURFACE)
+    if result.get("root_of"):
+        raise InputError(AT_A_ROOT)
     return {key: value for key, value in result.items() if key in (*HEADER_KEYS, *_KINDS)}
 
 
