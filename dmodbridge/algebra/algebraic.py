@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import cached_property, lru_cache, reduce
 from itertools import product
 from math import prod
 from operator import add
 from typing import Any
 
-from flint import acb, ctx, fmpq, fmpq_poly
+from flint import acb, acb_poly, ctx, fmpq, fmpq_poly
 
 from dmodbridge.algebra import monomials
 from dmodbridge.algebra.echelon import Echelon
@@ -28,7 +27,8 @@ from dmodbridge.algebra.precision import working_precision
 from dmodbridge.algebra.rational import Exponents, FunctionField, RationalFunction
 from dmodbridge.errors import InputError
 
-Values = Mapping[str, Fraction]
+Values = Mapping[str, Any]
+"""A `Fraction` for each parameter, or a ball for one that is a root."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,8 @@ class Root:
         numbers = tuple(rational_value(coefficient, values) for coefficient in self.rule)
         if self.degree == 2:
             return acb(numbers[0]).sqrt()
+        if any(isinstance(number, acb) for number in numbers):
+            return _in_order(ball_roots([*(-number for number in numbers), 1]))[self.index]
         return _sorted_roots(numbers, ctx.prec)[self.index]
 
     def render(self, notation: Notation) -> str:
@@ -99,8 +101,21 @@ def _sorted_roots(rule: tuple[fmpq, ...], precision: int) -> list[acb]:
     polynomial: Any = fmpq_poly([*(-coefficient for coefficient in rule), 1])
     with working_precision(max(precision, 128)):
         roots = [root for root, count in polynomial.complex_roots() for _ in range(count)]
+    return _in_order(roots)
+
+
+def _in_order(roots: Iterable[acb]) -> list[acb]:
     # Rounding to doubles makes the real parts of conjugates equal at every precision.
-    return sorted(roots, key=lambda z: (not z.imag.is_zero(), *map(rounded, _parts(z))))
+    return sorted(roots, key=lambda z: (not z.imag.contains(0), *map(rounded, _parts(z))))
+
+
+def ball_roots(ascending: Sequence[Any]) -> list[acb]:
+    """Those of a polynomial whose coefficients are balls, nearly to the current precision."""
+    polynomial: Any = acb_poly(list(ascending))
+    try:
+        return list(polynomial.roots(tol=acb(2).real ** (32 - ctx.prec), maxprec=4 * ctx.prec))
+    except ValueError:
+        raise InputError("the values make two roots of a polynomial meet") from None
 
 
 def rounded(number: Any) -> float:
@@ -248,19 +263,26 @@ def image(
     return sum(prod(map(pow, roots, m), start=of_rational(c)) for m, c in value._terms.items())
 
 
-def rational_value(value: Rational, values: Values) -> fmpq:
-    """The number at rational values of the parameters."""
+def rational_value(value: Rational, values: Values) -> Any:
+    """The number at values of the parameters: an `fmpq`, unless it holds a root."""
     if isinstance(value, fmpq):
         return value
     number = value.number
     for factor, power in value.powers.items():
         if missing := sorted(factor.value.free_symbols() - values.keys()):
             raise InputError(f"the parameter {missing[0]} needs a value")
-        there = as_constant(factor.value.substitute(values, FunctionField(())))
-        if not there and power < 0:
+        there = _value_at(factor.value, values)
+        if there == 0 and power < 0:
             raise InputError(f"the values make the denominator {factor.value} vanish")
         number *= there**power
     return number
+
+
+def _value_at(polynomial: RationalFunction, values: Values) -> Any:
+    if not any(isinstance(values[name], acb) for name in polynomial.free_symbols()):
+        return as_constant(polynomial.substitute(values, FunctionField(())))
+    point = [acb(as_constant(values.get(name, 0))) for name in polynomial.field.symbols]
+    return sum(prod(map(pow, point, m), start=acb(c)) for m, c in polynomial.numerator.terms())
 
 
 def to_ball(value: Constant, values: Values) -> acb:

@@ -46,6 +46,14 @@ class Chart:
             for name, centre in zip(self.field.variables, self.centres, strict=True)
         }
 
+    def in_two_steps(self, field: FunctionField) -> tuple[Chart, Chart]:
+        """A move over a field without our roots, and the shift by roots that is left to do."""
+        is_root = [bool(c and c.free_symbols() & set(self.field.roots)) for c in self.centres]
+        pairs = list(zip(self.centres, is_root, strict=True))
+        first = (field.zero if late else None if c is None else field(c) for c, late in pairs)
+        second = (c if late else self.field.zero for c, late in pairs)
+        return Chart(field, tuple(first)), Chart(self.field, tuple(second))
+
     def moved_ideal(self, ideal: LeftIdeal) -> LeftIdeal:
         if self == Chart.origin(self.field):
             return ideal

@@ -114,6 +114,17 @@ def adjoined(field: FunctionField, name: str, lower: Monic) -> FunctionField:
     return _extension(field.variables, (*field.parameters, name), polynomials)
 
 
+def with_roots(field: FunctionField, other: FunctionField) -> FunctionField:
+    """The field with all the roots of another, among which are its own."""
+    parameters = (*(name for name in field.parameters if name not in other.roots), *other.roots)
+    return _extension(field.variables, parameters, tuple(polynomials_of(other).values()))
+
+
+def bound_symbols(field: FunctionField) -> set[str]:
+    """The roots and what they depend on. None of these can be given a value of its own."""
+    return {name for q in polynomials_of(field).values() for name in q.free_symbols()}
+
+
 def powers_of(value: RationalFunction, name: str) -> list[RationalFunction]:
     """The coefficients of a polynomial in one symbol, from the constant up."""
     field, rest, parts = value.field, value.numerator, []

@@ -137,6 +137,10 @@ class PfaffianSystem(Frozen):
         """Two variables with ∂ᵢPⱼ + PⱼPᵢ ≠ ∂ⱼPᵢ + PᵢPⱼ, if there are any. The test is exact."""
         if len(self.matrices) < 2:
             return None
+        if self.field.roots:
+            pairs = combinations(self.matrices.items(), 2)
+            failed = ((x, y) for (x, p), (y, q) in pairs if self.derive(q, x) != self.derive(p, y))
+            return next(failed, None)
         scaled = [[ScaledRow.of(self.field, row) for row in m] for m in self.matrices.values()]
 
         def derived(row: ScaledRow, index: int) -> list[ScaledRow]:

@@ -20,12 +20,14 @@ from dmodbridge.algebra.algebraic import (
     Constant,
     Values,
     as_public,
+    ball_roots,
     constant_to_sympy,
     signed_terms,
     to_ball,
 )
 from dmodbridge.algebra.charts import Chart
 from dmodbridge.algebra.echelon import add_multiple
+from dmodbridge.algebra.extensions import polynomials_of, powers_of
 from dmodbridge.algebra.factored import as_constant
 from dmodbridge.algebra.notation import TEXT, Notation, Printable
 from dmodbridge.algebra.precision import working_precision
@@ -135,16 +137,19 @@ class Series(Printable):
     def evaluate(self, point: Mapping[Any, Any], digits: int = 15) -> acb:
         """The sum of the terms, on principal branches, as a ball that `complex` converts.
 
-        `point` gives each variable a number, and each parameter a rational one. The ball covers
-        rounding, but not the terms past the order.
+        `point` gives each variable a number, and each parameter a rational one. A root is
+        chosen by a number near it. The ball covers rounding, but not the terms past the order.
         """
         given = {str(name): value for name, value in point.items()}
         if unknown := sorted(given.keys() - set(self.field.symbols)):
             raise InputError(f"'{unknown[0]}' is not among ({', '.join(self.field.symbols)})")
         if missing := [name for name in self.field.variables if name not in given]:
             raise InputError(f"the variable {missing[0]} needs a value")
-        values = {n: _fraction(n, given[n]) for n in self.field.parameters if n in given}
+        free = (n for n in self.field.parameters if n not in self.field.roots)
+        values: dict[str, Any] = {n: _fraction(n, given[n]) for n in free if n in given}
         with working_precision(digits * 10 // 3 + 64):
+            for name, polynomial in polynomials_of(self.field).items():
+                values[name] = _nearest_root(polynomial, given.get(name), values)
             place = [_ball(name, given[name]) for name in self.field.variables]
             value = self._sum(place, values)
         if not value.is_finite():
@@ -260,6 +265,18 @@ def _downwards(logs: tuple[Exponents, ...]) -> list[Exponents]:
 
 def _monomial(bases: Sequence[acb], powers: Sequence[int]) -> acb:
     return prod((base**k for base, k in zip(bases, powers, strict=True) if k), start=acb(1))
+
+
+def _nearest_root(polynomial: RationalFunction, near: Any, values: Values) -> acb:
+    (name,) = polynomial.field.variables
+    if near is None:
+        raise InputError(f"{name} needs a value near one root of {polynomial} = 0")
+    guess = _ball(name, near)
+    roots = ball_roots([to_ball(as_constant(c), values) for c in powers_of(polynomial, name)])
+    first, *others = sorted(roots, key=lambda root: abs(root - guess).mid())
+    if not all(2 * abs(first - guess) < abs(other - guess) for other in others):
+        raise InputError(f"{name}: {near} does not single out a root of {polynomial} = 0")
+    return first
 
 
 def _fraction(name: str, value: Any) -> Fraction:

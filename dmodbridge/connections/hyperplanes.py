@@ -14,8 +14,7 @@ from dmodbridge.algebra.extensions import plain, polynomials_of
 class Hyperplane:
     """`variable` = `value`, a function of the field's other variables. None is infinity.
 
-    The value may be a root of an `ExtensionField`. Only local things are over that field: in the
-    user's variables a root is written as a parameter, so that 1/(x − x0) keeps its shape.
+    The value may be a root of an `ExtensionField`.
     """
 
     field: FunctionField
@@ -30,7 +29,7 @@ class Hyperplane:
 
     @property
     def coordinate(self) -> RationalFunction:
-        """The local coordinate, which vanishes here."""
+        """The local coordinate. A root is a mere parameter in it, so 1/(x − x0) keeps its shape."""
         x = plain(self.field)(self.variable)
         return 1 / x if self.value is None else x - x.field(self.value)
 
@@ -41,14 +40,18 @@ class Hyperplane:
         return 1 / x if self.value is None else x + self.value
 
     @property
-    def polynomial(self) -> RationalFunction | None:
-        """If the value is a root, its polynomial in the user's variables."""
-        if self.root is None:
-            return None
+    def is_curved(self) -> bool:
+        """Whether no polynomial change of variables takes it to the zero of one."""
+        return bool(self.root or (self.value and not self.value.is_polynomial()))
+
+    @property
+    def polynomial(self) -> RationalFunction:
+        """The irreducible one that vanishes here, at a finite place."""
         field = plain(self.field)
-        return polynomials_of(self.field)[self.root].substitute(
-            {self.root: field(self.variable)}, field
-        )
+        if self.root is None:
+            return field(self.coordinate.numerator)
+        own = polynomials_of(self.field)[self.root]
+        return own.substitute({self.root: field(self.variable)}, field)
 
     def local_system(self, system: PfaffianSystem) -> PfaffianSystem:
         return self._substituted(system, self._moved)
@@ -62,8 +65,7 @@ class Hyperplane:
         )
 
     def global_matrix(self, matrix: Matrix) -> Matrix:
-        back = {} if self.value == 0 else {self.variable: self.coordinate}
-        return matrix.substitute(back, plain(self.field))
+        return matrix if self.value == 0 else matrix.substitute({self.variable: self.coordinate})
 
     def _substituted(self, system: PfaffianSystem, image: RationalFunction) -> PfaffianSystem:
         if self.value != 0:
@@ -83,6 +85,7 @@ class Subspace:
     """Hyperplanes in turn: each is over the field that the one before it leaves."""
 
     field: FunctionField
+    """The problem's, with the roots of all the hyperplanes."""
     hyperplanes: tuple[Hyperplane, ...]
 
     @property
@@ -95,6 +98,9 @@ class Subspace:
 
     def is_finite(self) -> bool:
         return all(plane.value is not None for plane in self.hyperplanes)
+
+    def is_curved(self) -> bool:
+        return any(plane.is_curved for plane in self.hyperplanes)
 
     def coordinates(self) -> dict[str, RationalFunction]:
         """Each local coordinate in the user's variables, under the name that it replaces."""

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from random import Random
 
 from dmodbridge.algebra import Matrix, PfaffianSystem
+from dmodbridge.algebra.extensions import bound_symbols
 from dmodbridge.algebra.matrices import Vector
 from dmodbridge.connections.hyperplanes import Hyperplane
 from dmodbridge.connections.laurent import coefficient, pole_order
@@ -198,7 +199,8 @@ def _shift_exponents(
 
 def _exponents(residue: Matrix, absent: Sequence[str]) -> dict[Conjugates, int]:
     """Integrability keeps the other variables out of the eigenvalues, so any values will do."""
-    chance = Random(0)
+    chance, bound = Random(0), bound_symbols(residue.field)
+    absent = [name for name in absent if name not in bound]
     while True:
         try:
             return spectrum(residue.substitute({name: chance.randint(2, 999) for name in absent}))

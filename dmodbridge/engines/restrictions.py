@@ -87,6 +87,8 @@ def generic_values(names: Sequence[str], random: Random) -> dict[str, Fraction]:
 def needs_hyperplanes(question: Question) -> str | None:
     if ON.name in question.options:
         return f"{ON.flag} is for the native backend"
+    if subspace_of(question).is_curved():
+        return "the zeros of a polynomial are for the native backend"
     return needs_connection(question)
 
 

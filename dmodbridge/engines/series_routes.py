@@ -78,19 +78,22 @@ def _wasow(question: Question, context: Context) -> SeriesBasis:
     frame = _frame_of_ideal(question.ideal, request.chart, context)
     # The system alone cannot see every wall of the fan. Where the fan is within reach, it is
     # asked too, so that both methods choose and refuse the same weights.
-    with suppress(UnsettledError):
-        ideal = request.chart.moved_ideal(question.ideal)
-        deform = native_bases(ideal, context, share=1 if context.comparing else GLANCE)
-        weight, deformation = generic_deformation(
-            deform, request.weight, len(ideal.field.variables)
-        )
-        request, groebner = replace(request, weight=weight), deformation.deciding
+    if not request.chart.field.roots:
+        with suppress(UnsettledError):
+            ideal = request.chart.moved_ideal(question.ideal)
+            deform = native_bases(ideal, context, share=1 if context.comparing else GLANCE)
+            weight, deformation = generic_deformation(
+                deform, request.weight, len(ideal.field.variables)
+            )
+            request, groebner = replace(request, weight=weight), deformation.deciding
     return _answer(request, "wasow", replace(by_wasow(request, frame), groebner=groebner))
 
 
 def _frame_of_ideal(ideal: LeftIdeal, chart: Chart, context: Context, budget: float = inf) -> Frame:
-    prolongation = Prolongation(chart.moved_ideal(ideal), Random(context.seed))
-    return Frame.of_ideal(*exact_system(prolongation, prolongation.settle(), budget))
+    rational, to_roots = chart.in_two_steps(ideal.field)
+    prolongation = Prolongation(rational.moved_ideal(ideal), Random(context.seed))
+    system, basis = exact_system(prolongation, prolongation.settle(), budget)
+    return Frame.of_ideal(to_roots.moved_system(system), basis)
 
 
 def _request(question: Question, context: Context) -> Request:
@@ -115,6 +118,8 @@ def _other_method(question: Question, method: str) -> str | None:
     asked = method_of(question)
     if asked == "sst" and isinstance(question.problem, PfaffianSystem):
         return "--method sst needs operators, but the problem has matrices"
+    if method == "sst" and chart_of(question).field.roots:
+        return "the roots of a polynomial are for Wasow's method, on the native backend"
     return None if asked in (None, method) else "--method wasow is for the native backend"
 
 

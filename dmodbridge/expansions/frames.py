@@ -21,7 +21,7 @@ from dmodbridge.algebra import (
     RationalFunction,
     monomials,
 )
-from dmodbridge.algebra.extensions import polynomials_of
+from dmodbridge.algebra.extensions import bound_symbols
 from dmodbridge.algebra.matrices import Vector
 from dmodbridge.connections.normal_form import IrregularError, fuchsian_form
 from dmodbridge.expansions.weights import Weight, dot, perturbed
@@ -97,7 +97,7 @@ class Frame:
         matrix, field, chance = self.along(weight), self.system.field, Random(0)
         if all(valuation(entry, weight) >= 0 for entry in matrix.entries() if entry):
             return
-        bound = {name for q in polynomials_of(field).values() for name in q.free_symbols()}
+        bound = bound_symbols(field)
         free, name = [name for name in field.symbols if name not in bound], field.fresh_name("t")
         line = replace(field.without(free), variables=(name,))
         t, powers = line(name), dict(zip(field.variables, weight, strict=True))

@@ -16,7 +16,7 @@ from dmodbridge.errors import DmodbridgeError, InputError
 from dmodbridge.formats.documents import Document, to_text
 from dmodbridge.tasks.answers import Answer, Basis, Place, WithPlace, WithSystem, value_difference
 from dmodbridge.tasks.pfaffian import system_entries
-from dmodbridge.tasks.places import AT, subspace_of
+from dmodbridge.tasks.places import AT, WithRoots, root_notes, subspace_of
 from dmodbridge.tasks.questions import Question, Task, gkz_as_ideal
 
 
@@ -60,7 +60,7 @@ class Exponents(Answer):
 
 
 @dataclass(frozen=True)
-class NormalForm(WithPlace, WithSystem, Exponents):
+class NormalForm(WithPlace, WithRoots, WithSystem, Exponents):
     """∂F′ = P′·F′ for F = gauge·F′, where F is the original basis."""
 
     system: PfaffianSystem
@@ -83,13 +83,17 @@ class NormalForm(WithPlace, WithSystem, Exponents):
             plane.global_matrix(form.inverse),
             form.residue,
             (plane.assignment,),
-            notes=("certified: the gauge leaves only a simple pole, with these exponents",),
+            notes=(
+                *root_notes(plane.field),
+                "certified: the gauge leaves only a simple pole, with these exponents",
+            ),
         )
 
     def _entries(self) -> Document:
         entries = dict(system_entries(self.system, self.original_basis))
         return {
             **self._place_entries(),
+            **self._root_entries(),
             "original_basis": entries.pop("basis"),
             **entries,
             "gauge": self.gauge,
@@ -99,7 +103,7 @@ class NormalForm(WithPlace, WithSystem, Exponents):
         }
 
     def _problem(self) -> PfaffianSystem | None:
-        return self.system if self.rank else None
+        return self.system if self.rank and not self.root_of else None
 
 
 def roots_of(roots: Conjugates, target: FunctionField) -> list[Any]:
@@ -109,7 +113,8 @@ def roots_of(roots: Conjugates, target: FunctionField) -> list[Any]:
     from dmodbridge.algebra.algebraic import conjugations, roots_in
     from dmodbridge.expansions.exponents import joint_eigenvalues
 
-    companion = roots.companion().substitute({}, FunctionField((), target.parameters))
+    constants = FunctionField((), target.symbols if target.roots else target.parameters)
+    companion = roots.companion().substitute({}, constants)
     ((root,),) = joint_eigenvalues([companion])
     return [conjugate(root) for conjugate in conjugations(roots_in([root]))]
 

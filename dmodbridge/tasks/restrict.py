@@ -19,7 +19,7 @@ from dmodbridge.tasks.pfaffian import (
     matrix_difference,
     system_entries,
 )
-from dmodbridge.tasks.places import AT, ON, hypersurface_of, subspace_of
+from dmodbridge.tasks.places import AT, ON, WithRoots, hypersurface_of, root_notes, subspace_of
 from dmodbridge.tasks.questions import BASIS, Option, Question, Task, gkz_as_ideal
 
 SYMMETRIC = Option(
@@ -39,7 +39,7 @@ The operators are over the problem's field, and the rows over that of the restri
 
 
 @dataclass(frozen=True)
-class Restriction(WithPlace, WithSystem, Answer):
+class Restriction(WithPlace, WithRoots, WithSystem, Answer):
     """∂J = Q·J for each variable that remains, where J holds the values of the basis there.
 
     On a hypersurface all variables remain, and the matrices hold modulo its polynomial.
@@ -58,13 +58,14 @@ class Restriction(WithPlace, WithSystem, Answer):
         return {**vars(self), "_coordinates": None}
 
     def _entries(self) -> Document:
-        place = dict(self._place_entries())
+        place = {**self._place_entries(), **self._root_entries()}
         if self.hypersurface is not None:
             place["hypersurface"] = self.hypersurface
         return {**place, **system_entries(self.system, self.basis)}
 
     def _problem(self) -> PfaffianSystem | None:
-        return self.system if self.rank and self.variables and self.hypersurface is None else None
+        is_rational = self.hypersurface is None and not self.root_of
+        return self.system if self.rank and self.variables and is_rational else None
 
     def _summary(self) -> str:
         names = ", ".join(map(to_text, self.basis))
@@ -122,8 +123,10 @@ def needs_connection(question: Question) -> str | None:
     for option in (SYMMETRIC, LOG, ORDER):
         if option.name in question.options:
             return f"{option.flag} is for the native backend"
-    if not subspace_of(question).is_finite():
+    if not (subspace := subspace_of(question)).is_finite():
         return "a limit at infinity is for the native backend"
+    if subspace.is_curved() and len(subspace.hyperplanes) > 1:
+        return "the zeros of a polynomial are for the native backend"
     return None
 
 
@@ -134,28 +137,33 @@ def _prepare(question: Question) -> Question:
     for option, others in ((ON, (AT, SYMMETRIC, LOG, ORDER)), (SYMMETRIC, (LOG,))):
         for other in others:
             if option.name in given and other.name in given:
-                raise InputError(f"{option.flag} and {other.flag} cannot be used together")
+                advice = _as_place(question) if option is ON and other in (LOG, ORDER) else ""
+                raise InputError(f"{option.flag} and {other.flag} cannot be used together{advice}")
     for option, needed in ((COMPONENT, SYMMETRIC), (LOG, AT), (ORDER, AT)):
         if option.name in given and needed.name not in given:
             raise InputError(f"{option.flag} needs {needed.flag}")
     if given.get(COMPONENT.name) == 0:
         raise InputError("--component: components are counted from 1")
     question.read(ORDER, lambda order: caps.enforce("the order", order, caps.ORDER))
-    subspace_of(question)
+    if subspace_of(question).field.roots and SYMMETRIC.name in given:
+        raise UnsupportedError("--symmetric needs a rational place; leave it out at a root")
     is_ideal = isinstance(question.problem, LeftIdeal)
     if hypersurface_of(question) is not None and not is_ideal:
-        raise UnsupportedError(
-            "--on needs operators; for matrices, solve for one variable and give that to --at"
-        )
+        raise UnsupportedError(f"--on needs operators{_as_place(question)}")
     if is_ideal and not all(question.operator_basis or ()):
         raise InputError("--basis: 0 cannot be part of a basis")
     return question
 
 
+def _as_place(question: Question) -> str:
+    return f'; write --at "{hypersurface_of(question)}=0" in place of --on'
+
+
 def _finish(question: Question, answer: Restriction) -> Restriction:
     """A route for ideals may leave `--basis` to us if it gives coordinates."""
-    planes = subspace_of(question).hyperplanes
-    answer = replace(answer, _place=tuple(plane.assignment for plane in planes))
+    subspace = subspace_of(question)
+    answer = replace(answer, _place=tuple(plane.assignment for plane in subspace.hyperplanes))
+    answer = answer._noting(*root_notes(subspace.field))
     if len(answer.basis) != answer.rank:
         raise CertificateError(f"the basis has {len(answer.basis)} elements, not {answer.rank}")
     if answer.hypersurface is None and len(answer.variables) > 1:

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Self
 
-from dmodbridge.algebra import LeftIdeal, Operator, PfaffianSystem, RationalFunction
+from dmodbridge.algebra import FunctionField, LeftIdeal, Operator, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.charts import Chart
+from dmodbridge.algebra.extensions import bound_symbols
 from dmodbridge.algebra.series import Series
-from dmodbridge.errors import CertificateError, InputError
+from dmodbridge.errors import CertificateError, InputError, UnsupportedError
 from dmodbridge.expansions.indicial import Solution
 from dmodbridge.expansions.residuals import Residuals, equations_of
 from dmodbridge.expansions.weights import weight_text
@@ -20,7 +21,7 @@ from dmodbridge.modular.integrability import non_integrable_pair_at_random
 from dmodbridge.tasks.answers import Answer, Basis, brief, value_difference
 from dmodbridge.tasks.indicial import Exponent
 from dmodbridge.tasks.pfaffian import Pfaffian
-from dmodbridge.tasks.places import AT, subspace_of
+from dmodbridge.tasks.places import AT, WithRoots, root_notes, subspace_of
 from dmodbridge.tasks.questions import (
     WEIGHT,
     Option,
@@ -41,19 +42,19 @@ ORDER = Option(
 )
 METHOD = Option(
     "method",
-    "sst (Gröbner deformation, the default for operators) or wasow (for integrals and matrices).",
+    "sst (Gröbner deformation, for operators) or wasow. By default, whichever is quick.",
     "sst|wasow",
 )
 POINT = Option(
     AT.name,
-    "Expand at x=VALUE or x=infinity, not at x=0. Repeat it for several variables.",
+    "Expand at x=VALUE, x=infinity or x^2+1=0, not at x=0. Repeat it for several variables.",
     AT.metavar,
     AT.kind,
 )
 
 
 @dataclass(frozen=True)
-class SeriesBasis(Answer):
+class SeriesBasis(WithRoots, Answer):
     """A solution of a Pfaffian system is a tuple with one series for each component."""
 
     weight: tuple[Fraction, ...]
@@ -65,6 +66,10 @@ class SeriesBasis(Answer):
     """The system whose components these are; None for operators."""
     _groebner: tuple[Operator, ...] = ()
     """Further operators that must kill the series, in the local coordinates."""
+
+    @property
+    def _root_field(self) -> FunctionField:
+        return self._chart.field
 
     @property
     def _has_components(self) -> bool:
@@ -104,7 +109,11 @@ class SeriesBasis(Answer):
         keys = ["order", "method", "coordinates", "exponents", "starting_monomials"]
         keys += ["starting_components", "basis"] * self._has_components + ["solutions"]
         weight = [w.numerator if w.denominator == 1 else w for w in self.weight]
-        return {"weight": weight, **{key: getattr(self, key) for key in keys}}
+        return {
+            **self._root_entries(),
+            "weight": weight,
+            **{key: getattr(self, key) for key in keys},
+        }
 
     def _shown(self) -> Document:
         hidden = {"method", "exponents"}
@@ -164,12 +173,14 @@ def order_of(question: Question) -> int:
 
 
 def chart_of(question: Question) -> Chart:
-    field = question.problem.field
+    subspace = subspace_of(question)
+    field = subspace.field
     centres: dict[str, RationalFunction | None] = dict.fromkeys(field.variables, field.zero)
-    for plane in subspace_of(question).hyperplanes:
-        if plane.value is not None and plane.value.free_symbols() & set(field.variables):
+    for plane in subspace.hyperplanes:
+        needed = bound_symbols(field) if plane.root else (plane.value or field.zero).free_symbols()
+        if needed & set(field.variables):
             raise InputError(
-                f"--at: a series is taken at a point, but {plane.variable} = {plane.value} "
+                f"--at: a series is taken at a point, but {plane} "
                 "depends on other variables; change variables first"
             )
         centres[plane.variable] = None if plane.value is None else field(plane.value)
@@ -186,8 +197,9 @@ def _prepare(question: Question) -> Question:
     if not question.problem.field.variables:
         raise InputError("a series needs a variable, but none is left")
     question.check_weight()
+    if chart_of(question).field.roots and method_of(question) == "sst":
+        raise UnsupportedError("--method sst needs a rational point; leave it out at a root")
     method_of(question)
-    chart_of(question)
     return question
 
 
@@ -204,6 +216,7 @@ def _finish(question: Question, answer: SeriesBasis) -> SeriesBasis:
             raise CertificateError(f"the series from {brief(solution.start)} leaves a residual")
     chosen = f"the weight {weight_text(answer.weight)} was chosen as a generic one"
     return answer._noting(
+        *root_notes(chart.field),
         *[chosen] * (question.weight is None),
         "certified: the series are as many as the rank, and leave no residual below their order "
         "(tested modulo a 63-bit prime)",

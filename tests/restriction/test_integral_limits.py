@@ -91,8 +91,9 @@ def test_check_compares_the_two_kinds_only_without_poles(operators, at, holomorp
     assert cells["native/gauge"].answer.rank == 1
     assert cells["native"].answer.rank == int(holomorphic)
     assert any("not compared" in note for note in report.tasks["restrict"].notes) != holomorphic
-    # Both rest on the same exponents, so neither confirms the other.
-    assert report.verdict == "unchecked"
+    # Unless the b-function gave the rank, both rest on the same exponents and confirm nothing.
+    by_b_function = any("b-function" in note for note in cells["native"].answer.notes)
+    assert report.verdict == ("agree" if by_b_function and holomorphic else "unchecked")
 
 
 def test_check_takes_both_tasks_unasked():

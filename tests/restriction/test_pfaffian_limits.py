@@ -220,7 +220,7 @@ def test_a_basis_of_derivatives():
         ({"at": "z1"}, InputError, "such as x=0"),
         ({"at": "w=0"}, InputError, "'w'"),
         ({"at": "eps=0"}, InputError, "no variable"),
-        ({"at": "z1^2=z2^3"}, InputError, "not a hyperplane"),
+        ({"at": "z1^2=z2^2"}, InputError, "choose a factor: z1 - z2, z1 \\+ z2"),
         ({"at": "z1=1/z2"}, InputError, "polynomials"),
         ({"at": ["z1=0", "z1=0"]}, InputError, "already holds"),
         ({"at": ["z1=infinity", "z2=z1"]}, InputError, "already gone"),

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from dmodbridge.algebra import LeftIdeal, Matrix, Operator
+from dmodbridge.algebra import FunctionField, LeftIdeal, Matrix, Operator, PfaffianSystem
+from dmodbridge.algebra.extensions import plain
 from dmodbridge.algebra.matrices import Vector
+from dmodbridge.connections.hyperplanes import Subspace
 from dmodbridge.connections.normal_form import IrregularError
 from dmodbridge.engines.native.restrict_ideal import EXPONENTS
 from dmodbridge.engines.routes import Context, Route
@@ -24,6 +27,7 @@ from dmodbridge.tasks.limits import (
     sector_solutions,
     solution_entries,
 )
+from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.places import ON, subspace_of
 from dmodbridge.tasks.questions import BASIS, Question, is_integral
 from dmodbridge.tasks.restrict import (
@@ -38,16 +42,18 @@ from dmodbridge.tasks.restrict import (
 
 def _solve(question: Question, context: Context) -> HolomorphicLimit:
     pfaffian, subspace = context.ask("pfaffian", question.problem), subspace_of(question)
-    components = Components(pfaffian.system, pfaffian.basis)
+    components = _components(pfaffian, subspace)
     wanted, order = _wanted(question, components, context), question.read(ORDER, int)
     integral = question.read(COMPONENT, components.unit_row) or components.unit_row()
     context.progress("taking the limit", 0, None)
     boundary, notes = cache(Boundary), list(pfaffian.notes)
-    limit, symmetries = Limit.holomorphic(pfaffian.system, subspace, boundary), None
+    limit, symmetries = Limit.holomorphic(components.system, subspace, boundary), None
     if SYMMETRIC.name in question.options:
         limit, symmetries, more = _symmetric(limit, components, integral, context)
         notes += more
-    limits = Limit.all(pfaffian.system, subspace, boundary) if LOG.name in question.options else []
+    limits = (
+        Limit.all(components.system, subspace, boundary) if LOG.name in question.options else []
+    )
     if wanted is None or any(is_basis(each, wanted) for each in limits):
         basis = chosen_basis(limit, components, wanted)
     else:
@@ -70,12 +76,25 @@ def _solve(question: Question, context: Context) -> HolomorphicLimit:
     )
 
 
+def _components(pfaffian: Pfaffian, subspace: Subspace) -> Components:
+    """With the roots as further parameters, since names such as F1/(x − x0) hold them."""
+    if not subspace.field.roots:
+        return Components(pfaffian.system, pfaffian.basis)
+    field = plain(subspace.field)
+    basis = (b.substitute({}, field) if isinstance(b, Operator) else b for b in pfaffian.basis)
+    return Components(PfaffianSystem(field, pfaffian.matrices, pfaffian.rank), tuple(basis))
+
+
 def _wanted(question: Question, components: Components, context: Context) -> Chosen | None:
+    field, declared = components.system.field, question.declared
     if is_integral(question.problem) and BASIS.name in question.options:
         from dmodbridge.engines.native.integrand_rows import chosen_factors
 
-        return chosen_factors(question, components.basis, context) or components.chosen(question)
-    return components.chosen(question)
+        if found := chosen_factors(question, components.basis, context):
+            return found[0], found[1].substitute({}, field)
+    roots = subspace_of(question).field.roots
+    declared = FunctionField(declared.variables, (*declared.parameters, *roots))
+    return components.chosen(replace(question, declared=declared))
 
 
 def _symmetric(
@@ -121,7 +140,7 @@ def _plain_ideal(question: Question) -> str | None:
 
 
 def _nothing_to_confirm(question: Question) -> str | None:
-    if ON.name in question.options:
+    if ON.name in question.options or subspace_of(question).is_curved():
         return "the gauge route needs hyperplanes"
     return needs_connection(question)
 

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from math import inf
 from random import Random
 
 from dmodbridge.algebra import Operator, PfaffianSystem
 from dmodbridge.algebra.rational import Exponents
+from dmodbridge.connections.hyperplanes import Hyperplane
 from dmodbridge.engines.restrictions import Straightened, generic_values
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import (
@@ -28,7 +30,7 @@ from dmodbridge.restriction.rank import (
     extent_by_b_function,
     extent_by_exponents,
 )
-from dmodbridge.tasks.places import hypersurface_of
+from dmodbridge.tasks.places import hypersurface_of, subspace_of
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.restrict import Restriction, needs_connection
 
@@ -50,6 +52,8 @@ def _solve(question: Question, context: Context) -> Restriction:
     context.progress("finding the rank of the restriction", 0, None)
     if (polynomial := hypersurface_of(question)) is not None:
         return _on_hypersurface(question, Hypersurface(polynomial), context, random)
+    if (subspace := subspace_of(question)).is_curved():
+        return _along(question, subspace.hyperplanes[0], context, random)
     straight = Straightened.of(question)
     extent, note = _extent(question, straight, context, random)
     if not extent.rank:
@@ -86,6 +90,16 @@ def _extent(
     context.rests_on("the largest integer root of the b-function")
     note = _BY_B_FUNCTION + " and on random values of the parameters" * bool(values)
     return extent_by_b_function(groebner._basis.generators, b_function, locus, random), note
+
+
+def _along(question: Question, plane: Hyperplane, context: Context, random: Random) -> Restriction:
+    """On one sheet of a hypersurface, with the other variables as its coordinates."""
+    found = _on_hypersurface(
+        question, Hypersurface(question.ideal.field(plane.polynomial)), context, random
+    )
+    value = plane.remaining(plane.value or 0)
+    system = found.system.substitute({plane.variable: value}, plane.remaining)
+    return replace(found, system=system, hypersurface=None)
 
 
 def _on_hypersurface(
