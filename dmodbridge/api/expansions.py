@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal, Unpack
 
-from dmodbridge.api.arguments import Expressions, Places
+from dmodbridge.api.arguments import Expressions, Integrals, Places
 from dmodbridge.api.inputs import ProblemLike
 from dmodbridge.api.running import Common, compute
 
@@ -42,13 +42,16 @@ def series(
     order: int | None = None,
     method: Literal["sst", "wasow"] | None = None,
     at: Places | None = None,
+    masters: Integrals | None = None,
+    no_symmetries: bool = False,
     **common: Unpack[Common],
 ) -> SeriesBasis:
     """A basis of canonical series, with the terms up to weight `order` above each one's start.
 
-    `method` is "sst" or "wasow". `at` moves the point, as in "x=1" or "x=infinity".
+    `method` is "sst" or "wasow". `at` moves the point, as in "x=1" or "x^2+1=0".
 
     >>> series("examples/triangle.toml", weight=[-1, 0, 1], order=2).solutions[0]
     1/x1 + x2/x1^2 + x2^2/x1^3 + x3/x1^2
     """
-    return compute("series", problem, weight=weight, order=order, method=method, at=at, **common)
+    options = {"method": method, "at": at, "masters": masters, "no_symmetries": no_symmetries}
+    return compute("series", problem, weight=weight, order=order, **options, **common)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal, Unpack, overload
 
-from dmodbridge.api.arguments import Expression, Expressions, Places
+from dmodbridge.api.arguments import Expression, Expressions, Integrals, Places
 from dmodbridge.api.inputs import ProblemLike
 from dmodbridge.api.running import Common, compute
 
@@ -16,13 +16,22 @@ if TYPE_CHECKING:
     from dmodbridge.tasks.restrict import Restriction
 
 
-def normal_form(problem: ProblemLike, *, at: Places, **common: Unpack[Common]) -> NormalForm:
+def normal_form(
+    problem: ProblemLike,
+    *,
+    at: Places,
+    masters: Integrals | None = None,
+    no_symmetries: bool = False,
+    **common: Unpack[Common],
+) -> NormalForm:
     """A gauge F = G·F′ to a simple pole at a hyperplane, with no exponents an integer apart.
 
     >>> normal_form("examples/bhabha_box.toml", at="z1=0").exponents
     (0, 0, 0, -eps, -eps)
     """
-    return compute("normal-form", problem, at=at, **common)
+    return compute(
+        "normal-form", problem, at=at, masters=masters, no_symmetries=no_symmetries, **common
+    )
 
 
 class _Choices(Common, total=False):
@@ -30,6 +39,8 @@ class _Choices(Common, total=False):
     basis: Expressions | None
     component: int | None
     order: int | None
+    masters: Integrals | None
+    no_symmetries: bool
 
 
 @overload
@@ -63,6 +74,8 @@ def restrict(
     component: int | None = None,
     log: bool = False,
     order: int | None = None,
+    masters: Integrals | None = None,
+    no_symmetries: bool = False,
     **common: Unpack[Common],
 ) -> Restriction:
     """The equations that hold on the hyperplanes `at`, in turn, or on the hypersurface `on`.
@@ -72,11 +85,17 @@ def restrict(
     [(0, (F2, F3, F5), 0), (-eps, (F1/z1, F4), 1)]
     """
     options = {"symmetric": symmetric, "component": component, "log": log, "order": order}
-    return compute("restrict", problem, at=at, on=on, basis=basis, **options, **common)
+    family = {"masters": masters, "no_symmetries": no_symmetries}
+    return compute("restrict", problem, at=at, on=on, basis=basis, **options, **family, **common)
 
 
 def eigenring(
-    problem: ProblemLike, *, at: Places | None = None, **common: Unpack[Common]
+    problem: ProblemLike,
+    *,
+    at: Places | None = None,
+    masters: Integrals | None = None,
+    no_symmetries: bool = False,
+    **common: Unpack[Common],
 ) -> Eigenring:
     """The rational matrices that map solutions to solutions; in the limit `at`, if given.
 
@@ -84,4 +103,6 @@ def eigenring(
     >>> eigenring(pfaffian_system({"x": [["a/x", 0], [0, "1/x"]]}, "a")).dimension
     2
     """
-    return compute("eigenring", problem, at=at, **common)
+    return compute(
+        "eigenring", problem, at=at, masters=masters, no_symmetries=no_symmetries, **common
+    )

@@ -16,6 +16,7 @@ from dmodbridge.tasks.answers import (
     basis_difference,
     value_difference,
 )
+from dmodbridge.tasks.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
 from dmodbridge.tasks.places import AT, subspace_of
 from dmodbridge.tasks.questions import Question, Task, gkz_as_ideal
 
@@ -73,9 +74,14 @@ class Eigenring(WithPlace, WithSystem, Answer):
 
 
 def _prepare(question: Question) -> Question:
-    question = gkz_as_ideal(question)
+    question = gkz_as_ideal(with_chosen_masters(question))
     subspace_of(question)
     return question
 
 
-TASK = Task("eigenring", "eigenring examples/sunrise.toml --at z1=z2=z3", _prepare, options=(AT,))
+TASK = Task(
+    "eigenring",
+    "eigenring examples/sunrise.toml --at z1=z2=z3",
+    _prepare,
+    options=(AT, MASTERS, NO_SYMMETRIES),
+)

@@ -15,6 +15,7 @@ from dmodbridge.connections.spectrum import Conjugates, in_order
 from dmodbridge.errors import DmodbridgeError, InputError
 from dmodbridge.formats.documents import Document, to_text
 from dmodbridge.tasks.answers import Answer, Basis, Place, WithPlace, WithSystem, value_difference
+from dmodbridge.tasks.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
 from dmodbridge.tasks.pfaffian import system_entries
 from dmodbridge.tasks.places import AT, WithRoots, root_notes, subspace_of
 from dmodbridge.tasks.questions import Question, Task, gkz_as_ideal
@@ -127,7 +128,7 @@ def hyperplane_of(question: Question) -> Hyperplane:
 
 
 def _prepare(question: Question) -> Question:
-    question = gkz_as_ideal(question)
+    question = gkz_as_ideal(with_chosen_masters(question))
     hyperplane_of(question)
     return question
 
@@ -143,7 +144,7 @@ TASK = Task(
     "normal-form",
     "normal-form examples/bhabha_box.toml --at z1=0",
     _prepare,
-    options=(AT,),
+    options=(AT, MASTERS, NO_SYMMETRIES),
     cheap=_is_at_one_hyperplane,
     second_to="restrict",
 )

@@ -13,6 +13,7 @@ from dmodbridge.formats import caps
 from dmodbridge.formats.documents import Document, to_text
 from dmodbridge.ideals.bases import require_basis
 from dmodbridge.tasks.answers import Answer, Basis, Place, WithPlace, WithSystem, value_difference
+from dmodbridge.tasks.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
 from dmodbridge.tasks.pfaffian import (
     UNRELATED,
     gauged_difference,
@@ -23,10 +24,15 @@ from dmodbridge.tasks.places import AT, ON, WithRoots, hypersurface_of, root_not
 from dmodbridge.tasks.questions import BASIS, Option, Question, Task, gkz_as_ideal
 
 SYMMETRIC = Option(
-    "symmetric", "Keep the smallest direct summand that holds the integral.", kind="switch"
+    "symmetric",
+    "Impose a family's symmetries, or keep one component's summand.",
+    kind="switch",
 )
 COMPONENT = Option(
-    "component", "For --symmetric: which basis element is the integral, from 1.", "K", "integer"
+    "component",
+    "For --symmetric, if there is no family: the integral, from 1.",
+    "K",
+    "integer",
 )
 LOG = Option("log", "Give every exponent's sector, with its logarithms.", kind="switch")
 ORDER = Option("order", "Expand up to this order.", "N", "integer")
@@ -131,7 +137,7 @@ def needs_connection(question: Question) -> str | None:
 
 
 def _prepare(question: Question) -> Question:
-    question, given = gkz_as_ideal(question), question.options
+    question, given = gkz_as_ideal(with_chosen_masters(question)), question.options
     if not given.keys() & {AT.name, ON.name, SYMMETRIC.name}:
         raise InputError("say where to restrict: give --at, --on or --symmetric")
     for option, others in ((ON, (AT, SYMMETRIC, LOG, ORDER)), (SYMMETRIC, (LOG,))):
@@ -192,7 +198,7 @@ TASK = Task(
     "restrict",
     "restrict examples/bhabha_box.toml --at z1=0 --log",
     _prepare,
-    options=(AT, ON, BASIS, SYMMETRIC, COMPONENT, LOG, ORDER),
+    options=(AT, ON, BASIS, SYMMETRIC, COMPONENT, LOG, ORDER, MASTERS, NO_SYMMETRIES),
     finish=_finish,
     cheap=lambda question: bool(question.options.keys() & {AT.name, ON.name, SYMMETRIC.name}),
 )

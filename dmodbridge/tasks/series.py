@@ -20,6 +20,7 @@ from dmodbridge.formats.names import unknown_name
 from dmodbridge.modular.integrability import non_integrable_pair_at_random
 from dmodbridge.tasks.answers import Answer, Basis, brief, value_difference
 from dmodbridge.tasks.indicial import Exponent
+from dmodbridge.tasks.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
 from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.places import AT, WithRoots, root_notes, subspace_of
 from dmodbridge.tasks.questions import (
@@ -188,6 +189,7 @@ def chart_of(question: Question) -> Chart:
 
 
 def _prepare(question: Question) -> Question:
+    question = with_chosen_masters(question)
     if isinstance(question.problem, PfaffianSystem):
         if pair := non_integrable_pair_at_random(question.problem, 0):
             names = " and ".join(pair)
@@ -248,7 +250,7 @@ TASK = Task(
     "series",
     "series examples/triangle.toml --weight=-1,0,1 --order 4",
     _prepare,
-    options=(WEIGHT, ORDER, METHOD, POINT),
+    options=(WEIGHT, ORDER, METHOD, POINT, MASTERS, NO_SYMMETRIES),
     finish=_finish,
     cheap=_is_asked_for,
 )

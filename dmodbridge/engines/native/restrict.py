@@ -39,6 +39,12 @@ from dmodbridge.tasks.restrict import (
     needs_connection,
 )
 
+_OF_FAMILY = "the relations hold for the family's integrals: each comes from a symmetry of its G"
+_OF_EQUATIONS = (
+    "the relations depend on the boundary values: the equations allow them, but they hold for "
+    "your solution only if they do at one regular point"
+)
+
 
 def _solve(question: Question, context: Context) -> HolomorphicLimit:
     pfaffian, subspace = context.ask("pfaffian", question.problem), subspace_of(question)
@@ -49,7 +55,7 @@ def _solve(question: Question, context: Context) -> HolomorphicLimit:
     boundary, notes = cache(Boundary), list(pfaffian.notes)
     limit, symmetries = Limit.holomorphic(components.system, subspace, boundary), None
     if SYMMETRIC.name in question.options:
-        limit, symmetries, more = _symmetric(limit, components, integral, context)
+        limit, symmetries, more = _symmetric(question, limit, components, integral, context)
         notes += more
     limits = (
         Limit.all(components.system, subspace, boundary) if LOG.name in question.options else []
@@ -98,21 +104,29 @@ def _wanted(question: Question, components: Components, context: Context) -> Cho
 
 
 def _symmetric(
-    limit: Limit, components: Components, integral: Vector, context: Context
+    question: Question, limit: Limit, components: Components, integral: Vector, context: Context
 ) -> tuple[Limit, tuple[Any, ...], list[str]]:
-    """The summand that holds the integral, the combinations that vanish on it, and notes."""
-    from dmodbridge.engines.native.pfaffian_integrals import sampling_in
-    from dmodbridge.symmetry.summands import symmetry_relations
-
+    """The solutions that obey the symmetries, the combinations that vanish on them, and notes."""
     _, rows = basis = chosen_basis(limit, components)
     limit = in_named_basis(limit, basis)
-    (row,) = limit.values(Matrix(rows.field, [integral], rows.width))
-    if not any(row) and limit.system.rank:
-        raise NoAnswerError("the integral vanishes in this limit; name another with --component")
-    with sampling_in(context) as sampling:
-        summand = symmetry_relations(limit.system, row, sampling)
-    names = components.names(summand.relations.substitute({}, rows.field) @ rows)
-    return limit.obeying(summand.relations), names, list(summand.notes)
+    if hasattr(question.problem, "propagators"):
+        from dmodbridge.engines.native.family_symmetries import symmetry_rows
+
+        relations, notes = symmetry_rows(question, components.basis, limit, context), [_OF_FAMILY]
+    else:
+        from dmodbridge.engines.native.pfaffian_integrals import sampling_in
+        from dmodbridge.symmetry.summands import symmetry_relations
+
+        (row,) = limit.values(Matrix(rows.field, [integral], rows.width))
+        if not any(row) and limit.system.rank:
+            raise NoAnswerError(
+                "the integral vanishes in this limit; name another with --component"
+            )
+        with sampling_in(context) as sampling:
+            summand = symmetry_relations(limit.system, row, sampling)
+        relations, notes = summand.relations, [*summand.notes, _OF_EQUATIONS]
+    names = components.names(relations.substitute({}, rows.field) @ rows)
+    return limit.obeying(relations), names, notes
 
 
 def _confirm(question: Question, context: Context) -> Restriction:
