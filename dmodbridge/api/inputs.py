@@ -20,7 +20,7 @@ from dmodbridge.formats.problem_file import (
 )
 from dmodbridge.formats.systems import matrix_from_file, read_matrix
 from dmodbridge.formats.values import as_list, is_sympy
-from dmodbridge.problems import load_problem, read_problem
+from dmodbridge.problems import AT_A_ROOT, load_problem, read_problem
 from dmodbridge.tasks.answers import Answer
 
 ProblemLike = Problem | Answer | str | os.PathLike[str]
@@ -53,6 +53,8 @@ def as_problem(problem: ProblemLike, variables: Names | None = None) -> Problem:
         raise InputError("--variables is for matrix files; this problem has its own")
     if isinstance(problem, Operator):
         return LeftIdeal(problem.field, [problem])
+    if getattr(problem, "root_of", None) or getattr(getattr(problem, "field", None), "roots", None):
+        raise InputError(AT_A_ROOT)
     found = problem._problem() if isinstance(problem, Answer) else problem
     if not isinstance(found, Problem):
         raise InputError(f"expected a problem or its file, but found {type(problem).__name__}")
