@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import fmpq, fmpz_mat, fmpz_mpoly, fmpz_poly
 
-from dmodbridge.algebra import FunctionField, RationalFunction
+from dmodbridge.algebra import FunctionField, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.precision import working_precision
 from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.numerics._series import Rows
@@ -44,6 +44,13 @@ def combination(weights: Iterable[tuple[RationalFunction, Row]]) -> Row:
 def composed(rows: Iterable[Row], inner: RationalFunction) -> list[Row]:
     """With `inner` in place of x."""
     return [{j: entry.substitute({"x": inner}) for j, entry in row.items()} for row in rows]
+
+
+def pulled_back(system: PfaffianSystem, images: Mapping[str, RationalFunction]) -> list[Row]:
+    """The equation in x, given each variable as a function of it, and any parameter's value."""
+    speeds = ((images[name].diff("x"), matrix) for name, matrix in system.matrices.items())
+    parts = [(speed, sparse(matrix, images)) for speed, matrix in speeds if speed]
+    return [combination((v, rows[i]) for v, rows in parts) for i in range(system.rank)]
 
 
 class _Polynomials:
@@ -102,11 +109,11 @@ class Poles:
         factors = [f for f, _ in below.factors() if "x" in f.free_symbols() and f != X]
         moving = [f.numerator for f in factors if "eps" in f.free_symbols()]
         fixed = [f.numerator for f in factors if "eps" not in f.free_symbols()]
-        self._moving, self._fixed = _Polynomials(moving), _roots(_Polynomials(fixed), fmpq(0))
+        self._moving, self.fixed = _Polynomials(moving), _roots(_Polynomials(fixed), fmpq(0))
 
     def at(self, eps: fmpq) -> list[complex]:
         """With their mirror images, which makes the polynomials real."""
-        return self._fixed + _roots(self._moving, eps)
+        return self.fixed + _roots(self._moving, eps)
 
 
 def _roots(polynomials: _Polynomials, eps: fmpq) -> list[complex]:

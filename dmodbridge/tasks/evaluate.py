@@ -20,6 +20,8 @@ from dmodbridge.tasks.places import ON
 from dmodbridge.tasks.questions import BASIS, WEIGHT, Option, Question, Task, gkz_as_ideal
 from dmodbridge.tasks.series import POINT
 
+_ALL_SET = "needs a parameter such as eps to expand in, but all are set"
+
 
 @dataclass(frozen=True)
 class Evaluation(Answer):
@@ -145,7 +147,7 @@ def _prepare_integral(question: Question) -> Question:
     else:
         _refuse(question, (INTEGRALS,), "is for a [feynman] or [graph] problem")
     if options.points_of(question)[1] is None:
-        _refuse(question, (ORDER,), "needs a parameter such as eps to expand in, but all is set")
+        _refuse(question, (ORDER,), _ALL_SET)
     return question
 
 
@@ -155,17 +157,22 @@ def _prepare(question: Question) -> Question:
     if options.is_from_nothing(question):
         return _prepare_integral(question)
     question, given = gkz_as_ideal(question), question.options.keys()
-    if parameters := question.problem.field.parameters:
-        raise InputError(f"evaluate needs rational values for {', '.join(parameters)}; use --set")
+    is_expanded = options.is_expanded(question)
+    if (parameters := question.problem.field.parameters) and not is_expanded:
+        raise InputError(
+            f"evaluate needs rational values for {', '.join(parameters)}; use --set, "
+            "or with --from leave one of them for --order to expand in"
+        )
     if TO.name not in given or (START.name in given) == (WEIGHT.name in given):
         raise InputError("evaluate needs --to, and one of --from and --weight")
     barred, mode = ((VALUES, BASIS, ON), WEIGHT) if WEIGHT.name in given else ((POINT,), START)
     _refuse(question, (*barred, INTEGRALS), f"does not go with {mode.flag}")
-    _refuse(question, (ORDER,), "needs a parameter such as eps to expand in, but all is set")
+    if not is_expanded:
+        _refuse(question, (ORDER,), _ALL_SET)
     if len(question.problem.field.variables) <= (ON.name in given):
         raise InputError("evaluate needs a variable to move along, but none is left")
     options.path_of(question)
-    options.values_of(question)
+    (options.formulas_of if is_expanded else options.values_of)(question)
     question.check_weight()
     if ON.name in given and options.dependent_value(question, START) is None:
         name = options.dependent_variable(question)
@@ -173,10 +180,16 @@ def _prepare(question: Question) -> Question:
     return question
 
 
+def _is_asked_for(question: Question) -> bool:
+    """--to with --at is about a limit's constants."""
+    return TO.name in question.options and POINT.name not in question.options
+
+
 TASK = Task(
     "evaluate",
     "evaluate examples/feynman_double_box.toml --to z=2 --order 0 --digits 20",
     _prepare,
     options=(TO, INTEGRALS, ORDER, DIGITS, START, BASIS, VALUES, VIA, WEIGHT, POINT, ON),
+    cheap=lambda question: options.is_from_nothing(question) and _is_asked_for(question),
     plot_help="Draw the values along the path.",
 )

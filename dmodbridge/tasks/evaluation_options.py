@@ -50,6 +50,7 @@ ORDER = Option("order", "Expand in the parameter through this power (default 0).
 
 Assignment = dict[str, Gaussian]
 
+INFINITY = ("infinity", "Infinity", "inf", "oo", "∞")
 _COMMENT = re.compile(r"(?s:\(\*.*?\*\))|#.*")
 _REST = re.compile(
     rf"(?:^|\+)\s*O[(\[]\s*({NAME}|1)\s*\]?\s*(?:(?:\^|\*\*)\s*\(?\s*(-?[0-9]{{1,4}})\s*\)?)?\s*\)?\s*$"
@@ -101,7 +102,22 @@ def dependent_value(question: Question, option: Option) -> acb | None:
     return question.read(option, convert)
 
 
+def end_of(question: Question) -> dict[str, Gaussian | None]:
+    """`--to` for given values. None is infinity, which only a plain path from `--from` can reach."""
+    variables, dependent = question.problem.field.variables, dependent_variable(question)
+    is_plain = dependent is None and START.name in question.options
+
+    def point(text: str) -> dict[str, Gaussian | None]:
+        given = _coordinates(text, variables)
+        far = [name for name in given if is_plain and given[name].strip() in INFINITY]
+        moving = (name for name in variables if name != dependent)
+        return {n: None if n in far else _coordinate(given, n, question) for n in moving}
+
+    return question.read(TO, point) or {}
+
+
 def path_of(question: Question) -> Path:
+    """An end at infinity is left out."""
     everything, dependent = question.problem.field.variables, dependent_variable(question)
     variables = tuple(name for name in everything if name != dependent)
 
@@ -109,7 +125,8 @@ def path_of(question: Question) -> Path:
         given = _coordinates(text, allowed)
         return tuple(_coordinate(given, name, question) for name in variables)
 
-    first, last = question.read(START, point), question.read(TO, point)
+    first = question.read(START, point)
+    last = None if None in end_of(question).values() else question.read(TO, point)
     middle = question.read(VIA, lambda texts: [point(text, variables) for text in texts]) or []
     return Path(variables, tuple(p for p in (first, *middle, last) if p is not None))
 
@@ -195,7 +212,9 @@ def is_expanded(question: Question) -> bool:
     """Whether known values are to be carried as series in the one parameter that is left."""
     parameters = question.problem.field.parameters
     named = names_in(str(question.options.get(VALUES.name, "")))
-    return len(parameters) == 1 and (ORDER.name in question.options or parameters[0] in named)
+    is_meant = ORDER.name in question.options or any(name in named for name in parameters)
+    is_plain = START.name in question.options and hypersurface_of(question) is None
+    return len(parameters) == 1 and is_plain and is_meant
 
 
 def formulas_of(question: Question) -> list[tuple[str, int | None]]:

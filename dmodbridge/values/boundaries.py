@@ -4,23 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import pairwise
 
 from flint import fmpq
 
 from dmodbridge.algebra import PfaffianSystem, RationalFunction
 from dmodbridge.algebra.precision import working_precision
-from dmodbridge.numerics.approaches import Approach, Segment
-from dmodbridge.numerics.arcs import Point
+from dmodbridge.numerics.approaches import Segment
 from dmodbridge.numerics.constants import ball_number
 from dmodbridge.numerics.floats import Float, from_ball
-from dmodbridge.numerics.gaussian import Gaussian
-from dmodbridge.numerics.rational_rows import LINE, Row, X, combination
+from dmodbridge.numerics.rational_rows import X, pulled_back
 from dmodbridge.numerics.walks import Tick
-from dmodbridge.values.flow import along
-from dmodbridge.values.points import on_line
-from dmodbridge.values.stages import Chain, Factor, Stage
+from dmodbridge.values.points import Point
+from dmodbridge.values.stages import Chain
 
 
 @dataclass(frozen=True)
@@ -38,24 +34,15 @@ class Formulas:
             return [from_ball(ball_number(text, known)) for text in self.texts]
 
 
-def segments(system: PfaffianSystem, points: Sequence[Point]) -> list[Stage]:
-    """For a system whose one parameter is called eps."""
-    ends = [list(map(on_line, point)) for point in points]
-    return [Segment(along(system, b, a)[0], along(system, a, b)[0]) for a, b in pairwise(ends)]
+def line(at_zero: Point, at_one: Point) -> dict[str, RationalFunction]:
+    return {name: a + X * (at_one[name] - a) for name, a in at_zero.items()}
 
 
-def coefficients(
-    equation: Sequence[Row],
-    exponent: RationalFunction,
-    terms: Sequence[tuple[Row, int]],
-    scale: Gaussian,
-    angle: float,
-) -> Stage:
-    """From F at x = 1, the coefficients of t^exponent·log(t)^k in rows·F, where t = scale·x."""
-    shifted = [
-        combination([(LINE.one, row), (-exponent / X, {i: LINE.one})])
-        for i, row in enumerate(equation)
-    ]
-    rows, powers = zip(*terms, strict=True)
-    approach = Approach(shifted, rows, Fraction(1), angle, (scale, powers))
-    return Chain((approach, Factor(((on_line(scale), -exponent),))))
+def segments(system: PfaffianSystem, points: Sequence[Point]) -> Chain:
+    """Along straight lines that meet no pole."""
+    return Chain(
+        tuple(
+            Segment(pulled_back(system, line(b, a)), pulled_back(system, line(a, b)))
+            for a, b in pairwise(points)
+        )
+    )

@@ -20,7 +20,7 @@ from flint import fmpq, fmpq_mat
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.errors import NoAnswerError
 from dmodbridge.numerics.approaches import Approach
-from dmodbridge.numerics.rational_rows import IMAGINARY, LINE, Row, X, combination, sparse
+from dmodbridge.numerics.rational_rows import IMAGINARY, LINE, X, pulled_back, sparse
 from dmodbridge.values.points import constant
 from dmodbridge.values.positivity import Vector, dot
 from dmodbridge.values.stages import Chain, Stage, Together
@@ -86,7 +86,9 @@ class Flow:
         first, lines = [constant(LINE, start[k]) for k in pivots], list[Stage]()
         for (re, im), angle in zip(targets, angles, strict=True):
             ends = [constant(LINE, re[k]) + IMAGINARY * constant(LINE, im[k]) for k in pivots]
-            equation, images = along(system, ends, first)
+            pairs = zip(field.variables, ends, first, strict=True)
+            images = {name: a + X * (b - a) for name, a, b in pairs}
+            equation = pulled_back(system, images)
             lines.append(Approach(equation, sparse(readouts, images), Fraction(1), angle))
         values = {u: x.as_fraction() for u, x in zip(field.variables, first, strict=True)}
         return self.boundary(start, basis, values).then(Together(tuple(lines)))
@@ -118,18 +120,3 @@ class Flow:
             if all(x > 0 or not (x or needed) for x, needed in signs) and poles.substitute(values):
                 return point
         raise NoAnswerError("the differential equation is singular at every Euclidean point tried")
-
-
-def along(
-    system: PfaffianSystem, at_zero: Sequence[RationalFunction], at_one: Sequence[RationalFunction]
-) -> tuple[list[Row], dict[str, RationalFunction]]:
-    """The system on the line through two points, and its variables there."""
-    speeds = [b - a for a, b in zip(at_zero, at_one, strict=True)]
-    names = system.field.variables
-    images = {name: a + X * v for name, a, v in zip(names, at_zero, speeds, strict=True)}
-    parts = [
-        (speed, sparse(system.matrices[name], images))
-        for name, speed in zip(names, speeds, strict=True)
-        if speed
-    ]
-    return [combination((v, rows[i]) for v, rows in parts) for i in range(system.rank)], images

@@ -36,12 +36,16 @@ def value_at(value: RationalFunction, point: Point) -> RationalFunction:
 
 def parts_at(value: RationalFunction, point: Point) -> tuple[fmpq, fmpq]:
     """The real and imaginary parts."""
+    number = number_at(value, point)
+    return number.re[0], number.im[0]
+
+
+def number_at(value: RationalFunction, point: Point) -> Gaussian:
     found = value_at(value, point)
     if "eps" in found.free_symbols():
         raise InputError(f"only the exponents may have the parameter that is left, but {value} has")
     above, below = (_gaussian(part) for part in (found.numerator, found.denominator))
-    number = above // below
-    return number.re[0], number.im[0]
+    return above // below
 
 
 def split_at(

@@ -70,10 +70,11 @@ def ball_at(value: RationalFunction, eps: fmpq) -> acb:
 
 @dataclass(frozen=True)
 class Factor:
-    """Multiplies by Π base^exponent · Π Γ(argument), where all are functions of ε."""
+    """Multiplies by Π base^exponent · Π Γ(argument) · Π log(argument), where all are functions of ε."""
 
     powers: tuple[tuple[RationalFunction, RationalFunction], ...]
     gammas: tuple[RationalFunction, ...] = ()
+    logarithms: tuple[RationalFunction, ...] = ()
 
     def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
         with working_precision(bits + 64):
@@ -82,6 +83,8 @@ class Factor:
                 factor *= ball_at(base, eps) ** ball_at(exponent, eps)
             for argument in self.gammas:
                 factor *= ball_at(argument, eps).gamma()
+            for argument in self.logarithms:
+                factor *= ball_at(argument, eps).log()
             return [from_ball(to_ball(value) * factor) for value in vector]
 
 

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
 from itertools import count
 from math import gcd
 from typing import Any
 
-from flint import acb, fmpq
+from flint import acb, acb_mat, fmpq
 
-from dmodbridge.algebra import LeftIdeal
+from dmodbridge.algebra import LeftIdeal, Matrix, Operator
 from dmodbridge.engines.native.pfaffian_integrals import named_basis
+from dmodbridge.engines.native.singular_ends import SingularEnd, is_singular_end
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import InputError, NoAnswerError
 from dmodbridge.formats.problem_file import Problem
@@ -22,31 +24,32 @@ from dmodbridge.numerics.gaussian import Gaussian
 from dmodbridge.numerics.paths import Ray
 from dmodbridge.numerics.pictures import draw_solutions
 from dmodbridge.numerics.sheets import Sheets, approximately, is_close
+from dmodbridge.numerics.transport import ImpreciseError
 from dmodbridge.tasks import evaluation_options as task
 from dmodbridge.tasks.evaluate import Evaluation, value_labels
 from dmodbridge.tasks.places import ON, hypersurface_of
 from dmodbridge.tasks.questions import BASIS, WEIGHT, Question, is_integral
 from dmodbridge.tasks.series import chart_of
 
-Plan = tuple[Course, tuple[Any, ...]]
-"""A course, and the basis in which its result is."""
+Plan = tuple[Course, tuple[Any, ...], tuple[SingularEnd, Course] | None]
+"""A course, the basis of its result, and the series that meet it from a singular end."""
 
 
 def _solve(question: Question, context: Context) -> Evaluation:
+    if task.is_expanded(question):
+        return _expanded(question, context)
     given, digits = question.options.keys(), task.digits_of(question)
     of_series, on_surface = WEIGHT.name in given, ON.name in given
     plan = _from_series if of_series else _on_hypersurface if on_surface else _from_values
-    course, basis = plan(question, context)
-    steps = count(1)
-    result, met = to_digits(
-        replace(course, tick=lambda: context.progress("Taylor steps", next(steps), None)).at_end,
-        digits,
-    )
-    rows = result.tolist()
+    (course, basis, end), steps = plan(question, context), count(1)
+    ticking = replace(course, tick=lambda: context.progress("Taylor steps", next(steps), None))
+    result, met = to_digits(partial(_coefficients, ticking, end[1]) if end else ticking.at_end, digits)
+    rows, proven = result.tolist(), not (of_series or end)
     notes = [
-        "the radii are estimates: the series' tails are judged by comparing two starting points"
-        if of_series
-        else "certified: each radius is a proven bound, truncation included"
+        "certified: each radius is a proven bound, truncation included"
+        if proven
+        else "the radii are estimates: the series' tails are judged by comparing two starting points",
+        *(end[0].notes if end else ()),
     ]
     if on_surface:
         notes.append(_arrival(question, rows.pop()[0]))
@@ -54,12 +57,12 @@ def _solve(question: Question, context: Context) -> Evaluation:
         notes.append(f"{digits} digits were not reached: more working precision does not help")
     is_matrix = not of_series and task.VALUES.name not in given
     what = "solution" if of_series else "column" if is_matrix else ""
-    labels = value_labels(basis, result.ncols(), what)
+    labels = value_labels(end[0].labels if end else basis, result.ncols(), what)
     drawn = replace(course, readout=course.readout.select(range(len(rows))))
-    draw = partial(draw_solutions, drawn, labels)
+    draw = partial(draw_solutions, drawn, value_labels(basis, result.ncols(), what))
     columns = tuple(zip(*rows, strict=True))
     return Evaluation(
-        columns, labels, digits, not of_series, basis, is_matrix, draw, notes=tuple(notes)
+        columns, labels, digits, proven, basis, is_matrix, draw, notes=tuple(notes)
     )
 
 
@@ -84,16 +87,54 @@ def _named_basis(question: Question) -> dict[str, Any]:
     return {BASIS.name: question.options[BASIS.name]}
 
 
-def _from_values(question: Question, context: Context) -> Plan:
-    path, values = task.path_of(question), _values(question)
+def _system(question: Question, context: Context) -> tuple[Any, Sequence[Operator] | None]:
+    """The answer of `pfaffian`, and for an ideal the basis that the user wants."""
     if not isinstance(question.problem, LeftIdeal):
-        found = _with_solutions(context.ask("pfaffian", question.problem, **_named_basis(question)))
-        return courses.from_values((found.system, None), path, values), found.basis
+        found = context.ask("pfaffian", question.problem, **_named_basis(question))
+        return _with_solutions(found), None
     found = _with_solutions(context.ask("pfaffian", question.problem))
     if (wanted := question.operator_basis) is not None:
         require_basis(found.system.coordinates(wanted), wanted)
-    course = courses.from_values((found.system, found.basis), path, values, wanted)
-    return course, wanted or found.basis
+    return found, wanted or found.basis
+
+
+def _expanded(question: Question, context: Context) -> Evaluation:
+    from dmodbridge.engines.native.carried_series import solve
+
+    found, wanted = _system(question, context)
+    system = found.system
+    rows = system.coordinates(wanted) if wanted else Matrix.identity(system.field, system.rank)
+    function = rows.inverse().select([0])
+    return solve(question, context, system.in_basis(rows), tuple(wanted or found.basis), function)
+
+
+def _from_values(question: Question, context: Context) -> Plan:
+    path, values = task.path_of(question), _values(question)
+    found, wanted = _system(question, context)
+    given, basis = (found.system, wanted and found.basis), tuple(wanted or found.basis)
+    if None not in task.end_of(question).values():
+        try:
+            return courses.from_values(given, path, values, wanted), basis, None
+        except NoAnswerError:
+            if not is_singular_end(question, found.system.denominator()):
+                raise
+    shown = found.system.in_basis(found.system.coordinates(wanted)) if wanted else found.system
+    end = SingularEnd.of(question, context, shown)
+    course = courses.from_values(given, end.before, values, wanted)
+    is_ideal = isinstance(end.expanded, LeftIdeal)
+    outward = courses.from_series(
+        given if is_ideal else (end.expanded, None), end.ray, lambda n: end.series(n).solutions
+    )
+    if is_ideal:
+        outward = replace(outward, readout=outward.system.coordinates(basis))
+    return course, basis, (end, outward)
+
+
+def _coefficients(course: Course, outward: Course) -> acb_mat:
+    try:
+        return outward.at_end().solve(course.at_end())
+    except ZeroDivisionError:
+        raise ImpreciseError from None
 
 
 def _from_series(question: Question, context: Context) -> Plan:
@@ -119,7 +160,7 @@ def _from_series(question: Question, context: Context) -> Plan:
     ray = Ray(centre, tuple(w * sign for w, sign in zip(weight, chart.signs, strict=True)))
     path = replace(task.path_of(question), ray=ray)
     course = courses.from_series((found.system, found.basis if is_ideal else None), path, series_to)
-    return course, () if is_ideal else found.basis
+    return course, () if is_ideal else found.basis, None
 
 
 def _on_hypersurface(question: Question, context: Context) -> Plan:
@@ -136,7 +177,7 @@ def _on_hypersurface(question: Question, context: Context) -> Plan:
     course = courses.on_hypersurface(
         system, sheets, task.path_of(question), _values(question), guess
     )
-    return course, found.basis
+    return course, found.basis, None
 
 
 def _arrival(question: Question, reached: acb) -> str:
