@@ -14,8 +14,8 @@ from dmodbridge.formats.documents import Document, to_text
 from dmodbridge.numerics.decimals import Disc
 from dmodbridge.tasks import evaluation_options as options
 from dmodbridge.tasks.answers import Answer, Basis, counted
-from dmodbridge.tasks.evaluation_options import DIGITS, ORDER, START, TO, VALUES, VIA
-from dmodbridge.tasks.integral_lists import INTEGRALS, with_integer_indices
+from dmodbridge.tasks.evaluation_options import DIGITS, INTEGRALS, ORDER, START, TO, VALUES, VIA
+from dmodbridge.tasks.integral_lists import with_integer_indices
 from dmodbridge.tasks.places import ON
 from dmodbridge.tasks.questions import BASIS, WEIGHT, Option, Question, Task, gkz_as_ideal
 from dmodbridge.tasks.series import POINT
@@ -139,13 +139,16 @@ def _without_regulator(question: Question) -> Question:
 
 
 def _prepare_integral(question: Question) -> Question:
-    _refuse(question, (VALUES, BASIS, VIA, ON), "needs --from; without it, the path is ours")
+    _refuse(question, (VALUES, VIA, ON), "needs --from; without it, the path is ours")
     _refuse(question, (POINT,), "needs --weight")
     if hasattr(question.problem, "with_masters"):
         question = _without_regulator(question)
+        if INTEGRALS.name in question.options:
+            _refuse(question, (BASIS,), f"does not go with {INTEGRALS.flag}")
         options.sums_of(question)
     else:
         _refuse(question, (INTEGRALS,), "is for a [feynman] or [graph] problem")
+        _refuse(question, (BASIS,), "needs --from")
     if options.points_of(question)[1] is None:
         _refuse(question, (ORDER,), _ALL_SET)
     return question

@@ -20,8 +20,9 @@ from dmodbridge.numerics.constants import ball_number, exact_number
 from dmodbridge.numerics.continuation import MOST_DIGITS
 from dmodbridge.numerics.gaussian import Gaussian
 from dmodbridge.numerics.paths import Path
+from dmodbridge.tasks import integral_lists
 from dmodbridge.tasks.components import Combination
-from dmodbridge.tasks.integral_lists import INTEGRALS, family_of, integrals_of, sum_of_integrals
+from dmodbridge.tasks.integral_lists import family_of, integrals_of, sum_of_integrals
 from dmodbridge.tasks.places import hypersurface_of
 from dmodbridge.tasks.questions import WEIGHT, Option, OptionValue, Question, is_integral
 
@@ -41,6 +42,20 @@ class _PointsOption(Option):
         return (";" if len(set(names)) < len(names) else ",").join(texts)
 
 
+class _SumsOption(Option):
+    """Besides index vectors it takes sums of integrals, such as the basis of another answer."""
+
+    def normalised(self, value: Any, field: FunctionField) -> OptionValue:
+        items = [value] if isinstance(value, Combination) else as_list(value) or []
+        if not any(isinstance(item, Combination | str) for item in items):
+            return integral_lists.INTEGRALS.normalised(value, field)
+        texts = (str(Option.normalised(self, item, field)) for item in items)
+        return ";".join(f"j({t})" if re.fullmatch(r"[-\d, ]+", t) else t for t in texts)
+
+
+INTEGRALS = _SumsOption(
+    "integrals", "Indices such as 1,1,2;2,1,0, a file of them, or sums of j(1,1,2).", "LIST"
+)
 START = Option("start", "The point where the values are known.", "X=..,Y=..", flag_name="from")
 VALUES = Option("values", "The basis there. Without it you get the transition matrix.", "V1,V2,..")
 VIA = Option("via", "A waypoint. Repeat it for several.", "X=..,Y=..", "repeated")
@@ -103,7 +118,7 @@ def dependent_value(question: Question, option: Option) -> acb | None:
 
 
 def end_of(question: Question) -> dict[str, Gaussian | None]:
-    """`--to` for given values. None is infinity, which only a plain path from `--from` can reach."""
+    """`--to` for given values. None is infinity, which only a path from `--from` can reach."""
     variables, dependent = question.problem.field.variables, dependent_variable(question)
     is_plain = dependent is None and START.name in question.options
 
@@ -157,8 +172,10 @@ def is_from_nothing(question: Question) -> bool:
 
 
 def sums_of(question: Question) -> list[Combination]:
-    """`--integrals`, which may be sums such as eps*s*j(2,1) - j(1,1)."""
+    """`--basis` or `--integrals`, which may be sums such as eps*s*j(2,1) - j(1,1)."""
     one, family = question.problem.field.one, family_of(question)
+    if basis := integral_lists.integral_basis(question):
+        return list(basis)
     text = str(question.options.get(INTEGRALS.name, ""))
     if not _is_sum(text):
         usual = tuple(int(j in family.denominators) for j in range(len(family.propagators)))
@@ -177,21 +194,23 @@ def _is_sum(text: str) -> bool:
     )
 
 
-def points_of(question: Question, option: Option = TO) -> tuple[list[Assignment], str | None]:
+def points_of(question: Question, optional: str = "") -> tuple[list[Assignment], str | None]:
     """The points of an integral, and the one symbol of its exponents that they leave open."""
     problem: Any = question.problem
     field = problem.field
     exponents = [problem.dimension] if hasattr(problem, "dimension") else problem.beta
     open_ = [name for name in field.symbols if any(name in e.free_symbols() for e in exponents)]
 
+    needed = [name for name in field.variables if name != optional]
+
     def point(text: str) -> Assignment:
-        bare = len(field.variables) == 1 and "=" not in text and text.strip()
-        given = {field.variables[0]: text} if bare else split_assignments(text, field.symbols)
-        wanted = [name for name in field.symbols if name in given or name not in open_]
+        bare = len(needed) == 1 and "=" not in text and text.strip()
+        given = {needed[0]: text} if bare else split_assignments(text, field.symbols)
+        wanted = [name for name in field.symbols if name in given or name not in (*open_, optional)]
         return {name: _coordinate(given, name, question) for name in wanted}
 
-    with located(option.flag):
-        text = str(question.options.get(option.name, ""))
+    with located(TO.flag):
+        text = str(question.options.get(TO.name, ""))
         texts = text.split(";") if ";" in text or "=" in text else split_list(text)
         caps.enforce("the number of points", len(texts), MOST_POINTS)
         texts, points = [part for part in texts if part.strip()] or [""], []

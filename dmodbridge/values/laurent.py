@@ -89,8 +89,13 @@ def _missing(rows: Sequence[Sequence[acb]], digits: int) -> int:
     return max((missing_bits(row, digits) or 0 for row in rows), default=0)
 
 
-def value(sample: Sampler, digits: int) -> Fit:
-    """For a function that does not depend on ε. The radius is the error of a rougher run."""
+def fitted(sample: Sampler, lowest: int | None, order: int, digits: int) -> Fit:
+    """`lowest` is None if the function does not depend on ε."""
+    return _value(sample, digits) if lowest is None else expansion(sample, lowest, order, digits)
+
+
+def _value(sample: Sampler, digits: int) -> Fit:
+    """The radius is the error of a rougher run."""
     bits = _bits_of(digits) + 96
     for _ in range(_ROUNDS):
         values, errors, bits = _twice(sample, 0, 0, bits)
@@ -172,7 +177,7 @@ def expansion(sample: Sampler, lowest: int, order: int, digits: int) -> Fit:
             if count < len(powers) + 2:
                 count = _count(len(powers), wanted, shift)
                 continue
-            rounded, rows = _fitted(values, shift, powers)
+            rounded, rows = _with_radii(values, shift, powers)
             noise, missing = _missing(rounded, digits), _missing(rows, digits)
         if missing <= 0:
             return Fit(lowest, rows, True)
@@ -190,7 +195,7 @@ def expansion(sample: Sampler, lowest: int, order: int, digits: int) -> Fit:
     return Fit(powers[0], rows, False)
 
 
-def _fitted(
+def _with_radii(
     values: Sequence[Sequence[acb]], shift: int, powers: range
 ) -> tuple[list[list[acb]], list[list[acb]]]:
     """The coefficients with the radii of rounding alone, and with those of truncation too."""

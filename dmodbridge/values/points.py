@@ -10,7 +10,7 @@ from flint import fmpq, fmpz_mpoly
 from dmodbridge.algebra import FunctionField, RationalFunction
 from dmodbridge.errors import InputError
 from dmodbridge.numerics.gaussian import Gaussian
-from dmodbridge.numerics.rational_rows import IMAGINARY, LINE
+from dmodbridge.numerics.rational_rows import EPS, IMAGINARY, LINE
 
 Point = Mapping[str, RationalFunction]
 """A value over `LINE` for each of the user's symbols. The one that is expanded in has ε."""
@@ -22,6 +22,11 @@ def constant(field: FunctionField, value: fmpq) -> RationalFunction:
 
 def on_line(number: Gaussian) -> RationalFunction:
     return constant(LINE, number.re[0]) + IMAGINARY * constant(LINE, number.im[0])
+
+
+def point_on_line(numbers: Mapping[str, Gaussian], parameter: str | None) -> Point:
+    point = {name: on_line(number) for name, number in numbers.items()}
+    return {**point, parameter: EPS} if parameter else point
 
 
 def value_at(value: RationalFunction, point: Point) -> RationalFunction:

@@ -49,7 +49,9 @@ def coefficients(
     return Chain((Together(tuple(parts)), ordered))
 
 
-def summed(terms: Sequence[tuple[RationalFunction, int, Sequence[Row]]], t: RationalFunction) -> Stage:
+def summed(
+    terms: Sequence[tuple[RationalFunction, int, Sequence[Row]]], t: RationalFunction
+) -> Stage:
     """Σ t^exponent·log(t)^k·rows·vector, over some (exponent, k, rows)."""
     size = len(terms[0][2])
     parts = (

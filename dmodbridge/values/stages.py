@@ -70,7 +70,7 @@ def ball_at(value: RationalFunction, eps: fmpq) -> acb:
 
 @dataclass(frozen=True)
 class Factor:
-    """Multiplies by Π base^exponent · Π Γ(argument) · Π log(argument), where all are functions of ε."""
+    """Multiplies by Π base^exponent · Π Γ(…) · Π log(…), where all are functions of ε."""
 
     powers: tuple[tuple[RationalFunction, RationalFunction], ...]
     gammas: tuple[RationalFunction, ...] = ()

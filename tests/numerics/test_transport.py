@@ -169,12 +169,12 @@ def test_a_singular_path_gets_the_point_and_a_detour_that_works(path, place):
     assert evaluate(GAUSS, set="a=1/3,b=1/5,c=2/7", **path | {"via": detour}).values
 
 
-def test_an_irrational_singular_point_and_a_singular_end():
+def test_an_irrational_singular_point_and_a_complex_singular_end():
     problem = ideal("(x^2 - 2)*dx - 1", "x")
     with pytest.raises(NoAnswerError, match=r"singular locus at about x=1\.41421"):
         evaluate(problem, start=0, to=2)
-    with pytest.raises(NoAnswerError, match="ends on the singular locus, at x=1,"):
-        evaluate(GAUSS, set="a=1,b=1,c=1/2", start="1/2", to=1)
+    with pytest.raises(NoAnswerError, match="ends on the singular locus, at x=I,"):
+        evaluate(ideal("(x^2 + 1)*dx - 1", "x"), start=0, to="I")
 
 
 @pytest.mark.parametrize(

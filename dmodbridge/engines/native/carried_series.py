@@ -22,7 +22,7 @@ from dmodbridge.tasks.evaluate import Evaluation, value_labels
 from dmodbridge.tasks.questions import Question
 from dmodbridge.values import laurent
 from dmodbridge.values.boundaries import Formulas, line, segments
-from dmodbridge.values.points import Point, on_line
+from dmodbridge.values.points import Point, on_line, point_on_line
 from dmodbridge.values.regions import Monomial, coefficients
 from dmodbridge.values.samples import samples_of
 from dmodbridge.values.stages import Chain, Combinations, Stage, Together
@@ -77,7 +77,7 @@ def _no_picture(path: object) -> None:
 
 
 def _point(path: Path, point: Coordinates, parameter: str) -> Point:
-    return {**dict(zip(path.variables, map(on_line, point), strict=True)), parameter: EPS}
+    return point_on_line(dict(zip(path.variables, point, strict=True)), parameter)
 
 
 def _fixed_poles(system: PfaffianSystem) -> RationalFunction:

@@ -31,6 +31,9 @@ from dmodbridge.tasks.places import ON, hypersurface_of
 from dmodbridge.tasks.questions import BASIS, WEIGHT, Question, is_integral
 from dmodbridge.tasks.series import chart_of
 
+_ESTIMATED = (
+    "the radii are estimates: the series' tails are judged by comparing two starting points"
+)
 Plan = tuple[Course, tuple[Any, ...], tuple[SingularEnd, Course] | None]
 """A course, the basis of its result, and the series that meet it from a singular end."""
 
@@ -43,12 +46,12 @@ def _solve(question: Question, context: Context) -> Evaluation:
     plan = _from_series if of_series else _on_hypersurface if on_surface else _from_values
     (course, basis, end), steps = plan(question, context), count(1)
     ticking = replace(course, tick=lambda: context.progress("Taylor steps", next(steps), None))
-    result, met = to_digits(partial(_coefficients, ticking, end[1]) if end else ticking.at_end, digits)
+    result, met = to_digits(
+        partial(_coefficients, ticking, end[1]) if end else ticking.at_end, digits
+    )
     rows, proven = result.tolist(), not (of_series or end)
     notes = [
-        "certified: each radius is a proven bound, truncation included"
-        if proven
-        else "the radii are estimates: the series' tails are judged by comparing two starting points",
+        "certified: each radius is a proven bound, truncation included" if proven else _ESTIMATED,
         *(end[0].notes if end else ()),
     ]
     if on_surface:
@@ -61,9 +64,7 @@ def _solve(question: Question, context: Context) -> Evaluation:
     drawn = replace(course, readout=course.readout.select(range(len(rows))))
     draw = partial(draw_solutions, drawn, value_labels(basis, result.ncols(), what))
     columns = tuple(zip(*rows, strict=True))
-    return Evaluation(
-        columns, labels, digits, proven, basis, is_matrix, draw, notes=tuple(notes)
-    )
+    return Evaluation(columns, labels, digits, proven, basis, is_matrix, draw, notes=tuple(notes))
 
 
 def _with_solutions(answer: Any) -> Any:
@@ -121,11 +122,9 @@ def _from_values(question: Question, context: Context) -> Plan:
     shown = found.system.in_basis(found.system.coordinates(wanted)) if wanted else found.system
     end = SingularEnd.of(question, context, shown)
     course = courses.from_values(given, end.before, values, wanted)
-    is_ideal = isinstance(end.expanded, LeftIdeal)
-    outward = courses.from_series(
-        given if is_ideal else (end.expanded, None), end.ray, lambda n: end.series(n).solutions
-    )
-    if is_ideal:
+    source = given if isinstance(end.expanded, LeftIdeal) else (end.expanded, None)
+    outward = courses.from_series(source, end.ray, lambda order: end.series(order).solutions)
+    if source is given:
         outward = replace(outward, readout=outward.system.coordinates(basis))
     return course, basis, (end, outward)
 

@@ -18,7 +18,6 @@ from dmodbridge.errors import InputError, NoAnswerError
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.formats.documents import to_text
 from dmodbridge.modular.sampling import Sampling
-from dmodbridge.numerics.rational_rows import EPS
 from dmodbridge.tasks import evaluation_options as options
 from dmodbridge.tasks.evaluate import Evaluation
 from dmodbridge.tasks.evaluation_options import Assignment
@@ -27,7 +26,7 @@ from dmodbridge.tasks.questions import Question
 from dmodbridge.values import laurent
 from dmodbridge.values.families import reversed_lines
 from dmodbridge.values.plans import euler_plan, family_plan
-from dmodbridge.values.points import Point, on_line
+from dmodbridge.values.points import point_on_line
 from dmodbridge.values.samples import samples_of
 
 _STATIONS = 80
@@ -50,16 +49,12 @@ def _spelled(point: Assignment) -> str:
     return ",".join(f"{name}={value}" for name, value in point.items())
 
 
-def _on_line(point: Assignment, parameter: str | None) -> Point:
-    return {name: on_line(x) for name, x in point.items()} | ({parameter: EPS} if parameter else {})
-
-
 def _fit(
     question: Question, given: Sequence[Assignment], digits: int, sampling: Sampling, second: bool
 ) -> laurent.Fit:
     problem: Any = question.problem
     parameter = options.points_of(question)[1]
-    points = [_on_line(point, parameter) for point in given]
+    points = [point_on_line(point, parameter) for point in given]
     if isinstance(problem, FeynmanIntegral):
         sums = [each.terms for each in options.sums_of(question)]
         plan = family_plan(problem, sums, points, sampling, second)
@@ -67,9 +62,7 @@ def _fit(
         plan = euler_plan(problem, points, sampling, second)
     fingerprint = fingerprint_of(question, list(map(_spelled, given)), second)
     with samples_of(plan.chain, sampling, fingerprint) as samples:
-        if plan.lowest is None:
-            return laurent.value(samples, digits)
-        fit = laurent.expansion(samples, plan.lowest, options.order_of(question), digits)
+        fit = laurent.fitted(samples, plan.lowest, options.order_of(question), digits)
     if parameter is None:
         _require_finite(fit, _labels(question))
     return fit
@@ -113,7 +106,9 @@ def _by_point(fit: laurent.Fit, count: int) -> list[list[list[acb]]]:
 
 def _sign_notes(question: Question, point: Assignment, parameter: str | None) -> list[str]:
     family = question.problem
-    if isinstance(family, FeynmanIntegral) and reversed_lines(family, _on_line(point, parameter)):
+    if isinstance(family, FeynmanIntegral) and reversed_lines(
+        family, point_on_line(point, parameter)
+    ):
         return ["a propagator that is written m^2 - q^2 has Feynman's i0, as m^2 - q^2 - i0"]
     return []
 

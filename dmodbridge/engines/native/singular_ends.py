@@ -52,7 +52,9 @@ class SingularEnd:
         if fixed:
             rest = field.without(fixed)
             try:
-                expanded = system.substitute({n: constant(rest, last[n].re[0]) for n in fixed}, rest)
+                expanded = system.substitute(
+                    {n: constant(rest, last[n].re[0]) for n in fixed}, rest
+                )
             except ZeroDivisionError:
                 raise UnsupportedError("the last segment lies in the singular locus") from None
         elif isinstance(question.problem, LeftIdeal):
