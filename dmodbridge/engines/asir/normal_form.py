@@ -84,8 +84,17 @@ def _spectrum(matrix: Matrix, variable: str, context: Context) -> dict[Conjugate
     return found
 
 
+def _at_a_root(question: Question) -> str | None:
+    return (
+        "the roots of a polynomial are for the native backend"
+        if hyperplane_of(question).root
+        else None
+    )
+
+
 ROUTE = Route(
     _solve,
+    declines=_at_a_root,
     accepts=(LeftIdeal, PfaffianSystem),
     parameters="slow",
     confirms="the exponents modulo the integers",

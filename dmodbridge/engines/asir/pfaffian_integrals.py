@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from math import prod
@@ -18,12 +19,15 @@ from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import UnsupportedError
 from dmodbridge.euler.cohomology import Cohomology
 from dmodbridge.euler.connection import chosen_basis
+from dmodbridge.feynman.dimensions import has_special_dimension
+from dmodbridge.feynman.kinematics import MissingProductError
 from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.reducer import Reducer
 from dmodbridge.formats.documents import Document
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.tasks.answers import Answer, value_difference
 from dmodbridge.tasks.pfaffian import Pfaffian
-from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.questions import BASIS, Question
 
 PRIME = 2**31 - 1
 Residues = tuple[tuple[int, ...], ...]
@@ -110,6 +114,9 @@ def _bases(question: Question) -> tuple[tuple[Any, ...], Sequence[Any]]:
     """The basis as the answer names it, and as operators or factors of the integrand."""
     problem, integral = question.problem, integral_of(question)
     if isinstance(problem, FeynmanIntegral) and problem.masters:
+        with suppress(MissingProductError):
+            if Reducer(problem).needs_symmetries():
+                raise UnsupportedError("the GKZ ideal knows nothing of symmetries")
         return problem.masters, [_master_factor(problem, m) for m in problem.masters]
     basis = named_basis(question)
     if basis is None:
@@ -153,16 +160,16 @@ def _declines(question: Question) -> str | None:
     problem = question.problem
     if not problem.field.variables:
         return "there is no variable, so there is no matrix to confirm"
-    if not (isinstance(problem, FeynmanIntegral) and problem.masters):
+    if not (isinstance(problem, FeynmanIntegral) and problem.has_integer_indices):
         return None
-    if problem.numerators:
+    if not problem.masters or problem.cuts or BASIS.name in question.options:
+        return "the GKZ ideal serves only for a list of `masters` without cuts"
+    if problem.numerators or len(problem.masters[0]) > len(problem.propagators):
         return "the GKZ ideal knows nothing of propagators that are only numerators"
-    dimension = problem.dimension
-    if (
-        dimension.is_constant()
-        and dimension.as_fraction().denominator <= 2 * len(problem.loops) + 2
-    ):
-        return f"with `masters`, the dimension {dimension} may be resonant; keep it symbolic"
+    if has_special_dimension(problem):
+        return (
+            f"with `masters`, the dimension {problem.dimension} may be resonant; keep it symbolic"
+        )
     return None
 
 
