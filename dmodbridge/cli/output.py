@@ -19,12 +19,13 @@ from dmodbridge.errors import InputError
 from dmodbridge.storage import write_whole
 from dmodbridge.tasks.answers import Result
 
-FORMATS: dict[str, Callable[[Result], str]] = {
+FORMATS: dict[str, Callable[[Any], str]] = {
     "text": str,
     "json": lambda result: result.to_json(),
     "latex": lambda result: result.to_latex(),
     "mathematica": lambda result: result.to_mathematica(),
     "toml": lambda result: result.to_toml(),
+    "form": lambda result: result.to_form(),
 }
 _QUIET_SECONDS = 0.5
 _LOG_EVERY_SECONDS = 10
