@@ -8,6 +8,9 @@
 # The input ends when dmodbridge is gone, however that happened, and the container ends with it.
 token=$1
 shift
+cd /work || exit
+# Not asked of the daemon, since Podman would then forget the limits that it is set up with.
+ulimit -c 0
 exec 3>&2 2> /dev/null
 {
   while read -r verb size name; do

@@ -10,7 +10,6 @@ from dmodbridge.engines import BACKENDS, NATIVE, program_of
 from dmodbridge.errors import EngineUnavailableError, InputError
 from dmodbridge.formats.names import unknown_name
 
-DEFAULT_BASE = "debian:stable-slim"
 _PACKED = "asir"
 
 
@@ -25,9 +24,9 @@ def build_images(
 ) -> dict[str, str]:
     """Build an engine's image, or all of them, and return their ids by engine.
 
-    Asir's is built only from the installation `openxm`. `base` is an image (by default Debian
-    stable) or a tar archive of a root file system; `bootstrap` makes one from a Debian package
-    mirror instead. `log` is told of each step.
+    Asir's is built only from the installation `openxm`. `base` is an image (by default that of
+    the last build, or else Debian stable) or a tar archive of a root file system; `bootstrap` makes
+    one from a Debian package mirror instead. `log` is told of each step.
 
     For example, `build_images("singular", bootstrap=True, log=print)`.
     """
@@ -41,9 +40,9 @@ def build_images(
         raise InputError("give either --base or --bootstrap, not both")
     if mirror and not bootstrap:
         raise InputError("--mirror is only for --bootstrap")
-    start = DEFAULT_BASE if base is None else os.fspath(base)
+    start = "" if base is None else os.fspath(base)
     is_archive = os.path.isfile(start)
-    if not is_archive and (start[:1] in "./~" or ".tar" in start):
+    if not is_archive and (start.startswith((".", "/", "~")) or ".tar" in start):
         raise InputError(f"--base: there is no file {start!r}, and it is no name of an image")
 
     def report(subject: str, message: str) -> None:
@@ -61,6 +60,7 @@ def build_images(
                 packing.bootstrap_base(Path(start), mirror)
             if bootstrap or is_archive:
                 start = building.import_base(Path(start), partial(report, "base"))
+            start = start or building.usual_base(partial(report, "base"))
             building.fetch_base(start, partial(report, "base"))
         for name in engines:
             with tempfile.TemporaryDirectory(prefix="dmodbridge-image-") as scratch:

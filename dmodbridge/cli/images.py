@@ -18,7 +18,8 @@ def images() -> None:
 @click.option(
     "--base",
     metavar="IMAGE|TAR",
-    help="The base: an image, or a tar archive of its files.  [default: debian:stable-slim]",
+    help="The base: an image, or a tar archive of its files.  "
+    "[default: that of the last build, or debian:stable-slim]",
 )
 @click.option("--bootstrap", is_flag=True, help="Make the base with mmdebstrap, not a registry.")
 @click.option("--mirror", metavar="URL", help="The Debian mirror for that.  [default: apt's own]")

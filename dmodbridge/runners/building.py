@@ -1,10 +1,13 @@
 """Building the engines' images."""
 
+import re
 import tarfile
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-from docker.errors import APIError, NotFound
+from docker.auth import get_config_header, resolve_repository_name
+from docker.errors import APIError, DockerException, NotFound
 
 from dmodbridge.errors import EngineError, EngineFailedError, EngineUnavailableError
 from dmodbridge.resources import resource_folder
@@ -14,7 +17,11 @@ from dmodbridge.runners.daemon import connect, docker_errors, image_name
 from dmodbridge.runners.program import Program
 from dmodbridge.runners.session import Deadline, Session
 
+DEFAULT_BASE = "debian:stable-slim"
 OWN_BASE = "dmodbridge-base"
+_BASE_LABEL = "dmodbridge.base"
+# Podman uses Go's names, and wheels the kernel's.
+_ARCHITECTURES = {"amd64": "x86_64", "arm64": "aarch64"}
 _LONGEST_SILENCE_SECONDS = 3600
 
 Report = Callable[[str], None]
@@ -23,7 +30,29 @@ Report = Callable[[str], None]
 def daemon_architecture() -> str:
     """Such as x86_64. It is the daemon's that counts, which may run on another machine."""
     with docker_errors():
-        return str(connect().info()["Architecture"])
+        name = str(connect().info()["Architecture"])
+    return _ARCHITECTURES.get(name, name)
+
+
+def usual_base(report: Report) -> str:
+    """The base of the newest image of ours, else one that Docker has, else the default."""
+    with docker_errors():
+        ours = connect().images(filters={"label": _BASE_LABEL})
+    named = [image for image in ours if "dmodbridge-" in "".join(image["RepoTags"] or ())]
+    newest = sorted(named, key=lambda image: image["Created"])[-1:]
+    earlier = [image["Labels"][_BASE_LABEL] for image in newest]
+    base = next(filter(_identifier, [*earlier, DEFAULT_BASE, f"{OWN_BASE}:latest"]), DEFAULT_BASE)
+    if base != DEFAULT_BASE:
+        report(f"using {base} of an earlier build; --base names another")
+    return base
+
+
+def _identifier(name: str) -> str | None:
+    with docker_errors():
+        try:
+            return str(connect().inspect_image(name)["Id"])
+        except NotFound:
+            return None
 
 
 def import_base(archive: Path, report: Report) -> str:
@@ -39,15 +68,19 @@ def import_base(archive: Path, report: Report) -> str:
 
 def fetch_base(name: str, report: Report) -> None:
     """Pull the base image, unless Docker has it already."""
+    if _identifier(name):
+        return
+    report(f"pulling {name}")
     with docker_errors():
-        client = connect()
+        client, login = connect(), None
         try:
-            client.inspect_image(name)
-            return
-        except NotFound:
-            report(f"pulling {name}")
+            with warnings.catch_warnings(action="ignore"):
+                get_config_header(client, resolve_repository_name(name)[0])
+        except DockerException as error:
+            report(f"going on without a login, since Docker's stored ones cannot be read: {error}")
+            login = dict[str, str]()
         try:
-            events = client.pull(name, stream=True, decode=True)
+            events = client.pull(name, stream=True, decode=True, auth_config=login)
             cause = next((event["error"] for event in events if "error" in event), None)
         except APIError as error:
             cause = error.explanation or error
@@ -93,7 +126,9 @@ def _build(archive: Path, base: str, report: Report) -> str:
         for event in connect().build(
             fileobj=context,
             custom_context=True,
-            buildargs={"BASE": base},
+            # Podman would look for a short name in registries.
+            buildargs={"BASE": _identifier(base)},
+            labels={_BASE_LABEL: base},
             network_mode="none",
             rm=True,
             forcerm=True,
@@ -103,12 +138,15 @@ def _build(archive: Path, base: str, report: Report) -> str:
         ):
             if "error" in event:
                 raise EngineFailedError(f"Docker could not build the image: {event['error']}")
-            if event.get("stream", "").startswith("Step "):
-                report(" ".join(event["stream"].split())[:70])
+            said = event.get("stream", "")
+            if said.lower().startswith("step "):
+                report(" ".join(said.split())[:70])
+            if found := re.match("Successfully built ([0-9a-f]+)", said):
+                identifier = identifier or found[1]
             identifier = event.get("aux", {}).get("ID", identifier)
-    if not identifier:
+    if not (whole := identifier and _identifier(identifier)):
         raise EngineFailedError("Docker's build ended without an image.")
-    return identifier
+    return whole
 
 
 def _try_out(program: Program, identifier: str, base: str) -> str:
@@ -116,6 +154,8 @@ def _try_out(program: Program, identifier: str, base: str) -> str:
     try:
         session.start(Deadline(None))
     except EngineError as error:
+        if isinstance(error.__cause__, APIError):  # The engine never got to run.
+            raise
         raise EngineFailedError(
             f"{program.title} does not run on the base {base}, which needs a GNU C library at "
             f"least as new as the one that the engine was built for. {error}"

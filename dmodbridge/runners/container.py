@@ -1,5 +1,6 @@
 """An engine in a container that is shut off from the network and from the host's files."""
 
+import logging
 import os
 import re
 import secrets
@@ -9,22 +10,23 @@ from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 
 import docker
-from docker.errors import APIError, DockerException, NotFound
-from docker.types import LogConfig, Ulimit
+from docker.errors import APIError, NotFound
+from docker.types import LogConfig
 
-from dmodbridge.errors import EngineCrashedError, EngineUnavailableError, InputError
+from dmodbridge.errors import EngineCrashedError, EngineError, EngineUnavailableError, InputError
 from dmodbridge.resources import resource_folder
 from dmodbridge.runners.attachment import Attachment
 from dmodbridge.runners.daemon import PATIENCE_SECONDS, connect, docker_errors, image_name
+from dmodbridge.runners.leftovers import maker_labels, remove_leftovers
 from dmodbridge.runners.program import Program
 
 MEMORY_VARIABLE = "DMODBRIDGE_DOCKER_MEMORY"
 DEFAULT_MEMORY = "8g"
 MOST_PROCESSES = 512
 NOBODY = 65534
-LABEL = "dmodbridge.process"
 _KILLED = 128 + signal.SIGKILL
 
 
@@ -50,6 +52,7 @@ def find_image(program: Program, name: str | None = None) -> Image:
         raise InputError(f"{MEMORY_VARIABLE} must be a size such as 512m or 16g, not {memory!r}")
     with docker_errors():
         client = connect()
+        remove_leftovers(client)
         try:
             return Image(program, client, name, client.inspect_image(name)["Id"], memory)
         except NotFound:
@@ -57,6 +60,12 @@ def find_image(program: Program, name: str | None = None) -> Image:
                 f"Docker has no image {name}. Build it with "
                 f"`dmodbridge images build {program.name}`."
             ) from None
+
+
+@cache
+def _warn_once(warning: str) -> None:
+    """Such as that a limit was dropped. Without other settings, it goes to standard error."""
+    logging.getLogger("dmodbridge").warning("warning: Docker says: %s", warning)
 
 
 class ContainerHost:
@@ -73,6 +82,7 @@ class ContainerHost:
         self._killed = False
         self._created = False
         self._status: int | None = None
+        self._has_memory_limit = True
 
     def start(self) -> None:
         # Ctrl-C does not reach that thread, so the container is never left half made.
@@ -88,30 +98,31 @@ class ContainerHost:
                 raise EngineCrashedError(f"{program.title} was stopped before it started.")
             self._created = True
             # With stdin_open and without detach, the input ends when we disconnect.
-            client.create_container(
+            created = client.create_container(
                 source.identifier,
                 name=self._name,
                 entrypoint=["/bin/sh", "-c", supervisor, "supervisor", self._token],
                 command=[program.executable, *program.arguments],
                 stdin_open=True,
                 user=f"{NOBODY}:{NOBODY}",
-                working_dir="/work",
-                labels={LABEL: str(os.getpid())},
+                labels=maker_labels(),
                 use_config_proxy=False,
                 host_config=client.create_host_config(
                     auto_remove=True,
                     network_mode="none",
                     read_only=True,
-                    tmpfs=dict.fromkeys(["/work", "/tmp"], f"uid={NOBODY},gid={NOBODY}"),
+                    tmpfs=dict.fromkeys(["/work", "/tmp"], "mode=1777"),
                     cap_drop=["ALL"],
                     security_opt=["no-new-privileges"],
                     mem_limit=source.memory,
                     memswap_limit=source.memory,
                     pids_limit=MOST_PROCESSES,
-                    ulimits=[Ulimit(name="core", soft=0, hard=0)],
                     log_config=LogConfig(type="none"),
                 ),
             )
+            for warning in created.get("Warnings") or ():
+                self._has_memory_limit &= "memory limit capabilities" not in warning
+                _warn_once(warning)
             streams = {"stdin": 1, "stdout": 1, "stderr": 1, "stream": 1}
             self.output = Attachment(client.attach_socket(self._name, streams))
             client.start(self._name)
@@ -141,7 +152,7 @@ class ContainerHost:
 
     def check_memory(self) -> None:
         # Only the kernel kills the engine and spares its supervisor.
-        if self.exit_status() is not None and self._status == _KILLED:
+        if self._has_memory_limit and self.exit_status() is not None and self._status == _KILLED:
             raise EngineCrashedError(
                 f"{self._source.program.title} ran out of memory in its container, which has "
                 f"{self._source.memory}. Allow more with {MEMORY_VARIABLE}, such as 16g, or give "
@@ -155,7 +166,7 @@ class ContainerHost:
                 return
             client = self._source.client
             # If the daemon cannot be reached, the container ends when we disconnect.
-            with suppress(DockerException, OSError):
+            with suppress(EngineError), docker_errors():
                 try:
                     client.remove_container(self._name, force=True)
                 except APIError as error:

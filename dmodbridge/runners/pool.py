@@ -3,6 +3,7 @@
 import atexit
 import os
 import threading
+from functools import cache
 
 from dmodbridge.errors import InputError
 from dmodbridge.runners.host import Source
@@ -93,7 +94,14 @@ def _find(program: Program, runner: str) -> Source:
     # The docker package takes longer to import than most questions take to answer.
     from dmodbridge.runners.container import find_image
 
+    _close_before_the_libraries()
     return find_image(program)
+
+
+@cache
+def _close_before_the_libraries() -> None:
+    """Exit handlers run last first, and paramiko's cuts the line to a daemon behind ssh."""
+    atexit.register(_POOL.close)
 
 
 def locate(program: Program, runner: str = "local") -> str:

@@ -2,8 +2,10 @@
 
 import os
 import signal
+import socket
 import subprocess
 import sys
+import tarfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -15,8 +17,9 @@ import pytest
 import dmodbridge
 from dmodbridge import errors
 from dmodbridge.engines.singular import PROGRAM
-from dmodbridge.runners import close_all, locate, run_script
-from dmodbridge.runners.container import LABEL, MEMORY_VARIABLE
+from dmodbridge.runners import building, close_all, leftovers, locate, run_script
+from dmodbridge.runners.container import MEMORY_VARIABLE
+from dmodbridge.runners.leftovers import LABEL
 
 pytestmark = pytest.mark.skipif(
     not os.environ.get("DOCKER_HOST"), reason="needs a Docker engine, named in DOCKER_HOST"
@@ -45,7 +48,7 @@ def wait_for(condition):
 
 def is_busy(pid=None):
     running = [container for container in containers(pid) if container.status == "running"]
-    return any(container.exec_run(["test", "-e", "busy"]).exit_code == 0 for container in running)
+    return any(each.exec_run(["test", "-e", "/work/busy"]).exit_code == 0 for each in running)
 
 
 @pytest.fixture(autouse=True)
@@ -84,7 +87,7 @@ def test_a_container_is_shut_off(monkeypatch):
 
     interfaces = inside("grep -l -x -e up -e unknown /sys/class/net/*/operstate")
     assert interfaces.split() == ["/sys/class/net/lo/operstate"]
-    assert "Read-only file system" in inside("touch /var/tmp/file")
+    assert "Read-only file system" in inside("touch /file")
     status = dict(line.split(":\t", 1) for line in inside("cat /proc/1/status").splitlines())
     assert set(status["Uid"].split()) == {"65534"}
     assert (int(status["CapBnd"], 16), status["NoNewPrivs"]) == (0, "1")
@@ -145,6 +148,59 @@ def test_no_container_outlives_python(number):
         wait_for(lambda: is_busy(process.pid))
         process.send_signal(number)
     wait_for(lambda: not containers(process.pid))
+
+
+def test_a_container_that_a_killed_python_never_started_is_removed_by_the_next():
+    lines = [
+        "import docker, os",
+        "from dmodbridge.engines.singular import PROGRAM",
+        "from dmodbridge.runners import run_script",
+        "docker.APIClient.attach_socket = lambda *arguments: os.kill(os.getpid(), 9)",
+        "run_script(PROGRAM, '', runner='docker')",
+    ]
+    client = docker.from_env().api
+    ours = client.create_container(locate(PROGRAM, "docker"), labels=leftovers.maker_labels())
+    with subprocess.Popen([sys.executable, "-c", "\n".join(lines)]) as process:
+        assert process.wait() == -signal.SIGKILL
+    leftovers.remove_leftovers.cache_clear()
+    locate(PROGRAM, "docker")
+    assert containers(process.pid) == []
+    assert [container.id for container in containers()] == [ours["Id"]]
+    client.remove_container(ours)
+
+
+def test_dockers_warning_about_a_dropped_limit_is_passed_on_once(monkeypatch, caplog):
+    create, warning = docker.APIClient.create_container, "No swap limit. Limitation discarded."
+
+    def warning_too(*arguments, **options):
+        return create(*arguments, **options) | {"Warnings": [warning]}
+
+    monkeypatch.setattr(docker.APIClient, "create_container", warning_too)
+    for _ in range(2):
+        assert run(HELLO).output == "hello\n"
+        close_all()
+    assert caplog.text.count(f"Docker says: {warning}") == 1
+
+
+def test_a_build_takes_the_earlier_base_and_needs_no_logins(tmp_path, monkeypatch):
+    (tmp_path / "config.json").write_text('{"credsStore": "uninstalled"}')
+    monkeypatch.setenv("DOCKER_CONFIG", str(tmp_path))
+    said, client = [], docker.from_env().api
+    base = building.usual_base(said.append)
+    assert client.inspect_image(base)
+
+    (tmp_path / "Dockerfile").write_text("ARG BASE\nFROM ${BASE}\nENV A=1\n")
+    with tarfile.open(tmp_path / "context.tar", "w") as context:
+        context.add(tmp_path / "Dockerfile", "Dockerfile")
+    built = building._build(tmp_path / "context.tar", base, said.append)
+    assert "A=1" in client.inspect_image(built)["Config"]["Env"]
+    client.remove_image(built)
+
+    with socket.socket() as reserved:  # A registry on loopback that takes no calls.
+        reserved.bind(("127.0.0.1", 0))
+        with pytest.raises(errors.EngineUnavailableError, match="Cannot pull the base"):
+            building.fetch_base(f"127.0.0.1:{reserved.getsockname()[1]}/base", said.append)
+    assert "going on without a login" in said[-1]
 
 
 def test_a_missing_image_says_how_to_build_it():

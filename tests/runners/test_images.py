@@ -4,19 +4,22 @@ import hashlib
 import os
 import re
 import socket
+import ssl
 import subprocess
 import sys
 import tarfile
 import tomllib
 import zipfile
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
+from docker.transport.basehttpadapter import BaseHTTPAdapter
 
 from dmodbridge.engines.singular import PROGRAM
 from dmodbridge.errors import EngineUnavailableError, InputError
 from dmodbridge.resources import resource_folder
-from dmodbridge.runners import locate, packing
+from dmodbridge.runners import building, locate, packing
 
 
 @pytest.fixture(autouse=True)
@@ -31,6 +34,52 @@ def test_no_daemon(command):
         locate(PROGRAM, "docker")
     code, _, message = command("images", "build")
     assert code == 3 and "No Docker daemon answers" in message
+
+
+def test_each_cause_of_a_failed_connection_is_named(no_daemon, tmp_path, monkeypatch):
+    def message(**variables):
+        with monkeypatch.context() as patch, pytest.raises(EngineUnavailableError) as caught:
+            for name, value in variables.items():
+                patch.setenv(f"DOCKER_{name}", value)
+            locate(PROGRAM, "docker")
+        return str(caught.value)
+
+    assert f"{no_daemon}: No such file or directory" in message()
+    assert "Invalid bind address protocol" in message(HOST="tpc://127.0.0.1:1")
+    (tmp_path / "ca.pem").touch()
+    tls = {"TLS_VERIFY": "1", "CERT_PATH": str(tmp_path)}
+    assert f"{tmp_path} lacks cert.pem, key.pem" in message(**tls)
+    # The docker package leaves this class out if paramiko is missing.
+    monkeypatch.delattr("docker.api.client.SSHHTTPAdapter", raising=False)
+    assert "pip install 'docker[ssh]'" in message(HOST="ssh://127.0.0.1:1")
+    # Release 7.0.0 lacks this method, which requests calls since 2.32.
+    monkeypatch.delattr(BaseHTTPAdapter, "get_connection_with_tls_context")
+    assert "pip install --upgrade docker" in message()
+
+
+def test_the_daemons_certificate_outranks_the_bundle_of_the_site(tmp_path, monkeypatch):
+    trusted = []
+
+    def send(adapter, request, verify, **options):
+        trusted.append(verify)
+        raise ssl.SSLError(1, "certificate verify failed")
+
+    for name in ("ca.pem", "cert.pem", "key.pem"):
+        (tmp_path / name).touch()
+    monkeypatch.setattr("requests.adapters.HTTPAdapter.send", send)
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", "site.pem")
+    monkeypatch.setenv("DOCKER_HOST", "tcp://127.0.0.1:1")
+    monkeypatch.setenv("DOCKER_TLS_VERIFY", "1")
+    monkeypatch.setenv("DOCKER_CERT_PATH", str(tmp_path))
+    with pytest.raises(EngineUnavailableError, match=r"TLS with .* certificate verify failed"):
+        locate(PROGRAM, "docker")
+    assert trusted == [str(tmp_path / "ca.pem")]
+
+
+@pytest.mark.parametrize(("said", "meant"), [("amd64", "x86_64"), ("aarch64", "aarch64")])
+def test_podmans_name_of_a_processor_becomes_that_of_wheels(monkeypatch, said, meant):
+    monkeypatch.setattr(building, "connect", lambda: Mock(info=lambda: {"Architecture": said}))
+    assert building.daemon_architecture() == meant
 
 
 def test_no_permission(no_daemon):
