@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal, Unpack, overload
 
-from dmodbridge.api.arguments import Expression, Expressions, Integrals, Places
+from dmodbridge.api.arguments import Expression, Expressions, Integrals, Places, Point
 from dmodbridge.api.inputs import ProblemLike
 from dmodbridge.api.running import Common, compute
 
@@ -41,6 +41,10 @@ class _Choices(Common, total=False):
     order: int | None
     masters: Integrals | None
     no_symmetries: bool
+    constants: bool
+    to: Point | None
+    eps_order: int | None
+    digits: int | None
 
 
 @overload
@@ -76,6 +80,10 @@ def restrict(
     order: int | None = None,
     masters: Integrals | None = None,
     no_symmetries: bool = False,
+    constants: bool = False,
+    to: Point | None = None,
+    eps_order: int | None = None,
+    digits: int | None = None,
     **common: Unpack[Common],
 ) -> Restriction:
     """The equations that hold on the hyperplanes `at`, in turn, or on the hypersurface `on`.
@@ -86,7 +94,10 @@ def restrict(
     """
     options = {"symmetric": symmetric, "component": component, "log": log, "order": order}
     family = {"masters": masters, "no_symmetries": no_symmetries}
-    return compute("restrict", problem, at=at, on=on, basis=basis, **options, **family, **common)
+    numbers = {"constants": constants, "to": to, "eps_order": eps_order, "digits": digits}
+    return compute(
+        "restrict", problem, at=at, on=on, basis=basis, **options, **family, **numbers, **common
+    )
 
 
 def eigenring(

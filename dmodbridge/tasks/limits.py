@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dmodbridge.algebra import Matrix
 from dmodbridge.formats.documents import Document
@@ -15,6 +15,9 @@ from dmodbridge.tasks.answers import Basis
 from dmodbridge.tasks.components import Components
 from dmodbridge.tasks.normal_form import roots_of
 from dmodbridge.tasks.restrict import Restriction
+
+if TYPE_CHECKING:
+    from dmodbridge.tasks.evaluate import Evaluation
 
 Chosen = tuple[tuple[Any, ...], Matrix]
 
@@ -65,10 +68,17 @@ class SectorSolutions(Solutions):
     log_power: int | tuple[int, ...]
     residue: Matrix | tuple[Matrix, ...]
     """The leading behaviour of the components is map_back·t^residue·J."""
+    constants: Evaluation | None = None
+    """With `constants`: J at the point."""
 
     def _entries(self) -> Document:
         head = {"exponent": self.exponent, "log_power": self.log_power}
-        return {**head, **super()._entries(), "residue": self.residue}
+        numbers = {"constants": self.constants._entries()} if self.constants else {}
+        return {**head, **super()._entries(), "residue": self.residue, **numbers}
+
+    def _shown(self) -> Document:
+        numbers = {"constants": self.constants._shown()} if self.constants else {}
+        return {**self._entries(), **numbers}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,6 +88,8 @@ class HolomorphicLimit(Solutions):
     symmetry_relations: Basis | None = None
     """With `symmetric`: the combinations that were set to zero."""
     sectors: tuple[SectorSolutions, ...] | None = None
+    approximation: Evaluation | None = None
+    """With `constants`, if the point lies off the limit: the sum of all sectors' terms there."""
 
     def _entries(self) -> Document:
         entries = dict(super()._entries())
@@ -85,11 +97,21 @@ class HolomorphicLimit(Solutions):
             entries["symmetry_relations"] = self.symmetry_relations
         if self.sectors is not None:
             entries["sectors"] = [sector._entries() for sector in self.sectors]
+        if self.approximation is not None:
+            entries["approximation"] = self.approximation._entries()
         return entries
+
+    def _shown(self) -> Document:
+        shown = dict(self._entries())
+        if self.sectors is not None:
+            shown["sectors"] = [sector._shown() for sector in self.sectors]
+        if self.approximation is not None:
+            shown["approximation"] = self.approximation._shown()
+        return shown
 
 
 def chosen_basis(limit: Limit, components: Components, preferred: Chosen | None = None) -> Chosen:
-    """The first independent ones of: those preferred, the components, those in normal form."""
+    """The first independent ones of: those preferred, the components, later coefficients."""
     field, rank = components.system.field, limit.system.rank
     names, rows = preferred or ((), Matrix.zeros(field, 0, components.system.rank))
     for candidates in (limit.leading, limit.spanning):

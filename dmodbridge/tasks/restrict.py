@@ -12,6 +12,7 @@ from dmodbridge.errors import CertificateError, InputError, UnsupportedError
 from dmodbridge.formats import caps
 from dmodbridge.formats.documents import Document, to_text
 from dmodbridge.ideals.bases import require_basis
+from dmodbridge.tasks import region_constants
 from dmodbridge.tasks.answers import Answer, Basis, Place, WithPlace, WithSystem, value_difference
 from dmodbridge.tasks.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
 from dmodbridge.tasks.pfaffian import (
@@ -153,6 +154,7 @@ def _prepare(question: Question) -> Question:
     question.read(ORDER, lambda order: caps.enforce("the order", order, caps.ORDER))
     if subspace_of(question).field.roots and SYMMETRIC.name in given:
         raise UnsupportedError("--symmetric needs a rational place; leave it out at a root")
+    region_constants.check_options(question)
     is_ideal = isinstance(question.problem, LeftIdeal)
     if hypersurface_of(question) is not None and not is_ideal:
         raise UnsupportedError(f"--on needs operators{_as_place(question)}")
@@ -198,7 +200,18 @@ TASK = Task(
     "restrict",
     "restrict examples/bhabha_box.toml --at z1=0 --log",
     _prepare,
-    options=(AT, ON, BASIS, SYMMETRIC, COMPONENT, LOG, ORDER, MASTERS, NO_SYMMETRIES),
+    options=(
+        AT,
+        ON,
+        BASIS,
+        SYMMETRIC,
+        COMPONENT,
+        LOG,
+        ORDER,
+        MASTERS,
+        NO_SYMMETRIES,
+        *region_constants.OPTIONS,
+    ),
     finish=_finish,
     cheap=lambda question: bool(question.options.keys() & {AT.name, ON.name, SYMMETRIC.name}),
 )

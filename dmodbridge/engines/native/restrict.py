@@ -30,6 +30,7 @@ from dmodbridge.tasks.limits import (
 from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.places import ON, subspace_of
 from dmodbridge.tasks.questions import BASIS, Question, is_integral
+from dmodbridge.tasks.region_constants import CONSTANTS
 from dmodbridge.tasks.restrict import (
     COMPONENT,
     LOG,
@@ -73,13 +74,18 @@ def _solve(question: Question, context: Context) -> HolomorphicLimit:
             "certified: the expansion leaves no residual as far as it was used "
             "(tested modulo a 63-bit prime)"
         )
-    return HolomorphicLimit(
+    answer = HolomorphicLimit(
         basis=basis[0],
         symmetry_relations=symmetries,
         sectors=sectors if LOG.name in question.options else None,
         notes=tuple(notes),
         **solution_entries(limit, components, order),
     )
+    if CONSTANTS.name in question.options:
+        from dmodbridge.engines.native.region_constants import with_constants
+
+        return with_constants(answer, pfaffian.system, pfaffian.basis, question, context)
+    return answer
 
 
 def _components(pfaffian: Pfaffian, subspace: Subspace) -> Components:
