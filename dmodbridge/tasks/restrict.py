@@ -152,8 +152,9 @@ def _prepare(question: Question) -> Question:
     if given.get(COMPONENT.name) == 0:
         raise InputError("--component: components are counted from 1")
     question.read(ORDER, lambda order: caps.enforce("the order", order, caps.ORDER))
-    if subspace_of(question).field.roots and SYMMETRIC.name in given:
-        raise UnsupportedError("--symmetric needs a rational place; leave it out at a root")
+    for option in (SYMMETRIC, region_constants.CONSTANTS):
+        if subspace_of(question).field.roots and option.name in given:
+            raise UnsupportedError(f"{option.flag} needs a rational place; leave it out at a root")
     region_constants.check_options(question)
     is_ideal = isinstance(question.problem, LeftIdeal)
     if hypersurface_of(question) is not None and not is_ideal:
