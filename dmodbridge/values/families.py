@@ -7,27 +7,40 @@ there is no Euclidean region, or gives a line a mass.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
-from itertools import combinations_with_replacement
+from functools import cached_property, partial
+from itertools import combinations_with_replacement, islice
+from math import inf
 from typing import Any
 
 from flint import fmpq, fmpq_mat
 
 from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
-from dmodbridge.errors import NoAnswerError, UnsupportedError
+from dmodbridge.errors import UnsettledError, UnsupportedError
 from dmodbridge.euler.lattices import Vector as Indices
 from dmodbridge.feynman.kinematics import quadratic_form
 from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.reducer import Reducer
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.rational_rows import LINE
 from dmodbridge.values.flow import Flow, Target, differences
-from dmodbridge.values.joining import Integrals, Pair, euclidean_chain, joined_shape, ranked_pairs
+from dmodbridge.values.joining import (
+    TRIES,
+    Integrals,
+    Pair,
+    euclidean_chain,
+    first_settled,
+    joined_shape,
+    ranked_pairs,
+)
+from dmodbridge.values.origins import Origins
 from dmodbridge.values.points import Point, constant, parts_at, split_at
-from dmodbridge.values.positivity import Positivity, Vector, dot
+from dmodbridge.values.positivity import Vector
 from dmodbridge.values.stages import Chain, Combinations, Together
+
+_PLAIN = Fraction(401, 101)
 
 
 def family_chain(
@@ -168,11 +181,30 @@ class _Space:
     def chain(self, targets: Sequence[Target], sampling: Sampling, second: bool) -> Chain:
         if not self._given.family.propagators:
             return Chain((Combinations([{}] * len(targets) * len(self._given.indices)),))
-        origin, first = self._euclidean(targets), None
-        if second:
-            first = None if differences(origin, targets) else self._other_pair(origin)
-            origin = origin if first else self._with_a_mass(targets, origin)
+        origins = Origins(self._forms, targets, len(self._products), self._masses_at(targets[0]))
+        usual = origins.usual(lambda point: self._count(point, sampling))
+        if not second:
+            return first_settled(partial(self._from, targets, sampling, None), usual)
+        # The first route takes the first of these that works.
+        taken = list(islice(usual, TRIES))
+        pair = None if differences(taken[0], targets) else self._other_pair(taken[0])
+        others = taken[:1] if pair else origins.with_a_mass(taken)
+        return first_settled(partial(self._from, targets, sampling, pair), others)
 
+    def _masses_at(self, target: Target) -> list[fmpq]:
+        return list(target[0][len(self._products) :][: len(self._given.family.propagators)])
+
+    def _count(self, point: Vector, sampling: Sampling) -> float:
+        """The masters there, as a measure of the work."""
+        family = self._at(point).family
+        try:
+            return len(Reducer(family.in_dimension(family.field(_PLAIN)), sampling).masters)
+        except UnsettledError:
+            return inf
+
+    def _from(
+        self, targets: Sequence[Target], sampling: Sampling, first: Pair | None, origin: Vector
+    ) -> Chain:
         def boundary(point: Vector, masters: Any, values: Mapping[str, Fraction]) -> Chain:
             integrals = self._at(point) if masters is None else masters.substitute(values)
             return euclidean_chain(integrals, sampling, first)
@@ -191,46 +223,3 @@ class _Space:
             return None
         shapes = [joined_shape(family, pair) for pair in pairs]
         return next((p for p, shape in zip(pairs, shapes, strict=True) if shape != shapes[0]), None)
-
-    def _units(self, places: Sequence[int]) -> list[Vector]:
-        size = len(self._products) + len(self._lines)
-        return [tuple(fmpq(j == k) for j in range(size)) for k in places]
-
-    @property
-    def _masses(self) -> list[Vector]:
-        first = len(self._products)
-        return self._units(range(first, first + len(self._given.family.propagators)))
-
-    def _choices(
-        self, targets: Sequence[Target], base: Vector | None
-    ) -> tuple[Positivity, Iterator[Vector | None]]:
-        """Euclidean points, or None where there is none, with ever more freedom to find one."""
-        points = [part for target in targets for part in target]
-        positivity = Positivity(self._forms, [*points, base or points[0]])
-        spanned = differences(points[0], targets)
-        invariants = [*spanned, *self._units(range(len(self._products)))]
-        freedoms = [(spanned, False), (invariants, False), (invariants, True)]
-        freedoms.append(([*invariants, *self._masses], True))
-        return positivity, (positivity.find(base or points[0], *freedom) for freedom in freedoms)
-
-    def _euclidean(self, targets: Sequence[Target]) -> Vector:
-        positivity, choices = self._choices(targets, None)
-        if positivity.holds(targets[0][0]):
-            return targets[0][0]
-        if (found := next(filter(None, choices), None)) is None:
-            raise NoAnswerError("no change of the masses and invariants makes F positive")
-        return found
-
-    def _with_a_mass(self, targets: Sequence[Target], usual: Vector) -> Vector:
-        """A Euclidean point with one more mass, where that adds the fewest monomials."""
-        scale = max(abs(dot(form, usual)) for form in self._forms) if self._forms else 0
-        searches = []
-        for unit in self._masses:
-            mass = (scale or fmpq(1)) * fmpq(3, 2)
-            base = tuple(x + mass * y for x, y in zip(targets[0][0], unit, strict=True))
-            searches.append(self._choices(targets, base))
-        positivity = searches[0][0]
-        for points in zip(*(choices for _, choices in searches), strict=True):
-            if found := [point for point in points if point and point != usual]:
-                return min(found, key=positivity.monomials)
-        raise UnsupportedError("no second Euclidean point was found")

@@ -7,13 +7,16 @@ rational x, come from joining again. The last propagator leaves a Γ function.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import combinations
+from functools import partial
+from itertools import combinations, islice
 from math import comb, factorial, pi
+from typing import TypeVar
 
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
+from dmodbridge.errors import UnsettledError
 from dmodbridge.euler.lattices import Vector
 from dmodbridge.feynman.kinematics import quadratic_form
 from dmodbridge.feynman.propagators import FeynmanIntegral
@@ -23,6 +26,9 @@ from dmodbridge.numerics.rational_rows import LINE, X, combination, sparse
 from dmodbridge.values.stages import Chain, Combinations, Factor, Integration, Together
 
 Pair = tuple[int, int]
+T = TypeVar("T")
+
+TRIES = 3
 
 
 @dataclass(frozen=True)
@@ -108,13 +114,29 @@ def _of_masters(integrals: Integrals, sampling: Sampling, first: Pair | None = N
     if len(family.propagators) == 1:
         return Chain((Together(tuple(_one_line(family, nu) for nu in integrals.indices)),))
     sampling.report(f"joining {len(family.propagators)} propagators")
-    pair = first or ranked_pairs(family)[0]
+    pairs = [first] if first else ranked_pairs(family)
+    return first_settled(partial(_by_joining, integrals, sampling, bool(first)), pairs)
+
+
+def first_settled(attempt: Callable[[T], Chain], choices: Iterable[T]) -> Chain:
+    """A choice may lead to a degenerate family, whose masters the reduction cannot count."""
+    failure = UnsettledError("no point was found at which F is positive")
+    for choice in islice(choices, TRIES):
+        try:
+            return attempt(choice)
+        except UnsettledError as error:
+            failure = error
+    raise failure
+
+
+def _by_joining(integrals: Integrals, sampling: Sampling, unusual: bool, pair: Pair) -> Chain:
+    family = integrals.family
     joined, wanted = _joined(integrals, pair)
     system, rows, masters = joined.equations(sampling)
     reduced = sparse(rows)
     readouts = [(end, combination((w, reduced[k]) for w, k in terms)) for end, terms in wanted]
     degree = max(powers[pair[0]] + powers[pair[1]] for powers in family.terms)
-    stage = Integration(sparse(system.matrices["x"]), readouts, pi / max(degree, 2), bool(first))
+    stage = Integration(sparse(system.matrices["x"]), readouts, pi / max(degree, 2), unusual)
     return _of_masters(masters.substitute({"x": stage.start}), sampling).then(stage)
 
 
