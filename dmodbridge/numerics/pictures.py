@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import combinations, cycle
+from math import isqrt
 from typing import Any
 
 from flint import acb, acb_mat, fmpq_poly, fmpz_mpoly
@@ -18,6 +19,8 @@ from dmodbridge.plotting import figure
 
 _STATIONS = 120
 _PLOT_DIGITS = 4
+_MOST_CURVES = 10
+_MOST_INCHES = 36
 _GRID = 701
 _LONGEST_LABEL = 48
 
@@ -49,18 +52,62 @@ def draw_solutions(course: Course, labels: Sequence[str], path: str | os.PathLik
     samples = to_digits(partial(_samples, course), _PLOT_DIGITS)[0].tolist()
     positions = [float(row[0].real) for row in samples]
     curves = [[complex(value.mid()) for value in row[1:]] for row in samples]
+    names = [course.path.spelled(point) for point in course.path.points]
+    names = ["point of expansion"] * bool(course.path.ray) + names
+    if len(labels) > _MOST_CURVES:
+        height = course.readout.height
+        _draw_cells(positions, list(zip(*curves, strict=True)), labels, height, names, path)
+        return
     with figure(path, (8.0, 6.0), rows=2) as (above, below):
         for k, (label, (colour, dashes)) in enumerate(zip(labels, styles(), strict=False)):
             above.plot(positions, [c[k].real for c in curves], dashes, c=colour, label=plain(label))
             below.plot(positions, [c[k].imag for c in curves], dashes, c=colour)
-        names = [plain(course.path.spelled(p)).replace(",", "\n") for p in course.path.points]
-        names = ["point of\nexpansion"] * bool(course.path.ray) + names
-        below.set_xticks(range(len(names)), names)
+        below.set_xticks(range(len(names)), [plain(name).replace(",", "\n") for name in names])
         below.set_xlabel("position on the path")
         for axes, part in ((above, "real part"), (below, "imaginary part")):
             axes.set_ylabel(part)
             axes.grid(alpha=0.3)
         above.figure.legend(loc="outside right upper", fontsize="small")
+
+
+def _draw_cells(
+    positions: Sequence[float],
+    curves: Sequence[Sequence[complex]],
+    labels: Sequence[str],
+    height: int,
+    corners: Sequence[str],
+    path: str | os.PathLike[str],
+) -> None:
+    """A cell for each entry, with its own scale, laid out as the matrix is."""
+    is_matrix = 1 < height < len(curves)
+    height = height if is_matrix else isqrt(len(curves) - 1) + 1
+    width = -(-len(curves) // height)
+    shares = [0.04 + 0.92 * (p - positions[0]) / (positions[-1] - positions[0]) for p in positions]
+    inches = min(1.0 if is_matrix else 1.8, _MOST_INCHES / max(height, width))
+    with figure(path, (2.5 + inches * width, 1.5 + 0.8 * inches * height)) as axes:
+        for number, curve in enumerate(curves):
+            column, row = divmod(number, height)
+            top = max(max(abs(z.real), abs(z.imag)) for z in curve)
+            for part, style in (("real", "C0-"), ("imag", "C1--")):
+                if any(values := [getattr(z, part) for z in curve]):
+                    ys = [row + 0.6 - 0.35 * value / top for value in values]
+                    axes.plot([column + share for share in shares], ys, style, lw=1.2)
+            text = f" {top:.2g}" if is_matrix else f"{plain(labels[number])}: {top:.2g}"
+            axes.text(column, row + 0.04, text, va="top", size=min(8, 9 * inches), color="0.3")
+        axes.hlines([row + 0.6 for row in range(height)], 0, width, color="0.9", lw=0.5, zorder=0)
+        axes.hlines(range(height), 0, width, color="0.5", lw=0.6)
+        axes.vlines(range(width), 0, height, color="0.5", lw=0.6)
+        axes.set(xlim=(0, width), ylim=(height, 0), xticks=[], yticks=[])
+        if is_matrix:
+            titles = [plain(label.partition(", ")[0]) for label in labels[::height]]
+            axes.set_xticks([k + 0.5 for k in range(width)], titles, size=min(9, 10 * inches))
+            titles = [plain(label.partition(", ")[2]) for label in labels[:height]]
+            axes.set_yticks([k + 0.5 for k in range(height)], titles, size=min(9, 10 * inches))
+        way = plain(" → ".join(corners))
+        axes.set_xlabel(f"Each cell runs along{way}.\nIts number is its largest size.")
+        axes.plot([], [], "C0-", label="real part")
+        axes.plot([], [], "C1--", label="imaginary part")
+        axes.figure.legend(loc="outside upper center", ncols=2)
 
 
 def draw_curves(

@@ -7,12 +7,14 @@ boundary values are integrals with one variable less. This ends at a power of a 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import count
 from math import pi
 
 from flint import fmpq
 
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
+from dmodbridge.connections.laurent import valuation
 from dmodbridge.errors import NoAnswerError
 from dmodbridge.euler.cohomology import Cohomology
 from dmodbridge.euler.connection import chosen_basis, reduce_to
@@ -20,7 +22,7 @@ from dmodbridge.euler.integrals import EulerIntegral
 from dmodbridge.euler.lattices import Configuration, Vector
 from dmodbridge.modular.reconstruction import reconstruct
 from dmodbridge.modular.sampling import Sampling
-from dmodbridge.numerics.rational_rows import LINE, X, combination, composed, sparse
+from dmodbridge.numerics.rational_rows import EPS, LINE, X, combination, composed, sparse
 from dmodbridge.values import positivity
 from dmodbridge.values.flow import Equations, Flow, Target
 from dmodbridge.values.points import constant
@@ -62,17 +64,42 @@ class Orthant:
             return True
         return bool(Configuration(self.monomials).resonance(self.beta)) or not self._outermost()
 
+    def regulated(self, order: int) -> Orthant:
+        """With no resonance, and the same Laurent series through ε^order.
+
+        An integral that has no pole there is analytic in β, so β may move by a high power of ε.
+        """
+        configuration, depth = Configuration(self.monomials or [(0,) * len(self.beta)]), 0
+        if configuration.rank < configuration.height:
+            raise NoAnswerError("the integral is scaleless here: rescaling the x only rescales g")
+        for normal in configuration.facets:
+            margin = -LINE.dot(zip(map(LINE, normal), self.beta, strict=True))
+            if change := margin - margin.substitute({"eps": LINE.zero}):
+                depth = max(depth, valuation(change, "eps"))
+            elif margin.denominator.is_one() and margin.as_fraction() <= 0:
+                raise NoAnswerError(
+                    f"the integral diverges at the facet with the normal {normal}, and no "
+                    "parameter regulates that; add one to beta"
+                )
+        step, moved = EPS ** (order + 1 + depth * len(self.beta)), self
+        for base in count(2):
+            if not moved.is_resonant():
+                break
+            beta = (entry + step * base**k for k, entry in enumerate(self.beta))
+            moved = replace(self, beta=tuple(beta))
+        return moved
+
     def _outermost(self) -> int | None:
         places = sorted(range(1, len(self.beta)), reverse=not self.backwards)
         return next((place for place in places if not self._without(place).is_resonant()), None)
 
     def chain(self, targets: Sequence[Target], detour: bool) -> Chain:
         """The integral at each list of coefficients. With `detour`, none is taken directly."""
-        count = len(self.monomials)
-        forms = [tuple(fmpq(i == j) for j in range(count)) for i in range(count)]
+        size = len(self.monomials)
+        forms = [tuple(fmpq(i == j) for j in range(size)) for i in range(size)]
         origin = tuple(
-            max(abs(re[k]) + abs(im[k]) for re, im in targets) * (1 + detour * (k == count - 1))
-            for k in range(count)
+            max(abs(re[k]) + abs(im[k]) for re, im in targets) * (1 + detour * (k == size - 1))
+            for k in range(size)
         )
         whole = [(0,) * len(self.beta)]
         flow = Flow(

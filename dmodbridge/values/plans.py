@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
 
 from dmodbridge.algebra import RationalFunction
 from dmodbridge.connections.laurent import valuation
@@ -15,8 +17,8 @@ from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.rational_rows import EPS, LINE, combination
 from dmodbridge.values.families import family_chain
 from dmodbridge.values.orthant import Orthant
-from dmodbridge.values.points import Point, split_at, value_at
-from dmodbridge.values.stages import Chain, Combinations
+from dmodbridge.values.points import Point, number_at, split_at, value_at
+from dmodbridge.values.stages import Chain, Combinations, Together
 
 Sum = Sequence[tuple[RationalFunction, Vector]]
 
@@ -76,11 +78,21 @@ def family_plan(
 
 
 def euler_plan(
-    integral: EulerIntegral, points: Sequence[Point], sampling: Sampling, second: bool = False
+    integral: EulerIntegral,
+    points: Sequence[Point],
+    order: int,
+    sampling: Sampling,
+    second: bool = False,
 ) -> Plan:
+    """The chain is right through ε^order."""
     beta = tuple(_exponent(entry, points[0]) for entry in integral.beta)
     terms = {(1, *m): integral.field(c) for m, c in integral.polynomial.coefficients().items()}
-    orthant = Orthant(tuple(terms), beta, sampling, second)
-    targets = [split_at(terms.values(), point) for point in points]
-    lowest = 1 - len(beta) if any(entry.free_symbols() for entry in beta) else None
-    return Plan(orthant.chain(targets, second), lowest)
+    supports = [tuple(m for m, c in terms.items() if number_at(c, point)) for point in points]
+    chains, is_expanded = [], False
+    # Where a coefficient vanishes, the integral is that of the shorter polynomial.
+    for support, group in groupby(zip(supports, points, strict=True), key=itemgetter(0)):
+        orthant = Orthant(support, beta, sampling, second).regulated(order)
+        targets = [split_at(map(terms.__getitem__, support), point) for _, point in group]
+        chains.append(orthant.chain(targets, second))
+        is_expanded |= any(entry.free_symbols() for entry in orthant.beta)
+    return Plan(Chain((Together(tuple(chains)),)), 1 - len(beta) if is_expanded else None)

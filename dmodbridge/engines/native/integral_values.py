@@ -59,7 +59,7 @@ def _fit(
         sums = [each.terms for each in options.sums_of(question)]
         plan = family_plan(problem, sums, points, sampling, second)
     else:
-        plan = euler_plan(problem, points, sampling, second)
+        plan = euler_plan(problem, points, options.order_of(question), sampling, second)
     fingerprint = fingerprint_of(question, list(map(_spelled, given)), second)
     with samples_of(plan.chain, sampling, fingerprint) as samples:
         fit = laurent.fitted(samples, plan.lowest, options.order_of(question), digits)
