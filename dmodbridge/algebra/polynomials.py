@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import reduce
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial, reduce
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
@@ -75,11 +75,20 @@ def spelled_terms(
     polynomial: fmpz_mpoly, divisor: int | fmpz, symbols: Sequence[str], notation: Notation
 ) -> list[str]:
     """The signed terms of polynomial/divisor."""
-    names = [notation.symbol(name) for name in symbols] or [""]
+    powers = _powers_of(tuple(symbols), notation)
     return [
-        spelled_quotient(fmpq(number, divisor), notation.powers(names, exponents), [], notation)
+        spelled_quotient(fmpq(number, divisor), powers(exponents), [], notation)
         for exponents, number in polynomial.terms()
     ]
+
+
+@lru_cache(maxsize=8)
+def _powers_of(
+    symbols: tuple[str, ...], notation: Notation
+) -> Callable[[tuple[int, ...]], list[str]]:
+    """The entries of a large matrix have the same monomials again and again."""
+    names = [notation.symbol(name) for name in symbols] or [""]
+    return lru_cache(maxsize=1 << 16)(partial(notation.powers, names))
 
 
 def spelled_factors(

@@ -1,6 +1,8 @@
-"""Dimensions such as 4, where relations degenerate. The number goes into the result instead."""
+"""Mass dimensions, and dimensions of space such as 4, where relations degenerate."""
 
 from __future__ import annotations
+
+from math import gcd, lcm
 
 from dmodbridge.algebra import FunctionField, Matrix
 from dmodbridge.errors import NoAnswerError
@@ -15,7 +17,7 @@ def has_special_dimension(family: FeynmanIntegral) -> bool:
 
 
 class GenericDimension:
-    """`family` is the given one, with a symbol for its dimension if that is special."""
+    """`family` is the given one, with a symbol for a special dimension. Results get its value."""
 
     def __init__(self, family: FeynmanIntegral) -> None:
         self._given, self.family, field = family, family, family.field
@@ -35,3 +37,22 @@ class GenericDimension:
                 f"the answer for these masters has a pole at dimension {dimension}; "
                 "keep eps symbolic"
             ) from None
+
+
+def mass_dimensions(family: FeynmanIntegral) -> tuple[int, ...]:
+    """Whole weights for the symbols under which U and F are homogeneous, or none."""
+    count, loops = len(family.field.symbols), len(family.loops)
+    # For each term: the weights of its numerator, less those of its denominator, are 0 or 1.
+    rows = {
+        (*(int(a - b) for a, b in zip(top[:count], bottom, strict=False)), sum(powers) - loops)
+        for powers, value in family.terms.items()
+        for top in value.numerator.monoms()
+        for bottom in value.denominator.monoms()
+    }
+    reduced, pivots = Matrix(FunctionField(()), rows, count + 1).rref()
+    if count in pivots:
+        return ()
+    weights = {pivot: row[-1].as_fraction() for pivot, row in zip(pivots, reduced, strict=False)}
+    scale = lcm(*(weight.denominator for weight in weights.values()))
+    whole = [int(weights.get(place, 0) * scale) for place in range(count)]
+    return tuple(weight // (gcd(*whole) or 1) for weight in whole)

@@ -96,21 +96,32 @@ class MaximalCut:
         return found
 
     def equalities(self, symmetries: Symmetries) -> list[Equality]:
+        """Enough for all of the sector's symmetries, once its subsectors have theirs.
+
+        The group is finite, so an equality that follows on the cut follows off the cut too.
+        """
         if symmetries.is_trivial(self.sector):
             return []
-        return [(a, b) for a in self.dotted for b in symmetries.images(self.sector, a)]
+        pairs = [(a, b) for a in self.dotted for b in symmetries.images(self.sector, a)]
+        if symmetries.representative[self.sector] != self.sector:
+            return pairs
+        known = Eliminator(self._laporta.coefficients.prime)
+        return [pair for pair in pairs if known.add_row(self._form(pair)) is not None]
+
+    def _difference(self, pair: Equality) -> Row:
+        return self._laporta.row({pair[0]: self._field.one, pair[1]: -self._field.one})
+
+    def _form(self, pair: Equality) -> Row:
+        return self._laporta.reduced(self._difference(pair))
 
     def good_masters(self, equalities: Sequence[Equality]) -> list[Vector]:
         """Masters with no denominator that mixes dimension and kinematics (arXiv:2002.08042)."""
-        laporta, one = self._laporta, self._field.one
-        known = Eliminator(laporta.coefficients.prime)
-        differences = (laporta.row({a: one, b: -one}) for a, b in equalities)
-        forms = ((row, laporta.reduced(row)) for row in differences)
-        relations = [
-            row
-            for row, form in forms
-            if form.keys() <= self._numbers and known.add_row(form) is not None
-        ]
+        laporta = self._laporta
+        known, relations = Eliminator(laporta.coefficients.prime), []
+        for pair in equalities:
+            if (form := self._form(pair)).keys() <= self._numbers:
+                known.add_row(form)
+                relations.append(self._difference(pair))
         basis = self._independent(known, self.masters)
         if not basis:
             return []

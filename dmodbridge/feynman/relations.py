@@ -7,6 +7,7 @@ from functools import cached_property
 
 from dmodbridge.euler.integrals import Combination, accumulate
 from dmodbridge.euler.lattices import Vector
+from dmodbridge.feynman.dimensions import mass_dimensions
 from dmodbridge.feynman.elimination_plan import plan
 from dmodbridge.feynman.identities import applied, derivative, identities
 from dmodbridge.feynman.laporta import Coefficients, Laporta, Row
@@ -120,4 +121,5 @@ class Relations:
         replay, slots = plan(
             laporta, self.family.field, self._numbers, needed, rows[first:last], rows[last:]
         )
-        return Coordinates(laporta.coefficients.anywhere(slots), replay)
+        weights = mass_dimensions(self.family)
+        return Coordinates(laporta.coefficients.anywhere(slots), replay, weights)

@@ -42,6 +42,14 @@ def selected(
 def quotients_at(
     shape: tuple[object, ...], coefficients: array[int], point: Sequence[int], prime: int
 ) -> array[int] | None: ...
+def times_products(
+    values: array[int],
+    factors: array[int],
+    parents: array[int],
+    steps: array[int],
+    places: array[int],
+    prime: int,
+) -> array[int]: ...
 
 class Pivoting:
     def __init__(

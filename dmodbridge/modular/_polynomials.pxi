@@ -23,3 +23,26 @@ def quotients_at(shape, const uint64_t[::1] coefficients, point, uint64_t prime)
     for k in range(tops.shape[0]):
         out[k] = field_mul(values[tops[k]], values[bottoms[k]], &field)
     return result
+
+
+def times_products(
+    const uint64_t[::1] values,
+    const uint64_t[::1] factors,
+    const uint32_t[::1] parents,
+    const uint32_t[::1] steps,
+    const uint32_t[::1] places,
+    uint64_t prime,
+):
+    """Each value times the product at its place. Product k + 1 is its parent times one factor."""
+    cdef field_t field = field_of(prime)
+    cdef Py_ssize_t k
+    cdef uint64_t[::1] products = array("Q", [1]) * (parents.shape[0] + 1)
+    if values.shape[0] != places.shape[0]:
+        raise ValueError("there must be one place for each value")
+    result = array("Q", [0]) * places.shape[0]
+    cdef uint64_t[::1] out = result
+    for k in range(parents.shape[0]):
+        products[k + 1] = field_mul(products[parents[k]], factors[steps[k]], &field)
+    for k in range(places.shape[0]):
+        out[k] = field_mul(values[k], products[places[k]], &field)
+    return result

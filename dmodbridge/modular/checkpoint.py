@@ -23,12 +23,19 @@ VERSION = 1
 _HEAD = struct.Struct("<IIi")
 
 
+def _digest(fingerprint: str) -> str:
+    return hashlib.sha256(fingerprint.encode()).hexdigest()
+
+
+def path_for(directory: str | Path, fingerprint: str) -> Path:
+    return Path(directory) / f"{_digest(fingerprint)[:24]}.samples"
+
+
 class Checkpoint:
     """The samples of one computation. Close it after use."""
 
     def __init__(self, directory: str | Path, fingerprint: str) -> None:
-        digest = hashlib.sha256(fingerprint.encode()).hexdigest()
-        self.path = Path(directory) / f"{digest[:24]}.samples"
+        digest, self.path = _digest(fingerprint), path_for(directory, fingerprint)
         self._places: dict[tuple[int, ...], tuple[int, int]] = {}
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)

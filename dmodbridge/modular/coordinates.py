@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem
-from dmodbridge.modular.reconstruction import reconstruct
+from dmodbridge.modular.checkpoint import path_for
+from dmodbridge.modular.reconstruction import Quotient, reconstruct
 from dmodbridge.modular.replay import Replay
 from dmodbridge.modular.sampling import Point, Sampling, Values
+from dmodbridge.modular.scaling import reconstruct_scaled
 
 
 class Slots(Protocol):
@@ -23,6 +26,8 @@ class Coordinates:
 
     tables: Slots
     replay: Replay
+    weights: Sequence[int] = ()
+    """A weight for each symbol, if the coordinates may be homogeneous."""
 
     def __call__(self, points: Sequence[Point], prime: int, /) -> list[Values | None]:
         tables = {}
@@ -32,7 +37,8 @@ class Coordinates:
             except ZeroDivisionError:
                 continue
         results = dict(zip(tables, self.replay.run([*tables.values()], prime), strict=True))
-        return [results.get(point) for point in points]
+        found = (results.get(point) for point in points)
+        return [None if values is None else array("Q", values) for values in found]
 
     def matrix(
         self, field: FunctionField, rank: int, sampling: Sampling, fingerprint: str
@@ -48,11 +54,20 @@ class Coordinates:
         supports = self.replay.supports
         rows = [[field.zero] * rank for _ in supports]
         if any(supports):
-            found = iter(reconstruct(self, field.ring, sampling, fingerprint=fingerprint))
+            found = iter(self._reconstructed(field, sampling, fingerprint))
             for row, support in zip(rows, supports, strict=True):
                 for column in support:
                     row[column] = field.fraction(*next(found))
         return Matrix(field, rows, rank)
+
+    def _reconstructed(
+        self, field: FunctionField, sampling: Sampling, fingerprint: str
+    ) -> list[Quotient]:
+        # A checkpoint with samples in all symbols is carried on that way.
+        is_begun = sampling.checkpoint and path_for(sampling.checkpoint, fingerprint).exists()
+        weights = () if is_begun else self.weights
+        scaled = reconstruct_scaled(self, field.ring, weights, sampling, fingerprint)
+        return scaled or reconstruct(self, field.ring, sampling, fingerprint=fingerprint)
 
     def rows_at(self, point: Point, prime: int, rank: int) -> list[list[int]] | None:
         """A row of residues for each target, or None at an unlucky point."""

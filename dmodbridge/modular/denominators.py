@@ -6,13 +6,17 @@ interpolate is polynomials.
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import islice
 from math import prod
 
 from flint import nmod_poly
 
+from dmodbridge.modular._kernel import times_products
+from dmodbridge.modular.evaluation import Quotients
 from dmodbridge.modular.primes import seeded
 from dmodbridge.modular.sampling import Point, Sampler, Unlucky, Values
 from dmodbridge.modular.univariate import (
@@ -46,15 +50,26 @@ class Denominators:
                 powers[entry].append((number, power))
         #: For each entry, (number of the factor, multiplicity).
         self.powers = [tuple(pairs) for pairs in powers]
-        self._distinct: dict[tuple[tuple[int, int], ...], int] = {}
-        self._places = [self._distinct.setdefault(key, len(self._distinct)) for key in self.powers]
+        self._evaluation = Quotients([(factor.terms, {(): 1}) for factor in factors])
+        self._parents, self._steps = array("I"), array("I")
+        products: dict[tuple[int, int], int] = {}
 
-    def clear(self, point: Point, values: Values) -> list[int]:
+        def place(key: tuple[tuple[int, int], ...]) -> int:
+            at = 0
+            for number in (number for number, power in key for _ in range(power)):
+                if (at, number) not in products:
+                    self._parents.append(at)
+                    self._steps.append(number)
+                    products[at, number] = len(self._steps)
+                at = products[at, number]
+            return at
+
+        self._places = array("I", map(cache(place), self.powers))
+
+    def clear(self, point: Point, values: Values) -> array[int]:
         """The numerators' values, from the functions' values."""
-        prime = self._prime
-        factors = [terms_at(factor.terms, point, prime) for factor in self.factors]
-        scales = [prod(factors[n] ** k for n, k in key) % prime for key in self._distinct]
-        return [v * scales[place] % prime for v, place in zip(values, self._places, strict=True)]
+        factors, given = self._evaluation.at(point, self._prime), array("Q", values)
+        return times_products(given, factors, self._parents, self._steps, self._places, self._prime)
 
 
 def find_denominators(
@@ -158,8 +173,8 @@ def _extend(
         lines = [(line(start, axis, prime), length) for start in starts[1:]]
         for samples in sampler.gather(lines, prime):
             fitter = Fitter([point[axis] for point, _ in samples], prime)
-            rows = [known.clear(point, values) for point, values in samples]
-            fits = [fitter.fit([row[entry] for row in rows]) for entry in entries]
+            cleared = [known.clear(point, values) for point, values in samples]
+            fits = [fitter.fit([row[entry] for row in cleared]) for entry in entries]
             found = factor_classes([fit[1] for fit in fits if fit])
             if not all(fits) or set(found) != set(short.values()):
                 raise Unlucky("the denominators differ from line to line")

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from operator import mul
 
 from dmodbridge.modular._kernel import Lagrange
 from dmodbridge.modular.denominators import Denominators, find_denominators
 from dmodbridge.modular.primes import seeded
-from dmodbridge.modular.sampling import Point, Sampler, Unlucky, Values
+from dmodbridge.modular.sampling import Point, Sampler, Unlucky
 from dmodbridge.modular.univariate import restrict
 from dmodbridge.modular.zippel import Monomial, Supports, Terms, lifted, powers
 
@@ -49,7 +51,8 @@ def discover(sampler: Sampler, variables: int, prime: int) -> Image:
         numerators = _extend(
             sampler, base, step, back, numerators, degrees[axis], denominators, prime
         )
-    numerators = [{_moved(m, back): c for m, c in terms.items()} for terms in numerators]
+    moved = cache(partial(_moved, places=back))
+    numerators = [{moved(m): c for m, c in terms.items()} for terms in numerators]
     return Image(prime, numerators, denominators)
 
 
@@ -94,24 +97,22 @@ def _extend(
         raise Unlucky("the black box contradicts itself")
     rng = seeded("nodes", base, step)
     nodes = [base[step], *(rng.randrange(1, prime) for _ in range(max(degrees, default=0)))]
-    sources = []
-    for number, node in enumerate(nodes[1:], 1):
-        count = max(len(t) for t, d in zip(numerators, degrees, strict=True) if d >= number)
-        points = powers(base[:step], (node, *base[step + 1 :]), prime)
-        sources.append(((_moved(point, back) for point in points), count))
     order = [back.index(place) for place in range(len(back))]
-    layers: list[tuple[list[Point], list[Values]]] = [
-        ([_moved(p, order) for p, _ in samples], [denominators.clear(*s) for s in samples])
-        for samples in sampler.gather(sources, prime)
-    ]
+    shared = Supports(base[:step], prime)
+    by_node = [[array("Q", terms.values())] for terms in numerators]
+    # One node at a time, since the samples take far more room than the coefficients.
+    for number, node in enumerate(nodes[1:], 1):
+        open_ = [entry for entry, degree in enumerate(degrees) if degree >= number]
+        source = powers(base[:step], (node, *base[step + 1 :]), prime)
+        count = max(len(numerators[entry]) for entry in open_)
+        [samples] = sampler.gather([((_moved(point, back) for point in source), count)], prime)
+        points = [_moved(point, order) for point, _ in samples]
+        rows = [denominators.clear(*samples.pop()) for _ in points][::-1]
+        for entry in open_:
+            column = [row[entry] for row in rows[: len(numerators[entry])]]
+            by_node[entry].append(array("Q", shared.of(numerators[entry]).solve(points, column)))
     lagranges = {degree: Lagrange(nodes[: degree + 1], prime) for degree in set(degrees)}
-    extended, shared = [], Supports(base[:step], prime)
-    for entry, (terms, degree) in enumerate(zip(numerators, degrees, strict=True)):
-        support = shared.of(terms)
-        by_node = [list(terms.values())] + [
-            support.solve(points, [row[entry] for row in rows[: len(terms)]])
-            for points, rows in layers[: max(degree, 0)]
-        ]
-        series = [lagranges[degree].interpolate(values) for values in zip(*by_node, strict=True)]
-        extended.append(lifted(support.monomials, series))
-    return extended
+    return [
+        lifted([*terms], [lagranges[degree].interpolate(v) for v in zip(*found, strict=True)])
+        for terms, degree, found in zip(numerators, degrees, by_node, strict=True)
+    ]

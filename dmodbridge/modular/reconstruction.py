@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from fractions import Fraction
 from itertools import islice
-from math import lcm, prod
+from math import isqrt, lcm, prod
 
 from flint import fmpz_mpoly, fmpz_mpoly_ctx
 
@@ -150,9 +150,14 @@ class _Residues:
 
     def _exact(self, residues: Terms, scale: int) -> _Exact | None:
         """The polynomial times `scale`. Once met, a denominator costs later terms no bits."""
-        exact, common = {}, 1
+        # Most terms are short integers, which need no continued fraction.
+        exact, common, small = {}, 1, isqrt(self.modulus) >> 1
         for monomial, residue in residues.items():
-            value = rational_number(residue * scale * common, self.modulus)
+            whole = (residue * scale * common + small) % self.modulus - small
+            if abs(whole) <= small:
+                exact[monomial] = Fraction(whole, common)
+                continue
+            value = rational_number(whole, self.modulus)
             if value is not None:
                 value /= common
             elif (value := rational_number(residue, self.modulus)) is not None:

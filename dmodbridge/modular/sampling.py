@@ -16,7 +16,7 @@ from dmodbridge.modular.checkpoint import Checkpoint
 Point = tuple[int, ...]
 Values = Sequence[int]
 
-_LANES = 4  # The kernel replays this many points for the price of far fewer.
+_LANES = 4  # The kernel replays several points for the price of far fewer.
 _TASK_SECONDS = 0.5
 _THREADS_PAY_SECONDS = 0.001
 _UNLUCKY_IN_A_ROW = 16
