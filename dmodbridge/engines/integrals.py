@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from operator import sub
 from random import Random
 
 from dmodbridge.algebra.notation import TEXT
@@ -18,7 +20,7 @@ from dmodbridge.tasks.rank import Rank
 
 INTEGRALS = (EulerIntegral, FeynmanIntegral)
 # The largest primes for which Singular has its fast arithmetic.
-_PRIMES = (536870909, 536870879, 536870869, 536870849, 536870839, 536870837)
+PRIMES = (536870909, 536870879, 536870869, 536870849, 536870839, 536870837)
 
 
 def integral_of(question: Question) -> EulerIntegral:
@@ -55,24 +57,28 @@ class Likelihood:
         integral, random = integral_of(question), Random(label)
         if not has_integer_indices(question):
             integral.require_generic()
-        columns = integral.configuration.columns
+        count = len(integral.configuration.columns)
+        for prime in random.sample(PRIMES, len(PRIMES)):
+            point = [random.randrange(1, prime) for _ in integral.field.symbols]
+            with suppress(ZeroDivisionError):
+                if len((found := cls.at(integral, point, prime, random)).terms) == count:
+                    return found
+        raise UnsupportedError("the coefficients of the polynomial degenerate at each prime tried")
+
+    @classmethod
+    def at(
+        cls, integral: EulerIntegral, point: list[int], prime: int, random: Random
+    ) -> Likelihood:
+        """With these values for the symbols. Raises `ZeroDivisionError` at a pole."""
         variables = tuple(f"x{number}" for number in range(1, len(integral.over) + 1))
         # Clearing negative powers only moves the exponents, which are random anyway.
         least = [min(0, *row) for row in integral.A[1:]]
-        monomials = [
-            TEXT.powers(variables, [e - low for e, low in zip(column[1:], least, strict=True)])
-            for column in columns
+        terms = [
+            TEXT.product([str(value), *TEXT.powers(variables, map(sub, column[1:], least))])
+            for column, coefficient in integral.terms.items()
+            if (value := coefficient.modulo(point, prime))
         ]
-        for prime in random.sample(_PRIMES, len(_PRIMES)):
-            point = [random.randrange(1, prime) for _ in integral.field.symbols]
-            try:
-                values = [value.modulo(point, prime) for value in integral.terms.values()]
-            except ZeroDivisionError:
-                continue
-            if all(values):
-                terms = [TEXT.product([str(v), *m]) for v, m in zip(values, monomials, strict=True)]
-                return cls(prime, variables, terms, [random.randrange(1, prime) for _ in variables])
-        raise UnsupportedError("the coefficients of the polynomial degenerate at each prime tried")
+        return cls(prime, variables, terms, [random.randrange(1, prime) for _ in variables])
 
 
 def critical_point_route(engine: str, render: Callable[[Likelihood], str]) -> Route:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import Protocol
+from queue import Empty, SimpleQueue
+from typing import Any, Protocol
 
 from dmodbridge.modular.checkpoint import Checkpoint
 
@@ -79,6 +81,17 @@ def cores() -> int:
 def _timed(box: BlackBox, points: Sequence[Point], prime: int) -> tuple[list[Values | None], float]:
     start = time.perf_counter()
     return list(box(points, prime)), time.perf_counter() - start
+
+
+def _as_completed(tasks: Collection[Future[Any]]) -> Iterator[Future[Any]]:
+    """Waits in short spells, since a time-out cannot interrupt a thread that waits."""
+    finished, left = SimpleQueue[Future[Any]](), len(tasks)
+    for task in tasks:
+        task.add_done_callback(finished.put)
+    while left:
+        with suppress(Empty):
+            yield finished.get(timeout=0.1)
+            left -= 1
 
 
 class Sampler:
@@ -167,7 +180,7 @@ class Sampler:
             for start in range(0, len(points), size):
                 chunk = points[start : start + size]
                 tasks[self._executor.submit(_timed, self._shared, chunk, prime)] = chunk
-            for task in as_completed(tasks):
+            for task in _as_completed(tasks):
                 yield tasks[task], task.result()
         finally:
             for task in tasks:
