@@ -9,13 +9,12 @@ from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
 from random import Random
-from typing import Any
 
-from flint import fmpz_mpoly, nmod, nmod_mat, nmod_poly
+from flint import fmpz_mpoly, nmod, nmod_mat
 
 from dmodbridge.algebra import Matrix, RationalFunction
 from dmodbridge.algebra.extensions import point_modulo
-from dmodbridge.connections.laurent import valuation
+from dmodbridge.connections.lines import Line
 from dmodbridge.modular.primes import random_primes
 from dmodbridge.restriction.laurent_solutions import LaurentSolutions, Place
 
@@ -57,7 +56,9 @@ class _Image:
             for i, name in enumerate(field.variables)
         }
         self._row = cache(lambda place: self._matrix(Matrix(field, [solutions.row(place)])))
-        self._quotient = cache(self._in_t)
+        local, values = solutions.local.field, dict(zip(field.symbols, self._point, strict=True))
+        start = [values.get(name, 0) for name in local.symbols]
+        self._line = Line(local.index(solutions.variable), start, prime)
 
     def left_at(self, place: Place) -> str | None:
         (component, power), row, t = place, self._row(place), self._solutions.variable
@@ -87,27 +88,6 @@ class _Image:
         total = nmod_mat(1, self._solutions.rank, self._prime)
         for k, entry in enumerate(self._solutions.local.matrices[name].rows[component]):
             if entry and (floor := self._solutions.floor(k)) is not None:
-                first, top, bottom = self._quotient(name, component, k)
-                if (length := power - floor - first + 1) > 0:
-                    series = top.mul_low(bottom.inverse_series_trunc(length), length)
-                    for n, value in enumerate(series.coeffs()):
-                        total += self._row((k, power - first - n)) * value
+                for shift, value in self._line.expansion(entry, power - floor + 1).items():
+                    total += self._row((k, power - shift)) * value
         return total
-
-    def _in_t(self, name: str, i: int, j: int) -> tuple[int, nmod_poly, nmod_poly]:
-        """An entry of P as a power of t times a quotient that is finite at t = 0."""
-        solutions = self._solutions
-        entry, t = solutions.local.matrices[name][i, j], solutions.variable
-        field, first = entry.field, valuation(entry, t)
-        entry = entry * field(t) ** -first
-        values: Any = dict(zip(map(field.index, solutions.field.symbols), self._point, strict=True))
-
-        def reduced(polynomial: fmpz_mpoly) -> nmod_poly:
-            found = nmod_poly([], self._prime)
-            for powers, number in polynomial.subs(values).terms():
-                found[int(powers[field.index(t)])] = nmod(number, self._prime)
-            return found
-
-        if not (bottom := reduced(entry.denominator))[0]:
-            raise ZeroDivisionError("the point is a pole")
-        return first, reduced(entry.numerator), bottom

@@ -13,7 +13,7 @@ from dmodbridge.algebra.notation import TEXT
 from dmodbridge.errors import CertificateError, InputError
 from dmodbridge.formats.documents import Document
 from dmodbridge.tasks.answers import Answer, brief
-from dmodbridge.tasks.questions import Question, Task, as_ideal, has_operators
+from dmodbridge.tasks.questions import Question, Task, as_ideal, has_operators, is_integral
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,14 @@ def _without_repeated_factors(question: Question, answer: SingularLocus) -> Sing
 
 
 def _prepare(question: Question) -> Question:
-    return question if isinstance(question.problem, PfaffianSystem) else as_ideal(question)
+    if isinstance(question.problem, PfaffianSystem):
+        return question
+    if not is_integral(question.problem):
+        return as_ideal(question)
+    moved = as_ideal(question)
+    return moved.about(
+        moved.problem, "`landau` gives the singularities in your own variables, and is far quicker"
+    )
 
 
 TASK = Task(

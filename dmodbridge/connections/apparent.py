@@ -1,0 +1,60 @@
+"""Whether a pole of a system is only apparent, so that every solution is holomorphic there.
+
+If so, the determinant of the solutions vanishes to an order m, the residue of the trace. The rows r
+for which r·F is always holomorphic then have polar parts that span m dimensions, and ∂ keeps them.
+Conversely, if the polar parts of the derivatives of F span a finite space, they give a basis
+without a pole. So no exponent or gauge is needed. The test is made on one line, modulo a prime.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from math import isqrt
+
+from flint import nmod
+
+from dmodbridge.algebra import Matrix, RationalFunction
+from dmodbridge.algebra.echelon import Echelon, Sparse, add_multiple
+from dmodbridge.connections.lines import Line
+
+
+def is_apparent(matrix: Matrix, further: Iterable[Sequence[RationalFunction]], line: Line) -> bool:
+    """Whether all solutions of ∂F = `matrix`·F are holomorphic, and the `further` rows times them.
+
+    >>> from dmodbridge.algebra import FunctionField
+    >>> x, line = FunctionField(("x",))("x"), Line(0, [0], 2**61 - 1)
+    >>> [is_apparent(Matrix(x.field, [[a / x]]), [[1 / x]], line) for a in (2, 0, -1)]
+    [True, False, False]
+    """
+    residues = (line.expansion(matrix[i, i], 0).get(-1, 0) for i in range(matrix.height))
+    # The prime is so large that nothing but a whole number from 0 up has a residue this small.
+    if (most := int(sum(residues, nmod(0, line.prime)))) > isqrt(line.prime):
+        return False
+    rows = [_expanded(row, line, most) for row in matrix]
+    waiting = [*map(_polar, rows), *(_expanded(row, line, 0) for row in further)]
+    span = Echelon()
+    while waiting:
+        part = waiting.pop()
+        if span.add(len(span), part) is None:
+            if len(span) > most or min(part)[0] < -most:
+                return False
+            waiting += [_polar(part, 1), _derived(part, rows)]
+    return True
+
+
+def _expanded(row: Sequence[RationalFunction], line: Line, stop: int) -> Sparse:
+    """By power and component."""
+    series = ((j, line.expansion(entry, stop)) for j, entry in enumerate(row) if entry)
+    return {(power, j): value for j, terms in series for power, value in terms.items()}
+
+
+def _polar(row: Sparse, shift: int = 0) -> Sparse:
+    """That of the row times a power of t."""
+    return {(power + shift, j): value for (power, j), value in row.items() if power + shift < 0}
+
+
+def _derived(part: Sparse, rows: Sequence[Sparse]) -> Sparse:
+    found = {(power - 1, j): value * power for (power, j), value in part.items()}
+    for (power, j), value in part.items():
+        add_multiple(found, value, _polar(rows[j], power))
+    return found

@@ -1,0 +1,58 @@
+"""The singularities of an integral, in its own variables."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, field
+from math import prod
+from typing import Self
+
+from dmodbridge.algebra import FunctionField, PolynomialIdeal, RationalFunction
+from dmodbridge.errors import InputError, UnsupportedError
+from dmodbridge.formats.documents import Document
+from dmodbridge.tasks.answers import Answer, basis_difference, brief
+from dmodbridge.tasks.integral_lists import NO_SYMMETRIES, with_chosen_masters
+from dmodbridge.tasks.questions import Question, Task, is_integral
+from dmodbridge.tasks.singular_locus import SingularLocus
+
+
+@dataclass(frozen=True)
+class Landau(Answer):
+    """Where the integral may be singular, on some sheet."""
+
+    hypersurfaces: tuple[RationalFunction, ...]
+    """Irreducible over Q(parameters), simplest first."""
+    _field: FunctionField = field(repr=False)
+
+    def plot(self, path: str | os.PathLike[str]) -> None:
+        """Draw the real points, for two variables."""
+        product = prod(self.hypersurfaces, start=self._field.one)
+        SingularLocus(PolynomialIdeal(self._field, [product])).plot(path)
+
+    def _entries(self) -> Document:
+        return {"hypersurfaces": self.hypersurfaces}
+
+    def _summary(self) -> str:
+        return ", ".join(map(brief, self.hypersurfaces)) or "none"
+
+    def _difference(self, other: Self) -> str | None:
+        return basis_difference("hypersurfaces", self.hypersurfaces, other.hypersurfaces)
+
+
+def _prepare(question: Question) -> Question:
+    if not is_integral(question.problem):
+        raise UnsupportedError(
+            "landau needs an integral; for operators or matrices, use `singular-locus`"
+        )
+    if not question.problem.field.variables:
+        raise InputError("landau needs a variable, but none is left")
+    return with_chosen_masters(question)
+
+
+TASK = Task(
+    "landau",
+    "landau examples/feynman_double_box.toml",
+    _prepare,
+    options=(NO_SYMMETRIES,),
+    plot_help="Draw the real curves, for two variables.",
+)
