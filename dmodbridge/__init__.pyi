@@ -31,6 +31,7 @@ from .api.integrals import euler_integral as euler_integral
 from .api.integrals import feynman_graph as feynman_graph
 from .api.integrals import feynman_integral as feynman_integral
 from .api.integrals import gkz_system as gkz_system
+from .api.landau import landau as landau
 from .api.numerics import evaluate as evaluate
 from .api.numerics import transition_matrix as transition_matrix
 from .api.restriction import eigenring as eigenring

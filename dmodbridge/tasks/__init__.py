@@ -13,7 +13,8 @@ if TYPE_CHECKING:
 # The one table of tasks. Each has a module of its name with a `TASK`, imported on first use.
 SUMMARIES = {
     "rank": "Count the independent solutions.",
-    "singular-locus": "Find where solutions may be singular.",
+    "singular-locus": "Find where solutions may be singular. For an integral, see landau.",
+    "landau": "Find the singularities of an integral, in its own variables.",
     "characteristic": "Find the characteristic ideal, and whether it is holonomic.",
     "groebner": "Find a Gröbner basis and the initial ideal.",
     "indicial": "Find the indicial ideal, its exponents and its solutions.",

@@ -8,6 +8,7 @@ from dmodbridge.engines import Table
 TABLE: Table = {
     "rank": ["native.ideals.RANK", "native.systems.RANK", "native.rank_integrals.ROUTE"],
     "singular-locus": ["native.systems.SINGULAR_LOCUS"],
+    "landau": ["native.landau.ROUTE"],
     "groebner": ["native.groebner_bases.GROEBNER"],
     "indicial": ["native.groebner_bases.INDICIAL"],
     "b-function": ["native.groebner_bases.B_FUNCTION"],
