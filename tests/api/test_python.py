@@ -19,6 +19,7 @@ x, a = sympy.symbols("x a")
 # For the tasks that Kummer's equation is no question for.
 BUBBLE = dmodbridge.load(example("feynman_bubble"))
 PROBLEMS = {
+    "landau": BUBBLE,
     "masters": BUBBLE,
     "reduce": BUBBLE,
     "epsilon-form": ideal("θλ*(θλ + eps) - λ*(θλ + 2*eps)^2", "λ", "eps"),
