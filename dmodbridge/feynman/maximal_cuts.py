@@ -57,12 +57,11 @@ class MaximalCut:
         self._seed()
         level, before = self._seeded, self.masters
         free = self._laporta.free(self._integrals(range(max(level, 1) + 1)))
-        # Dots on the last level may need seeds of the next.
-        shapes = zip(free, map(dots_and_numerators, free), strict=True)
-        self.masters = [m for m, (dots, rest) in shapes if not dots or dots + rest < level]
-        if not self.masters:
-            return not free or level > 1
-        return self.masters == before and sum(dots_and_numerators(before[-1])) <= level - 2
+        # Integrals on the last level may need seeds of the next.
+        self.masters = [m for m in free if sum(dots_and_numerators(m)) < level]
+        highest = max((sum(dots_and_numerators(m)) for m in self.masters), default=0)
+        is_doubtful = any(dots_and_numerators(m) == (0, level) for m in free)
+        return not free or (self.masters == before and highest + is_doubtful <= level - 2)
 
     @cached_property
     def _numbers(self) -> set[int]:

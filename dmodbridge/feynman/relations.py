@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 from dmodbridge.euler.integrals import Combination, accumulate
@@ -10,10 +10,10 @@ from dmodbridge.euler.lattices import Vector
 from dmodbridge.feynman.dimensions import mass_dimensions
 from dmodbridge.feynman.elimination_plan import plan
 from dmodbridge.feynman.identities import applied, derivative, identities
-from dmodbridge.feynman.laporta import Coefficients, Laporta, Row
+from dmodbridge.feynman.laporta import Coefficients, Laporta, Layer, Row
 from dmodbridge.feynman.maximal_cuts import Equality, MaximalCut
 from dmodbridge.feynman.propagators import FeynmanIntegral
-from dmodbridge.feynman.sectors import Sectors, sector_of, simplest_first
+from dmodbridge.feynman.sectors import Sectors, dots_and_numerators, sector_of, simplest_first
 from dmodbridge.feynman.seeding import grow, layers_for
 from dmodbridge.feynman.symmetries import Symmetries
 from dmodbridge.modular.coordinates import Coordinates
@@ -40,9 +40,16 @@ class Relations:
         self._laporta = Laporta(coefficients, self.size, self.sectors.alive)
         self.spanning = [indices for cut in self.cuts.values() for indices in cut.masters]
         self._numbers = set(map(self._laporta.integrals.number, self.spanning))
-        # Some sectors' identities relate the masters of their subsectors, so all are seeded.
-        corners = [(sector, 0, 1) for sector in self.sectors.alive]
-        self._laporta.feed(layers_for(self.sectors, corners))
+        self._laporta.feed(layers_for(self.sectors, self._first_seeds()))
+
+    def _first_seeds(self) -> Iterator[Layer]:
+        """A sector's identities can relate the masters just below it, so it gets their seeds."""
+        shapes = {s: set(map(dots_and_numerators, cut.masters)) for s, cut in self.cuts.items()}
+        for sector in self.sectors.alive:
+            yield sector, 0, 1
+            for lower in self.sectors.below(sector):
+                for each in (lower, *self.sectors.below(lower)):
+                    yield from ((sector, *shape) for shape in shapes.get(each, ()))
 
     def single(self, indices: Sequence[int]) -> Combination:
         return {self.padded(indices): self.family.field.one}
