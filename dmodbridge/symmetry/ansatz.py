@@ -1,5 +1,7 @@
 """The solutions of ∂T = P·T − T·P with a given denominator and degree, over Q(parameters).
 
+For vectors, the equation is ∂F = P·F.
+
 The system is moved so that the origin is a regular point. On the line through it in the direction
 (1, x₂, …), the coefficient of tᵏ in a polynomial is its homogeneous part of degree k. Those
 coefficients are found modulo primes, and reconstructed as functions of x₂, … and the parameters.
@@ -32,26 +34,30 @@ def numerators_of_solutions(
     dimension: int,
     order: Sequence[int],
     sampling: Sampling,
+    vectors: bool = False,
 ) -> list[Matrix] | None:
     """A basis of the N for which N/`below` is a solution; None unless there are `dimension`.
 
     It is in echelon form at the origin, with the entries in this `order`. It is not certified.
     """
     field, size = system.field, system.rank
-    box = _Box(system, origin, below, degree, order, sampling.seed)
+    box = _Box(system, origin, below, degree, order, sampling.seed, vectors)
     if len(box.pivots) != dimension:
         return None
     ring = fmpz_mpoly_ctx.get(("s", max(1, len(field.symbols) - 1)), "degrevlex")
     fingerprint = None
     if sampling.checkpoint is not None:
-        fingerprint = f"eigenring {field} {system} {origin} {below} {degree} {box.pivots}"
+        kind = "vectors" if vectors else "eigenring"
+        fingerprint = f"{kind} {field} {system} {origin} {below} {degree} {box.pivots}"
     found = reconstruct(Pointwise(box), ring, sampling, fingerprint=fingerprint)
     back = _translation(field, {name: -value for name, value in origin.items()})
-    length, matrices = size**2 * (degree + 1), []
+    width = 1 if vectors else size
+    count = size * width
+    length, matrices = count * (degree + 1), []
     for start in range(0, len(found), length):
-        parts = (found[start + place : start + length : size**2] for place in range(size**2))
+        parts = (found[start + place : start + length : count] for place in range(count))
         entries = [_assembled(field, part, back) for part in parts]
-        matrices.append(Matrix(field, (entries[i * size : (i + 1) * size] for i in range(size))))
+        matrices.append(Matrix(field, (entries[i * width : (i + 1) * width] for i in range(size))))
     return matrices
 
 
@@ -130,6 +136,7 @@ class _Box:
         degree: int,
         order: Sequence[int],
         seed: int,
+        vectors: bool,
     ):
         field, denominator = system.field, system.denominator().numerator
         images, variables = _translation(field, origin), len(field.variables)
@@ -140,7 +147,7 @@ class _Box:
         scalars = [part.compose(*images) for part in (denominator, below.numerator)]
         self._radial, self._scalars = _Graded(radial, variables), _Graded(scalars, variables)
         self._size, self._symbols = system.rank, len(field.symbols) - 1
-        self._degree = degree
+        self._degree, self._vectors = degree, vectors
         self._last: tuple[object, list[int] | None] = None, None
         prime, chance = next(random_primes("pilot", seed)), seeded("pilot", seed)
         ray = self._ray(tuple(chance.randrange(prime) for _ in range(self._symbols)), prime)
@@ -166,7 +173,7 @@ class _Box:
             raise ZeroDivisionError("the origin is a pole")
         parts = self._radial.at(point, prime)[1:] or [[nmod(0, prime)] * size**2]
         matrices = [nmod_mat(size, size, part, prime) for part in parts]
-        return Ray(denominator, matrices, below, self._degree)
+        return Ray(denominator, matrices, below, self._degree, self._vectors)
 
 
 def _columns(matrix: nmod_mat, kept: Sequence[int]) -> nmod_mat:

@@ -53,7 +53,7 @@ def endomorphisms(system: PfaffianSystem, sampling: Sampling | None = None) -> E
     if size > MOST_RANK:
         raise LimitError(f"the rank is {size}, but the limit for an eigenring is {MOST_RANK}")
     denominator = system.denominator()
-    origin = _regular_point(denominator)
+    origin = regular_point(denominator)
     surfaces = [h for h, _ in denominator.factors() if h.free_symbols() & set(field.variables)]
     if size < 2 or all(matrix.is_zero() for matrix in system.matrices.values()):
         bounds = Bounds(dict.fromkeys(surfaces, 0), 0)
@@ -169,7 +169,7 @@ def _all_constants(field: FunctionField, size: int) -> tuple[Matrix, ...]:
     return (Matrix.identity(field, size), *units) if size else ()
 
 
-def _regular_point(denominator: RationalFunction) -> dict[str, int]:
+def regular_point(denominator: RationalFunction) -> dict[str, int]:
     """Small coordinates keep the polynomials short when they are moved there."""
     point = {}
     for name in denominator.field.variables:

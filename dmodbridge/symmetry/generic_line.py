@@ -1,9 +1,10 @@
-"""Bounds on an eigenring, from one line and one choice of the parameters."""
+"""Bounds on an eigenring or on rational solutions, from one line at values of the parameters."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from math import prod
 from random import Random
 
@@ -12,7 +13,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_mpoly,
 from dmodbridge.algebra import FunctionField, PfaffianSystem, RationalFunction
 from dmodbridge.errors import LimitError
 from dmodbridge.modular.primes import random_primes
-from dmodbridge.symmetry.pole_bounds import LineSystem, pole_bound
+from dmodbridge.symmetry.pole_bounds import LineSystem, pole_bound, vector_pole_bound
 from dmodbridge.symmetry.rays import Ray
 from dmodbridge.symmetry.residue_field import ZERO
 
@@ -99,15 +100,30 @@ class GenericLine:
         }
         return Bounds(poles, pole_bound(system.at_infinity(), fmpq_poly([0, 1]), "infinity"))
 
+    def vector_bounds(self, system: LineSystem) -> Bounds | None:
+        """Those of rational solutions, where a zero is a negative pole. None if there are none."""
+        growth = vector_pole_bound(system.at_infinity(), fmpq_poly([0, 1]))
+        if growth is None:
+            return None
+        poles = {}
+        for h, points in sorted(self._surfaces.items(), key=lambda pair: pair[1].degree()):
+            orders = [vector_pole_bound(system, factor) for factor, _ in points.factor()[1]]
+            if None in orders:
+                return None
+            poles[h] = max(order for order in orders if order is not None)
+        return Bounds(poles, growth)
+
     def numerator_degree(self, bounds: Bounds) -> int:
         return bounds.growth + sum(self._surfaces[h].degree() * k for h, k in bounds.poles.items())
 
-    def count(self, system: LineSystem, bounds: Bounds) -> tuple[int, Bounds]:
+    def count(
+        self, system: LineSystem, bounds: Bounds, vectors: bool = False
+    ) -> tuple[int, Bounds]:
         """An upper bound on the dimension, and the orders that the solutions reach."""
         if (degree := self.numerator_degree(bounds)) > MOST_DEGREE:
             raise LimitError(
-                f"the exponents allow numerators of degree {degree} in the eigenring, "
-                f"but the limit is {MOST_DEGREE}"
+                f"the exponents allow numerators of degree {degree}"
+                f"{'' if vectors else ' in the eigenring'}, but the limit is {MOST_DEGREE}"
             )
         prime, size = self._prime, len(system.numerators)
         entries = [self._modular(entry) for row in system.numerators for entry in row]
@@ -117,19 +133,18 @@ class GenericLine:
         below = prod(
             (factors[h] ** k for h, k in bounds.poles.items()), start=nmod_poly([1], prime)
         )
-        basis = Ray(self._modular(system.denominator), parts, below, degree).solutions()
+        basis = Ray(self._modular(system.denominator), parts, below, degree, vectors).solutions()
+        if not basis.nrows():
+            return 0, bounds
 
         weights = [self._chance.randrange(prime) for _ in range(basis.nrows())]
         mixed = (nmod_mat([weights], prime) * basis).entries()
-        numerators = [nmod_poly(mixed[place :: size**2], prime) for place in range(size**2)]
-        needed = below
-        for numerator in numerators:
-            needed = needed.gcd(numerator)
-        needed = below // needed
-        poles = {
-            h: needed.gcd(factors[h] ** k).degree() // factors[h].degree()
-            for h, k in bounds.poles.items()
-        }
+        count = size if vectors else size**2
+        numerators = [nmod_poly(mixed[place::count], prime) for place in range(count)]
+        common, poles = reduce(nmod_poly.gcd, numerators), dict(bounds.poles)
+        for h, factor in factors.items():
+            while common and not common % factor:
+                common, poles[h] = common // factor, poles[h] - 1
         return basis.nrows(), Bounds(poles, max(n.degree() for n in numerators) - below.degree())
 
     def _modular(self, polynomial: fmpq_poly) -> nmod_poly:

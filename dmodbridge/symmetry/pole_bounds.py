@@ -77,6 +77,17 @@ def pole_bound(system: LineSystem, factor: fmpq_poly, place: str) -> int:
     return -min(0, *_SimpleForm(system.commutator(), factor).integer_exponents())
 
 
+def vector_pole_bound(system: LineSystem, factor: fmpq_poly) -> int | None:
+    """The same for solutions of the system itself. None if no Laurent series solves it.
+
+    >>> t = fmpq_poly([0, 1])
+    >>> vector_pole_bound(LineSystem(t, [[3 * ONE]]), t)
+    -3
+    """
+    exponents = _SimpleForm(system, factor).integer_exponents()
+    return -min(exponents) if exponents else None
+
+
 class _SimpleForm:
     """The system after a polynomial gauge that makes its pencil regular."""
 

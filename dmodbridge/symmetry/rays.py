@@ -2,7 +2,7 @@
 
 With Y′ = A·Y and Y(0) = 1, every solution is Y·T(0)·Y⁻¹. So the unknowns are the entries of T(0)
 alone, and the conditions are that the Taylor series of the numerator of T breaks off. Entries are
-numbered row by row.
+numbered row by row. For vectors, the equation is F′ = A·F and the solutions are Y·F(0).
 """
 
 from __future__ import annotations
@@ -31,22 +31,32 @@ class Ray:
     """
 
     def __init__(
-        self, denominator: nmod_poly, numerators: Sequence[nmod_mat], below: nmod_poly, degree: int
+        self,
+        denominator: nmod_poly,
+        numerators: Sequence[nmod_mat],
+        below: nmod_poly,
+        degree: int,
+        vectors: bool = False,
     ):
         self._size, self._prime = numerators[0].nrows(), below.modulus()
+        self._width = 1 if vectors else self._size
+        self._entries = range(self._size * self._width)
         self._denominator, self._degree = denominator.coeffs(), degree
         depth = max(denominator.degree(), len(numerators))
         # After so many zeros in a row, the recurrence gives nothing but zeros.
         self._tail = range(degree + 1, degree + depth + 1)
-        one = self._matrix(dict.fromkeys(range(0, self._size**2, self._size + 1), 1))
+        span = range(self._size)
+        one = nmod_mat([[int(i == j) for j in span] for i in span], self._prime)
         drift = below.derivative() * denominator // below
         self._right = [*numerators, *[one * 0] * (depth - len(numerators))]
         self._left = [matrix + one * drift[k] for k, matrix in enumerate(self._right)]
         self._forward, self._backward = [one], [one]
+        if vectors:
+            self._right, self._backward = [], [nmod_mat([[1]], self._prime)]
 
     def solutions(self) -> nmod_mat:
         """A basis of them all."""
-        entries = range(self._size**2)
+        entries = self._entries
         # One coefficient settles most unknowns. Those left are cheaper to follow one by one.
         starts = _kernel(self._equations(self._tail[0], entries, entries))
         for order in self._tail[1:]:
@@ -63,7 +73,7 @@ class Ray:
 
     def plan(self, basis: nmod_mat) -> Plan:
         """A short way to the basis that `solutions` gave."""
-        entries, rows = range(self._size**2), range(basis.nrows())
+        entries, rows = self._entries, range(basis.nrows())
         unknowns = [j for j in entries if any(basis[i, j] for i in rows)]
         free, chosen = _kernel(nmod_mat(1, len(unknowns), self._prime)), {}
         for order in self._tail:
@@ -84,13 +94,13 @@ class Ray:
 
     def _equations(self, order: int, entries: Sequence[int], unknowns: Sequence[int]) -> nmod_mat:
         """How some entries of one Taylor coefficient depend on some entries of N₀."""
-        size = self._size
+        size, width = self._size, self._width
         self._continue(self._forward, self._left, (), order)
         self._continue(self._backward, (), self._right, order)
         lefts = self._stacked([matrix] for matrix in self._forward[: order + 1])
         sums = lefts.transpose() * self._stacked([matrix] for matrix in self._backward[order::-1])
-        inner = [(k, m * size) for k, m in (divmod(unknown, size) for unknown in unknowns)]
-        outer = [(i * size, j) for i, j in (divmod(entry, size) for entry in entries)]
+        inner = [(k, m * width) for k, m in (divmod(unknown, width) for unknown in unknowns)]
+        outer = [(i * size, j) for i, j in (divmod(entry, width) for entry in entries)]
         values = [sums[i + k, m + j] for i, j in outer for k, m in inner]
         return nmod_mat(len(outer), len(inner), values, self._prime)
 
@@ -116,8 +126,8 @@ class Ray:
             series.append(total * (1 / (first * order)))
 
     def _matrix(self, entries: Mapping[int, int | nmod]) -> nmod_mat:
-        values = [entries.get(place, 0) for place in range(self._size**2)]
-        return nmod_mat(self._size, self._size, values, self._prime)
+        values = [entries.get(place, 0) for place in self._entries]
+        return nmod_mat(self._size, self._width, values, self._prime)
 
     def _stacked(self, rows: Iterable[Sequence[nmod_mat]]) -> nmod_mat:
         flat = [[entry for matrix in row for entry in matrix.entries()] for row in rows]

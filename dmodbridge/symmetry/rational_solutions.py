@@ -1,0 +1,121 @@
+"""All rational F with ∂ᵢF = Pᵢ·F: the maps from the trivial system into this one.
+
+As for the eigenring, one line bounds the poles and the dimension whatever was chosen, and as many
+certified solutions are then all there are.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from math import prod
+
+from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
+from dmodbridge.algebra.matrices import Vector
+from dmodbridge.algebra.rational import common_denominator
+from dmodbridge.errors import LimitError, UnsettledError
+from dmodbridge.modular.primes import seeded
+from dmodbridge.modular.sampling import Sampling
+from dmodbridge.symmetry.ansatz import numerators_of_solutions
+from dmodbridge.symmetry.eigenring import coefficient_vector, independent_keys, regular_point
+from dmodbridge.symmetry.generic_line import MOST_DEGREE, Bounds, GenericLine
+
+_ATTEMPTS = 8
+
+
+def rational_solutions(system: PfaffianSystem, sampling: Sampling | None = None) -> list[Vector]:
+    """A certified and complete basis over Q(parameters), for an integrable system.
+
+    >>> field = FunctionField(("x",), ("a",))
+    >>> x, a = field("x"), field("a")
+    >>> rational_solutions(PfaffianSystem(field, {"x": Matrix(field, [[a / x, 1], [0, -2 / x]])}))
+    [(1/x, -(a + 1)/x^2)]
+    """
+    sampling, field = sampling or Sampling(), system.field
+    if not system.rank:
+        return []
+    denominator = system.denominator()
+    origin = regular_point(denominator)
+    surfaces = [h for h, _ in denominator.factors() if h.free_symbols() & set(field.variables)]
+    for attempt in range(_ATTEMPTS):
+        sampling.report("bounding the poles")
+        chance = seeded("line", sampling.seed, attempt)
+        line = GenericLine.transversal(denominator, surfaces, origin, chance)
+        bounds = line.vector_bounds(line.system(system, denominator))
+        if bounds is None or (degree := line.numerator_degree(bounds)) < 0:
+            return []
+        sampling.report("counting the solutions")
+        cleared = line.system(_without_poles(system, bounds.poles), denominator)
+        polynomials = Bounds(dict.fromkeys(surfaces, 0), degree)
+        dimension, reached = line.count(cleared, polynomials, vectors=True)
+        if not dimension:
+            return []
+        poles = {h: bounds.poles[h] + reached.poles[h] for h in surfaces}
+        for h, order in poles.items():
+            if abs(order) > MOST_DEGREE:
+                raise LimitError(
+                    f"a solution has the factor ({h})^{-order}, but the limit is {MOST_DEGREE}"
+                )
+        found = numerators_of_solutions(
+            _without_poles(system, poles),
+            origin,
+            field.one,
+            line.numerator_degree(reached),
+            dimension,
+            range(system.rank),
+            sampling,
+            vectors=True,
+        )
+        sampling.report("certifying")
+        factor = prod((h**-order for h, order in poles.items()), start=field.one)
+        basis = echelon_basis(field, [tuple((column * factor).entries()) for column in found or ()])
+        if len(basis) == dimension and all(solves(system, vector) for vector in basis):
+            return basis
+    raise UnsettledError(f"the solutions stayed below their bound on {_ATTEMPTS} random lines")
+
+
+def _without_poles(system: PfaffianSystem, poles: Mapping[RationalFunction, int]) -> PfaffianSystem:
+    """The system for F times the product of these powers."""
+    field, matrices = system.field, {}
+    for name, matrix in system.matrices.items():
+        drift = field.dot((h.diff(name), order / h) for h, order in poles.items() if order)
+        matrices[name] = matrix + Matrix.diagonal(field, [drift] * system.rank)
+    return PfaffianSystem(field, matrices)
+
+
+def solves(system: PfaffianSystem, vector: Vector) -> bool:
+    """The test is exact."""
+    return all(
+        entry.diff(name) == system.field.dot(zip(row, vector, strict=True))
+        for name, matrix in system.matrices.items()
+        for entry, row in zip(vector, matrix, strict=True)
+    )
+
+
+def echelon_basis(field: FunctionField, vectors: Sequence[Vector]) -> list[Vector]:
+    """The one basis of their span over Q(parameters) that we show, simplest numerator first."""
+    below = common_denominator(field, (entry for vector in vectors for entry in vector))
+    rows = [coefficient_vector(entry * below for entry in vector) for vector in vectors]
+    keys = sorted({k for row in rows for k in row}, key=lambda k: (-k[0], sum(k[1]), k[1]))
+    keys = independent_keys(rows, reversed(keys))
+    if not keys:
+        return []
+    # Reducing the pivots' columns reduces the vectors that stand beside them.
+    beside = ([*(row.get(k, 0) for k in keys), *v] for row, v in zip(rows, vectors, strict=True))
+    reduced = Matrix(field, beside).rref()[0].rows[: len(keys)]
+    return [_primitive(field, row[len(keys) :]) for row in reversed(reduced)]
+
+
+def _primitive(field: FunctionField, vector: Vector) -> Vector:
+    """The multiple without a common factor that is free of the variables."""
+    below = common_denominator(field, vector)
+    above = [entry * below for entry in vector]
+    scale = _content(field, [below]) / _content(field, above)
+    return tuple(entry * scale for entry in vector)
+
+
+def _content(field: FunctionField, polynomials: Sequence[RationalFunction]) -> RationalFunction:
+    content = field.zero.numerator
+    for coefficient in coefficient_vector(polynomials).values():
+        content = content.gcd(coefficient.numerator)
+    leading = next(filter(None, polynomials)).numerator.leading_coefficient()
+    return field(content if leading > 0 else -content)
