@@ -34,6 +34,7 @@ from .api.integrals import gkz_system as gkz_system
 from .api.landau import landau as landau
 from .api.numerics import evaluate as evaluate
 from .api.numerics import transition_matrix as transition_matrix
+from .api.rational_solutions import rational_solutions as rational_solutions
 from .api.restriction import eigenring as eigenring
 from .api.restriction import normal_form as normal_form
 from .api.restriction import restrict as restrict

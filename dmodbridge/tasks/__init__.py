@@ -27,6 +27,7 @@ SUMMARIES = {
     "series": "Find the canonical series solutions.",
     "normal-form": "Bring a system to a simple pole without resonance.",
     "restrict": "Find the equations that hold in a limit.",
+    "rational-solutions": "Find the solutions that are rational functions.",
     "eigenring": "Find the rational matrices that commute with a system.",
     "epsilon-form": "Bring a system to the form dF = eps M dlog(letter) F.",
     "evaluate": "Give the digits of an integral, or carry solutions along a path.",

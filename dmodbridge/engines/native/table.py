@@ -29,6 +29,7 @@ TABLE: Table = {
         "native.restrict.BY_GAUGE",
         "native.restrict_ideal.ROUTE",
     ],
+    "rational-solutions": ["native.rational_solutions.ROUTE"],
     "eigenring": ["native.eigenring.ROUTE"],
     "epsilon-form": ["native.epsilon_form.ROUTE"],
     "evaluate": [
