@@ -8,7 +8,7 @@ from known import example
 
 import dmodbridge as dm
 
-# The banana at p^2 = -3 and eps = 1/1000, by AMFlow.
+# The banana at p^2 = -3 and eps = 1/1000, by AMFlow, as kept in BootLoops-ai/amflow-cpp.
 BANANA = {
     (1, 1, 1, 0): "1.001273129948634596113888886196747142274e9",
     (1, 1, 1, 1): "2.005218556248967828469512100924830161485e9",
