@@ -14,7 +14,8 @@ from itertools import chain, combinations_with_replacement
 from flint import nmod_mat
 
 from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
-from dmodbridge.canonical.residues import Residues, at_values, product, symbols_in
+from dmodbridge.algebra.echelon import Echelon
+from dmodbridge.canonical.residues import Residues, at_values, commutators, product, symbols_in
 from dmodbridge.modular.elimination import Eliminator
 from dmodbridge.modular.primes import random_primes, seeded
 from dmodbridge.modular.reconstruction import reconstruct
@@ -43,6 +44,20 @@ def has_varying_trace(residues: Residues, parameter: str) -> bool:
         if isinstance(trace, RationalFunction) and parameter in trace.free_symbols():
             return True
     return False
+
+
+def leaves_its_class(residues: Residues, size: int, parameter: str) -> bool:
+    """Whether the derivative by ε is no commutator, which proves that ε cannot be taken out."""
+    slopes = {
+        (form, *cell): value.diff(parameter)
+        for form, entries in residues.items()
+        for cell, value in entries.items()
+        if isinstance(value, RationalFunction)
+    }
+    echelon = Echelon()
+    for cell, image in commutators(residues, size, residues, size).items():
+        echelon.add(cell, image)
+    return echelon.express(slopes) is None
 
 
 def factored_out(

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import product as pairs
 from typing import Any
 
 from flint import fmpq
@@ -20,6 +19,7 @@ from dmodbridge.canonical.factoring import targets
 from dmodbridge.canonical.residues import (
     Entries,
     Residues,
+    commutators,
     constant,
     dense,
     moved,
@@ -52,16 +52,8 @@ class Joint:
         self._shifts = Echelon()
         self.maps: dict[tuple[int, int], Entries] = {}
         """A basis of the H with E·H = H·C, each by a place where it alone has a 1."""
-        images: dict[tuple[int, int], Sparse] = {c: {} for c in pairs(range(height), range(width))}
-        for form, entries in lower.items():
-            for ((k, j), value), i in pairs(entries.items(), range(height)):
-                images[i, k][form, i, j] = -value
-        for form, entries in block.items():
-            for ((i, k), value), j in pairs(entries.items(), range(width)):
-                add_multiple(images[k, j], value, {(form, i, j): _ONE})
-        for cell, image in images.items():
-            ordered = sorted(image.items(), key=lambda item: (-item[0][2], item[0]))
-            if (used := self._shifts.add(("between", cell), dict(ordered))) is not None:
+        for cell, image in commutators(block, height, lower, width).items():
+            if (used := self._shifts.add(("between", cell), image)) is not None:
                 self.maps[cell] = self._gauge(("between", cell), used).between
 
     def reduced(self, rows: Residues) -> tuple[Residues, Entries]:
@@ -100,14 +92,10 @@ class Joint:
 
     def _solutions(self, rows: Residues, target: Residues) -> Iterator[tuple[Gauge, int]]:
         """With `maps`, a basis of the gauges. The weights add up to the identity at R = R₀."""
-        echelon = self._shifts.copy()
-        for i, j in pairs(range(self._height), repeat=2):
-            unit: Entries = {(i, j): -_ONE}
-            image = _flat({form: product(unit, entries) for form, entries in target.items()})
-            for form, entries in self._block.items():
-                commutator = product(entries, unit)
-                add_multiple(commutator, -1, product(unit, entries))
-                image |= {(form, cell): value for cell, value in commutator.items()}
+        echelon, height = self._shifts.copy(), self._height
+        for (i, j), own in commutators(self._block, height, self._block, height).items():
+            image = _flat({form: product({(i, j): -_ONE}, m) for form, m in target.items()})
+            image |= {("block", key): value for key, value in own.items()}
             if (used := echelon.add(("block", (i, j)), image)) is not None:
                 yield self._gauge(("block", (i, j)), used), int(i == j)
         for number, (lower, weight) in enumerate(self._commutant):

@@ -18,7 +18,7 @@ from math import lcm
 from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.canonical.exponents import offset_of
 from dmodbridge.canonical.extensions import simple_poles
-from dmodbridge.canonical.factoring import factored_out, has_varying_trace
+from dmodbridge.canonical.factoring import factored_out, has_varying_trace, leaves_its_class
 from dmodbridge.canonical.guessing import guessed
 from dmodbridge.canonical.joining import Commutant, Joint
 from dmodbridge.canonical.lattices import normalised
@@ -40,6 +40,7 @@ from dmodbridge.modular.sampling import Unlucky
 
 # How far from 0 the numbers of a line may be, in each attempt.
 _REACHES = (30, 1000, 10**6)
+_LARGEST_PROOF = 32
 
 
 @dataclass(frozen=True)
@@ -250,11 +251,12 @@ class Reduction:
         size, parameter = self._gauge.height, self._parameter
         found = factored_out(self._field, self._residues, size, parameter, self._seed)
         if found is None:
-            raise Obstacle(
-                "the poles can be made simple, but at a random {eps} modulo a prime, no gauge "
-                "makes {eps} a factor of the residues",
-                proven=False,
+            proven = size <= _LARGEST_PROOF and leaves_its_class(self._residues, size, parameter)
+            reason = (
+                "the poles can be made simple, but no gauge makes {eps} a factor of the residues"
             )
+            tested = "; this was tested at a random point modulo a prime"
+            raise Obstacle(reason + tested * (not proven), proven=proven)
         self._gauge, self._residues = tidied(self._gauge @ found[0], found[1])
         self._spans = [range(size)]
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from flint import fmpq
 
 from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
+from dmodbridge.algebra.echelon import Sparse, add_multiple
 
 
 class Form(NamedTuple):
@@ -50,16 +51,34 @@ def product(left: Entries, right: Entries) -> Entries:
     return {place: constant(value) for place, value in total.items() if value}
 
 
+def commutators(
+    left: Residues, height: int, right: Residues, width: int
+) -> dict[tuple[int, int], Sparse]:
+    """L·H − H·R by form, row and column, for each H that has a single 1."""
+    images: dict[tuple[int, int], Sparse] = {
+        (i, j): {} for i in range(height) for j in range(width)
+    }
+    for form, entries in right.items():
+        for (k, j), value in entries.items():
+            for i in range(height):
+                images[i, k][form, i, j] = -value
+    for form, entries in left.items():
+        for (i, k), value in entries.items():
+            for j in range(width):
+                add_multiple(images[k, j], 1, {(form, i, j): value})
+    # With the last columns as pivots, elimination follows the triangular shape.
+    return {
+        cell: dict(sorted(image.items(), key=lambda item: (-item[0][2], item[0])))
+        for cell, image in images.items()
+    }
+
+
 def moved(entries: Entries, down: int, right: int) -> Entries:
     return {(i + down, j + right): value for (i, j), value in entries.items()}
 
 
 def symbols_in(*all_residues: Residues) -> set[str]:
     values = (v for residues in all_residues for m in residues.values() for v in m.values())
-    return symbols_of(values)
-
-
-def symbols_of(values: Iterable[Constant]) -> set[str]:
     return {name for v in values if isinstance(v, RationalFunction) for name in v.free_symbols()}
 
 
