@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Unpack
 
-from dmodbridge.api.arguments import Expression
+from dmodbridge.api.arguments import Expression, Integrals
 from dmodbridge.api.inputs import ProblemLike
 from dmodbridge.api.running import Common, compute
 
@@ -17,6 +17,8 @@ def epsilon_form(
     *,
     parameter: Expression | None = None,
     forms: bool = False,
+    masters: Integrals | None = None,
+    no_symmetries: bool = False,
     **common: Unpack[Common],
 ) -> EpsilonForm:
     """A gauge F = G·F′ with dF′ = ε·Σ residuesₖ·dlog(lettersₖ)·F′, where ε is `parameter`.
@@ -25,4 +27,12 @@ def epsilon_form(
     >>> epsilon_form(ideal("theta_x^2 - x*(theta_x + eps)*(theta_x + 2*eps)", "x", "eps")).letters
     (x, x - 1)
     """
-    return compute("epsilon-form", problem, parameter=parameter, forms=forms, **common)
+    return compute(
+        "epsilon-form",
+        problem,
+        parameter=parameter,
+        forms=forms,
+        masters=masters,
+        no_symmetries=no_symmetries,
+        **common,
+    )

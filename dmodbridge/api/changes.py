@@ -125,7 +125,8 @@ def _substituted(problem: Any, images: dict[str, RationalFunction], target: Func
         ideal = problem if isinstance(problem, LeftIdeal) else problem.ideal()
         move = ChangeOfVariables(ideal.field, target, images)
         return LeftIdeal(target, map(move, ideal.generators))
-    inner = (name for key in ("over", "loops", "externals") for name in getattr(problem, key, ()))
-    if clash := sorted(set(inner) & set(target.symbols)):
+    from dmodbridge.tasks.epsilon_form import inner_names
+
+    if clash := sorted(inner_names(problem) & set(target.symbols)):
         raise InputError(f"the integral already uses the name {clash[0]}")
     return problem.substitute(images, target)

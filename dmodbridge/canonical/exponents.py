@@ -5,7 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
-from dmodbridge.canonical.obstacles import Obstacle
+from dmodbridge.canonical.obstacles import misshapen
 from dmodbridge.canonical.places import Roots, degree
 from dmodbridge.connections.spectrum import Conjugates, plus_scalar
 
@@ -59,5 +59,4 @@ def offset_of(roots: Conjugates, place: Roots, parameter: str) -> Fraction:
         if not any(parameter in slope.free_symbols() for slope in slopes):
             return offset.as_fraction()
     shown = f"the exponent {roots.mean}" if roots.degree == 1 else "an algebraic exponent"
-    reason = shown + " at {points} is not a rational number plus a multiple of {eps}"
-    raise Obstacle(reason, (place.vanishing,))
+    raise misshapen(shown, place.vanishing)

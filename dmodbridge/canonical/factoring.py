@@ -79,10 +79,10 @@ def factored_out(
 def reconstructed(
     box: Callable[[Point, int], list[int]], symbols: FunctionField, size: int, seed: int
 ) -> Matrix:
-    """A square matrix, from its entries modulo primes."""
-    quotients = iter(reconstruct(Pointwise(box), symbols.ring, Sampling(seed)))
-    span = range(size)
-    return Matrix(symbols, ([symbols.fraction(*next(quotients)) for _ in span] for _ in span))
+    """A matrix of this width, from its entries modulo primes."""
+    quotients = reconstruct(Pointwise(box), symbols.ring, Sampling(seed))
+    entries = [symbols.fraction(*quotient) for quotient in quotients]
+    return Matrix(symbols, (entries[k : k + size] for k in range(0, len(entries), size)))
 
 
 def nearest_identity(equations: Iterable[Mapping[int, int]], size: int, prime: int) -> list[int]:

@@ -1,7 +1,7 @@
 """A short cut for large diagonal blocks in one variable, whose lattices would swell with ε.
 
-The block is normalised at one small value of ε. That gives the ε-form, and the denominator and
-degree of the gauge. The gauge's value at one point then follows modulo primes, from the demand
+The block is normalised modulo primes at one value of ε (`sections`). That gives the ε-form, and the
+denominator and degree of the gauge. The gauge's value at one point then follows from the demand
 that the series of its numerator ends, and the rest by an exact recursion. So what is returned is
 right, and a failure proves nothing.
 """
@@ -10,69 +10,109 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache
 from itertools import count, product
+from math import prod
 
-from flint import fmpz_mpoly, nmod_mat
+from flint import nmod_mat
 
-from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
+from dmodbridge.algebra import FunctionField, Matrix
 from dmodbridge.algebra.rational import common_denominator
+from dmodbridge.canonical import obstacles
 from dmodbridge.canonical.factoring import nearest_identity, reconstructed
-from dmodbridge.canonical.lattices import normalised
 from dmodbridge.canonical.lifting import polynomial_solution
-from dmodbridge.canonical.obstacles import Obstacle
-from dmodbridge.canonical.places import Roots, degree, pole_factors
-from dmodbridge.connections.spectrum import Conjugates
+from dmodbridge.canonical.places import degree, taylor
+from dmodbridge.canonical.sections import Block, NormalForm
+from dmodbridge.errors import UnsettledError
 from dmodbridge.modular.primes import random_primes, seeded
-from dmodbridge.modular.sampling import Unlucky
+from dmodbridge.modular.sampling import Point, Unlucky
 
-# Below this many terms, keeping ε is quicker.
-_FEWEST_TERMS = 300
-_EPSILON = Fraction(1, 1009)
+# ε is one over this: small enough that exponents n + m·ε with different n do not meet.
+_INVERSE_EPSILON = 101
 _SPARE_ORDERS = 3
 
 
 def guessed(matrix: Matrix, parameter: str, seed: int) -> tuple[Matrix, Matrix] | None:
-    """A gauge, and the matrix that it gives, which is a multiple of ε."""
-    if matrix.height == 1 or sum(entry.size() for entry in matrix.entries()) < _FEWEST_TERMS:
-        return None
+    """A gauge, and the matrix that it gives, a multiple of ε. An `Obstacle` is not proven."""
+    guess = _Guess(matrix, parameter, seed)
+    others = tuple(name for name in matrix.field.parameters if name != parameter)
     try:
-        return _from_one_value(matrix, parameter, seed)
-    except (Obstacle, Unlucky, ZeroDivisionError):
+        guess.look_for_obstacle()
+    except (Unlucky, ZeroDivisionError):
         return None
+    # The residues can mostly be numbers, which are far cheaper to find.
+    for kept in dict.fromkeys([(), others]):
+        try:
+            return guess.result(FunctionField((), kept))
+        except (obstacles.Obstacle, Unlucky, UnsettledError, ZeroDivisionError):
+            continue
+    return None
 
 
-def _nearest_integer(roots: Conjugates, place: Roots) -> Fraction:
-    whole = roots.integer_part()
-    if roots.mean.is_constant() and abs(roots.mean.as_fraction() - whole) > Fraction(1, 8):
-        raise Unlucky("an exponent is far from the integers")
-    return Fraction(whole)
+class _Guess:
+    def __init__(self, matrix: Matrix, parameter: str, seed: int):
+        self._matrix, self._field = matrix, matrix.field
+        self._parameter, self._seed = parameter, seed
+        self._block = Block(matrix, parameter)
+        self._prime, self._rng = next(random_primes("guessing", seed)), seeded("guessing", seed)
+        self._generic = self._random_point()
+        self._numbers = {name: self._rng.randrange(11, 100) for name in self._field.parameters}
+        exact = self._numbers | {parameter: Fraction(1, _INVERSE_EPSILON)}
+        letters = [letter.substitute(exact) for letter in self._block.letters]
+        [name] = self._field.variables
+        self._base = next(t for t in count(2) if all(f.substitute({name: t}) for f in letters if f))
 
+    def _random_point(self) -> dict[str, int]:
+        return {name: self._rng.randrange(self._prime) for name in self._field.parameters}
 
-def _from_one_value(matrix: Matrix, parameter: str, seed: int) -> tuple[Matrix, Matrix]:
-    field, size, value = matrix.field, matrix.height, {parameter: _EPSILON}
-    [name] = field.variables
-    gauge, target = normalised(matrix.substitute(value), _nearest_integer)
-    below, rest = field.one, common_denominator(field, gauge.entries()).numerator
-    letters = list(map(field, pole_factors(field, matrix.entries())))
-    for letter in letters:
-        while degree(shared := rest.gcd(letter.substitute(value).numerator)) > 0:
-            below, rest = below * letter, rest / shared
-    excess = max(degree(e.numerator) - degree(e.denominator) for e in gauge.entries() if e)
-    bound = degree(below.numerator) + excess
-    base = next(a for a in count(2) if all(f.substitute({name: a, **value}) for f in letters))
-    # In the basis of the given unknowns at the base point, the numbers are short.
-    start = gauge.substitute({name: base})
-    target = start @ target @ start.inverse() * (field(parameter) / _EPSILON)
-    left = matrix + Matrix.diagonal(field, [below.diff(0) / below] * size)
-    box, symbols = _Start(left, target, base, bound), FunctionField((), field.parameters)
-    prime, rng = next(random_primes("guessing", seed)), seeded("guessing", seed)
-    point = [rng.randrange(prime) for _ in field.parameters]
-    if not nmod_mat(size, size, box(point, prime), prime).det():
-        raise Unlucky("the form at one value is not that of the others")
-    start = reconstructed(box, symbols, size, seed)
-    start = (start * common_denominator(symbols, start.entries())).substitute({}, field)
-    equation = left, target, Matrix.zeros(field, size, size)
-    return polynomial_solution(equation, 0, base, start, bound) * below.inverse(), target
+    def _normal_form(self, values: dict[str, int], prime: int) -> NormalForm:
+        return self._block.normal_form(list(values.values()), self._base, prime)
+
+    def look_for_obstacle(self) -> None:
+        prime, moved = self._prime, {self._parameter: self._rng.randrange(self._prime)}
+        self._normal = self._normal_form(self._generic, prime)
+        other = self._normal_form(self._generic | moved, prime)
+        weights = [self._rng.randrange(prime) for _ in other.residues]
+        zero = nmod_mat(*self._matrix.shape, prime)
+        first, second = (
+            sum((m * w for m, w in zip(normal.residues, weights, strict=True)), zero).charpoly()
+            for normal in (self._normal, other)
+        )
+        if first != second:
+            raise obstacles.varying_invariant().at_random_point()
+
+    def _target(self, kept: FunctionField) -> Matrix:
+        """The ε-form, with residues in these parameters."""
+        field, size, forms = self._field, self._matrix.height, self._block.forms
+
+        @cache
+        def residues(point: Point, prime: int) -> list[int]:
+            values = self._numbers | dict(zip(kept.parameters, point, strict=True))
+            values[self._parameter] = pow(_INVERSE_EPSILON, -1, prime)
+            return [int(x) for m in self._normal_form(values, prime).residues for x in m.entries()]
+
+        def box(point: Point, prime: int) -> list[int]:
+            return residues(tuple(point[: len(kept.parameters)]), prime)
+
+        total = Matrix.zeros(field, size, size)
+        found = reconstructed(box, kept, size, self._seed) if forms else total
+        for number, form in enumerate(forms):
+            rows = range(number * size, (number + 1) * size)
+            total += found.select(rows).substitute({}, field) * form
+        return total * field(self._parameter)
+
+    def result(self, kept: FunctionField) -> tuple[Matrix, Matrix]:
+        field, size, (*orders, at_infinity) = self._field, self._matrix.height, self._normal.orders
+        below = prod(map(pow, self._block.letters, orders), start=field.one)
+        bound, target = degree(below.numerator) + at_infinity, self._target(kept)
+        left = self._matrix + Matrix.diagonal(field, [below.diff(0) / below] * size)
+        box, symbols = _Start(left, target, self._base, bound), FunctionField((), field.parameters)
+        if not nmod_mat(size, size, box([*self._generic.values()], self._prime), self._prime).det():
+            raise Unlucky("the form at one value is not that of the others")
+        start = reconstructed(box, symbols, size, self._seed)
+        start = (start * common_denominator(symbols, start.entries())).substitute({}, field)
+        equation = left, target, Matrix.zeros(field, size, size)
+        return polynomial_solution(equation, 0, self._base, start, bound) * below.inverse(), target
 
 
 class _Start:
@@ -106,8 +146,8 @@ class _Series:
         self._size = matrix.height
         below = common_denominator(matrix.field, matrix.entries())
         span = max(degree(f.numerator) for f in (below, *(matrix * below).entries())) + 1
-        self._below = _taylor(below, base, span)
-        entries = (_taylor(entry * below, base, span) for entry in matrix.entries())
+        self._below = taylor(below, base, span)
+        entries = (taylor(entry * below, base, span) for entry in matrix.entries())
         self._above = list(zip(*entries, strict=True))
 
     def solution(self, point: Sequence[int], prime: int, stop: int) -> list[list[int]]:
@@ -124,11 +164,3 @@ class _Series:
                 total += above[k] * found[-1 - k] - found[-k] * (below[k] * (order - k) % prime)
             found.append(total * pow(below[0] * order, -1, prime))
         return [list(map(int, coefficient.entries())) for coefficient in found]
-
-
-def _taylor(polynomial: RationalFunction, base: int, span: int) -> list[fmpz_mpoly]:
-    step, rest, found = polynomial.field.ring.gen(0) - base, polynomial.numerator, []
-    for _ in range(span):
-        found.append(rest.subs({0: base}))
-        rest = (rest - found[-1]) / step
-    return found

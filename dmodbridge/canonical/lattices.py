@@ -8,13 +8,13 @@ place, and read the splitting of the bundle off the degrees of a basis in Popov'
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from fractions import Fraction
-from math import lcm
+from math import inf, lcm
 
 from dmodbridge.algebra import Matrix, RationalFunction
-from dmodbridge.canonical.exponents import eigenvalues
+from dmodbridge.canonical import obstacles
+from dmodbridge.canonical.exponents import eigenvalues, offset_of
 from dmodbridge.canonical.obstacles import Obstacle, Point
 from dmodbridge.canonical.places import (
     Roots,
@@ -24,10 +24,10 @@ from dmodbridge.canonical.places import (
     pole_factors,
     quotient_of,
 )
-from dmodbridge.connections.spectrum import Conjugates
 
-Offset = Callable[[Conjugates, Roots], Fraction]
-"""What must be taken off an exponent to leave a multiple of ε."""
+
+class TooDear(Exception):
+    """The work allowed has been spent."""
 
 
 def gauged(matrix: Matrix, gauge: Matrix) -> Matrix:
@@ -36,38 +36,52 @@ def gauged(matrix: Matrix, gauge: Matrix) -> Matrix:
     return moved
 
 
-def normalised(matrix: Matrix, offset: Offset) -> tuple[Matrix, Matrix]:
-    """The gauge, and the matrix that it gives. Raises `Obstacle` if there is none."""
-    field = matrix.field
-    [name] = field.variables
-    t, ramified = field(name), dict[Point, int]()
-    flip = {name: t.inverse()}
-    far = _Lattice(matrix.substitute(flip) * -(t**-2), offset)
-    try:
-        ramified[None] = far.settle(Roots(t))
-    except Obstacle as obstacle:
-        raise replace(obstacle, points=(None,)) from None
-    near = _Lattice(far.matrix.substitute(flip) * -(t**-2), offset)
-    for factor in reversed(pole_factors(field, near.matrix.entries())):
-        ramified[field(factor)] = near.settle(Roots(field(factor)))
-    if ramified := {point: index for point, index in ramified.items() if index > 1}:
-        kind = "half-integers" if max(ramified.values()) == 2 else "fractions"
-        points = tuple(reversed(ramified))
-        raise Obstacle(f"exponents at {{points}} hold {kind}", points, ramified=ramified)
+def normalised(matrix: Matrix, parameter: str, work: float = inf) -> tuple[Matrix, Matrix]:
+    """The gauge, and the matrix that it gives. Raises `Obstacle` if there is none.
+
+    `work` bounds the terms of all matrices on the way, at infinity and elsewhere alike.
+    """
+    far, indices = _Lattice(_flipped(matrix), parameter, work), dict[Point, int]()
+    at_infinity = far.settle(None)
+    near = _Lattice(_flipped(far.matrix), parameter, work)
+    for factor in reversed(pole_factors(matrix.field, near.matrix.entries())):
+        indices[matrix.field(factor)] = near.settle(matrix.field(factor))
+    indices = dict(reversed(indices.items())) | {None: at_infinity}
+    if max(indices.values()) > 1:
+        raise obstacles.fractional(indices)
     if any(near.splitting()):
-        raise Obstacle(
-            "no rational gauge makes the exponents multiples of {eps} at all points at once, "
-            "as happens for elliptic integrals"
-        )
-    return far.gauge.substitute(flip) @ near.gauge, near.matrix
+        raise obstacles.unbalanced()
+    return _at_inverse(far.gauge) @ near.gauge, near.matrix
+
+
+def require_whole_exponents(
+    matrix: Matrix, points: Iterable[Point], parameter: str, work: float
+) -> None:
+    """Raises the `Obstacle` that these points show by themselves."""
+    indices = {
+        point: _Lattice(matrix if point else _flipped(matrix), parameter, work).settle(point)
+        for point in points
+    }
+    if max(indices.values()) > 1:
+        raise obstacles.fractional(indices)
+
+
+def _at_inverse(matrix: Matrix) -> Matrix:
+    [name] = matrix.field.variables
+    return matrix.substitute({name: matrix.field(name).inverse()})
+
+
+def _flipped(matrix: Matrix) -> Matrix:
+    """The system in 1/t."""
+    return _at_inverse(matrix) * -(matrix.field(matrix.field.variables[0]) ** -2)
 
 
 class _Lattice:
     """The columns of a polynomial matrix, times a scalar. `matrix` is the system in that basis."""
 
-    def __init__(self, matrix: Matrix, offset: Offset):
+    def __init__(self, matrix: Matrix, parameter: str, work: float):
         self.matrix = self._start = matrix
-        self._offset = offset
+        self._parameter, self._work = parameter, work
         self._basis = Matrix.identity(matrix.field, matrix.height)
         self._scalar = matrix.field.one
 
@@ -79,12 +93,23 @@ class _Lattice:
         shift = degree(self._scalar.numerator) - degree(self._scalar.denominator)
         return [degree(self._basis[j, j].numerator) + shift for j in range(self._basis.height)]
 
-    def settle(self, place: Roots) -> int:
-        """Pass to the right lattice here and return 1, or the denominator of the exponents."""
+    def settle(self, point: Point) -> int:
+        """Pass to the right lattice here and return 1, or the denominator of the exponents.
+
+        For infinity, the matrix must have been flipped.
+        """
+        field = self.matrix.field
+        try:
+            return self._settle(Roots(point or field(field.variables[0])))
+        except Obstacle as obstacle:
+            raise replace(obstacle, points=(point,)) from None
+
+    def _settle(self, place: Roots) -> int:
         self._lower_pole(place)
         while True:
             residue = self.matrix.map(place.leading)
-            offsets = {roots: self._offset(roots, place) for roots in eigenvalues(residue, place)}
+            spectrum = eigenvalues(residue, place)
+            offsets = {roots: offset_of(roots, place, self._parameter) for roots in spectrum}
             if (index := lcm(*(offset.denominator for offset in offsets.values()))) > 1:
                 return index
             least = int(min(offsets.values()))
@@ -106,7 +131,7 @@ class _Lattice:
         while (excess := max(map(place.excess, self.matrix.entries()))) > 0:
             steps = steps + 1 if excess == previous else 1
             if steps >= self.matrix.height:
-                raise Obstacle("there is an irregular singularity at {points}", (place.vanishing,))
+                raise obstacles.irregular(place.vanishing)
             columns = self.matrix.transpose()
             self._keep(place, ([place.leading(entry, excess) for entry in c] for c in columns))
             self._scale(place.vanishing.inverse())
@@ -122,6 +147,9 @@ class _Lattice:
     def _keep(self, place: Roots, vectors: Iterable[Sequence[RationalFunction]]) -> None:
         """Leave the span of these vectors alone, and let a complement vanish at the place."""
         field, size = place.field, self.matrix.height
+        self._work -= size * sum(entry.size() for entry in self.matrix.entries())
+        if self._work < 0:
+            raise TooDear
         kept, others = place.echelon(vectors), Matrix.diagonal(field, [place.vanishing] * size)
         step = Matrix(field, (kept.get(j, others.rows[j]) for j in range(size)))
         columns = _popov([list(column) for column in step @ self._basis.transpose()])

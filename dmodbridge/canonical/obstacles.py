@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from dmodbridge.algebra import RationalFunction
 
@@ -27,7 +27,41 @@ class Obstacle(Exception):
     irrational: bool = False
     """Whether letters with algebraic numbers are all that is lacking."""
 
+    def at_random_point(self) -> Obstacle:
+        reason = self.reason + "; this was tested at random values modulo a prime"
+        return replace(self, reason=reason, proven=False)
+
     def explained(self, parameter: str) -> str:
         *first, last = ["infinity" if p is None else f"{p} = 0" for p in self.points] or [""]
         points = f"{', '.join(first)} and {last}" if first else last
         return self.reason.format(eps=parameter, points=points)
+
+
+def irregular(point: Point) -> Obstacle:
+    return Obstacle("there is an irregular singularity at {points}", (point,))
+
+
+def misshapen(exponent: str, point: Point) -> Obstacle:
+    reason = " at {points} is not a rational number plus a multiple of {eps}"
+    return Obstacle(exponent + reason, (point,))
+
+
+def fractional(indices: Mapping[Point, int]) -> Obstacle:
+    """From the common denominator of the exponents at each point."""
+    ramified = {point: index for point, index in indices.items() if index > 1}
+    kind = "half-integers" if max(ramified.values()) == 2 else "fractions"
+    return Obstacle(f"exponents at {{points}} hold {kind}", tuple(ramified), ramified=ramified)
+
+
+def unbalanced() -> Obstacle:
+    return Obstacle(
+        "no rational gauge makes the exponents multiples of {eps} at all points at once, "
+        "as happens for elliptic integrals"
+    )
+
+
+def varying_invariant() -> Obstacle:
+    return Obstacle(
+        "the residues of the simple poles have an invariant in which {eps} is no mere factor, "
+        "as happens for elliptic integrals"
+    )

@@ -49,6 +49,15 @@ def monic_scale(polynomial: RationalFunction) -> RationalFunction:
     return polynomial.field.fraction(polynomial.denominator, top_coefficient(polynomial.numerator))
 
 
+def taylor(polynomial: RationalFunction, base: int, count: int) -> list[fmpz_mpoly]:
+    """The first coefficients of a polynomial over the integers, around a value of the variable."""
+    step, rest, found = polynomial.field.ring.gen(0) - base, polynomial.numerator, []
+    for _ in range(count):
+        found.append(rest.subs({0: base}))
+        rest = (rest - found[-1]) / step
+    return found
+
+
 def pole_factors(field: FunctionField, values: Iterable[RationalFunction]) -> list[fmpz_mpoly]:
     """The irreducible factors of denominators that hold a variable, simplest first."""
     found: list[fmpz_mpoly] = []

@@ -7,9 +7,9 @@ tried. In more variables, one root is removed after another, each by one variabl
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import combinations, islice
+from itertools import chain, combinations, count, islice
 from math import lcm
 
 from dmodbridge.algebra import FunctionField, PfaffianSystem, RationalFunction
@@ -29,10 +29,15 @@ class Advice:
     """What stands in the way after it. It is never fractional exponents."""
 
 
-def advice(system: PfaffianSystem, obstacle: Obstacle, parameter: str, seed: int) -> Advice | None:
-    """The first change that leads to an ε-form; else one that removes the fractions."""
+def advice(
+    system: PfaffianSystem, obstacle: Obstacle, parameter: str, taken: Collection[str], seed: int
+) -> Advice | None:
+    """The first change that leads to an ε-form; else one that removes the fractions.
+
+    New variables avoid the names that are `taken`.
+    """
     start = {name: system.field(name) for name in system.field.variables}
-    trials = _trials(system, obstacle, start, parameter, seed, _MOST_STEPS)
+    trials = _trials(system, obstacle, start, parameter, taken, seed, _MOST_STEPS)
     budget = min(_MOST_TRIALS, max(_MOST_STEPS, _TERMS_TRIED // system.size()))
     best = None
     for trial in islice(trials, budget):
@@ -50,6 +55,7 @@ def _trials(
     obstacle: Obstacle,
     so_far: Change,
     parameter: str,
+    taken: Collection[str],
     seed: int,
     steps: int,
 ) -> Iterator[Advice]:
@@ -60,8 +66,9 @@ def _trials(
     entries = (entry for matrix in system.matrices.values() for entry in matrix.entries())
     poles = [field(f) for f in pole_factors(field, entries)]
     poles = [pole for pole in poles if parameter not in pole.free_symbols()]
-    taken = {*field.symbols, *so_far}
-    new = next((n for n in "yuvw" if not {n, "d" + n} & taken), field.fresh_name("y_"))
+    taken = {*taken, *field.symbols}
+    names = chain("yuvw", (f"y{number}" for number in count(1)))
+    new = next(name for name in names if not {name, "d" + name} & taken)
     for old in sorted(field.variables, key=lambda name: _count(ramified, name)):
         variables = tuple(new if name == old else name for name in field.variables)
         target = FunctionField(variables, field.parameters)
@@ -72,11 +79,11 @@ def _trials(
             change = {name: value for name, value in total.items() if str(value) != name}
             moved = system.substitute(step, target)
             try:
-                epsilon_form(moved, parameter, seed=seed)
+                epsilon_form(moved, parameter, prove=False, seed=seed)
             except Obstacle as remaining:
                 yield Advice(change, remaining)
                 if remaining.ramified and steps > 1:
-                    yield from _trials(moved, remaining, total, parameter, seed, steps - 1)
+                    yield from _trials(moved, remaining, total, parameter, taken, seed, steps - 1)
             else:
                 yield Advice(change, None)
 
@@ -107,8 +114,7 @@ def _covers(
         points.append(None)
     if points == [None]:
         points.insert(0, x)
-    count = sum(_degree(point, name) for point in points)
-    if count > (3 if index == 2 else 2):
+    if sum(_degree(point, name) for point in points) > (3 if index == 2 else 2):
         return
     # The factors under the root that this variable does not occur in.
     outside = field.one

@@ -11,20 +11,17 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import accumulate, pairwise
 from math import lcm
 
 from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
-from dmodbridge.canonical.exponents import offset_of
+from dmodbridge.canonical.diagonal import normal_block
 from dmodbridge.canonical.extensions import simple_poles
 from dmodbridge.canonical.factoring import factored_out, has_varying_trace, leaves_its_class
-from dmodbridge.canonical.guessing import guessed
 from dmodbridge.canonical.joining import Commutant, Joint
-from dmodbridge.canonical.lattices import normalised
 from dmodbridge.canonical.lifting import lifted, slices
 from dmodbridge.canonical.lines import Line
-from dmodbridge.canonical.obstacles import Obstacle, Point
+from dmodbridge.canonical.obstacles import Obstacle, Point, varying_invariant
 from dmodbridge.canonical.residues import (
     Form,
     Residues,
@@ -57,17 +54,20 @@ def epsilon_form(
     parameter: str,
     *,
     any_forms: bool = False,
+    prove: bool = True,
     seed: int = 0,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> CanonicalForm:
     """Raises `Obstacle`, about the first block that stands in the way.
+
+    Without `prove`, no time is spent on proving an obstacle that was found modulo a prime.
 
     >>> from dmodbridge import pfaffian_system
     >>> epsilon_form(pfaffian_system({"x": [["(2 + 3*eps)/x"]]}, "eps"), "eps")
     CanonicalForm(gauge=[[x^2]], letters={x: [[3]]}, forms={})
     """
     for reach in _REACHES:
-        reduction = Reduction(system, parameter, any_forms, seed, reach)
+        reduction = Reduction(system, parameter, any_forms, prove, seed, reach)
         try:
             return reduction.run(progress)
         except Unlucky as error:
@@ -79,10 +79,16 @@ class Reduction:
     """One attempt, on one line. Components are renumbered so that the blocks come in order."""
 
     def __init__(
-        self, system: PfaffianSystem, parameter: str, any_forms: bool, seed: int, reach: int
+        self,
+        system: PfaffianSystem,
+        parameter: str,
+        any_forms: bool,
+        prove: bool,
+        seed: int,
+        reach: int,
     ):
         self._field, self._parameter = system.field, parameter
-        self._any_forms, self._seed = any_forms, seed
+        self._any_forms, self._prove, self._seed = any_forms, prove, seed
         span, matrices = range(system.rank), system.matrices.values()
         pattern = ([int(any(m[i, j] for m in matrices)) for j in span] for i in span)
         blocks = diagonal_blocks(Matrix(system.field, pattern))
@@ -114,13 +120,12 @@ class Reduction:
     def _normalised_blocks(self) -> list[tuple[Matrix, Matrix]]:
         """Fractional exponents are reported last, since a change of variables may remove them."""
         found, first, ramified = [], None, dict[Point, int]()
-        offset = partial(offset_of, parameter=self._parameter)
         for span in self._spans:
             block = self._line.pulled_back(m.select(span, span) for m in self._matrices.values())
             try:
                 with self._working_on(span):
-                    guess = guessed(block, self._parameter, self._seed)
-                    found.append(guess or normalised(block, offset))
+                    prove = self._prove and not first
+                    found.append(normal_block(block, self._parameter, self._seed, prove))
             except Obstacle as obstacle:
                 if not obstacle.ramified:
                     raise
@@ -147,10 +152,7 @@ class Reduction:
         if factored := factored_out(line.field, residues, size, parameter, self._seed):
             gauge, residues = gauge @ factored[0], factored[1]
         elif has_varying_trace(residues, parameter):
-            raise Obstacle(
-                "the residues of the simple poles have an invariant in which {eps} is no mere "
-                "factor, as happens for elliptic integrals"
-            )
+            raise varying_invariant()
         elif self._unfactored is None:
             self._unfactored = span
         if self._slices:
@@ -252,11 +254,10 @@ class Reduction:
         found = factored_out(self._field, self._residues, size, parameter, self._seed)
         if found is None:
             proven = size <= _LARGEST_PROOF and leaves_its_class(self._residues, size, parameter)
-            reason = (
+            obstacle = Obstacle(
                 "the poles can be made simple, but no gauge makes {eps} a factor of the residues"
             )
-            tested = "; this was tested at a random point modulo a prime"
-            raise Obstacle(reason + tested * (not proven), proven=proven)
+            raise obstacle if proven else obstacle.at_random_point()
         self._gauge, self._residues = tidied(self._gauge @ found[0], found[1])
         self._spans = [range(size)]
 

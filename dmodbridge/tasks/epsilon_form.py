@@ -10,9 +10,16 @@ from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.canonical.certificate import POINTS, certify
 from dmodbridge.errors import CertificateError, InputError
 from dmodbridge.formats.documents import Document, SymbolName, to_text
+from dmodbridge.formats.problem_file import Problem
 from dmodbridge.formats.syntax import normal_name
 from dmodbridge.tasks.answers import Answer, Basis, WithSystem, basis_difference, brief
-from dmodbridge.tasks.components import Components, symbols_for
+from dmodbridge.tasks.components import Combination, Components, symbols_for
+from dmodbridge.tasks.integral_lists import (
+    MASTERS,
+    NO_SYMMETRIES,
+    with_chosen_masters,
+    with_integer_indices,
+)
 from dmodbridge.tasks.pfaffian import system_entries
 from dmodbridge.tasks.questions import Option, Question, Task, gkz_as_ideal
 
@@ -57,7 +64,10 @@ class EpsilonForm(WithSystem, Answer):
     @cached_property
     def basis(self) -> Basis:
         """F′, written through the original basis."""
-        return Components(self._original, self.original_basis).names(self.inverse_gauge)
+        names = Components(self._original, self.original_basis).names(self.inverse_gauge)
+        one = self.gauge.field.one
+        # Bare indices among sums could not be pasted into `--basis`.
+        return tuple(Combination(((one, n),)) if isinstance(n, tuple) else n for n in names)
 
     def _entries(self) -> Document:
         """Components without a name of their own need no `basis`: it is `inverse_gauge`."""
@@ -95,6 +105,11 @@ class EpsilonForm(WithSystem, Answer):
         return basis_difference("letters", self.letters, other.letters)
 
 
+def inner_names(problem: Problem) -> set[str]:
+    """Those of an integral's momenta or integration variables, which no new symbol may have."""
+    return {name for key in ("over", "loops", "externals") for name in getattr(problem, key, ())}
+
+
 def parameter_of(question: Question) -> str:
     name = question.read(PARAMETER, lambda text: normal_name(text.strip())) or "eps"
     known = question.problem.field.parameters
@@ -108,7 +123,10 @@ def parameter_of(question: Question) -> str:
 
 
 def _prepare(question: Question) -> Question:
-    question = gkz_as_ideal(question)
+    # With the default regulator, exponents hold delta, so there would never be an ε-form.
+    is_regulated = str(getattr(question.problem, "regulator", None)) == "delta"
+    choose = with_integer_indices if is_regulated else with_chosen_masters
+    question = gkz_as_ideal(choose(question))
     parameter_of(question)
     if not question.problem.field.variables:
         raise InputError("epsilon-form needs a variable, but none is left")
@@ -133,6 +151,6 @@ TASK = Task(
     "epsilon-form",
     "epsilon-form examples/feynman_double_box.toml",
     _prepare,
-    options=(PARAMETER, FORMS),
+    options=(PARAMETER, FORMS, MASTERS, NO_SYMMETRIES),
     finish=_finish,
 )

@@ -1,6 +1,5 @@
 """The ε-form of the system that `pfaffian` gives."""
 
-from dmodbridge.algebra import PfaffianSystem
 from dmodbridge.canonical.obstacles import Obstacle
 from dmodbridge.canonical.rationalising import advice
 from dmodbridge.canonical.reduction import epsilon_form
@@ -8,7 +7,8 @@ from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import NoAnswerError, UnsettledError
 from dmodbridge.formats.documents import to_text
 from dmodbridge.tasks.answers import Basis, brief
-from dmodbridge.tasks.epsilon_form import FORMS, EpsilonForm, parameter_of
+from dmodbridge.tasks.epsilon_form import FORMS, EpsilonForm, inner_names, parameter_of
+from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.questions import Question
 
 _FORMS_HINT = f"{FORMS.flag} allows one-forms that are no dlog over Q"
@@ -28,9 +28,7 @@ def _solve(question: Question, context: Context) -> EpsilonForm:
         message = _refusal(obstacle, source.basis, parameter)
         if obstacle.ramified:
             context.progress("trying changes of variables", 0, None)
-            message += ". " + _advice(
-                source.system, obstacle, source.basis, parameter, context.seed
-            )
+            message += ". " + _advice(question, source, obstacle, context.seed)
         elif obstacle.irrational and len(source.variables) == 1:
             message += f". {_FORMS_HINT}"
         raise (NoAnswerError if obstacle.proven else UnsettledError)(message) from None
@@ -68,15 +66,14 @@ def _about_block(obstacle: Obstacle, basis: Basis, parameter: str) -> str:
     return f"in the block of {block}, {obstacle.explained(parameter)}"
 
 
-def _advice(
-    system: PfaffianSystem, obstacle: Obstacle, basis: Basis, parameter: str, seed: int
-) -> str:
-    found = advice(system, obstacle, parameter, seed)
+def _advice(question: Question, source: Pfaffian, obstacle: Obstacle, seed: int) -> str:
+    system, basis, parameter = source.system, source.basis, parameter_of(question)
+    taken = {*question.declared.symbols, *inner_names(question.problem)}
+    found = advice(system, obstacle, parameter, taken, seed)
     if found is None:
-        return (
-            "No change of variables was found that makes all exponents whole. In one variable, "
-            "there is none if half-integers occur at four points or more"
-        )
+        why = "; there is none if half-integers occur at four points or more"
+        is_curve = len(system.field.variables) == 1
+        return "No change of variables was found that makes all exponents whole" + why * is_curve
     text = ",".join(f"{name}={value}" for name, value in found.change.items()).replace(" ", "")
     if found.remaining is None:
         return f'Adding --change "{text}" gives one; that was tried'
