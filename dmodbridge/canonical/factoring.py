@@ -76,6 +76,17 @@ def factored_out(
     return None
 
 
+def commutes_with_scalars_only(residues: Residues, size: int) -> bool:
+    """True is proven, since values modulo a prime can only add to the solutions."""
+    symbols = FunctionField((), tuple(sorted(symbols_in(residues))))
+    prime, rng = next(random_primes("commutant")), seeded("commutant")
+    point = [rng.randrange(prime) for _ in symbols.parameters]
+    echelon = Eliminator(prime)
+    for equation in _Intertwiner(symbols, residues, residues, size).equations(point, prime):
+        echelon.add_row(equation)
+    return echelon.rank == size * size - 1
+
+
 def reconstructed(
     box: Callable[[Point, int], list[int]], symbols: FunctionField, size: int, seed: int
 ) -> Matrix:
@@ -106,6 +117,9 @@ class _Intertwiner:
         self._size, self._pairs = size, list(zip(terms(residues), terms(target), strict=True))
 
     def __call__(self, point: Sequence[int], prime: int) -> list[int]:
+        return nearest_identity(self.equations(point, prime), self._size, prime)
+
+    def equations(self, point: Sequence[int], prime: int) -> list[dict[int, int]]:
         size, equations = self._size, []
         for left, right in self._pairs:
             rows: list[dict[int, int]] = [{} for _ in range(size * size)]
@@ -119,4 +133,4 @@ class _Intertwiner:
                     row = rows[i * size + j]
                     row[i * size + k] = row.get(i * size + k, 0) - number
             equations += rows
-        return nearest_identity(equations, size, prime)
+        return equations

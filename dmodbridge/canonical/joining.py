@@ -9,13 +9,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from flint import fmpq
 
 from dmodbridge.algebra import FunctionField
 from dmodbridge.algebra.echelon import Echelon, Sparse, add_multiple
-from dmodbridge.canonical.factoring import targets
+from dmodbridge.canonical.factoring import commutes_with_scalars_only, targets
 from dmodbridge.canonical.residues import (
     Entries,
     Residues,
@@ -90,14 +91,27 @@ class Joint:
             found.append((whole, weight))
         return found
 
+    @cached_property
+    def _own(self) -> Commutant:
+        """That of the block alone."""
+        block, height = self._block, self._height
+        if commutes_with_scalars_only(block, height):
+            return [({(i, i): _ONE for i in range(height)}, 1)]
+        echelon, found = Echelon(), []
+        for cell, image in commutators(block, height, block, height).items():
+            if (used := echelon.add(cell, image)) is not None:
+                entries = {cell: _ONE, **{other: constant(-v) for other, v in used.items()}}
+                found.append((entries, int(cell[0] == cell[1])))
+        return found
+
     def _solutions(self, rows: Residues, target: Residues) -> Iterator[tuple[Gauge, int]]:
         """With `maps`, a basis of the gauges. The weights add up to the identity at R = R₀."""
-        echelon, height = self._shifts.copy(), self._height
-        for (i, j), own in commutators(self._block, height, self._block, height).items():
-            image = _flat({form: product({(i, j): -_ONE}, m) for form, m in target.items()})
-            image |= {("block", key): value for key, value in own.items()}
-            if (used := echelon.add(("block", (i, j)), image)) is not None:
-                yield self._gauge(("block", (i, j)), used), int(i == j)
+        echelon = self._shifts.copy()
+        for number, (own, weight) in enumerate(self._own):
+            image = _flat({form: product(own, entries) for form, entries in target.items()})
+            image = {key: -value for key, value in image.items()}
+            if (used := echelon.add(("block", number), image)) is not None:
+                yield self._gauge(("block", number), used), weight
         for number, (lower, weight) in enumerate(self._commutant):
             image = _flat({form: product(entries, lower) for form, entries in rows.items()})
             if (used := echelon.add(("lower", number), image)) is not None:
@@ -106,7 +120,9 @@ class Joint:
     def _gauge(self, free: tuple[str, Any], used: Sparse) -> Gauge:
         gauge = Gauge({}, {}, {})
         for (part, key), value in [(free, _ONE), *((k, constant(-v)) for k, v in used.items())]:
-            term = self._commutant[key][0] if part == "lower" else {key: _ONE}
+            term = {key: _ONE}
+            if part != "between":
+                term = (self._commutant if part == "lower" else self._own)[key][0]
             add_multiple(getattr(gauge, part), value, term)
         return gauge
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from dmodbridge.algebra import RationalFunction
@@ -32,9 +32,12 @@ class Obstacle(Exception):
         return replace(self, reason=reason, proven=False)
 
     def explained(self, parameter: str) -> str:
-        *first, last = ["infinity" if p is None else f"{p} = 0" for p in self.points] or [""]
-        points = f"{', '.join(first)} and {last}" if first else last
-        return self.reason.format(eps=parameter, points=points)
+        return self.reason.format(eps=parameter, points=listed(self.points))
+
+
+def listed(points: Iterable[Point]) -> str:
+    *first, last = ["infinity" if p is None else f"{p} = 0" for p in points] or [""]
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def irregular(point: Point) -> Obstacle:

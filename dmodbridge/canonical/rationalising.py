@@ -19,7 +19,7 @@ from dmodbridge.canonical.reduction import epsilon_form
 
 Change = dict[str, RationalFunction]
 _MOST_STEPS, _MOST_TRIALS = 4, 24
-_TERMS_TRIED = 200_000
+_TERMS_TRIED = 100_000
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,8 @@ class Advice:
     change: Change
     remaining: Obstacle | None
     """What stands in the way after it. It is never fractional exponents."""
+    terms: int
+    """The size of the changed system."""
 
 
 def advice(
@@ -38,15 +40,17 @@ def advice(
     """
     start = {name: system.field(name) for name in system.field.variables}
     trials = _trials(system, obstacle, start, parameter, taken, seed, _MOST_STEPS)
-    budget = min(_MOST_TRIALS, max(_MOST_STEPS, _TERMS_TRIED // system.size()))
-    best = None
-    for trial in islice(trials, budget):
+    best, terms = None, 0
+    for number, trial in enumerate(islice(trials, _MOST_TRIALS), 1):
+        terms += trial.terms
         if trial.remaining is None:
             return trial
         if not trial.remaining.ramified:
             best = best or trial
             if not trial.remaining.irrational:
                 break
+        if number >= _MOST_STEPS and terms > _TERMS_TRIED:
+            break
     return best
 
 
@@ -81,11 +85,11 @@ def _trials(
             try:
                 epsilon_form(moved, parameter, prove=False, seed=seed)
             except Obstacle as remaining:
-                yield Advice(change, remaining)
+                yield Advice(change, remaining, moved.size())
                 if remaining.ramified and steps > 1:
                     yield from _trials(moved, remaining, total, parameter, taken, seed, steps - 1)
             else:
-                yield Advice(change, None)
+                yield Advice(change, None, moved.size())
 
 
 def _degree(point: Point, name: str) -> int:

@@ -203,7 +203,9 @@ class Reduction:
             else:
                 self._unfactored = span
             if self._unfactored is None:
-                self._commutant, maps = joint.commutant(rows), joint.maps
+                maps = joint.maps
+                if span != self._spans[-1]:
+                    self._commutant = joint.commutant(rows)
         beside = [s.connection(rows, height, width) for s in self._slices]
         blocks = [s.connection(block, height, height) for s in self._slices]
         if self._slices:

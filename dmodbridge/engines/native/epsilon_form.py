@@ -1,6 +1,6 @@
 """The ε-form of the system that `pfaffian` gives."""
 
-from dmodbridge.canonical.obstacles import Obstacle
+from dmodbridge.canonical.obstacles import Obstacle, listed
 from dmodbridge.canonical.rationalising import advice
 from dmodbridge.canonical.reduction import epsilon_form
 from dmodbridge.engines.routes import Context, Route
@@ -71,9 +71,11 @@ def _advice(question: Question, source: Pfaffian, obstacle: Obstacle, seed: int)
     taken = {*question.declared.symbols, *inner_names(question.problem)}
     found = advice(system, obstacle, parameter, taken, seed)
     if found is None:
-        why = "; there is none if half-integers occur at four points or more"
-        is_curve = len(system.field.variables) == 1
-        return "No change of variables was found that makes all exponents whole" + why * is_curve
+        points = listed(obstacle.all_ramified)
+        return (
+            "No change of variables was found that makes all exponents whole. All blocks together "
+            f"have fractions at {points}"
+        ) + "; on a line, four such points are too many" * (len(system.field.variables) == 1)
     text = ",".join(f"{name}={value}" for name, value in found.change.items()).replace(" ", "")
     if found.remaining is None:
         return f'Adding --change "{text}" gives one; that was tried'
