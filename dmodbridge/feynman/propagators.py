@@ -49,6 +49,8 @@ class FeynmanIntegral:
     symmetries: bool = True
     """Whether masters that are equal by a symmetry count as one."""
     graph: Graph | None = dataclass_field(default=None, compare=False)
+    reading_notes: tuple[str, ...] = dataclass_field(default=(), compare=False, repr=False)
+    """What was assumed in reading another program's files."""
 
     @cached_property
     def parametric_field(self) -> FunctionField:
