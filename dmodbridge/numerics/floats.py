@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
+from random import Random
 
 from flint import acb, arb, fmpq
 
@@ -47,6 +48,23 @@ def difference(first: Float, second: Float) -> Float:
     exponent = min(first[2], second[2])
     up, down = first[2] - exponent, second[2] - exponent
     return (first[0] << up) - (second[0] << down), (first[1] << up) - (second[1] << down), exponent
+
+
+def jittered(values: Iterable[Float], bits: int) -> list[Float]:
+    """With noise in the last few of so many bits.
+
+    Numbers that agree further than that would cancel to an exact 0, at two precisions alike.
+    """
+    random, found = Random(bits), []
+    for re, im, exponent in values:
+        factor = (1 << bits + 8) + random.randrange(-(2**16), 2**16)
+        found.append((re * factor, im * factor, exponent - bits - 8))
+    return [_shortened(value, bits + 64) for value in found]
+
+
+def _shortened(value: Float, bits: int) -> Float:
+    excess = max(0, value[0].bit_length() - bits, value[1].bit_length() - bits)
+    return value[0] >> excess, value[1] >> excess, value[2] + excess
 
 
 def size(values: Iterable[Float]) -> int:

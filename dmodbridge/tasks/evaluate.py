@@ -145,6 +145,7 @@ def _prepare_integral(question: Question) -> Question:
         question = _without_regulator(question)
         if INTEGRALS.name in question.options:
             _refuse(question, (BASIS,), f"does not go with {INTEGRALS.flag}")
+        options.require_uncut(question)
         options.sums_of(question)
     else:
         _refuse(question, (INTEGRALS,), "is for a [feynman] or [graph] problem")

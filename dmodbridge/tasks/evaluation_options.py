@@ -10,7 +10,7 @@ from typing import Any
 from flint import acb, fmpq
 
 from dmodbridge.algebra import FunctionField
-from dmodbridge.errors import InputError
+from dmodbridge.errors import InputError, UnsupportedError
 from dmodbridge.formats import caps
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.syntax import NAME, names_in, normal_name
@@ -169,6 +169,14 @@ def values_of(question: Question) -> list[acb]:
 def is_from_nothing(question: Question) -> bool:
     """Whether an integral is to be evaluated without boundary values."""
     return is_integral(question.problem) and not question.options.keys() & {START.name, WEIGHT.name}
+
+
+def require_uncut(question: Question) -> None:
+    if family_of(question).cuts:
+        raise UnsupportedError(
+            "a cut integral has no Feynman parameters to start from; `evaluate` takes its values "
+            "at one point with --from and --values"
+        )
 
 
 def sums_of(question: Question) -> list[Combination]:

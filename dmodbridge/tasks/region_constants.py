@@ -46,6 +46,7 @@ def check_options(question: Question) -> None:
         )
     if len(subspace_of(question).hyperplanes) != 1:
         raise UnsupportedError(f"{CONSTANTS.flag} takes the limit of one variable")
+    options.require_uncut(question)
     options.digits_of(question)
     options.order_of(question, EPS_ORDER)
     if point_of(question)[1] is None and EPS_ORDER.name in given:

@@ -18,8 +18,9 @@ from typing import Any
 from flint import fmpq, fmpq_mat
 
 from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
-from dmodbridge.errors import UnsettledError, UnsupportedError
+from dmodbridge.errors import NoAnswerError, UnsettledError, UnsupportedError
 from dmodbridge.euler.lattices import Vector as Indices
+from dmodbridge.feynman.divergences import unregulated
 from dmodbridge.feynman.kinematics import quadratic_form
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.reducer import Reducer
@@ -51,18 +52,18 @@ def family_chain(
     sampling: Sampling,
     second: bool = False,
 ) -> Chain:
-    """The integrals, point after point, in a dimension over `LINE`.
+    """The integrals of an uncut family, point after point, in a dimension over `LINE`.
 
     The `second` way shares no differential equation with the first.
     """
-    if family.cuts:
-        raise UnsupportedError(
-            "a cut integral has no Feynman parameters to start from; give its values at one "
-            "point with --from and --values"
-        )
     lines = family.momenta.propagators
     padded = [(*nu, *[0] * (len(lines) - len(nu))) for nu in indices]
     used = Integrals.of(family, lines, padded)
+    if unregulated(used.family):
+        raise NoAnswerError(
+            "the family has a divergence that the dimension does not regulate, as from a "
+            "light-like line; write it as an [euler] integral, with a regulator in each exponent"
+        )
     shapes = [_shapes(used, point) for point in points]
     if any(shape != shapes[0] for shape in shapes):
         chains = (family_chain(family, indices, [p], dimension, sampling, second) for p in points)

@@ -47,7 +47,9 @@ class Integrals:
         below = [j for j, column in enumerate(columns) if max(column) > 0]
         above = [j for j, column in enumerate(columns) if max(column) <= 0 and any(column)]
         propagators, auxiliary = (tuple(lines[j] for j in part) for part in (below, above))
-        family = replace(like, propagators=propagators, auxiliary=auxiliary)
+        family = replace(
+            like, propagators=propagators, auxiliary=auxiliary, marked=(), masters=None
+        )
         return cls(family, tuple(tuple(nu[j] for j in below + above) for nu in indices))
 
     @property

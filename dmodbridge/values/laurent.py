@@ -25,7 +25,7 @@ from dmodbridge.values.samples import Order
 
 Sampler = Callable[[Sequence[Order]], list[list[Float]]]
 
-_ROUNDS = 8
+_ROUNDS = 10
 _SECOND_RUN_BITS = 56
 # Other samples may lose this much more to rounding than the one that was measured.
 _MARGIN_BITS = 12
@@ -161,7 +161,7 @@ def expansion(sample: Sampler, lowest: int, order: int, digits: int) -> Fit:
     needed = wanted + (terms - 1) * shift + _MARGIN_BITS + 24
     first, errors, measured = _twice(sample, 1, shift, needed + 64)
     bits = needed + max(0, max(errors, default=0) - floats.size(first) + measured)
-    shortfalls = [2**40] * 2
+    shortfalls, missing = [2**40] * 2, 2**40
     for _ in range(_ROUNDS):
         orders = [(_node(j), shift, bits) for j in range(count)]
         if bits <= measured + _SECOND_RUN_BITS:
@@ -169,7 +169,10 @@ def expansion(sample: Sampler, lowest: int, order: int, digits: int) -> Fit:
         try:
             samples = sample(orders)
         except ArithmeticError as error:
-            raise _refusal(error) from None
+            if bits > 4 * (measured + _SECOND_RUN_BITS):
+                raise _refusal(error) from None
+            bits = max(bits * 3 // 2, measured + _SECOND_RUN_BITS)
+            continue
         with working_precision(bits + 2 * _SECOND_RUN_BITS):
             values = [_noisy(row, errors, measured - bits + _MARGIN_BITS) for row in samples]
             lowest = min(lowest, _leading_power(values[0], values[2]))
@@ -187,7 +190,9 @@ def expansion(sample: Sampler, lowest: int, order: int, digits: int) -> Fit:
             break
         else:
             if missing > shortfalls[-1] - 2:
-                lowest -= 1  # A pole with a small coefficient does not show in the ratio.
+                # A pole with a small coefficient does not show in the ratio, and other samples
+                # may lose more to rounding than the one that was measured.
+                lowest, bits = lowest - 1, bits + missing + 32
             count += 1 + ceil(missing / (shift - 8))
             shortfalls.append(missing)
     if missing > wanted - 8:

@@ -13,7 +13,7 @@ from dmodbridge.algebra import RationalFunction
 from dmodbridge.algebra.precision import working_precision
 from dmodbridge.errors import NoAnswerError
 from dmodbridge.numerics.approaches import Approach
-from dmodbridge.numerics.floats import ZERO, Float, difference, from_ball, to_ball
+from dmodbridge.numerics.floats import ZERO, Float, difference, from_ball, jittered, to_ball
 from dmodbridge.numerics.rational_rows import LINE, Poles, RationalRows, Row, X, composed
 from dmodbridge.numerics.simple_pole import GENERIC
 from dmodbridge.numerics.walks import Tick
@@ -39,7 +39,7 @@ class Chain:
 
     def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
         for stage in self.stages:
-            vector = stage(eps, vector, bits, tick)
+            vector = jittered(stage(eps, vector, bits, tick), bits)
         return list(vector)
 
 
