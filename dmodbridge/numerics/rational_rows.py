@@ -12,11 +12,14 @@ from flint import fmpq, fmpz_mat, fmpz_mpoly, fmpz_poly
 from dmodbridge.algebra import FunctionField, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.precision import working_precision
 from dmodbridge.algebra.rational import common_denominator
+from dmodbridge.errors import LimitError
 from dmodbridge.numerics._series import Rows
 
 LINE = FunctionField(("x",), ("eps", "i"))
 """`i` is a symbol like any other until numbers are put in, and then the imaginary unit."""
 X, EPS, IMAGINARY = map(LINE, LINE.symbols)
+
+_DECADES = 250
 
 Row = dict[int, RationalFunction]
 """The entries that are not zero, by their columns."""
@@ -123,5 +126,8 @@ def _roots(polynomials: _Polynomials, eps: fmpq) -> list[complex]:
         re, im = (fmpz_poly(part[start:stop]) for part in parts)
         with working_precision(60):
             roots: Any = (re * re + im * im if im else re).complex_roots()
-        found += [complex(root) for root, _ in roots]
+        # Paths are laid out in doubles.
+        if any(0 < abs(root) < 10.0**-_DECADES for root, _ in roots):
+            raise LimitError(f"the scales of the point differ by more than 10^{_DECADES}")
+        found += [complex(root) for root, _ in roots if abs(root) < 10.0**_DECADES]
     return found

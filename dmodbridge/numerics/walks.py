@@ -50,6 +50,8 @@ def stations(
         if len(ahead) == 1 and short:
             length = min(length, left - 0.999 * short)
         there = ahead.pop(0) if length == left else here + (ahead[0] - here) * (length / left)
+        if there == here and length != left:
+            return None
         if there != here:
             weight = _COMPLEX_COST if here.imag or there.imag else 1
             cost += weight * (0.1 + 1 / log2(distance / length))
