@@ -1,5 +1,6 @@
 """Finds the packages and builds the compiled kernels. Everything else is in pyproject.toml."""
 
+import os
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -7,13 +8,15 @@ from setuptools import Extension, find_packages, setup
 
 # These folders lie beside the package in a checkout, and inside it once installed.
 RESOURCES = {"dmodbridge._backends": "backends", "dmodbridge._docker": "docker"}
+# The kernels need -O3 whatever Python was built with, but a build for debugging may say otherwise.
+OPTIMISE = [] if "-O0" in os.environ.get("CFLAGS", "").split() else ["-O3"]
 KERNELS = [
     Extension(
         ".".join(source.with_suffix("").parts),
         [str(source)],
         include_dirs=[str(source.parent), "dmodbridge/modular"],
         depends=list(map(str, [*source.parent.glob("*.h"), "dmodbridge/modular/_field.h"])),
-        extra_compile_args=["-O3", "-g0"],
+        extra_compile_args=[*OPTIMISE, "-g0"],
     )
     for source in sorted(Path("dmodbridge").rglob("*.pyx"))
 ]
@@ -22,4 +25,5 @@ setup(
     packages=[*find_packages(include=["dmodbridge*"]), *RESOURCES],
     package_dir=RESOURCES,
     ext_modules=cythonize(KERNELS, build_dir="build/cython"),
+    options={"build_ext": {"parallel": os.cpu_count()}},
 )

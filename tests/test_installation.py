@@ -58,6 +58,12 @@ def test_an_installed_package_runs_check(repository, tmp_path, source):
     assert (site / "dmodbridge/_docker/singular/Dockerfile").is_file()
     packages = [path.relative_to(ROOT) for path in ROOT.glob("dmodbridge/**/__init__.py")]
     assert [path for path in packages if not (site / path).is_file()] == []
+    kernels = [path.relative_to(ROOT) for path in ROOT.glob("dmodbridge/**/*.pyx")]
+    assert [
+        path for path in kernels if not any((site / path.parent).glob(f"{path.stem}.*.so"))
+    ] == []
+    drivers = [path.relative_to(ROOT / "backends") for path in ROOT.glob("backends/*/*")]
+    assert [path for path in drivers if not (site / "dmodbridge/_backends" / path).is_file()] == []
     line = ["check", example("gauss_resonant"), "--tasks", "rank", "--format", "json"]
     report = json.loads(run(sys.executable, site / "bin" / "dmodbridge", *line, **outside))
     cells = report["tasks"]["rank"]["backends"]
