@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from dmodbridge.algebra import RationalFunction
-from dmodbridge.algebra.notation import Notation, Printable
+from dmodbridge.algebra.notation import TEXT, Notation, Printable
 
 
 @dataclass(frozen=True, repr=False)
@@ -20,6 +20,10 @@ class Squared(Printable):
     propagator: RationalFunction
 
     def render(self, notation: Notation) -> str:
+        is_shorter = len(self._as_square(TEXT)) <= len(str(self.propagator))
+        return self._as_square(notation) if is_shorter else self.propagator.render(notation)
+
+    def _as_square(self, notation: Notation) -> str:
         value = self.propagator
         for name in value.field.variables:
             if weight := value.diff(name).diff(name) / 2:
@@ -27,8 +31,7 @@ class Squared(Printable):
                 square = notation.power(notation.group(momentum.render(notation)), "2")
                 rest = value - weight * momentum**2
                 terms = [weight.render_product(notation, [square])]
-                squared = notation.sum(terms + [rest.render(notation)] * bool(rest))
-                return min(squared, value.render(notation), key=len)
+                return notation.sum(terms + [rest.render(notation)] * bool(rest))
         return value.render(notation)
 
     def to_sympy(self) -> Any:

@@ -157,7 +157,11 @@ def sum_of_integrals(question: Question, text: str) -> Combination:
 
 def with_integer_indices(question: Question) -> Question:
     """The question for its family at integer indices, with the masters of `--masters`."""
-    family = family_of(question)
+    family, notes = family_of(question), question.notes
+    if family.regulator and str(family.regulator) != "delta":
+        if "delta" in question.values:
+            raise InputError("--set: the regulator delta has no meaning at integer indices")
+        notes += ("the indices are integers, so the family's regulator is left out",)
 
     def chosen(text: str) -> FeynmanIntegral:
         return family.with_masters("auto" if text == "auto" else parse_integrals(text))
@@ -170,7 +174,7 @@ def with_integer_indices(question: Question) -> Question:
         if any(v.free_symbols() - {*family.field.symbols} for v in question.values.values()):
             raise InputError("the regulator has no meaning at integer indices")
     values = {name: family.field(value) for name, value in question.values.items()}
-    return replace(question, problem=family, values=values)
+    return replace(question, problem=family, values=values, notes=notes)
 
 
 def with_chosen_masters(question: Question) -> Question:

@@ -146,6 +146,11 @@ def test_a_basis_of_sums_with_prefactors():
             dm.pfaffian(bubble, basis=basis)
 
 
+def test_a_value_for_the_regulator_is_not_ignored():
+    with pytest.raises(dm.InputError, match="no meaning at integer indices"):
+        dm.masters(example("feynman_double_box"), set="delta=1/3")
+
+
 def test_all_scales_symbolic_is_one_scale_set():
     def sunrise(invariant, variables):
         return dm.feynman_graph(
