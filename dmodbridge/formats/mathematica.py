@@ -62,7 +62,9 @@ class MathematicaReader(Reader):
                 known = "ε"
             if known or _OTHER_LETTERS.fullmatch(name):
                 text = text.replace(f"\\[{name}]", known or name)
-        text = re.sub(r"// *(?:MatrixForm|Normal)\b", "", text)
+        text = re.sub(r"// *(?:MatrixForm|InputForm|Normal)\b", "", text)
+        # Macaulay2's word, which would pass for a factor.
+        text = re.sub(r"(?<![\w$])matrix *(?=\{)", "", text)
         text = re.sub(r"(?<=\]), *\{([\w$]+), *1\}\]", r", \1]", text)  # D[f[x], {x, 1}]
         super().__init__(text, assignment_marks=["="], end_marks=[";"])
 

@@ -27,7 +27,7 @@ _DATE = re.compile(
     r"|Oct|Nov|Dec)(?(1)(-\d+)?|-\d+)"
 )
 _WORDS = re.compile(rf"{STRING}|\(\*.*?(?:\*\)|\Z)|/\*.*?(?:\*/|\Z)", re.DOTALL)
-_SQUARE_BRACKETS = re.compile(r"(?:atrix|rray) *\(\s*[\[<0-9]|[=:] *\[\s*\[")
+_SQUARE_BRACKETS = re.compile(r"(?:atrix|rray|rtable) *\(\s*[\[<0-9]|[=:] *\[\s*\[")
 _OTHER_BRACKETS = re.compile(r"\A\s*[\[<]|[-+*=(] *[\[<]|= *\n\s*[\[<]|\b(?:diag|eye|ident)\(")
 
 
@@ -93,6 +93,8 @@ def read_text_matrices(text: str) -> list[TextMatrix]:
 
 
 def _in_any_format(text: str) -> list[TextMatrix]:
+    if "```" in text:  # Pasted from Markdown.
+        text = re.sub(r"(?m)^```\w* *$", "", text)
     if text.lstrip().lower().startswith("%%matrixmarket"):
         return [_matrix_market(text)]
     uncommented = re.sub(r"(?m)^[ \t]*[#%].*", "", text)

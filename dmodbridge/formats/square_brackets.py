@@ -11,7 +11,7 @@ from dmodbridge.formats.lists import Entry, Rule, Value, counts, diagonal, fille
 from dmodbridge.formats.statements import STRING, Reader, without_comments
 
 _STRINGS = rf"{STRING}|'[^'\n]*'"
-_MAKERS = r"(?:Immutable|Mutable)?(?:Dense|Sparse)?Matrix|matrix|[Aa]rray|diag|eye|ident"
+_MAKERS = r"(?:Immutable|Mutable)?(?:Dense|Sparse)?Matrix|matrix|[Aa]rray|rtable|diag|eye|ident"
 _COMMENTS = r"\(\*|/\*|#[^\n]*|(?<![^\n])%(?![a-z])[^\n]*|\(%[io][0-9]+\)"
 # Python's imports and declarations of symbols. A name bound to a symbol of another name is not one.
 _PREAMBLE = re.compile(
@@ -26,6 +26,7 @@ _PLAIN_OPTIONS = {
     "order": "Fortran_order|C_order",
     "shape": "|rectangular",
     "attributes": "",
+    "subtype": "Matrix|Array",
     "dtype": "object",
 }
 
@@ -36,7 +37,7 @@ class SquareBracketReader(Reader):
         rf"(?P<string>{_STRINGS})|(?P<list>[\[{{<])"
         rf"|(?P<maker>(?<![\w.])(?:\w+\.)?(?:{_MAKERS}) *\()|(?P<mark>:=|->|[\]}}>,;|=:$])"
     )
-    flat_list = re.compile(r"(?:(?!diag|eye|ident|atrix|rray)[\w \t\n+\-*/^().,%])*+")
+    flat_list = re.compile(r"(?:(?!diag|eye|ident|atrix|rray|rtable)[\w \t\n+\-*/^().,%])*+")
     rule_marks = ("->", "=", ":")
     harmless = re.compile(r"restart|(with|load|print|kill) *\(.*\)|", re.DOTALL)
     goes_on = re.compile(r"\s*[-+*/^]")

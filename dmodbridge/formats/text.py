@@ -38,7 +38,7 @@ def _refuse_undecoded(path: Path, text: str, encoding: str) -> None:
     """A legacy code page cannot be guessed, but in a comment it does no harm."""
     for number, line in enumerate(text.split("\n"), 1):
         before, found, _ = line.partition(_UNDECODED)
-        if found and not re.search(r"#|^\s*%|\(\*", before):
+        if found and not re.search(r"#|^\s*%|[(/]\*", before):
             raise InputError(
                 f"{path}, line {number}, column {len(before) + 1}: this is not "
                 f"{encoding.upper()} text; save the file as UTF-8"

@@ -62,8 +62,13 @@ def notes_of(text, variables="x"):
         "Matrix(2, 2, [eps/x, 0, 1/(x - 1), -2*I**2/x])",
         "/* a [[comment]] */ k: 2$\nA: matrix([eps/x, 0],\n  [1/(x-1), -k*%i^2/x])$",
         "(%o3) matrix([eps/x,0],[1/(x-1),2/x])",
+        f"A := rtable(1 .. 2, 1 .. 2, {ROWS}, subtype = Matrix);",
+        "rtable(1 .. 2,1 .. 2,{(1, 1) = eps/x, (2, 1) = 1/(x-1), (2, 2) = 2/x},subtype = Matrix)",
+        "Out[12]//InputForm=\n{{eps/x, 0}, {(-1 + x)^(-1), 2/x}}",
+        "A = matrix {{eps/x, 0}, {1/(x-1), 2/x}}",
+        "```csv\neps/x,0\n1/(x-1),2/x\n```\n",
     ],
-    ids=range(26),
+    ids=range(31),
 )
 def test_one_variable(text):
     assert system_from_text(text, ["x"]) == ONE
@@ -120,6 +125,11 @@ def test_a_folder_with_a_file_for_each_power(tmp_path):
         dmodbridge.load(tmp_path)
     (tmp_path / "dt_d.m").write_text("{{eps/(t - eps)}}")
     assert dmodbridge.load(tmp_path) == pfaffian_system({"t": [["eps/(t - eps)"]]}, "eps")
+
+
+def test_a_legacy_code_page_passes_in_a_comment_of_maxima(tmp_path):
+    (tmp_path / "a.mac").write_bytes(f"/* système */ A: matrix({ROWS[1:-1]})$".encode("cp1252"))
+    assert dmodbridge.load(tmp_path / "a.mac", variables="x") == ONE
 
 
 def test_a_reading_that_could_surprise_is_noted():
