@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -41,7 +42,7 @@ def present(
     """Call a function that gives a result or a script, and deliver all that can be delivered."""
     _require_places(output, plot, keywords.get("record"))
     timeout, failures = Settings(timeout=keywords["timeout"]).timeout, list[InputError]()
-    with _bounded(timeout, "computing"), progress_display() as progress:
+    with _bounded(timeout, "computing"), progress_display() as progress, _log_shown():
         try:
             result = function(*arguments, progress=progress, **keywords)
         except UnrecordedError as error:
@@ -66,6 +67,24 @@ def present(
     for message in filter(None, (complaint, *failures)):
         tell(f"error: {message}")
     return code or (InputError.exit_code if failures else 0)
+
+
+class _Teller(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(record.getMessage())
+
+
+@contextmanager
+def _log_shown() -> Iterator[None]:
+    logger, teller = logging.getLogger("dmodbridge"), _Teller()
+    level = logger.level
+    logger.addHandler(teller)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(teller)
+        logger.setLevel(level)
 
 
 def _require_places(output: Path | None, plot: Path | None, record: Path | None) -> None:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import logging
+import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -21,6 +24,7 @@ from dmodbridge.tasks import task_named
 from dmodbridge.tasks.answers import Answer, Result, brief, counted
 
 T = TypeVar("T")
+_SLOW_SECONDS = 10
 
 
 def answer_run(run: Run, record: Path | None) -> Answer:
@@ -48,7 +52,8 @@ def _recorded(
         task = task_named(run.command)
         with in_time("preparing the question"):
             question = task.prepare(run.request.question(task))
-        attempts = list(attempts_in_turn(question, run.backends, run.settings))
+        with _told_if_slow(question.notes):
+            attempts = list(attempts_in_turn(question, run.backends, run.settings))
         if attempts[-1].answer is not None:
             # A rerun must ask the backend that answered, whatever is installed by then.
             run = replace(run, backends=[attempts[-1].backend])
@@ -58,6 +63,22 @@ def _recorded(
     except InputError as error:
         raise UnrecordedError.of(error, result_of(attempts, report)) from None
     return result_of(attempts, report)
+
+
+@contextmanager
+def _told_if_slow(notes: Sequence[str]) -> Iterator[None]:
+    """Notes on a question may say why it takes so long, and what to ask in its place."""
+    if not notes:
+        yield
+        return
+    text = "\n".join(f"note: {note}" for note in notes)
+    timer = threading.Timer(_SLOW_SECONDS, logging.getLogger("dmodbridge").info, [text])
+    timer.daemon = True
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 @dataclass(frozen=True)

@@ -118,6 +118,13 @@ def test_a_slow_cell_of_check_does_not_use_up_the_time_of_the_next():
     assert events == ["quick", "slow"]
 
 
+def test_a_slow_question_shows_its_notes_while_it_waits(command, monkeypatch):
+    monkeypatch.setattr("dmodbridge.solving.runs._SLOW_SECONDS", 0)
+    monkeypatch.setattr("dmodbridge.runners.run_script", spin)
+    code, _, message = command("singular-locus", example("euler_triangle"), "--timeout", "2")
+    assert code == 3 and message.startswith("note: ") and "GKZ ideal" in message.split("error")[0]
+
+
 def test_loading_reports_its_progress(tmp_path):
     (tmp_path / "a.m").write_text("{{{1/x, 0}, {0, 0}}, {{0, 0}, {0, 1/y}}}")
     stages = []
