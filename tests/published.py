@@ -6,6 +6,7 @@ from pathlib import Path
 from flint import acb, arb, ctx
 
 FAMILIES = Path(__file__).parent / "values" / "families"
+EXAMPLES = Path(__file__).parent.parent / "examples"
 CASES = tomllib.loads((FAMILIES.parent / "published.toml").read_text(encoding="utf-8"))
 
 
@@ -13,7 +14,8 @@ def arguments(case):
     powers = [power for rows in case["values"].values() for power, _, _ in rows if power != ""]
     order = {"order": max(powers)} if powers else {}
     asked = {"to": case["to"], "integrals": ";".join(case["values"]), "digits": case["digits"]}
-    return FAMILIES / f"{case['family']}.toml", asked | order
+    name = f"{case['family']}.toml"
+    return (EXAMPLES if name.startswith("feynman_") else FAMILIES) / name, asked | order
 
 
 def agreeing_digits(case, answer):

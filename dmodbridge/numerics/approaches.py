@@ -57,6 +57,10 @@ class Approach:
             self._readouts = RationalRows(readouts)
         self._equation = RationalRows(equation)
 
+    @property
+    def is_singular(self) -> bool:
+        return self._local is not None
+
     def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
         first, poles = from_fraction(self._start, bits + 64), self._poles.at(eps)
         equation, start = self._equation.at(eps, bits), float(self._start)

@@ -14,7 +14,7 @@ from dmodbridge.errors import InputError, UnsupportedError
 from dmodbridge.formats import caps
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.syntax import NAME, names_in, normal_name
-from dmodbridge.formats.values import as_list, split_assignments, split_list
+from dmodbridge.formats.values import as_list, split_assignments, split_list, whole_number
 from dmodbridge.numerics.arcs import Point
 from dmodbridge.numerics.constants import ball_number, exact_number
 from dmodbridge.numerics.continuation import MOST_DIGITS
@@ -53,6 +53,14 @@ class _SumsOption(Option):
         return ";".join(f"j({t})" if re.fullmatch(r"[-\d, ]+", t) else t for t in texts)
 
 
+class PowerOption(Option):
+    """It may be negative."""
+
+    def normalised(self, value: Any, field: FunctionField) -> OptionValue:
+        with located(self.flag):
+            return whole_number(value)
+
+
 INTEGRALS = _SumsOption(
     "integrals", "Indices such as 1,1,2;2,1,0, a file of them, or sums of j(1,1,2).", "LIST"
 )
@@ -61,7 +69,9 @@ VALUES = Option("values", "The basis there. Without it you get the transition ma
 VIA = Option("via", "A waypoint. Repeat it for several.", "X=..,Y=..", "repeated")
 TO = _PointsOption("to", "The point. For an integral, several with ; between.", "X=..,Y=..")
 DIGITS = Option("digits", f"The digits to get right (default {DEFAULT_DIGITS}).", "N", "integer")
-ORDER = Option("order", "Expand in the parameter through this power (default 0).", "N", "integer")
+ORDER = PowerOption(
+    "order", "Expand in the parameter through this power (default 0).", "N", "integer"
+)
 
 Assignment = dict[str, Gaussian]
 
@@ -82,7 +92,7 @@ def digits_of(question: Question) -> int:
 
 def order_of(question: Question, option: Option = ORDER) -> int:
     order = question.read(option, int) or 0
-    caps.enforce(option.flag, order, MOST_ORDER)
+    caps.enforce(option.flag, abs(order), MOST_ORDER)
     return order
 
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from dmodbridge.errors import InputError, UnsupportedError
 from dmodbridge.tasks import evaluation_options as options
-from dmodbridge.tasks.evaluation_options import DIGITS, TO, Assignment
+from dmodbridge.tasks.evaluation_options import DIGITS, TO, Assignment, PowerOption
 from dmodbridge.tasks.places import subspace_of
 from dmodbridge.tasks.questions import Option, Question
 
 CONSTANTS = Option("constants", "With --log, for a family: each sector's numbers.", kind="switch")
-EPS_ORDER = Option(
+EPS_ORDER = PowerOption(
     "eps_order", "Expand the constants through this power (default 0).", "N", "integer"
 )
 OPTIONS = (

@@ -39,7 +39,7 @@ from dmodbridge.values.joining import (
 from dmodbridge.values.origins import Origins
 from dmodbridge.values.points import Point, constant, parts_at, split_at
 from dmodbridge.values.positivity import Vector
-from dmodbridge.values.stages import Chain, Combinations, Together
+from dmodbridge.values.stages import Chain, Combinations
 
 _PLAIN = Fraction(401, 101)
 
@@ -67,7 +67,7 @@ def family_chain(
     shapes = [_shapes(used, point) for point in points]
     if any(shape != shapes[0] for shape in shapes):
         chains = (family_chain(family, indices, [p], dimension, sampling, second) for p in points)
-        return Chain((Together(tuple(chains)),))
+        return Chain.beside(list(chains))
     space = _Space(used, shapes[0], dimension)
     chain = space.chain([space.coordinates(point) for point in points], sampling, second)
     signs = [space.sign(nu) for nu in used.indices] * len(points)

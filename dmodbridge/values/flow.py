@@ -23,12 +23,17 @@ from dmodbridge.numerics.approaches import Approach
 from dmodbridge.numerics.rational_rows import IMAGINARY, LINE, X, pulled_back, sparse
 from dmodbridge.values.points import constant
 from dmodbridge.values.positivity import Vector, dot
-from dmodbridge.values.stages import Chain, Stage, Together
+from dmodbridge.values.stages import Chain, Together
 
 Target = tuple[Vector, Vector]
 """The real and imaginary parts of the coordinates."""
 Equations = tuple[PfaffianSystem, Matrix, Any]
 """A system, the wanted integrals as rows in its basis, and that basis."""
+
+_SINGULAR = (
+    "where the equations are singular, as at a threshold, the value is the regularised one, "
+    "which need not be the limit from nearby points"
+)
 
 
 def opening(forms: Sequence[Vector], target: Target) -> float:
@@ -83,7 +88,7 @@ class Flow:
             ]
         system, readouts, basis = self.equations(coordinates)
         start = self._regular_point(origin, directions, pivots, system.denominator())
-        first, lines = [constant(LINE, start[k]) for k in pivots], list[Stage]()
+        first, lines = [constant(LINE, start[k]) for k in pivots], list[Approach]()
         for (re, im), angle in zip(targets, angles, strict=True):
             ends = [constant(LINE, re[k]) + IMAGINARY * constant(LINE, im[k]) for k in pivots]
             pairs = zip(field.variables, ends, first, strict=True)
@@ -91,7 +96,14 @@ class Flow:
             equation = pulled_back(system, images)
             lines.append(Approach(equation, sparse(readouts, images), Fraction(1), angle))
         values = {u: x.as_fraction() for u, x in zip(field.variables, first, strict=True)}
-        return self.boundary(start, basis, values).then(Together(tuple(lines)))
+        # If the flow adds a monomial, it is singular at the target for that reason alone.
+        present = [form for form in self.forms if dot(form, origin)]
+        is_threshold = any(
+            line.is_singular and all(dot(form, re) or dot(form, im) for form in present)
+            for line, (re, im) in zip(lines, targets, strict=True)
+        )
+        boundary = self.boundary(start, basis, values)
+        return boundary.then(Together(tuple(lines)), *[_SINGULAR] * is_threshold)
 
     def _regular_point(
         self,

@@ -89,9 +89,13 @@ def _missing(rows: Sequence[Sequence[acb]], digits: int) -> int:
     return max((missing_bits(row, digits) or 0 for row in rows), default=0)
 
 
-def fitted(sample: Sampler, lowest: int | None, order: int, digits: int) -> Fit:
-    """`lowest` is None if the function does not depend on ε."""
-    return _value(sample, digits) if lowest is None else expansion(sample, lowest, order, digits)
+def fitted(
+    sample: Sampler, lowest: int | None, order: int, digits: int, second: bool = False
+) -> Fit:
+    """`lowest` is None if the function does not depend on ε. A `second` fit has other nodes."""
+    if lowest is None:
+        return _value(sample, digits)
+    return expansion(sample, lowest, order, digits, second)
 
 
 def _value(sample: Sampler, digits: int) -> Fit:
@@ -152,11 +156,11 @@ def _leading_power(near: Sequence[acb], far: Sequence[acb]) -> int:
     return min((round(float(ratio.mid().log()) / 1.0986) for ratio in ratios), default=0)
 
 
-def expansion(sample: Sampler, lowest: int, order: int, digits: int) -> Fit:
+def expansion(sample: Sampler, lowest: int, order: int, digits: int, second: bool = False) -> Fit:
     """Through ε^order. `lowest` is the deepest pole that is expected; a deeper one is found."""
-    wanted, order = _bits_of(digits), max(order, lowest)
+    wanted, lowest = _bits_of(digits), min(order, lowest)
     terms = order - lowest + 1
-    shift = _shift(terms, wanted)
+    shift = _shift(terms, wanted) + second
     count = _count(terms, wanted, shift)
     needed = wanted + (terms - 1) * shift + _MARGIN_BITS + 24
     first, errors, measured = _twice(sample, 1, shift, needed + 64)

@@ -81,7 +81,7 @@ class Orthant:
                     f"the integral diverges at the facet with the normal {normal}, and no "
                     "parameter regulates that; add one to beta"
                 )
-        step, moved = EPS ** (order + 1 + depth * len(self.beta)), self
+        step, moved = EPS ** (max(order, 0) + 1 + depth * len(self.beta)), self
         for base in count(2):
             if not moved.is_resonant():
                 break

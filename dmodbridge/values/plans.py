@@ -18,7 +18,7 @@ from dmodbridge.numerics.rational_rows import EPS, LINE, combination
 from dmodbridge.values.families import family_chain
 from dmodbridge.values.orthant import Orthant
 from dmodbridge.values.points import Point, number_at, split_at, value_at
-from dmodbridge.values.stages import Chain, Combinations, Together
+from dmodbridge.values.stages import Chain, Combinations
 
 Sum = Sequence[tuple[RationalFunction, Vector]]
 
@@ -95,4 +95,4 @@ def euler_plan(
         targets = [split_at(map(terms.__getitem__, support), point) for _, point in group]
         chains.append(orthant.chain(targets, second))
         is_expanded |= any(entry.free_symbols() for entry in orthant.beta)
-    return Plan(Chain((Together(tuple(chains)),)), 1 - len(beta) if is_expanded else None)
+    return Plan(Chain.beside(chains), 1 - len(beta) if is_expanded else None)

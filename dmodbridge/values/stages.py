@@ -33,9 +33,15 @@ class Chain:
     """Stages in turn, which make a stage again."""
 
     stages: tuple[Stage, ...] = ()
+    notes: tuple[str, ...] = ()
 
-    def then(self, stage: Stage) -> Chain:
-        return Chain((*self.stages, stage))
+    @classmethod
+    def beside(cls, chains: Sequence[Chain]) -> Chain:
+        notes = dict.fromkeys(note for chain in chains for note in chain.notes)
+        return cls((Together(tuple(chains)),), tuple(notes))
+
+    def then(self, stage: Stage, *notes: str) -> Chain:
+        return Chain((*self.stages, stage), self.notes + notes)
 
     def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
         for stage in self.stages:

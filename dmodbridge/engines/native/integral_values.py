@@ -51,7 +51,8 @@ def _spelled(point: Assignment) -> str:
 
 def _fit(
     question: Question, given: Sequence[Assignment], digits: int, sampling: Sampling, second: bool
-) -> laurent.Fit:
+) -> tuple[laurent.Fit, tuple[str, ...]]:
+    """With notes."""
     problem: Any = question.problem
     parameter = options.points_of(question)[1]
     points = [point_on_line(point, parameter) for point in given]
@@ -62,10 +63,10 @@ def _fit(
         plan = euler_plan(problem, points, options.order_of(question), sampling, second)
     fingerprint = fingerprint_of(question, list(map(_spelled, given)), second)
     with samples_of(plan.chain, sampling, fingerprint) as samples:
-        fit = laurent.fitted(samples, plan.lowest, options.order_of(question), digits)
+        fit = laurent.fitted(samples, plan.lowest, options.order_of(question), digits, second)
     if parameter is None:
         _require_finite(fit, _labels(question))
-    return fit
+    return fit, plan.chain.notes
 
 
 def _require_finite(fit: laurent.Fit, labels: Sequence[str]) -> None:
@@ -81,13 +82,17 @@ def _require_finite(fit: laurent.Fit, labels: Sequence[str]) -> None:
 def _solve(question: Question, context: Context, second: bool = False) -> Evaluation:
     (points, parameter), digits = options.points_of(question), options.digits_of(question)
     with sampling_in(context) as sampling:
-        fit = _fit(question, points, digits, sampling, second)
+        fit, notes = _fit(question, points, digits, sampling, second)
     labels, names = _labels(question), _names(question)
     answers = [
         answer_of(rows, fit.lowest, parameter, labels, digits, integrals=names)
         for rows in _by_point(fit, len(labels))
     ]
-    notes = (*notes_on(fit, digits, parameter), *_sign_notes(question, points[0], parameter))
+    notes = (
+        *notes_on(fit, digits, parameter),
+        *notes,
+        *_sign_notes(question, points[0], parameter),
+    )
     draw = partial(_draw, question, Sampling(context.seed))
     if len(answers) == 1:
         return replace(answers[0], _draw=draw, notes=notes)
@@ -127,10 +132,11 @@ def _draw(question: Question, sampling: Sampling, path: str | os.PathLike[str]) 
         for a, b in pairwise(corners)
         for share in shares
     ]
-    fit, labels = _fit(question, stations, _PLOT_DIGITS, sampling, False), _labels(question)
+    fit, labels = _fit(question, stations, _PLOT_DIGITS, sampling, False)[0], _labels(question)
     by_point, curves = _by_point(fit, len(labels)), dict[str, dict[str, list[complex]]]()
-    for k in range(len(fit.coefficients[0])):
-        if curves or any(not row[k].contains(0) for row in fit.coefficients) or k >= -fit.lowest:
+    last = len(fit.coefficients[0]) - 1
+    for k in range(last + 1):
+        if curves or any(not row[k].contains(0) for row in fit.coefficients) or k == last:
             curves[f"{parameter}^{fit.lowest + k}" if parameter else "value"] = {
                 label: [complex(rows[n][k].mid()) for rows in by_point]
                 for n, label in enumerate(labels)
