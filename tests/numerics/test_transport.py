@@ -232,3 +232,20 @@ def test_the_singular_locus_is_drawn_for_two_variables(command, tmp_path):
     assert "x^2 - 2*x*y" in (tmp_path / "f4.svg").read_text()
     code, _, message = command("singular-locus", example("triangle"), "--plot", tmp_path / "t.svg")
     assert (code, "two variables" in message) == (2, True)
+
+
+def test_a_large_matrix_is_drawn_cell_by_cell(tmp_path):
+    rows = [[f"{i + 1}/x" if i >= j else 0 for j in range(4)] for i in range(4)]
+    system = dmodbridge.pfaffian_system({"x": rows})
+    evaluate(system, start=1, to=2, digits=4).plot(tmp_path / "matrix.svg")
+    drawn = (tmp_path / "matrix.svg").read_text()
+    assert drawn.count("column") == 4
+    assert "<!--  16 -->" in drawn  # The last entry is x^4.
+
+
+def test_a_loop_through_a_thousand_decades_of_growth_is_the_identity():
+    problem = ideal("(x^2*dx + 5)*((x - 3)*dx + 3*x^5)", "x")
+    loop = evaluate(problem, start=1, via=["3-I", 4, "3+I"], to=1, digits=10)
+    assert all(
+        x.contains(k) and x.rad() < 1e-10 for x, k in zip(loop.values, (1, 0, 0, 1), strict=True)
+    )

@@ -1,0 +1,95 @@
+"""Times integrals from their propagators to 20 digits, and holds the digits against published ones.
+
+With --large it adds the 55-master case. pySecDec is timed too, if it can be imported.
+"""
+
+import json
+import subprocess
+import sys
+from collections.abc import Iterator
+from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from time import perf_counter
+
+from timing import EXAMPLES, Row, print_rows, whole_command
+
+sys.path.append(str(EXAMPLES.parent / "tests"))
+from published import CASES, FAMILIES, agreeing_digits, arguments
+
+TIMED = [
+    ("massless box through eps^2", "box", "s=1,t=-3,a=0,b=0", 2, 2),
+    ("sunrise at s = 60 through eps^2", "sunrise", "s=60,m12=2,m22=3,m32=5", 2, 4),
+    ("double box at one eps", "double_box", "s=-3,t=-1,eps=1/1000", None, 4),
+    ("double box through eps^0", "double_box", "s=-3,t=-1", 0, 20),
+    ("banana at s = 10, one eps", "banana", "s=10,eps=1/1000", None, 4),
+    ("massless crossed box through eps^0", "crossed_box", "s=3,t=-1", 0, None),
+]
+TARGETS = {"top_pair": 200}
+PEER = {
+    "massless box": (
+        ["k**2", "(k+p1)**2", "(k+p1+p2)**2", "(k+p1+p2+p3)**2"],
+        {"p1*p1": "0", "p2*p2": "0", "p3*p3": "0", "p1*p2": "-1/2", "p2*p3": "-3/2", "p1*p3": "2"},
+        ["k"],
+    ),
+    "sunrise": (["k**2-2", "(l-p1)**2-3", "(k+l)**2-5"], {"p1*p1": "-1"}, ["k", "l"]),
+}
+PEER_SCRIPT = """
+import json, subprocess, sys
+import pySecDec as psd
+from pySecDec.integral_interface import DistevalLibrary
+
+lines, rules, loops = json.loads(sys.argv[1])
+integral = psd.LoopIntegralFromPropagators(
+    lines, loops, ["p1", "p2", "p3"], replacement_rules=list(rules.items())
+)
+psd.loop_package("peer", integral, requested_orders=[2], contour_deformation=False)
+subprocess.run(["make", "-j2", "-C", "peer", "disteval"], check=True)
+print(DistevalLibrary("peer/disteval/peer.json", verbose=False)(epsrel=1e-8))
+"""
+
+
+def row(case: str, target: float | None, *command: object, runs: int) -> tuple[Row, bytes]:
+    usage = whole_command("evaluate", *map(str, command), "--format", "json", runs=runs)
+    remark = f"{usage.cpu_seconds:.1f} CPU s, {usage.megabytes:.0f} MB"
+    return (case, usage.seconds, target, remark), usage.output
+
+
+def published(large: bool) -> Iterator[Row]:
+    for name, case in CASES.items():
+        if case.get("slow") and (large or name != "massive_crossed_box"):
+            family, options = arguments(case)
+            flags = (f"--{flag}={value}" for flag, value in options.items())
+            (*figures, remark), output = row(name, TARGETS.get(name), family, *flags, runs=1)
+            digits = agreeing_digits(case, json.loads(output))
+            assert digits > case["digits"], f"{name}: only {digits:.1f} digits agree"
+            yield (*figures, f"{remark}, {digits:.0f} digits agree")
+
+
+def peer() -> Iterator[Row]:
+    for name, family in PEER.items() if find_spec("pySecDec") else ():
+        with TemporaryDirectory() as folder:
+            script, start = Path(folder) / "run.py", perf_counter()
+            script.write_text(PEER_SCRIPT)
+            command = [sys.executable, script, json.dumps(family)]
+            subprocess.run(command, cwd=folder, check=True, capture_output=True)
+            remark = "Euclidean, through eps^2, 8 digits"
+            yield f"pySecDec: {name}", perf_counter() - start, None, remark
+
+
+def measure(large: bool) -> Iterator[Row]:
+    for case, family, point, order, target in TIMED:
+        flags = [f"--to={point}", "--digits=20", *[f"--order={order}"] * (order is not None)]
+        yield row(case, target, FAMILIES / f"{family}.toml", *flags, runs=3)[0]
+    with TemporaryDirectory() as folder:
+        (path := Path(folder) / "growth.toml").write_text(
+            'variables = ["x"]\noperators = ["(x^2*dx + 5)*((x - 3)*dx + 3*x^5)"]\n'
+        )
+        loop = ["--from=1", "--via=3-I", "--via=4", "--via=3+I", "--to=1", "--digits=10"]
+        yield row("a loop with fast growth, proven", 2, path, *loop, runs=3)[0]
+    yield from published(large)
+    yield from peer()
+
+
+if __name__ == "__main__":
+    print_rows(measure("--large" in sys.argv))
