@@ -23,11 +23,27 @@ def sympy_text(expression: Any, field: FunctionField) -> str:
     if isinstance(expression, sympy.Equality):
         expression = expression.lhs - expression.rhs
     unknowns = expression.atoms(AppliedUndef)
+    if unknowns and all(index.is_Integer for each in unknowns for index in each.args):
+        return _sum_of_integrals(expression, unknowns, field)
     if len(unknowns) > 1:
         raise InputError(f"expected one unknown function, but found {sorted(map(str, unknowns))}")
     if unknowns:
         return _applied_operator(expression, unknowns.pop(), field)
     return _text(expression, field, 0)
+
+
+def _sum_of_integrals(expression: Any, integrals: set[Any], field: FunctionField) -> str:
+    """Integrals are named by their indices, as in s*j(2, 1)."""
+    stand_ins = {integral: sympy.Dummy() for integral in sorted(integrals, key=str)}
+    linear = expression.xreplace(stand_ins)
+    weights = {integral: linear.diff(dummy) for integral, dummy in stand_ins.items()}
+    rest = linear.xreplace(dict.fromkeys(stand_ins.values(), sympy.S.Zero))
+    if sympy.cancel(rest) != 0 or any(w.has(*stand_ins.values()) for w in weights.values()):
+        raise InputError(f"{expression} is not a sum of integrals")
+    return " + ".join(
+        f"({_text(weight, field, 0)})*j({','.join(map(str, integral.args))})"
+        for integral, weight in weights.items()
+    )
 
 
 def _applied_operator(expression: Any, unknown: Any, field: FunctionField) -> str:

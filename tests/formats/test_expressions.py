@@ -6,6 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dmodbridge import InputError, LimitError, ideal, operator
+from dmodbridge.algebra import FunctionField
+from dmodbridge.formats.from_sympy import sympy_text
 
 
 def read(text):
@@ -165,3 +167,10 @@ def test_any_text_is_read_back_or_refused(pieces):
         assert "column" in str(error)
     else:
         assert read(str(value)) == value
+
+
+def test_a_sympy_sum_of_integrals_becomes_text():
+    j, field = sympy.Function("j"), FunctionField(("x", "y"))
+    assert sympy_text(x * j(2, 1) - j(1, 0), field) == "(-1)*j(1,0) + (x)*j(2,1)"
+    with pytest.raises(InputError, match="not a sum of integrals"):
+        sympy_text(j(2, 1) * j(1, 0), field)
