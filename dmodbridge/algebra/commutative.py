@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import insort
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
@@ -103,11 +104,18 @@ def _subtract(terms: Terms, factor: Scalar, shift: Exponents, other: Terms) -> N
 
 def _reduce(terms: Terms, basis: Sequence[Monic]) -> Terms:
     terms, remainder = dict(terms), {}
+    # Ascending, and with monomials that have cancelled. A search for each top would be quadratic.
+    waiting = sorted((monomials.degrevlex(monomial), monomial) for monomial in terms)
     while terms:
-        top = max(terms, key=monomials.degrevlex)
+        if (top := waiting.pop()[1]) not in terms:
+            continue
         for lead, divisor in basis:
             if monomials.divides(lead, top):
-                _subtract(terms, terms[top], monomials.over(top, lead), divisor)
+                shift = monomials.over(top, lead)
+                for moved in (monomials.times(monomial, shift) for monomial in divisor):
+                    if moved not in terms:
+                        insort(waiting, (monomials.degrevlex(moved), moved))
+                _subtract(terms, terms[top], shift, divisor)
                 break
         else:
             remainder[top] = terms.pop(top)
