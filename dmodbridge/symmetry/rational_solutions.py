@@ -7,6 +7,7 @@ certified solutions are then all there are.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from math import prod
 
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
@@ -20,6 +21,8 @@ from dmodbridge.symmetry.eigenring import coefficient_vector, independent_keys, 
 from dmodbridge.symmetry.generic_line import MOST_DEGREE, Bounds, GenericLine
 
 _ATTEMPTS = 8
+# Up to here, exact arithmetic beats sampling, which needs a point for each term in the parameters.
+_MOST_EXACT_RANK = 3
 
 
 def rational_solutions(system: PfaffianSystem, sampling: Sampling | None = None) -> list[Vector]:
@@ -55,16 +58,14 @@ def rational_solutions(system: PfaffianSystem, sampling: Sampling | None = None)
                 raise LimitError(
                     f"a solution has the factor ({h})^{-order}, but the limit is {MOST_DEGREE}"
                 )
-        found = numerators_of_solutions(
-            _without_poles(system, poles),
-            origin,
-            field.one,
-            line.numerator_degree(reached),
-            dimension,
-            range(system.rank),
-            sampling,
-            vectors=True,
-        )
+        rest, degree = _without_poles(system, poles), line.numerator_degree(reached)
+        found: Sequence[Matrix] | None
+        if len(field.variables) == 1 and field.parameters and system.rank <= _MOST_EXACT_RANK:
+            found = _by_exact_series(rest, origin, degree)
+        else:
+            found = numerators_of_solutions(
+                rest, origin, field.one, degree, dimension, range(rest.rank), sampling, vectors=True
+            )
         sampling.report("certifying")
         factor = prod((h**-order for h, order in poles.items()), start=field.one)
         basis = echelon_basis(field, [tuple((column * factor).entries()) for column in found or ()])
@@ -80,6 +81,37 @@ def _without_poles(system: PfaffianSystem, poles: Mapping[RationalFunction, int]
         drift = field.dot((h.diff(name), order / h) for h, order in poles.items() if order)
         matrices[name] = matrix + Matrix.diagonal(field, [drift] * system.rank)
     return PfaffianSystem(field, matrices)
+
+
+def _by_exact_series(
+    system: PfaffianSystem, origin: Mapping[str, int], degree: int
+) -> list[Matrix]:
+    """In one variable, the columns whose Taylor series at a regular point ends at this degree."""
+    field, size = system.field, system.rank
+    ((name, start),) = origin.items()
+    x, denominator = field(name), system.denominator()
+    below = denominator.substitute({name: x + start}).coefficients()
+    above = (system.matrices[name] * denominator).substitute({name: x + start})
+    entries = [[entry.coefficients() for entry in row] for row in above]
+    depth = max(k + 1 for terms in (below, *chain(*entries)) for (k,) in terms)
+    parts = [
+        Matrix(field, ([terms.get((k,), 0) for terms in row] for row in entries))
+        for k in range(depth)
+    ]
+    series, one = [Matrix.identity(field, size)], Matrix.identity(field, size)
+    for order in range(1, degree + depth + 1):
+        total = one * 0
+        for k, (part, earlier) in enumerate(zip(parts, reversed(series), strict=False), 1):
+            total += (part - one * (below.get((k,), 0) * (order - k))) @ earlier
+        series.append(total * (below[0,] * order).inverse())
+    found = []
+    for values in Matrix(field, chain(*series[degree + 1 :])).kernel():
+        first = Matrix(field, [values]).transpose() * common_denominator(field, values)
+        column = first * 0
+        for coefficient in reversed(series[: degree + 1]):
+            column = column * (x - start) + coefficient @ first
+        found.append(column)
+    return found
 
 
 def solves(system: PfaffianSystem, vector: Vector) -> bool:
