@@ -128,9 +128,10 @@ class Matrix(Frozen):
     def combine_rows(self, weights: Sequence[RationalFunction]) -> Vector:
         """The row vector `weights` times this matrix."""
         used = [(weight, row) for weight, row in zip(weights, self.rows, strict=True) if weight]
-        return tuple(
-            self.field.dot((weight, row[j]) for weight, row in used) for j in range(self.width)
-        )
+        if len(used) == 1 and used[0][0] == self.field.one:
+            return used[0][1]
+        columns = ([(weight, row[j]) for weight, row in used if row[j]] for j in range(self.width))
+        return tuple(self.field.dot(pairs) if pairs else self.field.zero for pairs in columns)
 
     def rref(self) -> tuple[Matrix, tuple[int, ...]]:
         """The nonzero rows of the reduced row echelon form, and their pivot columns."""

@@ -113,6 +113,8 @@ class FunctionField:
             term, divisor = left.numerator * right.numerator, left.denominator * right.denominator
             if divisor == below:
                 total = total + term
+            elif total.is_zero():
+                total, below = term, divisor
             else:
                 common = below.gcd(divisor)
                 missing = divisor / common
@@ -320,6 +322,8 @@ class RationalFunction(Printable):
         target = target or self.field
         if not values and target == self.field:
             return self
+        if not self:
+            return target.zero
         if self.is_constant():
             return target(self.as_fraction())
         present = self.free_symbols()

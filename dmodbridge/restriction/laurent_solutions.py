@@ -76,12 +76,7 @@ class LaurentSolutions:
                 if own:
                     used[k] = powers[-1] - own.start
         pairs = zip(weights, parts, strict=True)
-        return [self._combined(*pair) for pair in pairs], used
-
-    def _combined(self, weights: Sequence[RationalFunction], rows: Sequence[Vector]) -> Vector:
-        if len(weights) == 1 and weights[0] == 1:
-            return rows[0]
-        return Matrix(self.field, rows, self.rank).combine_rows(weights)
+        return [Matrix(self.field, rows, self.rank).combine_rows(w) for w, rows in pairs], used
 
     @cached_property
     def places(self) -> list[Place]:
