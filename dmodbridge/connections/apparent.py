@@ -9,23 +9,40 @@ without a pole. So no exponent or gauge is needed. The test is made on one line,
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from math import isqrt
+from random import Random
 
 from flint import nmod
 
-from dmodbridge.algebra import Matrix, RationalFunction
+from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.echelon import Echelon, Sparse, add_multiple
-from dmodbridge.connections.lines import Line
+from dmodbridge.connections.lines import Line, point_on
+from dmodbridge.modular.primes import random_primes
 
 
-def is_apparent(matrix: Matrix, further: Iterable[Sequence[RationalFunction]], line: Line) -> bool:
-    """Whether all solutions of ∂F = `matrix`·F are holomorphic, and the `further` rows times them.
+def is_apparent(
+    system: PfaffianSystem,
+    pole: RationalFunction,
+    random: Random,
+    further: Iterable[Sequence[RationalFunction]] = (),
+) -> bool:
+    """Whether all solutions are holomorphic on an irreducible pole, and `further` rows times them.
 
-    >>> from dmodbridge.algebra import FunctionField
-    >>> x, line = FunctionField(("x",))("x"), Line(0, [0], 2**61 - 1)
-    >>> [is_apparent(Matrix(x.field, [[a / x]]), [[1 / x]], line) for a in (2, 0, -1)]
+    >>> from dmodbridge import pfaffian_system
+    >>> systems = [pfaffian_system({"x": [[f"{a}*x/(x^2 + 1)"]]}) for a in (4, 1, -2)]
+    >>> [is_apparent(each, each.denominator(), Random(0)) for each in systems]
     [True, False, False]
     """
+    primes = random_primes("apparent", random.getrandbits(32))
+    while True:
+        with suppress(ZeroDivisionError):
+            across, point = point_on(pole, prime := next(primes), random)
+            matrix = system.matrices[system.field.variables[across]]
+            return _is_apparent(matrix, further, Line(across, point, prime))
+
+
+def _is_apparent(matrix: Matrix, further: Iterable[Sequence[RationalFunction]], line: Line) -> bool:
     residues = (line.expansion(matrix[i, i], 0).get(-1, 0) for i in range(matrix.height))
     # The prime is so large that nothing but a whole number from 0 up has a residue this small.
     if (most := int(sum(residues, nmod(0, line.prime)))) > isqrt(line.prime):

@@ -12,7 +12,7 @@ from dataclasses import replace
 from random import Random
 
 from dmodbridge.algebra import RationalFunction
-from dmodbridge.algebra.extensions import powers_of, zero_modulo
+from dmodbridge.connections.lines import point_on
 from dmodbridge.engines.integrals import INTEGRALS, PRIMES, Likelihood, numerator_notes
 from dmodbridge.engines.reply import reading
 from dmodbridge.engines.routes import Context, Route
@@ -82,11 +82,10 @@ def _likelihood(
     field = integral.field
     for _ in range(_TRIES):
         prime = random.choice(PRIMES)
-        point = [random.randrange(1, prime) for _ in field.symbols]
         with suppress(ZeroDivisionError):
-            if pole is not None:
-                name = next(name for name in field.variables if name in pole.free_symbols())
-                parts = [part.modulo(point, prime) for part in powers_of(field(pole), name)]
-                point[field.index(name)] = zero_modulo(parts, prime)
+            if pole is None:
+                point = [random.randrange(1, prime) for _ in field.symbols]
+            else:
+                _, point = point_on(field(pole), prime, random)
             return Likelihood.at(integral, point, prime, random)
     raise UnsettledError(f"no point with {pole} = 0 was found modulo the engines' primes")

@@ -10,6 +10,7 @@ from random import Random
 
 from dmodbridge.algebra import LeftIdeal, Operator, PfaffianSystem
 from dmodbridge.algebra.charts import Chart
+from dmodbridge.algebra.series import whole_weight
 from dmodbridge.algebra.weyl_groebner import GLANCE, TooMuchWorkError
 from dmodbridge.engines.deformations import Source, native_bases
 from dmodbridge.engines.routes import Context, Route
@@ -55,18 +56,27 @@ def quickest(patient: Route) -> Route:
             terms = max(1, order_of(question) / 10) ** len(question.ideal.field.variables)
             with suppress(TooMuchWorkError):
                 return _sst(question, context, partial(native_bases, share=min(1, GLANCE * terms)))
-            request = _request(question, context)
-            try:
-                frame = _frame_of_ideal(question.ideal, request.chart, context, _PFAFFIAN_BUDGET)
-                return _answer(request, "wasow", by_wasow(request, frame))
-            except (UnsettledError, NoAnswerError) as error:
-                # The matrices may have poles, and so walls, that the solutions lack.
-                is_final = request.weight or len(request.chart.centres) == 1
-                if isinstance(error, NoSeriesError) and is_final:
-                    raise
+            with suppress(UnsettledError):
+                if answer := _by_small_system(question, context):
+                    return answer
         return patient.solve(question, context)
 
     return replace(patient, solve=solve)
+
+
+def _by_small_system(question: Question, context: Context) -> SeriesBasis | None:
+    """None if the matrices may have poles, and so walls, that the solutions lack."""
+    request, frame = _request(question, context), None
+    try:
+        frame = _frame_of_ideal(question.ideal, request.chart, context, _PFAFFIAN_BUDGET)
+        return _answer(request, "wasow", by_wasow(request, frame))
+    except NoSeriesError:
+        if request.weight or len(request.chart.centres) == 1:
+            raise
+    except NoAnswerError:
+        if frame and request.weight and frame.meets_singularity(whole_weight(request.weight)[0]):
+            raise
+    return None
 
 
 def _wasow(question: Question, context: Context) -> SeriesBasis:

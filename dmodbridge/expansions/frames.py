@@ -23,6 +23,7 @@ from dmodbridge.algebra import (
 )
 from dmodbridge.algebra.extensions import bound_symbols
 from dmodbridge.algebra.matrices import Vector
+from dmodbridge.connections.apparent import is_apparent
 from dmodbridge.connections.normal_form import IrregularError, fuchsian_form
 from dmodbridge.expansions.weights import Weight, dot, perturbed
 
@@ -103,6 +104,15 @@ class Frame:
         t, powers = line(name), dict(zip(field.variables, weight, strict=True))
         point = {x: chance.getrandbits(32) * t ** powers.get(x, 0) for x in free}
         fuchsian_form(matrix.substitute(point, line) * t.inverse(), name)
+
+    def meets_singularity(self, weight: Weight) -> bool:
+        """Whether solutions are singular on a hypersurface that passes through small t.
+
+        No series converges across it, so the weight is then on a wall in every basis.
+        """
+        poles, chance = (f for f, _ in self.system.denominator().factors()), Random(0)
+        tied = (f for f in poles if _mixed_pole([f.inverse()], weight))
+        return not all(is_apparent(self.system, pole, chance) for pole in tied)
 
     def _entries(self) -> list[RationalFunction]:
         return [e for matrix in (self.unknowns, *self.thetas) for e in matrix.entries() if e]

@@ -12,6 +12,7 @@ from random import Random
 from typing import NamedTuple
 
 from dmodbridge.algebra import Operator, PfaffianSystem, RationalFunction, monomials
+from dmodbridge.connections.apparent import is_apparent
 from dmodbridge.errors import UnsettledError
 from dmodbridge.restriction.hypersurfaces import Hypersurface
 from dmodbridge.restriction.line_solutions import LineSolutions
@@ -42,8 +43,12 @@ def extent_by_exponents(
     order = _on_line(system, locus, random).highest_order(orders)
     if order < 0:
         return Extent(0, order)
-    # At a smooth point of the poles, convergent solutions extend from nearby points (Hartogs).
-    factor, *others = (f for f, _ in poles.factors() if not locus.restricted(f))
+    # Convergent solutions extend from nearby points (Hartogs): all of them across apparent poles,
+    # and at a smooth point of the other poles those that are holomorphic along them.
+    through = (f for f, _ in poles.factors() if not locus.restricted(f))
+    if not (singular := [f for f in through if not is_apparent(system, f, random)]):
+        return Extent(system.rank, order)
+    factor, *others = singular
     if others or not any(locus.restricted(factor.diff(i)) for i in locus.across):
         return None
     nearby = _holomorphic(system, Hypersurface(factor), random)

@@ -3,11 +3,13 @@ from random import Random
 import pytest
 
 from dmodbridge import matrix
-from dmodbridge.algebra import Matrix
+from dmodbridge.algebra import Matrix, PfaffianSystem
 from dmodbridge.connections.apparent import is_apparent
-from dmodbridge.connections.lines import Line
 
-AT_ONE = Line(0, [1], 2**61 - 1)
+
+def at_one(matrix, further=()):
+    system = PfaffianSystem(matrix.field, {"x": matrix})
+    return is_apparent(system, matrix.field("x") - 1, Random(0), further)
 
 
 def solved_by(fundamental):
@@ -30,11 +32,11 @@ def test_solutions_decide_and_not_the_order_of_the_pole(seed):
     def system(*powers):
         return solved_by(left @ Matrix.diagonal(t.field, [t**k for k in powers]) @ right)
 
-    assert is_apparent(system(0, seed, 2), [], AT_ONE)
-    assert not is_apparent(system(-1, seed, 2), [], AT_ONE)
+    assert at_one(system(0, seed, 2))
+    assert not at_one(system(-1, seed, 2))
     last = left.inverse().rows[2]
-    assert is_apparent(system(0, seed, 2), [[entry / t**2 for entry in last]], AT_ONE)
-    assert not is_apparent(system(0, seed, 2), [[entry / t**3 for entry in last]], AT_ONE)
+    assert at_one(system(0, seed, 2), [[entry / t**2 for entry in last]])
+    assert not at_one(system(0, seed, 2), [[entry / t**3 for entry in last]])
 
 
 @pytest.mark.parametrize(
@@ -47,4 +49,4 @@ def test_solutions_decide_and_not_the_order_of_the_pole(seed):
     ],
 )
 def test_logarithms_roots_and_irregular_points_are_real(rows):
-    assert not is_apparent(matrix(rows, "x"), [], AT_ONE)
+    assert not at_one(matrix(rows, "x"))

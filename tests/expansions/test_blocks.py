@@ -124,3 +124,24 @@ def test_a_dear_groebner_basis_gives_way_to_the_system():
 
 def test_a_cheap_one_is_kept():
     assert series(ideal("theta_x^2 - x", "x")).method == "sst"
+
+
+def test_the_quick_route_gives_the_series_of_singulars_basis():
+    options = {"problem": "tests/expansions/rank_two.toml", "weight": [3, 2], "order": 8}
+    answer = series(**options)
+    assert answer.method == "wasow"
+    assert answer.solutions == series(**options, backend="singular").solutions
+
+
+def test_a_wall_of_the_solutions_is_told_without_a_groebner_basis():
+    problem = dmodbridge.load("tests/expansions/rank_one.toml")
+    with pytest.raises(NoAnswerError, match="leading system has a pole") as refusal:
+        series(problem, weight=[5, -14, -7], order=2, backend="native")
+    assert len(series(problem, weight=str(refusal.value).split("=")[-1], order=1).solutions) == 1
+
+
+def test_a_large_triangular_system_has_the_exponents_of_its_diagonal():
+    system = dmodbridge.load("tests/expansions/triangular.m", variables="x")
+    x, diagonal = system.field("x"), (row[i] for i, row in enumerate(system.matrices["x"]))
+    slopes = sorted(str((x * entry).substitute({"x": 0}).diff("eps")) for entry in diagonal)
+    assert sorted(str(e.diff("eps")) for (e,) in series(system, order=2).exponents) == slopes

@@ -31,6 +31,10 @@ def test_an_integral_has_as_many_series_as_its_rank_and_its_gkz_ideal_has_more()
     assert any("GKZ ideal" in note for note in free.notes)
 
 
-def test_a_time_out_tells_that_the_question_was_about_the_gkz_ideal():
-    with pytest.raises(dmodbridge.EngineTimeoutError, match=r"--timeout; .* GKZ ideal"):
-        dmodbridge.singular_locus(example("euler_double_box"), timeout=0.5)
+def test_a_time_out_tells_that_the_question_was_about_the_gkz_ideal(monkeypatch):
+    def too_slow(*arguments, **keywords):
+        raise dmodbridge.EngineTimeoutError("")
+
+    monkeypatch.setattr("dmodbridge.runners.run_script", too_slow)
+    with pytest.raises(dmodbridge.EngineTimeoutError, match=r"--timeout; .* GKZ ideal.*`landau`"):
+        dmodbridge.singular_locus(BUBBLE, timeout=100)

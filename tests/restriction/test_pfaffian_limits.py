@@ -10,7 +10,8 @@ import dmodbridge
 from dmodbridge import matrix, pfaffian_system, restrict
 from dmodbridge.algebra import Matrix
 from dmodbridge.connections.laurent import pole_order
-from dmodbridge.errors import InputError, NoAnswerError
+from dmodbridge.errors import CertificateError, InputError, NoAnswerError
+from dmodbridge.expansions.cascade import Equations
 
 BHABHA = ROOT / "examples/bhabha_box.toml"
 EQUATION_5_29 = [[1, 0, 0, 0, 0], [0, 1, 0, "z2*eps/(1 - 2*eps)", 0]]
@@ -253,3 +254,23 @@ def test_the_command_in_every_format(command, tmp_path):
         assert (code, "sectors" in out) == (0, True)
     assert command(*arguments[:4], "--format", "toml", "-o", tmp_path / "limit.toml")[0] == 0
     assert dmodbridge.load(tmp_path / "limit.toml").matrices["z2"] == in_z2(EQUATION_5_38)
+
+
+def test_a_large_triangular_system_leaves_no_residual(residual):
+    system = dmodbridge.load(ROOT / "tests/expansions/triangular.m", variables="x")
+    sectors = restrict(system, at="x=0", log=True, order=2).sectors
+    assert [str(s.exponent) for s in sectors] == ["0", "-eps", "-2*eps", "-3*eps"]
+    assert sum(s.rank for s in sectors) == 20
+    # The couplings have double poles, so the term of order 3 is missed at order 2.
+    assert residual(system, "x", sectors[-1], sectors[-1].exponent) >= 2
+
+
+def test_a_fault_in_the_recursion_is_caught(monkeypatch):
+    right = Equations.solve
+
+    def wrong(self, power, known):
+        return [{logs: 2 * c for logs, c in each.items()} for each in right(self, power, known)]
+
+    monkeypatch.setattr(Equations, "solve", wrong)
+    with pytest.raises(CertificateError, match="leaves a residual"):
+        restrict(BHABHA, at="z1=0", log=True, order=1)

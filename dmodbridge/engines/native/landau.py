@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from random import Random
@@ -10,7 +9,6 @@ from random import Random
 from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.connections.apparent import is_apparent
-from dmodbridge.connections.lines import Line
 from dmodbridge.engines.integrals import INTEGRALS, integral_of, numerator_notes
 from dmodbridge.engines.native.pfaffian_integrals import sampling_in
 from dmodbridge.engines.routes import Context, Route
@@ -21,7 +19,6 @@ from dmodbridge.feynman.kinematics import MissingProductError
 from dmodbridge.feynman.propagators import REGULATOR, FeynmanIntegral
 from dmodbridge.feynman.sectors import Sectors
 from dmodbridge.modular.sampling import Sampling
-from dmodbridge.restriction.hypersurfaces import Hypersurface
 from dmodbridge.tasks.landau import Landau
 from dmodbridge.tasks.questions import Question
 
@@ -62,7 +59,7 @@ def poles_of(question: Question, context: Context) -> Poles:
     singular = []
     for number, pole in enumerate(candidates):
         context.progress("testing the poles", number, len(candidates))
-        if not _is_apparent(system, further, pole, random):
+        if not is_apparent(system, pole, random, further):
             singular.append(problem.field(pole))
     return Poles(tuple(map(problem.field, candidates)), tuple(singular), bool(found))
 
@@ -109,17 +106,6 @@ def _at_generic_exponents(
         if not integral.configuration.resonance(beta):
             system, _ = integral_pfaffian(EulerIntegral(field, polynomial, beta), None, sampling)
             return system, Matrix.zeros(field, 0, system.rank)
-
-
-def _is_apparent(
-    system: PfaffianSystem, further: Matrix, pole: RationalFunction, random: Random
-) -> bool:
-    surface = Hypersurface(pole)
-    (across,) = surface.across
-    matrix = system.matrices[system.field.variables[across]]
-    while True:
-        with suppress(ZeroDivisionError):
-            return is_apparent(matrix, further, Line(across, *surface.random_point(random, 63)))
 
 
 def _solve(question: Question, context: Context) -> Landau:
