@@ -172,13 +172,14 @@ def _with_default_regulator(family: FeynmanIntegral, table: Table) -> FeynmanInt
     return replace(family, regulator=family.field(REGULATOR))
 
 
-def _degrees(value: RationalFunction) -> set[int]:
+def degrees(value: RationalFunction) -> set[int]:
+    """Those of its terms in the momenta."""
     return set(map(sum, value.coefficients())) if value.is_polynomial() else {-1}
 
 
 def _read_propagator(text: Any, momenta: FunctionField, loops: Sequence[str]) -> RationalFunction:
     value = read_function(text, momenta)
-    if not _degrees(value) <= {0, 2}:
+    if not degrees(value) <= {0, 2}:
         raise InputError(
             "each term of a propagator is a product of two momenta or of none, as in (k + p)^2 - m"
         )
@@ -189,6 +190,6 @@ def _read_propagator(text: Any, momenta: FunctionField, loops: Sequence[str]) ->
 
 def _read_product(text: Any, momenta: FunctionField, loops: Sequence[str]) -> RationalFunction:
     value = read_function(text, momenta)
-    if _degrees(value) != {2} or value.free_symbols() & set(loops):
+    if degrees(value) != {2} or value.free_symbols() & set(loops):
         raise InputError("expected a product of external momenta, such as p1*p2 or (p1 + p2)^2")
     return value
