@@ -111,7 +111,8 @@ def inner_names(problem: Problem) -> set[str]:
 
 
 def parameter_of(question: Question) -> str:
-    name = question.read(PARAMETER, lambda text: normal_name(text.strip())) or "eps"
+    usual = (name for name in ("eps", "ε", "epsilon", "ep") if name in question.declared.parameters)
+    name = question.read(PARAMETER, lambda text: normal_name(text.strip())) or next(usual, "eps")
     known = question.problem.field.parameters
     if name in known:
         return name

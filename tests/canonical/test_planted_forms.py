@@ -103,7 +103,7 @@ def test_the_json_result_loads_as_the_new_system(command, tmp_path):
     keys = json.loads(result.read_text())
     assert (keys["variables"], keys["letters"]) == (["x"], ["x", "x + 1"])
     assert len(keys["residues"]) == len(keys["gauge"]) == 2
-    again = epsilon_form(result, parameter="ep")
+    again = epsilon_form(result)
     assert again.system == dmodbridge.load(result)
 
 
