@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass, field, replace
 from typing import Self
 
 from dmodbridge.algebra import RationalFunction
+from dmodbridge.errors import InputError
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.squares import Squared
 from dmodbridge.formats.documents import Document
@@ -33,6 +35,19 @@ class Masters(Answer):
     @property
     def count(self) -> int:
         return len(self.masters)
+
+    def plot(self, path: str | os.PathLike[str]) -> None:
+        """Draw each master of a `[graph]`."""
+        from dmodbridge.feynman.drawing import draw_integrals
+        from dmodbridge.feynman.reading import degrees
+
+        if self._family.graph is None:
+            raise InputError("--plot draws the masters of a [graph]; propagators have no vertices")
+        if not self.masters:
+            raise InputError("--plot: there is no master to draw")
+        # `--set` may have taken a mass away.
+        massive = tuple(0 in degrees(line) for line in self._family.propagators)
+        draw_integrals(replace(self._family.graph, massive=massive), self.masters, path)
 
     def _entries(self) -> Document:
         return {
@@ -64,4 +79,5 @@ TASK = Task(
     _prepare,
     options=(NO_SYMMETRIES,),
     cheap=has_integer_indices,
+    plot_help="Draw the masters of a [graph].",
 )
