@@ -1,0 +1,133 @@
+"""The family of an AMFlow script. Nothing is evaluated, so it must be written out in the script."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from dmodbridge.algebra import RationalFunction
+from dmodbridge.errors import InputError
+from dmodbridge.feynman.imported import Draft
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.formats.expressions import located
+from dmodbridge.formats.mathematica import MathematicaReader
+from dmodbridge.formats.problem_file import convert_list
+from dmodbridge.formats.statements import CONTINUED, STRING
+from dmodbridge.formats.syntax import NAME, names_in
+from dmodbridge.formats.values import split_list
+
+_MOMENTA = ("Loop", "Leg")
+_FORMULAS = ("Conservation", "Replacement", "Propagator")
+# A list, with no operator behind it.
+_WRITTEN_OUT = re.compile(r"\s*\{([^{};]*)\}\s*(?:;|$|(?<=\n)\s*[\w($])")
+_HINT = "; nothing is evaluated, so write it out or use a [feynman] problem file"
+
+
+def read_amflow(text: str, variables: Sequence[str] | None) -> FeynmanIntegral:
+    with located("this AMFlow script"):
+        return _Script(text).family(variables)
+
+
+class _Script(MathematicaReader):
+    def __init__(self, text: str):
+        super().__init__(text)
+        self._text = self._text.replace(CONTINUED, " ")
+        self._code = re.sub(STRING, '""', self._text)
+        self._given = {
+            key: self._listed(key) for key in (*_MOMENTA, *_FORMULAS, "Cut", "Prescription")
+        }
+
+    def _listed(self, key: str) -> list[str]:
+        entry = rf'AMFlowInfo\s*\[\s*"{key}"\s*\]'
+        change = (
+            rf"{entry}\s*(?:(?P<plain>=)|(?:\[\[[^\]]*\]\]\s*)?[-+*/]?=)(?!=)|pendTo\[\s*{entry}"
+        )
+        changes = list(re.finditer(change, self._text))
+        if len(changes) > 1:
+            raise InputError(f'AMFlowInfo["{key}"] is set more than once; keep one family')
+        if not changes:
+            if key in ("Loop", "Propagator"):
+                raise InputError(f'AMFlowInfo["{key}"] is not set in it')
+            return []
+        written = _WRITTEN_OUT.match(self._text, changes[0].end())
+        if not (changes[0]["plain"] and written):
+            raise InputError(f'AMFlowInfo["{key}"] is computed{_HINT}')
+        return split_list(written[1])
+
+    def _sides(self, key: str) -> list[list[str]]:
+        """Each item, in the two sides of a rule or in one piece."""
+
+        def sides(item: str) -> list[str]:
+            parts = item.split("->")
+            is_rule = key in _FORMULAS[:2]
+            if len(parts) != 1 + is_rule:
+                wanted = "a rule with ->" if is_rule else "no rule"
+                raise InputError(f"expected {wanted}, but found {item[:60]!r}")
+            return [self.spelled(part) for part in parts]
+
+        with located(f'AMFlowInfo["{key}"]'):
+            return convert_list(self._given[key], sides)
+
+    def family(self, variables: Sequence[str] | None) -> FeynmanIntegral:
+        loops, legs = ([name for [name] in self._sides(key)] for key in _MOMENTA)
+        formulas = {key: self._sides(key) for key in _FORMULAS}
+        texts = (side for items in formulas.values() for item in items for side in item)
+        names = dict.fromkeys(name for text in texts for name in sorted(names_in(text)))
+        invariants = [name for name in names if name not in (*loops, *legs)]
+        self._require_free([*loops, *legs, *invariants])
+        draft = Draft(loops, legs, invariants)
+
+        def read(item: list[str]) -> list[RationalFunction]:
+            return [draft.read(side, implicit_products=True) for side in item]
+
+        with located('AMFlowInfo["Conservation"]'):
+            convert_list(formulas["Conservation"], lambda item: draft.conserve(*read(item)))
+        with located('AMFlowInfo["Replacement"]'):
+            draft.products = [(a, b) for a, b in convert_list(formulas["Replacement"], read)]
+        with located('AMFlowInfo["Propagator"]'):
+            draft.propagators = [one for [one] in convert_list(formulas["Propagator"], read)]
+        if invariants and '"Numeric"' in self._text:
+            draft.notes.append(
+                'the values in AMFlowInfo["Numeric"] are not used; see --set and --to'
+            )
+        return draft.family(variables, self._denominators(draft), self._cuts(), self._dimension())
+
+    def _require_free(self, names: Sequence[str]) -> None:
+        """A symbol that the script gives a value would be misread as an invariant."""
+        targets = re.findall(rf"((?<!\w){NAME}|\{{[\w\s,]*\}})\s*=(?![=!])", self._code)
+        given = names_in(" ".join(targets))
+        for name in names:
+            if name in given:
+                raise InputError(f"it may give {name} a value{_HINT}")
+
+    def _denominators(self, draft: Draft) -> set[int]:
+        """As in AMFlow, those of the integrals that are asked for."""
+        count = len(draft.propagators)
+        asked = re.findall(r"(?<![\w$])j\s*\[([^\[\]]*)", self._code)
+        rows = [text.replace(" ", "").replace("\n", "").split(",")[1:] for text in asked]
+        if rows and all(
+            len(r) == count and all(re.fullmatch("-?[0-9]{1,9}", n) for n in r) for r in rows
+        ):
+            found = {place for row in rows for place, n in enumerate(row, 1) if int(n) > 0}
+            if len(found) < count:
+                others = ", ".join(str(k) for k in range(1, count + 1) if k not in found)
+                draft.notes.append(
+                    f"numerators only, as in the script's integrals: propagators {others}"
+                )
+            return found
+        draft.notes.append("the script does not list its integrals, so any propagator may divide")
+        return set(range(1, count + 1))
+
+    def _cuts(self) -> list[int]:
+        flags = self._given["Cut"]
+        if flags and (set(flags) - {"0", "1"} or len(flags) != len(self._given["Propagator"])):
+            raise InputError('AMFlowInfo["Cut"] needs a 0 or 1 for each propagator')
+        if set(self._given["Prescription"]) - ({"0", "1"} if "1" in flags else {"1"}):
+            raise InputError('AMFlowInfo["Prescription"]: every uncut propagator has +i0 here')
+        return [place for place, flag in enumerate(flags, 1) if flag == "1"]
+
+    def _dimension(self) -> str:
+        given = {text.strip() for text in re.findall(r'"D0"\s*->([^,\]]*)', self._text)} or {"4"}
+        if len(given) > 1 or not re.fullmatch(r"[0-9]+(\s*/\s*[1-9][0-9]*)?", min(given)):
+            raise InputError(f'the option "D0" is not one number{_HINT}')
+        return given.pop()

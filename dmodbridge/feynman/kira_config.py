@@ -1,0 +1,210 @@
+"""A family from Kira's folder `config`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import yaml  # type: ignore[import-untyped]
+
+from dmodbridge.algebra import RationalFunction
+from dmodbridge.errors import InputError, LimitError
+from dmodbridge.feynman.imported import Draft
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.reading import degrees
+from dmodbridge.formats.expressions import located
+from dmodbridge.formats.names import unknown_name
+from dmodbridge.formats.problem_file import Table, convert_list
+from dmodbridge.formats.syntax import NAME, normal_name
+from dmodbridge.formats.text import read_text
+from dmodbridge.formats.values import whole_number
+
+T = TypeVar("T")
+_KINEMATICS = (
+    "incoming_momenta",
+    "outgoing_momenta",
+    "momentum_conservation",
+    "kinematic_invariants",
+    "scalarproduct_rules",
+    "symbol_to_replace_by_one",
+)
+_FAMILY = ("name", "loop_momenta", "propagators", "top_level_sectors", "cut_propagators")
+_WITHOUT_EFFECT = ("permutation", "permutation_option", "magic_relations", "zero_sectors")
+
+
+def read_kira(folder: Path, variables: Sequence[str] | None, choice: str | None) -> FeynmanIntegral:
+    """`choice` is the name of a family, and may end in `:SECTOR`."""
+    families, kinematics = folder / "integralfamilies.yaml", folder / "kinematics.yaml"
+    name, _, sector = (choice or "").partition(":")
+    listed, given = _content(families), _content(kinematics)
+    with located(str(families)):
+        table = _chosen(listed, name.strip())
+        loops = _items(table, "loop_momenta", _text)
+    with located(str(kinematics)):
+        draft = _draft(_table(given), loops)
+    with located(str(families)):
+        draft.propagators = _items(table, "propagators", lambda item: _propagator(draft, item))
+        denominators = _denominators(table, draft, sector.strip())
+        cuts = _optional(table, "cut_propagators", lambda item: whole_number(_text(item)))
+        if table.entries.get("zero_sectors"):
+            draft.notes.append("zero_sectors is not used: only scaleless sectors count as zero")
+    with located(f"{folder}, family {table.path}"):
+        return draft.family(variables, denominators, cuts)
+
+
+def _content(path: Path) -> Any:
+    """What is under the key that the file is named for. Every scalar stays text."""
+    text = read_text(path)
+    with located(str(path)):
+        try:
+            # Kira's reader takes tabs as spaces.
+            document = yaml.load(text.expandtabs(), yaml.BaseLoader)
+        except RecursionError:
+            raise LimitError("the nesting of lists is past the limit") from None
+        except yaml.MarkedYAMLError as error:
+            line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
+            raise InputError(f"{line}not valid YAML: {error.problem}") from None
+        except yaml.YAMLError as error:
+            raise InputError(f"not valid YAML: {str(error).splitlines()[0]}") from None
+        return _table(document).read(path.stem, lambda value: value)
+
+
+def _described(value: Any) -> str:
+    """Never the value of a list, which aliases can make endless."""
+    if isinstance(value, str):
+        return repr(value[:60])
+    if isinstance(value, list):
+        return f"a list of {len(value)}"
+    return "keys with values" if value else "nothing"
+
+
+def _table(value: Any) -> Table:
+    if not isinstance(value, dict):
+        raise InputError(f"expected keys with values, but found {_described(value)}")
+    return Table(value)
+
+
+def _text(value: Any) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"expected a name or an expression, but found {_described(value)}")
+    return value
+
+
+def _pair(value: Any, example: str) -> list[Any]:
+    if not isinstance(value, list) or len(value) != 2:
+        raise InputError(f"expected a pair such as {example}, but found {_described(value)}")
+    return value
+
+
+def _list(value: Any) -> list[Any]:
+    if not isinstance(value, list):
+        raise InputError(f"expected a list, but found {_described(value)}")
+    return value
+
+
+def _items(table: Table, key: str, convert: Callable[[Any], T]) -> list[T]:
+    return table.read(key, lambda value: convert_list(_list(value), convert))
+
+
+def _optional(table: Table, key: str, convert: Callable[[Any], T]) -> list[T]:
+    return _items(table, key, convert) if table.entries.get(key) else []
+
+
+def _chosen(listed: Any, name: str) -> Table:
+    tables = convert_list(_list(listed), _table, "family")
+    names = [table.read("name", _text) for table in tables]
+    if not names:
+        raise InputError("it lists no family")
+    if not name and len(names) > 1:
+        shown = ", ".join(names[:30]) + ", …" * (len(names) > 30)
+        raise InputError(f"there are {len(names)} families; choose one with --family: {shown}")
+    name = name or names[0]
+    if name not in names:
+        raise InputError(unknown_name("--family: there is no family", name, names))
+    if names.count(name) > 1:
+        raise InputError(f"two families are named {name}")
+    table = Table(tables[names.index(name)].entries, name)
+    if table.entries.get("symbolic_ibp"):
+        raise InputError(f"{table.place('symbolic_ibp')}: indices must be integers here")
+    table.allow_only([*_FAMILY, *_WITHOUT_EFFECT, "symbolic_ibp"])
+    return table
+
+
+def _draft(table: Table, loops: Sequence[str]) -> Draft:
+    table.allow_only(_KINEMATICS)
+    legs = [leg for key in _KINEMATICS[:2] for leg in _optional(table, key, _text)]
+    invariants = _optional(table, "kinematic_invariants", lambda v: _text(_pair(v, "[s, 2]")[0]))
+    # The momentum that conservation replaces need not be listed.
+    replaced = _optional(table, "momentum_conservation", _text)[:1]
+    draft = Draft(loops, [*legs, *filter(re.compile(NAME).fullmatch, replaced)], invariants)
+
+    def set_to_one(value: Any) -> None:
+        if (name := normal_name(_text(value))) not in draft.field.parameters:
+            raise InputError(unknown_name("there is no invariant", name, invariants))
+        draft.fix(name, draft.field.one)
+        draft.notes.append(f"{name} = 1, as symbol_to_replace_by_one says")
+
+    def conserve(value: Any) -> None:
+        draft.conserve(*(draft.read(_text(side)) for side in _pair(value, "[p3, -p1-p2]")))
+
+    def rule(item: Any) -> tuple[RationalFunction, RationalFunction]:
+        momenta, value = _pair(item, "[[p1, p2], s/2]")
+        return _product(draft, momenta), draft.read(_text(value))
+
+    for key, use in (("symbol_to_replace_by_one", set_to_one), ("momentum_conservation", conserve)):
+        if table.entries.get(key):
+            table.read(key, use)
+    draft.products = _optional(table, "scalarproduct_rules", rule)
+    return draft
+
+
+def _product(draft: Draft, momenta: Any) -> RationalFunction:
+    first, second = (draft.read(_text(item)) for item in _pair(momenta, "[p1, p2]"))
+    return first * second
+
+
+def _propagator(draft: Draft, item: Any) -> RationalFunction:
+    """A momentum is squared, and a product of momenta is taken as it is."""
+    if isinstance(item, dict) and "bilinear" in item:
+        momenta, mass = _pair(item["bilinear"], "[[k, v], 0]")
+        return _product(draft, momenta) - draft.read(_text(mass))
+    first, mass = (draft.read(_text(part)) for part in _pair(item, '["k + p", m2]'))
+    return (first**2 if degrees(first) == {1} else first) - mass
+
+
+def _denominators(table: Table, draft: Draft, chosen: str) -> frozenset[int]:
+    count = len(draft.propagators)
+
+    def lines(value: Any) -> frozenset[int]:
+        """After a b, the first digit is that of the first propagator."""
+        text = _text(value)
+        if re.fullmatch("[0-9]{1,30}", text):
+            text = f"b{int(text):b}"[:0:-1]
+        elif re.fullmatch("b[01]+", text):
+            text = text[1:]
+        else:
+            raise InputError(f"expected a sector such as 7 or b11100, but found {text[:60]!r}")
+        found = frozenset(place for place, digit in enumerate(text, 1) if digit == "1")
+        if not 0 < max(found, default=0) <= count:
+            raise InputError(f"{value[:60]} is no sector of {count} propagators")
+        return found
+
+    if chosen:
+        with located("--family"):
+            return lines(chosen)
+    sectors = set(_optional(table, "top_level_sectors", lines))
+    tops = [sector for sector in sectors if not any(sector < other for other in sectors)]
+    if len(tops) > 1:
+        numbers = sorted(sum(1 << (place - 1) for place in sector) for sector in tops)
+        raise InputError(
+            f"{table.path} has the top-level sectors {', '.join(map(str, numbers))}; choose one, "
+            f"as in --family {table.path}:{numbers[0]}"
+        )
+    if not tops:
+        draft.notes.append(
+            "without top_level_sectors, every propagator may be a denominator; "
+            f"--family {table.path}:SECTOR chooses fewer"
+        )
+    return tops[0] if tops else frozenset(range(1, count + 1))
