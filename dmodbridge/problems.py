@@ -34,6 +34,7 @@ _KINDS = {
     "graph": ("dmodbridge.feynman.graph_file", "read_graph"),
 }
 AT_A_ROOT = "this result holds the root of a polynomial, but a problem needs rational coefficients"
+FAMILY_IS_FOR_KIRA = "--family chooses among the families of Kira's folder config"
 _DECLARATION = re.compile(r"^[ \t]*(variables|operators)[ \t]*=[ \t]*\[", re.MULTILINE)
 
 
@@ -53,19 +54,39 @@ def read_problem(entries: Mapping[str, Any], folder: Path | None = None) -> Prob
     return reader(document, read_declarations(document))
 
 
-def load_problem(path: Path, variables: Sequence[str] | None = None) -> Problem:
-    """Read a problem file, a JSON result that holds a system, or matrices."""
+def load_problem(
+    path: Path, variables: Sequence[str] | None = None, family: str | None = None
+) -> Problem:
+    """Read a problem file, a JSON result that holds a system, matrices, or a foreign family."""
+    if config := _kira_folder(path):
+        from dmodbridge.feynman.kira_config import read_kira
+
+        return read_kira(config, variables, family)
+    if family is not None:
+        raise InputError(FAMILY_IS_FOR_KIRA)
     if path.name == folders.VARIABLE_LIST or os.path.isdir(path):
         return folders.system_from_folder(path if path.is_dir() else path.parent, variables)
     text, suffix = read_text(path), path.suffix.lower()
     with located(str(path)):
         if suffix not in (".toml", ".json") and not _DECLARATION.search(text):
+            if "AMFlowInfo" in text:
+                from dmodbridge.feynman.amflow_script import read_amflow
+
+                return read_amflow(text, variables)
             return systems.system_from_text(text, variables or _listed_variable(path))
         entries = _problem_in_result(text) if suffix == ".json" else parse_toml(text)
         problem = read_problem(entries, path.parent)
         if variables is not None and tuple(variables) != problem.field.variables:
             raise InputError("--variables is for matrix files; this file declares its own")
         return problem
+
+
+def _kira_folder(path: Path) -> Path | None:
+    """The folder `config`, from itself, the project around it, or one of their files."""
+    names = ("integralfamilies.yaml", "kinematics.yaml")
+    start = path.parent if path.suffix in (".yaml", ".yml") and os.path.isfile(path) else path
+    places = (start, start / "config")
+    return next((p for p in places if any(os.path.isfile(p / name) for name in names)), None)
 
 
 def _listed_variable(path: Path) -> list[str] | None:

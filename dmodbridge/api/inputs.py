@@ -20,7 +20,7 @@ from dmodbridge.formats.problem_file import (
 )
 from dmodbridge.formats.systems import matrix_from_file, read_matrix
 from dmodbridge.formats.values import as_list, is_sympy
-from dmodbridge.problems import AT_A_ROOT, load_problem, read_problem
+from dmodbridge.problems import AT_A_ROOT, FAMILY_IS_FOR_KIRA, load_problem, read_problem
 from dmodbridge.tasks.answers import Answer
 
 ProblemLike = Problem | Answer | str | os.PathLike[str]
@@ -46,9 +46,13 @@ def declarations(variables: Names, parameters: Names) -> dict[str, Any]:
     return {"variables": names_of(variables), "parameters": names_of(parameters)}
 
 
-def as_problem(problem: ProblemLike, variables: Names | None = None) -> Problem:
+def as_problem(
+    problem: ProblemLike, variables: Names | None = None, family: str | None = None
+) -> Problem:
     if isinstance(problem, str | os.PathLike):
-        return load(problem, variables=variables)
+        return load(problem, variables=variables, family=family)
+    if family is not None:
+        raise InputError(FAMILY_IS_FOR_KIRA)
     if variables is not None:
         raise InputError("--variables is for matrix files; this problem has its own")
     if isinstance(problem, Operator):
@@ -61,15 +65,16 @@ def as_problem(problem: ProblemLike, variables: Names | None = None) -> Problem:
     return found
 
 
-def load(path: PathLike, *, variables: Names | None = None) -> Problem:
-    """Read a problem file, a JSON result that holds a system, or a matrix file.
+def load(path: PathLike, *, variables: Names | None = None, family: str | None = None) -> Problem:
+    """Read a problem file, a JSON result that holds a system, a matrix file, or Kira's config.
 
-    A matrix file that does not name its `variables` needs them here.
+    A matrix file that does not name its `variables` needs them here. `family` chooses among Kira's.
 
     >>> load("examples/gauss_resonant.toml").field.parameters
     ('a', 'b')
     """
-    return load_problem(as_path(path), None if variables is None else names_of(variables))
+    names = None if variables is None else names_of(variables)
+    return load_problem(as_path(path), names, None if family is None else read_name(family))
 
 
 def dumps(problem: ProblemLike) -> str:

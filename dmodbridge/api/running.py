@@ -37,6 +37,7 @@ class Common(TypedDict, total=False):
     set: Assignments | None
     change: Places | None
     variables: Names | None
+    family: str | None
     timeout: float | None
     seed: int
     record: PathLike | None
@@ -60,9 +61,9 @@ def _request(
     problem: ProblemLike, keywords: dict[str, Any], known: Sequence[Option], settings: Settings
 ) -> Request:
     assignments, variables = keywords.pop("set", None), keywords.pop("variables", None)
-    change = keywords.pop("change", None)
+    change, family = keywords.pop("change", None), keywords.pop("family", None)
     with in_time("loading"), reporting_to(settings.progress):
-        problem, assignments = changed(as_problem(problem, variables), change, assignments)
+        problem, assignments = changed(as_problem(problem, variables, family), change, assignments)
         return Request.of(problem, assignments, keywords, known)
 
 

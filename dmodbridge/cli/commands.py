@@ -42,6 +42,7 @@ def _choice(names: Sequence[str]) -> click.Choice[str]:
 _PROBLEM = [
     click.Argument(["file"], type=_PATH),
     _names("--variables", metavar="X,Y", help="The variables of a matrix file, in its order."),
+    _flag("--family", metavar="NAME", help="Which family of a Kira config folder to read."),
     _flag("--set", metavar="A=1/7,B=2", multiple=True, help="Give symbols values first."),
     _flag(
         "--change",
