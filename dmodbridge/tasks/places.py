@@ -33,7 +33,7 @@ AT = Option(
 )
 ON = Option("on", "An irreducible hypersurface, by its polynomial.", "POLYNOMIAL")
 # SymPy and Python print theirs as oo and inf.
-_INFINITY = {"infinity", "Infinity", "inf", "oo", "∞"}
+INFINITY = {"infinity", "Infinity", "inf", "oo", "∞"}
 _TASKS_AT_ROOTS = ("normal-form", "series", "restrict")
 _IRRATIONAL = re.compile(r"\b(?:I|i|[Ss]qrt|Root|RootOf)\b|√|\^\(1/|\dj\b")
 
@@ -99,7 +99,7 @@ def _hyperplanes(question: Question, texts: Sequence[str]) -> tuple[Hyperplane, 
     for left, right in _equations(texts):
         with located(brief(f"{left}={right}")):
             named = _side(question, left)
-            if right in _INFINITY and right not in question.declared.symbols:
+            if right in INFINITY and right not in question.declared.symbols:
                 planes.append(_at_infinity(named, field))
             else:
                 equation = _inside(named - _side(question, right), planes)

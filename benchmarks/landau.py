@@ -1,0 +1,43 @@
+"""`landau`, timed as whole commands.
+
+python benchmarks/landau.py [PROBLEM ...]
+"""
+
+import json
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from timing import EXAMPLES, Row, print_rows, whole_command
+
+import dmodbridge
+
+TARGET = 10.0
+OTHERS = ("feynman_nbox", "feynman_sunrise", "feynman_bhabha_double_box", "euler_double_box")
+
+
+def measure(further: list[Path]) -> list[Row]:
+    with TemporaryDirectory() as folder:
+        sunrise = Path(folder, "equal_mass_sunrise.toml")
+        graph = dmodbridge.feynman_graph(
+            [[1, 2, 1]] * 3, legs={"p": 1, "-p": 2}, kinematics={"p*p": "s"}, variables="s"
+        )
+        sunrise.write_text(dmodbridge.dumps(graph))
+        rows = [
+            _row(path, backend, TARGET)
+            for path in (EXAMPLES / "feynman_double_box.toml", sunrise)
+            for backend in ("native", "singular", "macaulay2")
+        ]
+    paths = [*(EXAMPLES / f"{name}.toml" for name in OTHERS), *further]
+    return rows + [_row(path, "native", None) for path in paths]
+
+
+def _row(path: Path, backend: str, target: float | None) -> Row:
+    usage = whole_command("landau", path, "--backend", backend, "--format", "json")
+    count = len(json.loads(usage.output)["hypersurfaces"])
+    remark = f"{usage.seconds:.2f} s by the clock, {count} hypersurfaces"
+    return f"landau {path.stem}, {backend}", usage.cpu_seconds, target, remark
+
+
+if __name__ == "__main__":
+    print_rows(measure(list(map(Path, sys.argv[1:]))))
