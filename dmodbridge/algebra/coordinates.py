@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import prod
 
 from dmodbridge.algebra.matrices import Matrix
@@ -40,11 +40,19 @@ class ChangeOfVariables:
         ]
 
     def __call__(self, operator: Operator) -> Operator:
-        moved = Operator(self.target, {})
-        for orders, value in operator.terms.items():
-            start = Operator.scalar(self.target, value.substitute(self.images, self.target))
-            moved += prod(map(pow, self._derivatives, orders), start=start)
-        return moved
+        moved = {
+            o: value.substitute(self.images, self.target) for o, value in operator.terms.items()
+        }
+        return with_derivatives(Operator(self.target, moved), self._derivatives)
+
+
+def with_derivatives(operator: Operator, images: Sequence[Operator]) -> Operator:
+    """The operator with these in place of its derivatives. They must commute with each other."""
+    terms = (
+        prod(map(pow, images, orders), start=Operator.scalar(operator.field, value))
+        for orders, value in operator.terms.items()
+    )
+    return sum(terms, Operator(operator.field, {}))
 
 
 def conjugate(operator: Operator, factors: Mapping[RationalFunction, RationalFunction]) -> Operator:
@@ -55,11 +63,7 @@ def conjugate(operator: Operator, factors: Mapping[RationalFunction, RationalFun
         + field.dot((exponent, base.diff(name) / base) for base, exponent in factors.items())
         for name in field.variables
     ]
-    terms = (
-        prod(map(pow, shifted, orders), start=Operator.scalar(field, value))
-        for orders, value in operator.terms.items()
-    )
-    return sum(terms, Operator(field, {}))
+    return with_derivatives(operator, shifted)
 
 
 def drop_variables(operator: Operator, target: FunctionField) -> Operator:

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 
 from dmodbridge.algebra import (
+    FunctionField,
     LeftIdeal,
     Matrix,
     Operator,
     PfaffianSystem,
     PolynomialIdeal,
+    RationalFunction,
 )
 from dmodbridge.algebra.operators import symbol_field
 from dmodbridge.engines.reply import Reply, malformed, reading
@@ -24,6 +26,7 @@ from dmodbridge.tasks.weyl_closure import WeylClosure
 
 # Engines keep a monomial's weight in 32 bits, and do not always notice when it overflows.
 LARGEST_WEIGHT = 100_000
+INFINITE_CLOSURE = "the rank is infinite, and the Weyl closure needs a finite one"
 
 
 def engine_weight(question: Question) -> Sequence[int]:
@@ -74,17 +77,25 @@ def parse_initial(question: Question, output: str) -> LeftIdeal:
 
 
 def parse_b_function(question: Question, output: str) -> BFunction:
-    """The list `coefficients`, of 1, s, s² and so on."""
     field = question.ideal.field
     with reading(output) as reply:
-        texts = reply.items("coefficients")
+        return BFunction(read_coefficients(reply, field, b_function_field(field)))
+
+
+def read_coefficients(
+    reply: Reply, field: FunctionField, target: FunctionField
+) -> RationalFunction:
+    """The list `coefficients`, of 1, s, s² and so on, as a polynomial over `target`."""
+    texts = reply.items("coefficients")
     coefficients = list(map(Wire(field).read_function, texts))
     if not texts or any(value.free_symbols() & set(field.variables) for value in coefficients):
         raise malformed("coefficients that depend on the parameters alone", ", ".join(texts))
-    target = b_function_field(field)
-    return BFunction(
-        target.dot((target(value), target.monomial([k])) for k, value in enumerate(coefficients))
-    )
+    return target.dot((target(value), target.monomial([k])) for k, value in enumerate(coefficients))
+
+
+def read_generators(reply: Reply, field: FunctionField) -> LeftIdeal:
+    """The list `generators`."""
+    return LeftIdeal(field, map(Wire(field).read_operator, reply.items("generators")))
 
 
 def parse_weyl_closure(question: Question, output: str) -> WeylClosure:
@@ -92,7 +103,7 @@ def parse_weyl_closure(question: Question, output: str) -> WeylClosure:
     with reading(output) as reply:
         basis = None if reply.flag("infinite") else _operators(question, reply, "basis")
     if basis is None:
-        raise NoAnswerError("the rank is infinite, and the Weyl closure needs a finite one")
+        raise NoAnswerError(INFINITE_CLOSURE)
     return WeylClosure(LeftIdeal(question.ideal.field, basis))
 
 

@@ -9,9 +9,17 @@ from typing import Any
 from dmodbridge.algebra import LeftIdeal
 from dmodbridge.engines.deformations import indicial_route
 from dmodbridge.engines.routes import Route, script_route
-from dmodbridge.engines.weyl_replies import engine_weight, parse_groebner
+from dmodbridge.engines.weyl_replies import engine_weight, parse_b_function, parse_groebner
 from dmodbridge.tasks.answers import Answer
 from dmodbridge.tasks.questions import Question
+
+Routine = Callable[[LeftIdeal, Sequence[int] | None], str]
+"""The script that gives an ideal, and a list of integers if there is one, to a driver."""
+
+# Algorithms of ours that the drivers of several engines spell.
+BY_ELIMINATION = "our elimination for the b-function"
+BY_CHARTS = "our elimination on the charts of the characteristic variety"
+BY_LOCALISATION = "our localisation at one factor at a time"
 
 
 @dataclass(frozen=True)
@@ -30,8 +38,15 @@ class WeylCalls:
     ) -> Route:
         return script_route(lambda q: self.call(q.ideal, function, None, driver), parse, **traits)
 
-    def weighted(self, function: str, parse: Callable[[Question, str], Answer]) -> Route:
-        return script_route(lambda question: self._with_weight(function, question), parse)
+    def routine(self, function: str, driver: str) -> Routine:
+        return lambda ideal, numbers: self.call(ideal, function, numbers, driver)
+
+    def b_function(self, function: str) -> Route:
+        return script_route(
+            lambda question: self._with_weight(function, question),
+            parse_b_function,
+            rests_on=(BY_ELIMINATION,),
+        )
 
     def groebner(self, plain: str, weighted: str) -> Route:
         def render(question: Question) -> str:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import reduce
 from math import comb, log10, prod
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from flint import fmpq, fmpz
 
@@ -44,6 +44,11 @@ def parse_operator(text: str, field: FunctionField) -> Operator:
     """
     value = _Evaluator(text, field, derivation_names(field)).value(parse_tree(text))
     return value if isinstance(value, Operator) else Operator.scalar(field, value)
+
+
+def function_reader(text: str, field: FunctionField) -> Callable[[Node], RationalFunction]:
+    """Reads rational parts of the tree of `text`, all within one limit on the work."""
+    return cast(Callable[[Node], RationalFunction], _Evaluator(text, field, {}).value)
 
 
 def require_clearable(operator: Operator) -> Operator:

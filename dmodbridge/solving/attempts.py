@@ -36,6 +36,11 @@ if TYPE_CHECKING:
 
 # An engine's own time-out ends it cleanly, so ours comes a little later.
 _GRACE_SECONDS = 0.4
+# Their answers are the same for all ideals with the same solutions, or they see to it themselves.
+_NEED_ONLY_SOLUTIONS = frozenset(
+    {"rank", "pfaffian", "series", "normal-form", "restrict", "eigenring", "epsilon-form"}
+    | {"evaluate", "weyl-closure", "annihilator", "integrate", "rational-solutions"}
+)
 
 
 class DeclinedError(UnsupportedError):
@@ -189,7 +194,16 @@ def capable_routes(backend: str, question: Question, *, checking: bool = False) 
     return [replace(first, variant=""), *further]
 
 
+def _with_annihilator(question: Question, context: _Context) -> Question:
+    """A function stands for all its operators, which only an engine finds."""
+    function = getattr(question.problem, "function", None)
+    if function is None or question.task in _NEED_ONLY_SOLUTIONS:
+        return question
+    return question.about(context.ask("annihilator", function)._problem())
+
+
 def _finished(route: Route, question: Question, context: _Context) -> Answer:
+    question = _with_annihilator(question, context)
     answer = route.solve(question, context)
     if not route.checks_only:
         answer = task_named(question.task).finish(question, answer)
@@ -293,7 +307,7 @@ def first_script(question: Question, backend: str | None, settings: Settings) ->
     for name in (backend,) if backend else (b for b in BACKENDS if b != NATIVE):
         try:
             route = capable_routes(name, question, checking=True)[0]
-            route.solve(question, _DryContext(Attempt(question.task, name), settings))
+            _finished(route, question, _DryContext(Attempt(question.task, name), settings))
             raise UnsupportedError(f"{name} needs no script for this question")
         except _ScriptReady as ready:
             return str(ready.args[0])

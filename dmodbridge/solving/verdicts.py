@@ -67,7 +67,8 @@ class Comparison:
         if not (one._comparable(other) and (_only_confirms(first) or other._comparable(one))):
             self.notes.append(f"{names} were not compared: their answers need not agree")
         elif difference := one._difference(other):
-            self.differences.append(f"{names}: {difference}")
+            where = ", at random values of the parameters" * bool(first.sampled or second.sampled)
+            self.differences.append(f"{names}: {difference}{where}")
         elif not first.sources & second.sources:
             limits = (attempt.route.confirms for attempt in (first, second) if attempt.route)
             what, sampled = next(filter(None, limits), WHOLE), bool(first.sampled or second.sampled)
@@ -107,6 +108,11 @@ def assumptions(asked: Question, prepared: Question) -> Iterator[str]:
             yield getattr(problem, "ideal_name", "the GKZ ideal")
         if hasattr(problem, "propagators"):
             yield "the family's polynomial G"
+    if prepared.task == "evaluate":
+        from dmodbridge.tasks.evaluation_options import is_from_nothing
+
+        if is_from_nothing(prepared):
+            yield "the Γ function that ends both routes, and the side of i0"
     places = prepared.options.get("at", ())
     equations = ",".join(places).split(",") if isinstance(places, tuple) and places else []
     if not all(_is_at_zero(equation, prepared) for equation in equations):

@@ -18,9 +18,13 @@ _CERTIFICATE_BUDGET = 150_000
 
 
 def _rank(question: Question, context: Context) -> Rank:
+    note = "this rests on a random point modulo a 62-bit prime; `pfaffian` would prove it"
+    if function := getattr(question.problem, "function", None):
+        rank, proven = function.rank(Random(context.seed))
+        proof = "certified: the function's derivatives span all the terms that occur in them"
+        return Rank(rank, notes=(proof if proven else note,))
     prolongation = Prolongation(question.ideal, Random(context.seed))
     basis = prolongation.settle()
-    note = "this rests on a random point modulo a 62-bit prime; `pfaffian` would prove it"
     with suppress(OverBudgetError):
         system, operators = exact_system(prolongation, basis, _PROOF_BUDGET)
         if system.size() * len(system.matrices) ** 2 <= _CERTIFICATE_BUDGET:

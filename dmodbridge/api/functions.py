@@ -1,0 +1,57 @@
+"""Starting from a function or an integrand, rather than from its equations."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Unpack
+
+from dmodbridge.api.arguments import Expression, Names
+from dmodbridge.api.inputs import ProblemLike, declarations
+from dmodbridge.api.running import Common, compute
+from dmodbridge.formats.problem_file import Problem
+from dmodbridge.problems import read_problem
+
+if TYPE_CHECKING:
+    from dmodbridge.tasks.annihilator import Annihilator
+    from dmodbridge.tasks.bernstein_sato import BernsteinSato
+    from dmodbridge.tasks.integrate import Integration
+
+
+def function(expression: Expression, variables: Names, parameters: Names = ()) -> Problem:
+    """Sums and products of rational functions, powers, `exp` and `log`, as text or from SymPy.
+
+    As a problem, it stands for the operators that kill it.
+
+    >>> from dmodbridge import rank
+    >>> rank(function("x^a*log(x) + exp(x*y)", "x, y", "a"))
+    3
+    """
+    return read_problem({**declarations(variables, parameters), "function": expression})
+
+
+def annihilator(problem: ProblemLike, **common: Unpack[Common]) -> Annihilator:
+    """All operators with polynomial coefficients that kill a function.
+
+    >>> annihilator(function("x^2", "x")).operators
+    (x*dx - 2, dx^3)
+    """
+    return compute("annihilator", problem, **common)
+
+
+def bernstein_sato(problem: ProblemLike, **common: Unpack[Common]) -> BernsteinSato:
+    """The Bernstein-Sato polynomial of a polynomial, or of an integral's polynomial G.
+
+    >>> bernstein_sato(function("x^2 + y^3", "x, y")).roots
+    (-5/6, -1, -7/6)
+    """
+    return compute("bernstein-sato", problem, **common)
+
+
+def integrate(
+    problem: ProblemLike, *, over: Names | None = None, **common: Unpack[Common]
+) -> Integration:
+    """The equations of an integral over contours without boundary terms, as a new problem.
+
+    >>> integrate(function("exp(x*t - t^3/3)", "t, x"), over="t").operators
+    (dx^2 - x,)
+    """
+    return compute("integrate", problem, over=over, **common)

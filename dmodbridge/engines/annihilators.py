@@ -1,0 +1,155 @@
+"""Annihilators and Bernstein-Sato polynomials, from the engines' libraries.
+
+A driver gets polynomials as the generators of an ideal, in order.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from random import Random
+from typing import Any
+
+from dmodbridge.algebra import FunctionField, LeftIdeal, Operator, RationalFunction
+from dmodbridge.algebra.coordinates import with_derivatives
+from dmodbridge.engines import second_opinions
+from dmodbridge.engines.reply import reading
+from dmodbridge.engines.routes import Context, Route
+from dmodbridge.engines.weyl_replies import read_coefficients, read_generators
+from dmodbridge.engines.weyl_routes import Routine
+from dmodbridge.ideals.elementary import varies
+from dmodbridge.ideals.functions import Function
+from dmodbridge.ideals.powers import PowerProduct
+from dmodbridge.tasks.annihilator import Annihilator, function_of, require_killing
+from dmodbridge.tasks.bernstein_sato import IN_S, BernsteinSato, polynomial_of
+from dmodbridge.tasks.questions import Question
+
+
+@dataclass(frozen=True)
+class Annihilators:
+    """What one engine's library offers. Other functions go through the Weyl closure."""
+
+    powers: Routine
+    """For Π fⱼ^sⱼ. In its reply the sⱼ follow the parameters."""
+    dependent: bool = True
+    """Whether that reply generates over Q[sⱼ], so that the sⱼ may be tied to each other."""
+    parameters: bool = True
+    """Whether `powers` takes polynomials with parameters."""
+    quotient: Routine | None = None
+    """For a numerator and a denominator without parameters."""
+    closure: Routine | None = None
+    """The library's Weyl closure, as a second opinion on ours."""
+
+    def routes(self) -> list[Route]:
+        if self.closure is None:
+            return [Route(self._solve)]
+        library: Any = second_opinions.weyl_closure(self.closure)
+
+        def solve(question: Question, context: Context) -> Annihilator:
+            return Annihilator(library.solve(question, context).ideal)
+
+        def declines(question: Question) -> str | None:
+            product = self._product(function_of(question))
+            is_direct = product and (self._is_whole(product) or self._quotient(product))
+            return "the library answers already" if is_direct else None
+
+        return [Route(self._solve), replace(library, solve=solve, declines=declines)]
+
+    def specialised(self, function: Function, context: Context) -> LeftIdeal | None:
+        """A holonomic ideal that kills the function, where proving it whole may be far dearer.
+
+        None if the whole one is as quick, or if the exponents look resonant.
+        """
+        product = self._product(function)
+        if product is None or self._is_whole(product) or product.number is not None:
+            return None
+        if product.may_resonate((1, 2) if self.dependent else (-2, -1, 1, 2)):
+            return None
+        ideal = _with_exponential(self._of_powers(product, context), product)
+        require_killing(ideal.generators, function)
+        return ideal
+
+    def _product(self, function: Function) -> PowerProduct | None:
+        product = PowerProduct.of(function.value)
+        if product is None or (product.coefficient_parameters and not self.parameters):
+            return None
+        # Where it is allowed, each factor gets its own exponent, which is far quicker.
+        return product if self.dependent else product.merged()
+
+    def _is_whole(self, product: PowerProduct) -> bool:
+        """Whether the reply of `powers` stays the whole annihilator at these exponents."""
+        may_be_tied = self.dependent or len(product.bases) < 2
+        return product.is_generic and (may_be_tied or product.has_free_exponents)
+
+    def _quotient(self, product: PowerProduct) -> RationalFunction | None:
+        return product.quotient if self.quotient and not product.coefficient_parameters else None
+
+    def _solve(self, question: Question, context: Context) -> Annihilator:
+        product = self._product(function_of(question))
+        if product and (found := self._by_library(product, context)):
+            basis = context.ask("groebner", _with_exponential(found, product))
+            return Annihilator(basis._problem())
+        rational = LeftIdeal(question.ideal.field, question.ideal.generators)
+        return Annihilator(context.ask("weyl-closure", rational).ideal)
+
+    def _by_library(self, product: PowerProduct, context: Context) -> Sequence[Operator] | None:
+        """The annihilator of the powers alone."""
+        field, number = product.field, product.number
+        if self._is_whole(product):
+            return self._of_powers(product, context)
+        if self.quotient and (value := self._quotient(product)):
+            parts = _listed([field(value.numerator), field(value.denominator)])
+            with reading(context.run(self.quotient(parts, None))) as reply:
+                return read_generators(reply, parts.field).generators
+        if number is None or product.coefficient_parameters:
+            return None
+        # f^α is the specialisation of f^s unless α lies a whole number above a root, such as −1.
+        if number > 0 and number.denominator == 1:
+            return None
+        product = product.merged()
+        roots = context.ask("bernstein-sato", Function(field, str(product.bases[0]))).roots
+        gaps = (number - root.as_fraction() for root in roots)
+        is_above = any(gap > 0 and gap.denominator == 1 for gap in gaps)
+        return None if is_above else self._of_powers(product, context)
+
+    def _of_powers(self, product: PowerProduct, context: Context) -> list[Operator]:
+        field = product.field
+        if not product.bases:
+            return [Operator.derivative(field, name) for name in field.variables]
+        listed = _listed(product.bases)
+        # No name of a user's starts with a digit.
+        values = {f"{j}s": exponent for j, exponent in enumerate(product.exponents)}
+        free = FunctionField(field.variables, (*listed.field.parameters, *values))
+        with reading(context.run(self.powers(listed, None))) as reply:
+            return [g.substitute(values, field) for g in read_generators(reply, free).generators]
+
+
+def _listed(polynomials: Sequence[RationalFunction]) -> LeftIdeal:
+    """Without the parameters that they lack, each of which would slow the engine."""
+    field, used = polynomials[0].field, [p.free_symbols() for p in polynomials]
+    field = field.without(set(field.parameters).difference(*used))
+    return LeftIdeal(field, (Operator.scalar(field, p) for p in polynomials))
+
+
+def _with_exponential(operators: Iterable[Operator], product: PowerProduct) -> LeftIdeal:
+    """The ideal of the whole product, from that of its powers."""
+    field, growth = product.field, product.growth
+    ideal = LeftIdeal(field, operators)
+    if not varies(growth):
+        return ideal
+    images = [Operator.derivative(field, name) - growth.diff(name) for name in field.variables]
+    return LeftIdeal(field, (with_derivatives(g, images) for g in ideal.generators))
+
+
+def bernstein_sato_route(engine: str, routine: Routine) -> Route:
+    """Two libraries take no parameters, and the third is ten times slower with one."""
+
+    def solve(question: Question, context: Context) -> BernsteinSato:
+        polynomial, random = polynomial_of(question), Random(f"{engine} {context.seed}")
+        values = {name: random.randrange(2, 10**6) for name in polynomial.field.parameters}
+        with reading(context.run(routine(_listed([polynomial.substitute(values)]), None))) as reply:
+            answer = BernsteinSato(read_coefficients(reply, FunctionField(()), IN_S))
+        note = f"it is for generic {', '.join(values)}, and rests on random values for those"
+        return answer._noting(note) if values else answer
+
+    return Route(solve, accepts=(Function,))

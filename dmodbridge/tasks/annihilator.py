@@ -1,0 +1,55 @@
+"""The annihilator: all operators with polynomial coefficients that kill a function."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from dmodbridge.algebra import Operator
+from dmodbridge.errors import CertificateError, UnsupportedError
+from dmodbridge.ideals.functions import Function, FunctionIdeal
+from dmodbridge.tasks.answers import brief
+from dmodbridge.tasks.equations import Equations
+from dmodbridge.tasks.questions import Question, Task, as_ideal
+
+
+@dataclass(frozen=True)
+class Annihilator(Equations):
+    """All operators with polynomial coefficients that kill the function."""
+
+
+def function_of(question: Question) -> Function:
+    """The function behind a prepared question."""
+    assert isinstance(question.problem, FunctionIdeal)
+    return question.problem.function
+
+
+def _prepare(question: Question) -> Question:
+    if not isinstance(question.problem, Function):
+        raise UnsupportedError(
+            "annihilator needs a `function`; for operators, `weyl-closure` gives all that vanish "
+            "on their solutions"
+        )
+    return as_ideal(question)
+
+
+def require_killing(operators: Iterable[Operator], function: Function) -> None:
+    for operator in operators:
+        if not function.is_killed_by(operator):
+            raise CertificateError(f"{brief(operator, 200)} does not kill the function")
+
+
+def _certify(question: Question, answer: Annihilator) -> Annihilator:
+    require_killing(answer.operators, function_of(question))
+    return answer._noting(
+        "certified: each operator kills the function; that none is missing rests on the engine"
+    )
+
+
+TASK = Task(
+    "annihilator",
+    "annihilator examples/cusp_power.toml",
+    _prepare,
+    finish=_certify,
+    cheap=lambda question: isinstance(question.problem, Function),
+)

@@ -1,0 +1,109 @@
+"""The equations of an integral: (I + Σ ∂ₜ·D) ∩ Dₓ, for the ideal I of its integrand."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from dmodbridge.algebra import FunctionField
+from dmodbridge.errors import InputError, UnsupportedError
+from dmodbridge.formats.documents import Document
+from dmodbridge.formats.names import unknown_name
+from dmodbridge.formats.syntax import normal_name
+from dmodbridge.formats.values import split_list
+from dmodbridge.ideals.functions import Function
+from dmodbridge.tasks.answers import counted, value_difference
+from dmodbridge.tasks.equations import Equations
+from dmodbridge.tasks.questions import Option, Question, Task, as_ideal, is_integral
+
+OVER = Option("over", "The variables to integrate over.", "T,U")
+CONTOURS = (
+    "these equations hold for contours without boundary terms: closed ones, or those at whose "
+    "ends the integrand vanishes fast enough"
+)
+
+
+@dataclass(frozen=True)
+class Integration(Equations):
+    """The operators that turn the integrand into a total derivative."""
+
+    rank: int
+
+    def _entries(self) -> Document:
+        return {**super()._entries(), "rank": self.rank}
+
+    def _shown(self) -> Document:
+        return {**super()._shown(), "rank": self.rank}
+
+    def _summary(self) -> str:
+        return f"rank {self.rank}, {counted(len(self.operators), 'operator')}"
+
+    def _difference(self, other: Any) -> str | None:
+        return value_difference("rank", self.rank, other.rank) or super()._difference(other)
+
+    def to_toml(self) -> str:
+        return f"# {CONTOURS}\n{super().to_toml()}"
+
+
+def over_of(question: Question) -> tuple[str, ...]:
+    variables = question.problem.field.variables
+
+    def read(text: str) -> tuple[str, ...]:
+        names = [normal_name(name) for item in split_list(text) for name in item.split()]
+        for name in names:
+            if name not in variables:
+                raise InputError(unknown_name("no integral can be taken over", name, variables))
+            if names.count(name) > 1:
+                raise InputError(f"'{name}' is given twice")
+        if len(names) == len(variables):
+            raise InputError(
+                "no variable would be left for the equations; declare a parameter as a variable"
+            )
+        return tuple(names)
+
+    if not (names := question.read(OVER, read)):
+        raise InputError(f"integrate needs --over, with some of {', '.join(variables)}")
+    return names
+
+
+def integrand_of(integral: Any) -> Function:
+    """g^β₀·x^(−β−1), of an Euler integral."""
+    field, (first, *others) = integral.field, integral.beta
+    factors = (f"{x}^({-beta - 1})" for x, beta in zip(integral.over, others, strict=True))
+    return Function(
+        FunctionField((*integral.over, *field.variables), field.parameters),
+        "*".join([f"({integral.polynomial})^({first})", *factors]),
+    )
+
+
+def _prepare(question: Question) -> Question:
+    problem: Any = question.problem
+    if is_integral(problem):
+        if getattr(problem, "has_integer_indices", False):
+            raise UnsupportedError(
+                "at integer indices a Feynman integral has boundary terms; use `pfaffian`"
+            )
+        integral = problem.euler_integral()
+        question = replace(
+            question.about(integrand_of(integral)),
+            options={OVER.name: ",".join(integral.over), **question.options},
+        )
+    question = as_ideal(question)
+    over_of(question)
+    return question
+
+
+def _finish(question: Question, answer: Integration) -> Integration:
+    if answer.ideal.generators == (1,):
+        answer = answer._noting("the integrand is a total derivative: only boundary terms remain")
+    return answer._noting(CONTOURS)
+
+
+TASK = Task(
+    "integrate",
+    "integrate examples/gauss_integrand.toml --over t",
+    _prepare,
+    options=(OVER,),
+    finish=_finish,
+    cheap=lambda question: OVER.name in question.options,
+)
