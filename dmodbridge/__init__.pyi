@@ -13,6 +13,10 @@ from .api.expansions import indicial as indicial
 from .api.expansions import series as series
 from .api.families import masters as masters
 from .api.families import reduce as reduce
+from .api.functions import annihilator as annihilator
+from .api.functions import bernstein_sato as bernstein_sato
+from .api.functions import function as function
+from .api.functions import integrate as integrate
 from .api.ideals import b_function as b_function
 from .api.ideals import characteristic as characteristic
 from .api.ideals import groebner as groebner

@@ -27,6 +27,7 @@ from dmodbridge.formats.text import read_text
 # The key that marks each kind, and its reader. A reader is imported when it is needed.
 _KINDS = {
     "operators": ("dmodbridge.formats.problem_file", "read_operators"),
+    "function": ("dmodbridge.ideals.functions", "read_function_problem"),
     "matrices": ("dmodbridge.formats.systems", "read_matrices"),
     "gkz": ("dmodbridge.euler.reading", "read_gkz"),
     "euler": ("dmodbridge.euler.reading", "read_euler"),

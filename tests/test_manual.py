@@ -72,6 +72,7 @@ PROBLEMS = {
     "integral": "euler_triangle",
     "family": "feynman_bubble",
     "matrices": "bhabha_box",
+    "function": "cusp_power",
 }
 
 
@@ -86,6 +87,7 @@ def support(task, kind, flags):
         "method": "wasow",
         "integrals": "2,1",
         "from": point,
+        "over": x,
     }
     options = {flag.replace("from", "start"): values.get(flag, True) for flag in flags}
     options |= {"at": values["at"]} if {"log", "symmetric"} & {*flags} else {}
