@@ -124,8 +124,7 @@ class Reduction:
             block = self._line.pulled_back(m.select(span, span) for m in self._matrices.values())
             try:
                 with self._working_on(span):
-                    prove = self._prove and not first
-                    found.append(normal_block(block, self._parameter, self._seed, prove))
+                    found.append(normal_block(block, self._parameter, self._seed, self._prove))
             except Obstacle as obstacle:
                 if not obstacle.ramified:
                     raise

@@ -91,6 +91,21 @@ def test_advice_on_half_integers_works(squares):
     assert found.letters and found.variables != ("x",)
 
 
+@pytest.mark.parametrize("last_row", [[2, 0, 0], [0, -1, 0]], ids=["x^3 - 2", "x^3 + x"])
+def test_advice_for_the_three_roots_of_a_cubic(last_row):
+    """The solutions are the square roots of the products of two of its linear factors."""
+    field = FunctionField(("x",), ("eps",))
+    shifted = Matrix.diagonal(field, [field("x")] * 3) - Matrix(
+        field, [[0, 1, 0], [0, 0, 1], last_row]
+    )
+    cubic = field("x") ** 3 - last_row[1] * field("x") - last_row[0]
+    scalar = cubic.diff("x") / cubic * (field("eps") + field(1) / 2)
+    system = one_variable(
+        (Matrix.diagonal(field, [scalar] * 3) - shifted.inverse() * (field(1) / 2)).rows
+    )
+    assert epsilon_form(system, change=advised(refusal(system))).letters
+
+
 def test_four_half_integer_points_get_no_advice():
     message = refusal(one_variable([["(1/x + 1/(x-1) + 1/(x-3))/2 + eps/x"]]))
     assert "x = 0, x - 3 = 0, x - 1 = 0 and infinity" in message
