@@ -11,7 +11,7 @@ from dmodbridge.algebra import FunctionField, PolynomialIdeal, RationalFunction
 from dmodbridge.errors import InputError, UnsupportedError
 from dmodbridge.formats.documents import Document
 from dmodbridge.tasks.answers import Answer, basis_difference, brief
-from dmodbridge.tasks.integral_lists import NO_SYMMETRIES, with_chosen_masters
+from dmodbridge.tasks.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
 from dmodbridge.tasks.questions import Question, Task, is_integral
 from dmodbridge.tasks.singular_locus import SingularLocus
 
@@ -53,6 +53,6 @@ TASK = Task(
     "landau",
     "landau examples/feynman_double_box.toml",
     _prepare,
-    options=(NO_SYMMETRIES,),
+    options=(MASTERS, NO_SYMMETRIES),
     plot_help="Draw the real curves, for two variables.",
 )
