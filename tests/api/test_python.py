@@ -18,7 +18,11 @@ KUMMER = ideal("θλ*(θλ + I) - λ*(θλ + a)", "λ", "a, I")
 x, a = sympy.symbols("x a")
 # For the tasks that Kummer's equation is no question for.
 BUBBLE = dmodbridge.load(example("feynman_bubble"))
+CUSP = dmodbridge.function("λ^2 + y^3", "λ, y")
 PROBLEMS = {
+    "annihilator": CUSP,
+    "bernstein-sato": CUSP,
+    "integrate": dmodbridge.function("exp(λ*t - t^3)", "t, λ"),
     "landau": BUBBLE,
     "masters": BUBBLE,
     "reduce": BUBBLE,
@@ -26,6 +30,7 @@ PROBLEMS = {
 }
 OPTIONS = {
     "indicial": {"weight": [1]},
+    "integrate": {"over": "t"},
     "series": {"order": 1},
     "reduce": {"integrals": [[2, 1]]},
     "normal-form": {"at": "λ=0"},
