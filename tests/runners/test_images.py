@@ -82,6 +82,24 @@ def test_podmans_name_of_a_processor_becomes_that_of_wheels(monkeypatch, said, m
     assert building.daemon_architecture() == meant
 
 
+@pytest.mark.parametrize(
+    ("present", "last_used", "chosen"),
+    [
+        ([], None, "debian:stable-slim"),
+        (["dmodbridge-base:latest"], None, "dmodbridge-base:latest"),
+        (["debian:stable-slim", "ubuntu:24.04"], "ubuntu:24.04", "ubuntu:24.04"),
+        (["debian:stable-slim"], "ubuntu:24.04", "debian:stable-slim"),
+    ],
+)
+def test_a_later_image_gets_the_base_of_the_last(monkeypatch, present, last_used, chosen):
+    labels = {"dmodbridge.base": last_used}
+    built = [{"RepoTags": ["dmodbridge-singular:latest"], "Created": 1, "Labels": labels}]
+    client = Mock(images=lambda filters: built if last_used else [])
+    monkeypatch.setattr(building, "connect", lambda: client)
+    monkeypatch.setattr(building, "_identifier", lambda name: name in present and name)
+    assert building.usual_base(print) == chosen
+
+
 def test_no_permission(no_daemon):
     lines = [
         "import os",
