@@ -121,7 +121,7 @@ def _moved(problem: Problem, given: Mapping[str, str], target: FunctionField) ->
 def _substituted(problem: Any, images: dict[str, RationalFunction], target: FunctionField) -> Any:
     if isinstance(problem, PfaffianSystem):
         return problem.substitute(images, target)
-    if has_operators(problem):
+    if has_operators(problem) and not hasattr(problem, "formula"):
         ideal = problem if isinstance(problem, LeftIdeal) else problem.ideal()
         move = ChangeOfVariables(ideal.field, target, images)
         return LeftIdeal(target, map(move, ideal.generators))
