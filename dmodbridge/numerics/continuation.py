@@ -15,7 +15,7 @@ from dmodbridge.errors import LimitError
 from dmodbridge.numerics.arcs import Arc, Equation, Point, value_at
 from dmodbridge.numerics.balancing import balanced
 from dmodbridge.numerics.paths import Path
-from dmodbridge.numerics.transport import ImpreciseError, transition
+from dmodbridge.numerics.transport import ImpreciseError, there_and_back, transition
 
 MOST_DIGITS = 100_000
 _MOST_ROUNDS = 8
@@ -49,8 +49,11 @@ class Course:
 
     def between(self, index: int, first: fmpq, last: fmpq) -> acb_mat:
         """The transition matrix of F over a part of one arc."""
-        arc, scaling = self.arcs[index], self._balanced[1]
         inner = transition(self.equations[index], first, last, self.tick)
+        return self._unbalanced(inner, index, first, last)
+
+    def _unbalanced(self, inner: acb_mat, index: int, first: fmpq, last: fmpq) -> acb_mat:
+        arc, scaling = self.arcs[index], self._balanced[1]
         back = value_at(scaling.map(lambda entry: entry and entry.inverse()), arc.at(last))
         return back * inner * value_at(scaling, arc.at(first))
 
@@ -66,8 +69,21 @@ class Course:
             here = fmpq(0)
 
     def at_end(self) -> acb_mat:
-        *_, (_, point, columns) = self.stations(1)
-        return value_at(self.readout, point) * columns
+        """A loop often comes back the way it went, or along its mirror image. That is free."""
+        (here, columns), stop, known = self.start(self), fmpq(1), dict[Arc, acb_mat]()
+        for index, (arc, equation) in enumerate(zip(self.arcs, self.equations, strict=True)):
+            ends = () if arc.is_ray else (arc.at(stop), arc.at(here))
+            mirrored = [tuple(x.conjugate() for x in end) for end in ends]
+            returns = [Arc.segment(*pair) for pair in (ends, mirrored) if pair]
+            if arc in known:
+                inner = known[arc]
+            elif any(later in returns for later in self.arcs[index + 1 :]):
+                inner, back = there_and_back(equation, here, stop, self.tick)
+                known |= zip(returns, (back, back.conjugate()), strict=True)
+            else:
+                inner = transition(equation, here, stop, self.tick)
+            here, columns = fmpq(0), self._unbalanced(inner, index, here, stop) * columns
+        return value_at(self.readout, self.arcs[-1].at(stop)) * columns
 
 
 def to_digits(compute: Callable[[], acb_mat], digits: int) -> tuple[acb_mat, bool]:
@@ -91,7 +107,7 @@ def to_digits(compute: Callable[[], acb_mat], digits: int) -> tuple[acb_mat, boo
         if missing <= 0 or (shortfall is not None and abs(shortfall - missing) < 2):
             return result, missing <= 0
         best, shortfall = result, missing
-        precision += min(missing + missing // 8 + 48, 64 * precision)
+        precision += min(missing + missing // 10 + 48, 64 * precision)
     if best is None:
         raise LimitError(f"the path needs more than the limit of {precision:,} bits of precision")
     return best, False

@@ -45,14 +45,53 @@ def transition(
 ) -> acb_mat:
     """T with F(stop) = T·F(start), at FLINT's current precision. q must not vanish on the way."""
     total = identity(equation.rank)
+    for step in _crossings(equation, start, stop, tick):
+        total = step.forward * total
+    return total
+
+
+def there_and_back(
+    equation: Equation, start: fmpq, stop: fmpq, tick: Callable[[], None]
+) -> tuple[acb_mat, acb_mat]:
+    """T and its inverse, from the same series. Inverting T itself would lose many digits."""
+    there = back = identity(equation.rank)
+    for step in _crossings(equation, start, stop, tick):
+        there, back = step.forward * there, back * step.backward
+    return there, back
+
+
+@dataclass(frozen=True)
+class _Crossing:
+    """A fundamental matrix at both ends of a step."""
+
+    first: acb_mat
+    last: acb_mat
+    is_real: bool
+
+    @property
+    def forward(self) -> acb_mat:
+        try:
+            step = self.first.transpose().solve(self.last.transpose()).transpose()
+        except ZeroDivisionError:
+            raise ImpreciseError from None
+        # A real equation has a real transition matrix.
+        return acb_mat(step.real) if self.is_real else step
+
+    @property
+    def backward(self) -> acb_mat:
+        return _Crossing(self.last, self.first, self.is_real).forward
+
+
+def _crossings(
+    equation: Equation, start: fmpq, stop: fmpq, tick: Callable[[], None]
+) -> Iterator[_Crossing]:
     if any(equation.numerators):
         steps = _steps(equation, start, stop)
         together = cores() if ctx.prec > _THREADS_PAY_BITS else 1
         while batch := list(islice(steps, together)):
             for step, series in zip(batch, _summed(batch), strict=True):
-                total = step.matrix(series) * total
+                yield step.crossing(series)
                 tick()
-    return total
 
 
 def _summed(steps: Sequence[_Step]) -> list[Recurrence]:
@@ -144,20 +183,14 @@ class _Step:
         most = 3 * point + max(0, *map(_bits, self.growth.entries()))
         return Recurrence(self.growth.nrows(), self.numerators, self.denominators, 1 << point, most)
 
-    def matrix(self, series: Recurrence) -> acb_mat:
-        """The transition from u = −1 to u = 1."""
+    def crossing(self, series: Recurrence) -> _Crossing:
+        """From u = −1 to u = 1."""
         even, odd, residual = self._sums(series)
         bound = self.growth * residual / self.least_denominator
         radii = [arb(0, entry.upper()) for entry in bound.entries()]
         error = acb_mat(bound.nrows(), bound.ncols(), [acb(radius, radius) for radius in radii])
         real = not any(im for part in (*self.numerators, self.denominators) for _, im in part)
-        try:
-            backward = (even - odd + error).transpose()
-            step = backward.solve((even + odd + error).transpose()).transpose()
-        except ZeroDivisionError:
-            raise ImpreciseError from None
-        # A real equation has a real transition matrix.
-        return acb_mat(step.real) if real else step
+        return _Crossing(even - odd + error, even + odd + error, real)
 
     def _sums(self, recurrence: Recurrence) -> tuple[acb_mat, acb_mat, arb_mat]:
         """The even and odd parts of Y at u = 1, and a bound for its residual on the interval."""

@@ -8,7 +8,7 @@ samples. Whichever is too large decides what is done next.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from math import ceil, log2
@@ -16,11 +16,13 @@ from math import ceil, log2
 from flint import acb, acb_mat, arb, fmpq_mat
 
 from dmodbridge.algebra.precision import working_precision
+from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.errors import NoAnswerError
 from dmodbridge.numerics import floats
 from dmodbridge.numerics.approaches import DivergentError
 from dmodbridge.numerics.continuation import missing_bits
 from dmodbridge.numerics.floats import Float, to_ball
+from dmodbridge.numerics.rational_rows import LINE, Poles, Row, X
 from dmodbridge.values.samples import Order
 
 Sampler = Callable[[Sequence[Order]], list[list[Float]]]
@@ -29,6 +31,26 @@ _ROUNDS = 10
 _SECOND_RUN_BITS = 56
 # Other samples may lose this much more to rounding than the one that was measured.
 _MARGIN_BITS = 12
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What is known of a series beforehand."""
+
+    lowest: int
+    """The deepest pole that is expected. A deeper one is found."""
+    halvings: int = 0
+    """How often the usual values of ε are halved, to stay clear of another pole."""
+
+    @classmethod
+    def of(cls, lowest: int, rows: Iterable[Row]) -> Shape:
+        """For a function that these rows go into. Only their poles in ε alone count."""
+        below = common_denominator(LINE, (entry for row in rows for entry in row.values()))
+        poles = [
+            1 / f.substitute({"eps": X}) for f, _ in below.factors() if "x" not in f.free_symbols()
+        ]
+        nearest = min(map(abs, Poles([dict(enumerate(poles))]).fixed), default=1)
+        return cls(lowest, max(0, ceil(-log2(nearest)) - 3))
 
 
 @dataclass(frozen=True)
@@ -70,7 +92,9 @@ def _refusal(error: ArithmeticError) -> NoAnswerError:
             "the integral has a divergence that the dimension does not regulate, or one of the "
             "integrals on the way to it has"
         )
-    return NoAnswerError("the differential equation is singular on the path, at any precision")
+    return NoAnswerError(
+        "the differential equation is singular on the path, or as eps goes to 0, at any precision"
+    )
 
 
 def _blurred(value: acb, radius: arb) -> acb:
@@ -89,13 +113,9 @@ def _missing(rows: Sequence[Sequence[acb]], digits: int) -> int:
     return max((missing_bits(row, digits) or 0 for row in rows), default=0)
 
 
-def fitted(
-    sample: Sampler, lowest: int | None, order: int, digits: int, second: bool = False
-) -> Fit:
-    """`lowest` is None if the function does not depend on ε. A `second` fit has other nodes."""
-    if lowest is None:
-        return _value(sample, digits)
-    return expansion(sample, lowest, order, digits, second)
+def fitted(sample: Sampler, shape: Shape | None, order: int, digits: int) -> Fit:
+    """There is no `shape` if the function does not depend on ε."""
+    return _value(sample, digits) if shape is None else _expansion(sample, shape, order, digits)
 
 
 def _value(sample: Sampler, digits: int) -> Fit:
@@ -156,12 +176,11 @@ def _leading_power(near: Sequence[acb], far: Sequence[acb]) -> int:
     return min((round(float(ratio.mid().log()) / 1.0986) for ratio in ratios), default=0)
 
 
-def expansion(sample: Sampler, lowest: int, order: int, digits: int, second: bool = False) -> Fit:
-    """Through ε^order. `lowest` is the deepest pole that is expected; a deeper one is found."""
-    wanted, lowest = _bits_of(digits), min(order, lowest)
+def _expansion(sample: Sampler, shape: Shape, order: int, digits: int) -> Fit:
+    wanted, lowest = _bits_of(digits), min(order, shape.lowest)
     terms = order - lowest + 1
-    shift = _shift(terms, wanted) + second
-    count = _count(terms, wanted, shift)
+    gain = _shift(terms, wanted)
+    shift, count = gain + shape.halvings, _count(terms, wanted, gain)
     needed = wanted + (terms - 1) * shift + _MARGIN_BITS + 24
     first, errors, measured = _twice(sample, 1, shift, needed + 64)
     bits = needed + max(0, max(errors, default=0) - floats.size(first) + measured)
@@ -182,9 +201,9 @@ def expansion(sample: Sampler, lowest: int, order: int, digits: int, second: boo
             lowest = min(lowest, _leading_power(values[0], values[2]))
             powers = range(lowest, order + 1)
             if count < len(powers) + 2:
-                count = _count(len(powers), wanted, shift)
+                count = _count(len(powers), wanted, gain)
                 continue
-            rounded, rows = _with_radii(values, shift, powers)
+            rounded, rows = _with_radii(values, shift, gain, powers)
             noise, missing = _missing(rounded, digits), _missing(rows, digits)
         if missing <= 0:
             return Fit(lowest, rows, True)
@@ -197,7 +216,7 @@ def expansion(sample: Sampler, lowest: int, order: int, digits: int, second: boo
                 # A pole with a small coefficient does not show in the ratio, and other samples
                 # may lose more to rounding than the one that was measured.
                 lowest, bits = lowest - 1, bits + missing + 32
-            count += 1 + ceil(missing / (shift - 8))
+            count += 1 + ceil(missing / (gain - 8))
             shortfalls.append(missing)
     if missing > wanted - 8:
         raise NoAnswerError("the result is no Laurent series in eps, as far as its values show")
@@ -205,12 +224,12 @@ def expansion(sample: Sampler, lowest: int, order: int, digits: int, second: boo
 
 
 def _with_radii(
-    values: Sequence[Sequence[acb]], shift: int, powers: range
+    values: Sequence[Sequence[acb]], shift: int, gain: int, powers: range
 ) -> tuple[list[list[acb]], list[list[acb]]]:
     """The coefficients with the radii of rounding alone, and with those of truncation too."""
     best, *others = (_coefficients(values[: len(values) - n], shift, powers) for n in range(3))
     # The second comparison is for a series in which a term happens to vanish.
-    discount = arb((1, 6 - shift))
+    discount = arb((1, 6 - gain))
     return best, [
         [
             _blurred(a, abs(a.mid() - b.mid()) + abs(a.mid() - c.mid()) * discount)

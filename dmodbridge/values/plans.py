@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from operator import itemgetter
 
@@ -16,6 +16,7 @@ from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.rational_rows import EPS, LINE, combination
 from dmodbridge.values.families import family_chain
+from dmodbridge.values.laurent import Shape
 from dmodbridge.values.orthant import Orthant
 from dmodbridge.values.points import Point, number_at, split_at, value_at
 from dmodbridge.values.stages import Chain, Combinations
@@ -31,8 +32,8 @@ class Plan:
     """The chain gives the integrals, point after point."""
 
     chain: Chain
-    lowest: int | None
-    """The deepest pole that is expected; None if the chain does not depend on ε.
+    shape: Shape | None
+    """None if the chain does not depend on ε.
 
     If the user left no parameter, ε is our own regulator, and the value is the limit.
     """
@@ -45,6 +46,12 @@ def _exponent(value: RationalFunction, point: Point) -> RationalFunction:
     if found and valuation(found, "eps") < 0:
         raise InputError(f"{value} has a pole where the parameter is 0, so nothing can be expanded")
     return found
+
+
+def _steepness(exponents: Sequence[RationalFunction]) -> int:
+    """In bits. Γ functions have their poles the closer, the faster the exponents move with ε."""
+    slopes = (e.diff("eps").substitute({"eps": LINE.zero}).as_fraction() for e in exponents)
+    return max(int(abs(slope) / 4).bit_length() for slope in slopes)
 
 
 def family_plan(
@@ -73,8 +80,9 @@ def family_plan(
     ]
     chain = family_chain(family, indices, points, dimension, sampling, second)
     power = min((valuation(w, "eps") for row in rows for w in row.values()), default=0)
-    lowest = None if dimension.is_constant() else power - 2 * len(family.loops)
-    return Plan(chain.then(Combinations(rows)), lowest)
+    shape = Shape.of(power - 2 * len(family.loops), rows)
+    shape = replace(shape, halvings=shape.halvings + _steepness([dimension]) + second)
+    return Plan(chain.then(Combinations(rows)), None if dimension.is_constant() else shape)
 
 
 def euler_plan(
@@ -95,4 +103,5 @@ def euler_plan(
         targets = [split_at(map(terms.__getitem__, support), point) for _, point in group]
         chains.append(orthant.chain(targets, second))
         is_expanded |= any(entry.free_symbols() for entry in orthant.beta)
-    return Plan(Chain.beside(chains), 1 - len(beta) if is_expanded else None)
+    shape = Shape(1 - len(beta), _steepness(beta) + second)
+    return Plan(Chain.beside(chains), shape if is_expanded else None)

@@ -4,8 +4,8 @@ import pickle
 import pytest
 from distributed import LocalCluster
 from known import example
-from laurent import assert_series
-from mpmath import gamma
+from laurent import assert_series, within_radius
+from mpmath import euler, gamma
 
 import dmodbridge
 from dmodbridge import InputError, NoAnswerError, UnsupportedError, cli, evaluate
@@ -34,6 +34,12 @@ def test_sums_with_poles_and_zeros_in_their_weights():
     assert_series(answer.expansions[0], lambda e: gamma(e) / e**3)
     assert_series(answer.expansions[1], lambda e: 2 * e**2 * gamma(e) + gamma(e - 1))
     assert evaluate(BUBBLE, to=2, integrals=answer.integrals, order=1) == answer
+
+
+def test_a_weight_with_a_pole_very_close_to_zero():
+    (series,) = evaluate(BUBBLE, to=2, integrals="j(2,0)/(1 - 10^12*eps)").expansions
+    assert list(series) == [-1, 0]
+    assert within_radius(series[0], 10**12 - euler)
 
 
 def test_a_list_of_points_has_one_boundary_value(monkeypatch):

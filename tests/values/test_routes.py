@@ -10,7 +10,8 @@ from dmodbridge.values.joining import Integrals
 
 
 def verdict(problem, **options):
-    return dmodbridge.check(problem, tasks=["evaluate"], backends=["native"], **options).verdict
+    options |= {"tasks": ["evaluate"], "backends": ["native"], "timeout": 600}
+    return dmodbridge.check(problem, **options).verdict
 
 
 def test_the_massless_crossed_box_at_a_physical_point():

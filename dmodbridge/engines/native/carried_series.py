@@ -53,13 +53,17 @@ def solve(
     if not formulas:
         starts = [Combinations([{0: LINE.one} if i == k else {} for i in places]) for k in places]
 
+    symbols = {**dict.fromkeys(path.variables, X), parameter: EPS}
+    constant = (f for f, _ in system.denominator().factors() if f.free_symbols() == {parameter})
+    shape = laurent.Shape.of(0, sparse([[1 / factor for factor in constant]], symbols))
+
     def fit(firsts: Sequence[Stage], through: int, what: str) -> laurent.Fit:
         chain = Together(tuple(Chain((first, transport)) for first in firsts))
         with (
             sampling_in(context) as sampling,
             samples_of(chain, sampling, fingerprint_of(question, what)) as samples,
         ):
-            return laurent.expansion(samples, 0, through, digits)
+            return laurent.fitted(samples, shape, through, digits)
 
     if rests := {i: power for i, (_, power) in enumerate(formulas) if power is not None}:
         # Any values will do for the unknown rests, if they cancel nowhere.

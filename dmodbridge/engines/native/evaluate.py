@@ -27,6 +27,7 @@ from dmodbridge.numerics.sheets import Sheets, approximately, is_close
 from dmodbridge.numerics.transport import ImpreciseError
 from dmodbridge.tasks import evaluation_options as task
 from dmodbridge.tasks.evaluate import Evaluation, value_labels
+from dmodbridge.tasks.integral_lists import has_integral_basis, integral_basis
 from dmodbridge.tasks.places import ON, hypersurface_of
 from dmodbridge.tasks.questions import BASIS, WEIGHT, Question, is_integral
 from dmodbridge.tasks.series import chart_of
@@ -83,6 +84,8 @@ def _named_basis(question: Question) -> dict[str, Any]:
         return {}
     if isinstance(question.problem, LeftIdeal):
         return {BASIS.name: question.operator_basis}
+    if has_integral_basis(question):
+        return {BASIS.name: integral_basis(question)}
     if is_integral(question.problem) and not getattr(question.problem, "masters", None):
         return {BASIS.name: named_basis(question)}
     return {BASIS.name: question.options[BASIS.name]}

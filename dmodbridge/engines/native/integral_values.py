@@ -63,7 +63,7 @@ def _fit(
         plan = euler_plan(problem, points, options.order_of(question), sampling, second)
     fingerprint = fingerprint_of(question, list(map(_spelled, given)), second)
     with samples_of(plan.chain, sampling, fingerprint) as samples:
-        fit = laurent.fitted(samples, plan.lowest, options.order_of(question), digits, second)
+        fit = laurent.fitted(samples, plan.shape, options.order_of(question), digits)
     if parameter is None:
         _require_finite(fit, _labels(question))
     return fit, plan.chain.notes

@@ -63,7 +63,7 @@ def with_constants(
     sums = [[(system.field.one, indices)] for indices in masters]
     with sampling_in(context) as sampling:
         plan = family_plan(family_of(question), sums, [at(near)], sampling)
-        if parameter is None and plan.lowest is not None:
+        if parameter is None and plan.shape is not None:
             raise UnsupportedError(
                 "--constants: regions merge in this dimension; keep eps symbolic"
             )
@@ -73,9 +73,7 @@ def with_constants(
         with samples_of(
             chain.then(Together(tuple(parts))), sampling, fingerprint_of(question)
         ) as samples:
-            fit = laurent.fitted(
-                samples, plan.lowest, options.order_of(question, EPS_ORDER), digits
-            )
+            fit = laurent.fitted(samples, plan.shape, options.order_of(question, EPS_ORDER), digits)
     rows = iter(fit.coefficients)
 
     def answer(names: Basis) -> Any:
