@@ -23,7 +23,7 @@ from dmodbridge.numerics.paths import Path
 from dmodbridge.tasks import integral_lists
 from dmodbridge.tasks.components import Combination
 from dmodbridge.tasks.integral_lists import family_of, integrals_of, sum_of_integrals
-from dmodbridge.tasks.places import hypersurface_of
+from dmodbridge.tasks.places import INFINITY, hypersurface_of
 from dmodbridge.tasks.questions import WEIGHT, Option, OptionValue, Question, is_integral
 
 MOST_ORDER = 100
@@ -75,7 +75,6 @@ ORDER = PowerOption(
 
 Assignment = dict[str, Gaussian]
 
-INFINITY = ("infinity", "Infinity", "inf", "oo", "∞")
 _COMMENT = re.compile(r"(?s:\(\*.*?\*\))|#.*")
 _REST = re.compile(
     rf"(?:^|\+)\s*O[(\[]\s*({NAME}|1)\s*\]?\s*(?:(?:\^|\*\*)\s*\(?\s*(-?[0-9]{{1,4}})\s*\)?)?\s*\)?\s*$"
