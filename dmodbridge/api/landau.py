@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Unpack
 
+from dmodbridge.api.arguments import Integrals
 from dmodbridge.api.inputs import ProblemLike
 from dmodbridge.api.running import Common, compute
 
@@ -12,11 +13,15 @@ if TYPE_CHECKING:
 
 
 def landau(
-    problem: ProblemLike, *, no_symmetries: bool = False, **common: Unpack[Common]
+    problem: ProblemLike,
+    *,
+    masters: Integrals | None = None,
+    no_symmetries: bool = False,
+    **common: Unpack[Common],
 ) -> Landau:
     """The hypersurfaces on which an integral may be singular, in its own variables.
 
     >>> landau("examples/feynman_double_box.toml").hypersurfaces
     (z, z + 1)
     """
-    return compute("landau", problem, no_symmetries=no_symmetries, **common)
+    return compute("landau", problem, masters=masters, no_symmetries=no_symmetries, **common)

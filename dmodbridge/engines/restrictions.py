@@ -14,8 +14,9 @@ from flint import fmpz
 from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.rational import Exponents, common_denominator
 from dmodbridge.connections.hyperplanes import Subspace
-from dmodbridge.engines.reply import malformed, reading
+from dmodbridge.engines.reply import reading
 from dmodbridge.engines.routes import Context, Route
+from dmodbridge.engines.weyl_replies import read_coefficients
 from dmodbridge.engines.wire import Wire
 from dmodbridge.errors import CertificateError, NoAnswerError, UnsettledError, UnsupportedError
 from dmodbridge.restriction.loci import CoordinateSubspace, order_in
@@ -29,6 +30,7 @@ from dmodbridge.tasks.restrict import Restriction, needs_connection
 BY_MODULE = "the rank is that of the restriction module, by the b-function"
 RESTRICTED_MACAULAY = "our elimination on the restricted Macaulay matrix"
 LARGEST_ROOT = "the largest integer root of the b-function"
+OUR_MODULE = "our algorithm for the restriction module"
 
 
 @dataclass(frozen=True)
@@ -124,6 +126,7 @@ class ModuleScripts:
                     f"the ideal is not holonomic and has no b-function there; {error}"
                 ) from None
             basis, b_function = self._weight_basis(closure, weight, context)
+        context.rests_on(OUR_MODULE)
         context.rests_on(LARGEST_ROOT)
         if (order := largest_root(b_function)) < 0:
             return Module(0, order, [])
@@ -141,10 +144,7 @@ class ModuleScripts:
         wire, target = Wire(ideal.field), b_function_field(ideal.field)
         with reading(self.checked(context.run(self.render_basis(ideal, weight)))) as reply:
             basis = LeftIdeal(ideal.field, map(wire.read_operator, reply.items("basis")))
-            numbers = list(map(wire.read_function, reply.items("coefficients")))
-        if any(number.free_symbols() & set(ideal.field.variables) for number in numbers):
-            raise malformed("coefficients that depend on the parameters alone", str(numbers))
-        return basis, target.dot((target(c), target.monomial([k])) for k, c in enumerate(numbers))
+            return basis, read_coefficients(reply, ideal.field, target)
 
     def route(self) -> Route:
         """For an engine that replies with the relations."""
