@@ -90,7 +90,8 @@ def _finding(backend: str, attempts: list[Attempt], settings: Settings) -> Findi
     ]
     location = _location(backend, settings)
     # Without a daemon or an image, the message itself says what to do.
-    if lines and location and not any(hint in line for line in lines):
+    is_only_slow = all(attempt.status == "timeout" for attempt in failed.values())
+    if location and not is_only_slow and not any(hint in line for line in lines):
         lines.append(hint)
     status = faults[0].status if faults else "ok"
     return Finding(status, version, location, "\n".join(lines) or None, tasks)

@@ -28,7 +28,28 @@ PROBES = (
             "fan": (lambda a: len(a.cones), "2"),
             "series": (lambda a: len(a.solutions), "2"),
             "normal-form": (lambda a: a.exponents, "(0, 0)"),
+            "rational-solutions": (lambda a: len(a.solutions), "0"),
             "restrict": (lambda a: a.rank, "1"),
         },
+    ),
+    # Its integral over t is a multiple of x^(5/6).
+    Probe(
+        {"variables": ["t", "x"], "function": "(t^2 + x)^(1/3)"},
+        {"over": "t"},
+        {
+            "annihilator": (lambda a: a.operators[0], "-dt + 2*t*dx"),
+            "bernstein-sato": (lambda a: a.polynomial, "s + 1"),
+            "integrate": (lambda a: a.operators, "(6*x*dx - 5,)"),
+        },
+    ),
+    # The polynomial has a root 0 at z = 0, and a double one at z = 1.
+    Probe(
+        {
+            "variables": ["z"],
+            "parameters": ["a", "b"],
+            "euler": {"over": ["t"], "polynomial": "t^2 + 2*t + z", "beta": ["a", "b"]},
+        },
+        {},
+        {"landau": (lambda a: sorted(map(str, a.hypersurfaces)), "['z', 'z - 1']")},
     ),
 )
