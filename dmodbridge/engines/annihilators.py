@@ -35,6 +35,8 @@ class Annihilators:
     """Whether that reply generates over Q[sⱼ], so that the sⱼ may be tied to each other."""
     parameters: bool = True
     """Whether `powers` takes polynomials with parameters."""
+    shift_factors: Routine | None = None
+    """For the Bernstein-Sato ideal of the fⱼ, in the same form."""
     quotient: Routine | None = None
     """For a numerator and a denominator without parameters."""
     closure: Routine | None = None
@@ -85,43 +87,58 @@ class Annihilators:
         return product.quotient if self.quotient and not product.coefficient_parameters else None
 
     def _solve(self, question: Question, context: Context) -> Annihilator:
-        product = self._product(function_of(question))
-        if product and (found := self._by_library(product, context)):
-            basis = context.ask("groebner", _with_exponential(found, product))
-            return Annihilator(basis._problem())
-        rational = LeftIdeal(question.ideal.field, question.ideal.generators)
-        return Annihilator(context.ask("weyl-closure", rational).ideal)
+        function = function_of(question)
+        found, is_whole = tuple[Operator, ...](), False
+        if product := self._product(function):
+            operators, is_whole = self._by_library(product, context)
+            found = _with_exponential(operators, product).generators
+        if is_whole:
+            return Annihilator(context.ask("groebner", LeftIdeal(function.field, found))._problem())
+        # The library's operators make the ideal holonomic, and its closure far quicker.
+        start = LeftIdeal(function.field, [*found, *question.ideal.generators])
+        return Annihilator(context.ask("weyl-closure", start).ideal)
 
-    def _by_library(self, product: PowerProduct, context: Context) -> Sequence[Operator] | None:
-        """The annihilator of the powers alone."""
-        field, number = product.field, product.number
+    def _by_library(
+        self, product: PowerProduct, context: Context
+    ) -> tuple[Sequence[Operator], bool]:
+        """Operators that kill the powers alone, and whether those are known to be all."""
+        field = product.field
         if self._is_whole(product):
-            return self._of_powers(product, context)
+            return self._of_powers(product, context), True
         if self.quotient and (value := self._quotient(product)):
             parts = _listed([field(value.numerator), field(value.denominator)])
             with reading(context.run(self.quotient(parts, None))) as reply:
-                return read_generators(reply, parts.field).generators
-        if number is None or product.coefficient_parameters:
-            return None
-        # f^α is the specialisation of f^s unless α lies a whole number above a root, such as −1.
-        if number > 0 and number.denominator == 1:
-            return None
-        product = product.merged()
-        roots = context.ask("bernstein-sato", Function(field, str(product.bases[0]))).roots
-        gaps = (number - root.as_fraction() for root in roots)
-        is_above = any(gap > 0 and gap.denominator == 1 for gap in gaps)
-        return None if is_above else self._of_powers(product, context)
+                return read_generators(reply, parts.field).generators, True
+        if product.number is not None and not self.shift_factors:
+            product = product.merged()
+        is_whole = any(map(product.survives, self._shift_factors(product, context)))
+        return self._of_powers(product, context), is_whole
+
+    def _shift_factors(self, product: PowerProduct, context: Context) -> list[RationalFunction]:
+        """Elements of the Bernstein-Sato ideal, over `product.free`, if they can be of any use."""
+        if product.has_polynomial_factor:
+            return []
+        if self.shift_factors:
+            found = _free_operators(self.shift_factors, product, context)
+            return [operator(product.free.one) for operator in found]
+        if len(product.bases) > 1 or product.coefficient_parameters:
+            return []
+        answer = context.ask("bernstein-sato", Function(product.field, str(product.bases[0])))
+        return [answer.polynomial.substitute({"s": product.free(*product.values)}, product.free)]
 
     def _of_powers(self, product: PowerProduct, context: Context) -> list[Operator]:
         field = product.field
         if not product.bases:
             return [Operator.derivative(field, name) for name in field.variables]
-        listed = _listed(product.bases)
-        # No name of a user's starts with a digit.
-        values = {f"{j}s": exponent for j, exponent in enumerate(product.exponents)}
-        free = FunctionField(field.variables, (*listed.field.parameters, *values))
-        with reading(context.run(self.powers(listed, None))) as reply:
-            return [g.substitute(values, field) for g in read_generators(reply, free).generators]
+        found = _free_operators(self.powers, product, context)
+        return [operator.substitute(product.values, field) for operator in found]
+
+
+def _free_operators(
+    routine: Routine, product: PowerProduct, context: Context
+) -> Sequence[Operator]:
+    with reading(context.run(routine(_listed(product.bases), None))) as reply:
+        return read_generators(reply, product.free).generators
 
 
 def _listed(polynomials: Sequence[RationalFunction]) -> LeftIdeal:

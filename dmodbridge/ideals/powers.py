@@ -50,6 +50,35 @@ class PowerProduct:
     def field(self) -> FunctionField:
         return self.growth.field
 
+    @property
+    def values(self) -> dict[str, RationalFunction]:
+        """The exponents under names for free ones. No name of a user's starts with a digit."""
+        return {f"{j}s": exponent for j, exponent in enumerate(self.exponents)}
+
+    @property
+    def free(self) -> FunctionField:
+        """The field of the bases, with free exponents after their own parameters."""
+        used = (name for name in self.field.parameters if name in self.coefficient_parameters)
+        return FunctionField(self.field.variables, (*used, *self.values))
+
+    def survives(self, factor: RationalFunction) -> bool:
+        """Whether b(α − k) ≠ 0 for k = 1, 2, …, for a b in the Bernstein-Sato ideal.
+
+        The annihilator for free exponents then stays whole at the exponents α.
+        """
+        line = FunctionField(("0k",), self.field.parameters)
+        values = {name: line(exponent) - line("0k") for name, exponent in self.values.items()}
+        if not (along := factor.substitute(values, line)):
+            return False
+        linear = (f for f, _ in along.factors() if varies(f) and f.diff(0).is_constant())
+        roots = (line("0k") - f / f.diff(0) for f in linear)
+        return not any(is_whole(root) and root.as_fraction() > 0 for root in roots)
+
+    @property
+    def has_polynomial_factor(self) -> bool:
+        """Then nothing survives, since each sⱼ + 1 divides the Bernstein-Sato ideal."""
+        return any(is_whole(e) and e.as_fraction() > 0 for e in self.exponents)
+
     def merged(self) -> PowerProduct:
         """With one base for each exponent."""
         bases: dict[RationalFunction, RationalFunction] = {}

@@ -40,7 +40,7 @@ def test_a_record_holds_the_whole_run(record):
 
 def test_a_rerun_reproduces_every_answer(command, record):
     code, output, _ = command("rerun", record)
-    assert (code, output.splitlines()[-1]) == (0, "rerun: 6 answers compared, none changed")
+    assert (code, output.splitlines()[-1]) == (0, "rerun: 7 answers compared, none changed")
 
 
 def test_a_changed_answer_exits_1_and_is_named(command, record):

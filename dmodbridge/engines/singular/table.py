@@ -25,6 +25,7 @@ _function_routine = partial(_calls.routine, driver="dmbfunctions.lib")
 _library_routine = partial(_calls.routine, driver="dmblibrary.lib")
 _annihilators = Annihilators(
     _function_routine("dmbPowers"),
+    shift_factors=_function_routine("dmbShiftFactors"),
     quotient=_function_routine("dmbQuotient"),
     closure=_library_routine("dmbLibraryClosure"),
 )
