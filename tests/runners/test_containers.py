@@ -139,7 +139,6 @@ def test_close_all_removes_a_busy_container():
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
 def test_no_container_outlives_python(number):
     lines = [
-        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)",
         "from dmodbridge.engines.singular import PROGRAM",
         "from dmodbridge.runners import run_script",
         f"run_script(PROGRAM, {BUSY!r}, runner='docker', timeout=120)",

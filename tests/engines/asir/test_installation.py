@@ -186,7 +186,7 @@ def test_time_out_leaves_nothing(scratch):
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_ending_python_leaves_nothing(scratch, ending):
     code = (
-        "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "import sys\n"
         "from dmodbridge.engines.asir import PROGRAM\n"
         "from dmodbridge.runners import run_script\n"
         "run_script(PROGRAM, sys.argv[1], timeout=60)"
