@@ -9,9 +9,11 @@ dmbSymbols = (stem, count) -> apply(count, i -> getSymbol(stem | toString(i + 1)
 
 dmbPairs = n -> apply(n, i -> i => n + i);
 
+-- Paired by name, because the library of 1.21 reuses the pairs in rings with more variables in front.
 dmbWeylAlgebra = (n, k) -> (
     K := if k == 0 then QQ else frac(QQ(monoid [dmbSymbols("a", k)]));
-    K(monoid [dmbSymbols("x", n) | dmbSymbols("dx", n), WeylAlgebra => dmbPairs n]));
+    (xs, dxs) := (dmbSymbols("x", n), dmbSymbols("dx", n));
+    K(monoid [xs | dxs, WeylAlgebra => apply(xs, dxs, (x, dx) -> x => dx)]));
 
 -- The ideal of the normally ordered operators that a function lists. While it runs, the names stand
 -- for commuting variables, in which powers are far quicker; afterwards, for elements of D.
