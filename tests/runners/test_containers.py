@@ -13,6 +13,7 @@ from pathlib import Path
 
 import docker
 import pytest
+import textbook
 
 import dmodbridge
 from dmodbridge import errors
@@ -67,6 +68,18 @@ def test_the_answers_are_those_of_a_local_run(backend):
     assert dmodbridge.rank(problem, backend=backend, runner="docker") == 4
     for task in (dmodbridge.singular_locus, dmodbridge.groebner, dmodbridge.pfaffian):
         assert task(problem, backend=backend, runner="docker") == task(problem, backend=backend)
+    assert len(containers()) == 1
+
+
+@pytest.mark.parametrize("backend", ["singular", "macaulay2"])
+def test_functions_have_their_textbook_answers(backend):
+    where = {"backend": backend, "runner": "docker"}
+    for name in textbook.ANNIHILATORS:
+        textbook.assert_annihilator(name, **where)
+    for name in textbook.BERNSTEIN_SATO:
+        textbook.assert_bernstein_sato(name, **where)
+    for name in textbook.INTEGRALS:
+        textbook.assert_integral(name, **where)
     assert len(containers()) == 1
 
 
