@@ -45,6 +45,11 @@ def test_an_answer_still_has_its_keys(path):
     assert make.keys(json.loads(path.with_suffix(".json").read_text("utf-8"))) <= make.keys(now)
 
 
+@stored("*.toml")
+def test_a_written_problem_file_is_written_the_same_again(path):
+    assert dmodbridge.dumps(path) == path.read_text(encoding="utf-8")
+
+
 @stored("record-*")
 def test_a_record_runs_again(path):
     rerun = dmodbridge.rerun(path)
@@ -54,9 +59,11 @@ def test_a_record_runs_again(path):
 
 @stored("checkpoint-*")
 def test_a_checkpoint_spares_all_sampling(path, tmp_path):
-    name = path.name.replace("checkpoint", "pfaffian")
+    short = path.name.removeprefix("checkpoint-")
+    name = next((name for name, stem in make.CHECKPOINTS.items() if stem == short), short)
+    task, problem, options = make.CALLS[name]
     folder = shutil.copytree(path, tmp_path / "checkpoint")
-    answer = dmodbridge.pfaffian(example(make.CALLS[name][1]), checkpoint=folder)
+    answer = dmodbridge.compute(task, example(problem), **options, checkpoint=folder)
     assert answer == pickle.loads(path.with_name(f"{name}.pickle").read_bytes())
     contents = [{p.name: p.read_bytes() for p in place.iterdir()} for place in (path, folder)]
     assert contents[0] == contents[1]

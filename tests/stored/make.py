@@ -45,7 +45,34 @@ CALLS = {
     "eigenring": ("eigenring", "euler_triangle", {}),
     "evaluate": ("evaluate", "gauss_resonant", {**POINT, "values": "1,0"}),
     "evaluate-matrix": ("evaluate", "gauss_resonant", POINT),
+    "landau": ("landau", "feynman_bubble", {}),
+    "annihilator": ("annihilator", "cusp_power", {}),
+    "bernstein-sato": ("bernstein-sato", "cusp_power", {}),
+    "integrate": ("integrate", "gauss_integrand", {"over": "t"}),
+    "masters": ("masters", "graph_sunrise", {}),
+    "reduce": ("reduce", "feynman_bubble", {"integrals": "2,1;3,-1"}),
+    "reduce-graph": ("reduce", "graph_sunrise", {"integrals": "top[2,2,1]"}),
+    "pfaffian-auto": ("pfaffian", "feynman_double_box", {"masters": "auto"}),
+    "pfaffian-sums": ("pfaffian", "feynman_bubble", {"basis": "eps*j(2,0), s*j(2,1) - j(1,1)"}),
+    "rational-solutions": ("rational-solutions", "gauss_resonant", {"set": "a=-4,b=1/3"}),
+    "epsilon-form": ("epsilon-form", "feynman_double_box", {"masters": "auto"}),
+    "evaluate-series": ("evaluate", "graph_sunrise", {"to": "s=10"}),
+    "evaluate-points": ("evaluate", "feynman_bubble", {"to": "s=-1;s=3", "order": 1}),
+    "evaluate-sums": (
+        "evaluate",
+        "feynman_bubble",
+        {"to": "s=-1", "set": "eps=1/7", "integrals": "eps*s*j(2,1) - j(1,1); j(2,0)"},
+    ),
+    "evaluate-euler": ("evaluate", "euler_triangle", {"to": "z=2", "set": "delta=1/5"}),
+    "restrict-constants": (
+        "restrict",
+        "feynman_bubble",
+        {"at": "s=1", "log": True, "constants": True},
+    ),
 }
+# Where the name of a checkpoint is not that of its call.
+CHECKPOINTS = {"pfaffian-masters": "masters", "pfaffian-euler": "euler"}
+RECORDED = ("reduce-graph", "evaluate-sums", "epsilon-form", "integrate")
 
 
 def keys(data, path=""):
@@ -97,12 +124,15 @@ def interface(record):
 
 def main(folder):
     for name, (task, problem, options) in CALLS.items():
-        answer = dmodbridge.compute(task, f"examples/{problem}.toml", **options)
+        places = {
+            "checkpoint": folder / f"checkpoint-{CHECKPOINTS.get(name, name)}",
+            "record": folder / f"record-{name}" if name in RECORDED else None,
+        }
+        answer = dmodbridge.compute(task, f"examples/{problem}.toml", **options, **places)
         (folder / f"{name}.pickle").write_bytes(pickle.dumps(answer))
         (folder / f"{name}.json").write_text(answer.to_json(), encoding="utf-8")
     family = "examples/feynman_bhabha_box.toml"
-    dmodbridge.pfaffian(family, checkpoint=folder / "checkpoint-masters")
-    dmodbridge.pfaffian("examples/euler_triangle.toml", checkpoint=folder / "checkpoint-euler")
+    (folder / "family.toml").write_text(dmodbridge.masters(family).to_toml(), encoding="utf-8")
     dmodbridge.pfaffian(family, record=folder / "record-masters")
     both = "native,singular"
     dmodbridge.check("examples/gauss_resonant.toml", backends=both, record=folder / "record-check")
