@@ -56,10 +56,13 @@ def feynman_integral(
     numerators: Sequence[Expression] | Array | None = None,
     cuts: Sequence[int] | None = None,
     delta: Expression | Sequence[Expression] | None = None,
+    i0: str | Sequence[str] | None = None,
     variables: Names = (),
     parameters: Names = "eps",
 ) -> FeynmanIntegral:
     """A family of Feynman integrals. Its attributes `U`, `F` and `G` are its polynomials.
+
+    The keywords are the keys of `[feynman]`. `i0` is "+", "-", or one of them for each propagator.
 
     >>> bubble = feynman_integral(
     ...     ["k^2 - m", "(k + p)^2"], loops="k", externals="p", kinematics={"p^2": "s"},
@@ -77,6 +80,7 @@ def feynman_integral(
         "dimension": dimension,
         "masters": masters,
         "delta": delta,
+        "i0": i0,
     }
     return _family("feynman", table, kinematics, variables, parameters)
 

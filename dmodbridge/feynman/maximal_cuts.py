@@ -17,7 +17,7 @@ from dmodbridge.feynman._integrals import layer
 from dmodbridge.feynman.elimination_plan import plan
 from dmodbridge.feynman.laporta import Coefficients, Laporta, Row
 from dmodbridge.feynman.sectors import dots_and_numerators, sector_name
-from dmodbridge.feynman.symmetries import Symmetries
+from dmodbridge.feynman.symmetries import Equality, Symmetries
 from dmodbridge.modular.coordinates import Coordinates
 from dmodbridge.modular.elimination import Eliminator
 from dmodbridge.modular.primes import rational_number
@@ -25,7 +25,6 @@ from dmodbridge.modular.sampling import Sampler, Sampling, Unlucky
 from dmodbridge.modular.univariate import over_common_denominator
 
 _HIGHEST_LEVEL = 8
-Equality = tuple[Vector, Vector]
 
 
 class MaximalCut:
@@ -101,14 +100,14 @@ class MaximalCut:
         """
         if symmetries.is_trivial(self.sector):
             return []
-        pairs = [(a, b) for a in self.dotted for b in symmetries.images(self.sector, a)]
+        pairs = [pair for a in self.dotted for pair in symmetries.equalities(self.sector, a)]
         if symmetries.representative[self.sector] != self.sector:
             return pairs
         known = Eliminator(self._laporta.coefficients.prime)
         return [pair for pair in pairs if known.add_row(self._form(pair)) is not None]
 
     def _difference(self, pair: Equality) -> Row:
-        return self._laporta.row({pair[0]: self._field.one, pair[1]: -self._field.one})
+        return self._laporta.row({pair[0]: self._field.one, pair[1]: self._field(-pair[2])})
 
     def _form(self, pair: Equality) -> Row:
         return self._laporta.reduced(self._difference(pair))

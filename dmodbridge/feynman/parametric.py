@@ -15,6 +15,7 @@ from dmodbridge.euler.reduction import ColumnVector, Reduction, Tables, require_
 from dmodbridge.feynman.dimensions import GenericDimension
 from dmodbridge.feynman.divergences import require_regulated
 from dmodbridge.feynman.parametric_rows import ParametricRows, renamed
+from dmodbridge.feynman.prescriptions import Prescriptions, fingerprint_of
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.sectors import Sectors, sector_name, sector_of
 from dmodbridge.feynman.symmetries import Symmetries
@@ -41,7 +42,10 @@ def masters_pfaffian(family: FeynmanIntegral, sampling: Sampling) -> PfaffianSys
     family, masters = generic.family, family.masters or ()
     parametric = Parametric(family, [{m: family.field.one} for m in masters], None, sampling)
     parametric.require_count()
-    box, fingerprint = parametric.coordinates(counted=True), repr(family.file_entries())
+    box, fingerprint = (
+        parametric.coordinates(counted=True),
+        fingerprint_of(family, Prescriptions(family)),
+    )
     rows = box.matrix(family.field, len(masters), sampling, fingerprint)
     return stacked_system(generic.specialised(rows))
 
@@ -58,6 +62,7 @@ class Parametric:
     ) -> None:
         self._sampling, field = sampling, family.field
         named = [indices for each in (*basis, *(integrals or ())) for indices in each]
+        Sectors(family).require_defined(named)
         self._family, places = _with_numerators(family, named)
         self._named = [tuple(indices[j] for j in places) for indices in named]
         self._names = [", ".join(str(list(indices)) for indices in each) for each in basis]
@@ -131,22 +136,22 @@ class Parametric:
     @cached_property
     def _renamings(self) -> dict[int, list[dict[int, int]]]:
         """The search for symmetries is that of momentum space, so each is proven here."""
-        sectors, cuts = Sectors(self._family), {*self._family.cuts}
-        symmetries = Symmetries(sectors, sectors.alive, cuts)
+        sectors = Sectors(self._family)
+        symmetries = Symmetries(sectors, sectors.alive)
         found = {sector: symmetries.renamings(sector) for sector in sectors.alive}
         for sector, renamings in found.items():
-            keep_cuts = all({*map(renaming.get, cuts)} == cuts for renaming in renamings)
-            if not (keep_cuts and all(map(self._rows.is_symmetry, renamings))):
+            if not all(map(self._rows.is_symmetry, renamings)):
                 raise CertificateError(f"a symmetry of sector {sector_name(sector)} changes G")
         return found
 
     def _equalities(self, columns: Mapping[Vector, int]) -> Iterator[ColumnVector]:
-        one = self._family.field.one
-        minus_one = -one
+        one, sign_of = self._family.field.one, self._rows.prescriptions.sign_of
+        opposites = {1: -one, -1: one}
         for point, column in columns.items():
             for renaming in self._renamings.get(sector_of(point[1:]), ()) if not point[0] else ():
-                if (image := columns.get(renamed(point, renaming), column)) != column:
-                    yield {column: one, image: minus_one}
+                other = renamed(point, renaming)
+                if (image := columns.get(other, column)) != column:
+                    yield {column: one, image: opposites[sign_of(point[1:]) * sign_of(other[1:])]}
 
     def _counted(self) -> int:
         """The number of masters at integer indices, where that is cheap to find; else the rank.
@@ -178,11 +183,5 @@ def _with_numerators(
     places = sorted({*family.denominators, *used})
     listed = (*family.propagators, *family.auxiliary)
     propagators = listed if places[-1] < len(listed) else family.momenta.propagators
-    return replace(
-        family,
-        propagators=tuple(propagators[j] for j in places),
-        auxiliary=(),
-        masters=None,
-        marked=tuple(i for i, j in enumerate(places) if j not in family.denominators),
-        cuts=tuple(map(places.index, family.cuts)),
-    ), places
+    marked = tuple(i for i, j in enumerate(places) if j not in family.denominators)
+    return replace(family.with_lines(propagators, places), marked=marked), places

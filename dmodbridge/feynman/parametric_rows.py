@@ -24,6 +24,7 @@ from dmodbridge.euler.integrals import Combination, EulerIntegral, accumulate
 from dmodbridge.euler.lattices import Configuration, Vector
 from dmodbridge.euler.reduction import Layout
 from dmodbridge.euler.semigroup import Entries
+from dmodbridge.feynman.prescriptions import Prescriptions
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.sectors import MAX_DENOMINATORS
 from dmodbridge.modular.elimination import SparseRows
@@ -46,10 +47,13 @@ class ParametricRows:
         self.coefficients = EulerIntegral(family.field, family.G, self.beta).terms
         if count - len(family.numerators) > MAX_DENOMINATORS:
             raise LimitError(f"`masters` has a limit of {MAX_DENOMINATORS} denominators")
-        #: For each sector that is not scaleless, the terms of G that are left in it.
+        self.prescriptions = Prescriptions(family)
+        #: For each sector that is neither scaleless nor pinched, the terms of G that it keeps.
         self.terms: dict[Vector, list[Vector]] = {}
         choices = dict.fromkeys(family.numerators, (0,)) | dict.fromkeys(family.cuts, (1,))
         for sector in product(*(choices.get(i, (0, 1)) for i in range(count))):
+            if any(all(sector[j] for j in lines) for lines in self.prescriptions.pinches):
+                continue
             terms = self._staying((0, *sector))
             if terms and Configuration(terms).rank == sum(sector) + 1:
                 self.terms[sector] = terms
@@ -91,14 +95,18 @@ class ParametricRows:
         return total
 
     def is_symmetry(self, renaming: Mapping[int, int]) -> bool:
-        """Whether renaming a sector's parameters turns its G into that of their images."""
-        size = len(self.beta)
+        """Whether renaming a sector's parameters keeps G, the cuts and the sense of each i0."""
+        size, colours = len(self.beta), self.prescriptions.colours
         before, after = (
             self.terms.get(tuple(int(j in lines) for j in range(size - 1)), [])
             for lines in (renaming.keys(), renaming.values())
         )
-        moved = {renamed(a, renaming): self.coefficients[a] for a in before}
-        return moved == {a: self.coefficients[a] for a in after}
+        signed = {
+            a: self.coefficients[a] * self.prescriptions.sign_of(a[1:]) for a in (*before, *after)
+        }
+        moved = {renamed(a, renaming): signed[a] for a in before}
+        keeps_colours = all(colours[old] == colours[new] for old, new in renaming.items())
+        return keeps_colours and moved == {a: signed[a] for a in after}
 
     def dots(self, masters: Sequence[Vector], more: int) -> dict[Vector, int]:
         """For each sector, the most dots of a master in or above it, and `more`."""

@@ -12,20 +12,23 @@ from dmodbridge.algebra import FunctionField, LeftIdeal, RationalFunction
 from dmodbridge.errors import InputError, UnsupportedError
 from dmodbridge.euler.integrals import EulerIntegral, numbered_names
 from dmodbridge.euler.lattices import Vector
-from dmodbridge.feynman.kinematics import Products
+from dmodbridge.feynman.kinematics import MissingProductError, Products
 from dmodbridge.feynman.momenta import Momenta
+from dmodbridge.feynman.squares import Squared
 from dmodbridge.feynman.symanzik import symanzik
 
 if TYPE_CHECKING:
     from dmodbridge.feynman.graphs import Graph
+    from dmodbridge.feynman.provenance import Provenance
 
 AUTO = "auto"
 REGULATOR = "delta"
+SIGNS = {1: "+", -1: "-"}
 
 
 @dataclass(frozen=True)
 class FeynmanIntegral:
-    """The family ∫ Π dᵈk/(iπ^(d/2)) Π Dⱼ^(−νⱼ).
+    """The family ∫ Π dᵈk/(iπ^(d/2)) Π (Dⱼ ± i0)^(−νⱼ).
 
     Propagators are polynomials in the loop and external momenta, in which a product of two is
     their scalar product. `kinematics` pairs products of external momenta with their values.
@@ -51,6 +54,38 @@ class FeynmanIntegral:
     graph: Graph | None = dataclass_field(default=None, compare=False)
     reading_notes: tuple[str, ...] = dataclass_field(default=(), compare=False, repr=False)
     """What was assumed in reading another program's files."""
+    i0: int | tuple[int, ...] | None = None
+    """The sign of the i0 of all propagators or of each, if it was stated."""
+    provenance: Provenance | None = dataclass_field(default=None, compare=False, repr=False)
+    is_unpinched: bool = dataclass_field(default=False, compare=False, repr=False)
+    """True if we derived it from a family in which no lines pinch, so that none can here."""
+
+    @property
+    def stated_i0(self) -> tuple[int, ...] | None:
+        """The sign of each propagator's i0, or None if it is left to how they are written."""
+        return (self.i0,) * len(self.propagators) if isinstance(self.i0, int) else self.i0
+
+    def with_lines(
+        self, lines: Sequence[RationalFunction], below: Sequence[int], above: Sequence[int] = ()
+    ) -> FeynmanIntegral:
+        """The family with the `lines` at the places `below` as propagators, `above` as numerators.
+
+        A line keeps the i0 of the propagator whose place it has.
+        """
+        i0 = self.i0
+        if isinstance(i0, tuple):
+            i0 = tuple(i0[j] if j < len(i0) else 1 for j in below)
+        propagators, auxiliary = (tuple(lines[j] for j in part) for part in (below, above))
+        cuts = tuple(place for place, j in enumerate(below) if j in self.cuts)
+        return replace(
+            self,
+            propagators=propagators,
+            auxiliary=auxiliary,
+            marked=(),
+            masters=None,
+            cuts=cuts,
+            i0=i0,
+        )
 
     @cached_property
     def parametric_field(self) -> FunctionField:
@@ -161,7 +196,7 @@ class FeynmanIntegral:
         )
         if not self._has_own_regulator or any(REGULATOR in u.free_symbols() for u in used):
             return family
-        return family._over(self.field.without([REGULATOR]), {})
+        return family.over(self.field.without([REGULATOR]), {})
 
     @property
     def _has_own_regulator(self) -> bool:
@@ -206,15 +241,36 @@ class FeynmanIntegral:
     def substitute(
         self, values: Mapping[str, RationalFunction], target: FunctionField | None = None
     ) -> FeynmanIntegral:
-        return self._over(target or self.field.without(values), values)
+        """The family with values for symbols, in which every index keeps its meaning.
+
+        At special values other numerators would complete it, so the present ones are then listed.
+        """
+        field = target or self.field.without(values)
+        moved = self.over(field, values)
+        if self.provenance is not None:
+            # After a change of variables, a name may no longer mean what it did in the file.
+            point = () if target else self.provenance.point
+            moved = replace(moved, provenance=replace(self.provenance, scale=None, point=point))
+        try:
+            momenta = moved.propagators[0].field
+            added = tuple(line.substitute(values, momenta) for line in self.momenta.completion)
+            if not added or moved.momenta.completion[: len(added)] == added:
+                return moved
+        except (MissingProductError, ZeroDivisionError):
+            return moved
+        note = f"{completion_note(added)}, as it is for any values of its symbols"
+        return replace(
+            moved,
+            auxiliary=(*moved.auxiliary, *added),
+            marked=moved.numerators,
+            reading_notes=(*moved.reading_notes, note),
+        )
 
     def in_dimension(self, dimension: RationalFunction) -> FeynmanIntegral:
         """The family in another dimension, whose field may have further parameters."""
-        return replace(self._over(dimension.field, {}), dimension=dimension)
+        return replace(self.over(dimension.field, {}), dimension=dimension)
 
-    def _over(
-        self, field: FunctionField, values: Mapping[str, RationalFunction]
-    ) -> FeynmanIntegral:
+    def over(self, field: FunctionField, values: Mapping[str, RationalFunction]) -> FeynmanIntegral:
         """The family with these values, and its other symbols taken by name into `field`."""
         momenta = FunctionField(self.loops + self.externals, field.symbols)
         regulator = self.regulator
@@ -246,6 +302,10 @@ class FeynmanIntegral:
             entries["numerators"] = [*(j + 1 for j in self.marked), *map(str, self.auxiliary)]
         if self.cuts:
             entries["cuts"] = [j + 1 for j in self.cuts]
+        if isinstance(self.i0, tuple):
+            entries["i0"] = [SIGNS[sign] for sign in self.i0]
+        elif self.i0 is not None:
+            entries["i0"] = SIGNS[self.i0]
         if not self.symmetries:
             entries["symmetries"] = False
         if self.regulator is None:
@@ -256,3 +316,8 @@ class FeynmanIntegral:
             entries[REGULATOR] = str(self.regulator)
         entries["kinematics"] = {str(product): str(value) for product, value in self.kinematics}
         return {"feynman": entries}
+
+
+def completion_note(added: Sequence[RationalFunction]) -> str:
+    listed = ", ".join(str(Squared(line)) for line in added)
+    return f"the family was completed with the numerators {listed}"

@@ -17,7 +17,7 @@ from dmodbridge.euler.reading import (
     read_integer_rows,
     read_new_names,
 )
-from dmodbridge.feynman.propagators import AUTO, REGULATOR, FeynmanIntegral
+from dmodbridge.feynman.propagators import AUTO, REGULATOR, SIGNS, FeynmanIntegral
 from dmodbridge.formats import caps
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.names import declare
@@ -34,6 +34,7 @@ _KEYS = (
     "propagators",
     "numerators",
     "cuts",
+    "i0",
     "dimension",
     "masters",
     "symmetries",
@@ -105,7 +106,22 @@ def _read_family(table: Table, field: FunctionField) -> FeynmanIntegral:
         marked=marked,
         cuts=cuts,
         symmetries=read_symmetries(table),
+        i0=table.read("i0", lambda v: _read_i0(v, len(propagators))) if "i0" in given else None,
     )
+
+
+def _read_i0(value: Any, count: int) -> int | tuple[int, ...]:
+    def read_sign(text: Any) -> int:
+        for sign, spelling in SIGNS.items():
+            if isinstance(text, str) and text.strip().replace("−", "-") == spelling:
+                return sign
+        raise InputError(f'expected "+" or "-", but found {str(text)[:60]!r}')
+
+    if as_list(value) is None:
+        return read_sign(value)
+    if len(signs := convert_list(value, read_sign)) != count:
+        raise InputError(f"a list needs one sign for each of {count} propagators")
+    return tuple(signs)
 
 
 def read_kinematics(

@@ -13,6 +13,7 @@ from dmodbridge.euler.lattices import Vector
 from dmodbridge.feynman.bases import needs_symmetries
 from dmodbridge.feynman.dimensions import GenericDimension
 from dmodbridge.feynman.divergences import require_regulated
+from dmodbridge.feynman.prescriptions import fingerprint_of
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.relations import Relations
 from dmodbridge.modular.coordinates import stacked_system
@@ -54,6 +55,14 @@ class Reducer:
         names = self.masters if basis is None else None
         return needs_symmetries(self.relations, self.elements(basis), self._symmetries, names)
 
+    def completed(self, start: Sequence[Element]) -> list[Vector]:
+        """Our masters that a basis needs besides these elements, simplest first."""
+        relations = self.relations
+        known = [*relations.by_symmetry(self._symmetries), *self.elements(start)]
+        ours = relations.masters(self._symmetries)
+        is_new = relations.independent(relations.settle([*known, *map(relations.single, ours)]))
+        return list(compress(ours, is_new[len(known) :]))
+
     def thinned_masters(self) -> tuple[Vector, ...]:
         """The masters, without those that symmetries write in terms of earlier ones."""
         if not self._symmetries or self.needs_symmetries():
@@ -79,12 +88,14 @@ class Reducer:
     def elements(self, given: Sequence[Element] | None = None) -> list[Combination]:
         """As sums of integrals with all their indices; by default the masters."""
         field, padded = self._generic.family.field, self.relations.padded
-        return [
+        found = [
             {padded(indices): field(weight) for indices, weight in element.items()}
             if isinstance(element, dict)
             else self.relations.single(element)
             for element in (self.masters if given is None else given)
         ]
+        self.relations.sectors.require_defined(indices for each in found for indices in each)
+        return found
 
     def _coordinates(
         self, given: Sequence[Element] | None, targets: Sequence[Combination], asked: object = None
@@ -94,7 +105,7 @@ class Reducer:
         self.used_symmetries = symmetric = self.needs_symmetries(given)
         box = relations.coordinates(basis, targets, symmetric)
         # For a list without symmetries this is as in the parametric route, whose samples it shares.
-        fingerprint = repr(family.file_entries())
+        fingerprint = fingerprint_of(family, relations.sectors.prescriptions)
         if symmetric or given or asked or not family.masters:
             fingerprint += repr((basis, asked, symmetric))
         found = box.matrix(family.field, len(basis), self._sampling, fingerprint)

@@ -11,11 +11,11 @@ from dmodbridge.feynman.dimensions import mass_dimensions
 from dmodbridge.feynman.elimination_plan import plan
 from dmodbridge.feynman.identities import applied, derivative, identities
 from dmodbridge.feynman.laporta import Coefficients, Laporta, Layer, Row
-from dmodbridge.feynman.maximal_cuts import Equality, MaximalCut
+from dmodbridge.feynman.maximal_cuts import MaximalCut
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.sectors import Sectors, dots_and_numerators, sector_of, simplest_first
 from dmodbridge.feynman.seeding import grow, layers_for
-from dmodbridge.feynman.symmetries import Symmetries
+from dmodbridge.feynman.symmetries import Equality, Symmetries
 from dmodbridge.modular.coordinates import Coordinates
 from dmodbridge.modular.elimination import Eliminator
 from dmodbridge.modular.primes import random_primes, seeded
@@ -78,7 +78,7 @@ class Relations:
 
     @cached_property
     def symmetries(self) -> Symmetries:
-        return Symmetries(self.sectors, self.cuts, self.family.cuts)
+        return Symmetries(self.sectors, self.cuts)
 
     @cached_property
     def equalities(self) -> list[Equality]:
@@ -86,7 +86,7 @@ class Relations:
 
     def by_symmetry(self, symmetric: bool) -> list[Combination]:
         one = self.family.field.one
-        return [{a: one, b: -one} for a, b in self.equalities] if symmetric else []
+        return [{a: one, b: -sign * one} for a, b, sign in self.equalities] if symmetric else []
 
     def independent(self, rows: Iterable[Row]) -> list[bool]:
         """Whether each is independent of those before it."""

@@ -5,12 +5,14 @@ A sector is a set of denominators, held as the sum of 2^j over their places j.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 
 from flint import nmod_mat
 
-from dmodbridge.errors import LimitError
+from dmodbridge.errors import LimitError, NoAnswerError
 from dmodbridge.euler.lattices import Vector
+from dmodbridge.feynman.prescriptions import Prescriptions, pinch_cause
 from dmodbridge.feynman.propagators import FeynmanIntegral
 
 MAX_DENOMINATORS = 14
@@ -38,29 +40,47 @@ def simplest_first(sector: int) -> tuple[int, int]:
 
 
 class Sectors:
-    """A sector is scaleless if rescaling its parameters only rescales G (arXiv:1310.1145)."""
+    """Those in `alive` have a scale, and lines that do not pinch."""
 
     def __init__(self, family: FeynmanIntegral) -> None:
         if len(family.denominators) > MAX_DENOMINATORS:
             raise LimitError(f"integer indices have a limit of {MAX_DENOMINATORS} denominators")
+        self._family, self.prescriptions = family, Prescriptions(family)
         self._terms, labels = [], dict[object, int]()
-        for short, coefficient in family.terms.items():
+        for short, coefficient in self.prescriptions.terms.items():
             powers = dict(zip(family.denominators, short, strict=True))
             support = sum(1 << j for j, power in powers.items() if power)
             self._terms.append((support, powers, labels.setdefault(coefficient, len(labels))))
-        cuts, found = sum(1 << j for j in family.cuts), set[int]()
-        front = {sum(1 << j for j in family.denominators)}
-        while front := {s for s in front if s & cuts == cuts and self._has_scale(s)}:
+
+    @cached_property
+    def alive(self) -> list[int]:
+        found, front = set[int](), {sum(1 << j for j in self._family.denominators)}
+        while front := set(filter(self.has_scale, front)):
             found |= front
             front = {sector ^ 1 << j for sector in front for j in lines_of(sector)}
-        self.alive = sorted(found, key=simplest_first)
-        self._alive = found
+        return sorted((s for s in found if not self.pinch_in(s)), key=simplest_first)
+
+    @cached_property
+    def _alive(self) -> set[int]:
+        return set(self.alive)
 
     def __contains__(self, sector: int) -> bool:
         return sector in self._alive
 
+    def pinch_in(self, sector: int) -> tuple[int, ...]:
+        """The places of some of its lines that pinch, or none."""
+        pinches = self.prescriptions.pinches
+        return next((lines for lines in pinches if all(sector >> j & 1 for j in lines)), ())
+
+    def require_defined(self, integrals: Iterable[Vector]) -> None:
+        """Raises `NoAnswerError` for an integral whose lines pinch, unless it is scaleless."""
+        for indices in integrals if self.prescriptions.pinches else ():
+            if (lines := self.pinch_in(sector := sector_of(indices))) and self.has_scale(sector):
+                cause = pinch_cause([j + 1 for j in lines])
+                raise NoAnswerError(f"{list(indices)} has no value: {cause}")
+
     def terms(self, sector: int) -> dict[Vector, int]:
-        """G on a sector: for the powers of its lines, a number that stands for the coefficient."""
+        """G of the lines σ·D on a sector: for their powers, a number for the coefficient."""
         lines = lines_of(sector)
         return {
             tuple([powers[j] for j in lines]): label
@@ -68,7 +88,10 @@ class Sectors:
             if not support & ~sector
         }
 
-    def _has_scale(self, sector: int) -> bool:
+    def has_scale(self, sector: int) -> bool:
+        """False without a cut line, or if rescaling parameters rescales G (arXiv:1310.1145)."""
+        if not all(sector >> j & 1 for j in self._family.cuts):
+            return False
         rows, width = [(1, *powers) for powers in self.terms(sector)], sector.bit_count() + 1
         entries = [entry for row in rows for entry in row]
         return (

@@ -9,6 +9,17 @@ from dmodbridge.algebra import RationalFunction
 from dmodbridge.algebra.notation import TEXT, Notation, Printable
 
 
+def completed_square(
+    propagator: RationalFunction,
+) -> tuple[RationalFunction, RationalFunction, RationalFunction] | None:
+    """A weight w, a momentum q and a rest r with propagator = w·q² + r, if it holds a square."""
+    for name in propagator.field.variables:
+        if weight := propagator.diff(name).diff(name) / 2:
+            momentum = propagator.diff(name) / (2 * weight)
+            return weight, momentum, propagator - weight * momentum**2
+    return None
+
+
 @dataclass(frozen=True, repr=False)
 class Squared(Printable):
     """
@@ -24,15 +35,12 @@ class Squared(Printable):
         return self._as_square(notation) if is_shorter else self.propagator.render(notation)
 
     def _as_square(self, notation: Notation) -> str:
-        value = self.propagator
-        for name in value.field.variables:
-            if weight := value.diff(name).diff(name) / 2:
-                momentum = value.diff(name) / (2 * weight)
-                square = notation.power(notation.group(momentum.render(notation)), "2")
-                rest = value - weight * momentum**2
-                terms = [weight.render_product(notation, [square])]
-                return notation.sum(terms + [rest.render(notation)] * bool(rest))
-        return value.render(notation)
+        if (parts := completed_square(self.propagator)) is None:
+            return self.propagator.render(notation)
+        weight, momentum, rest = parts
+        square = notation.power(notation.group(momentum.render(notation)), "2")
+        terms = [weight.render_product(notation, [square])]
+        return notation.sum(terms + [rest.render(notation)] * bool(rest))
 
     def to_sympy(self) -> Any:
         return self.propagator.to_sympy()

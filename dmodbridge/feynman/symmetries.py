@@ -2,17 +2,20 @@
 
 If renaming its parameters turns one sector's G into another's, their integrals without numerators
 are equal. That covers shifts of loop momenta and exchanges of legs alike. Numerators follow by
-integration by parts, since integrals with dots span a sector.
+integration by parts, since integrals with dots span a sector. G is that of the lines σ·D, which all
+have +i0.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from dmodbridge.euler.lattices import Vector
 from dmodbridge.feynman.sectors import Sectors, lines_of
 
 Order = tuple[int, ...]
+Equality = tuple[Vector, Vector, int]
+"""The first integral is the second times the sign."""
 
 
 def canonical_orders(
@@ -50,13 +53,15 @@ def automorphisms(terms: Mapping[Vector, int], colours: Sequence[int]) -> list[d
 class Symmetries:
     """Among the given sectors. The first of those that are equal stands for them all."""
 
-    def __init__(self, sectors: Sectors, chosen: Iterable[int], cuts: Collection[int]) -> None:
+    def __init__(self, sectors: Sectors, chosen: Iterable[int]) -> None:
+        self._prescriptions = prescriptions = sectors.prescriptions
         self.representative: dict[int, int] = {}
         self._orders: dict[int, list[Order]] = {}
         first: dict[object, int] = {}
         for sector in chosen:
             lines = lines_of(sector)
-            form, orders = canonical_orders(sectors.terms(sector), [j in cuts for j in lines])
+            colours = [prescriptions.colours[j] for j in lines]
+            form, orders = canonical_orders(sectors.terms(sector), colours)
             self.representative[sector] = first.setdefault(form, sector)
             self._orders[sector] = [tuple(lines[j] for j in order) for order in orders]
 
@@ -70,13 +75,13 @@ class Symmetries:
         orders = self._orders[target][: None if target == sector else 1]
         return [dict(zip(self._orders[sector][0], order, strict=True)) for order in orders]
 
-    def images(self, sector: int, indices: Vector) -> Iterator[Vector]:
-        """Other integrals, in the representative, that equal this one. It has no numerator."""
-        seen = {indices}
+    def equalities(self, sector: int, indices: Vector) -> Iterator[Equality]:
+        """This integral, which has no numerator, as other integrals of the representative."""
+        seen, sign_of = {indices}, self._prescriptions.sign_of
         for renaming in self.renamings(sector):
             image = [0] * len(indices)
             for old, new in renaming.items():
                 image[new] = indices[old]
             if tuple(image) not in seen:
                 seen.add(tuple(image))
-                yield tuple(image)
+                yield indices, tuple(image), sign_of(indices) * sign_of(image)

@@ -47,7 +47,7 @@ def crosscheck(
             )
     with in_time("preparing the questions"):
         asked = [request.question(task) for task in definitions]
-        questions = [task.prepare(raw) for task, raw in zip(definitions, asked, strict=True)]
+        questions = [task.prepared(raw) for task, raw in zip(definitions, asked, strict=True)]
     jobs = {
         backend: [(a, q) for q in questions for a in _plan(backend, q, settings)]
         for backend in backends

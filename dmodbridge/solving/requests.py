@@ -90,7 +90,9 @@ class Request:
         with located("--set"):
             values = parse_values(self.assignments, field)
             problem = with_values(self.problem, values)
-        notes = getattr(self.problem, "reading_notes", ())
+        notes = getattr(problem, "reading_notes", None) or getattr(
+            self.problem, "reading_notes", ()
+        )
         return Question(task.name, problem, options, field, values, notes)
 
 

@@ -51,7 +51,7 @@ def _recorded(
     else:
         task = task_named(run.command)
         with in_time("preparing the question"):
-            question = task.prepare(run.request.question(task))
+            question = task.prepared(run.request.question(task))
         with _told_if_slow(question.notes):
             attempts = list(attempts_in_turn(question, run.backends, run.settings))
         if attempts[-1].answer is not None:

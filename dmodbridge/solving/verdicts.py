@@ -11,9 +11,11 @@ from dmodbridge.engines import BACKENDS
 from dmodbridge.errors import CertificateError, NoAnswerError
 from dmodbridge.solving.attempts import Attempt
 from dmodbridge.tasks.answers import Answer, brief
+from dmodbridge.tasks.integral_lists import family_of, has_integer_indices
 from dmodbridge.tasks.questions import BASIS, Question, has_operators
 
 WHOLE = "the answer"
+_LISTS = ("integrals", "masters", "basis")
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,8 @@ def assumptions(asked: Question, prepared: Question) -> Iterator[str]:
             yield getattr(problem, "ideal_name", "the GKZ ideal")
         if hasattr(problem, "propagators"):
             yield "the family's polynomial G"
+    if has_integer_indices(prepared):
+        yield from _family_assumptions(prepared)
     if prepared.task == "evaluate":
         from dmodbridge.tasks.evaluation_options import is_from_nothing
 
@@ -119,6 +123,17 @@ def assumptions(asked: Question, prepared: Question) -> Iterator[str]:
         yield "the move of --at to the origin"
     if BASIS.name in prepared.options and has_operators(prepared.problem):
         yield "the change to --basis"
+
+
+def _family_assumptions(prepared: Question) -> Iterator[str]:
+    family = family_of(prepared)
+    yield "each line's i0, and which sectors are scaleless or pinched"
+    if named := [f"--{name}" for name in _LISTS if name in prepared.options]:
+        yield f"the reading of {' and '.join(named)}, and the numerators that complete the family"
+    if prepared.task == "evaluate":
+        yield "the identities that reduce integrals, and the weights of sums"
+    elif family.symmetries:
+        yield "the search for symmetries"
 
 
 def _is_at_zero(equation: str, question: Question) -> bool:

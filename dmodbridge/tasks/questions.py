@@ -185,3 +185,12 @@ class Task:
     """A task with the same options. Beside it, this one may lack an answer in `check`."""
     plot_help: str = ""
     """If not empty, the answer has `plot(path)` and the command has `--plot`."""
+
+    def prepared(self, question: Question) -> Question:
+        """A user's question after `prepare`, with the notes that any task has on its problem."""
+        question = self.prepare(question)
+        if not hasattr(question.problem, "propagators"):
+            return question
+        from dmodbridge.tasks.family_notes import family_notes
+
+        return replace(question, notes=(*question.notes, *family_notes(self, question)))

@@ -1,52 +1,34 @@
-"""A family's integrals at any points: a Euclidean point is found, and a flow leads from there.
-
-The coordinates of a point are the independent invariants and the constant of each line, since F is
-linear in those. So the flow may leave the user's variables: it takes a leg off its shell where
-there is no Euclidean region, or gives a line a mass.
-"""
+"""A family's integrals at any points, in parts that each have a contour and a Euclidean point."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property, partial
-from itertools import combinations_with_replacement, islice
-from math import inf
-from typing import Any
+from functools import cache
 
-from flint import fmpq, fmpq_mat
-
-from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
-from dmodbridge.errors import NoAnswerError, UnsettledError, UnsupportedError
-from dmodbridge.euler.lattices import Vector as Indices
+from dmodbridge.algebra import RationalFunction
+from dmodbridge.errors import NoAnswerError, UnsupportedError
+from dmodbridge.euler.lattices import Vector
 from dmodbridge.feynman.divergences import unregulated
-from dmodbridge.feynman.kinematics import quadratic_form
+from dmodbridge.feynman.prescriptions import Prescriptions, pinch_cause
 from dmodbridge.feynman.propagators import FeynmanIntegral
-from dmodbridge.feynman.reducer import Reducer
+from dmodbridge.feynman.sectors import Sectors, sector_of
+from dmodbridge.feynman.squares import Squared
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.rational_rows import LINE
-from dmodbridge.values.flow import Flow, Target, differences
-from dmodbridge.values.joining import (
-    TRIES,
-    Integrals,
-    Pair,
-    euclidean_chain,
-    first_settled,
-    joined_shape,
-    ranked_pairs,
-)
-from dmodbridge.values.origins import Origins
-from dmodbridge.values.points import Point, constant, parts_at, split_at
-from dmodbridge.values.positivity import Vector
-from dmodbridge.values.stages import Chain, Combinations
+from dmodbridge.values.joining import Integrals, NoOriginError
+from dmodbridge.values.points import Point
+from dmodbridge.values.spaces import Space, shapes_at
+from dmodbridge.values.stages import Chain, Combinations, conjugated
+from dmodbridge.values.subdivision import Sum, subdivided
 
-_PLAIN = Fraction(401, 101)
+_MOST_SUBDIVISIONS = 6
 
 
 def family_chain(
     family: FeynmanIntegral,
-    indices: Sequence[Indices],
+    indices: Sequence[Vector],
     points: Sequence[Point],
     dimension: RationalFunction,
     sampling: Sampling,
@@ -59,168 +41,109 @@ def family_chain(
     lines = family.momenta.propagators
     padded = [(*nu, *[0] * (len(lines) - len(nu))) for nu in indices]
     used = Integrals.of(family, lines, padded)
-    if unregulated(used.family):
-        raise NoAnswerError(
-            "the family has a divergence that the dimension does not regulate, as from a "
-            "light-like line; write it as an [euler] integral, with a regulator in each exponent"
-        )
-    shapes = [_shapes(used, point) for point in points]
-    if any(shape != shapes[0] for shape in shapes):
-        chains = (family_chain(family, indices, [p], dimension, sampling, second) for p in points)
-        return Chain.beside(list(chains))
-    space = _Space(used, shapes[0], dimension)
-    chain = space.chain([space.coordinates(point) for point in points], sampling, second)
-    signs = [space.sign(nu) for nu in used.indices] * len(points)
-    return chain.then(Combinations([{k: LINE(sign)} for k, sign in enumerate(signs)]))
+    shapes = [shapes_at(used, point) for point in points]
+    is_uniform = all(shape == shapes[0] for shape in shapes)
+    runs = [points] if is_uniform else [[point] for point in points]
+    return Chain.beside([_Splitter(run, dimension, sampling, second).chain(used) for run in runs])
 
 
-Shape = dict[Pair, fmpq]
+@dataclass(frozen=True)
+class _Splitter:
+    """For points at which the lines have the same shapes."""
 
+    points: Sequence[Point]
+    dimension: RationalFunction
+    sampling: Sampling
+    second: bool
+    subdivisions: int = 0
 
-def _shapes(integrals: Integrals, point: Point) -> list[Shape]:
-    """The coefficients of products of momenta: in each line, and then in each invariant."""
-    family, found = integrals.family, []
-    for value in (*integrals.lines, *(product for product, _ in family.kinematics)):
-        terms = {k: parts_at(c, point) for k, c in quadratic_form(value, family.field)[0].items()}
-        if any(im for _, im in terms.values()):
-            raise UnsupportedError(f"only masses and invariants may be complex, but {value} is")
-        found.append({pair: re for pair, (re, _) in terms.items() if re})
-    return found
-
-
-def _orientation(shape: Shape, loops: int) -> int:
-    """1 if the part that is quadratic in the loop momenta is a sum of squares, −1 if minus one."""
-    matrix = fmpq_mat(loops, loops)
-    for a, b in combinations_with_replacement(range(loops), 2):
-        matrix[a, b] = matrix[b, a] = shape.get((a, b), fmpq(0)) / (1 + (a != b))
-    coefficients = matrix.charpoly().coeffs()[::-1]
-    for sign in (1, -1):
-        if all(c * (-sign) ** k >= 0 for k, c in enumerate(coefficients)):
-            return sign
-    return 0
-
-
-def reversed_lines(family: FeynmanIntegral, point: Point) -> list[int]:
-    """The places of the propagators that are written as m² − q²."""
-    lines = Integrals(family, ())
-    shapes = _shapes(lines, point)
-    return [j for j in family.denominators if _orientation(shapes[j], len(family.loops)) < 0]
-
-
-class _Space:
-    """The families that differ from one in their invariants and masses alone."""
-
-    def __init__(
-        self, integrals: Integrals, shapes: Sequence[Shape], dimension: RationalFunction
-    ) -> None:
-        self._given, self._dimension = integrals, dimension
-        family, count = integrals.family, len(integrals.lines)
-        self._parameters = ("eps",) * bool(dimension.free_symbols())
-        self._signs = [
-            _orientation(s, len(family.loops)) for s in shapes[: len(family.propagators)]
-        ]
-        if not all(self._signs):
-            raise UnsupportedError(
-                f"the propagator {family.propagators[self._signs.index(0)]} is no square of a "
-                "momentum, nor linear, so its i0 defines no integral"
-            )
-        self._signs += [1] * len(family.auxiliary)
-        self._lines, products = shapes[:count], shapes[count:]
-        pairs = sorted({pair for shape in products for pair in shape})
-        rows = ([constant(LINE, shape.get(pair, fmpq(0))) for shape in products] for pair in pairs)
-        self._chosen = Matrix(LINE, rows, len(products)).rref()[1]
-        self._products = [products[k] for k in self._chosen]
-
-    def sign(self, indices: Indices) -> int:
-        return (-1) ** sum(abs(n) for n, sign in zip(indices, self._signs, strict=True) if sign < 0)
-
-    def coordinates(self, point: Point) -> Target:
-        family = self._given.family
-        invariants = [family.kinematics[k][1] for k in self._chosen]
-        constants = (quadratic_form(line, family.field)[1] for line in self._given.lines)
-        masses = [-sign * value for sign, value in zip(self._signs, constants, strict=True)]
-        return split_at((*invariants, *masses), point)
-
-    def _integrals(self, coordinates: Sequence[RationalFunction]) -> Integrals:
-        given, field = self._given.family, coordinates[0].field
-        loops = tuple(f"k{n}" for n in range(len(given.loops)))
-        externals = tuple(f"p{n}" for n in range(len(given.externals)))
-        wide = FunctionField(loops + externals, field.symbols)
-        momenta = list(map(wide, wide.variables))
-
-        def written(shape: Shape) -> RationalFunction:
-            return wide.dot(
-                (constant(wide, c), momenta[a] * momenta[b]) for (a, b), c in shape.items()
-            )
-
-        masses, count = coordinates[len(self._products) :], len(given.propagators)
-        lines = tuple(
-            written(shape) * sign - wide(mass)
-            for shape, sign, mass in zip(self._lines, self._signs, masses, strict=True)
-        )
-        kinematics = tuple(zip(map(written, self._products), coordinates, strict=False))
-        family = FeynmanIntegral(
-            field, loops, externals, lines[:count], kinematics, field(self._dimension)
-        )
-        return Integrals(replace(family, auxiliary=lines[count:]), self._given.indices)
-
-    def _at(self, point: Vector) -> Integrals:
-        field = FunctionField((), self._parameters)
-        return self._integrals([constant(field, x) for x in point])
-
-    @cached_property
-    def _forms(self) -> list[Vector]:
-        """The coefficients of F."""
-        names = tuple(f"c{n}" for n in range(len(self._products) + len(self._lines)))
-        field = FunctionField(names, self._parameters)
-        second = self._integrals(list(map(field, names))).family.F
-        slopes = (
-            [c.diff(name).as_fraction() for name in names] for c in second.coefficients().values()
-        )
-        return [tuple(fmpq(x.numerator, x.denominator) for x in form) for form in slopes]
-
-    def chain(self, targets: Sequence[Target], sampling: Sampling, second: bool) -> Chain:
-        if not self._given.family.propagators:
-            return Chain((Combinations([{}] * len(targets) * len(self._given.indices)),))
-        origins = Origins(self._forms, targets, len(self._products), self._masses_at(targets[0]))
-        usual = origins.usual(lambda point: self._count(point, sampling))
-        if not second:
-            return first_settled(partial(self._from, targets, sampling, None), usual)
-        # The first route takes the first of these that works.
-        taken = list(islice(usual, TRIES))
-        pair = None if differences(taken[0], targets) else self._other_pair(taken[0])
-        others = taken[:1] if pair else origins.with_a_mass(taken)
-        return first_settled(partial(self._from, targets, sampling, pair), others)
-
-    def _masses_at(self, target: Target) -> list[fmpq]:
-        return list(target[0][len(self._products) :][: len(self._given.family.propagators)])
-
-    def _count(self, point: Vector, sampling: Sampling) -> float:
-        """The masters there, as a measure of the work."""
-        family = self._at(point).family
+    def chain(self, integrals: Integrals) -> Chain:
+        """Lines that no integral has together may pinch or clash, so sectors may have to part."""
+        singles: list[Sum] = [{nu: Fraction(1)} for nu in integrals.indices]
+        has_scale = _scale_test(integrals.family)
+        kept = [nu for nu in integrals.indices if has_scale(sector_of(nu))]
+        if len(kept) < len(singles):
+            return self._summed(integrals, singles, [kept] if kept else [])
         try:
-            return len(Reducer(family.in_dimension(family.field(_PLAIN)), sampling).masters)
-        except UnsettledError:
-            return inf
+            return self._together(integrals)
+        except (NoAnswerError, UnsupportedError):
+            if len(parts := _by_top_sector(kept)) == 1:
+                raise
+        return self._summed(integrals, singles, parts)
 
-    def _from(
-        self, targets: Sequence[Target], sampling: Sampling, first: Pair | None, origin: Vector
+    def _summed(
+        self, integrals: Integrals, sums: Sequence[Sum], parts: Sequence[Sequence[Vector]]
     ) -> Chain:
-        def boundary(point: Vector, masters: Any, values: Mapping[str, Fraction]) -> Chain:
-            integrals = self._at(point) if masters is None else masters.substitute(values)
-            return euclidean_chain(integrals, sampling, first)
+        """Each part has a chain of its own. An integral that is in none is zero."""
+        places, start, count = dict[Vector, range](), 0, len(self.points)
+        for part in parts:
+            stop = start + count * len(part)
+            places |= {nu: range(start + k, stop, len(part)) for k, nu in enumerate(part)}
+            start = stop
+        rows = [
+            {places[nu][n]: LINE(weight) for nu, weight in terms.items() if nu in places}
+            for n in range(count)
+            for terms in sums
+        ]
+        chains = [self.chain(Integrals.of(integrals.family, integrals.lines, p)) for p in parts]
+        return Chain.beside(chains).then(Combinations(rows))
 
-        def equations(coordinates: Sequence[RationalFunction]) -> Any:
-            sampling.report("the equations of the flow")
-            return self._integrals(coordinates).equations(sampling)
+    def _together(self, integrals: Integrals) -> Chain:
+        family, shapes = integrals.family, shapes_at(integrals, self.points[0])
+        prescriptions = Prescriptions(family, shapes[: len(family.propagators)])
+        sense = _common_sense(family, prescriptions)
+        space = Space(integrals, shapes, [sense * s for s in prescriptions.signs], self.dimension)
+        # With the opposite i0, an integral is (−1)^loops times the conjugate at the mirrored point.
+        targets = [
+            (re, tuple(sense * x for x in im)) for re, im in map(space.coordinates, self.points)
+        ]
+        for target in targets if len(prescriptions.linear) > 1 else ():
+            if pinch := space.pinch_at(target):
+                cause = pinch_cause([Squared(family.propagators[j]) for j in pinch])
+                raise NoAnswerError(f"the integral has no value here: {cause}")
+        if unregulated(family):
+            raise NoAnswerError(
+                "the family has a divergence that the dimension does not regulate, as from a "
+                "light-like line; write it as an [euler] integral, with a regulator in each "
+                "exponent"
+            )
+        try:
+            chain = space.chain(targets, self.sampling, self.second)
+        except NoOriginError:
+            found = subdivided(integrals, prescriptions, space.terms, targets[0][0])
+            if found is None or self.subdivisions == _MOST_SUBDIVISIONS:
+                raise
+            deeper = replace(self, subdivisions=self.subdivisions + 1)
+            return deeper._summed(*found, _by_top_sector(found[0].indices))
+        factor = sense ** len(family.loops)
+        signs = [factor * space.sign(nu) for nu in integrals.indices] * len(targets)
+        chain = chain if sense > 0 else chain.then(conjugated)
+        return chain.then(Combinations([{k: LINE(sign)} for k, sign in enumerate(signs)]))
 
-        return Flow(self._forms, self._parameters, equations, boundary).chain(origin, targets)
 
-    def _other_pair(self, origin: Vector) -> Pair | None:
-        """One that leads to another family than the usual pair does, whatever the symmetries."""
-        integrals = self._at(origin)
-        family, pairs = integrals.family, ranked_pairs(integrals.family)
-        if not integrals.is_simple:
-            return None
-        shapes = [joined_shape(family, pair) for pair in pairs]
-        return next((p for p, shape in zip(pairs, shapes, strict=True) if shape != shapes[0]), None)
+def _scale_test(family: FeynmanIntegral) -> Callable[[int], bool]:
+    return cache(Sectors(family).has_scale) if family.propagators else lambda sector: False
+
+
+def _common_sense(family: FeynmanIntegral, prescriptions: Prescriptions) -> int:
+    """1 if all squares have Feynman's i0, and −1 if all have the opposite one."""
+    if not all(prescriptions.orientations):
+        raise UnsupportedError(
+            f"the propagator {family.propagators[prescriptions.orientations.index(0)]} is no "
+            "square of a momentum, nor linear, so its i0 defines no integral"
+        )
+    if len(prescriptions.senses) > 1:
+        raise UnsupportedError(
+            "some squares have Feynman's i0 and others the opposite one, so the integral has no "
+            "Feynman parameters to start from; `evaluate` takes its values with --from and --values"
+        )
+    return min(prescriptions.senses, default=1)
+
+
+def _by_top_sector(indices: Sequence[Vector]) -> list[list[Vector]]:
+    """Each integral goes with the first of the largest sectors that holds its own."""
+    parts: dict[int, list[Vector]] = {}
+    for nu in sorted(indices, key=lambda nu: -sector_of(nu).bit_count()):
+        own = sector_of(nu)
+        parts.setdefault(next((top for top in parts if not own & ~top), own), []).append(nu)
+    return list(parts.values())

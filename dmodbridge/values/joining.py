@@ -31,6 +31,10 @@ T = TypeVar("T")
 TRIES = 3
 
 
+class NoOriginError(UnsettledError):
+    """No Euclidean point was found: some coefficient of F is negative everywhere."""
+
+
 @dataclass(frozen=True)
 class Integrals:
     """Index vectors for all lines of a family, whose symbols are the project's own."""
@@ -46,10 +50,7 @@ class Integrals:
         columns = list(zip(*indices, strict=True))
         below = [j for j, column in enumerate(columns) if max(column) > 0]
         above = [j for j, column in enumerate(columns) if max(column) <= 0 and any(column)]
-        propagators, auxiliary = (tuple(lines[j] for j in part) for part in (below, above))
-        family = replace(
-            like, propagators=propagators, auxiliary=auxiliary, marked=(), masters=None
-        )
+        family = like.with_lines(lines, below, above)
         return cls(family, tuple(tuple(nu[j] for j in below + above) for nu in indices))
 
     @property
@@ -63,17 +64,17 @@ class Integrals:
         return hardest <= 2 and (len(self.family.propagators) > 1 or not self.family.auxiliary)
 
     def substitute(self, values: dict[str, Fraction]) -> Integrals:
-        field = self.family.field
-        numbers = {name: field.without(values)(value) for name, value in values.items()}
-        return replace(self, family=self.family.substitute(numbers))
+        field = self.family.field.without(values)
+        numbers = {name: field(value) for name, value in values.items()}
+        return replace(self, family=self.family.over(field, numbers))
 
     def equations(self, sampling: Sampling) -> tuple[PfaffianSystem, Matrix, Integrals]:
         """The system of the masters that these need, their rows in it, and those masters."""
         family, field = self.family, self.family.field
-        if not family.propagators or not family.U or not family.F:
+        is_empty = not family.propagators or not family.U or not family.F
+        if is_empty or not (reducer := Reducer(family, sampling)).masters:
             none = PfaffianSystem(field, dict.fromkeys(field.variables, Matrix(field, [])), 0)
             return none, Matrix.zeros(field, len(self.indices), 0), Integrals(family, ())
-        reducer = Reducer(family, sampling)
         rows, system = reducer.reduce(self.indices), reducer.system()
         kept = sorted(_closure(rows, system))
         matrices = {name: matrix.select(kept, kept) for name, matrix in system.matrices.items()}
@@ -122,7 +123,7 @@ def _of_masters(integrals: Integrals, sampling: Sampling, first: Pair | None = N
 
 def first_settled(attempt: Callable[[T], Chain], choices: Iterable[T]) -> Chain:
     """A choice may lead to a degenerate family, whose masters the reduction cannot count."""
-    failure = UnsettledError("no point was found at which F is positive")
+    failure: UnsettledError = NoOriginError("no point was found at which F is positive")
     for choice in islice(choices, TRIES):
         try:
             return attempt(choice)

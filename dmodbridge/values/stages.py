@@ -69,6 +69,10 @@ class Combinations:
         return self._rows.at(eps, bits).times(ZERO, vector)
 
 
+def conjugated(eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
+    return [(re, -im, exponent) for re, im, exponent in vector]
+
+
 def ball_at(value: RationalFunction, eps: fmpq) -> acb:
     """For a function of ε alone."""
     return acb(*parts_at(value, {"eps": constant(LINE, eps)}))

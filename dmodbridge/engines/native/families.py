@@ -10,9 +10,8 @@ from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import NoAnswerError, UnsettledError
 from dmodbridge.feynman.divergences import may_diverge
 from dmodbridge.feynman.kinematics import MissingProductError
-from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.propagators import FeynmanIntegral, completion_note
 from dmodbridge.feynman.reducer import Element, Reducer
-from dmodbridge.feynman.squares import Squared
 from dmodbridge.formats.documents import to_text
 from dmodbridge.tasks.components import Combination
 from dmodbridge.tasks.integral_lists import (
@@ -49,8 +48,8 @@ def _notes(question: Question, reducer: Reducer, names: Names) -> list[str]:
     family, notes = reducer.family, [*numerator_notes(question)]
     width = max((len(nu) for nu in _integrals_in(names)), default=0)
     is_named = question.task != "pfaffian" or width > len(family.propagators + family.auxiliary)
-    if is_named and (added := ", ".join(str(Squared(p)) for p in family.momenta.completion)):
-        notes.append(f"the family was completed with the numerators {added}")
+    if is_named and family.momenta.completion:
+        notes.append(completion_note(family.momenta.completion))
     if reducer.used_symmetries:
         notes.append("integrals that are equal by a symmetry of the family count as one")
     if family.cuts and reducer.used_symmetries:

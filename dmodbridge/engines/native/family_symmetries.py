@@ -10,6 +10,7 @@ from dmodbridge.engines.native.integrand_rows import factor_rows, integral_rows
 from dmodbridge.engines.native.pfaffian_integrals import sampling_in
 from dmodbridge.engines.routes import Context
 from dmodbridge.feynman.dimensions import GenericDimension, has_special_dimension
+from dmodbridge.feynman.prescriptions import Prescriptions
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.relations import Relations
 from dmodbridge.feynman.symmetries import automorphisms
@@ -30,16 +31,20 @@ def symmetry_rows(
         with sampling_in(context) as sampling:
             pairs = Relations(GenericDimension(there).family, sampling).equalities
         count = len(family.propagators)
-        sums = [Combination(((one, a[:count]), (-one, b[:count]))) for a, b in pairs]
+        sums = [Combination(((one, a[:count]), (-sign * one, b[:count]))) for a, b, sign in pairs]
         rows = integral_rows(question, sums, context) if sums else None
     else:
         integral, exponents = family.euler_integral(), there.euler_integral().beta[1:]
         field, x = integral.factor_field, integral.over
         labels = list(there.terms.values())
         terms = {powers: labels.index(c) for powers, c in there.terms.items()}
+        # At generic indices a sign would be a phase, so a symmetry keeps each line's i0 too.
+        lines = Prescriptions(there)
+        pairs_of = zip(exponents, there.denominators, strict=True)
+        kinds = [(exponent, lines.colours[j], lines.signs[j]) for exponent, j in pairs_of]
         differences = dict.fromkeys(
             factor - factor.substitute({x[a]: field(x[b]) for a, b in renaming.items()})
-            for renaming in automorphisms(terms, list(map(exponents.index, exponents)))
+            for renaming in automorphisms(terms, list(map(kinds.index, kinds)))
             for factor in basis
         )
         factors = tuple(filter(None, differences))
@@ -56,7 +61,7 @@ def _in_limit(family: FeynmanIntegral, subspace: Subspace) -> FeynmanIntegral:
             break
         try:
             values = {plane.variable: plane.remaining(plane.value)}
-            smaller = family.substitute(values, plane.remaining)
+            smaller = family.over(plane.remaining, values)
             is_degenerate = smaller.terms.keys() != family.terms.keys()
         except ZeroDivisionError:
             break

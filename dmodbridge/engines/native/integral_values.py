@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -11,11 +12,15 @@ from typing import Any
 
 from flint import acb, fmpq
 
+from dmodbridge.algebra import RationalFunction
 from dmodbridge.engines.native.laurent_fits import answer_of, fingerprint_of, notes_on
 from dmodbridge.engines.native.pfaffian_integrals import sampling_in
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import InputError, NoAnswerError
-from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.prescriptions import Prescriptions
+from dmodbridge.feynman.propagators import FeynmanIntegral, completion_note
+from dmodbridge.feynman.remarks import squared_mass
+from dmodbridge.feynman.squares import Squared
 from dmodbridge.formats.documents import to_text
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.tasks import evaluation_options as options
@@ -24,9 +29,8 @@ from dmodbridge.tasks.evaluation_options import Assignment
 from dmodbridge.tasks.laurent_values import PointList
 from dmodbridge.tasks.questions import Question
 from dmodbridge.values import laurent
-from dmodbridge.values.families import reversed_lines
 from dmodbridge.values.plans import euler_plan, family_plan
-from dmodbridge.values.points import point_on_line
+from dmodbridge.values.points import Point, parts_at, point_on_line
 from dmodbridge.values.samples import samples_of
 
 _STATIONS = 80
@@ -91,7 +95,7 @@ def _solve(question: Question, context: Context, second: bool = False) -> Evalua
     notes = (
         *notes_on(fit, digits, parameter),
         *notes,
-        *_sign_notes(question, points[0], parameter),
+        *_family_notes(question, [point_on_line(point, parameter) for point in points]),
     )
     draw = partial(_draw, question, Sampling(context.seed))
     if len(answers) == 1:
@@ -109,13 +113,29 @@ def _by_point(fit: laurent.Fit, count: int) -> list[list[list[acb]]]:
     return [fit.coefficients[k : k + count] for k in range(0, len(fit.coefficients), count)]
 
 
-def _sign_notes(question: Question, point: Assignment, parameter: str | None) -> list[str]:
+def _family_notes(question: Question, points: Sequence[Point]) -> Iterator[str]:
     family = question.problem
-    if isinstance(family, FeynmanIntegral) and reversed_lines(
-        family, point_on_line(point, parameter)
-    ):
-        return ["a propagator that is written m^2 - q^2 has Feynman's i0, as m^2 - q^2 - i0"]
-    return []
+    if not isinstance(family, FeynmanIntegral):
+        return
+    width = max(len(nu) for each in options.sums_of(question) for _, nu in each.terms)
+    if width > len(family.propagators + family.auxiliary):
+        yield completion_note(family.momenta.completion)
+    lines = [family.propagators[j] for j in family.denominators]
+    if family.i0 is None and -1 in Prescriptions(family).signs:
+        yield "a propagator that is written m^2 - q^2 has Feynman's i0, as m^2 - q^2 - i0"
+    for line in lines:
+        if (mass := squared_mass(family, line)) and any(_is_negative(mass, p) for p in points):
+            yield (
+                f"{Squared(line)} has a negative squared mass here, since the metric is (+,-,-,-); "
+                "a Euclidean line is written as -k^2 + m^2, and a Euclidean invariant with its "
+                "sign reversed"
+            )
+
+
+def _is_negative(value: RationalFunction, point: Point) -> bool:
+    with suppress(InputError):
+        return bool(parts_at(value, point)[0] < 0)
+    return False
 
 
 def _draw(question: Question, sampling: Sampling, path: str | os.PathLike[str]) -> None:

@@ -1,0 +1,31 @@
+"""What every answer about a family says of the way in which the family was understood."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from dmodbridge.feynman.kinematics import MissingProductError
+from dmodbridge.feynman.propagators import REGULATOR, FeynmanIntegral
+from dmodbridge.feynman.remarks import i0_notes
+
+if TYPE_CHECKING:
+    from dmodbridge.tasks.questions import Question, Task
+
+
+def family_notes(task: Task, prepared: Question) -> Iterator[str]:
+    family = prepared.problem
+    if not isinstance(family, FeynmanIntegral):
+        return
+    if family.has_integer_indices:
+        try:
+            yield from i0_notes(family)
+        except MissingProductError:
+            return
+    elif str(family.regulator) == REGULATOR and REGULATOR in family.field.symbols:
+        has_flag = any(option.name == "masters" for option in task.options)
+        cure = "--masters auto" if has_flag else 'masters = "auto" in the file'
+        yield (
+            f"the family has no `masters`, so every index is 1 + {REGULATOR}, with a regulator "
+            f"{REGULATOR}; for integer indices, as in Kira or FIRE, use {cure}"
+        )

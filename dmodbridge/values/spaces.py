@@ -1,0 +1,186 @@
+"""A family's integrals at any points: a Euclidean point is found, and a flow leads from there.
+
+The coordinates of a point are the independent invariants and the constant of each line, since F is
+linear in those. So the flow may leave the user's variables: it takes a leg off its shell where
+there is no Euclidean region, or gives a line a mass.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property, partial
+from itertools import islice
+from math import inf
+from typing import Any
+
+from flint import fmpq
+
+from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
+from dmodbridge.errors import UnsettledError, UnsupportedError
+from dmodbridge.euler.lattices import Vector as Indices
+from dmodbridge.feynman.kinematics import quadratic_form
+from dmodbridge.feynman.prescriptions import Prescriptions, Shape
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.reducer import Reducer
+from dmodbridge.modular.sampling import Sampling
+from dmodbridge.numerics.rational_rows import LINE
+from dmodbridge.values.flow import Flow, Target, differences
+from dmodbridge.values.joining import (
+    TRIES,
+    Integrals,
+    Pair,
+    euclidean_chain,
+    first_settled,
+    joined_shape,
+    ranked_pairs,
+)
+from dmodbridge.values.origins import Origins
+from dmodbridge.values.points import Point, constant, parts_at, split_at
+from dmodbridge.values.positivity import Vector
+from dmodbridge.values.stages import Chain
+
+_PLAIN = Fraction(401, 101)
+
+
+def shapes_at(integrals: Integrals, point: Point) -> list[Shape]:
+    """The coefficients of products of momenta: in each line, and then in each invariant."""
+    family, found = integrals.family, list[Shape]()
+    for value in (*integrals.lines, *(product for product, _ in family.kinematics)):
+        terms = {k: parts_at(c, point) for k, c in quadratic_form(value, family.field)[0].items()}
+        if any(im for _, im in terms.values()):
+            raise UnsupportedError(f"only masses and invariants may be complex, but {value} is")
+        found.append({pair: re for pair, (re, _) in terms.items() if re})
+    return found
+
+
+class Space:
+    """The families that differ from one in their invariants and masses alone.
+
+    Each propagator times its sign must be a square or linear, and has +i0 here.
+    """
+
+    def __init__(
+        self,
+        integrals: Integrals,
+        shapes: Sequence[Shape],
+        signs: Sequence[int],
+        dimension: RationalFunction,
+    ) -> None:
+        self._given, self._dimension = integrals, dimension
+        family, count = integrals.family, len(integrals.lines)
+        self._parameters = ("eps",) * bool(dimension.free_symbols())
+        self._signs = [*signs, *[1] * len(family.auxiliary)]
+        self._lines, products = shapes[:count], shapes[count:]
+        pairs = sorted({pair for shape in products for pair in shape})
+        rows = ([constant(LINE, shape.get(pair, fmpq(0))) for shape in products] for pair in pairs)
+        self._chosen = Matrix(LINE, rows, len(products)).rref()[1]
+        self._products = [products[k] for k in self._chosen]
+
+    def sign(self, indices: Indices) -> int:
+        return (-1) ** sum(abs(n) for n, sign in zip(indices, self._signs, strict=True) if sign < 0)
+
+    def coordinates(self, point: Point) -> Target:
+        family = self._given.family
+        invariants = [family.kinematics[k][1] for k in self._chosen]
+        constants = (quadratic_form(line, family.field)[1] for line in self._given.lines)
+        masses = [-sign * value for sign, value in zip(self._signs, constants, strict=True)]
+        return split_at((*invariants, *masses), point)
+
+    def _integrals(self, coordinates: Sequence[RationalFunction]) -> Integrals:
+        given, field = self._given.family, coordinates[0].field
+        loops = tuple(f"k{n}" for n in range(len(given.loops)))
+        externals = tuple(f"p{n}" for n in range(len(given.externals)))
+        wide = FunctionField(loops + externals, field.symbols)
+        momenta = list(map(wide, wide.variables))
+
+        def written(shape: Shape) -> RationalFunction:
+            return wide.dot(
+                (constant(wide, c), momenta[a] * momenta[b]) for (a, b), c in shape.items()
+            )
+
+        masses, count = coordinates[len(self._products) :], len(given.propagators)
+        lines = tuple(
+            written(shape) * sign - wide(mass)
+            for shape, sign, mass in zip(self._lines, self._signs, masses, strict=True)
+        )
+        kinematics = tuple(zip(map(written, self._products), coordinates, strict=False))
+        family = FeynmanIntegral(
+            field, loops, externals, lines[:count], kinematics, field(self._dimension)
+        )
+        family = replace(family, auxiliary=lines[count:], i0=1, is_unpinched=True)
+        return Integrals(family, self._given.indices)
+
+    def pinch_at(self, target: Target) -> tuple[int, ...]:
+        """The places of some lines that pinch there, or none."""
+        # A real relation among the lines holds for the real and the imaginary part alike.
+        field = FunctionField(("imaginary",), self._parameters)
+        pairs = zip(*target, strict=True)
+        point = [constant(field, a) + constant(field, b) * field("imaginary") for a, b in pairs]
+        family = replace(self._integrals(point).family, is_unpinched=False)
+        return next(iter(Prescriptions(family).pinches), ())
+
+    def _at(self, point: Vector) -> Integrals:
+        field = FunctionField((), self._parameters)
+        return self._integrals([constant(field, x) for x in point])
+
+    @property
+    def forms(self) -> list[Vector]:
+        return list(self.terms.values())
+
+    @cached_property
+    def terms(self) -> dict[Indices, Vector]:
+        """The coefficient of each monomial of F, as a linear form in the coordinates."""
+        names = tuple(f"c{n}" for n in range(len(self._products) + len(self._lines)))
+        field = FunctionField(names, self._parameters)
+        second = self._integrals(list(map(field, names))).family.F
+        slopes = {
+            powers: [c.diff(name).as_fraction() for name in names]
+            for powers, c in second.coefficients().items()
+        }
+        return {m: tuple(fmpq(x.numerator, x.denominator) for x in f) for m, f in slopes.items()}
+
+    def chain(self, targets: Sequence[Target], sampling: Sampling, second: bool) -> Chain:
+        origins = Origins(self.forms, targets, len(self._products), self._masses_at(targets[0]))
+        usual = origins.usual(lambda point: self._count(point, sampling))
+        if not second:
+            return first_settled(partial(self._from, targets, sampling, None), usual)
+        # The first route takes the first of these that works.
+        taken = list(islice(usual, TRIES))
+        pair = None if differences(taken[0], targets) else self._other_pair(taken[0])
+        others = taken[:1] if pair else origins.with_a_mass(taken)
+        return first_settled(partial(self._from, targets, sampling, pair), others)
+
+    def _masses_at(self, target: Target) -> list[fmpq]:
+        return list(target[0][len(self._products) :][: len(self._given.family.propagators)])
+
+    def _count(self, point: Vector, sampling: Sampling) -> float:
+        """The masters there, as a measure of the work."""
+        family = self._at(point).family
+        try:
+            return len(Reducer(family.in_dimension(family.field(_PLAIN)), sampling).masters)
+        except UnsettledError:
+            return inf
+
+    def _from(
+        self, targets: Sequence[Target], sampling: Sampling, first: Pair | None, origin: Vector
+    ) -> Chain:
+        def boundary(point: Vector, masters: Any, values: Mapping[str, Fraction]) -> Chain:
+            integrals = self._at(point) if masters is None else masters.substitute(values)
+            return euclidean_chain(integrals, sampling, first)
+
+        def equations(coordinates: Sequence[RationalFunction]) -> Any:
+            sampling.report("the equations of the flow")
+            return self._integrals(coordinates).equations(sampling)
+
+        return Flow(self.forms, self._parameters, equations, boundary).chain(origin, targets)
+
+    def _other_pair(self, origin: Vector) -> Pair | None:
+        """One that leads to another family than the usual pair does, whatever the symmetries."""
+        integrals = self._at(origin)
+        family, pairs = integrals.family, ranked_pairs(integrals.family)
+        if not integrals.is_simple:
+            return None
+        shapes = [joined_shape(family, pair) for pair in pairs]
+        return next((p for p, shape in zip(pairs, shapes, strict=True) if shape != shapes[0]), None)
