@@ -15,6 +15,10 @@ class LimitError(InputError):
     """The input is past a documented limit on size, nesting or exponents."""
 
 
+class WrongAttributeError(InputError, AttributeError):
+    """An answer of this shape has no such attribute, as `hasattr` can find out."""
+
+
 class NoAnswerError(DmodbridgeError):
     """The input is well formed, but the question has no answer for it."""
 

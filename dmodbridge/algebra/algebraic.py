@@ -22,7 +22,7 @@ from dmodbridge.algebra.factored import (
     factored,
     rational_sum,
 )
-from dmodbridge.algebra.notation import LATEX, MATHEMATICA, Notation, Printable
+from dmodbridge.algebra.notation import LatexNotation, MathematicaNotation, Notation, Printable
 from dmodbridge.algebra.precision import working_precision
 from dmodbridge.algebra.rational import Exponents, FunctionField, RationalFunction
 from dmodbridge.errors import InputError
@@ -65,7 +65,7 @@ class Root:
         if self.degree == 2:
             return notation.call("sqrt", expanded(self.rule[0]).render(notation))
         text = self.polynomial.render(notation)
-        if notation is not MATHEMATICA:
+        if not isinstance(notation, MathematicaNotation):
             return notation.call("RootOf", text, str(self.index))
         function = f"Function[{notation.symbol(self.polynomial.field.variables[0])}, {text}]"
         if self._has_parameters():
@@ -309,7 +309,7 @@ def signed_terms(
     """The terms of the value times the factors `above`, over those `below`."""
     if type(value) is AlgebraicNumber:
         names = [root.render(notation) for root in value._roots]
-        if notation is LATEX:
+        if isinstance(notation, LatexNotation):
             names = [f"{{{name}}}" for name in names]
         return [
             term

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, Protocol
 
 GREEK_NAMES = dict(
@@ -17,6 +17,8 @@ GREEK_NAMES = dict(
         strict=True,
     )
 )
+LIKE_A_BUILT_IN = re.compile(r"[CDEIKNO]|[A-Z][A-Za-z0-9]*[a-z][A-Za-z0-9]*|GCD|LCM|URL")
+"""The form of Mathematica's own names."""
 
 
 class Symbols(Protocol):
@@ -59,6 +61,10 @@ class Notation:
         """`log`, `sqrt` or another function, by its name in the input syntax."""
         return f"{function}({', '.join(arguments)})"
 
+    def integral(self, field: Symbols, indices: Sequence[int]) -> str:
+        """One of a family's, whose weight is in `field`."""
+        return self.call("j", *map(str, indices))
+
     def powers(self, bases: Iterable[str], exponents: Iterable[int]) -> list[str]:
         return [
             base if exponent == 1 else self.power(base, str(exponent))
@@ -77,19 +83,43 @@ class Notation:
 
 
 class LatexNotation(Notation):
+    """The names in `verbatim` are shown as they are typed."""
+
+    def __init__(self, verbatim: Collection[str] = ()) -> None:
+        self._verbatim = verbatim
+        self._spelled: dict[str, str] = {}
+
+    @classmethod
+    def unambiguous(cls, render: Callable[[Notation], str]) -> str:
+        """A formula in which no two symbols look the same, as m1 and m_1 would."""
+        first = cls()
+        text, taken, verbatim = render(first), set[str](), set[str]()
+        for name in sorted(first._spelled, key=lambda n: (n.isascii(), "_" not in n, n)):
+            if first._spelled[name] in taken:
+                verbatim.add(name)
+            taken.add(first._spelled[name])
+        return render(cls(verbatim)) if verbatim else text
+
     def symbol(self, name: str) -> str:
+        if name not in self._spelled:
+            is_verbatim = name in self._verbatim
+            self._spelled[name] = self._letters(name) if is_verbatim else self._typeset(name)
+        return self._spelled[name]
+
+    def _typeset(self, name: str) -> str:
         name = "epsilon" if name == "eps" else name
         if name.startswith("theta_") and name != "theta_":
-            return rf"\theta_{{{self.symbol(name[6:])}}}"
+            return rf"\theta_{{{self._typeset(name[6:])}}}"
         parts = re.fullmatch(r"([^\W\d_]+)(?:_?(\d+)|_([^\W_]+))", name)
         if parts:
             return f"{self._word(parts[1])}_{{{parts[2] or self._word(parts[3])}}}"
         return self._word(name)
 
+    def _word(self, word: str) -> str:
+        return "\\" + word if word in GREEK_NAMES.values() else self._letters(word)
+
     @staticmethod
-    def _word(word: str) -> str:
-        if word in GREEK_NAMES.values():
-            return "\\" + word
+    def _letters(word: str) -> str:
         spelled = "".join(f"\\{GREEK_NAMES[c]} " if c in GREEK_NAMES else c for c in word).strip()
         escaped = spelled.replace("_", r"\_")
         return escaped if len(word) == 1 else rf"\mathit{{{escaped}}}"
@@ -125,7 +155,8 @@ class LatexNotation(Notation):
         return r"\left[" + r",\; ".join(items) + r"\right]"
 
     def matrix(self, rows: Sequence[Sequence[str]]) -> str:
-        body = " \\\\\n".join(" & ".join(row) for row in rows)
+        # A blank line would end the formula.
+        body = " \\\\\n".join(" & ".join(row) for row in rows) or "{}"
         # pmatrix stops at ten columns.
         columns = "c" * max(1, len(rows[0]) if rows else 0)
         return f"\\left(\\begin{{array}}{{{columns}}}\n{body}\n\\end{{array}}\\right)"
@@ -134,10 +165,8 @@ class LatexNotation(Notation):
 class MathematicaNotation(Notation):
     """Operators are applied to an unknown function, because Mathematica's product commutes."""
 
-    _COULD_BE_BUILT_IN = re.compile(r"[CDEIKNO]|[A-Z][A-Za-z0-9]*[a-z][A-Za-z0-9]*|GCD|LCM|URL")
-
     def symbol(self, name: str) -> str:
-        if self._COULD_BE_BUILT_IN.fullmatch(name):
+        if _is_built_in(name):
             return name + "$"
         # An underscore would make the name a pattern.
         return "".join(self._letter(letter) for letter in name.replace("_", "$"))
@@ -154,6 +183,9 @@ class MathematicaNotation(Notation):
     def call(self, function: str, *arguments: str) -> str:
         return f"{function[0].upper()}{function[1:]}[{', '.join(arguments)}]"
 
+    def integral(self, field: Symbols, indices: Sequence[int]) -> str:
+        return f"{self.symbol(field.fresh_name('j'))}[{', '.join(map(str, indices))}]"
+
     def derivative(self, field: Symbols, orders: Sequence[int]) -> list[str]:
         unknown = field.fresh_name("f")
         head = f"Derivative[{', '.join(map(str, orders))}][{unknown}]" if any(orders) else unknown
@@ -166,8 +198,15 @@ class MathematicaNotation(Notation):
         return "{" + ",\n ".join(self.sequence(row) for row in rows) + "}"
 
 
+def _is_built_in(name: str) -> bool:
+    if not LIKE_A_BUILT_IN.fullmatch(name):
+        return False
+    from mathematica.builtins import SYSTEM_SYMBOLS  # type: ignore[import-untyped]
+
+    return len(name) == 1 or name in SYSTEM_SYMBOLS
+
+
 TEXT = Notation()
-LATEX = LatexNotation()
 MATHEMATICA = MathematicaNotation()
 
 
@@ -183,7 +222,7 @@ class Printable(ABC):
     def to_sympy(self) -> Any: ...
 
     def to_latex(self) -> str:
-        return self.render(LATEX)
+        return LatexNotation.unambiguous(self.render)
 
     def to_mathematica(self) -> str:
         return self.render(MATHEMATICA)

@@ -26,13 +26,15 @@ def masters(
 
 def reduce(
     problem: ProblemLike,
-    integrals: Integrals,
+    integrals: Integrals | None = None,
     *,
     masters: Integrals | None = None,
     no_symmetries: bool = False,
     **common: Unpack[Common],
 ) -> Reduction:
     """The integrals in terms of masters: the family's own, these, or "auto".
+
+    An AMFlow script needs no `integrals`, since it names its own.
 
     >>> reduce("examples/feynman_bubble.toml", [(2, 0)]).coefficients
     [[-eps + 1, 0]]

@@ -58,13 +58,22 @@ def _path(value: PathLike | None) -> Path | None:
 
 
 def _request(
-    problem: ProblemLike, keywords: dict[str, Any], known: Sequence[Option], settings: Settings
+    problem: ProblemLike,
+    keywords: dict[str, Any],
+    known: Sequence[Option],
+    settings: Settings,
+    tasks: Sequence[str],
 ) -> Request:
-    assignments, variables = keywords.pop("set", None), keywords.pop("variables", None)
-    change, family = keywords.pop("change", None), keywords.pop("family", None)
+    variables, family = keywords.pop("variables", None), keywords.pop("family", None)
     with in_time("loading"), reporting_to(settings.progress):
-        problem, assignments = changed(as_problem(problem, variables, family), change, assignments)
-        return Request.of(problem, assignments, keywords, known)
+        loaded: Any = as_problem(problem, variables, family)
+        if is_imported := getattr(loaded, "provenance", None) is not None:
+            from dmodbridge.api import imported
+
+            loaded = imported.with_scale_if_named(loaded, keywords)
+        change, assignments = keywords.pop("change", None), keywords.pop("set", None)
+        request = Request.of(*changed(loaded, change, assignments), keywords, known)
+        return imported.completed(request, tasks) if is_imported else request
 
 
 @overload
@@ -81,7 +90,7 @@ def compute(task: str, problem: ProblemLike, **keywords: Any) -> Any:
     backends = BACKENDS if backend is None else [backend_named(backend)]
     settings = Settings(**_take_settings(keywords))
     with ending_within(settings.timeout):
-        request = _request(problem, keywords, task_named(task).options, settings)
+        request = _request(problem, keywords, task_named(task).options, settings, [task])
         return answer_run(Run(task, request, [task], backends, settings), record)
 
 
@@ -93,7 +102,8 @@ def script(task: str, problem: ProblemLike, *, backend: str | None = None, **key
     """
     settings, definition = Settings(**_take_settings(keywords)), task_named(task)
     with ending_within(settings.timeout):
-        question = _request(problem, keywords, definition.options, settings).question(definition)
+        request = _request(problem, keywords, definition.options, settings, [task])
+        question = request.question(definition)
     return first_script(definition.prepare(question), backend and backend_named(backend), settings)
 
 
@@ -119,7 +129,7 @@ def check(
         BACKENDS if backends is None else [*dict.fromkeys(map(backend_named, names_of(backends)))]
     )
     with ending_within(settings.timeout):
-        request = _request(problem, keywords, all_options(), settings)
+        request = _request(problem, keywords, all_options(), settings, names_of(tasks or ()))
         with in_time("preparing the questions"):
             names = cheap_tasks(request) if tasks is None else [*dict.fromkeys(names_of(tasks))]
         if not (names and chosen):

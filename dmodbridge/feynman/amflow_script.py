@@ -9,7 +9,9 @@ from dmodbridge.algebra import RationalFunction
 from dmodbridge.errors import InputError
 from dmodbridge.feynman.imported import Draft
 from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.provenance import NUMERIC_IS_UNUSED, Provenance
 from dmodbridge.formats.expressions import located
+from dmodbridge.formats.integral_names import NAMED, IntegralName
 from dmodbridge.formats.mathematica import MathematicaReader
 from dmodbridge.formats.problem_file import convert_list
 from dmodbridge.formats.statements import CONTINUED, STRING
@@ -31,7 +33,7 @@ def read_amflow(text: str, variables: Sequence[str] | None) -> FeynmanIntegral:
 class _Script(MathematicaReader):
     def __init__(self, text: str):
         super().__init__(text)
-        self._text = self._text.replace(CONTINUED, " ")
+        self._text = self._text.replace(CONTINUED, "")
         self._code = re.sub(STRING, '""', self._text)
         self._given = {
             key: self._listed(key) for key in (*_MOMENTA, *_FORMULAS, "Cut", "Prescription")
@@ -87,10 +89,45 @@ class _Script(MathematicaReader):
         with located('AMFlowInfo["Propagator"]'):
             draft.propagators = [one for [one] in convert_list(formulas["Propagator"], read)]
         if invariants and '"Numeric"' in self._text:
-            draft.notes.append(
-                'the values in AMFlowInfo["Numeric"] are not used; see --set and --to'
-            )
+            draft.notes.append(NUMERIC_IS_UNUSED)
+        name, integrals = self._name(), self._asked()
+        if integrals is None:
+            draft.notes.append("the integrals of SolveIntegrals are computed, and so are not used")
+        draft.provenance = Provenance(name, integrals=integrals or "", point=self._point())
         return draft.family(variables, self._denominators(draft), self._cuts(), self._dimension())
+
+    def _name(self) -> IntegralName | None:
+        names = set(re.findall(rf'AMFlowInfo\s*\[\s*"Family"\s*\]\s*=\s*({NAME})', self._text))
+        return IntegralName("j", names.pop()) if len(names) == 1 else None
+
+    def _asked(self) -> str | None:
+        """The integrals of all calls of SolveIntegrals. None if some are not written out."""
+        found = []
+        for call in re.finditer(r"(?<![\w$])SolveIntegrals\s*\[", self._code):
+            first = re.compile(rf"\s*(?:\{{([^{{}}]*)\}}|({NAME}))\s*,").match(
+                self._code, call.end()
+            )
+            listed = first and (first[1] or self._value_of(first[2] or ""))
+            if not listed or NAMED.sub("", listed).replace(",", "").strip():
+                return None
+            found += split_list(listed)
+        return ";".join(dict.fromkeys("".join(item.split()) for item in found))
+
+    def _value_of(self, name: str) -> str | None:
+        """What is in the list that a variable is given, if it is given nothing else."""
+        change = rf"(?<![\w$]){name}\s*(?:\[\[[^\]]*\]\]\s*)?[-+*/]?=(?!=)|pendTo\[\s*{name}\b"
+        changes = list(re.finditer(change, self._code))
+        written = len(changes) == 1 and _WRITTEN_OUT.match(self._code, changes[0].end())
+        return written[1] if written else None
+
+    def _point(self) -> tuple[tuple[str, str], ...]:
+        """Nothing unless the rules are written out. A value that is no number is left out."""
+        try:
+            rules = [item.partition("->") for item in self._listed("Numeric")]
+            plain = [(self.spelled(left), self.spelled(right)) for left, _, right in rules]
+        except InputError:
+            return ()
+        return tuple((a, b.replace("Sqrt[-1]", "I")) for a, b in plain if b and not names_in(b))
 
     def _require_free(self, names: Sequence[str]) -> None:
         """A symbol that the script gives a value would be misread as an invariant."""

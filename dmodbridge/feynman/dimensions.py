@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from math import gcd, lcm
 
-from dmodbridge.algebra import FunctionField, Matrix
+from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
 from dmodbridge.errors import NoAnswerError
 from dmodbridge.feynman.propagators import FeynmanIntegral
 
 
+def is_special_dimension(dimension: RationalFunction, loops: int) -> bool:
+    return dimension.is_constant() and dimension.as_fraction().denominator <= 2 * loops + 2
+
+
 def has_special_dimension(family: FeynmanIntegral) -> bool:
-    dimension = family.dimension
-    return (
-        dimension.is_constant() and dimension.as_fraction().denominator <= 2 * len(family.loops) + 2
-    )
+    return is_special_dimension(family.dimension, len(family.loops))
 
 
 class GenericDimension:

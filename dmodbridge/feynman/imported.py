@@ -8,6 +8,7 @@ from dataclasses import replace
 from dmodbridge.algebra import RationalFunction
 from dmodbridge.errors import InputError
 from dmodbridge.feynman.propagators import AUTO, FeynmanIntegral
+from dmodbridge.feynman.provenance import Provenance
 from dmodbridge.feynman.reading import degrees, read_feynman
 from dmodbridge.formats.expressions import located, parse_function
 from dmodbridge.formats.names import declare, unknown_name
@@ -28,6 +29,7 @@ class Draft:
         self.propagators: list[RationalFunction] = []
         self.products: list[tuple[RationalFunction, RationalFunction]] = []
         self.notes: list[str] = []
+        self.provenance = Provenance()
 
     def read(self, text: str, *, implicit_products: bool = False) -> RationalFunction:
         value = parse_function(text, self.field, implicit_products=implicit_products)
@@ -80,7 +82,7 @@ class Draft:
             family = read_feynman(Table({"feynman": entries}), field)
         except InputError as error:
             raise type(error)(str(error).replace("feynman.", "", 1)) from None
-        return replace(family, reading_notes=tuple(self.notes))
+        return replace(family, reading_notes=tuple(self.notes), provenance=self.provenance)
 
     def _kinematics(self) -> Mapping[str, str]:
         """Conservation can make two rules the same, or leave nothing of one."""

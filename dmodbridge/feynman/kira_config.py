@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,8 +14,10 @@ from dmodbridge.algebra import RationalFunction
 from dmodbridge.errors import InputError, LimitError
 from dmodbridge.feynman.imported import Draft
 from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.provenance import Provenance
 from dmodbridge.feynman.reading import degrees
 from dmodbridge.formats.expressions import located
+from dmodbridge.formats.integral_names import IntegralName
 from dmodbridge.formats.names import unknown_name
 from dmodbridge.formats.problem_file import Table, convert_list
 from dmodbridge.formats.syntax import NAME, normal_name
@@ -22,16 +25,21 @@ from dmodbridge.formats.text import read_text
 from dmodbridge.formats.values import whole_number
 
 T = TypeVar("T")
+_SCALE = "symbol_to_replace_by_one"
 _KINEMATICS = (
     "incoming_momenta",
     "outgoing_momenta",
     "momentum_conservation",
     "kinematic_invariants",
     "scalarproduct_rules",
-    "symbol_to_replace_by_one",
+    _SCALE,
 )
 _FAMILY = ("name", "loop_momenta", "propagators", "top_level_sectors", "cut_propagators")
-_WITHOUT_EFFECT = ("permutation", "permutation_option", "magic_relations", "zero_sectors")
+_WITHOUT_EFFECT = {
+    **dict.fromkeys(("permutation", "permutation_option"), "the choice of masters is ours"),
+    "magic_relations": "no relation is taken from a sector above the family's",
+    "zero_sectors": "only scaleless sectors count as zero",
+}
 
 
 def read_kira(folder: Path, variables: Sequence[str] | None, choice: str | None) -> FeynmanIntegral:
@@ -40,18 +48,53 @@ def read_kira(folder: Path, variables: Sequence[str] | None, choice: str | None)
     name, _, sector = (choice or "").partition(":")
     listed, given = _content(families), _content(kinematics)
     with located(str(families)):
-        table = _chosen(listed, name.strip())
+        table, siblings = _chosen(listed, name.strip())
         loops = _items(table, "loop_momenta", _text)
     with located(str(kinematics)):
-        draft = _draft(_table(given), loops)
-    with located(str(families)):
-        draft.propagators = _items(table, "propagators", lambda item: _propagator(draft, item))
-        denominators = _denominators(table, draft, sector.strip())
-        cuts = _optional(table, "cut_propagators", lambda item: whole_number(_text(item)))
-        if table.entries.get("zero_sectors"):
-            draft.notes.append("zero_sectors is not used: only scaleless sectors count as zero")
-    with located(f"{folder}, family {table.path}"):
-        return draft.family(variables, denominators, cuts)
+        scale = _scale(_table(given))
+
+    def family(is_scaled: bool) -> FeynmanIntegral:
+        with located(str(kinematics)):
+            draft = _draft(_table(given), loops, scale if is_scaled else None)
+        if scale and not is_scaled:
+            draft.notes.append(f"symbol_to_replace_by_one is not used, since {scale} is named")
+        with located(str(families)):
+            draft.propagators = _items(table, "propagators", lambda item: _propagator(draft, item))
+            denominators = _denominators(table, draft, sector.strip())
+            cuts = _optional(table, "cut_propagators", lambda item: whole_number(_text(item)))
+        draft.notes += _unused(folder, table)
+        draft.provenance = Provenance(IntegralName(table.path), siblings, completes_masters=True)
+        with located(f"{folder}, family {table.path}"):
+            return draft.family(variables, denominators, cuts)
+
+    if scale is None or scale in map(normal_name, variables or ()):
+        return family(False)
+    scaled = family(True)
+    provenance = replace(scaled.provenance or Provenance(), scale=(scale, family(False)))
+    return replace(scaled, provenance=provenance)
+
+
+def _unused(folder: Path, family: Table) -> Iterator[str]:
+    for key, consequence in _WITHOUT_EFFECT.items():
+        if family.entries.get(key) not in (None, "", [], "false", "False"):
+            yield f"{key} is not used: {consequence}"
+    if any((place / "jobs.yaml").is_file() for place in (folder, folder.parent)):
+        yield "jobs.yaml is not read: give its lists with --integrals and --masters"
+
+
+class _Loader(yaml.BaseLoader):
+    """Kira takes the first of two equal keys, and PyYAML the last. We take neither."""
+
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        lines: dict[str, int] = {}
+        for key in (key for key, _ in node.value if isinstance(key, yaml.ScalarNode)):
+            if key.value in lines:
+                raise InputError(
+                    f"line {key.start_mark.line + 1}: the key {key.value[:60]!r} is given "
+                    f"twice, first in line {lines[key.value]}"
+                )
+            lines[key.value] = key.start_mark.line + 1
+        return super().construct_mapping(node, deep)
 
 
 def _content(path: Path) -> Any:
@@ -60,7 +103,7 @@ def _content(path: Path) -> Any:
     with located(str(path)):
         try:
             # Kira's reader takes tabs as spaces.
-            document = yaml.load(text.expandtabs(), yaml.BaseLoader)
+            document = yaml.load(text.expandtabs(), _Loader)
         except RecursionError:
             raise LimitError("the nesting of lists is past the limit") from None
         except yaml.MarkedYAMLError as error:
@@ -68,7 +111,11 @@ def _content(path: Path) -> Any:
             raise InputError(f"{line}not valid YAML: {error.problem}") from None
         except yaml.YAMLError as error:
             raise InputError(f"not valid YAML: {str(error).splitlines()[0]}") from None
-        return _table(document).read(path.stem, lambda value: value)
+        table = _table(document)
+        content = table.read(path.stem, lambda value: value)
+        if others := [key for key, value in table.entries.items() if value and key != path.stem]:
+            raise InputError(f"the key {others[0][:60]!r} is outside {path.stem}; indent it")
+        return content
 
 
 def _described(value: Any) -> str:
@@ -112,7 +159,8 @@ def _optional(table: Table, key: str, convert: Callable[[Any], T]) -> list[T]:
     return _items(table, key, convert) if table.entries.get(key) else []
 
 
-def _chosen(listed: Any, name: str) -> Table:
+def _chosen(listed: Any, name: str) -> tuple[Table, tuple[str, ...]]:
+    """With the names of the other families."""
     tables = convert_list(_list(listed), _table, "family")
     names = [table.read("name", _text) for table in tables]
     if not names:
@@ -129,10 +177,16 @@ def _chosen(listed: Any, name: str) -> Table:
     if table.entries.get("symbolic_ibp"):
         raise InputError(f"{table.place('symbolic_ibp')}: indices must be integers here")
     table.allow_only([*_FAMILY, *_WITHOUT_EFFECT, "symbolic_ibp"])
-    return table
+    return table, tuple(other for other in names if other != name)
 
 
-def _draft(table: Table, loops: Sequence[str]) -> Draft:
+def _scale(table: Table) -> str | None:
+    return (
+        table.read(_SCALE, lambda v: normal_name(_text(v))) if table.entries.get(_SCALE) else None
+    )
+
+
+def _draft(table: Table, loops: Sequence[str], scale: str | None) -> Draft:
     table.allow_only(_KINEMATICS)
     legs = [leg for key in _KINEMATICS[:2] for leg in _optional(table, key, _text)]
     invariants = _optional(table, "kinematic_invariants", lambda v: _text(_pair(v, "[s, 2]")[0]))
@@ -140,11 +194,11 @@ def _draft(table: Table, loops: Sequence[str]) -> Draft:
     replaced = _optional(table, "momentum_conservation", _text)[:1]
     draft = Draft(loops, [*legs, *filter(re.compile(NAME).fullmatch, replaced)], invariants)
 
-    def set_to_one(value: Any) -> None:
-        if (name := normal_name(_text(value))) not in draft.field.parameters:
-            raise InputError(unknown_name("there is no invariant", name, invariants))
-        draft.fix(name, draft.field.one)
-        draft.notes.append(f"{name} = 1, as symbol_to_replace_by_one says")
+    if scale is not None:
+        if scale not in draft.field.parameters:
+            raise InputError(unknown_name(f"{_SCALE}: there is no invariant", scale, invariants))
+        draft.fix(scale, draft.field.one)
+        draft.notes.append(f"{scale} = 1, as {_SCALE} says")
 
     def conserve(value: Any) -> None:
         draft.conserve(*(draft.read(_text(side)) for side in _pair(value, "[p3, -p1-p2]")))
@@ -153,9 +207,8 @@ def _draft(table: Table, loops: Sequence[str]) -> Draft:
         momenta, value = _pair(item, "[[p1, p2], s/2]")
         return _product(draft, momenta), draft.read(_text(value))
 
-    for key, use in (("symbol_to_replace_by_one", set_to_one), ("momentum_conservation", conserve)):
-        if table.entries.get(key):
-            table.read(key, use)
+    if table.entries.get("momentum_conservation"):
+        table.read("momentum_conservation", conserve)
     draft.products = _optional(table, "scalarproduct_rules", rule)
     return draft
 

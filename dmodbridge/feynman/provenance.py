@@ -10,6 +10,8 @@ from dmodbridge.formats.integral_names import IntegralName
 if TYPE_CHECKING:
     from dmodbridge.feynman.propagators import FeynmanIntegral
 
+NUMERIC_IS_UNUSED = 'the values in AMFlowInfo["Numeric"] are not used; see --set and --to'
+
 
 @dataclass(frozen=True)
 class Provenance:

@@ -8,14 +8,19 @@ import re
 import textwrap
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from dmodbridge.algebra import LeftIdeal, Matrix, PolynomialIdeal
-from dmodbridge.algebra.notation import GREEK_NAMES, LATEX, MATHEMATICA, Printable
+from dmodbridge.algebra.notation import GREEK_NAMES, LatexNotation, Notation, Printable
+from dmodbridge.formats.integral_names import IntegralName
+from dmodbridge.formats.mathematica_output import commented
 
 Document = Mapping[str, Any]
 RESULT_FORMAT_VERSION = 1
 _LINE_WIDTH = 88
+# A dash before a formula would read as its sign.
+_BULLET = "• "
 _LATEX_ESCAPES = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}"}
 
 
@@ -61,31 +66,39 @@ def to_text(value: Any) -> str:
         lines = []
         for key, item in value.items():
             text = to_text(item)
-            if "\n" in text or text.startswith("- ") or (item and isinstance(item, Mapping)):
+            if "\n" in text or text.startswith(_BULLET) or (item and isinstance(item, Mapping)):
                 lines.append(f"{key}:\n{textwrap.indent(text, '  ')}")
             else:
                 lines.append(f"{key}: {text}")
         return "\n".join(lines) or "none"
     if (items := _items(value)) is not None:
-        texts = [f"({to_text(i)})" if _is_flat_list(i) else to_text(i) for i in items]
+        texts = [_item_text(item) for item in items]
         joined = ", ".join(texts)
         nested = any(isinstance(item, Mapping) for item in items)
         if not nested and "\n" not in joined and len(joined) <= _LINE_WIDTH:
             return joined or "none"
-        return "\n".join("- " + textwrap.indent(text, "  ")[2:] for text in texts)
+        return "\n".join(_BULLET + textwrap.indent(text, "  ")[2:] for text in texts)
     if isinstance(value, bool):
         return "yes" if value else "no"
     return "none" if value is None else str(value)
 
 
-def _is_flat_list(value: Any) -> bool:
-    return _items(value) is not None and not re.match(r"- |.*\n", to_text(value))
+def _item_text(value: Any) -> str:
+    text = to_text(value)
+    is_flat_list = _items(value) is not None and not re.match(rf"{_BULLET}|.*\n", text)
+    return f"({text})" if is_flat_list else text
+
+
+def in_line(*items: Any) -> str:
+    """For a label or a sentence, however long the items are."""
+    texts = (str(item) if _items(item) is None else f"({in_line(*item)})" for item in items)
+    return ", ".join(texts) or "none"
 
 
 def latex_text(text: str) -> str:
     def escape(match: re.Match[str]) -> str:
         if match[0] in GREEK_NAMES:
-            return rf"}}{LATEX.symbol(match[0])}\text{{"
+            return rf"}}{LatexNotation().symbol(match[0])}\text{{"
         return _LATEX_ESCAPES.get(match[0], "\\" + match[0])
 
     return r"\text{" + re.sub(rf"[\\^~#$%&_{{}}{''.join(GREEK_NAMES)}]", escape, text) + "}"
@@ -93,31 +106,40 @@ def latex_text(text: str) -> str:
 
 def to_latex(value: Any) -> str:
     """A formula for mathematics mode; it needs amsmath."""
+    return LatexNotation.unambiguous(partial(_latex, value))
+
+
+def _latex(value: Any, notation: Notation) -> str:
     if isinstance(value, Mapping):
-        lines = (f"&{to_latex(key)}\\colon\\ {to_latex(item)}" for key, item in value.items())
-        return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
+        lines = (f"&{_latex(k, notation)}\\colon\\ {_latex(v, notation)}" for k, v in value.items())
+        return "\\begin{aligned}\n" + (" \\\\\n".join(lines) or "{}") + "\n\\end{aligned}"
     if (items := _items(value)) is not None:
-        return LATEX.sequence(map(to_latex, items))
+        return notation.sequence(_latex(item, notation) for item in items)
     if isinstance(value, Printable):
-        return value.to_latex()
+        return value.render(notation)
     if isinstance(value, SymbolName):
-        return LATEX.symbol(value)
+        return notation.symbol(value)
     if isinstance(value, int | Fraction) and not isinstance(value, bool):
         return str(value)
-    return latex_text(to_text(value))
+    return latex_text(re.sub(r"\s*\n\s*", " ", to_text(value)))
 
 
-def to_mathematica(value: Any) -> str:
+def to_mathematica(value: Any, integrals: IntegralName | None = None) -> str:
     """One expression for `Get`; a document is an association."""
+    return commented(partial(_mathematica, value), integrals)
+
+
+def _mathematica(value: Any, notation: Notation) -> str:
+    written = partial(_mathematica, notation=notation)
     if isinstance(value, Mapping):
-        rules = (f"{to_mathematica(key)} -> {to_mathematica(item)}" for key, item in value.items())
+        rules = (f"{written(key)} -> {written(item)}" for key, item in value.items())
         return "<|\n" + textwrap.indent(",\n".join(rules), "  ") + "\n|>"
     if (items := _items(value)) is not None:
-        return MATHEMATICA.sequence(map(to_mathematica, items))
+        return notation.sequence(map(written, items))
     if isinstance(value, Printable):
-        return value.to_mathematica()
+        return value.render(notation)
     if isinstance(value, SymbolName):
-        return MATHEMATICA.symbol(value)
+        return notation.symbol(value)
     if isinstance(value, str):
         quoted = '"' + value.replace("\\", "\\\\").replace('"', '\\"') + '"'
         # Escaped, it reads the same whatever encoding Mathematica assumes.

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from dmodbridge.errors import InputError
 from dmodbridge.formats import caps
-from dmodbridge.formats.values import whole_number
+from dmodbridge.formats.values import split_list, whole_number
 
 Indices = tuple[int, ...]
 MAX_INDEX = 100
@@ -27,6 +27,7 @@ _FIRE = re.compile(rf"\{{\s*([0-9]+)\s*,\s*(\{{{_INDICES}\}})\s*\}}")
 REDUZE_LINE = re.compile(
     rf"(?m)(?:^|(?<=;))[ \t]*({_WORD})((?:[ \t]+[0-9]+){{4}})((?:[ \t]+-?[0-9]+)+)[ \t]*(?=;|$)"
 )
+_KIRA_TERM = re.compile(rf"{NAMED.pattern}(?P<weight>\s*\*[^;,]*)?", re.VERBOSE)
 _BRACKETED = re.compile(rf"[\[({{]({_INDICES})[\])}}]")
 _COMMENT = re.compile(r"(?s:\(\*.*?\*\))|#.*")
 # These heads stand for the integrals of any family.
@@ -163,6 +164,41 @@ def parse_integrals(text: str) -> list[Indices]:
     if not found:
         raise InputError("no integral is named")
     return found
+
+
+def is_sum(text: str) -> bool:
+    """Whether the integrals in the text have weights or signs."""
+    signs = r"[*/^]|[\])]\s*[-+]|(?:^|[,;])\s*[-+]\s*[^\W\d]"
+    return bool(re.search(signs, without_comments(text)))
+
+
+def sums_in(text: str) -> list[str]:
+    """The items between semicolons or commas. They may be in one pair of brackets."""
+    text = without_comments(text).strip()
+    if text[:1] + text[-1:] in ("{}", "[]") and len(split_list(text)) == 1:
+        text = text[1:-1]
+    return [item for part in text.split(";") for item in split_list(part)]
+
+
+def sums_in_file(text: str) -> list[str]:
+    """Kira has a term on each line, and a blank line after each sum. Other files have a list.
+
+    >>> sums_in_file("A[1,0]*(1)\\n\\nA[2,1]*(s)\\nA[1,0]*(1/s)")
+    ['A[1,0]*(1)', 'A[2,1]*(s) + A[1,0]*(1/s)']
+    """
+    # A line that holds only a comment is no blank line.
+    text = without_comments(re.sub(r"(?m)^[ \t]*#.*\n?", "", text)).strip()
+    blocks = [[line.strip() for line in b.splitlines()] for b in re.split(r"\n\s*\n", text)]
+    terms = [[_KIRA_TERM.fullmatch(line) for line in block] for block in blocks]
+    if not all(term and len(NAMED.findall(term[0])) == 1 for block in terms for term in block):
+        return sums_in(text)
+    for block, lines in zip(terms, blocks, strict=True):
+        if len(block) > 1 and not all(term and term["weight"] for term in block):
+            raise InputError(
+                f"the lines from {lines[0][:60]} on may be one sum or several: give each term of a "
+                "sum its weight, as in A[1,0]*(1), and put a blank line between two sums"
+            )
+    return [" + ".join(lines) for lines in blocks]
 
 
 def spelled_list(integrals: Sequence[Indices], name: IntegralName | None = None) -> str:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from dmodbridge.algebra.notation import GREEK_NAMES, MATHEMATICA
+from dmodbridge.algebra.notation import GREEK_NAMES, LIKE_A_BUILT_IN
 from dmodbridge.errors import InputError
 from dmodbridge.formats import caps
 from dmodbridge.formats.lists import Entry, Rule, Value, counts, diagonal, filled, indexed
@@ -161,7 +161,7 @@ def _escaped_letter(match: re.Match[str]) -> str:
 
 
 def user_name(symbol: str) -> str:
-    """The inverse of `MATHEMATICA.symbol`."""
+    """The inverse of `MATHEMATICA.symbol`, which in release 0.1.0 marked more names than now."""
     plain = symbol.replace("π$", "π")
-    marked = plain.endswith("$") and MATHEMATICA.symbol(plain[:-1]) == plain
+    marked = plain.endswith("$") and LIKE_A_BUILT_IN.fullmatch(plain[:-1])
     return (plain[:-1] if marked else plain).replace("$", "_")

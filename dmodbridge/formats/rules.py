@@ -3,43 +3,52 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 
 from dmodbridge.algebra import FunctionField, RationalFunction
-from dmodbridge.algebra.notation import GREEK_NAMES, MATHEMATICA, Notation
+from dmodbridge.algebra.notation import Notation
+from dmodbridge.formats.integral_names import Indices, IntegralName
+from dmodbridge.formats.mathematica_output import commented, in_ascii
 
-Indices = tuple[int, ...]
-Rule = tuple[Indices, tuple[tuple[RationalFunction, Indices], ...]]
+Terms = Sequence[tuple[RationalFunction, "Indices | list[tuple[RationalFunction, Indices]]"]]
+"""Weights of masters. A master that is itself a sum is the list of its terms."""
+Rule = tuple[Indices, Terms]
 """An integral, and the terms of the sum that it equals."""
 
 
-def mathematica_rules(rules: Iterable[Rule], field: FunctionField, remarks: Sequence[str]) -> str:
-    head = MATHEMATICA.symbol(field.fresh_name("j"))
+def sum_in(notation: Notation, terms: Terms) -> str:
+    def master(weight: RationalFunction, name: Indices | Terms) -> str:
+        if isinstance(name, tuple):
+            return notation.integral(weight.field, name)
+        return notation.group(sum_in(notation, name))
 
-    def integral(indices: Indices) -> str:
-        return f"{head}[{', '.join(map(str, indices))}]"
+    return notation.sum(w.render_product(notation, [master(w, name)]) for w, name in terms)
 
-    def total(terms: Sequence[tuple[RationalFunction, Indices]]) -> str:
-        return MATHEMATICA.sum(w.render_product(MATHEMATICA, [integral(m)]) for w, m in terms)
 
-    lines = [f"  {integral(indices)} -> {total(terms)}" for indices, terms in rules]
-    quiet = (_ascii(remark).replace("(*", "( *").replace("*)", "* )") for remark in remarks)
-    return "".join(f"(* {remark} *)\n" for remark in quiet) + "{\n" + ",\n".join(lines) + "\n}"
+def mathematica_rules(
+    rules: Iterable[Rule], field: FunctionField, name: IntegralName | None, remarks: Sequence[str]
+) -> str:
+    def render(notation: Notation) -> str:
+        lines = (f"  {notation.integral(field, nu)} -> {sum_in(notation, s)}" for nu, s in rules)
+        return "{\n" + ",\n".join(lines) + "\n}"
+
+    return commented(render, name, remarks)
 
 
 class _FormNotation(Notation):
     def symbol(self, name: str) -> str:
         """FORM takes any name in square brackets."""
-        return name if re.fullmatch("[A-Za-z][A-Za-z0-9]*", name) else f"[{_ascii(name)}]"
+        return name if re.fullmatch("[A-Za-z][A-Za-z0-9]*", name) else f"[{in_ascii(name)}]"
 
 
 def form_statements(rules: Iterable[Rule], field: FunctionField, remarks: Sequence[str]) -> str:
     form = _FormNotation()
     head, ratio = (form.symbol(field.fresh_name(name)) for name in ("j", "rat"))
 
-    def integral(indices: Indices) -> str:
-        return f"{head}({','.join(map(str, indices))})"
+    def integral(name: Indices | Terms) -> str:
+        if isinstance(name, tuple):
+            return f"{head}({','.join(map(str, name))})"
+        return f"({' + '.join(f'{integral(nu)}*{coefficient(w)}' for w, nu in name)})"
 
     def coefficient(value: RationalFunction) -> str:
         parts = (field.fraction(p, p**0).render(form) for p in (value.numerator, value.denominator))
@@ -47,18 +56,8 @@ def form_statements(rules: Iterable[Rule], field: FunctionField, remarks: Sequen
 
     symbols = f"Symbols {', '.join(map(form.symbol, field.symbols))}; " * bool(field.symbols)
     declarations = f"declare first: {symbols}CFunctions {head}, {ratio}; PolyRatFun {ratio};"
-    lines = [f"* {_ascii(remark)}" for remark in (*remarks, declarations)]
+    lines = [f"* {in_ascii(remark)}" for remark in (*remarks, declarations)]
     for indices, terms in rules:
         total = "".join(f"\n  + {integral(m)}*{coefficient(weight)}" for weight, m in terms)
         lines.append(f"id {integral(indices)} ={total or ' 0'};")
     return "\n".join(lines)
-
-
-def _ascii(text: str) -> str:
-    """On one line. Other letters are spelled so that no two names become one."""
-
-    def spelled(match: re.Match[str]) -> str:
-        name = GREEK_NAMES.get(match[0]) or unicodedata.name(match[0], "?").lower()
-        return f"<{name.replace(' ', '-')}>"
-
-    return re.sub("[^ -~]", spelled, " ".join(text.split()))

@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import acb, arb, fmpz
 
-from dmodbridge.algebra.notation import LATEX, MATHEMATICA, Notation, Printable
+from dmodbridge.algebra.notation import LatexNotation, MathematicaNotation, Notation, Printable
 from dmodbridge.algebra.precision import working_precision
 
 
@@ -29,9 +29,9 @@ class DecimalNumber(Printable):
         digits, _, power = str(Decimal(f"{self.mantissa}e{self.exponent}")).partition("E")
         if not power:
             return digits
-        if notation is LATEX:
+        if isinstance(notation, LatexNotation):
             return rf"{digits} \cdot 10^{{{int(power)}}}"
-        return f"{digits}{'*^' if notation is MATHEMATICA else 'e'}{int(power)}"
+        return f"{digits}{'*^' if isinstance(notation, MathematicaNotation) else 'e'}{int(power)}"
 
     def to_sympy(self) -> Any:
         import sympy
@@ -65,9 +65,11 @@ class Disc(Printable):
         parts = [self.re.render(notation)] if self.re.mantissa else []
         if self.im.mantissa:
             parts.append(
-                notation.product([self.im.render(notation), "i" if notation is LATEX else "I"])
+                notation.product(
+                    [self.im.render(notation), "i" if isinstance(notation, LatexNotation) else "I"]
+                )
             )
-        sign = r"\pm" if notation is LATEX else "±"
+        sign = r"\pm" if isinstance(notation, LatexNotation) else "±"
         return f"{notation.sum(parts)} {sign} {self.radius.render(notation)}"
 
     def to_sympy(self) -> Any:

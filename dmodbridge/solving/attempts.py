@@ -29,6 +29,7 @@ from dmodbridge.solving.interruption import time_limit
 from dmodbridge.solving.requests import Request, Settings
 from dmodbridge.tasks import task_named
 from dmodbridge.tasks.answers import Answer
+from dmodbridge.tasks.integral_lists import integral_name
 from dmodbridge.tasks.questions import Question
 
 if TYPE_CHECKING:
@@ -207,6 +208,8 @@ def _finished(route: Route, question: Question, context: _Context) -> Answer:
     answer = route.solve(question, context)
     if not route.checks_only:
         answer = task_named(question.task).finish(question, answer)
+    if name := integral_name(question):
+        answer = replace(answer, _integral_name=name)
     return answer._noting(*question.notes)
 
 

@@ -93,7 +93,7 @@ class Request:
         notes = getattr(problem, "reading_notes", None) or getattr(
             self.problem, "reading_notes", ()
         )
-        return Question(task.name, problem, options, field, values, notes)
+        return Question(task.name, problem, options, field, values, notes, self.problem)
 
 
 def backend_named(name: Any) -> str:

@@ -12,6 +12,7 @@ from dmodbridge.algebra import Matrix, Operator, PfaffianSystem, RationalFunctio
 from dmodbridge.algebra.notation import Printable
 from dmodbridge.formats import documents
 from dmodbridge.formats.documents import Document, SymbolName
+from dmodbridge.formats.integral_names import IntegralName
 from dmodbridge.formats.problem_file import Problem, problem_text
 
 # A notebook shows a longer answer as text, since typesetting it would freeze the browser.
@@ -81,6 +82,8 @@ class Answer(Result):
 
     notes: tuple[str, ...] = field(default=(), kw_only=True, compare=False)
     """What was certified, and what rests on chance."""
+    _integral_name: IntegralName | None = field(default=None, kw_only=True, compare=False)
+    """How the user writes a family's integrals."""
 
     @abstractmethod
     def _summary(self) -> str:
@@ -108,6 +111,9 @@ class Answer(Result):
 
     def _document(self) -> Document:
         return {**self._entries(), "notes": self.notes}
+
+    def to_mathematica(self) -> str:
+        return documents.to_mathematica(self._document(), self._integral_name)
 
     def _repr_latex_(self) -> str | None:
         caveats = [note for note in self.notes if not note.startswith("certified")]

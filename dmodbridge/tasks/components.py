@@ -12,6 +12,7 @@ from dmodbridge.algebra.matrices import Vector
 from dmodbridge.algebra.notation import Notation, Printable
 from dmodbridge.errors import InputError
 from dmodbridge.formats.expressions import located, parse_operator
+from dmodbridge.formats.rules import sum_in
 from dmodbridge.formats.values import split_list
 from dmodbridge.tasks.answers import brief
 from dmodbridge.tasks.questions import BASIS, Question
@@ -24,10 +25,7 @@ class Combination(Printable):
     terms: tuple[tuple[RationalFunction, tuple[int, ...]], ...]
 
     def render(self, notation: Notation) -> str:
-        return notation.sum(
-            weight.render_product(notation, [notation.call("j", *map(str, indices))])
-            for weight, indices in self.terms
-        )
+        return sum_in(notation, self.terms)
 
     @classmethod
     def of(cls, terms: Iterable[tuple[RationalFunction, Any]]) -> Combination:
@@ -37,6 +35,11 @@ class Combination(Printable):
             for inner, indices in name.terms if isinstance(name, cls) else [(weight**0, name)]:
                 total[indices] = weight * weight.field(inner) + total.get(indices, 0)
         return cls(tuple((weight, indices) for indices, weight in total.items() if weight))
+
+    @property
+    def simplest(self) -> Combination | tuple[int, ...]:
+        """The indices, if this is one integral with no weight."""
+        return self.terms[0][1] if [weight for weight, _ in self.terms] == [1] else self
 
     @property
     def field(self) -> FunctionField:

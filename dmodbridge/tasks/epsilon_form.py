@@ -9,7 +9,7 @@ from typing import Self
 from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.canonical.certificate import POINTS, certify
 from dmodbridge.errors import CertificateError, InputError
-from dmodbridge.formats.documents import Document, SymbolName, to_text
+from dmodbridge.formats.documents import Document, SymbolName, in_line
 from dmodbridge.formats.problem_file import Problem
 from dmodbridge.formats.syntax import normal_name
 from dmodbridge.tasks.answers import Answer, Basis, WithSystem, basis_difference, brief
@@ -95,7 +95,7 @@ class EpsilonForm(WithSystem, Answer):
         return self.system if self.rank else None
 
     def _summary(self) -> str:
-        return f"{self.rank}×{self.rank} with the letters {brief(to_text(self.letters), 300)}"
+        return f"{self.rank}×{self.rank} with the letters {brief(in_line(*self.letters), 300)}"
 
     def _comparable(self, other: Self) -> bool:
         """A constant matrix may lie between two right answers, but their letters are the same."""

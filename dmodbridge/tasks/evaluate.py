@@ -9,8 +9,8 @@ from typing import Any, Self
 
 from flint import acb, acb_mat, arb
 
-from dmodbridge.errors import InputError
-from dmodbridge.formats.documents import Document, to_text
+from dmodbridge.errors import InputError, WrongAttributeError
+from dmodbridge.formats.documents import Document, in_line
 from dmodbridge.numerics.decimals import Disc
 from dmodbridge.tasks import evaluation_options as options
 from dmodbridge.tasks.answers import Answer, Basis, counted
@@ -50,7 +50,9 @@ class Evaluation(Answer):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         columns = (tuple(acb(arb(*re), arb(*im)) for re, im in c) for c in state["_columns"])
-        vars(self).update(state, _columns=tuple(columns))
+        # Release 0.1.0 began a long label with a dash that was no sign.
+        labels = tuple(label.removeprefix("- ") for label in state["labels"])
+        vars(self).update(state, _columns=tuple(columns), labels=labels)
 
     def __hash__(self) -> int:
         return hash((self.labels, self._discs))
@@ -68,7 +70,9 @@ class Evaluation(Answer):
     @property
     def expansions(self) -> tuple[dict[int, acb], ...]:
         """For each label, the coefficients by their powers, if a parameter was left."""
-        raise InputError("this answer is no series, since every parameter is set; see `values`")
+        raise WrongAttributeError(
+            "this answer is no series, since every parameter is set; see `values`"
+        )
 
     @property
     def points(self) -> tuple[Evaluation, ...]:
@@ -116,7 +120,7 @@ def _dyadics(ball: arb) -> list[tuple[int, ...]]:
 
 def value_labels(basis: Sequence[Any], columns: int, what: str) -> tuple[str, ...]:
     """Such as `dx`, or `solution 2`, or `column 2, dx`."""
-    names = [to_text([element]) for element in basis]
+    names = list(map(in_line, basis))
     if not what:
         return tuple(names)
     endings = [f", {name}" for name in names] or [""]
@@ -142,7 +146,7 @@ def _prepare_integral(question: Question) -> Question:
     _refuse(question, (VALUES, VIA, ON), "needs --from; without it, the path is ours")
     _refuse(question, (POINT,), "needs --weight")
     if hasattr(question.problem, "with_masters"):
-        question = _without_regulator(question)
+        question = _without_regulator(options.with_limits_last(question))
         if INTEGRALS.name in question.options:
             _refuse(question, (BASIS,), f"does not go with {INTEGRALS.flag}")
         options.require_uncut(question)

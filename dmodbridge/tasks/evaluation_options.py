@@ -4,15 +4,20 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
+from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from flint import acb, fmpq
 
 from dmodbridge.algebra import FunctionField
 from dmodbridge.errors import InputError, UnsupportedError
+from dmodbridge.feynman.dimensions import has_special_dimension
+from dmodbridge.feynman.kinematics import MissingProductError
 from dmodbridge.formats import caps
 from dmodbridge.formats.expressions import located
+from dmodbridge.formats.integral_names import is_sum, name_in
 from dmodbridge.formats.syntax import NAME, names_in, normal_name
 from dmodbridge.formats.values import as_list, split_assignments, split_list, whole_number
 from dmodbridge.numerics.arcs import Point
@@ -22,7 +27,7 @@ from dmodbridge.numerics.gaussian import Gaussian
 from dmodbridge.numerics.paths import Path
 from dmodbridge.tasks import integral_lists
 from dmodbridge.tasks.components import Combination
-from dmodbridge.tasks.integral_lists import family_of, integrals_of, sum_of_integrals
+from dmodbridge.tasks.integral_lists import family_of, integrals_of, listed_sums
 from dmodbridge.tasks.places import INFINITY, hypersurface_of
 from dmodbridge.tasks.questions import WEIGHT, Option, OptionValue, Question, is_integral
 
@@ -49,8 +54,11 @@ class _SumsOption(Option):
         items = [value] if isinstance(value, Combination) else as_list(value) or []
         if not any(isinstance(item, Combination | str) for item in items):
             return integral_lists.INTEGRALS.normalised(value, field)
-        texts = (str(Option.normalised(self, item, field)) for item in items)
-        return ";".join(f"j({t})" if re.fullmatch(r"[-\d, ]+", t) else t for t in texts)
+        texts = [str(Option.normalised(self, item, field)) for item in items]
+        with located(self.flag):
+            name = name_in(";".join(texts))
+        head = name.word if name and name.word.isidentifier() else "j"
+        return ";".join(f"{head}({t})" if re.fullmatch(r"[-\d, ]+", t) else t for t in texts)
 
 
 class PowerOption(Option):
@@ -75,7 +83,6 @@ ORDER = PowerOption(
 
 Assignment = dict[str, Gaussian]
 
-_COMMENT = re.compile(r"(?s:\(\*.*?\*\))|#.*")
 _REST = re.compile(
     rf"(?:^|\+)\s*O[(\[]\s*({NAME}|1)\s*\]?\s*(?:(?:\^|\*\*)\s*\(?\s*(-?[0-9]{{1,4}})\s*\)?)?\s*\)?\s*$"
 )
@@ -97,6 +104,7 @@ def order_of(question: Question, option: Option = ORDER) -> int:
 
 def known_values(question: Question) -> dict[str, fmpq]:
     numbers = {name: v.as_fraction() for name, v in question.values.items() if v.is_constant()}
+    numbers.update(question.late)
     return {name: fmpq(value.numerator, value.denominator) for name, value in numbers.items()}
 
 
@@ -194,21 +202,40 @@ def sums_of(question: Question) -> list[Combination]:
     if basis := integral_lists.integral_basis(question):
         return list(basis)
     text = str(question.options.get(INTEGRALS.name, ""))
-    if not _is_sum(text):
+    if not is_sum(text):
         usual = tuple(int(j in family.denominators) for j in range(len(family.propagators)))
         return [Combination(((one, nu),)) for nu in integrals_of(question) or [usual]]
-    sums = []
-    items = (item for part in text.split(";") for item in split_list(part))
-    for number, item in enumerate(items, 1):
-        with located(f"{INTEGRALS.flag}: element {number}"):
-            sums.append(sum_of_integrals(question, item))
-    return sums
+    return question.read(INTEGRALS, lambda text: listed_sums(question, text)) or []
 
 
-def _is_sum(text: str) -> bool:
-    return bool(
-        re.search(r"[*/^]|[\])]\s*[-+]|(?:^|[,;])\s*[-+]\s*[^\W\d]", _COMMENT.sub("", text))
-    )
+def _unused_symbols(question: Question) -> set[str]:
+    """Those that neither a family's integrals nor their weights depend on."""
+    if not hasattr(question.problem, "momenta"):
+        return set()
+    family = family_of(question)
+    try:
+        momenta = family.momenta
+    except MissingProductError:
+        return set()
+    weights = (weight for each in sums_of(question) for weight, _ in each.terms)
+    used = (*weights, family.dimension, *momenta.gram.entries(), *chain(*momenta.forms))
+    return {*family.field.symbols}.difference(*(value.free_symbols() for value in used))
+
+
+def with_limits_last(question: Question) -> Question:
+    """A symbol of the dimension stays one in the weights of a sum, whose poles may cancel."""
+    family, unset = family_of(question), question.without(question.values)
+    named = integral_lists.symbols_in_sums(question) & family_of(unset).dimension.free_symbols()
+    late = {
+        n: v.as_fraction() for n, v in question.values.items() if n in named and v.is_constant()
+    }
+    if not late:
+        return question
+    if not has_special_dimension(family):
+        with suppress(InputError):
+            sums_of(question)
+            return question
+    return replace(question.without(late), late=tuple(late.items()))
 
 
 def points_of(question: Question, optional: str = "") -> tuple[list[Assignment], str | None]:
@@ -216,14 +243,16 @@ def points_of(question: Question, optional: str = "") -> tuple[list[Assignment],
     problem: Any = question.problem
     field = problem.field
     exponents = [problem.dimension] if hasattr(problem, "dimension") else problem.beta
-    open_ = [name for name in field.symbols if any(name in e.free_symbols() for e in exponents)]
-
+    symbols = [name for name in field.symbols if name not in dict(question.late)]
+    open_ = [name for name in symbols if any(name in e.free_symbols() for e in exponents)]
+    idle = {optional, *(() if optional else _unused_symbols(question))}
     needed = [name for name in field.variables if name != optional]
+    needed = [name for name in needed if name not in idle] or needed
 
     def point(text: str) -> Assignment:
         bare = len(needed) == 1 and "=" not in text and text.strip()
-        given = {needed[0]: text} if bare else split_assignments(text, field.symbols)
-        wanted = [name for name in field.symbols if name in given or name not in (*open_, optional)]
+        given = {needed[0]: text} if bare else split_assignments(text, symbols)
+        wanted = [name for name in symbols if name in given or name not in (*open_, *idle)]
         return {name: _coordinate(given, name, question) for name in wanted}
 
     with located(TO.flag):

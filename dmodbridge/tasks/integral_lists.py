@@ -4,16 +4,32 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from dmodbridge.algebra import FunctionField
 from dmodbridge.errors import InputError, UnsupportedError
-from dmodbridge.formats import caps
+from dmodbridge.formats.documents import in_line
 from dmodbridge.formats.expressions import located, parse_function
+from dmodbridge.formats.integral_names import (
+    NAMED,
+    REDUZE_LINE,
+    Indices,
+    IntegralName,
+    indices_in,
+    is_sum,
+    name_in,
+    parse_integrals,
+    require_one,
+    spelled_list,
+    sums_in,
+    sums_in_file,
+)
+from dmodbridge.formats.syntax import names_in
 from dmodbridge.formats.text import read_text
-from dmodbridge.formats.values import as_list, split_list, whole_number
+from dmodbridge.formats.values import as_list, whole_number
 from dmodbridge.tasks.answers import brief
 from dmodbridge.tasks.components import Combination
 from dmodbridge.tasks.questions import BASIS, Option, OptionValue, Question
@@ -21,13 +37,9 @@ from dmodbridge.tasks.questions import BASIS, Option, OptionValue, Question
 if TYPE_CHECKING:
     from dmodbridge.feynman.propagators import FeynmanIntegral
 
-Indices = tuple[int, ...]
-_MAX_INDEX = 100
-_INDICES = r"\s*[-+]?\s*[0-9]+(?:\s*,\s*[-+]?\s*[0-9]+)*\s*"
-# As Kira, FIRE, LiteRed and FORM write an integral: top[1,1], G[1,{1,1}], j[top,1,1], j(1,1).
-_NAMED = re.compile(
-    rf"(?<!\w)[^\W\d]\w*\s*[\[(]\s*(?:\w+\s*,\s*\{{({_INDICES})\}}\s*|(?:[^\W\d]\w*\s*,)?({_INDICES}))[\])]"
-)
+#: The dimension, as Kira's sums name it.
+_DIMENSION = "d"
+AND_SO_ON = "..."
 
 
 class _ListOption(Option):
@@ -38,55 +50,64 @@ class _ListOption(Option):
             if isinstance(value, os.PathLike) or (isinstance(value, str) and _names_file(value)):
                 text = read_text(Path(value))
                 with located(os.fspath(value)):
-                    return _spelled(parse_integrals(text))
+                    return _list_in_file(text)
             if isinstance(value, str):
                 return value
             items = as_list(value.tolist() if hasattr(value, "tolist") else value)
             if not items:
                 raise InputError(f"expected lists of indices, but found {value!r}")
+            if any(isinstance(item, Combination) for item in items):
+                return ";".join(f"j{in_line(i)}" if as_list(i) else str(i) for i in items)
             rows = [items] if all(as_list(item) is None for item in items) else items
-            return _spelled([tuple(map(whole_number, as_list(row) or [row])) for row in rows])
+            return spelled_list([tuple(map(whole_number, as_list(row) or [row])) for row in rows])
 
 
 INTEGRALS = _ListOption("integrals", "Indices such as 1,1,2,-1;2,1,1,0, or a file of them.", "LIST")
-MASTERS = _ListOption("masters", "The masters of a family: auto, a list, or a file.", "auto|LIST")
+MASTERS = _ListOption(
+    "masters", "The masters of a family: auto, a list, or a file. We continue 1,1;...", "auto|LIST"
+)
 NO_SYMMETRIES = Option("no_symmetries", "Use no symmetry of the family.", kind="switch")
 
 
 def _names_file(text: str) -> bool:
-    looks_like_one = not re.search(r"[\[({,;]", text) and not re.fullmatch(r"[-+\d\s]*", text)
+    is_list = re.search(r"[\[({,;]", text) or re.fullmatch(r"[-+\d\s]*", text)
+    looks_like_one = not (is_list or REDUZE_LINE.search(text))
     return text != "auto" and (looks_like_one or (len(text) < 250 and os.path.isfile(text)))
 
 
-def _spelled(integrals: list[Indices]) -> str:
-    return ";".join(",".join(map(str, indices)) for indices in integrals)
+def _list_in_file(text: str) -> str:
+    text, is_partial = partial_list(text)
+    name = name_in(text)
+    listed = ";".join(sums_in_file(text)) if is_sum(text) else None
+    return (listed or spelled_list(parse_integrals(text), name)) + f";{AND_SO_ON}" * is_partial
 
 
-def _indices(text: str) -> Indices:
-    indices = tuple(whole_number(re.sub(r"[\s+]", "", item)) for item in text.split(","))
-    caps.enforce("the size of an index", max(map(abs, indices)), _MAX_INDEX)
-    return indices
+def partial_list(text: str) -> tuple[str, bool]:
+    """The list without the dots at its end, and whether it had them."""
+    start, dots, rest = text.rpartition(AND_SO_ON)
+    return (start.rstrip().rstrip(";,"), True) if dots and not rest.strip() else (text, False)
 
 
-def parse_integrals(text: str) -> list[Indices]:
-    """Index vectors, between semicolons, on lines or in brackets, with a name in front or not.
+def listed_names(options: Mapping[str, OptionValue]) -> dict[Option, IntegralName | None]:
+    """The name of the integrals in each option that lists some. All must be one family's."""
+    names = {}
+    for option in (INTEGRALS, MASTERS, BASIS):
+        if options.get(option.name, "auto") != "auto":
+            with located(option.flag):
+                names[option] = name_in(str(options[option.name]))
+    with located(" and ".join(option.flag for option, name in names.items() if name)):
+        require_one(name.family for name in names.values() if name and name.family)
+    return names
 
-    >>> parse_integrals("1,2,-1; 0 1 1"), parse_integrals("{G[1, {1,2}], box[2,0]}  # two")
-    ([(1, 2, -1), (0, 1, 1)], [(1, 2), (2, 0)])
-    """
-    text = re.sub(r"(?s:\(\*.*?\*\))|#.*", "", text).replace("−", "-")
-    text = _NAMED.sub(lambda match: f"[{match[1] or match[2]}]", text)
-    text = re.sub(rf"[\[({{]({_INDICES})[\])}}]", lambda m: f";{''.join(m[1].split())};", text)
-    found = []
-    for item in re.split(r"[;\r\n]", text):
-        if item := item.strip(" \t,[](){}"):
-            spaced = item if "," in item else ",".join(item.split())
-            if not re.fullmatch(_INDICES, spaced):
-                raise InputError(f"expected indices such as 1,2,-1, but found {brief(item)!r}")
-            found.append(_indices(spaced))
-    if not found:
-        raise InputError("no integral is named")
-    return found
+
+def integral_name(question: Question) -> IntegralName | None:
+    """As the options write the integrals. With no list among them, as the family's file does."""
+    if not hasattr(question.problem, "provenance"):
+        return None
+    if names := listed_names(question.options):
+        return next(filter(None, names.values()), None)
+    provenance = question.problem.provenance
+    return provenance.name if provenance else None
 
 
 def has_integer_indices(question: Question) -> bool:
@@ -115,58 +136,69 @@ def _checked(question: Question, integrals: list[Indices]) -> list[Indices]:
 
 def has_integral_basis(question: Question) -> bool:
     text = str(question.options.get(BASIS.name, ""))
-    return hasattr(question.problem, "with_masters") and bool(_NAMED.search(text))
+    return hasattr(question.problem, "with_masters") and bool(NAMED.search(text))
 
 
 def integral_basis(question: Question) -> tuple[Combination, ...] | None:
     """The sums of integrals in `--basis`."""
-
-    def elements(text: str) -> tuple[Combination, ...]:
-        text, found = text.strip(), []
-        is_wrapped = text[:1] in "{[" and len(split_list(text)) == 1
-        for number, item in enumerate(split_list(text[1:-1] if is_wrapped else text), 1):
-            with located(f"element {number}"):
-                found.append(sum_of_integrals(question, item))
-        return tuple(found)
-
-    return question.read(BASIS, elements)
+    return question.read(BASIS, lambda text: tuple(listed_sums(question, text)))
 
 
-def sum_of_integrals(question: Question, text: str) -> Combination:
+def listed_sums(question: Question, text: str) -> list[Combination]:
+    found = []
+    for number, item in enumerate(sums_in(text), 1):
+        with located(f"element {number}"):
+            found.append(_sum_of_integrals(question, item))
+    return found
+
+
+def _sum_of_integrals(question: Question, text: str) -> Combination:
     """Such as eps*s*j(2,1) - j(1,1)."""
     declared, field, names = question.declared, question.problem.field, dict[Indices, str]()
 
     def symbol(match: re.Match[str]) -> str:
         fresh = declared.fresh_name(f"integral{len(names)}x")
-        return f" {names.setdefault(_indices(match[1] or match[2]), fresh)} "
+        return f" {names.setdefault(indices_in(match), fresh)} "
 
-    plain = _NAMED.sub(symbol, text)
+    plain = NAMED.sub(symbol, text)
     _checked(question, list(names))
+    values = dict(question.values)
+    if _DIMENSION in names_in(plain) - {*declared.symbols}:
+        declared = replace(declared, parameters=(*declared.parameters, _DIMENSION))
+        values[_DIMENSION] = family_of(question).dimension
     written = FunctionField(tuple(names.values()), declared.symbols)
     value = parse_function(plain, written)
     if value and not (value.is_polynomial() and set(map(sum, value.coefficients())) == {1}):
         raise InputError(f"expected a sum of integrals such as s*j(1,2), but found {brief(text)!r}")
-    weights = (
-        declared(value.diff(name)).substitute(question.values, field) for name in names.values()
-    )
+    weights = (declared(value.diff(name)).substitute(values, field) for name in names.values())
     terms = tuple((weight, nu) for weight, nu in zip(weights, names, strict=True) if weight)
     if not terms:
-        raise InputError("0 cannot be part of a basis")
+        raise InputError("the sum is 0")
     return Combination(terms)
+
+
+def symbols_in_sums(question: Question) -> set[str]:
+    """Those in the weights of `--integrals` and `--basis`, before any is given a value."""
+    texts = (str(question.options.get(option.name, "")) for option in (INTEGRALS, BASIS))
+    names = names_in(NAMED.sub(" ", " ".join(texts)))
+    if _DIMENSION in names - {*question.declared.symbols}:
+        names |= family_of(question.without(question.values)).dimension.free_symbols()
+    return names
 
 
 def with_integer_indices(question: Question) -> Question:
     """The question for its family at integer indices, with the masters of `--masters`."""
     family, notes = family_of(question), question.notes
+    listed_names(question.options)
     if family.regulator and str(family.regulator) != "delta":
         if "delta" in question.values:
             raise InputError("--set: the regulator delta has no meaning at integer indices")
         notes += ("the indices are integers, so the family's regulator is left out",)
-
-    def chosen(text: str) -> FeynmanIntegral:
-        return family.with_masters("auto" if text == "auto" else parse_integrals(text))
-
-    family = question.read(MASTERS, chosen) or family
+    text, is_partial = partial_list(str(question.options.get(MASTERS.name, "")))
+    with located(MASTERS.flag):
+        if MASTERS.name in question.options:
+            is_list = text != "auto" and not is_partial and not is_sum(text)
+            family = family.with_masters(parse_integrals(text) if is_list else "auto")
     family = family if family.has_integer_indices else family.with_masters("auto")
     if NO_SYMMETRIES.name in question.options:
         family = replace(family, symmetries=False)
@@ -174,7 +206,12 @@ def with_integer_indices(question: Question) -> Question:
         if any(v.free_symbols() - {*family.field.symbols} for v in question.values.values()):
             raise InputError("the regulator has no meaning at integer indices")
     values = {name: family.field(value) for name, value in question.values.items()}
-    return replace(question, problem=family, values=values, notes=notes)
+    question = replace(question, problem=family, values=values, notes=notes)
+    if is_partial or is_sum(text):
+        from dmodbridge.tasks.preferred_masters import with_preferred_masters
+
+        return question.read(MASTERS, lambda _: with_preferred_masters(question, text)) or question
+    return question
 
 
 def with_chosen_masters(question: Question) -> Question:

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from flint import acb, acb_mat
 
-from dmodbridge.errors import InputError
+from dmodbridge.errors import WrongAttributeError
 from dmodbridge.formats.documents import Document
 from dmodbridge.numerics.decimals import Disc
 from dmodbridge.tasks.answers import counted
@@ -24,11 +24,11 @@ class Expansion(Evaluation):
 
     @property
     def values(self) -> tuple[acb, ...]:
-        raise InputError(f"this answer is a series in {self.parameter}; see `expansions`")
+        raise WrongAttributeError(f"this answer is a series in {self.parameter}; see `expansions`")
 
     @property
     def matrix(self) -> acb_mat:
-        return acb_mat([list(self.values)])
+        raise WrongAttributeError(f"this answer is a series in {self.parameter}; see `expansions`")
 
     @property
     def expansions(self) -> tuple[dict[int, acb], ...]:
@@ -86,11 +86,15 @@ class PointList(Evaluation):
 
     @property
     def values(self) -> tuple[acb, ...]:
-        raise InputError("this answer has several points; see `points`")
+        raise WrongAttributeError("this answer has several points; see `points`")
+
+    @property
+    def matrix(self) -> acb_mat:
+        raise WrongAttributeError("this answer has several points; see `points`")
 
     @property
     def expansions(self) -> tuple[dict[int, acb], ...]:
-        raise InputError("this answer has several points; see `points`")
+        raise WrongAttributeError("this answer has several points; see `points`")
 
     @property
     def _discs(self) -> tuple[Disc, ...]:

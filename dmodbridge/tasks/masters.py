@@ -11,10 +11,10 @@ from dmodbridge.errors import InputError
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.squares import Squared
 from dmodbridge.formats.documents import Document
+from dmodbridge.formats.integral_names import Indices
 from dmodbridge.tasks.answers import Answer, basis_difference, counted
 from dmodbridge.tasks.integral_lists import (
     NO_SYMMETRIES,
-    Indices,
     family_of,
     has_integer_indices,
     with_integer_indices,
@@ -70,7 +70,11 @@ class Masters(Answer):
 
 def _prepare(question: Question) -> Question:
     question = with_integer_indices(question)
-    return replace(question, problem=family_of(question).with_masters("auto"))
+    family = family_of(question)
+    notes = ["these masters are our choice: the family's own list is not used"] * bool(
+        family.masters
+    )
+    return replace(question, problem=family.with_masters("auto"), notes=(*question.notes, *notes))
 
 
 TASK = Task(

@@ -9,7 +9,7 @@ from typing import Any, Self
 from dmodbridge.algebra import LeftIdeal, Matrix, PfaffianSystem
 from dmodbridge.algebra.matrices import Vector
 from dmodbridge.errors import InputError
-from dmodbridge.formats.documents import Document, SymbolName, to_text
+from dmodbridge.formats.documents import Document, SymbolName, in_line
 from dmodbridge.ideals.bases import certify_presentation, change_basis, require_basis
 from dmodbridge.tasks.answers import (
     Answer,
@@ -42,7 +42,7 @@ class Pfaffian(WithSystem, Answer):
         return self.system if self.variables else None
 
     def _summary(self) -> str:
-        return f"{self.rank}×{self.rank} in the basis {brief(to_text(self.basis), 300)}"
+        return f"{self.rank}×{self.rank} in the basis {brief(in_line(*self.basis), 300)}"
 
     def _difference(self, other: Self) -> str | None:
         if self.rank != other.rank:
@@ -66,7 +66,7 @@ def gauged_difference(
     for known, wanted in ((first, second), (second, first)):
         if (rows := rows_of(known, wanted)) is not None:
             if rows.rank() < known.rank:
-                return f"{to_text(wanted.basis)} is a basis for only one of them"
+                return f"{in_line(*wanted.basis)} is a basis for only one of them"
             moved = known.system.in_basis(rows).matrices
             pair = (moved, second.matrices) if known is first else (first.matrices, moved)
             return matrix_difference(*pair)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import lcm
@@ -76,6 +76,10 @@ class Question:
     """Their values, in the field of `problem`."""
     notes: tuple[str, ...] = ()
     """Added to the answer's notes."""
+    original: Problem | None = None
+    """The problem before any symbol was given a value."""
+    late: tuple[tuple[str, Fraction], ...] = ()
+    """Values of `--set` that are still symbols in `problem`, since they are limits."""
 
     @property
     def ideal(self) -> LeftIdeal:
@@ -126,12 +130,20 @@ class Question:
         earlier = {name: old.substitute(added, remaining) for name, old in self.values.items()}
         return replace(self, problem=with_values(self.problem, added), values=earlier | added)
 
+    def without(self, names: Collection[str]) -> Question:
+        """The same question, not yet prepared, with these symbols no longer set."""
+        if self.original is None:
+            return self
+        kept = [name for name in self.values if name not in names]
+        values = {name: self.declared.without(kept)(self.values[name]) for name in kept}
+        return replace(self, problem=with_values(self.original, values), values=values)
+
     def about(self, problem: Problem, *notes: str) -> Question:
         """The same question for a problem that was derived from this one."""
         moved = replace(self, problem=problem, notes=self.notes + notes)
         if problem.field == self.problem.field:
             return moved
-        return replace(moved, declared=problem.field, values={})
+        return replace(moved, declared=problem.field, values={}, original=None)
 
 
 def as_ideal(question: Question) -> Question:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 from dmodbridge.algebra import Matrix, RationalFunction
 from dmodbridge.algebra.matrices import Vector
 from dmodbridge.errors import InputError
 from dmodbridge.feynman.squares import Squared
-from dmodbridge.formats.documents import Document, to_text
+from dmodbridge.formats.documents import Document, in_line
+from dmodbridge.formats.integral_names import Indices
 from dmodbridge.formats.rules import Rule, form_statements, mathematica_rules
 from dmodbridge.tasks.answers import Answer, counted, value_difference
 from dmodbridge.tasks.components import Combination
@@ -18,7 +19,6 @@ from dmodbridge.tasks.integral_lists import (
     INTEGRALS,
     MASTERS,
     NO_SYMMETRIES,
-    Indices,
     integrals_of,
     with_integer_indices,
 )
@@ -26,12 +26,19 @@ from dmodbridge.tasks.pfaffian import matrix_difference
 from dmodbridge.tasks.questions import Question, Task
 
 
+@dataclass(frozen=True, repr=False)
+class _Sum(Combination):
+    """Its masters may be sums themselves."""
+
+    terms: Any
+
+
 @dataclass(frozen=True)
 class Reduction(Answer):
     """Each integral is its row of `coefficients` times the masters."""
 
     integrals: tuple[Indices, ...]
-    masters: tuple[Indices, ...]
+    masters: tuple[Indices | Combination, ...]
     coefficients: Matrix
     propagators: tuple[RationalFunction, ...]
 
@@ -43,20 +50,22 @@ class Reduction(Answer):
 
     def _shown(self) -> Document:
         one = self.coefficients.field.one
-        sums = {Combination(((one, nu),)): Combination(terms) for nu, terms in self._rules()}
+        sums = {Combination(((one, nu),)): _Sum(terms) for nu, terms in self._rules()}
         return {**self._names(), "integrals": sums}
 
     def _rules(self) -> Iterator[Rule]:
+        masters = [m if isinstance(m, tuple) else list(m.terms) for m in self.masters]
         for indices, row in zip(self.integrals, self.coefficients, strict=True):
-            yield indices, tuple((w, m) for w, m in zip(row, self.masters, strict=True) if w)
+            yield indices, tuple((w, m) for w, m in zip(row, masters, strict=True) if w)
 
     def _remarks(self) -> list[str]:
         listed = ", ".join(str(Squared(propagator)) for propagator in self.propagators)
         return [f"propagators: {listed}", *self.notes]
 
     def to_mathematica(self) -> str:
-        """A list of rules for j[ν₁, ν₂, …]."""
-        return mathematica_rules(self._rules(), self.coefficients.field, self._remarks())
+        """A list of rules for the integrals as they were named, or else for j[ν₁, ν₂, …]."""
+        field = self.coefficients.field
+        return mathematica_rules(self._rules(), field, self._integral_name, self._remarks())
 
     def to_form(self) -> str:
         """FORM statements for j(ν₁, ν₂, …), with coefficients in rat(numerator, denominator)."""
@@ -73,7 +82,7 @@ class Reduction(Answer):
     def _difference(self, other: Self) -> str | None:
         name = "of coefficients"
         return value_difference(
-            "masters", to_text(self.masters), to_text(other.masters)
+            "masters", in_line(*self.masters), in_line(*other.masters)
         ) or matrix_difference({name: self.coefficients}, {name: other.coefficients})
 
 

@@ -10,7 +10,7 @@ from typing import Any, Self, cast
 from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem, RationalFunction
 from dmodbridge.errors import CertificateError, InputError, UnsupportedError
 from dmodbridge.formats import caps
-from dmodbridge.formats.documents import Document, to_text
+from dmodbridge.formats.documents import Document, in_line
 from dmodbridge.ideals.bases import require_basis
 from dmodbridge.tasks import region_constants
 from dmodbridge.tasks.answers import Answer, Basis, Place, WithPlace, WithSystem, value_difference
@@ -185,7 +185,7 @@ def _finish(question: Question, answer: Restriction) -> Restriction:
         return answer
     known = answer._coordinates if answer.hypersurface is None else None
     if known is None or (rows := known(wanted)) is None:
-        raise UnsupportedError(f"--basis: cannot express {to_text(wanted)} in this restriction")
+        raise UnsupportedError(f"--basis: cannot express {in_line(*wanted)} in this restriction")
     require_basis(rows, wanted)
     inverse = rows.inverse()
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, product
 from operator import itemgetter
 
 from dmodbridge.algebra import RationalFunction
@@ -12,7 +13,9 @@ from dmodbridge.connections.laurent import valuation
 from dmodbridge.errors import InputError, UnsupportedError
 from dmodbridge.euler.integrals import EulerIntegral
 from dmodbridge.euler.lattices import Vector
+from dmodbridge.feynman.dimensions import is_special_dimension
 from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.formats import caps
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.rational_rows import EPS, LINE, combination
 from dmodbridge.values.families import family_chain
@@ -25,6 +28,7 @@ Sum = Sequence[tuple[RationalFunction, Vector]]
 
 # In a dimension with a smaller denominator, the exponents of two regions may meet.
 _PLAIN_DENOMINATOR = 25
+_DEEPEST_POLE = 100
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,8 @@ class Plan:
 
     If the user left no parameter, ε is our own regulator, and the value is the limit.
     """
+    regulator: str | None = None
+    """The symbol whose value is shifted by ε in the weights too, if any."""
 
 
 def _exponent(value: RationalFunction, point: Point) -> RationalFunction:
@@ -67,7 +73,11 @@ def family_plan(
         raise InputError(
             f'the dimension {name} needs a value: --set it, or --change "{name}=4-2*eps"'
         )
-    if dimension.is_constant() and dimension.as_fraction().denominator < _PLAIN_DENOMINATOR:
+    near = points
+    if regulator := _regulator_in_weights(family, sums, points):
+        near = [{**point, regulator: point[regulator] + EPS} for point in points]
+        dimension = _exponent(family.dimension, near[0])
+    elif dimension.is_constant() and dimension.as_fraction().denominator < _PLAIN_DENOMINATOR:
         dimension -= 2 * EPS
     indices = list(dict.fromkeys(nu for terms in sums for _, nu in terms))
     places = {nu: place for place, nu in enumerate(indices)}
@@ -75,14 +85,38 @@ def family_plan(
         combination(
             (value_at(w, point), {n * len(places) + places[nu]: LINE.one}) for w, nu in terms
         )
-        for n, point in enumerate(points)
+        for n, point in enumerate(near)
         for terms in sums
     ]
-    chain = family_chain(family, indices, points, dimension, sampling, second)
     power = min((valuation(w, "eps") for row in rows for w in row.values()), default=0)
+    caps.enforce("the order of a pole in a weight", -power, _DEEPEST_POLE)
+    chain = family_chain(family, indices, points, dimension, sampling, second)
     shape = Shape.of(power - 2 * len(family.loops), rows)
     shape = replace(shape, halvings=shape.halvings + _steepness([dimension]) + second)
-    return Plan(chain.then(Combinations(rows)), None if dimension.is_constant() else shape)
+    chain = chain.then(Combinations(rows))
+    return Plan(chain, None if dimension.is_constant() else shape, regulator)
+
+
+def _regulator_in_weights(
+    family: FeynmanIntegral, sums: Sequence[Sum], points: Sequence[Point]
+) -> str | None:
+    """The symbol of a fixed dimension that must approach its value in the weights as well."""
+    weights = [weight for terms in sums for weight, _ in terms]
+    shared = family.dimension.free_symbols() & {n for w in weights for n in w.free_symbols()}
+    dimension = value_at(family.dimension, points[0])
+    if not shared or not dimension.is_constant():
+        return None
+    if not is_special_dimension(dimension, len(family.loops)):
+        with suppress(InputError):
+            for weight, point in product(weights, points):
+                value_at(weight, point)
+            return None
+    if len(shared) > 1:
+        raise InputError(
+            f"the weights have {' and '.join(sorted(shared))} from the dimension, so the limit may "
+            "depend on the way to it; leave one of them to expand in"
+        )
+    return min(shared)
 
 
 def euler_plan(

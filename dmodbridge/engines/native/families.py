@@ -12,10 +12,10 @@ from dmodbridge.feynman.divergences import may_diverge
 from dmodbridge.feynman.kinematics import MissingProductError
 from dmodbridge.feynman.propagators import FeynmanIntegral, completion_note
 from dmodbridge.feynman.reducer import Element, Reducer
-from dmodbridge.formats.documents import to_text
+from dmodbridge.formats.documents import in_line
+from dmodbridge.formats.integral_names import Indices
 from dmodbridge.tasks.components import Combination
 from dmodbridge.tasks.integral_lists import (
-    Indices,
     family_of,
     has_integer_indices,
     integral_basis,
@@ -44,6 +44,12 @@ def given_basis(question: Question, reducer: Reducer) -> Names | None:
     return None
 
 
+def masters_to_reduce_to(question: Question, reducer: Reducer) -> Names:
+    if (given := given_basis(question, reducer)) is None:
+        return reducer.thinned_masters()
+    return tuple(each.simplest if isinstance(each, Combination) else each for each in given)
+
+
 def _notes(question: Question, reducer: Reducer, names: Names) -> list[str]:
     family, notes = reducer.family, [*numerator_notes(question)]
     width = max((len(nu) for nu in _integrals_in(names)), default=0)
@@ -69,7 +75,7 @@ def _divergence_notes(family: FeynmanIntegral, names: Names) -> list[str]:
         return []
     return [
         f"warning: by power counting, these may diverge at dimension {family.dimension}: "
-        f"{', '.join(to_text([nu]) for nu in suspects)}. A term that is zero times such a pole is "
+        f"{in_line(*suspects)}. A term that is zero times such a pole is "
         "then missing, so the finite integrals need not obey this result. Keep eps symbolic"
     ]
 
@@ -88,9 +94,10 @@ def _reduce(question: Question, context: Context) -> Reduction:
     integrals = tuple(integrals_of(question) or ())
     with sampling_in(context) as sampling:
         reducer = Reducer(family_of(question), sampling)
-        family, masters = reducer.family, reducer.thinned_masters()
-        is_thinned = masters != reducer.masters
-        coefficients = reducer.reduce(integrals, masters if is_thinned else None)
+        family, masters = reducer.family, masters_to_reduce_to(question, reducer)
+        is_own = masters == reducer.masters
+        is_thinned = not is_own and BASIS.name not in question.options
+        coefficients = reducer.reduce(integrals, None if is_own else elements_of(masters))
     notes = [RECONSTRUCTED, *_notes(question, reducer, masters)]
     if is_thinned:
         notes.append("the masters that they make redundant are left out; --no-symmetries keeps all")

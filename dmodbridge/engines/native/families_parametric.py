@@ -9,7 +9,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from dmodbridge.engines.native.families import IN_PARAMETERS, elements_of, given_basis
+from dmodbridge.engines.native.families import (
+    IN_PARAMETERS,
+    elements_of,
+    given_basis,
+    masters_to_reduce_to,
+)
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import NoAnswerError, UnsupportedError
 from dmodbridge.feynman.dimensions import has_special_dimension
@@ -74,7 +79,7 @@ def _solve(question: Question, context: Context) -> RowsAtPoint:
     except MissingProductError:
         raise UnsupportedError("the first answer is in Feynman parameters too") from None
     is_reduction = question.task == "reduce"
-    names = reducer.thinned_masters() if is_reduction else given_basis(question, reducer)
+    names = (masters_to_reduce_to if is_reduction else given_basis)(question, reducer)
     given = None if names is None else elements_of(names)
     basis, symmetric = reducer.elements(given), reducer.needs_symmetries(given)
     if not basis:

@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -21,8 +22,9 @@ from dmodbridge.feynman.prescriptions import Prescriptions
 from dmodbridge.feynman.propagators import FeynmanIntegral, completion_note
 from dmodbridge.feynman.remarks import squared_mass
 from dmodbridge.feynman.squares import Squared
-from dmodbridge.formats.documents import to_text
+from dmodbridge.formats.documents import in_line
 from dmodbridge.modular.sampling import Sampling
+from dmodbridge.numerics.rational_rows import LINE
 from dmodbridge.tasks import evaluation_options as options
 from dmodbridge.tasks.evaluate import Evaluation
 from dmodbridge.tasks.evaluation_options import Assignment
@@ -41,16 +43,23 @@ def _names(question: Question) -> tuple[Any, ...]:
     """Each integral by its indices, or as the sum that it is."""
     if not isinstance(question.problem, FeynmanIntegral):
         return ()
-    sums = options.sums_of(question)
-    return tuple(s.terms[0][1] if [w for w, _ in s.terms] == [1] else s for s in sums)
+    return tuple(each.simplest for each in options.sums_of(question))
 
 
 def _labels(question: Question) -> list[str]:
-    return [to_text([name]) for name in _names(question)] or ["integral"]
+    return list(map(in_line, _names(question))) or ["integral"]
 
 
 def _spelled(point: Assignment) -> str:
     return ",".join(f"{name}={value}" for name, value in point.items())
+
+
+def _on_line(question: Question, given: Sequence[Assignment]) -> list[Point]:
+    """With the limits of `--set`, and with some value for a symbol that needs none."""
+    symbols, parameter = question.problem.field.symbols, options.points_of(question)[1]
+    rest = {name: LINE(Fraction(1009, 2003 + 2 * k)) for k, name in enumerate(symbols)}
+    rest |= {name: LINE(value) for name, value in question.late}
+    return [{**rest, **point_on_line(point, parameter)} for point in given]
 
 
 def _fit(
@@ -59,13 +68,14 @@ def _fit(
     """With notes."""
     problem: Any = question.problem
     parameter = options.points_of(question)[1]
-    points = [point_on_line(point, parameter) for point in given]
+    points = _on_line(question, given)
     if isinstance(problem, FeynmanIntegral):
         sums = [each.terms for each in options.sums_of(question)]
         plan = family_plan(problem, sums, points, sampling, second)
     else:
         plan = euler_plan(problem, points, options.order_of(question), sampling, second)
-    fingerprint = fingerprint_of(question, list(map(_spelled, given)), second)
+    limits = [plan.regulator, question.late] if plan.regulator or question.late else []
+    fingerprint = fingerprint_of(question, list(map(_spelled, given)), second, *limits)
     with samples_of(plan.chain, sampling, fingerprint) as samples:
         fit = laurent.fitted(samples, plan.shape, options.order_of(question), digits)
     if parameter is None:
@@ -95,7 +105,7 @@ def _solve(question: Question, context: Context, second: bool = False) -> Evalua
     notes = (
         *notes_on(fit, digits, parameter),
         *notes,
-        *_family_notes(question, [point_on_line(point, parameter) for point in points]),
+        *_family_notes(question, _on_line(question, points)),
     )
     draw = partial(_draw, question, Sampling(context.seed))
     if len(answers) == 1:

@@ -7,7 +7,9 @@ from typing import Any
 
 from flint import acb
 
+from dmodbridge.formats.integral_names import is_sum, parse_integrals, spelled_list
 from dmodbridge.tasks.evaluate import Evaluation
+from dmodbridge.tasks.integral_lists import INTEGRALS
 from dmodbridge.tasks.laurent_values import Expansion
 from dmodbridge.tasks.questions import Question
 from dmodbridge.values.laurent import Fit
@@ -19,6 +21,10 @@ _FITTED = f"{_ROUNDING} and from fits to fewer values of the parameter"
 def fingerprint_of(question: Question, *more: object) -> str:
     """It leaves out the digits and the order, since samples serve any."""
     options = {k: v for k, v in question.options.items() if k not in ("digits", "order")}
+    listed = str(options.get(INTEGRALS.name, ""))
+    if listed.endswith("\n") and not is_sum(listed):
+        # Samples serve a file's integrals under any name.
+        options[INTEGRALS.name] = spelled_list(parse_integrals(listed))
     return repr((question.problem.file_entries(), sorted(options.items()), question.values, more))
 
 

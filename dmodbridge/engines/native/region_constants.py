@@ -16,7 +16,7 @@ from dmodbridge.engines.native.laurent_fits import answer_of, fingerprint_of, no
 from dmodbridge.engines.native.pfaffian_integrals import sampling_in
 from dmodbridge.engines.routes import Context
 from dmodbridge.errors import InputError, NoAnswerError, UnsupportedError
-from dmodbridge.formats.documents import to_text
+from dmodbridge.formats.documents import in_line
 from dmodbridge.numerics.rational_rows import LINE, Row, X, combination, pulled_back, sparse
 from dmodbridge.tasks import evaluation_options as options
 from dmodbridge.tasks.answers import Basis
@@ -77,7 +77,7 @@ def with_constants(
     rows = iter(fit.coefficients)
 
     def answer(names: Basis) -> Any:
-        labels = [to_text([name]) for name in names]
+        labels = list(map(in_line, names))
         own = list(islice(rows, len(names)))
         return answer_of(own, fit.lowest, parameter, labels, digits, basis=names)
 
