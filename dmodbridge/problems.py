@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
@@ -97,11 +98,20 @@ def _listed_variable(path: Path) -> list[str] | None:
     return None
 
 
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    for key, count in Counter(key for key, _ in pairs).most_common(1):
+        if count > 1:
+            raise InputError(f"the key {key[:60]!r} is given twice")
+    return dict(pairs)
+
+
 def _problem_in_result(text: str) -> dict[str, Any]:
     try:
-        result = json.loads(text, parse_float=str)
+        result = json.loads(text, parse_float=str, object_pairs_hook=_without_repeats)
     except RecursionError:
         raise LimitError("the nesting of lists is past the limit") from None
+    except InputError:
+        raise
     except ValueError as error:
         raise InputError(f"not valid JSON: {error}") from None
     if not isinstance(result, dict):

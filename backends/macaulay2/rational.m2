@@ -36,5 +36,8 @@ dmbRationalSolutions = I -> (
     -- Given their product, the library would bound the poles on all factors by the highest.
     locus := select(toList factor gcd (dmbSingularIdeal I)_* / first, p -> first degree p > 0);
     poles := apply(locus, p -> dmbMove(D, e -> e | toList(n : 0), p));
-    found := try rationalFunctionSolutions(I, poles, toList(n : 1));
+    -- The library refuses a weight on a wall of the Groebner fan, as (1, 1) often is.
+    found := null;
+    scan({1, 10, 101}, base -> if found === null then
+        found = try rationalFunctionSolutions(I, poles, apply(n, k -> base^(n - 1 - k))));
     if found === null then dmbRationalBounds(I, poles) else dmbReplyIdeal("solutions", found));

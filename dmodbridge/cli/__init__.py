@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, NoReturn, TextIO
 import click
 
 from dmodbridge import __version__
-from dmodbridge.errors import DmodbridgeError
+from dmodbridge.errors import DmodbridgeError, EngineTimeoutError
 from dmodbridge.tasks import SUMMARIES
 
 COMMANDS = {
@@ -28,6 +28,7 @@ COMMANDS = {
     "rerun": "Compute a recorded run again, and list the differences.",
 }
 _INTERRUPTED = 130
+_LEAVING_SECONDS = 2.0
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
@@ -127,4 +128,15 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    sys.exit(run(owns_process=True))
+    code = run(owns_process=True)
+    if code in (_INTERRUPTED, EngineTimeoutError.exit_code):
+        from dmodbridge.cli import _watchdog
+
+        if pool := sys.modules.get("dmodbridge.runners.pool"):
+            with suppress(KeyboardInterrupt):
+                pool.close_all()
+        # Python waits for its threads, and one may be in a long call that nothing can stop.
+        _watchdog.arm(_LEAVING_SECONDS, b"", code)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda number, frame: os._exit(code))
+    sys.exit(code)

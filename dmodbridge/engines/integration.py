@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from random import Random
 from typing import Literal
 
 from dmodbridge.algebra import LeftIdeal
@@ -11,6 +13,8 @@ from dmodbridge.engines.routes import Context, Route
 from dmodbridge.engines.second_opinions import NotHolonomicError, eliminated
 from dmodbridge.engines.weyl_routes import Routine
 from dmodbridge.errors import NoAnswerError
+from dmodbridge.formats.documents import in_line
+from dmodbridge.ideals.boundaries import lost_boundaries
 from dmodbridge.ideals.functions import FunctionIdeal
 from dmodbridge.tasks.integrate import Integration, integrand_of, over_of
 from dmodbridge.tasks.partial_answers import EquationsOfOne
@@ -21,6 +25,10 @@ _MOST_VARIABLES, _MOST_TERMS, _MOST_DEGREE = 3, 6, 4
 _SPECIALISED = (
     "the integrand's operators are those for free exponents, so at resonant ones the integral may "
     "obey more equations than these"
+)
+_CLOSED = (
+    "the ideal is not holonomic, so its Weyl closure was integrated; that leaves out solutions "
+    "that live on a hypersurface, such as delta functions"
 )
 
 
@@ -36,21 +44,31 @@ def integration_route(
         try:
             found = eliminated(routine, ideal, over, context)
         except NotHolonomicError:
-            found = eliminated(routine, _closure(ideal, context), over, context)
-            notes = ("the ideal is not holonomic, so its Weyl closure was integrated",)
+            found = eliminated(routine, _closure(ideal, over, context), over, context)
+            notes = (_CLOSED,)
         basis = context.ask("groebner", found)._problem()
         return Integration(basis, context.ask("rank", basis).rank, notes=notes)
 
     return Route(solve, parameters=parameters)
 
 
-def _closure(ideal: LeftIdeal, context: Context) -> LeftIdeal:
+def _closure(ideal: LeftIdeal, over: Sequence[str], context: Context) -> LeftIdeal:
     try:
         closure: LeftIdeal = context.ask("weyl-closure", ideal).ideal
     except NoAnswerError:
         raise NoAnswerError(
             "the ideal has infinite rank, so it is not holonomic and cannot be integrated"
         ) from None
+    given, closed = (context.ask("characteristic", each).ideal for each in (ideal, closure))
+    surfaces = context.ask("singular-locus", ideal).hypersurfaces
+    crossed = [surface for surface in surfaces if surface.free_symbols() & {*over}]
+    if lost := lost_boundaries(given, closed, crossed, Random(context.seed)):
+        raise NoAnswerError(
+            "the ideal is not holonomic, and its Weyl closure would forget that the integrand may "
+            f"end where these vanish: {in_line(*lost)}. For a region, add the operators that are "
+            "tangent to its boundary, until `characteristic` says holonomic; for a contour without "
+            "boundary, integrate the result of `weyl-closure`"
+        )
     return closure
 
 

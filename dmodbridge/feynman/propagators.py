@@ -196,7 +196,7 @@ class FeynmanIntegral:
         )
         if not self._has_own_regulator or any(REGULATOR in u.free_symbols() for u in used):
             return family
-        return family.over(self.field.without([REGULATOR]), {})
+        return family.in_field(self.field.without([REGULATOR]), {})
 
     @property
     def _has_own_regulator(self) -> bool:
@@ -246,7 +246,7 @@ class FeynmanIntegral:
         At special values other numerators would complete it, so the present ones are then listed.
         """
         field = target or self.field.without(values)
-        moved = self.over(field, values)
+        moved = self.in_field(field, values)
         if self.provenance is not None:
             # After a change of variables, a name may no longer mean what it did in the file.
             point = () if target else self.provenance.point
@@ -268,9 +268,11 @@ class FeynmanIntegral:
 
     def in_dimension(self, dimension: RationalFunction) -> FeynmanIntegral:
         """The family in another dimension, whose field may have further parameters."""
-        return replace(self.over(dimension.field, {}), dimension=dimension)
+        return replace(self.in_field(dimension.field, {}), dimension=dimension)
 
-    def over(self, field: FunctionField, values: Mapping[str, RationalFunction]) -> FeynmanIntegral:
+    def in_field(
+        self, field: FunctionField, values: Mapping[str, RationalFunction]
+    ) -> FeynmanIntegral:
         """The family with these values, and its other symbols taken by name into `field`."""
         momenta = FunctionField(self.loops + self.externals, field.symbols)
         regulator = self.regulator

@@ -7,11 +7,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from dmodbridge.algebra import PfaffianSystem
 from dmodbridge.errors import InputError
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.lists import Entry
+from dmodbridge.formats.look_alikes import with_curly_letters_apart, with_escapes_read
 from dmodbridge.formats.matrix_files import TextMatrix, read_text_matrices
 from dmodbridge.formats.systems import by_variable, declared_names, system_of
 from dmodbridge.formats.text import read_text
@@ -21,67 +23,109 @@ VARIABLE_LIST = "vars.txt"
 # DiffExp's names: dx_2.m is the coefficient of eps^2 in the matrix of x, and dx_d.m all of it.
 _ORDER_FILE = re.compile(r"d(?P<variable>\w*)_(?P<order>[0-9]{1,3}|d)\.m")
 _REGULATOR = "eps"
+_EPSILON = re.compile(r"(?<![^\W\d])(?:\\\[Epsilon\]|ϵ)(?![\w$]|\\\[)")
 
 
 def system_from_folder(folder: Path, variables: Sequence[str] | None) -> PfaffianSystem:
-    if os.path.isfile(folder / VARIABLE_LIST):
+    try:
+        listed = sorted(os.listdir(folder))
+    except OSError as error:
+        raise InputError(f"cannot read {folder}: {error.strerror}") from None
+    if VARIABLE_LIST in listed:
         names = declared_names(variables or listed_variables(folder))
-        matrices = {name: _matrix(folder / f"{n}.txt", name) for n, name in enumerate(names)}
+        texts = _texts([folder / f"{n}.txt" for n in range(len(names))])
+        matrices = {name: _matrix(f, name, names) for name, f in zip(names, texts, strict=True)}
+        unused = [
+            f for f in listed if re.fullmatch(r"[0-9]{1,4}\.txt", f) and int(f[:-4]) >= len(names)
+        ]
     else:
-        matrices = _by_orders(folder, variables)
+        matrices, unused = _by_orders(folder, listed, variables)
+    notes = [f"these files are not used: {', '.join(unused)}"] if unused else []
     with located(str(folder)):
-        return system_of(matrices)
+        return system_of({n: replace(m, notes=(*m.notes, *notes)) for n, m in matrices.items()})
 
 
 def listed_variables(folder: Path) -> list[str]:
     return read_text(folder / VARIABLE_LIST).replace(",", " ").split()
 
 
-def _matrix(path: Path, variable: str) -> TextMatrix:
-    text = read_text(path)
-    with located(str(path)):
-        return by_variable(read_text_matrices(text), [variable])[variable]
+class _File(NamedTuple):
+    path: Path
+    text: str
 
 
-def _by_orders(folder: Path, variables: Sequence[str] | None) -> dict[str, TextMatrix]:
-    try:
-        listed = sorted(os.listdir(folder))
-    except OSError as error:
-        raise InputError(f"cannot read {folder}: {error.strerror}") from None
-    files: dict[str, dict[str, Path]] = {}
-    for match in filter(None, map(_ORDER_FILE.fullmatch, listed)):
-        files.setdefault(match["variable"], {})[match["order"]] = folder / match[0]
-    if not files:
+def _texts(paths: Sequence[Path]) -> list[_File]:
+    """A letter means the same in all files that Mathematica wrote."""
+    texts = [with_escapes_read(read_text(path)) for path in paths]
+    whole = "\n".join(text for text in texts if "{" in text)
+    parted = (with_curly_letters_apart(text, whole) if "{" in text else text for text in texts)
+    return list(map(_File, paths, parted))
+
+
+def _matrix(file: _File, variable: str, variables: Sequence[str]) -> TextMatrix:
+    with located(str(file.path)):
+        return by_variable(read_text_matrices(file.text, variables), [variable])[variable]
+
+
+def _by_orders(
+    folder: Path, listed: Sequence[str], variables: Sequence[str] | None
+) -> tuple[dict[str, TextMatrix], list[str]]:
+    """DiffExp's folder. Also the files that another one takes the place of."""
+    matches = [match for match in map(_ORDER_FILE.fullmatch, listed) if match]
+    if not matches:
         raise InputError(
             f"cannot read {folder}: this folder has neither {VARIABLE_LIST} with 0.txt, 1.txt, … "
             "nor files such as dx_0.m and dx_1.m"
         )
-    if "" in files and len(files) > 1:
-        raise InputError(f"{folder} has both d_1.m and matrices by variable; keep one kind")
-    if "" in files:
-        # A name without a variable is that of a matrix of logarithms, for all variables at once.
-        if not variables:
-            raise InputError(f"{folder} does not name its variables; give them with --variables")
-        return {
-            name: replace(_in_powers(files[""], name), is_potential=True)
-            for name in declared_names(variables)
-        }
+    closed = {match["variable"] for match in matches if match["order"] == "d"}
+    unused = [m[0] for m in matches if m["variable"] in closed and m["order"] != "d"]
+    files = _sorted_files(folder, [match for match in matches if match[0] not in unused])
+    # A name without a variable is that of a matrix of logarithms, for all variables at once.
+    logarithms = files.pop("", None)
+    if logarithms and files and closed:
+        raise InputError(
+            f"{folder} has both d_1.m and a whole matrix such as dx_d.m; keep one kind"
+        )
+    if not (files or variables):
+        raise InputError(f"{folder} does not name its variables; give them with --variables")
     found = dict(zip(declared_names(list(files)), files.values(), strict=True))
-    names = declared_names(variables) if variables else list(found)
-    if sorted(names) != sorted(found):
+    names = declared_names(variables) if variables else tuple(found)
+    if not {*found} <= {*names} or (len(found) < len(names) and not logarithms):
         raise InputError(
             f"{folder} has files for {', '.join(found)}, but the variables are {', '.join(names)}"
         )
-    return {name: replace(_in_powers(found[name], name), is_potential=False) for name in names}
+
+    def matrix(name: str) -> TextMatrix:
+        kinds = ((found.get(name), False), (logarithms, True))
+        first, *added = (replace(_in_powers(f, name, names), is_potential=p) for f, p in kinds if f)
+        if added and list(map(len, added[0].rows)) != list(map(len, first.rows)):
+            raise InputError(f"{folder}: the matrices of {name} and of logarithms differ in size")
+        return replace(first, added=added[0] if added else None)
+
+    return {name: matrix(name) for name in names}, unused
 
 
-def _in_powers(files: dict[str, Path], variable: str) -> TextMatrix:
+def _sorted_files(folder: Path, matches: Sequence[re.Match[str]]) -> dict[str, dict[str, _File]]:
+    """By variable and order. As in DiffExp, Mathematica's epsilon is another name for eps."""
+    texts = _texts([folder / match[0] for match in matches])
+    is_named = any(re.search(rf"(?<![\w$]){_REGULATOR}(?![\w$])", file.text) for file in texts)
+    if is_named or any(match["order"] != "d" for match in matches):
+        texts = [_File(path, _EPSILON.sub(_REGULATOR, text)) for path, text in texts]
+    files: dict[str, dict[str, _File]] = {}
+    for match, file in zip(matches, texts, strict=True):
+        order = match["order"].lstrip("0") or "0"
+        if (first := files.setdefault(match["variable"], {}).setdefault(order, file)) != file:
+            raise InputError(f"{first.path} and {file.path} are the same coefficient; keep one")
+    return files
+
+
+def _in_powers(files: dict[str, _File], variable: str, variables: Sequence[str]) -> TextMatrix:
     if "d" in files:
-        return replace(_matrix(files["d"], variable), variable=variable)
-    parts = {int(order): _matrix(path, variable) for order, path in files.items()}
+        return replace(_matrix(files["d"], variable, variables), variable=variable)
+    parts = {int(order): _matrix(file, variable, variables) for order, file in files.items()}
     first = parts[min(parts)]
     for order, part in parts.items():
-        path = files[next(key for key in files if int(key) == order)]
+        path = files[str(order)].path
         if list(map(len, part.rows)) != list(map(len, first.rows)):
             raise InputError(f"{path}: its size differs from that of the other powers")
         if _REGULATOR in part.symbols():
@@ -96,7 +140,9 @@ def _in_powers(files: dict[str, Path], variable: str) -> TextMatrix:
         list(map(summed, *same)) for same in zip(*(p.rows for p in parts.values()), strict=True)
     ]
     note = (
-        f"the matrix of {variable} is the sum of its files times powers of {_REGULATOR}, up to "
-        f"{_REGULATOR}^{max(parts)}; if that is a truncated series, higher orders do not hold"
+        f"the matrix of {'logarithms' if first.is_potential else variable} is the sum of its files "
+        f"times powers of {_REGULATOR}, up to {_REGULATOR}^{max(parts)}; if that is a truncated "
+        "series, higher orders do not hold"
     )
-    return replace(first, rows=rows, variable=variable, notes=(note,))
+    notes = (note, *(other for part in parts.values() for other in part.notes))
+    return replace(first, rows=rows, variable=variable, notes=notes)

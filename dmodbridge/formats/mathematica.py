@@ -10,6 +10,11 @@ from dmodbridge.algebra.notation import GREEK_NAMES, LIKE_A_BUILT_IN
 from dmodbridge.errors import InputError
 from dmodbridge.formats import caps
 from dmodbridge.formats.lists import Entry, Rule, Value, counts, diagonal, filled, indexed
+from dmodbridge.formats.look_alikes import (
+    require_distinct,
+    with_curly_letters_apart,
+    with_escapes_read,
+)
 from dmodbridge.formats.statements import CONTINUED, STRING, Reader, without_comments
 
 _LETTERS = {
@@ -32,7 +37,8 @@ _SYMBOL = re.compile(r"(?:[^\W\d][\w$]*`)*([^\W\d][\w$]*)")
 _NOT_AS_OURS = [re.compile(p) for p in (r"[`$\\.\[IGN]", "e(?<=[0-9]e)", "E(?<=[0-9]E)", r"\*\^")]
 # How a notebook stores the derivative that it shows as a superscript.
 _DERIVATIVE_BOX = re.compile(
-    r"""\\!\\\(\s*\\\*\s*SuperscriptBox\[\s*(?:\\\((?P<boxed>[^()]*?)\\\)|"(?P<quoted>[^"]*)"),\s*
+    r"""\\!\\\(\s*\\\*\s*SuperscriptBox\[\s*(?:\\\((?P<boxed>[^()]*?)\\\)|"(?P<quoted>[^"]*)"
+    |SubscriptBox\[(?P<subscripted>(?:[^\[\]]|\\\[\w+\])*)\]),\s*
     (?:TagBox\[\s*RowBox\[\{"\(",\s*(?P<orders>RowBox\[\{["0-9,\s]*\}\]|"[0-9]+"),\s*"\)"\}\],\s*
     Derivative\]|"(?P<primes>(?:\\\[Prime\])+)"),\s*MultilineFunction\s*->\s*None\]\s*\\\)""",
     re.VERBOSE,
@@ -51,15 +57,20 @@ class MathematicaReader(Reader):
     harmless = re.compile(r'(Print|Clear|ClearAll|Remove|Needs)\[.*\]|Null|".*"|', re.DOTALL)
 
     def __init__(self, text: str):
-        text = re.sub(r"\\:([0-9a-fA-F]{4})", _escaped_letter, text)
-        text = _DERIVATIVE_BOX.sub(_derivative, without_comments(text, r"\(\*"))
-        has_plain_epsilon = "\\[Epsilon]" in text or "ϵ" in text
-        for typed, plain in (_TYPED | ({"ε": "CurlyEpsilon"} if "ϵ" in text else {})).items():
+        text = without_comments(with_escapes_read(text), r"\(\*")
+        text = with_curly_letters_apart(_DERIVATIVE_BOX.sub(_derivative, text), text)
+        code = re.sub(STRING, lambda string: "\n" * string[0].count("\n"), text)
+        require_distinct(code)
+        if dashes := re.search(r"(?<!\S)--", code):
+            line = 1 + sum(code.count(end, 0, dashes.start()) for end in ("\n", CONTINUED))
+            raise InputError(
+                f"line {line}: -- begins a comment only beside Macaulay2's word `matrix`; "
+                "write (* a comment *), or - -x for two signs"
+            )
+        for typed, plain in _TYPED.items():
             text = text.replace(typed, plain)
         for name in set(re.findall(r"\\\[(\w+)\]", text)):
             known = _LETTERS.get(name) or _SIGNS.get(name)
-            if name == "CurlyEpsilon" and not has_plain_epsilon:
-                known = "ε"
             if known or _OTHER_LETTERS.fullmatch(name):
                 text = text.replace(f"\\[{name}]", known or name)
         text = re.sub(r"// *(?:MatrixForm|InputForm|Normal)\b", "", text)
@@ -150,14 +161,12 @@ def _compressed_rows(
 
 def _derivative(box: re.Match[str]) -> str:
     orders = re.findall("[0-9]+", box["orders"] or str(box["primes"].count("Prime")))
-    function = " ".join((box["boxed"] or box["quoted"] or "").replace(CONTINUED, "").split())
+    below = box["subscripted"] and "Subscript[" + re.sub(r'\\[()]|"', "", box["subscripted"]) + "]"
+    function = " ".join(
+        (below or box["boxed"] or box["quoted"] or "").replace(CONTINUED, "").split()
+    )
     lines = CONTINUED * (box[0].count("\n") + box[0].count(CONTINUED))
     return f"Derivative[{','.join(orders)}][{function}]{lines}"
-
-
-def _escaped_letter(match: re.Match[str]) -> str:
-    character = chr(int(match[1], 16))
-    return character if character.isalpha() else match[0]
 
 
 def user_name(symbol: str) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,6 +13,7 @@ from dmodbridge.errors import InputError
 from dmodbridge.formats import caps
 from dmodbridge.formats.entries import EntryReader, has_logarithms
 from dmodbridge.formats.equations import read_equations
+from dmodbridge.formats.letters import NAMED_LOGARITHM, letters_in, notes_on_unused, with_letters
 from dmodbridge.formats.lists import Entry, Refusal, Rule, Value, is_count
 from dmodbridge.formats.mathematica import MathematicaReader
 from dmodbridge.formats.progress import report
@@ -27,6 +28,8 @@ _DATE = re.compile(
     r"|Oct|Nov|Dec)(?(1)(-\d+)?|-\d+)"
 )
 _WORDS = re.compile(rf"{STRING}|\(\*.*?(?:\*\)|\Z)|/\*.*?(?:\*/|\Z)", re.DOTALL)
+_MACAULAY2 = re.compile(r"(?<![\w$])matrix\s*\{")
+_MACAULAY2_COMMENT = re.compile(r"--.*|(?s:-\*.*?\*-)")
 _SQUARE_BRACKETS = re.compile(r"(?:atrix|rray|rtable) *\(\s*[\[<0-9]|[=:] *\[\s*\[")
 _OTHER_BRACKETS = re.compile(r"\A\s*[\[<]|[-+*=(] *[\[<]|= *\n\s*[\[<]|\b(?:diag|eye|ident)\(")
 
@@ -46,6 +49,8 @@ class TextMatrix:
     is_potential: bool = False
     """Whether it has logarithms, and stands for its differential."""
     notes: tuple[str, ...] = ()
+    added: TextMatrix | None = None
+    """Another part, whose value is added to this one's."""
 
     @cached_property
     def _texts(self) -> set[str]:
@@ -54,7 +59,7 @@ class TextMatrix:
     @cached_property
     def text(self) -> str:
         """All distinct entries."""
-        return "\n".join(self._texts)
+        return "\n".join([*self._texts, *([self.added.text] if self.added else [])])
 
     def symbols(self) -> set[str]:
         return names_in(self.text)
@@ -77,14 +82,23 @@ class TextMatrix:
                     raise type(error)(f"row {i}, column {j} (line {line}): {error}") from None
         if by:
             notes.append("the matrix A is linear in logarithms, so it is read as dF = dA·F")
+            bare = {*NAMED_LOGARITHM.findall(self.text)} & {*field.parameters}
+            notes += [f"Log[{n}] drops out, since {n} is no variable" for n in sorted(bare)]
         if reader.roots:
             notes.append(f"the entries hold numbers that cancel: {', '.join(reader.roots)}")
-        return Matrix(field, ([known[entry.text] for entry in row] for row in self.rows)), notes
+        matrix = Matrix(field, ([known[entry.text] for entry in row] for row in self.rows))
+        if self.added is None:
+            return matrix, notes
+        other, more = self.added.parse(field, variable)
+        return matrix + other, [*notes, *more]
 
 
-def read_text_matrices(text: str) -> list[TextMatrix]:
-    """The matrices in a file, whose format is told from its content."""
-    found = _in_any_format(text)
+def read_text_matrices(text: str, declared: Collection[str] = ()) -> list[TextMatrix]:
+    """The matrices in a file, whose format is told from its content.
+
+    No rule in the file replaces a `declared` symbol.
+    """
+    found = _in_any_format(text, declared)
     final = [matrix for matrix in found if not matrix.is_ingredient]
     # A matrix that the file assigns to a variable is a derivative already, logarithms or not.
     if len(final) == 1 and not final[0].variable and has_logarithms(final[0].text):
@@ -92,23 +106,25 @@ def read_text_matrices(text: str) -> list[TextMatrix]:
     return found
 
 
-def _in_any_format(text: str) -> list[TextMatrix]:
+def _in_any_format(text: str, declared: Collection[str]) -> list[TextMatrix]:
     if "```" in text:  # Pasted from Markdown.
         text = re.sub(r"(?m)^```\w* *$", "", text)
     if text.lstrip().lower().startswith("%%matrixmarket"):
         return [_matrix_market(text)]
+    if "matrix" in text and _MACAULAY2.search(_WORDS.sub("", text)):
+        text = _MACAULAY2_COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text)
     uncommented = re.sub(r"(?m)^[ \t]*[#%].*", "", text)
     bare = _WORDS.sub("", uncommented)
     has_braces = "{" in bare or "<|" in bare or "Matrix[" in bare
     if _SQUARE_BRACKETS.search(bare) or (not has_braces and _OTHER_BRACKETS.search(bare)):
-        return _listed(SquareBracketReader(text))
+        return _listed(SquareBracketReader(text), declared)
     if has_braces or "(*" in uncommented:
-        return _listed(MathematicaReader(text))
+        return _listed(MathematicaReader(text), declared)
     return [_separated_rows(text)]
 
 
-def _listed(reader: Reader) -> list[TextMatrix]:
-    lists, ingredients = reader.read()
+def _listed(reader: Reader, declared: Collection[str]) -> list[TextMatrix]:
+    lists, ingredients, items = reader.read()
     found = {
         label: [
             replace(
@@ -122,13 +138,23 @@ def _listed(reader: Reader) -> list[TextMatrix]:
     if not found:
         raise InputError("found no matrix: expected a list of rows, such as {{1/x, 0}, {1, 0}}")
     several = [
-        matrices
-        for matrices in found.values()
+        label
+        for label, matrices in found.items()
         if (len(matrices) > 1 or matrices[0].variable) and not matrices[0].is_ingredient
     ]
     if len(several) > 1:
         raise InputError(f"the file holds several systems ({'; '.join(found)}); keep one")
-    return several[0] if several else [matrices[0] for matrices in found.values()]
+    chosen = found[several[0]] if several else [matrices[0] for matrices in found.values()]
+    used = {*(several or found), *ingredients, *items}
+    if not (others := {label: value for label, value in lists.items() if label not in used}):
+        return chosen
+    letters, labels = letters_in(others, "\n".join(m.text for m in chosen), declared)
+    if letters:
+        note = "the letters in the logarithms are replaced as the file's rules say"
+        chosen = [replace(m, rows=with_letters(m.rows, letters), notes=(note,)) for m in chosen]
+    unused = {label: value for label, value in others.items() if label not in labels}
+    symbols = set().union(*(matrix.symbols() for matrix in chosen))
+    return [replace(m, notes=(*m.notes, *notes_on_unused(unused, symbols))) for m in chosen]
 
 
 def _matrices_in(value: Value, label: str) -> list[TextMatrix]:

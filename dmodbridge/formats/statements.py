@@ -30,6 +30,8 @@ class Statements(NamedTuple):
     """Each list under the name that it is assigned to, or under "line N"."""
     ingredients: set[str]
     """The names of those that went into a later one, as A into eps*A."""
+    items: set[str]
+    """The names of those that stand for themselves in another, as A in {A, B}."""
 
 
 class Piece(NamedTuple):
@@ -95,6 +97,7 @@ class Reader(ABC):
         self._mark = ""
         self._lists: dict[str, Value] = {}
         self._ingredients: set[str] = set()
+        self._items_elsewhere: set[str] = set()
         self._scalars: dict[str, str] = {}
         self._used: set[str] = set()
         self._characters_made = 0
@@ -126,7 +129,7 @@ class Reader(ABC):
             self._statement()
             if self._mark not in self._end_marks:
                 raise self._fail("the end of the statement")
-        return Statements(self._lists, self._ingredients)
+        return Statements(self._lists, self._ingredients, self._items_elsewhere)
 
     def _move(self, position: int) -> None:
         passed = self._text[self._position : position]
@@ -327,6 +330,7 @@ class Reader(ABC):
         except InputError as error:
             return Refusal(f"line {line}: {error}")
         if text in self._lists:
+            self._items_elsewhere.add(text)
             return self._lists[text]
         names = set(_NAME.findall(distinct_words(text)))
         self._used |= names

@@ -63,6 +63,8 @@ def read_matrices(document: Table, field: FunctionField) -> PfaffianSystem:
         raise InputError("variables: matrices need at least one variable")
     given = document.table("matrices")
     table = Table({normal_name(k): v for k, v in given.entries.items()}, given.path, given.folder)
+    if len(table.entries) < len(given.entries):
+        raise InputError(f"matrices: two of the keys {', '.join(given.entries)} name one variable")
     table.allow_only(field.variables)
 
     notes: list[str] = []
@@ -88,7 +90,7 @@ def matrix_from_file(path: Path, field: FunctionField) -> Matrix:
 def _from_file(path: Path, field: FunctionField, variable: str | None) -> tuple[Matrix, list[str]]:
     text = read_text(path)
     with located(str(path)):
-        found = read_text_matrices(text)
+        found = read_text_matrices(text, field.symbols)
         final = [matrix for matrix in found if not matrix.is_ingredient]
         alone = len(found) == 1 or (len(final) == 1 and not _are_named(found, field.variables))
         if alone and (variable is None or final[0].variable in (None, variable)):
@@ -101,7 +103,7 @@ def _from_file(path: Path, field: FunctionField, variable: str | None) -> tuple[
 def system_from_text(text: str, variables: Sequence[str] | None) -> PfaffianSystem:
     """The system in a matrix file. Symbols other than the variables are parameters."""
     report("reading", 0, None)
-    found = read_text_matrices(text)
+    found = read_text_matrices(text, () if variables is None else declared_names(variables))
     if variables is None:
         variables = [matrix.variable for matrix in found if matrix.variable]
     if not variables:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from itertools import islice
 from pathlib import Path
 from queue import Empty, SimpleQueue
@@ -78,6 +79,16 @@ def cores() -> int:
     return os.cpu_count() or 1
 
 
+@cache
+def shared_threads() -> Executor:
+    """One pool for the process, since FLINT keeps some memory for each thread that ever ran."""
+    return ThreadPoolExecutor(cores())
+
+
+# A child has none of its parent's threads.
+os.register_at_fork(after_in_child=shared_threads.cache_clear)
+
+
 def _timed(box: BlackBox, points: Sequence[Point], prime: int) -> tuple[list[Values | None], float]:
     start = time.perf_counter()
     return list(box(points, prime)), time.perf_counter() - start
@@ -105,7 +116,6 @@ class Sampler:
         self._executor = sampling.executor
         self._workers = cores()
         self._seconds = 0.0  # for each point, as last measured
-        self._threads: Executor | None = None
         self._store: Checkpoint | None = None
         if hasattr(self._executor, "share"):  # a cluster, which is sent the box only once
             self._shared, self._workers = self._executor.share(box)  # type: ignore[union-attr]
@@ -118,8 +128,6 @@ class Sampler:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._threads:
-            self._threads.shutdown(wait=False, cancel_futures=True)
         if self._store is not None:
             self._store.close()
 
@@ -165,7 +173,7 @@ class Sampler:
     ) -> Iterator[tuple[list[Point], tuple[list[Values | None], float]]]:
         while points and self._executor is None:
             if self._seconds * _LANES > _THREADS_PAY_SECONDS and self._workers > 1:
-                self._executor = self._threads = ThreadPoolExecutor(self._workers)
+                self._executor = shared_threads()
                 break
             size = 16 * _LANES if self._seconds else _LANES
             chunk, points = points[:size], points[size:]

@@ -17,7 +17,7 @@ from dmodbridge.numerics import floats
 from dmodbridge.numerics._series import Rows
 from dmodbridge.numerics.floats import ZERO, Float, from_ball, from_complex, from_fraction, to_ball
 from dmodbridge.numerics.gaussian import ONE, Gaussian
-from dmodbridge.numerics.rational_rows import Poles, RationalRows, Row, X, combination
+from dmodbridge.numerics.rational_rows import Poles, RationalRows, Row, X, combination, mirrored
 from dmodbridge.numerics.simple_pole import GENERIC, SimplePole, pole, times
 from dmodbridge.numerics.walks import REACH, Tick, cheapest, detours, walk
 
@@ -25,6 +25,7 @@ Logarithms = tuple[Gaussian, Sequence[int]]
 """A scale, and powers."""
 
 _PROBE_BITS = 900
+_CROWDED = 2.0**-20
 
 
 class DivergentError(ArithmeticError):
@@ -49,6 +50,8 @@ class Approach:
     ) -> None:
         self._start, self._ways = start, detours(float(start), angle)
         self._poles, self._entry, self._local = Poles(equation), None, None
+        is_crowded = start == 1 and any(abs(x - 1) < _CROWDED for x in self._poles.fixed)
+        self._departure = _Departure(equation) if is_crowded else None
         if logarithms or any(pole(row) > 0 for row in (*equation, *readouts)):
             form = SimplePole.of(equation)
             equation, self._entry = form.equation, RationalRows(form.inverse)
@@ -63,17 +66,38 @@ class Approach:
 
     def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
         first, poles = from_fraction(self._start, bits + 64), self._poles.at(eps)
-        equation, start = self._equation.at(eps, bits), float(self._start)
+        equation, ways = self._equation.at(eps, bits), self._ways
+        if self._departure is not None:
+            here, vector = self._departure(eps, vector, bits, tick, [way[1] for way in ways])
+            first, ways = from_complex(here), [[here, *way[1:]] for way in ways]
         if self._local is None or self._entry is None:
-            points = cheapest(self._ways, poles, 0)[1:]
+            points = cheapest(ways, poles, 0)[1:]
             vector = walk(equation, first, points, vector, tick)
             return self._readouts.at(eps, bits).times(ZERO, vector)
         radius = _radius(poles)
-        points = cheapest(self._ways, [*poles, 0], REACH * radius)[1:]
+        points = cheapest(ways, [*poles, 0], REACH * radius)[1:]
         vector = self._entry.at(eps, bits).times(first, vector)
         vector = walk(equation, first, points, vector, tick)
-        last, distance = (from_complex(points[-1]), abs(points[-1])) if points else (first, start)
+        last, distance = (
+            from_complex(points[-1]) if points else first,
+            abs([ways[0][0], *points][-1]),
+        )
         return self._local(eps, last, vector, log2(radius / distance), bits)
+
+
+class _Departure:
+    """The first steps from x = 1, in 1 − x, since doubles cannot tell a pole near 1 from 1."""
+
+    def __init__(self, equation: Sequence[Row]) -> None:
+        rows = mirrored(equation)
+        self._rows, self._poles = RationalRows(rows), Poles(rows)
+
+    def __call__(
+        self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick, aims: Sequence[complex]
+    ) -> tuple[complex, list[Float]]:
+        """A point on the way to one of the aims, and the solution there."""
+        points = cheapest([[0j, (1 - aim) / 4] for aim in aims], self._poles.at(eps), 0)[1:]
+        return 1 - points[-1], walk(self._rows.at(eps, bits), ZERO, points, vector, tick)
 
 
 class Segment:
@@ -82,10 +106,10 @@ class Segment:
     Each half is walked in the coordinate that vanishes at its end, which may be close to a pole.
     """
 
-    def __init__(self, equation: Sequence[Row], mirrored: Sequence[Row]) -> None:
+    def __init__(self, equation: Sequence[Row], reverse: Sequence[Row]) -> None:
         self._halves = [
             (RationalRows(rows), Poles(rows), ends)
-            for rows, ends in ((mirrored, [0j, 0.5]), (equation, [0.5, 0j]))
+            for rows, ends in ((reverse, [0j, 0.5]), (equation, [0.5, 0j]))
         ]
 
     def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -20,6 +20,7 @@ LINE = FunctionField(("x",), ("eps", "i"))
 X, EPS, IMAGINARY = map(LINE, LINE.symbols)
 
 _DECADES = 250
+_TOO_WIDE = f"the scales of the point differ by more than 10^{_DECADES}"
 
 Row = dict[int, RationalFunction]
 """The entries that are not zero, by their columns."""
@@ -47,6 +48,11 @@ def combination(weights: Iterable[tuple[RationalFunction, Row]]) -> Row:
 def composed(rows: Iterable[Row], inner: RationalFunction) -> list[Row]:
     """With `inner` in place of x."""
     return [{j: entry.substitute({"x": inner}) for j, entry in row.items()} for row in rows]
+
+
+def mirrored(equation: Iterable[Row]) -> list[Row]:
+    """The equation in 1 − x."""
+    return [{j: -entry for j, entry in row.items()} for row in composed(equation, 1 - X)]
 
 
 def pulled_back(system: PfaffianSystem, images: Mapping[str, RationalFunction]) -> list[Row]:
@@ -119,6 +125,12 @@ class Poles:
         return self.fixed + _roots(self._moving, eps)
 
 
+def require_like_scales(sizes: Collection[fmpq]) -> None:
+    """Refuses at once what the search for poles would refuse after a long time."""
+    if sizes and max(sizes) > min(sizes) * 10**_DECADES:
+        raise LimitError(_TOO_WIDE)
+
+
 def _roots(polynomials: _Polynomials, eps: fmpq) -> list[complex]:
     found: list[complex] = []
     parts, starts = polynomials.at(eps), polynomials.starts
@@ -128,6 +140,6 @@ def _roots(polynomials: _Polynomials, eps: fmpq) -> list[complex]:
             roots: Any = (re * re + im * im if im else re).complex_roots()
         # Paths are laid out in doubles.
         if any(0 < abs(root) < 10.0**-_DECADES for root, _ in roots):
-            raise LimitError(f"the scales of the point differ by more than 10^{_DECADES}")
+            raise LimitError(_TOO_WIDE)
         found += [complex(root) for root, _ in roots if abs(root) < 10.0**_DECADES]
     return found

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import reduce
 from itertools import islice, starmap
@@ -17,7 +16,7 @@ from itertools import islice, starmap
 from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq, fmpq_poly, fmpz
 
 from dmodbridge.errors import LimitError
-from dmodbridge.modular.sampling import cores
+from dmodbridge.modular.sampling import cores, shared_threads
 from dmodbridge.numerics._recurrence import Recurrence
 from dmodbridge.numerics.arcs import Equation
 from dmodbridge.numerics.floats import to_ball
@@ -99,14 +98,13 @@ def _summed(steps: Sequence[_Step]) -> list[Recurrence]:
     rank, point = steps[0].growth.nrows(), ctx.prec + _SMALL_BITS
     piece = 1 + 2**28 // (point * rank**2 * len(steps[0].denominators))
     found = pending = [step.series(point) for step in steps]
-    with ThreadPoolExecutor(len(steps)) as pool:
-        apply = pool.map if len(steps) > 1 else map
-        try:
-            while pending:
-                ended = list(apply(lambda series: series.advance(piece), pending))
-                pending = [series for series, end in zip(pending, ended, strict=True) if not end]
-        except OverflowError:
-            raise ImpreciseError from None
+    apply = shared_threads().map if len(steps) > 1 else map
+    try:
+        while pending:
+            ended = list(apply(lambda series: series.advance(piece), pending))
+            pending = [series for series, end in zip(pending, ended, strict=True) if not end]
+    except OverflowError:
+        raise ImpreciseError from None
     return found
 
 

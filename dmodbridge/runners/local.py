@@ -17,13 +17,15 @@ from pexpect.spawnbase import SpawnBase
 from dmodbridge.errors import EngineCrashedError, EngineUnavailableError
 from dmodbridge.runners.program import Program
 
-# Is told the engine's number, and acts on its next line of input, or when that ends because Python
-# is gone, however that happened. Helpers may leave the engine's group, but stay in its session.
+# Is told the engine's number, and acts on "stop", or when its input ends because Python is gone,
+# however that happened. Helpers may leave the engine's group, but stay in its session.
 WATCHDOG = """
 trap '' HUP INT TERM
-scratch=$1
-read -r engine && {
-  read -r line
+scratch=$1 engine= stop=
+while [ -z "$engine" -o -z "$stop" ] && read -r line; do
+  case $line in stop) stop=yes ;; *[!0-9]*) ;; *) engine=$line ;; esac
+done
+[ "$engine" ] && {
   kill -s KILL -- "-$engine"
   for status in /proc/[0-9]*/stat; do
     read -r line < "$status" || continue
@@ -33,6 +35,9 @@ read -r engine && {
 }
 rm -rf -- "$scratch"
 """
+# The process tells the watchdog its own number before it becomes the engine. So there is no moment
+# at which an interruption of Python leaves an engine that nobody knows of.
+_LAUNCHER = 'echo $$ >&2 && exec "$0" "$@" 2>&1'
 
 
 @dataclass(frozen=True)
@@ -101,11 +106,11 @@ class LocalHost:
             start_new_session=True,
         )
         self._engine = subprocess.Popen(
-            [self._path, *self._program.arguments],
+            ["/bin/sh", "-c", _LAUNCHER, self._path, *self._program.arguments],
             bufsize=0,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
+            stderr=self._watchdog.stdin,
             cwd=self._scratch,
             # Engines put TMPDIR into shell commands, where a space in it would do harm.
             env={
@@ -115,7 +120,6 @@ class LocalHost:
             },
             start_new_session=True,
         )
-        _tell(self._watchdog, f"{self._engine.pid}\n")
         if self._engine.stdout:
             self.output = fdspawn(self._engine.stdout.fileno(), maxread=1 << 16, use_poll=True)
 
@@ -153,10 +157,9 @@ class LocalHost:
             if self._engine and self._engine.returncode is None:
                 with suppress(ProcessLookupError, PermissionError):
                     os.killpg(self._engine.pid, signal.SIGKILL)
-            if self._watchdog and self._engine:
-                _tell(self._watchdog, "stop\n")
-            elif self._watchdog:
-                self._watchdog.kill()
+            _tell(self._watchdog, "stop\n")
+            if self._watchdog and self._watchdog.stdin:
+                self._watchdog.stdin.close()
             for process in filter(None, (self._watchdog, self._engine)):
                 process.wait()
             shutil.rmtree(self._scratch, ignore_errors=True)

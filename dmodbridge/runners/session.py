@@ -14,6 +14,7 @@ from dmodbridge.errors import (
     EngineError,
     EngineFailedError,
     EngineTimeoutError,
+    EngineUnavailableError,
     EngineVersionError,
 )
 from dmodbridge.runners.host import Host
@@ -23,6 +24,9 @@ START_SECONDS = 60.0
 """A program that has not greeted us by then is no engine, even if the call has no time-out."""
 LOG_BYTES = 16 << 20
 POLL_SECONDS = 0.1
+
+# A shell's exit codes for a program that it cannot run or find.
+_NOT_STARTED = (126, 127)
 
 
 class Deadline:
@@ -138,11 +142,16 @@ class Session:
                 f"{self.program.title} reported an error: {excerpt(log[found.start() :])}"
             )
 
-    def _crash(self, log: str) -> EngineCrashedError:
+    def _crash(self, log: str) -> EngineError:
         # The output closes a moment before the status is known.
         patience = Deadline(2)
         while (status := self.host.exit_status()) is None and patience.remaining() > 0:
             time.sleep(0.005)
+        if status in _NOT_STARTED and not self.version:
+            return EngineUnavailableError(
+                f"{self.program.title} cannot be started.{_last_words(log)} "
+                f"{self.program.install_hint}"
+            )
         if status is None:
             cause = "closed its output."
         elif status == 128 + signal.SIGILL:

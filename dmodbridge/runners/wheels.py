@@ -66,6 +66,8 @@ def install(engine: str) -> Path:
             options = ["--disable-pip-version-check", "--no-input", "--no-deps", "--no-compile"]
             # Only the programs are used, so any Python's wheel will do.
             options += ["--only-binary=:all:", "--python-version=3.11", "--no-user"]
+            # These undo any in pip's settings, which would clash with our own target.
+            options += ["--prefix=", "--root=/"]
             run_tool(f"install {pin}", [*pip_command(), "install", *options, "-t", draft, pin])
             shutil.rmtree(draft / "sage", ignore_errors=True)
             draft.rename(folder)

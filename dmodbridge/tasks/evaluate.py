@@ -38,6 +38,8 @@ class Evaluation(Answer):
     _draw: Callable[[str | os.PathLike[str]], None] | None
     integrals: Basis = field(default=(), kw_only=True)
     """For a family, the integrals that were asked for."""
+    error: str | None = field(default=None, kw_only=True)
+    """For a point of a list, why it has no value."""
 
     def __eq__(self, other: object) -> bool:
         """By the discs that are printed, since an inexact ball equals none, not even itself."""

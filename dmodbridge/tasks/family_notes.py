@@ -13,6 +13,10 @@ if TYPE_CHECKING:
     from dmodbridge.tasks.questions import Question, Task
 
 
+def _has_unnamed_regulator(family: FeynmanIntegral) -> bool:
+    return str(family.regulator) == REGULATOR and REGULATOR in family.field.symbols
+
+
 def family_notes(task: Task, prepared: Question) -> Iterator[str]:
     family = prepared.problem
     if not isinstance(family, FeynmanIntegral):
@@ -22,7 +26,7 @@ def family_notes(task: Task, prepared: Question) -> Iterator[str]:
             yield from i0_notes(family)
         except MissingProductError:
             return
-    elif str(family.regulator) == REGULATOR and REGULATOR in family.field.symbols:
+    elif task.name != "landau" and _has_unnamed_regulator(family):
         has_flag = any(option.name == "masters" for option in task.options)
         cure = "--masters auto" if has_flag else 'masters = "auto" in the file'
         yield (

@@ -8,10 +8,10 @@ from typing import Any, Self
 
 from flint import acb, acb_mat
 
-from dmodbridge.errors import WrongAttributeError
+from dmodbridge.errors import NoAnswerError, WrongAttributeError
 from dmodbridge.formats.documents import Document
 from dmodbridge.numerics.decimals import Disc
-from dmodbridge.tasks.answers import counted
+from dmodbridge.tasks.answers import brief, counted
 from dmodbridge.tasks.evaluate import Evaluation
 
 
@@ -74,6 +74,33 @@ class Expansion(Evaluation):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class NoValue(Evaluation):
+    """A point of a list at which there is none."""
+
+    @property
+    def values(self) -> tuple[acb, ...]:
+        raise WrongAttributeError(f"there is no value at this point: {self.error}")
+
+    @property
+    def matrix(self) -> acb_mat:
+        return acb_mat([list(self.values)])
+
+    @property
+    def expansions(self) -> tuple[dict[int, acb], ...]:
+        return (dict(enumerate(self.values)),)
+
+    @property
+    def _discs(self) -> tuple[Disc, ...]:
+        return ()
+
+    def _numbers(self) -> Document:
+        return {"error": self.error}
+
+    def _shown(self) -> Document:
+        return self._numbers()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class PointList(Evaluation):
     """An answer for each point."""
 
@@ -104,6 +131,22 @@ class PointList(Evaluation):
     def _pairs(self) -> Sequence[tuple[str, Any]]:
         return list(zip(self._places, self._answers, strict=True))
 
+    @property
+    def exit_code(self) -> int:
+        return NoAnswerError.exit_code if self._complaint() else 0
+
+    def _complaint(self) -> str | None:
+        gaps = [
+            f"point {number} ({brief(place)}): {answer.error}"
+            for number, (place, answer) in enumerate(self._pairs, 1)
+            if isinstance(answer, NoValue)
+        ]
+        others = f" (and at {counted(len(gaps) - 1, 'other point')})" * (len(gaps) > 1)
+        return f"there is no value at {gaps[0]}{others}" if gaps else None
+
+    def _noting_gaps(self) -> Self:
+        return self._noting(*(f"warning: {gap}" for gap in filter(None, [self._complaint()])))
+
     def _numbers(self) -> Document:
         return {"points": [{"to": place, **answer._numbers()} for place, answer in self._pairs]}
 
@@ -111,10 +154,14 @@ class PointList(Evaluation):
         return {place: answer._shown() for place, answer in self._pairs}
 
     def _summary(self) -> str:
-        return f"{self._answers[0]._summary()}, at {counted(len(self._answers), 'point')}"
+        good = [answer for answer in self._answers if not isinstance(answer, NoValue)]
+        return f"{good[0]._summary()}, at {counted(len(good), 'point')}"
 
     def _difference(self, other: Self) -> str | None:
         for (place, ours), theirs in zip(self._pairs, other._answers, strict=True):
-            if difference := ours._difference(theirs):
+            if isinstance(ours, NoValue) or isinstance(theirs, NoValue):
+                if type(ours) is not type(theirs):
+                    return f"at {place}, only one has a value"
+            elif difference := ours._difference(theirs):
                 return f"at {place}, {difference}"
         return None

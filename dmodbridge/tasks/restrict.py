@@ -75,7 +75,7 @@ class Restriction(WithPlace, WithRoots, WithSystem, Answer):
         return self.system if self.rank and self.variables and is_rational else None
 
     def _summary(self) -> str:
-        names = ", ".join(map(to_text, self.basis))
+        names = in_line(*self.basis)
         return f"rank {self.rank}" + (f" in the basis {names}" if names else "")
 
     def _comparable(self, other: Self) -> bool:

@@ -19,6 +19,7 @@ from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.rational_rows import LINE
 from dmodbridge.values.joining import Integrals, NoOriginError
 from dmodbridge.values.points import Point
+from dmodbridge.values.scales import Scales
 from dmodbridge.values.spaces import Space, shapes_at
 from dmodbridge.values.stages import Chain, Combinations, conjugated
 from dmodbridge.values.subdivision import Sum, subdivided
@@ -40,11 +41,24 @@ def family_chain(
     """
     lines = family.momenta.propagators
     padded = [(*nu, *[0] * (len(lines) - len(nu))) for nu in indices]
-    used = Integrals.of(family, lines, padded)
+    used, weights = _balanced(Integrals.of(family, lines, padded), points[0])
     shapes = [shapes_at(used, point) for point in points]
     is_uniform = all(shape == shapes[0] for shape in shapes)
     runs = [points] if is_uniform else [[point] for point in points]
-    return Chain.beside([_Splitter(run, dimension, sampling, second).chain(used) for run in runs])
+    chain = Chain.beside([_Splitter(run, dimension, sampling, second).chain(used) for run in runs])
+    rows = [{k: weight} for k, weight in enumerate(weights * len(points))]
+    return chain.then(Combinations(rows)) if rows else chain
+
+
+def _balanced(integrals: Integrals, point: Point) -> tuple[Integrals, list[RationalFunction]]:
+    """With linear lines rescaled, and the factors that undo this. There are none if none was."""
+    family = integrals.family
+    if not family.propagators or not (factors := Scales(family, point).factors):
+        return integrals, []
+    ten = Fraction(10)
+    lines = tuple(line * ten ** factors.get(j, 0) for j, line in enumerate(family.propagators))
+    weights = [LINE(ten ** sum(nu[j] * n for j, n in factors.items())) for nu in integrals.indices]
+    return replace(integrals, family=replace(family, propagators=lines)), weights
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,14 @@ from flint import fmpq, fmpq_mat
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.errors import NoAnswerError
 from dmodbridge.numerics.approaches import Approach
-from dmodbridge.numerics.rational_rows import IMAGINARY, LINE, X, pulled_back, sparse
+from dmodbridge.numerics.rational_rows import (
+    IMAGINARY,
+    LINE,
+    X,
+    pulled_back,
+    require_like_scales,
+    sparse,
+)
 from dmodbridge.values.points import constant
 from dmodbridge.values.positivity import Vector, dot
 from dmodbridge.values.stages import Chain, Together
@@ -39,6 +46,7 @@ _SINGULAR = (
 def opening(forms: Sequence[Vector], target: Target) -> float:
     """How far t may turn clockwise from the positive axis."""
     phases = [0.0]
+    require_like_scales([abs(x) for form in forms for part in target if (x := dot(form, part))])
     for form in forms:
         re, im = (dot(form, part) for part in target)
         if re or im:

@@ -66,7 +66,7 @@ class Integrals:
     def substitute(self, values: dict[str, Fraction]) -> Integrals:
         field = self.family.field.without(values)
         numbers = {name: field(value) for name, value in values.items()}
-        return replace(self, family=self.family.over(field, numbers))
+        return replace(self, family=self.family.in_field(field, numbers))
 
     def equations(self, sampling: Sampling) -> tuple[PfaffianSystem, Matrix, Integrals]:
         """The system of the masters that these need, their rows in it, and those masters."""

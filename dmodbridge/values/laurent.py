@@ -8,7 +8,7 @@ samples. Whichever is too large decides what is done next.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from math import ceil, log2
@@ -28,6 +28,7 @@ from dmodbridge.values.samples import Order
 Sampler = Callable[[Sequence[Order]], list[list[Float]]]
 
 _ROUNDS = 10
+_DECIMALS_BELOW = 20
 _SECOND_RUN_BITS = 56
 # Other samples may lose this much more to rounding than the one that was measured.
 _MARGIN_BITS = 12
@@ -41,6 +42,8 @@ class Shape:
     """The deepest pole that is expected. A deeper one is found."""
     halvings: int = 0
     """How often the usual values of ε are halved, to stay clear of another pole."""
+    unit: Callable[[int], float] = lambda component: 0
+    """A power of ten below which no coefficient of a component is expected, unless it is 0."""
 
     @classmethod
     def of(cls, lowest: int, rows: Iterable[Row]) -> Shape:
@@ -109,8 +112,18 @@ def _noisy(values: Sequence[Float], errors: Sequence[int], more: int) -> list[ac
     ]
 
 
-def _missing(rows: Sequence[Sequence[acb]], digits: int) -> int:
+def _missing(rows: Iterable[Sequence[acb]], digits: int) -> int:
     return max((missing_bits(row, digits) or 0 for row in rows), default=0)
+
+
+def _in_units(rows: Sequence[Sequence[acb]], shape: Shape) -> Iterator[Sequence[acb]]:
+    """In a series that is huge by its dimension, a zero need not be known to so many decimals."""
+    for component, row in enumerate(rows):
+        largest = max(value.abs_lower() for value in row)
+        if largest > 10**_DECIMALS_BELOW:
+            unit = min(largest, arb(10) ** shape.unit(component))
+            row = [value / max(arb(1), unit / 10**_DECIMALS_BELOW).mid() for value in row]
+        yield row
 
 
 def fitted(sample: Sampler, shape: Shape | None, order: int, digits: int) -> Fit:
@@ -204,7 +217,7 @@ def _expansion(sample: Sampler, shape: Shape, order: int, digits: int) -> Fit:
                 count = _count(len(powers), wanted, gain)
                 continue
             rounded, rows = _with_radii(values, shift, gain, powers)
-            noise, missing = _missing(rounded, digits), _missing(rows, digits)
+            noise, missing = (_missing(_in_units(r, shape), digits) for r in (rounded, rows))
         if missing <= 0:
             return Fit(lowest, rows, True)
         if noise > 0:

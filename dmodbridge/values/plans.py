@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from itertools import groupby, product
 from operator import itemgetter
 
@@ -18,10 +19,12 @@ from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.formats import caps
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.rational_rows import EPS, LINE, combination
+from dmodbridge.numerics.simple_pole import GENERIC
 from dmodbridge.values.families import family_chain
 from dmodbridge.values.laurent import Shape
 from dmodbridge.values.orthant import Orthant
 from dmodbridge.values.points import Point, number_at, split_at, value_at
+from dmodbridge.values.scales import Scales, decade
 from dmodbridge.values.stages import Chain, Combinations
 
 Sum = Sequence[tuple[RationalFunction, Vector]]
@@ -93,8 +96,26 @@ def family_plan(
     chain = family_chain(family, indices, points, dimension, sampling, second)
     shape = Shape.of(power - 2 * len(family.loops), rows)
     shape = replace(shape, halvings=shape.halvings + _steepness([dimension]) + second)
+    shape = replace(shape, unit=cache(partial(_unit, family, sums, near, points)))
     chain = chain.then(Combinations(rows))
     return Plan(chain, None if dimension.is_constant() else shape, regulator)
+
+
+def _unit(
+    family: FeynmanIntegral,
+    sums: Sequence[Sum],
+    near: Sequence[Point],
+    points: Sequence[Point],
+    component: int,
+) -> float:
+    """The weights are taken at `near`."""
+    n, k = divmod(component, len(sums))
+    if any(min(nu) < 0 for _, nu in sums[k]):
+        return 0
+    scales = Scales(family, points[n])
+    dimension = float(value_at(family.dimension, points[n]).substitute(GENERIC).as_fraction())
+    weights = ((value_at(w, near[n]).substitute(GENERIC).as_fraction(), nu) for w, nu in sums[k])
+    return min((decade(w) + scales.least(nu, dimension) for w, nu in weights if w), default=0)
 
 
 def _regulator_in_weights(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, wait
 from contextlib import ExitStack, contextmanager
 from threading import Event
 from typing import Any
@@ -12,7 +12,7 @@ from typing import Any
 from flint import fmpq
 
 from dmodbridge.modular.checkpoint import Checkpoint
-from dmodbridge.modular.sampling import Sampling, cores
+from dmodbridge.modular.sampling import Sampling, shared_threads
 from dmodbridge.numerics.floats import ONE, Float
 from dmodbridge.values.stages import Stage
 
@@ -38,7 +38,7 @@ class Samples:
     def __init__(self, function: Stage, sampling: Sampling, store: Checkpoint | None) -> None:
         self._sampling, self._store, self.stop = sampling, store, Event()
         self._known: dict[Order, list[Float]] = {}
-        self.executor = sampling.executor or ThreadPoolExecutor(cores())
+        self.executor = sampling.executor or shared_threads()
         share = getattr(self.executor, "share", None)
         self._function: Any = share(function)[0] if share else function
 
@@ -81,8 +81,6 @@ def samples_of(function: Stage, sampling: Sampling, fingerprint: str) -> Iterato
             store = Checkpoint(sampling.checkpoint, f"values 1 {fingerprint}")
             stack.callback(store.close)
         samples = Samples(function, sampling, store)
-        if sampling.executor is None:
-            stack.callback(samples.executor.shutdown, wait=False, cancel_futures=True)
         stack.callback(samples.stop.set)
         yield samples
 

@@ -14,7 +14,7 @@ from dmodbridge.algebra.precision import working_precision
 from dmodbridge.errors import NoAnswerError
 from dmodbridge.numerics.approaches import Approach
 from dmodbridge.numerics.floats import ZERO, Float, difference, from_ball, jittered, to_ball
-from dmodbridge.numerics.rational_rows import LINE, Poles, RationalRows, Row, X, composed
+from dmodbridge.numerics.rational_rows import LINE, Poles, RationalRows, Row, X, composed, mirrored
 from dmodbridge.numerics.simple_pole import GENERIC
 from dmodbridge.numerics.walks import Tick
 from dmodbridge.values.points import constant, parts_at
@@ -123,10 +123,9 @@ class Integration:
             [row for place, row in zip(self._places, readouts, strict=True) if place != other]
             for other in (1, 0)
         )
-        mirrored = [{j: -entry for j, entry in row.items()} for row in composed(rows, 1 - X)]
         self._ends = (
             Approach(rows, near, self.start, angle) if near else None,
-            Approach(mirrored, composed(far, 1 - X), 1 - self.start, angle) if far else None,
+            Approach(mirrored(rows), composed(far, 1 - X), 1 - self.start, angle) if far else None,
         )
 
     def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:

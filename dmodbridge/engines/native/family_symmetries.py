@@ -61,7 +61,7 @@ def _in_limit(family: FeynmanIntegral, subspace: Subspace) -> FeynmanIntegral:
             break
         try:
             values = {plane.variable: plane.remaining(plane.value)}
-            smaller = family.over(plane.remaining, values)
+            smaller = family.in_field(plane.remaining, values)
             is_degenerate = smaller.terms.keys() != family.terms.keys()
         except ZeroDivisionError:
             break

@@ -17,7 +17,7 @@ from dmodbridge.algebra import RationalFunction
 from dmodbridge.engines.native.laurent_fits import answer_of, fingerprint_of, notes_on
 from dmodbridge.engines.native.pfaffian_integrals import sampling_in
 from dmodbridge.engines.routes import Context, Route
-from dmodbridge.errors import InputError, NoAnswerError
+from dmodbridge.errors import DmodbridgeError, InputError, NoAnswerError
 from dmodbridge.feynman.prescriptions import Prescriptions
 from dmodbridge.feynman.propagators import FeynmanIntegral, completion_note
 from dmodbridge.feynman.remarks import squared_mass
@@ -28,9 +28,10 @@ from dmodbridge.numerics.rational_rows import LINE
 from dmodbridge.tasks import evaluation_options as options
 from dmodbridge.tasks.evaluate import Evaluation
 from dmodbridge.tasks.evaluation_options import Assignment
-from dmodbridge.tasks.laurent_values import PointList
+from dmodbridge.tasks.laurent_values import NoValue, PointList
 from dmodbridge.tasks.questions import Question
 from dmodbridge.values import laurent
+from dmodbridge.values.isolation import each_or_its_error
 from dmodbridge.values.plans import euler_plan, family_plan
 from dmodbridge.values.points import Point, parts_at, point_on_line
 from dmodbridge.values.samples import samples_of
@@ -54,21 +55,25 @@ def _spelled(point: Assignment) -> str:
     return ",".join(f"{name}={value}" for name, value in point.items())
 
 
-def _on_line(question: Question, given: Sequence[Assignment]) -> list[Point]:
+def _on_line(question: Question, given: Sequence[Assignment], parameter: str | None) -> list[Point]:
     """With the limits of `--set`, and with some value for a symbol that needs none."""
-    symbols, parameter = question.problem.field.symbols, options.points_of(question)[1]
+    symbols = question.problem.field.symbols
     rest = {name: LINE(Fraction(1009, 2003 + 2 * k)) for k, name in enumerate(symbols)}
     rest |= {name: LINE(value) for name, value in question.late}
     return [{**rest, **point_on_line(point, parameter)} for point in given]
 
 
 def _fit(
-    question: Question, given: Sequence[Assignment], digits: int, sampling: Sampling, second: bool
+    question: Question,
+    given: Sequence[Assignment],
+    parameter: str | None,
+    digits: int,
+    sampling: Sampling,
+    second: bool,
 ) -> tuple[laurent.Fit, tuple[str, ...]]:
     """With notes."""
     problem: Any = question.problem
-    parameter = options.points_of(question)[1]
-    points = _on_line(question, given)
+    points = _on_line(question, given, parameter)
     if isinstance(problem, FeynmanIntegral):
         sums = [each.terms for each in options.sums_of(question)]
         plan = family_plan(problem, sums, points, sampling, second)
@@ -78,45 +83,48 @@ def _fit(
     fingerprint = fingerprint_of(question, list(map(_spelled, given)), second, *limits)
     with samples_of(plan.chain, sampling, fingerprint) as samples:
         fit = laurent.fitted(samples, plan.shape, options.order_of(question), digits)
-    if parameter is None:
-        _require_finite(fit, _labels(question))
     return fit, plan.chain.notes
 
 
-def _require_finite(fit: laurent.Fit, labels: Sequence[str]) -> None:
-    for number, row in enumerate(fit.coefficients):
-        for power, value in enumerate(row[:-1], fit.lowest):
+def _require_finite(rows: Sequence[Sequence[acb]], lowest: int, labels: Sequence[str]) -> None:
+    for label, row in zip(labels, rows, strict=True):
+        for power, value in enumerate(row[:-1], lowest):
             if not value.contains(0):
                 raise NoAnswerError(
-                    f"{labels[number % len(labels)]} diverges here, with a pole of order {-power} "
+                    f"{label} diverges here, with a pole of order {-power} "
                     "in the regulator; keep a parameter such as eps for its Laurent series"
                 )
 
 
 def _solve(question: Question, context: Context, second: bool = False) -> Evaluation:
     (points, parameter), digits = options.points_of(question), options.digits_of(question)
+    labels, names, notes = _labels(question), _names(question), list[str]()
+
+    def answers_at(some: Sequence[Assignment]) -> Iterator[Evaluation | DmodbridgeError]:
+        fit, more = _fit(question, some, parameter, digits, sampling, second)
+        notes.extend((*notes_on(fit, digits, parameter), *more))
+        for rows in _by_point(fit, len(labels)):
+            try:
+                if parameter is None:
+                    _require_finite(rows, fit.lowest, labels)
+                yield answer_of(rows, fit.lowest, parameter, labels, digits, integrals=names)
+            except NoAnswerError as error:
+                yield error
+
     with sampling_in(context) as sampling:
-        fit, notes = _fit(question, points, digits, sampling, second)
-    labels, names = _labels(question), _names(question)
-    answers = [
-        answer_of(rows, fit.lowest, parameter, labels, digits, integrals=names)
-        for rows in _by_point(fit, len(labels))
-    ]
-    notes = (
-        *notes_on(fit, digits, parameter),
-        *notes,
-        *_family_notes(question, _on_line(question, points)),
-    )
+        found = each_or_its_error(answers_at, points)
+    notes += _family_notes(question, _on_line(question, points, parameter))
+    shared: dict[str, Any] = {"integrals": names, "notes": tuple(dict.fromkeys(notes))}
     draw = partial(_draw, question, Sampling(context.seed))
-    if len(answers) == 1:
-        return replace(answers[0], _draw=draw, notes=notes)
-    return PointList(
-        *((), tuple(labels), digits, False, (), False, draw),
-        integrals=names,
-        notes=notes,
-        _places=tuple(map(_spelled, points)),
-        _answers=tuple(answers),
+    if len(found) == 1 and isinstance(found[0], Evaluation):
+        return replace(found[0], _draw=draw, **shared)
+    empty = ((), tuple(labels), digits, False, (), False)
+    answers = (
+        each if isinstance(each, Evaluation) else NoValue(*empty, None, error=str(each))
+        for each in found
     )
+    places = tuple(map(_spelled, points))
+    return PointList(*empty, draw, _places=places, _answers=tuple(answers), **shared)._noting_gaps()
 
 
 def _by_point(fit: laurent.Fit, count: int) -> list[list[list[acb]]]:
@@ -162,7 +170,10 @@ def _draw(question: Question, sampling: Sampling, path: str | os.PathLike[str]) 
         for a, b in pairwise(corners)
         for share in shares
     ]
-    fit, labels = _fit(question, stations, _PLOT_DIGITS, sampling, False)[0], _labels(question)
+    fit = _fit(question, stations, parameter, _PLOT_DIGITS, sampling, False)[0]
+    labels = _labels(question)
+    for rows in _by_point(fit, len(labels)) if parameter is None else ():
+        _require_finite(rows, fit.lowest, labels)
     by_point, curves = _by_point(fit, len(labels)), dict[str, dict[str, list[complex]]]()
     last = len(fit.coefficients[0]) - 1
     for k in range(last + 1):

@@ -81,7 +81,7 @@ def _at_integers(
     family = family.in_dimension(family.field(_exponent(random)))
     given = (*family.propagators, *family.auxiliary, *(value for _, value in family.kinematics))
     idle = set(family.field.parameters).difference(*(each.free_symbols() for each in given))
-    family = family.over(family.field.without(idle), {})
+    family = family.in_field(family.field.without(idle), {})
     places = range(len(family.propagators))
     try:
         reducer = Reducer(family, sampling)
