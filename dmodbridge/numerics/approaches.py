@@ -52,8 +52,11 @@ class Approach:
         self._poles, self._entry, self._local = Poles(equation), None, None
         is_crowded = start == 1 and any(abs(x - 1) < _CROWDED for x in self._poles.fixed)
         self._departure = _Departure(equation) if is_crowded else None
+        #: A power of x that is a fraction becomes whole if x is replaced by this power of it.
+        self.ramification = 1
         if logarithms or any(pole(row) > 0 for row in (*equation, *readouts)):
             form = SimplePole.of(equation)
+            self.ramification = form.ramification()
             equation, self._entry = form.equation, RationalRows(form.inverse)
             self._local = _ConstantTerms(form, times(readouts, form.gauge), self._poles, logarithms)
         else:

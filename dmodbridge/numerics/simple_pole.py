@@ -5,10 +5,11 @@ Moments need no more than that, so resonance stays and the gauge is mostly diago
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate
+from math import lcm
 
 from flint import fmpq, fmpq_mat
 
@@ -89,22 +90,32 @@ class SimplePole:
         inverse = [combination([pair]) for pair in zip(scales, inverse, strict=True)]
         return cls(equation, times(gauge, shrink), inverse, list(accumulate(map(len, blocks))))
 
+    def _residues(self) -> Iterator[tuple[int, Matrix]]:
+        """Those of the diagonal blocks, each with its first place."""
+        for start, stop in zip([0, *self.block_ends], self.block_ends, strict=False):
+            yield start, coefficient(_dense(self.equation, range(start, stop)), "x", -1)
+
+    def ramification(self) -> int:
+        """The common denominator of the exponents that are free of ε."""
+        exponents = (root for _, residue in self._residues() for root, _ in _eigenvalues(residue))
+        return lcm(*(int(root.q) for root in exponents if root.q < GENERIC["i"].denominator))
+
     def projectors(self) -> dict[int, Row]:
         """For each integer exponent, the diagonal blocks' projectors on it, row after row."""
         size, found = len(self.equation), dict[int, Row]()
-        for start, stop in zip([0, *self.block_ends], self.block_ends, strict=False):
-            residue = coefficient(_dense(self.equation, range(start, stop)), "x", -1)
-            for exponent, repeats in _integer_eigenvalues(residue):
+        for start, residue in self._residues():
+            for exponent, repeats in ((int(x.p), n) for x, n in _eigenvalues(residue) if x.q == 1):
                 for i, row in enumerate(sparse(_projector(residue, exponent, repeats)), start):
                     flat = {i * size + start + j: entry for j, entry in row.items()}
                     found.setdefault(exponent, {}).update(flat)
         return found
 
 
-def _integer_eigenvalues(matrix: Matrix) -> list[tuple[int, int]]:
+def _eigenvalues(matrix: Matrix) -> list[tuple[fmpq, int]]:
+    """The rational ones at generic values, with how often each occurs."""
     numbers = (entry.as_fraction() for entry in matrix.substitute(GENERIC).entries())
     numeric = fmpq_mat(*matrix.shape, [fmpq(x.numerator, x.denominator) for x in numbers])
-    return [(int(root.p), repeats) for root, repeats in numeric.charpoly().roots() if root.q == 1]
+    return list(numeric.charpoly().roots())
 
 
 def _projector(matrix: Matrix, eigenvalue: int, repeats: int) -> Matrix:

@@ -8,7 +8,7 @@ P(T) − i0. If the equations are singular at T, the value there is the constant
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
@@ -79,6 +79,8 @@ class Flow:
     """For coordinates that are linear in some variables."""
     boundary: Callable[[Vector, Any, dict[str, Fraction]], Chain]
     """At a positive point: the wanted integrals, or a basis, whose variables have these values."""
+    has_every_regulator: bool = False
+    """Whether a divergence that is free of ε stays one. Else the exponents are continued."""
 
     def chain(self, origin: Vector, targets: Sequence[Target]) -> Chain:
         """It gives the wanted integrals, target after target."""
@@ -101,8 +103,7 @@ class Flow:
             ends = [constant(LINE, re[k]) + IMAGINARY * constant(LINE, im[k]) for k in pivots]
             pairs = zip(field.variables, ends, first, strict=True)
             images = {name: a + X * (b - a) for name, a, b in pairs}
-            equation = pulled_back(system, images)
-            lines.append(Approach(equation, sparse(readouts, images), Fraction(1), angle))
+            lines.append(self._approach(system, readouts, images, angle))
         values = {u: x.as_fraction() for u, x in zip(field.variables, first, strict=True)}
         # If the flow adds a monomial, it is singular at the target for that reason alone.
         present = [form for form in self.forms if dot(form, origin)]
@@ -112,6 +113,21 @@ class Flow:
         )
         boundary = self.boundary(start, basis, values)
         return boundary.then(Together(tuple(lines)), *[_SINGULAR] * is_threshold)
+
+    def _approach(
+        self,
+        system: PfaffianSystem,
+        readouts: Matrix,
+        images: Mapping[str, RationalFunction],
+        angle: float,
+    ) -> Approach:
+        line = Approach(pulled_back(system, images), sparse(readouts, images), Fraction(1), angle)
+        if not self.has_every_regulator or (power := line.ramification) == 1:
+            return line
+        # Only a whole power is seen to diverge, and one such as x^(−1/2) must not pass for zero.
+        images = {name: image.substitute({"x": X**power}) for name, image in images.items()}
+        equation = pulled_back(system, images)
+        return Approach(equation, sparse(readouts, images), Fraction(1), angle / power)
 
     def _regular_point(
         self,

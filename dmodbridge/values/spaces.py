@@ -174,7 +174,8 @@ class Space:
             sampling.report("the equations of the flow")
             return self._integrals(coordinates).equations(sampling)
 
-        return Flow(self.forms, self._parameters, equations, boundary).chain(origin, targets)
+        flow = Flow(self.forms, self._parameters, equations, boundary, bool(self._parameters))
+        return flow.chain(origin, targets)
 
     def _other_pair(self, origin: Vector) -> Pair | None:
         """One that leads to another family than the usual pair does, whatever the symmetries."""
