@@ -15,6 +15,11 @@ def example(name):
     return ROOT / "examples" / f"{name}.toml"
 
 
+def fault(name):
+    """A small input on which a wrong answer is easy to give."""
+    return ROOT / "tests" / "faults" / name
+
+
 def _has_asir():
     try:
         return bool(locate(program_of("asir")))

@@ -69,3 +69,30 @@ def test_an_installed_package_runs_check(repository, tmp_path, source):
     cells = report["tasks"]["rank"]["backends"]
     assert report["verdict"] == "agree"
     assert {cells[name]["status"] for name in ("native", "singular", "macaulay2")} == {"ok"}
+
+
+@pytest.mark.parametrize("has_newer", [True, False])
+def test_the_run_script_passes_over_an_old_python(tmp_path, has_newer):
+    tools, project = tmp_path / "bin", tmp_path / "project"
+    for folder in (tools, project / ".venv" / "bin"):
+        folder.mkdir(parents=True)
+    for name in ("run", "pyproject.toml", "setup.py"):
+        shutil.copy(ROOT / name, project)
+    for name in ("bash", "cat", "cksum", "dirname", "rm"):
+        (tools / name).symlink_to(shutil.which(name))
+    old = "exit 1"
+    scripts = {
+        tools / "python3": old,
+        project / ".venv/bin/python": old,
+        project / ".venv/bin/pip": old,
+    }
+    if has_newer:
+        scripts[tools / "python3.12"] = '[ "$1" = -c ] || { echo "3.12 $1 $2"; exit 1; }'
+    for path, body in scripts.items():
+        path.write_text(f"#!/bin/sh\n{body}\n")
+        path.chmod(0o755)
+    done = subprocess.run(
+        [project / "run"], env={"PATH": str(tools)}, capture_output=True, text=True
+    )
+    assert done.stdout == "3.12 -m venv\n" * has_newer and ("PYTHON=" in done.stderr) != has_newer
+    assert not (project / ".venv").exists()

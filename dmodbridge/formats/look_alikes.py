@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from dmodbridge.algebra.notation import GREEK_NAMES
 from dmodbridge.errors import InputError
 from dmodbridge.formats.syntax import NAME, distinct_words, normal_name
 
@@ -29,11 +30,16 @@ def with_escapes_read(text: str) -> str:
 
 
 def with_curly_letters_apart(text: str, whole: str) -> str:
-    """A curly letter goes by its name, such as CurlyPhi, if the plain one is in `whole` too."""
+    """A curly letter goes by its name, such as CurlyPhi, if the plain one is in `whole` too.
+
+    We write ε as \\[Epsilon] and φ as \\[Phi], so in a file that was edited by hand those are one.
+    """
     for name, plain, curly in _PAIRS:
-        named = f"\\[Curly{name}]"
-        if plain in whole or f"\\[{name}]" in whole:
-            text = text.replace(curly, f"Curly{name}").replace(named, f"Curly{name}")
+        named, is_named = f"\\[Curly{name}]", f"\\[{name}]" in whole
+        if plain in whole or (is_named and curly not in GREEK_NAMES):
+            text = text.replace(curly, f"Curly{name}")
+        if plain in whole or is_named:
+            text = text.replace(named, f"Curly{name}")
         elif curly in whole or name == "Epsilon":
             text = text.replace(named, curly)
     return text

@@ -139,3 +139,17 @@ def test_an_interrupted_check_leaves_nothing_behind(tmp_path, number):
     _, alive = psutil.wait_procs(engines, timeout=5)
     assert [p for p in alive if p.status() != psutil.STATUS_ZOMBIE] == []
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(("error", "code"), [("KeyboardInterrupt", 130), ("too_slow('it', 1)", 3)])
+def test_a_thread_that_cannot_be_stopped_does_not_keep_the_process(error, code):
+    program = (
+        "import time; from dmodbridge import cli\n"
+        "from dmodbridge.modular.sampling import shared_threads\n"
+        "from dmodbridge.errors import EngineTimeoutError as too_slow\n"
+        "def stuck(*given, **keywords):\n"
+        f"    shared_threads().submit(time.sleep, 600); time.sleep(0.1); raise {error}\n"
+        "cli.program.main = stuck; cli.main()"
+    )
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, timeout=60)
+    assert done.returncode == code and b"Traceback" not in done.stderr

@@ -7,7 +7,7 @@ from fractions import Fraction
 import mpmath
 import pytest
 import textbook
-from known import example
+from known import example, fault
 
 import dmodbridge
 from dmodbridge import InputError, NoAnswerError, UnsupportedError, function, ideal
@@ -84,6 +84,31 @@ def test_two_integrations():
     found = dmodbridge.integrate(integrand, over="t,u", set="a=1/7,b=2/11,c=3/13,d=4/17,e=5/19")
     assert (found.variables, found.rank) == (("x", "y"), 4)
     assert "resonant" in str(found)
+
+
+@pytest.mark.parametrize(
+    ("name", "over", "boundary"),
+    [("orthant", "u,v,w", "u, v, w"), ("triangle_area", "u,v", "v - x")],
+)
+def test_a_region_is_not_lost_to_the_weyl_closure(name, over, boundary):
+    with pytest.raises(NoAnswerError, match=f"may end where.*{boundary}"):
+        dmodbridge.integrate(fault(f"{name}.toml"), over=over)
+
+
+def test_the_operators_that_are_tangent_to_a_region_give_its_area():
+    tangent = ["u*du + v*dv + x*dx", "u*(du + dx)", "v*(dv + dx)", "(x - u - v)*dx"]
+    found = dmodbridge.integrate(ideal(tangent, "u v x"), over="u,v")
+    area = found.ideal.field("x") ** 2
+    assert found.rank > 0 and not any(operator(area) for operator in found.operators)
+
+
+def test_macaulay2_gets_a_generic_weight(tmp_path):
+    problem = fault("library_skipped.toml")
+    answer = dmodbridge.rational_solutions(problem, backend="macaulay2", record=tmp_path)
+    assert list(map(str, answer.solutions)) == ["1/(x + y)"]
+    replies = [path.read_text() for path in tmp_path.rglob("*.reply")]
+    assert any("solutions" in reply for reply in replies)
+    assert not any("bounded" in reply for reply in replies)
 
 
 def test_an_ideal_that_is_not_holonomic():

@@ -1,14 +1,11 @@
 """What is printed about a family holds for its integrals, and advice works when followed."""
 
 import re
-from pathlib import Path
 
 import pytest
-from known import example
+from known import example, fault
 
 import dmodbridge as dm
-
-FAULTS = Path(__file__).parent / "faults"
 
 
 @pytest.mark.parametrize(
@@ -20,7 +17,7 @@ FAULTS = Path(__file__).parent / "faults"
     ],
 )
 def test_only_symmetries_relate_integrals(name, rank, relation):
-    answer = dm.restrict(FAULTS / f"{name}.toml", symmetric=True)
+    answer = dm.restrict(fault(f"{name}.toml"), symmetric=True)
     assert (answer.rank, list(map(str, answer.symmetry_relations))) == (rank, [relation])
 
 
@@ -39,13 +36,13 @@ def test_symmetries_that_appear_in_a_limit():
 
 
 def test_relations_of_bare_matrices_depend_on_boundary_values():
-    matrices = dm.pfaffian(FAULTS / "equal_mass_bubble.toml").system
+    matrices = dm.pfaffian(fault("equal_mass_bubble.toml")).system
     notes = dm.restrict(matrices, symmetric=True).notes
     assert any("depend on the boundary values" in note for note in notes)
 
 
 def test_masters_that_diverge_are_named():
-    path = FAULTS / "bubble_in_four_dimensions.toml"
+    path = fault("bubble_in_four_dimensions.toml")
     for answer in (dm.pfaffian(path), dm.series(path, order=1), dm.restrict(path, at="s=0")):
         assert "may diverge at dimension 4: (2, 0), (0, 2)." in str(answer)
     finite = dm.pfaffian(example("feynman_bubble"), set="eps=1/2", masters="2,0;1,1")
@@ -54,7 +51,7 @@ def test_masters_that_diverge_are_named():
 
 @pytest.mark.parametrize("masters", [None, "auto", "1,0,0;1,1,0;1,1,1"])
 def test_the_advice_for_a_light_like_line_works(masters, tmp_path):
-    path = FAULTS / "light_like_line.toml"
+    path = fault("light_like_line.toml")
     with pytest.raises(dm.NoAnswerError, match="light-like line") as refusal:
         dm.pfaffian(path, masters=masters)
     advice = re.search(r"delta = \[.*\]", str(refusal.value))[0]

@@ -214,3 +214,28 @@ def test_a_forked_child_leaves_its_parents_engine_alone(scratch):
         assert process.wait() == 0
     assert not scratch.processes()
     scratch.assert_empty()
+
+
+@pytest.mark.parametrize("ending", ["raise KeyboardInterrupt", "os._exit(1)"])
+def test_an_interruption_while_the_engine_starts_leaves_nothing(fake, scratch, ending):
+    """Like Asir, this engine spins once its input ends. Python never learns its number."""
+    fake("touch busy; while :; do :; done")
+    program = f"""
+import glob, os, subprocess, time
+from dmodbridge.engines.singular import PROGRAM
+from dmodbridge.runners import run_script
+start = subprocess.Popen
+def interrupted(line, **keywords):
+    process = start(line, **keywords)
+    if os.environ[PROGRAM.variable] not in line:
+        return process
+    while not glob.glob(os.path.join(keywords["cwd"], "busy")):
+        time.sleep(0.01)
+    print("spinning", flush=True)
+    {ending}
+subprocess.Popen = interrupted
+run_script(PROGRAM, "")
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, timeout=60)
+    assert done.stdout == b"spinning\n"
+    scratch.assert_empty()
