@@ -58,10 +58,17 @@ class Reducer:
     def completed(self, start: Sequence[Element]) -> list[Vector]:
         """Our masters that a basis needs besides these elements, simplest first."""
         relations = self.relations
-        known = [*relations.by_symmetry(self._symmetries), *self.elements(start)]
+        equal = relations.by_symmetry(self._symmetries)
+        known = [*equal, *self.elements(start)]
         ours = relations.masters(self._symmetries)
         is_new = relations.independent(relations.settle([*known, *map(relations.single, ours)]))
-        return list(compress(ours, is_new[len(known) :]))
+        added = list(compress(ours, is_new[len(known) :]))
+        if added and False in (own := list(is_new[len(equal) : len(known)])):
+            raise NoAnswerError(
+                f"no basis starts with these masters: number {own.index(False) + 1} is zero, or "
+                "a combination of those before it"
+            )
+        return added
 
     def thinned_masters(self) -> tuple[Vector, ...]:
         """The masters, without those that symmetries write in terms of earlier ones."""

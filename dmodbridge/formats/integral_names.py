@@ -191,7 +191,7 @@ def sums_in_file(text: str) -> list[str]:
     blocks = [[line.strip() for line in b.splitlines()] for b in re.split(r"\n\s*\n", text)]
     terms = [[_KIRA_TERM.fullmatch(line) for line in block] for block in blocks]
     if not all(term and len(NAMED.findall(term[0])) == 1 for block in terms for term in block):
-        return sums_in(text)
+        return sums_in(text if ";" in text or text[:1] in "{[" else _with_separators(text))
     for block, lines in zip(terms, blocks, strict=True):
         if len(block) > 1 and not all(term and term["weight"] for term in block):
             raise InputError(
@@ -199,6 +199,21 @@ def sums_in_file(text: str) -> list[str]:
                 "sum its weight, as in A[1,0]*(1), and put a blank line between two sums"
             )
     return [" + ".join(lines) for lines in blocks]
+
+
+def _with_separators(text: str) -> str:
+    """A line ends a sum, unless it ends in an operator or inside brackets."""
+    joined, depth = "", 0
+    for line in filter(None, map(str.strip, text.splitlines())):
+        is_new = depth <= 0 and joined[-1:] not in "+-*/^,"
+        if is_new and line[0] in "+-":
+            raise InputError(
+                f"the line {line[:60]!r} may begin a sum or go on with one: put ; between sums, "
+                "and no dash before the items of a list"
+            )
+        joined += f"{';' if is_new else ' '}{line}"
+        depth += sum(map(line.count, "([{")) - sum(map(line.count, ")]}"))
+    return joined
 
 
 def spelled_list(integrals: Sequence[Indices], name: IntegralName | None = None) -> str:

@@ -27,6 +27,7 @@ from dmodbridge.formats.integral_names import (
     sums_in,
     sums_in_file,
 )
+from dmodbridge.formats.names import unknown_name
 from dmodbridge.formats.syntax import names_in
 from dmodbridge.formats.text import read_text
 from dmodbridge.formats.values import as_list, whole_number
@@ -166,6 +167,8 @@ def _sum_of_integrals(question: Question, text: str) -> Combination:
     if _DIMENSION in names_in(plain) - {*declared.symbols}:
         declared = replace(declared, parameters=(*declared.parameters, _DIMENSION))
         values[_DIMENSION] = family_of(question).dimension
+    for name in sorted(names_in(plain) - {*declared.symbols, *names.values()}):
+        raise InputError(unknown_name("undeclared name", name, declared.symbols))
     written = FunctionField(tuple(names.values()), declared.symbols)
     value = parse_function(plain, written)
     if value and not (value.is_polynomial() and set(map(sum, value.coefficients())) == {1}):

@@ -86,12 +86,24 @@ def test_preferred_masters_are_completed(tmp_path):
 
 def test_the_start_of_a_list_of_masters(tmp_path):
     assert dm.reduce(fault("bubble.toml"), "1,1", masters="2,1;...").masters == ((2, 1), (1, 0))
+    with pytest.raises(dm.NoAnswerError, match="number 2 is zero, or a combination"):
+        dm.reduce(KIRA, "2,1,1", family="A", masters="1,0,0;2,0,0")
     (tmp_path / "preferred").write_text("A[1,1,1]*(d-4)\n")
     basis = dm.pfaffian(KIRA, family="A", masters=tmp_path / "preferred").basis
     assert len(basis) == 3 and str(basis[0]) == "-2*eps*j(1, 1, 1)"
     (tmp_path / "preferred").write_text("A[1,1,1]*(s)\nA[1,0,0]\n")
     with pytest.raises(dm.InputError, match="one sum or several"):
         dm.pfaffian(KIRA, family="A", masters=tmp_path / "preferred")
+
+
+def test_a_file_of_sums(tmp_path):
+    path = tmp_path / "sums"
+    path.write_text("s*j(1,1) -\n  j(2,0)\nj(1,0)\n")
+    answer = dm.evaluate(fault("bubble.toml"), to=2, integrals=path)
+    assert answer.labels == ("s*j(1, 1) - j(2, 0)", "(1, 0)")
+    path.write_text("- j(1,1)\n- j(2,0)\n")
+    with pytest.raises(dm.InputError, match="may begin a sum or go on"):
+        dm.evaluate(fault("bubble.toml"), to=2, integrals=path)
 
 
 def test_a_script_gives_its_integrals_and_its_point(tmp_path):
