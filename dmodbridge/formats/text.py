@@ -27,7 +27,9 @@ def read_text(path: Path) -> str:
         raise InputError(f"cannot read {path}: {cause}") from None
     caps.enforce(f"the size of {path} in bytes", len(data), caps.FILE_BYTES)
     encoding = _encoding(data)
-    text = re.sub("\r+\n?", "\n", data.decode(encoding, errors="replace").replace("\r\n", "\n"))
+    text = data.decode(encoding, errors="replace").replace("\r\n", "\n")
+    # A file that was converted twice has \r\r\n, but \r\r alone is a blank line, which may matter.
+    text = re.sub("\r(?<!\r\r)\r*+\n", "\n", text).replace("\r", "\n")
     if _UNDECODED in text:
         _refuse_undecoded(path, text, encoding)
     text = re.sub("[\ufeff\u200b]", "", text)

@@ -84,6 +84,12 @@ def test_preferred_masters_are_completed(tmp_path):
     assert dm.reduce(KIRA, "2,1,1", family="A", masters=answer.masters) == answer
 
 
+@pytest.mark.parametrize("end", [b"\r", b"\r\n", b"\r\r\n"])
+def test_a_blank_line_parts_two_sums_with_any_line_ends(tmp_path, end):
+    (tmp_path / "list").write_bytes(fault("preferred").read_bytes().replace(b"\n", end))
+    assert dm.reduce(KIRA, "2,1,1", family="A", masters=tmp_path / "list").masters[0] == (1, 0, 0)
+
+
 def test_the_start_of_a_list_of_masters(tmp_path):
     assert dm.reduce(fault("bubble.toml"), "1,1", masters="2,1;...").masters == ((2, 1), (1, 0))
     with pytest.raises(dm.NoAnswerError, match="number 2 is zero, or a combination"):
