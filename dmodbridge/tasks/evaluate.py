@@ -16,6 +16,7 @@ from dmodbridge.tasks import evaluation_options as options
 from dmodbridge.tasks.answers import Answer, Basis, counted
 from dmodbridge.tasks.evaluation_options import DIGITS, INTEGRALS, ORDER, START, TO, VALUES, VIA
 from dmodbridge.tasks.integral_lists import with_integer_indices
+from dmodbridge.tasks.integral_points import points_of, require_uncut, sums_of, with_limits_last
 from dmodbridge.tasks.places import ON
 from dmodbridge.tasks.questions import BASIS, WEIGHT, Option, Question, Task, gkz_as_ideal
 from dmodbridge.tasks.series import POINT
@@ -148,15 +149,15 @@ def _prepare_integral(question: Question) -> Question:
     _refuse(question, (VALUES, VIA, ON), "needs --from; without it, the path is ours")
     _refuse(question, (POINT,), "needs --weight")
     if hasattr(question.problem, "with_masters"):
-        question = _without_regulator(options.with_limits_last(question))
+        question = _without_regulator(with_limits_last(question))
         if INTEGRALS.name in question.options:
             _refuse(question, (BASIS,), f"does not go with {INTEGRALS.flag}")
-        options.require_uncut(question)
-        options.sums_of(question)
+        require_uncut(question)
+        sums_of(question)
     else:
         _refuse(question, (INTEGRALS,), "is for a [feynman] or [graph] problem")
         _refuse(question, (BASIS,), "needs --from")
-    if options.points_of(question)[1] is None:
+    if points_of(question)[1] is None:
         _refuse(question, (ORDER,), _ALL_SET)
     return question
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from dmodbridge.errors import InputError, UnsupportedError
 from dmodbridge.tasks import evaluation_options as options
 from dmodbridge.tasks.evaluation_options import DIGITS, TO, Assignment, PowerOption
+from dmodbridge.tasks.integral_points import points_of, require_uncut
 from dmodbridge.tasks.places import subspace_of
 from dmodbridge.tasks.questions import Option, Question
 
@@ -25,7 +26,7 @@ OPTIONS = (
 def point_of(question: Question) -> tuple[Assignment, str | None]:
     """It may leave out the variable that goes to its limit. Also the parameter that is left."""
     (plane,) = subspace_of(question).hyperplanes
-    points, parameter = options.points_of(question, optional=plane.variable)
+    points, parameter = points_of(question, optional=plane.variable)
     if len(points) > 1:
         raise InputError(f"{TO.flag}: the constants are taken at one point")
     return points[0], parameter
@@ -46,7 +47,7 @@ def check_options(question: Question) -> None:
         )
     if len(subspace_of(question).hyperplanes) != 1:
         raise UnsupportedError(f"{CONSTANTS.flag} takes the limit of one variable")
-    options.require_uncut(question)
+    require_uncut(question)
     options.digits_of(question)
     options.order_of(question, EPS_ORDER)
     if point_of(question)[1] is None and EPS_ORDER.name in given:

@@ -28,6 +28,7 @@ from dmodbridge.numerics.rational_rows import LINE
 from dmodbridge.tasks import evaluation_options as options
 from dmodbridge.tasks.evaluate import Evaluation
 from dmodbridge.tasks.evaluation_options import Assignment
+from dmodbridge.tasks.integral_points import points_of, sums_of
 from dmodbridge.tasks.laurent_values import NoValue, PointList
 from dmodbridge.tasks.questions import Question
 from dmodbridge.values import laurent
@@ -44,7 +45,7 @@ def _names(question: Question) -> tuple[Any, ...]:
     """Each integral by its indices, or as the sum that it is."""
     if not isinstance(question.problem, FeynmanIntegral):
         return ()
-    return tuple(each.simplest for each in options.sums_of(question))
+    return tuple(each.simplest for each in sums_of(question))
 
 
 def _labels(question: Question) -> list[str]:
@@ -75,7 +76,7 @@ def _fit(
     problem: Any = question.problem
     points = _on_line(question, given, parameter)
     if isinstance(problem, FeynmanIntegral):
-        sums = [each.terms for each in options.sums_of(question)]
+        sums = [each.terms for each in sums_of(question)]
         plan = family_plan(problem, sums, points, sampling, second)
     else:
         plan = euler_plan(problem, points, options.order_of(question), sampling, second)
@@ -97,7 +98,7 @@ def _require_finite(rows: Sequence[Sequence[acb]], lowest: int, labels: Sequence
 
 
 def _solve(question: Question, context: Context, second: bool = False) -> Evaluation:
-    (points, parameter), digits = options.points_of(question), options.digits_of(question)
+    (points, parameter), digits = points_of(question), options.digits_of(question)
     labels, names, notes = _labels(question), _names(question), list[str]()
 
     def answers_at(some: Sequence[Assignment]) -> Iterator[Evaluation | DmodbridgeError]:
@@ -135,7 +136,7 @@ def _family_notes(question: Question, points: Sequence[Point]) -> Iterator[str]:
     family = question.problem
     if not isinstance(family, FeynmanIntegral):
         return
-    width = max(len(nu) for each in options.sums_of(question) for _, nu in each.terms)
+    width = max(len(nu) for each in sums_of(question) for _, nu in each.terms)
     if width > len(family.propagators + family.auxiliary):
         yield completion_note(family.momenta.completion)
     lines = [family.propagators[j] for j in family.denominators]
@@ -159,7 +160,7 @@ def _is_negative(value: RationalFunction, point: Point) -> bool:
 def _draw(question: Question, sampling: Sampling, path: str | os.PathLike[str]) -> None:
     from dmodbridge.values.pictures import draw_coefficients
 
-    corners, parameter = options.points_of(question)
+    corners, parameter = points_of(question)
     if len(corners) < 2:
         raise InputError("--plot needs a path: give --to two points or more, as in 's=1;s=9'")
     # Such odd fractions of the way hardly ever hit a threshold.
