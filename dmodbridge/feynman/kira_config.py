@@ -46,7 +46,7 @@ def read_kira(folder: Path, variables: Sequence[str] | None, choice: str | None)
     """`choice` is the name of a family, and may end in `:SECTOR`."""
     families, kinematics = folder / "integralfamilies.yaml", folder / "kinematics.yaml"
     name, _, sector = (choice or "").partition(":")
-    listed, given = _content(families), _content(kinematics)
+    (listed, outside), (given, more) = _content(families), _content(kinematics)
     with located(str(families)):
         table, siblings = _chosen(listed, name.strip())
         loops = _items(table, "loop_momenta", _text)
@@ -62,7 +62,7 @@ def read_kira(folder: Path, variables: Sequence[str] | None, choice: str | None)
             draft.propagators = _items(table, "propagators", lambda item: _propagator(draft, item))
             denominators = _denominators(table, draft, sector.strip())
             cuts = _optional(table, "cut_propagators", lambda item: whole_number(_text(item)))
-        draft.notes += _unused(folder, table)
+        draft.notes += [*outside, *more, *_unused(folder, table)]
         draft.provenance = Provenance(IntegralName(table.path), siblings, completes_masters=True)
         with located(f"{folder}, family {table.path}"):
             return draft.family(variables, denominators, cuts)
@@ -97,8 +97,8 @@ class _Loader(yaml.BaseLoader):
         return super().construct_mapping(node, deep)
 
 
-def _content(path: Path) -> Any:
-    """What is under the key that the file is named for. Every scalar stays text."""
+def _content(path: Path) -> tuple[Any, list[str]]:
+    """What is under the key that the file is named for, and notes. Every scalar stays text."""
     text = read_text(path)
     with located(str(path)):
         try:
@@ -112,10 +112,11 @@ def _content(path: Path) -> Any:
         except yaml.YAMLError as error:
             raise InputError(f"not valid YAML: {str(error).splitlines()[0]}") from None
         table = _table(document)
-        content = table.read(path.stem, lambda value: value)
-        if others := [key for key, value in table.entries.items() if value and key != path.stem]:
-            raise InputError(f"the key {others[0][:60]!r} is outside {path.stem}; indent it")
-        return content
+        others = (key for key, value in table.entries.items() if value and key != path.stem)
+        notes = [
+            f"{path.name}: {key[:60]!r} is not used: it is outside {path.stem}" for key in others
+        ]
+        return table.read(path.stem, lambda value: value), notes
 
 
 def _described(value: Any) -> str:

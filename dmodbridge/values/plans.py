@@ -31,7 +31,7 @@ Sum = Sequence[tuple[RationalFunction, Vector]]
 
 # In a dimension with a smaller denominator, the exponents of two regions may meet.
 _PLAIN_DENOMINATOR = 25
-_DEEPEST_POLE = 100
+_DEEPEST_POLE = 1_000
 
 
 @dataclass(frozen=True)
