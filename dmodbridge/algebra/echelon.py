@@ -1,18 +1,47 @@
-"""Linear dependence among sparse vectors over any exact field."""
+"""Exact elimination on sparse vectors: of rows that are all there, or of one row after another."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
-from flint import fmpq
+from dmodbridge.algebra.rational import RationalFunction
 
 Sparse = dict[Any, Any]
+
+
+def eliminate(
+    rows: Iterable[Sparse],
+    columns: Iterable[Hashable],
+    spend: Callable[[RationalFunction, Sparse], None] = lambda factor, rule: None,
+) -> dict[Any, Sparse]:
+    """For each of the columns that is a pivot, what it equals in the columns that are left then.
+
+    The rows hold nonzero rational functions, and are used up. The smallest entry of a column is its
+    pivot, which keeps the rest small. `spend` is told of each row operation.
+    """
+    waiting, rules = list(rows), {}
+    for column in columns:
+        if holding := [row for row in waiting if column in row]:
+            chosen = min(holding, key=lambda row: (row[column].size(), row_size(row)))
+            scale = -chosen.pop(column).inverse()
+            rule = rules[column] = {key: value * scale for key, value in chosen.items()}
+            chosen.clear()
+            for row in holding:
+                if factor := row.pop(column, None):
+                    spend(factor, rule)
+                    add_multiple(row, factor, rule)
+    return rules
+
+
+def row_size(row: Sparse) -> int:
+    return sum(value.size() for value in row.values())
 
 
 class Echelon:
     """A growing set of independent vectors, each with a label.
 
+    >>> from flint import fmpq
     >>> span = Echelon()
     >>> span.add("u", {0: fmpq(1), 1: fmpq(1)}), span.add("v", {1: fmpq(2)})
     (None, None)
@@ -60,8 +89,5 @@ class Echelon:
 def add_multiple(vector: Sparse, factor: Any, other: Mapping[Any, Any]) -> None:
     """Add in place, and drop the entries that cancel."""
     for key, value in other.items():
-        if total := vector.pop(key, _ZERO) + factor * value:
+        if total := vector.pop(key) + factor * value if key in vector else factor * value:
             vector[key] = total
-
-
-_ZERO = fmpq()

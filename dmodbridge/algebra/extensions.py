@@ -1,4 +1,8 @@
-"""Function fields in which some parameters are roots of irreducible polynomials."""
+"""Function fields in which some symbols are roots of irreducible polynomials.
+
+All exact arithmetic with a root is done here: at an irrational point, on a hypersurface, and at the
+poles of a function of one variable.
+"""
 
 from __future__ import annotations
 
@@ -7,16 +11,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import count
-from random import Random
+from math import prod
 from typing import Any
 
-from flint import fmpz_mpoly, nmod_poly
+from flint import fmpz_mpoly
 
 from dmodbridge.algebra.rational import FunctionField, RationalFunction, Scalar
+from dmodbridge.algebra.univariate import degree, powers_of, pseudo_divide
 from dmodbridge.errors import InputError
 
 Monic = tuple[RationalFunction, ...]
 """A monic polynomial by its coefficients from the constant up, without the leading 1."""
+_Rule = tuple[fmpz_mpoly, int]
+"""A polynomial that vanishes, and the position of its root among the symbols."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +51,7 @@ class ExtensionField(FunctionField):
     @cached_property
     def _rules(self) -> list[_Rule]:
         pairs = zip(self.roots, self.polynomials, strict=True)
-        return [_Rule.of(plain(self)(q).numerator, self.index(root)) for root, q in pairs]
+        return [(plain(self)(q).numerator, self.index(root)) for root, q in pairs]
 
     def __call__(self, value: Scalar | fmpz_mpoly | str) -> RationalFunction:
         if isinstance(value, fmpz_mpoly):
@@ -52,13 +59,17 @@ class ExtensionField(FunctionField):
         return super().__call__(value)
 
     def fraction(self, numerator: fmpz_mpoly, denominator: fmpz_mpoly) -> RationalFunction:
-        for number, rule in reversed(list(enumerate(self._rules))):
-            if denominator.degrees()[rule.index] > 0:
-                denominator, scale = _reduced(denominator, self._rules[: number + 1])
-                cofactor, denominator = _cofactor(denominator, rule, self._rules[:number])
-                numerator = numerator * scale * cofactor
+        for number, (_, root) in reversed(list(enumerate(self._rules))):
+            if degree(denominator, root) > 0:
+                cofactor, denominator = _inverse(self, number, plain(self)(denominator))
+                numerator = numerator * cofactor
         numerator, scale = _reduced(numerator, self._rules)
         return super().fraction(numerator, denominator * scale)
+
+    def reduced(self, value: RationalFunction) -> RationalFunction:
+        """The form that a function of the same symbols has here, as an element of its own field."""
+        found = self.fraction(value.numerator, value.denominator)
+        return RationalFunction(value.field, found.numerator, found.denominator)
 
     def without(self, names: Iterable[str]) -> FunctionField:
         rest = plain(self).without(names)
@@ -70,10 +81,9 @@ class ExtensionField(FunctionField):
     def root_slopes(self, index: int) -> list[tuple[int, RationalFunction]]:
         if index not in self._slopes:
             slopes = [(index, self.one)]
-            for rule in self._rules:
-                whole = rule.polynomial
+            for whole, root in self._rules:
                 if rise := self.dot((self(whole.derivative(i)), slope) for i, slope in slopes):
-                    slopes.append((rule.index, -rise / self(whole.derivative(rule.index))))
+                    slopes.append((root, -rise / self(whole.derivative(root))))
             self._slopes[index] = slopes[1:]
         return self._slopes[index]
 
@@ -87,7 +97,7 @@ def _extension(
     variables: tuple[str, ...],
     parameters: tuple[str, ...],
     polynomials: tuple[RationalFunction, ...],
-) -> FunctionField:
+) -> Any:
     """Equal fields are one object, which knows its rules."""
     if not polynomials:
         return FunctionField(variables, parameters)
@@ -105,13 +115,23 @@ def polynomials_of(field: FunctionField) -> dict[str, RationalFunction]:
     return dict(zip(field.roots, given, strict=True))
 
 
-def adjoined(field: FunctionField, name: str, lower: Monic) -> FunctionField:
+def on_zeros(polynomial: RationalFunction, name: str) -> ExtensionField:
+    """The functions on the zeros of an irreducible polynomial, where the symbol `name` is a root.
+
+    >>> x, y = map(FunctionField(("x", "y")), "xy")
+    >>> on_zeros(x**2 + y**2 - 1, "x").reduced(1 / (x - 1))
+    -(x + 1)/y^2
+    """
+    field, present = polynomial.field, polynomial.free_symbols() - {name}
+    own = FunctionField((name,), tuple(symbol for symbol in field.symbols if symbol in present))
+    polynomials = (*polynomials_of(field).values(), own(plain(field)(polynomial.numerator)))
+    return _extension(field.variables, field.parameters, polynomials)
+
+
+def adjoined(field: FunctionField, name: str, lower: Monic) -> ExtensionField:
     """The field with one more parameter: a root of a polynomial that is irreducible over it."""
-    whole = _polynomial(FunctionField((name,), field.symbols), lower)
-    whole = whole.field(whole.numerator)
-    used = tuple(symbol for symbol in field.symbols if symbol in whole.free_symbols())
-    polynomials = (*polynomials_of(field).values(), FunctionField((name,), used)(whole))
-    return _extension(field.variables, (*field.parameters, name), polynomials)
+    wider = replace(field, parameters=(*field.parameters, name))
+    return on_zeros(_polynomial(wider, name, lower), name)
 
 
 def with_roots(field: FunctionField, other: FunctionField) -> FunctionField:
@@ -123,34 +143,6 @@ def with_roots(field: FunctionField, other: FunctionField) -> FunctionField:
 def bound_symbols(field: FunctionField) -> set[str]:
     """The roots and what they depend on. None of these can be given a value of its own."""
     return {name for q in polynomials_of(field).values() for name in q.free_symbols()}
-
-
-def powers_of(value: RationalFunction, name: str) -> list[RationalFunction]:
-    """The coefficients of a polynomial in one symbol, from the constant up."""
-    field, rest, parts = value.field, value.numerator, []
-    while not rest.is_zero():
-        rest, part = divmod(rest, field(name).numerator)
-        parts.append(field.fraction(part, value.denominator))
-    return parts
-
-
-def point_modulo(field: FunctionField, prime: int, chance: Random) -> list[int]:
-    """A random value for each symbol. Raises `ZeroDivisionError` if a root has none there."""
-    values = {name: chance.randrange(prime) for name in field.symbols}
-    for root, polynomial in polynomials_of(field).items():
-        point = [values[name] for name in polynomial.field.symbols]
-        values[root] = zero_modulo(
-            [c.modulo(point, prime) for c in powers_of(polynomial, root)], prime
-        )
-    return list(values.values())
-
-
-def zero_modulo(coefficients: list[Any], prime: int) -> int:
-    """One zero of a polynomial. Raises `ZeroDivisionError` if there is none."""
-    polynomial: Any = nmod_poly(coefficients, prime)
-    if not (found := polynomial.roots()):
-        raise ZeroDivisionError("the polynomial has no root modulo this prime")
-    return int(found[0][0])
 
 
 def irreducible_factors(lower: Monic) -> dict[Monic, int]:
@@ -165,7 +157,7 @@ def irreducible_factors(lower: Monic) -> dict[Monic, int]:
         return {lower: 1}
     field, found = lower[0].field, Counter[Monic]()
     name = field.fresh_name("s")
-    for factor, power in _polynomial(FunctionField((name,), field.symbols), lower).factors():
+    for factor, power in _polynomial(FunctionField((name,), field.symbols), name, lower).factors():
         if name in factor.free_symbols():
             part = _monic([field(number) for number in powers_of(factor, name)])
             for smaller, more in _by_norms(part) if field.roots and part[1:] else [(part, 1)]:
@@ -173,35 +165,49 @@ def irreducible_factors(lower: Monic) -> dict[Monic, int]:
     return dict(found)
 
 
-def _by_norms(lower: Monic) -> Iterator[tuple[Monic, int]]:
-    """Trager's method: shift by the last root until the factors of the norm tell ours apart."""
+def shifted(lower: Monic, amount: Scalar) -> Monic:
+    """The polynomial whose roots are larger by `amount`."""
+    moved = [*lower, lower[0].field.one]
+    for start in range(len(lower)):
+        for k in reversed(range(start, len(lower))):
+            moved[k] -= amount * moved[k + 1]
+    return tuple(moved[:-1])
+
+
+def norm(lower: Monic) -> Monic:
+    """The product of the conjugates under the last root, over the field without that root."""
     field = lower[0].field
     *earlier, (root, rule) = polynomials_of(field).items()
     below = _extension(field.variables, field.parameters, tuple(q for _, q in earlier))
-    name, degree = field.fresh_name("s"), int(rule.numerator.degrees()[0])
+    name = field.fresh_name("s")
     free = FunctionField((name,), field.symbols)
-    wide = replace(field, variables=(name, *field.variables))
-    for shift in count():
-        moved = _polynomial(free, lower).substitute({name: free(name) - shift * free(root)})
-        norm = free(rule).numerator.resultant(moved.numerator, free.index(root))
-        parts = irreducible_factors(_monic([below(c) for c in powers_of(free(norm), name)]))
-        back, found = {name: wide(name) + shift * wide(root)}, []
-        for part, power in parts.items():
-            there = powers_of(_polynomial(wide, part).substitute(back), name)
-            factor = _gcd([*lower, field.one], [field(number) for number in there])
-            if len(factor) > 1 and len(factor) * degree != len(part):
+    whole = _polynomial(free, name, lower).numerator
+    product = free(free(rule).numerator.resultant(whole, free.index(root)))
+    return _monic([below(number) for number in powers_of(product, name)])
+
+
+def _by_norms(lower: Monic) -> Iterator[tuple[Monic, int]]:
+    """Trager's method: shift by the last root until the factors of the norm tell ours apart."""
+    field = lower[0].field
+    *_, (root, rule) = polynomials_of(field).items()
+    sheets = degree(rule.numerator)
+    for shift in (field(root) * k for k in count()):
+        found = []
+        for part, power in irreducible_factors(norm(shifted(lower, shift))).items():
+            back = shifted(tuple(map(field, part)), -shift)
+            factor = _gcd([*lower, field.one], [*back, field.one])
+            if len(factor) > 1 and len(factor) * sheets != len(part):
                 break
-            found.append((factor, power * len(part) // (degree * len(factor))))
+            found.append((factor, power * len(part) // (sheets * len(factor))))
         else:
             yield from found
             return
 
 
-def _polynomial(field: FunctionField, lower: Monic) -> RationalFunction:
-    """In the field's first variable."""
+def _polynomial(field: FunctionField, name: str, lower: Monic) -> RationalFunction:
     total = field.one
     for number in reversed(lower):
-        total = total * field(field.variables[0]) + field(number)
+        total = total * field(name) + field(number)
     return total
 
 
@@ -221,49 +227,45 @@ def _gcd(first: list[RationalFunction], second: list[RationalFunction]) -> Monic
     return _monic(first)
 
 
-@dataclass(frozen=True)
-class _Rule:
-    """polynomial = lead·power + tail, where `power` is one of the root and `lead` holds no root."""
-
-    index: int
-    polynomial: fmpz_mpoly
-    power: fmpz_mpoly
-    lead: fmpz_mpoly
-    tail: fmpz_mpoly
-
-    @classmethod
-    def of(cls, polynomial: fmpz_mpoly, index: int) -> _Rule:
-        power = _top_power(polynomial, index)
-        return cls(index, polynomial, power, *divmod(polynomial, power))
-
-
-def _top_power(polynomial: fmpz_mpoly, index: int) -> fmpz_mpoly:
-    return polynomial.context().gen(index) ** polynomial.degrees()[index]
-
-
 def _reduced(polynomial: fmpz_mpoly, rules: Sequence[_Rule]) -> tuple[fmpz_mpoly, fmpz_mpoly]:
     """A reduced numerator, and a denominator without roots."""
     below = polynomial.context().constant(1)
-    for rule in reversed(rules):
-        while not (parts := divmod(polynomial, rule.power))[0].is_zero():
-            polynomial, below = parts[1] * rule.lead - parts[0] * rule.tail, below * rule.lead
+    for rule, index in reversed(rules):
+        if degree(polynomial, index) >= degree(rule, index):
+            _, polynomial, scale = pseudo_divide(polynomial, rule, index)
+            below *= scale
     return polynomial, below
+
+
+@lru_cache(maxsize=512)
+def _inverse(
+    field: ExtensionField, number: int, polynomial: RationalFunction
+) -> tuple[fmpz_mpoly, fmpz_mpoly]:
+    """The inverse over a denominator that is free of one root. The same few factors keep coming."""
+    rules = field._rules[: number + 1]
+    above, below = field.one.numerator, field.one.numerator
+    if len(factors := polynomial.factors()) > 1 or factors[0][1] > 1:
+        below = (polynomial / prod(factor**power for factor, power in factors)).numerator
+        for factor, power in factors:
+            top, bottom = _inverse(field, number, factor)
+            above, scale = _reduced(above * top**power, rules)
+            below *= bottom**power * scale
+        return above, below
+    reduced, scale = _reduced(polynomial.numerator, rules)
+    above, below = _cofactor(reduced, rules[-1], rules[:-1])
+    return above * scale, below
 
 
 def _cofactor(
     polynomial: fmpz_mpoly, rule: _Rule, earlier: Sequence[_Rule]
 ) -> tuple[fmpz_mpoly, fmpz_mpoly]:
     """A factor, and its product with a reduced polynomial, which is free of the rule's root."""
-    index, one = rule.index, polynomial.context().constant(1)
-    (a, u), (b, v) = (rule.polynomial, 0 * one), (polynomial, one)
-    while (degree := b.degrees()[index]) > 0:
-        power = _top_power(b, index)
-        lead = divmod(b, power)[0]
-        while a.degrees()[index] >= degree:
-            top = _top_power(a, index)
-            factor = divmod(a, top)[0] * (top / power)
-            a, scale = _reduced(a * lead - b * factor, earlier)
-            u = (u * lead - v * factor) * scale
+    (a, index), one = rule, polynomial.context().constant(1)
+    u, b, v = 0 * one, polynomial, one
+    while degree(b, index) > 0:
+        quotient, a, scale = pseudo_divide(a, b, index)
+        a, more = _reduced(a, earlier)
+        u = (u * scale - v * quotient) * more
         common = a.gcd(u)
         (a, u), (b, v) = (b, v), (a / common, u / common)
     return v, b

@@ -114,7 +114,7 @@ Rational = fmpq | Factored
 def factored(value: RationalFunction) -> Rational:
     """A function that is free of the variables, in factors."""
     if value.is_constant():
-        return fmpq(value.numerator.leading_coefficient(), value.denominator.leading_coefficient())
+        return value.as_fmpq()
     field = FunctionField((), value.field.parameters)
     value = field(value)
     return _factor(field, value.numerator) / _factor(field, value.denominator)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from dmodbridge.algebra.echelon import add_multiple, eliminate
 from dmodbridge.algebra.notation import Frozen, Notation
 from dmodbridge.algebra.rational import FunctionField, RationalFunction, Scalar
 from dmodbridge.errors import InputError
@@ -135,25 +136,18 @@ class Matrix(Frozen):
 
     def rref(self) -> tuple[Matrix, tuple[int, ...]]:
         """The nonzero rows of the reduced row echelon form, and their pivot columns."""
-        waiting = [list(row) for row in self.rows]
-        done: list[list[RationalFunction]] = []
-        pivots: list[int] = []
-        for column in range(self.width):
-            costs = [
-                (row[column].size(), sum(entry.size() for entry in row), i)
-                for i, row in enumerate(waiting)
-                if row[column]
-            ]
-            if not costs:
-                continue
-            chosen = waiting.pop(min(costs)[2])
-            scale = chosen[column].inverse()
-            done.append([entry * scale for entry in chosen])
-            pivots.append(column)
-            _clear_column(waiting, done[-1], column)
-        for i in reversed(range(len(done))):
-            _clear_column(done[:i], done[i], pivots[i])
-        return Matrix(self.field, done, self.width), tuple(pivots)
+        span, field = range(self.width), self.field
+        rules = eliminate(
+            ({j: entry for j, entry in enumerate(row) if entry} for row in self), span
+        )
+        for rule in reversed(rules.values()):
+            for pivot in [j for j in rule if j in rules]:
+                add_multiple(rule, rule.pop(pivot), rules[pivot])
+        rows = (
+            [-rule[j] if j in rule else field.one if j == pivot else field.zero for j in span]
+            for pivot, rule in rules.items()
+        )
+        return Matrix(field, rows, self.width), tuple(rules)
 
     def rank(self) -> int:
         return len(self.rref()[1])
@@ -196,13 +190,3 @@ class Matrix(Frozen):
         import sympy
 
         return sympy.Matrix(*self.shape, [entry.to_sympy() for entry in self.entries()])
-
-
-def _clear_column(
-    rows: Iterable[list[RationalFunction]], pivot_row: Sequence[RationalFunction], column: int
-) -> None:
-    support = [(j, entry) for j, entry in enumerate(pivot_row) if entry]
-    for row in rows:
-        if factor := row[column]:
-            for j, entry in support:
-                row[j] = row[j] - factor * entry

@@ -46,7 +46,7 @@ class FunctionField:
 
     @cached_property
     def roots(self) -> tuple[str, ...]:
-        """The parameters that are algebraic. Only an `ExtensionField` has any."""
+        """The symbols that are algebraic. Only an `ExtensionField` has any."""
         return ()
 
     def root_slopes(self, index: int) -> list[tuple[int, RationalFunction]]:
@@ -73,7 +73,11 @@ class FunctionField:
 
     def __call__(self, value: Scalar | fmpz_mpoly | str) -> RationalFunction:
         if isinstance(value, RationalFunction):
-            return value if value.field is self else value.substitute({}, self)
+            if value.field is self:
+                return value
+            if self.roots + value.field.roots and value.field.symbols == self.symbols:
+                return self.fraction(value.numerator, value.denominator)
+            return value.substitute({}, self)
         ring = self.ring
         if isinstance(value, int | fmpz):
             return RationalFunction(self, ring.constant(value), ring.constant(1))
@@ -275,10 +279,13 @@ class RationalFunction(Printable):
         return not any(self.denominator.degrees()[: len(self.field.variables)])
 
     def as_fraction(self) -> Fraction:
+        number = self.as_fmpq()
+        return Fraction(int(number.p), int(number.q))
+
+    def as_fmpq(self) -> fmpq:
         if not self.is_constant():
             raise InputError(f"{self} is not a number")
-        above, below = self.numerator, self.denominator
-        return Fraction(int(above.leading_coefficient()), int(below.leading_coefficient()))
+        return fmpq(self.numerator.leading_coefficient(), self.denominator.leading_coefficient())
 
     def free_symbols(self) -> frozenset[str]:
         degrees = zip(self.numerator.degrees(), self.denominator.degrees(), strict=True)
@@ -325,7 +332,7 @@ class RationalFunction(Printable):
         if not self:
             return target.zero
         if self.is_constant():
-            return target(self.as_fraction())
+            return target(self.as_fmpq())
         present = self.free_symbols()
         images = [
             target(values.get(name, name)) if name in present else target.zero

@@ -27,11 +27,12 @@ from dmodbridge.algebra.algebraic import (
 )
 from dmodbridge.algebra.charts import Chart
 from dmodbridge.algebra.echelon import add_multiple
-from dmodbridge.algebra.extensions import polynomials_of, powers_of
+from dmodbridge.algebra.extensions import polynomials_of
 from dmodbridge.algebra.factored import as_constant
 from dmodbridge.algebra.notation import TEXT, Notation, Printable
 from dmodbridge.algebra.precision import working_precision
 from dmodbridge.algebra.rational import Exponents, FunctionField, RationalFunction
+from dmodbridge.algebra.univariate import powers_of
 from dmodbridge.errors import InputError
 
 LogPolynomial = dict[Exponents, Constant]

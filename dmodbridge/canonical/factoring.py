@@ -17,7 +17,7 @@ from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
 from dmodbridge.algebra.echelon import Echelon
 from dmodbridge.canonical.residues import Residues, at_values, commutators, product, symbols_in
 from dmodbridge.modular.elimination import Eliminator
-from dmodbridge.modular.primes import random_primes, seeded
+from dmodbridge.modular.points import random_points
 from dmodbridge.modular.reconstruction import reconstruct
 from dmodbridge.modular.sampling import Point, Pointwise, Sampling
 
@@ -67,8 +67,7 @@ def factored_out(
     symbols = FunctionField((), tuple(sorted(symbols_in(residues))))
     if not symbols.parameters:
         return Matrix.identity(field, size), residues
-    prime, rng = next(random_primes("factoring", seed)), seeded("factoring", seed)
-    point = [rng.randrange(prime) for _ in symbols.parameters]
+    point, prime = next(random_points(symbols, "factoring", seed))
     for target in targets(residues, parameter, set()):
         box = _Intertwiner(symbols, residues, target, size)
         if nmod_mat(size, size, box(point, prime), prime).det():
@@ -79,8 +78,7 @@ def factored_out(
 def commutes_with_scalars_only(residues: Residues, size: int) -> bool:
     """True is proven, since values modulo a prime can only add to the solutions."""
     symbols = FunctionField((), tuple(sorted(symbols_in(residues))))
-    prime, rng = next(random_primes("commutant")), seeded("commutant")
-    point = [rng.randrange(prime) for _ in symbols.parameters]
+    point, prime = next(random_points(symbols, "commutant"))
     echelon = Eliminator(prime)
     for equation in _Intertwiner(symbols, residues, residues, size).equations(point, prime):
         echelon.add_row(equation)
@@ -96,7 +94,7 @@ def reconstructed(
     return Matrix(symbols, (entries[k : k + size] for k in range(0, len(entries), size)))
 
 
-def nearest_identity(equations: Iterable[Mapping[int, int]], size: int, prime: int) -> list[int]:
+def _nearest_identity(equations: Iterable[Mapping[int, int]], size: int, prime: int) -> list[int]:
     """The square matrix that solves them, and has the identity's values in its free entries."""
     echelon = Eliminator(prime)
     for equation in equations:
@@ -117,7 +115,7 @@ class _Intertwiner:
         self._size, self._pairs = size, list(zip(terms(residues), terms(target), strict=True))
 
     def __call__(self, point: Sequence[int], prime: int) -> list[int]:
-        return nearest_identity(self.equations(point, prime), self._size, prime)
+        return _nearest_identity(self.equations(point, prime), self._size, prime)
 
     def equations(self, point: Sequence[int], prime: int) -> list[dict[int, int]]:
         size, equations = self._size, []

@@ -14,14 +14,8 @@ from typing import Any, NamedTuple
 
 from flint import nmod_mat, nmod_poly
 
+from dmodbridge.modular.matrices import identity, pivot_columns
 from dmodbridge.modular.primes import rational_number
-
-
-def identity(size: int, prime: int) -> nmod_mat:
-    unit = nmod_mat(size, size, prime)
-    for i in range(size):
-        unit[i, i] = 1
-    return unit
 
 
 def value_at(polynomial: nmod_poly, matrix: nmod_mat) -> nmod_mat:
@@ -168,12 +162,9 @@ class Germ:
 
     def _keep(self, columns: nmod_mat) -> None:
         """Leave their span alone, and let a complement vanish at the place."""
-        echelon, rank = columns.transpose().rref()
-        size = echelon.nrows()
-        chooser, pivot = nmod_mat(size, size, self._prime), 0
-        for row in range(rank):
-            while not echelon[row, pivot]:
-                pivot += 1
+        echelon, _ = columns.transpose().rref()
+        chooser = nmod_mat(echelon.nrows(), echelon.nrows(), self._prime)
+        for row, pivot in enumerate(pivot_columns(echelon)):
             chooser[row, pivot] = 1
         kept = echelon.transpose() * chooser
         self.gauge = self.gauge.sheared(kept).trimmed()

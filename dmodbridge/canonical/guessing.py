@@ -8,28 +8,27 @@ right, and a failure proves nothing.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
-from itertools import count, product
+from itertools import count
 from math import prod
 
 from flint import nmod_mat
 
-from dmodbridge.algebra import FunctionField, Matrix
+from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem
 from dmodbridge.algebra.rational import common_denominator
+from dmodbridge.algebra.univariate import degree
 from dmodbridge.canonical import obstacles
-from dmodbridge.canonical.factoring import nearest_identity, reconstructed
+from dmodbridge.canonical.factoring import reconstructed
 from dmodbridge.canonical.lifting import polynomial_solution
-from dmodbridge.canonical.places import degree, taylor
 from dmodbridge.canonical.sections import Block, NormalForm
 from dmodbridge.errors import UnsettledError
 from dmodbridge.modular.primes import random_primes, seeded
 from dmodbridge.modular.sampling import Point, Unlucky
+from dmodbridge.symmetry.ansatz import Ansatz
 
 # ε is one over this: small enough that exponents n + m·ε with different n do not meet.
 _INVERSE_EPSILON = 101
-_SPARE_ORDERS = 3
 
 
 def guessed(matrix: Matrix, parameter: str, seed: int) -> tuple[Matrix, Matrix] | None:
@@ -106,61 +105,22 @@ class _Guess:
         below = prod(map(pow, self._block.letters, orders), start=field.one)
         bound, target = degree(below.numerator) + at_infinity, self._target(kept)
         left = self._matrix + Matrix.diagonal(field, [below.diff(0) / below] * size)
-        box, symbols = _Start(left, target, self._base, bound), FunctionField((), field.parameters)
-        if not nmod_mat(size, size, box([*self._generic.values()], self._prime), self._prime).det():
+        [name], symbols = field.variables, FunctionField((), field.parameters)
+        old, new = (PfaffianSystem(field, {name: side}) for side in (left, target))
+        ansatz = Ansatz(old, new, {name: self._base}, field.one, bound, range(size**2), self._seed)
+        diagonal = [int(pivot % (size + 1) == 0) for pivot in ansatz.pivots]
+
+        def box(point: Point, prime: int) -> list[int]:
+            """The value at the base point that is the identity in its free entries."""
+            if not diagonal or (starts := ansatz.at_origin(point, prime)) is None:
+                raise ZeroDivisionError("the point is special")
+            return list(map(int, (nmod_mat([diagonal], prime) * starts).entries()))
+
+        if not nmod_mat(
+            size, size, box((*self._generic.values(),), self._prime), self._prime
+        ).det():
             raise Unlucky("the form at one value is not that of the others")
         start = reconstructed(box, symbols, size, self._seed)
         start = (start * common_denominator(symbols, start.entries())).substitute({}, field)
         equation = left, target, Matrix.zeros(field, size, size)
         return polynomial_solution(equation, 0, self._base, start, bound) * below.inverse(), target
-
-
-class _Start:
-    """The value at the base point of a polynomial X with X′ = L·X − X·R, modulo primes."""
-
-    def __init__(self, left: Matrix, right: Matrix, base: int, bound: int):
-        self._size, self._bound = left.height, bound
-        self._series = _Series(left, base), _Series(-right.transpose(), base)
-
-    def __call__(self, point: Sequence[int], prime: int) -> list[int]:
-        size, stop = self._size, self._bound + 1 + _SPARE_ORDERS
-        left, right = (series.solution(point, prime, stop) for series in self._series)
-        cells, equations = list(product(range(size), repeat=2)), []
-        for order in range(self._bound + 1, stop):
-            # X = Φ·X₀·Ψᵀ, so this holds Σ Φ[i, k]·Ψ[j, m] in row (i, k) and column (j, m).
-            sums = nmod_mat(left[: order + 1], prime).transpose() * nmod_mat(
-                right[order::-1], prime
-            )
-            table = [list(map(int, row)) for row in sums.tolist()]
-            equations += [
-                {k * size + m: table[i * size + k][j * size + m] for k, m in cells}
-                for i, j in cells
-            ]
-        return nearest_identity(equations, size, prime)
-
-
-class _Series:
-    """The solution of Φ′ = A·Φ that is the identity at a regular point."""
-
-    def __init__(self, matrix: Matrix, base: int):
-        self._size = matrix.height
-        below = common_denominator(matrix.field, matrix.entries())
-        span = max(degree(f.numerator) for f in (below, *(matrix * below).entries())) + 1
-        self._below = taylor(below, base, span)
-        entries = (taylor(entry * below, base, span) for entry in matrix.entries())
-        self._above = list(zip(*entries, strict=True))
-
-    def solution(self, point: Sequence[int], prime: int, stop: int) -> list[list[int]]:
-        """The entries of each coefficient."""
-        size = self._size
-        below = [int(part(0, *point) % prime) for part in self._below]
-        above = [nmod_mat(size, size, [f(0, *point) for f in part], prime) for part in self._above]
-        if not below[0]:
-            raise ZeroDivisionError("the point is a pole")
-        found = [nmod_mat(size, size, [int(k % (size + 1) == 0) for k in range(size**2)], prime)]
-        for order in range(1, stop):
-            total = above[0] * found[-1]
-            for k in range(1, min(order, len(above))):
-                total += above[k] * found[-1 - k] - found[-k] * (below[k] * (order - k) % prime)
-            found.append(total * pow(below[0] * order, -1, prime))
-        return [list(map(int, coefficient.entries())) for coefficient in found]

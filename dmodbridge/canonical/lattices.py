@@ -13,17 +13,12 @@ from dataclasses import replace
 from math import inf, lcm
 
 from dmodbridge.algebra import Matrix, RationalFunction
+from dmodbridge.algebra.univariate import degree, monic_scale, quotient_of
 from dmodbridge.canonical import obstacles
-from dmodbridge.canonical.exponents import eigenvalues, offset_of
+from dmodbridge.canonical.exponents import offset_of
 from dmodbridge.canonical.obstacles import Obstacle, Point
-from dmodbridge.canonical.places import (
-    Roots,
-    Row,
-    degree,
-    monic_scale,
-    pole_factors,
-    quotient_of,
-)
+from dmodbridge.canonical.places import Roots, Row, pole_factors
+from dmodbridge.connections.spectrum import eigenvalues_at_all_roots
 
 
 class TooDear(Exception):
@@ -107,8 +102,8 @@ class _Lattice:
     def _settle(self, place: Roots) -> int:
         self._lower_pole(place)
         while True:
-            residue = self.matrix.map(place.leading)
-            spectrum = eigenvalues(residue, place)
+            residue = self.matrix.map(place.leading, place.values)
+            spectrum = eigenvalues_at_all_roots(residue)
             offsets = {roots: offset_of(roots, place, self._parameter) for roots in spectrum}
             if (index := lcm(*(offset.denominator for offset in offsets.values()))) > 1:
                 return index
@@ -119,10 +114,10 @@ class _Lattice:
             # The vectors of the least exponents stay, and all other exponents fall by one.
             kept = Matrix.identity(residue.field, residue.height)
             for roots in (roots for roots, offset in offsets.items() if offset > least):
-                step, count = roots.at(residue).map(place.value).transpose(), -1
+                step, count = roots.at(residue).transpose(), -1
                 while kept.height != count:
                     count = kept.height
-                    kept = Matrix(kept.field, place.echelon(place.product(kept, step)).values())
+                    kept = (kept @ step).rref()[0]
             self._keep(place, kept)
 
     def _lower_pole(self, place: Roots) -> None:
@@ -150,7 +145,9 @@ class _Lattice:
         self._work -= size * sum(entry.size() for entry in self.matrix.entries())
         if self._work < 0:
             raise TooDear
-        kept, others = place.echelon(vectors), Matrix.diagonal(field, [place.vanishing] * size)
+        rows, pivots = Matrix(place.values, vectors, size).rref()
+        kept = dict(zip(pivots, rows, strict=True))
+        others = Matrix.diagonal(field, [place.vanishing] * size)
         step = Matrix(field, (kept.get(j, others.rows[j]) for j in range(size)))
         columns = _popov([list(column) for column in step @ self._basis.transpose()])
         self._basis = Matrix(field, columns).transpose()

@@ -15,8 +15,8 @@ from flint.utils.flint_exceptions import DomainError
 
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.rational import common_denominator
+from dmodbridge.algebra.univariate import degree
 from dmodbridge.canonical.lines import Line, Restriction
-from dmodbridge.canonical.places import degree
 from dmodbridge.canonical.residues import Form, Residues, connection
 from dmodbridge.modular.sampling import Unlucky
 

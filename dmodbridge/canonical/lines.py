@@ -14,16 +14,9 @@ from flint import fmpz_mpoly
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.polynomials import factorise
 from dmodbridge.algebra.rational import common_denominator
+from dmodbridge.algebra.univariate import degree, monic_scale, without_factor
 from dmodbridge.canonical.obstacles import Obstacle, Point
-from dmodbridge.canonical.places import (
-    Infinity,
-    Place,
-    Roots,
-    degree,
-    monic_scale,
-    pole_factors,
-    without_factor,
-)
+from dmodbridge.canonical.places import Infinity, Place, Roots, pole_factors
 from dmodbridge.canonical.residues import Form, Residues, constant
 from dmodbridge.modular.sampling import Unlucky
 

@@ -26,7 +26,7 @@ Residues = dict[Form, Entries]
 
 def constant(value: Constant) -> Constant:
     if isinstance(value, RationalFunction) and value.is_constant():
-        return fmpq(value.numerator.leading_coefficient(), value.denominator.leading_coefficient())
+        return value.as_fmpq()
     return value
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
-from itertools import product
+from itertools import chain, islice, product, repeat
 from math import lcm, prod
 from operator import add, mul
 from random import Random
@@ -18,10 +18,11 @@ from flint import fmpz_mpoly, nmod_mat, nmod_poly
 
 from dmodbridge.algebra import Matrix
 from dmodbridge.algebra.rational import common_denominator
+from dmodbridge.algebra.univariate import coefficients_in, degree
 from dmodbridge.canonical import obstacles
 from dmodbridge.canonical.germs import Germ, Laurent, TooShort, exponents, monomial_series
 from dmodbridge.canonical.obstacles import Point
-from dmodbridge.canonical.places import degree, pole_factors, taylor
+from dmodbridge.canonical.places import pole_factors
 from dmodbridge.modular.primes import seeded
 from dmodbridge.modular.sampling import Unlucky
 
@@ -60,8 +61,9 @@ class Block:
         below = common_denominator(field, matrix.entries())
         above = [entry * below for entry in matrix.entries()]
         span = max(degree(entry.numerator) for entry in above) + 1
-        self._above = [taylor(entry, 0, span) for entry in above]
-        self._polynomials = [taylor(f, 0, degree(f.numerator) + 1) for f in (below, *self.letters)]
+        padded = (chain(coefficients_in(f.numerator), repeat(field.zero.numerator)) for f in above)
+        self._above = [list(islice(parts, span)) for parts in padded]
+        self._polynomials = [list(coefficients_in(f.numerator)) for f in (below, *self.letters)]
         self._lengths = [2] * len(self.points)
 
     def normal_form(self, values: Sequence[int], base: int, prime: int) -> NormalForm:

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple, NoReturn, TextIO
 import click
 
 from dmodbridge import __version__
+from dmodbridge.cli import _watchdog
 from dmodbridge.errors import DmodbridgeError, EngineTimeoutError
 from dmodbridge.tasks import SUMMARIES
 
@@ -130,8 +131,6 @@ def main() -> NoReturn:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     code = run(owns_process=True)
     if code in (_INTERRUPTED, EngineTimeoutError.exit_code):
-        from dmodbridge.cli import _watchdog
-
         if pool := sys.modules.get("dmodbridge.runners.pool"):
             with suppress(KeyboardInterrupt):
                 pool.close_all()

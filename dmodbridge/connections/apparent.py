@@ -17,8 +17,8 @@ from flint import nmod
 
 from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.echelon import Echelon, Sparse, add_multiple
-from dmodbridge.connections.lines import Line, point_on
-from dmodbridge.modular.primes import random_primes
+from dmodbridge.connections.lines import Line, hypersurface_field
+from dmodbridge.modular.points import random_point
 
 
 def is_apparent(
@@ -34,12 +34,12 @@ def is_apparent(
     >>> [is_apparent(each, each.denominator(), Random(0)) for each in systems]
     [True, False, False]
     """
-    primes = random_primes("apparent", random.getrandbits(32))
+    field = hypersurface_field(pole)
+    across = field.roots[-1]
     while True:
         with suppress(ZeroDivisionError):
-            across, point = point_on(pole, prime := next(primes), random)
-            matrix = system.matrices[system.field.variables[across]]
-            return _is_apparent(matrix, further, Line(across, point, prime))
+            line = Line(field.index(across), *random_point(field, random))
+            return _is_apparent(system.matrices[across], further, line)
 
 
 def _is_apparent(matrix: Matrix, further: Iterable[Sequence[RationalFunction]], line: Line) -> bool:

@@ -1,10 +1,12 @@
 """Laurent expansions at the zero of one variable. Coefficients stay in the same field."""
 
 from collections.abc import Iterable
+from itertools import islice
 
 from flint import fmpz_mpoly
 
 from dmodbridge.algebra import Matrix, RationalFunction
+from dmodbridge.algebra.univariate import coefficients_in
 
 
 def valuation(value: RationalFunction, variable: str) -> int:
@@ -65,10 +67,5 @@ def _order(polynomial: fmpz_mpoly, index: int) -> int:
 
 def _lowest(polynomial: fmpz_mpoly, index: int, count: int) -> list[fmpz_mpoly]:
     """Up to `count` coefficients, from the first that is not zero."""
-    variable = polynomial.context().gen(index)
-    rest = polynomial / variable ** _order(polynomial, index)
-    parts: list[fmpz_mpoly] = []
-    while len(parts) < count and not rest.is_zero():
-        rest, part = divmod(rest, variable)
-        parts.append(part)
-    return parts
+    rest = polynomial / polynomial.context().gen(index) ** _order(polynomial, index)
+    return list(islice(coefficients_in(rest, index), count))

@@ -4,22 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import count
-from random import Random
 
 from flint import fmpz_mpoly, nmod, nmod_poly
 
 from dmodbridge.algebra import RationalFunction
-from dmodbridge.algebra.extensions import powers_of, zero_modulo
+from dmodbridge.algebra.extensions import ExtensionField, on_zeros
 
 
-def point_on(polynomial: RationalFunction, prime: int, random: Random) -> tuple[int, list[int]]:
-    """A variable that leads off its zeros, and a random one. Raises `ZeroDivisionError` if none."""
-    field = polynomial.field
-    name = next(name for name in field.variables if name in polynomial.free_symbols())
-    point = [random.randrange(1, prime) for _ in field.symbols]
-    parts = [part.modulo(point, prime) for part in powers_of(polynomial, name)]
-    point[field.index(name)] = zero_modulo(parts, prime)
-    return field.index(name), point
+def hypersurface_field(polynomial: RationalFunction) -> ExtensionField:
+    """The functions on its zeros. The root is the first variable that leads off them."""
+    variables = polynomial.field.variables
+    return on_zeros(polynomial, next(x for x in variables if x in polynomial.free_symbols()))
 
 
 class Line:

@@ -9,7 +9,7 @@ from fractions import Fraction
 from math import ceil
 
 from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
-from dmodbridge.algebra.extensions import irreducible_factors
+from dmodbridge.algebra.extensions import Monic, irreducible_factors, norm, plain, shifted
 from dmodbridge.algebra.rational import Scalar
 from dmodbridge.errors import CertificateError
 
@@ -41,11 +41,7 @@ class Conjugates:
 
     def shifted(self, amount: int) -> Conjugates:
         """The roots plus `amount`."""
-        moved = [*self.lower, self.lower[0].field.one]
-        for start in range(self.degree):
-            for k in reversed(range(start, self.degree)):
-                moved[k] -= amount * moved[k + 1]
-        return Conjugates(tuple(moved[:-1]))
+        return Conjugates(shifted(self.lower, amount))
 
     def companion(self) -> Matrix:
         """A matrix with these eigenvalues."""
@@ -116,7 +112,7 @@ def spectrum(matrix: Matrix) -> dict[Conjugates, int]:
     """
     found: Counter[Conjugates] = Counter()
     for block in diagonal_blocks(matrix):
-        lower = tuple(_characteristic(matrix.select(block, block))[:0:-1])
+        lower = characteristic(matrix.select(block, block))
         found.update({Conjugates(f): power for f, power in irreducible_factors(lower).items()})
     return in_order(found)
 
@@ -155,8 +151,8 @@ def diagonal_blocks(matrix: Matrix) -> list[list[int]]:
     return sorted(map(list, blocks), key=lambda b: (max(reach[b[0]]), len(reach[b[0]]), b))
 
 
-def _characteristic(matrix: Matrix) -> list[RationalFunction]:
-    """Coefficients from the leading 1 down, by Newton's identities.
+def characteristic(matrix: Matrix) -> Monic:
+    """The characteristic polynomial, by Newton's identities.
 
     Powers of a residue stay small, where elimination would swell.
     """
@@ -170,4 +166,13 @@ def _characteristic(matrix: Matrix) -> list[RationalFunction]:
         left, right = powers[k // 2], powers[k - k // 2].transpose()
         traces.append(field.dot(zip(left.entries(), right.entries(), strict=True)))
         found.append(-field.dot(zip(traces, reversed(found), strict=True)) / k)
-    return found
+    return tuple(found[:0:-1])
+
+
+def eigenvalues_at_all_roots(matrix: Matrix) -> list[Conjugates]:
+    """The distinct eigenvalues of a matrix over a field with one root, and of its conjugates."""
+    lower = characteristic(matrix)
+    if (field := matrix.field).roots:
+        is_rational = all(field.roots[0] not in number.free_symbols() for number in lower)
+        lower = tuple(map(plain(field), lower)) if is_rational else norm(lower)
+    return list(map(Conjugates, irreducible_factors(lower)))

@@ -14,6 +14,7 @@ from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import UnsupportedError
 from dmodbridge.euler.integrals import EulerIntegral
 from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.modular.points import ModularPoint, point_modulo
 from dmodbridge.tasks.integral_lists import has_integer_indices
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.rank import Rank
@@ -59,16 +60,14 @@ class Likelihood:
             integral.require_generic()
         count = len(integral.configuration.columns)
         for prime in random.sample(PRIMES, len(PRIMES)):
-            point = [random.randrange(1, prime) for _ in integral.field.symbols]
+            point = point_modulo(integral.field, prime, random)
             with suppress(ZeroDivisionError):
-                if len((found := cls.at(integral, point, prime, random)).terms) == count:
+                if len((found := cls.at(integral, point, random)).terms) == count:
                     return found
         raise UnsupportedError("the coefficients of the polynomial degenerate at each prime tried")
 
     @classmethod
-    def at(
-        cls, integral: EulerIntegral, point: list[int], prime: int, random: Random
-    ) -> Likelihood:
+    def at(cls, integral: EulerIntegral, point: ModularPoint, random: Random) -> Likelihood:
         """With these values for the symbols. Raises `ZeroDivisionError` at a pole."""
         variables = tuple(f"x{number}" for number in range(1, len(integral.over) + 1))
         # Clearing negative powers only moves the exponents, which are random anyway.
@@ -76,9 +75,11 @@ class Likelihood:
         terms = [
             TEXT.product([str(value), *TEXT.powers(variables, map(sub, column[1:], least))])
             for column, coefficient in integral.terms.items()
-            if (value := coefficient.modulo(point, prime))
+            if (value := coefficient.modulo(*point))
         ]
-        return cls(prime, variables, terms, [random.randrange(1, prime) for _ in variables])
+        return cls(
+            point.prime, variables, terms, [random.randrange(1, point.prime) for _ in variables]
+        )
 
 
 def critical_point_route(engine: str, render: Callable[[Likelihood], str]) -> Route:

@@ -12,13 +12,15 @@ from dataclasses import replace
 from random import Random
 
 from dmodbridge.algebra import RationalFunction
-from dmodbridge.connections.lines import point_on
+from dmodbridge.algebra.univariate import divides
+from dmodbridge.connections.lines import hypersurface_field
 from dmodbridge.engines.integrals import INTEGRALS, PRIMES, Likelihood, numerator_notes
 from dmodbridge.engines.reply import reading
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import CertificateError, UnsettledError
 from dmodbridge.euler.integrals import EulerIntegral
 from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.modular.points import point_modulo
 from dmodbridge.tasks.answers import Answer
 from dmodbridge.tasks.questions import Question
 
@@ -72,20 +74,16 @@ def landau_route(engine: str, render: Callable[[Likelihood], str]) -> Route:
 
 def _is_undefined(integral: EulerIntegral, pole: RationalFunction) -> bool:
     divisor = integral.field(pole).numerator
-    return any(divmod(c.denominator, divisor)[1].is_zero() for c in integral.terms.values())
+    return any(divides(divisor, c.denominator) for c in integral.terms.values())
 
 
 def _likelihood(
     integral: EulerIntegral, pole: RationalFunction | None, random: Random
 ) -> Likelihood:
     """At a random point, on the pole if there is one."""
-    field = integral.field
+    field = integral.field if pole is None else hypersurface_field(integral.field(pole))
     for _ in range(_TRIES):
-        prime = random.choice(PRIMES)
         with suppress(ZeroDivisionError):
-            if pole is None:
-                point = [random.randrange(1, prime) for _ in field.symbols]
-            else:
-                _, point = point_on(field(pole), prime, random)
-            return Likelihood.at(integral, point, prime, random)
+            point = point_modulo(field, random.choice(PRIMES), random)
+            return Likelihood.at(integral, point, random)
     raise UnsettledError(f"no point with {pole} = 0 was found modulo the engines' primes")

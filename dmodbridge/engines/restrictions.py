@@ -4,12 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cache
 from random import Random
 from typing import NamedTuple
-
-from flint import fmpz
 
 from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.rational import Exponents, common_denominator
@@ -77,13 +74,6 @@ class Straightened:
         field = self.locus.target
         matrices = dict.fromkeys(field.variables, Matrix.zeros(field, 0, 0))
         return self.answer(PfaffianSystem(field, matrices, 0), [], 0, *notes)
-
-
-def generic_values(names: Sequence[str], random: Random) -> dict[str, Fraction]:
-    """Each has its own prime denominator, so no small combination of them is an integer."""
-    primes = [n for n in range(1000, 3000 + 20 * len(names)) if fmpz(n).is_prime()]
-    chosen = zip(names, random.sample(primes, len(names)), strict=True)
-    return {name: Fraction(random.randrange(100, prime), prime) for name, prime in chosen}
 
 
 def needs_hyperplanes(question: Question) -> str | None:

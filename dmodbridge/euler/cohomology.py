@@ -15,6 +15,7 @@ from dmodbridge.euler.integrals import Combination, EulerIntegral
 from dmodbridge.euler.lattices import Vector
 from dmodbridge.euler.semigroup import Relations, Semigroup
 from dmodbridge.modular.elimination import Eliminator, SparseRows
+from dmodbridge.modular.points import point_modulo
 from dmodbridge.modular.primes import random_primes, seeded
 from dmodbridge.modular.sampling import Sampling
 
@@ -54,9 +55,9 @@ class Cohomology:
             raise LimitError(f"the index of the lattice of A is past the limit of {MAX_COSETS:,}")
         self.integral = integral
         self.sampling = sampling
-        self.prime = next(random_primes("cohomology", sampling.seed))
         rng = seeded("cohomology", sampling.seed)
-        self.point = [rng.randrange(self.prime) for _ in integral.field.symbols]
+        prime = next(random_primes("cohomology", sampling.seed))
+        self.point, self.prime = point_modulo(integral.field, prime, rng)
         self.coefficients = [self.residue(value) for value in integral.terms.values()]
         self._blocks: dict[Vector, Block] = {}
         free = self._close([rng.randrange(self.prime) for _ in integral.beta])

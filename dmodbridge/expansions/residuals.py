@@ -10,20 +10,19 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 from math import prod
-from random import Random
 from typing import Any
 
 from flint import fmpq, nmod, nmod_mpoly_ctx
 
 from dmodbridge.algebra import FunctionField, LeftIdeal, PfaffianSystem, RationalFunction, monomials
 from dmodbridge.algebra.algebraic import Constant, Root, image
-from dmodbridge.algebra.extensions import point_modulo, zero_modulo
 from dmodbridge.algebra.factored import Irreducible, Rational
 from dmodbridge.algebra.rational import Exponents
 from dmodbridge.algebra.rows import ScaledRow
 from dmodbridge.algebra.series import Series, whole_weight
 from dmodbridge.expansions.weights import dot
-from dmodbridge.modular.primes import random_primes
+from dmodbridge.modular.points import ModularPoint, random_point, zero_modulo
+from dmodbridge.modular.primes import seeded
 
 Equation = list[tuple[int, Exponents, RationalFunction]]
 """Terms c·∂^b on one component, as (component, b, c). Each c is a polynomial in the variables."""
@@ -51,7 +50,7 @@ class Residuals:
     """The test of many solutions, for which the equations are reduced only once."""
 
     def __init__(self, equations: Sequence[Equation]):
-        self._equations, self._primes = equations, random_primes("series")
+        self._equations, self._random = equations, seeded("series")
         self._reduction: _Reduction | None = None
         self._reduced: list[list[_Term]] = []
 
@@ -60,7 +59,9 @@ class Residuals:
         while True:
             with suppress(ZeroDivisionError):
                 if self._reduction is None:
-                    self._reduction = _Reduction(next(self._primes), first.field)
+                    self._reduction = _Reduction(
+                        random_point(first.field, self._random), first.field
+                    )
                     self._reduced = list(map(self._reduction.terms, self._equations))
                 return _Image(components, self._reduction).leaves_residual(self._reduced)
             self._reduction = None
@@ -73,9 +74,9 @@ _Term = tuple[int, Exponents, Exponents, int]
 class _Reduction:
     """A ring map to a prime field. Where there is none, it raises `ZeroDivisionError`."""
 
-    def __init__(self, prime: int, field: FunctionField):
-        self.prime, self._field = prime, field
-        self._point = point_modulo(field, prime, Random(prime))[len(field.variables) :]
+    def __init__(self, point: ModularPoint, field: FunctionField):
+        self.prime, self._field = point.prime, field
+        self._point = point.values[len(field.variables) :]
         self._factors: dict[Irreducible, nmod] = {}
         self._roots: dict[Root, nmod] = {}
 

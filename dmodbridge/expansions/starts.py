@@ -10,10 +10,10 @@ from typing import Any
 from dmodbridge.algebra import FunctionField, Matrix, RationalFunction, monomials
 from dmodbridge.algebra.algebraic import Constant, total
 from dmodbridge.algebra.echelon import add_multiple
-from dmodbridge.algebra.extensions import powers_of
 from dmodbridge.algebra.factored import as_constant
 from dmodbridge.algebra.rational import Exponents
 from dmodbridge.algebra.series import LogPolynomial
+from dmodbridge.algebra.univariate import powers_of
 from dmodbridge.expansions.blocks import Block, Family, families_of
 from dmodbridge.expansions.cascade import Cascade, Cascades
 from dmodbridge.expansions.exponents import Point, joint_eigenvalues

@@ -21,7 +21,7 @@ from dmodbridge.feynman.sectors import Sectors, sector_name, sector_of
 from dmodbridge.feynman.symmetries import Symmetries
 from dmodbridge.modular.coordinates import Coordinates, stacked_system
 from dmodbridge.modular.elimination import Eliminator
-from dmodbridge.modular.primes import random_primes, seeded
+from dmodbridge.modular.points import random_points
 from dmodbridge.modular.sampling import Sampling
 
 # More dots and more levels than the masters themselves have, in the order in which they are tried.
@@ -81,9 +81,7 @@ class Parametric:
             if integrals is None
             else list(map(points, integrals))
         )
-        self.prime = next(random_primes("parametric", sampling.seed))
-        rng = seeded("parametric", sampling.seed)
-        self.point = tuple(rng.randrange(self.prime) for _ in field.symbols)
+        self.point, self.prime = next(random_points(field, "parametric", sampling.seed))
 
     @cached_property
     def _rank(self) -> int:

@@ -165,8 +165,7 @@ def _typical_shapes(family: FeynmanIntegral) -> list[Shape]:
     point = {name: field(Fraction(1009, 2003 + 2 * k)) for k, name in enumerate(field.symbols)}
 
     def number(value: RationalFunction) -> fmpq:
-        fraction = (value if value.is_constant() else value.substitute(point, field)).as_fraction()
-        return fmpq(fraction.numerator, fraction.denominator)
+        return value.substitute(point, field).as_fmpq()
 
     forms = (quadratic_form(line, field)[0] for line in family.propagators)
     return [{pair: number(value) for pair, value in form.items()} for form in forms]

@@ -18,7 +18,7 @@ from dmodbridge.feynman.seeding import grow, layers_for
 from dmodbridge.feynman.symmetries import Equality, Symmetries
 from dmodbridge.modular.coordinates import Coordinates
 from dmodbridge.modular.elimination import Eliminator
-from dmodbridge.modular.primes import random_primes, seeded
+from dmodbridge.modular.points import random_points
 from dmodbridge.modular.sampling import Sampling
 
 
@@ -28,8 +28,7 @@ class Relations:
     def __init__(self, family: FeynmanIntegral, sampling: Sampling) -> None:
         self.family, self._sampling, field = family, sampling, family.field
         self.sectors, self.size = Sectors(family), len(family.momenta.forms)
-        prime, rng = next(random_primes("masters", sampling.seed)), seeded("masters", sampling.seed)
-        point = [rng.randrange(prime) for _ in field.symbols]
+        point, prime = next(random_points(field, "masters", sampling.seed))
         coefficients = Coefficients(identities(family.momenta, family.dimension), point, prime)
         self._slopes = [derivative(family.momenta, name) for name in field.variables]
         self.cuts: dict[int, MaximalCut] = {}

@@ -20,8 +20,8 @@ from dmodbridge.formats.expressions import function_reader, located
 from dmodbridge.formats.problem_file import Table, expression_text
 from dmodbridge.formats.syntax import Node, error_at, parse_tree
 from dmodbridge.ideals.elementary import Elementary, is_whole, varies
+from dmodbridge.modular.points import random_point
 
-_PRIME = 2**62 - 57
 _CALLS = {"exp": "exp", "log": "log", "ln": "log", "sqrt": "sqrt"}
 
 
@@ -114,8 +114,8 @@ class Function:
 
         It is, once they are as many as the shapes that can occur in any derivative.
         """
-        point = [random.randrange(_PRIME) for _ in self.field.symbols]
-        steps = self.staircase(lambda value: nmod(value.modulo(point, _PRIME), _PRIME))
+        point, prime = random_point(self.field, random, 62)
+        steps = self.staircase(lambda value: nmod(value.modulo(point, prime), prime))
         rank = sum(lower is None for _, lower in steps)
         return rank, rank == len(self.value.derived_shapes())
 

@@ -11,6 +11,7 @@ from math import inf
 from random import Random
 
 from dmodbridge.algebra import FunctionField, LeftIdeal, Matrix, Operator, PfaffianSystem, monomials
+from dmodbridge.algebra.echelon import eliminate, row_size
 from dmodbridge.algebra.matrices import Vector
 from dmodbridge.algebra.rational import Exponents, RationalFunction
 from dmodbridge.algebra.rows import ScaledRow, row_sum
@@ -73,7 +74,11 @@ class Elimination:
         self._budget = budget
 
     def normal_forms(self, rows: list[Row], targets: set[Exponents]) -> dict[Exponents, Vector]:
-        rules = self._echelon(rows)
+        def spend(factor: RationalFunction, rule: Row) -> None:
+            self._spend(_PER_FRACTION * len(rule) + _PER_TERM * factor.size() * row_size(rule))
+
+        columns = set().union(*rows) - set(self._basis)
+        rules = eliminate(rows, sorted(columns, key=monomials.degrevlex, reverse=True), spend)
         needed, waiting = set(), list(targets)
         while waiting:
             if (monomial := waiting.pop()) not in needed and monomial not in self._basis:
@@ -98,32 +103,7 @@ class Elimination:
             raise UnsettledError("the random point was unlucky; try another --seed")
         return {monomial: row[:rank] for monomial, row in reduced.items()}
 
-    def _echelon(self, rows: list[Row]) -> dict[Exponents, Row]:
-        """For each pivot, what it equals in lower derivatives."""
-        rules: dict[Exponents, Row] = {}
-        for column in sorted(
-            set().union(*rows) - set(self._basis), key=monomials.degrevlex, reverse=True
-        ):
-            holding = [row for row in rows if column in row]
-            if not holding:
-                continue
-            chosen = min(holding, key=lambda row: (row[column].size(), _size(row)))
-            scale = -chosen.pop(column).inverse()
-            rule = rules[column] = {m: value * scale for m, value in chosen.items()}
-            chosen.clear()
-            for row in holding:
-                if factor := row.pop(column, None):
-                    self._spend(_PER_FRACTION * len(rule) + _PER_TERM * factor.size() * _size(rule))
-                    for monomial, value in rule.items():
-                        if total := row.pop(monomial, 0) + factor * value:
-                            row[monomial] = total
-        return rules
-
     def _spend(self, work: int) -> None:
         self._budget -= work
         if self._budget < 0:
             raise OverBudgetError("the exact system is too large")
-
-
-def _size(row: Row) -> int:
-    return sum(value.size() for value in row.values())

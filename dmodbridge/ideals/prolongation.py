@@ -11,12 +11,11 @@ from itertools import combinations
 from math import comb, prod
 from random import Random
 
-from flint import fmpz
-
 from dmodbridge.algebra import LeftIdeal, Operator, monomials
 from dmodbridge.algebra.rational import Exponents, RationalFunction
 from dmodbridge.errors import UnsettledError
 from dmodbridge.modular.elimination import Eliminator
+from dmodbridge.modular.points import random_point
 
 MOST_COLUMNS = 200_000
 _MOST_TAGGED = 1_500
@@ -31,8 +30,7 @@ class Prolongation:
         self.ideal = ideal
         self.order = -1
         self._count = len(ideal.field.variables)
-        self._prime = _random_prime(random)
-        point = [random.randrange(1, self._prime) for _ in ideal.field.symbols]
+        point, self._prime = random_point(ideal.field, random, 62)
         self._jets = [_Jet(generator, point, self._prime) for generator in ideal.generators]
         self._eliminator = Eliminator(self._prime)
         self._columns: dict[Exponents, int] = {}
@@ -177,9 +175,3 @@ class _Jet:
                     column = columns[monomials.times(orders, shift)]
                     row[column] = (row.get(column, 0) + ways * value) % self._prime
         return row
-
-
-def _random_prime(random: Random) -> int:
-    while not fmpz(candidate := random.randrange(2**61, 2**62) | 1).is_prime():
-        pass
-    return candidate

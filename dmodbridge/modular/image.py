@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from operator import mul
 
 from dmodbridge.modular._kernel import Lagrange
 from dmodbridge.modular.denominators import Denominators, find_denominators
+from dmodbridge.modular.points import sample_points
 from dmodbridge.modular.primes import seeded
 from dmodbridge.modular.sampling import Point, Sampler, Unlucky
 from dmodbridge.modular.univariate import restrict
@@ -25,17 +26,10 @@ class Image:
     denominators: Denominators
 
 
-def random_points(variables: int, prime: int, label: str) -> Iterator[Point]:
-    """Endless seeded points with no zero coordinate."""
-    rng = seeded(label, prime)
-    while True:
-        yield tuple(rng.randrange(1, prime) for _ in range(variables))
-
-
 def discover(sampler: Sampler, variables: int, prime: int) -> Image:
     """The image, with nothing known in advance."""
     sampler.stage = "degrees"
-    [[(anchor, values)]] = sampler.gather([(random_points(variables, prime, "anchor"), 1)], prime)
+    [[(anchor, values)]] = sampler.gather([(sample_points(variables, prime, "anchor"), 1)], prime)
     slices = [restrict(sampler, anchor, axis, prime) for axis in range(variables)]
     sampler.stage = "denominators"
     denominators = find_denominators(sampler, anchor, slices, len(values), prime)
@@ -64,7 +58,7 @@ def refill(
     prime: int,
 ) -> Image | None:
     """The image, given denominators and monomials from other primes. None if those are wrong."""
-    base = next(random_points(variables, prime, "anchor"))
+    base = next(sample_points(variables, prime, "anchor"))
     count = max(map(len, supports), default=0) + 1
     [samples] = sampler.gather([(powers(base, (), prime), count)], prime)
     points = [point for point, _ in samples]

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import combinations
 
 from flint import fmpz_mpoly, nmod_mat
 
 from dmodbridge.algebra import Matrix, PfaffianSystem
-from dmodbridge.modular.primes import random_primes, seeded
+from dmodbridge.modular.points import random_points
 
 
 def non_integrable_pair_at_random(system: PfaffianSystem, seed: int) -> tuple[str, str] | None:
@@ -18,14 +19,10 @@ def non_integrable_pair_at_random(system: PfaffianSystem, seed: int) -> tuple[st
     """
     if len(system.matrices) < 2 or not system.rank:
         return None
-    rng, primes = seeded("integrability", seed), random_primes("integrability", seed)
+    points = random_points(system.field, "integrability", seed)
     while True:
-        prime = next(primes)
-        jets = _Jets([rng.randrange(prime) for _ in system.field.symbols], prime)
-        try:
-            return _clashing_pair(system, jets)
-        except ZeroDivisionError:
-            continue
+        with suppress(ZeroDivisionError):
+            return _clashing_pair(system, _Jets(*next(points)))
 
 
 def _clashing_pair(system: PfaffianSystem, jets: _Jets) -> tuple[str, str] | None:

@@ -17,15 +17,19 @@ def seeded(*label: object) -> random.Random:
     return random.Random(repr(label))
 
 
+def random_prime(rng: random.Random, bits: int = 63) -> int:
+    while not fmpz(prime := rng.randrange(2 ** (bits - 1), 2**bits) | 1).is_probable_prime():
+        pass
+    return prime
+
+
 def random_primes(*label: object) -> Iterator[int]:
     """Distinct primes of 63 bits, the same ones for the same label."""
-    rng = seeded("primes", *label)
-    seen = set()
+    rng, seen = seeded("primes", *label), set()
     while True:
-        candidate = rng.randrange(2**62, 2**63) | 1
-        if candidate not in seen and fmpz(candidate).is_prime():
-            seen.add(candidate)
-            yield candidate
+        if (prime := random_prime(rng)) not in seen:
+            seen.add(prime)
+            yield prime
 
 
 def rational_number(residue: int, modulus: int) -> Fraction | None:

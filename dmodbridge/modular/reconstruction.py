@@ -11,7 +11,8 @@ from flint import fmpz_mpoly, fmpz_mpoly_ctx
 
 from dmodbridge.errors import UnsettledError
 from dmodbridge.modular.denominators import Denominators, Factor
-from dmodbridge.modular.image import Image, discover, random_points, refill
+from dmodbridge.modular.image import Image, discover, refill
+from dmodbridge.modular.points import sample_points
 from dmodbridge.modular.primes import random_primes, rational_number
 from dmodbridge.modular.sampling import BlackBox, Sampler, Sampling, Unlucky
 from dmodbridge.modular.zippel import Monomial, Terms
@@ -79,7 +80,7 @@ def _shape(image: Image) -> Hashable:
 
 
 def _verify(answer: list[Quotient], box: BlackBox, variables: int, prime: int) -> None:
-    for point in islice(random_points(variables, prime, "verification"), 8):
+    for point in islice(sample_points(variables, prime, "verification"), 8):
         [values] = box([point], prime)
         if values is None:
             continue

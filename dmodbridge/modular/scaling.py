@@ -8,7 +8,7 @@ from itertools import islice
 
 from flint import fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
-from dmodbridge.modular.image import random_points
+from dmodbridge.modular.points import sample_points
 from dmodbridge.modular.primes import random_primes
 from dmodbridge.modular.reconstruction import Quotient, reconstruct
 from dmodbridge.modular.sampling import BlackBox, Point, Sampling, Values
@@ -65,7 +65,7 @@ def reconstruct_scaled(
 
 def _degrees(box: BlackBox, weights: Sequence[int], seed: int) -> list[int] | None:
     prime = next(random_primes("scaling", seed))
-    [(factor, *point)] = islice(random_points(len(weights) + 1, prime, "scaling"), 1)
+    [(factor, *point)] = islice(sample_points(len(weights) + 1, prime, "scaling"), 1)
     moved = [x * pow(factor, w, prime) % prime for x, w in zip(point, weights, strict=True)]
     before, after = box([tuple(point), tuple(moved)], prime)
     if before is None or after is None or not all(before):

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from operator import sub
 
 from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
+from dmodbridge.algebra.univariate import without_factor
 
 
 def balanced(system: PfaffianSystem) -> tuple[PfaffianSystem, Matrix]:
@@ -30,18 +32,12 @@ def _best_powers(system: PfaffianSystem, factor: RationalFunction, order: int) -
     for matrix in system.matrices.values():
         for position, entry in enumerate(matrix.entries()):
             if entry:
-                pole = _multiplicity(entry.inverse(), factor) - _multiplicity(entry, factor)
+                parts = entry.denominator, entry.numerator
+                pole = sub(*(without_factor(part, factor.numerator)[1] for part in parts))
                 place = divmod(position, system.rank)
                 poles[place] = max(pole, poles.get(place, pole))
     candidates = (potentials(poles, system.rank, allowed) for allowed in range(1, order))
     return next(filter(None, candidates), None)
-
-
-def _multiplicity(value: RationalFunction, factor: RationalFunction) -> int:
-    count, (quotient, remainder) = 0, divmod(value.numerator, factor.numerator)
-    while remainder.is_zero():
-        count, (quotient, remainder) = count + 1, divmod(quotient, factor.numerator)
-    return count
 
 
 def potentials(poles: Mapping[tuple[int, int], int], size: int, allowed: int) -> list[int] | None:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from random import Random
 
-from flint import acb, acb_mat, fmpq, nmod_mat
+from flint import acb, acb_mat, fmpq
 
 from dmodbridge.algebra import Matrix, Operator, PfaffianSystem, monomials
 from dmodbridge.errors import InputError
+from dmodbridge.modular.matrices import pivot_columns
+from dmodbridge.modular.points import random_points
 from dmodbridge.numerics.arcs import value_at, vanishes
 from dmodbridge.numerics.continuation import Course
 from dmodbridge.numerics.paths import Path
@@ -20,8 +21,6 @@ Values = Callable[[], Sequence[acb]] | None
 """The starting vector at the current precision; None for the transition matrix."""
 Presentation = tuple[PfaffianSystem, Sequence[Operator] | None]
 """A system, with its basis if it comes from an ideal."""
-
-_PRIME = 2**61 - 1
 
 
 def from_values(
@@ -105,17 +104,12 @@ def _other_bases(system: PfaffianSystem, basis: Sequence[Operator]) -> Iterator[
     top = max(operator.order for operator in basis)
     orders = [m for degree in range(top + 1) for m in monomials.of_degree(count, degree)]
     derivatives = [Operator(field, {m: 1}) for m in orders]
-    random = Random(0)
-    point = [random.randrange(_PRIME) for _ in field.symbols]
-    rows = [
-        [entry.modulo(point, _PRIME) for entry in row] for row in system.coordinates(derivatives)
-    ]
+    point, rows = next(random_points(field, "bases")), system.coordinates(derivatives)
     seen = {frozenset(basis)}
     for favoured in range(count):
         ranking = sorted(range(len(orders)), key=lambda k: (sum(orders[k]), -orders[k][favoured]))
-        echelon, rank = nmod_mat([rows[k] for k in ranking], _PRIME).transpose().rref()
-        pivots = [next(j for j, x in enumerate(row) if x != 0) for row in echelon.tolist()[:rank]]
+        pivots = pivot_columns(point.matrix(rows.select(ranking)).transpose())
         chosen = [derivatives[ranking[j]] for j in pivots]
-        if rank == system.rank and frozenset(chosen) not in seen:
+        if len(pivots) == system.rank and frozenset(chosen) not in seen:
             seen.add(frozenset(chosen))
             yield chosen

@@ -5,9 +5,13 @@ If y is algebraic of degree m over the others, then (F, y·F, …, y^(m−1)·F)
 
 from __future__ import annotations
 
+from itertools import chain
+
 from flint import acb, acb_poly, arb, ctx
 
-from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
+from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
+from dmodbridge.algebra.extensions import on_zeros
+from dmodbridge.algebra.univariate import powers_of
 from dmodbridge.errors import InputError
 from dmodbridge.numerics.arcs import Point, value_at
 from dmodbridge.numerics.transport import ImpreciseError
@@ -21,62 +25,33 @@ class Sheets:
         self.dependent = dependent
         self._polynomial = polynomial
         self.base = polynomial.field.without([dependent])
-        self._split = FunctionField((dependent,), self.base.variables)
-        terms = self._coefficients(polynomial)
-        self.degree = max(terms)
-        self._lower = [
-            terms.get(k, self.base.zero) / terms[self.degree] for k in range(self.degree)
-        ]
-        shifts = Matrix.identity(self.base, self.degree).rows[1:]
-        self._companion = Matrix(self.base, [*shifts, [-c for c in self._lower]])
+        self._functions = on_zeros(polynomial, dependent)
+        *lower, top = map(self.base, powers_of(polynomial, dependent))
+        self._lower, self.degree = [number / top for number in lower], len(lower)
 
-    def _coefficients(self, polynomial: RationalFunction) -> dict[int, RationalFunction]:
-        return {k: self.base(c) for (k,), c in self._split(polynomial).coefficients().items()}
-
-    def _multiplication(self, value: RationalFunction) -> Matrix:
-        """M with value·y^k = Σ M[k, l]·y^l on the hypersurface."""
-        one = Matrix.identity(self.base, self.degree)
-
-        def of_polynomial(terms: dict[int, RationalFunction]) -> Matrix:
-            total = one * 0
-            for k in range(max(terms, default=0), -1, -1):
-                total = total @ self._companion + one * terms.get(k, 0)
-            return total
-
-        above, below = (
-            of_polynomial(self._coefficients(value.field(part)))
-            for part in (value.numerator, value.denominator)
-        )
-        return above @ below.inverse()
+    def _expanded(self, value: RationalFunction) -> list[RationalFunction]:
+        """A function on the hypersurface, by its coefficients of 1, y, …, y^(m−1)."""
+        parts = powers_of(self._functions.reduced(value), self.dependent)
+        return [*map(self.base, parts), *[self.base.zero] * (self.degree - len(parts))]
 
     def pushed_forward(self, system: PfaffianSystem) -> PfaffianSystem:
         """The system for (F, y·F, …), with one more block at the end for (1, y, …) themselves."""
-        field, y, span = system.field, self.dependent, range(self.degree)
-        matrices = {}
+        field, y, matrices = system.field, self.dependent, {}
         for name in self.base.variables:
             slope = -self._polynomial.diff(name) / self._polynomial.diff(y)
             along = system.matrices[name] + system.matrices[y] * slope
-            blocks = [[self._multiplication(entry) for entry in row] for row in along]
-            powers = [self._multiplication((field(y) ** k).diff(y) * slope).rows[0] for k in span]
-            size, zero = system.rank + 1, self.base.zero
-            matrices[name] = Matrix(
-                self.base,
-                (
-                    [
-                        (blocks[i][j][k, m] if max(i, j) < system.rank else zero)
-                        + (powers[k][m] if i == j else zero)
-                        for j in range(size)
-                        for m in span
-                    ]
-                    for i in range(size)
-                    for k in span
-                ),
+            whole = [*([*row, field.zero] for row in along), [field.zero] * (system.rank + 1)]
+            rows = (
+                [entry * power + power.diff(y) * slope * int(i == j) for j, entry in enumerate(row)]
+                for i, row in enumerate(whole)
+                for power in (field(y) ** k for k in range(self.degree))
             )
+            matrices[name] = Matrix(self.base, (chain(*map(self._expanded, row)) for row in rows))
         return PfaffianSystem(self.base, matrices)
 
     def dependent_value(self) -> list[RationalFunction]:
         """y in terms of 1, y, …; only for degree 1 is that not y itself."""
-        return list(self._companion.rows[0])
+        return self._expanded(self._polynomial.field(self.dependent))
 
     def root_near(self, point: Point, guess: acb) -> acb:
         """The value of y over a point that the user means by `guess`."""

@@ -113,9 +113,8 @@ class SimplePole:
 
 def _eigenvalues(matrix: Matrix) -> list[tuple[fmpq, int]]:
     """The rational ones at generic values, with how often each occurs."""
-    numbers = (entry.as_fraction() for entry in matrix.substitute(GENERIC).entries())
-    numeric = fmpq_mat(*matrix.shape, [fmpq(x.numerator, x.denominator) for x in numbers])
-    return list(numeric.charpoly().roots())
+    numbers = [entry.as_fmpq() for entry in matrix.substitute(GENERIC).entries()]
+    return list(fmpq_mat(*matrix.shape, numbers).charpoly().roots())
 
 
 def _projector(matrix: Matrix, eigenvalue: int, repeats: int) -> Matrix:

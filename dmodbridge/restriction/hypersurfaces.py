@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from math import prod
 from random import Random
 
-from flint import fmpz_mod_poly_ctx, fmpz_mpoly
-
-from dmodbridge.algebra import Matrix, RationalFunction
-from dmodbridge.restriction.loci import Point, random_point
+from dmodbridge.algebra import RationalFunction
+from dmodbridge.algebra.extensions import on_zeros
+from dmodbridge.algebra.univariate import divides, top_coefficient
+from dmodbridge.modular.points import ModularPoint, random_point
 
 
 class Hypersurface:
@@ -31,36 +30,25 @@ class Hypersurface:
         degrees = above.degrees()[: len(field.variables)]
         index = min(
             (i for i, degree in enumerate(degrees) if degree),
-            key=lambda i: (degrees[i], _split(above, i)[-1].total_degree()),
+            key=lambda i: (degrees[i], top_coefficient(above, i).total_degree()),
         )
         self.along = tuple(i for i, degree in enumerate(degrees) if not degree)
         self.across: tuple[int, ...] = (index,)
         self._index, self._degree = index, int(degrees[index])
         self._x = field(field.variables[index])
-        self._powers = [self._x**k for k in range(self._degree)]
-        self._powers.append(self._x**self._degree - field.fraction(above, _split(above, index)[-1]))
-        self._inverses: dict[RationalFunction, RationalFunction] = {}
+        self._functions = on_zeros(polynomial, field.variables[index])
         self._factored: dict[RationalFunction, list[RationalFunction]] = {}
         self._norms: dict[RationalFunction, set[RationalFunction]] = {}
 
-    def annuls(self, polynomial: fmpz_mpoly) -> bool:
-        """Whether the polynomial vanishes everywhere on the hypersurface."""
-        return bool(divmod(polynomial, self.polynomial.numerator)[1].is_zero())
-
     def restricted(self, value: RationalFunction) -> RationalFunction:
-        if self.annuls(value.denominator):
+        if divides(self.polynomial.numerator, value.denominator):
             raise ZeroDivisionError("a pole on the hypersurface")
         # Unless x can be solved for, elimination swells less if it is reduced only afterwards.
         return self.simplified(value) if self._degree == 1 else value
 
     def simplified(self, value: RationalFunction) -> RationalFunction:
         """A polynomial in x, of lower degree than L, over the other symbols."""
-        if self.annuls(value.numerator):
-            return self.field.zero
-        return self._remainder(
-            self._remainder(self.field(value.numerator))
-            * self._inverse(self.field(value.denominator))
-        )
+        return self._functions.reduced(value)
 
     def with_few_poles(
         self, value: RationalFunction, factors: Iterable[RationalFunction]
@@ -83,7 +71,7 @@ class Hypersurface:
             if self._norm(factor) <= exact or not self._norm(factor) <= poles:
                 continue
             trial, power = value, 0
-            while (cleared := self._remainder(trial * factor)).denominator.total_degree() < (
+            while (cleared := self.simplified(trial * factor)).denominator.total_degree() < (
                 trial.denominator.total_degree()
             ):
                 trial, power = cleared, power + 1
@@ -91,16 +79,8 @@ class Hypersurface:
                 value, below = trial, below * factor**power
         return value / below
 
-    def random_point(self, random: Random, bits: int) -> Point:
-        # The prime changes too: modulo some primes x² + 1 has no zero at all.
-        while True:
-            values, prime = random_point(self.field, random, bits)
-            parts = _split(self.polynomial.numerator, self._index)
-            fibre = fmpz_mod_poly_ctx(prime)([part(*values) for part in parts])
-            if roots := [int(root) for root, count in fibre.roots() if count == 1]:
-                return Point(
-                    [*values[: self._index], min(roots), *values[self._index + 1 :]], prime
-                )
+    def random_point(self, random: Random, bits: int) -> ModularPoint:
+        return random_point(self._functions, random, bits)
 
     def _factors(self, polynomial: RationalFunction) -> list[RationalFunction]:
         if polynomial not in self._factored:
@@ -115,46 +95,3 @@ class Hypersurface:
             norm = self.polynomial.numerator.resultant(factor.numerator, self._index)
             self._norms[factor] = set(self._factors(self.field(norm)))
         return self._norms[factor]
-
-    def _coefficients(self, value: RationalFunction) -> list[RationalFunction]:
-        parts = _split(value.numerator, self._index)
-        padding = [self.field.zero] * (self._degree - len(parts))
-        return [self.field.fraction(part, value.denominator) for part in parts] + padding
-
-    def _remainder(self, value: RationalFunction) -> RationalFunction:
-        """For a value whose denominator is free of x."""
-        parts = _split(value.numerator, self._index)
-        while len(self._powers) < len(parts):
-            self._powers.append(self._remainder(self._powers[-1] * self._x))
-        reduced = self.field.dot(zip(map(self.field, parts), self._powers, strict=False))
-        return reduced / self.field(value.denominator)
-
-    def _inverse(self, polynomial: RationalFunction) -> RationalFunction:
-        if polynomial not in self._inverses:
-            factors = [(f, k) for f, k in polynomial.factors() if f.diff(self._index)]
-            inverse = prod((f**k for f, k in factors), start=polynomial.inverse())
-            for factor, power in factors:
-                part = self._inverse_of_irreducible(factor)
-                for _ in range(power):
-                    inverse = self._remainder(inverse * part)
-            self._inverses[polynomial] = inverse
-        return self._inverses[polynomial]
-
-    def _inverse_of_irreducible(self, factor: RationalFunction) -> RationalFunction:
-        if factor not in self._inverses:
-            powers = self._powers[: self._degree]
-            products = (self._coefficients(self._remainder(factor * power)) for power in powers)
-            one = Matrix(self.field, [self._coefficients(self.field.one)]).transpose()
-            if (solved := Matrix(self.field, products).transpose().solve(one)) is None:
-                raise ZeroDivisionError("a pole on the hypersurface")
-            self._inverses[factor] = self.field.dot(zip(solved.entries(), powers, strict=True))
-        return self._inverses[factor]
-
-
-def _split(polynomial: fmpz_mpoly, index: int) -> list[fmpz_mpoly]:
-    """The coefficients of the powers of one symbol."""
-    symbol, parts = polynomial.context().gen(index), []
-    while not polynomial.is_zero():
-        polynomial, part = divmod(polynomial, symbol)
-        parts.append(part)
-    return parts

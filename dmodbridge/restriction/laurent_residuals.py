@@ -8,20 +8,18 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
-from random import Random
 
 from flint import fmpz_mpoly, nmod, nmod_mat
 
 from dmodbridge.algebra import Matrix, RationalFunction
-from dmodbridge.algebra.extensions import point_modulo
 from dmodbridge.connections.lines import Line
-from dmodbridge.modular.primes import random_primes
+from dmodbridge.modular.points import ModularPoint, random_points
 from dmodbridge.restriction.laurent_solutions import LaurentSolutions, Place
 
 
 class LaurentResiduals:
     def __init__(self, solutions: LaurentSolutions):
-        self._solutions, self._primes = solutions, random_primes("limits")
+        self._solutions, self._points = solutions, random_points(solutions.field, "limits")
         self._image: _Image | None = None
         self._tested: dict[int, int] = {}
 
@@ -38,7 +36,7 @@ class LaurentResiduals:
     def _left_at(self, place: Place) -> str | None:
         while True:
             with suppress(ZeroDivisionError):
-                self._image = self._image or _Image(self._solutions, next(self._primes))
+                self._image = self._image or _Image(self._solutions, next(self._points))
                 return self._image.left_at(place)
             self._image = None
 
@@ -46,16 +44,16 @@ class LaurentResiduals:
 class _Image:
     """At one point. Where that is a pole, it raises `ZeroDivisionError`."""
 
-    def __init__(self, solutions: LaurentSolutions, prime: int):
-        self._solutions, self._prime, field = solutions, prime, solutions.field
-        self._point = point_modulo(field, prime, Random(prime))
-        self._residue = self._matrix(solutions.residue)
-        self._moved = {name: self._matrix(q) for name, q in solutions.system.matrices.items()}
+    def __init__(self, solutions: LaurentSolutions, point: ModularPoint):
+        self._solutions, field, prime = solutions, solutions.field, point.prime
+        self._point, self._prime = point
+        self._residue = point.matrix(solutions.residue)
+        self._moved = {name: point.matrix(q) for name, q in solutions.system.matrices.items()}
         self._slopes = {
             name: [(i, 1), *((j, s.modulo(self._point, prime)) for j, s in field.root_slopes(i))]
             for i, name in enumerate(field.variables)
         }
-        self._row = cache(lambda place: self._matrix(Matrix(field, [solutions.row(place)])))
+        self._row = cache(lambda place: point.matrix(Matrix(field, [solutions.row(place)])))
         local, values = solutions.local.field, dict(zip(field.symbols, self._point, strict=True))
         start = [values.get(name, 0) for name in local.symbols]
         self._line = Line(local.index(solutions.variable), start, prime)
@@ -69,11 +67,6 @@ class _Image:
             if nmod_mat(derived, self._prime) + row * moved != self._product(name, *place):
                 return name
         return None
-
-    def _matrix(self, matrix: Matrix) -> nmod_mat:
-        return nmod_mat(
-            [[e.modulo(self._point, self._prime) for e in r] for r in matrix], self._prime
-        )
 
     def _derived(self, entry: RationalFunction, name: str) -> nmod:
         def jet(polynomial: fmpz_mpoly) -> tuple[nmod, int]:

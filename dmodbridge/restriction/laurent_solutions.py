@@ -12,8 +12,8 @@ from itertools import count
 
 from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.echelon import Echelon
-from dmodbridge.algebra.extensions import powers_of
 from dmodbridge.algebra.matrices import Vector
+from dmodbridge.algebra.univariate import powers_of
 from dmodbridge.connections.laurent import coefficients, valuation
 from dmodbridge.connections.normal_form import require_near
 from dmodbridge.connections.spectrum import Conjugates

@@ -17,7 +17,7 @@ from flint import fmpz_mod_ctx, fmpz_mod_mat, fmpz_mod_poly, fmpz_mod_poly_ctx, 
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem
 from dmodbridge.algebra.matrices import Vector
 from dmodbridge.errors import UnsettledError
-from dmodbridge.restriction.loci import Point
+from dmodbridge.modular.points import ModularPoint
 
 MOST_TERMS = 20_000
 Polynomials = list[fmpz_mod_poly]
@@ -27,7 +27,7 @@ class LineSolutions:
     """A space of solutions F(t) on the line point + t·direction, which conditions make smaller."""
 
     def __init__(
-        self, system: PfaffianSystem, point: Point, direction: Sequence[int], random: Random
+        self, system: PfaffianSystem, point: ModularPoint, direction: Sequence[int], random: Random
     ):
         self._prime = point.prime
         self._ring = fmpz_mod_poly_ctx(point.prime)

@@ -4,19 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from random import Random
-from typing import NamedTuple, Protocol
-
-from flint import fmpz
+from typing import Protocol
 
 from dmodbridge.algebra import FunctionField, RationalFunction
 from dmodbridge.algebra.rational import Exponents
-
-
-class Point(NamedTuple):
-    """A value modulo a prime for each symbol."""
-
-    values: Sequence[int]
-    prime: int
+from dmodbridge.modular.points import ModularPoint, random_point
 
 
 class Locus(Protocol):
@@ -36,7 +28,7 @@ class Locus(Protocol):
     def simplified(self, value: RationalFunction) -> RationalFunction:
         """One representative for all restricted values that are equal there."""
 
-    def random_point(self, random: Random, bits: int) -> Point: ...
+    def random_point(self, random: Random, bits: int) -> ModularPoint: ...
 
 
 class CoordinateSubspace:
@@ -59,15 +51,9 @@ class CoordinateSubspace:
     def simplified(self, value: RationalFunction) -> RationalFunction:
         return value
 
-    def random_point(self, random: Random, bits: int) -> Point:
+    def random_point(self, random: Random, bits: int) -> ModularPoint:
         values, prime = random_point(self.field, random, bits)
-        return Point([0 if i in self.across else v for i, v in enumerate(values)], prime)
-
-
-def random_point(field: FunctionField, random: Random, bits: int) -> Point:
-    while not fmpz(prime := random.randrange(2 ** (bits - 1), 2**bits) | 1).is_probable_prime():
-        pass
-    return Point([random.randrange(1, prime) for _ in field.symbols], prime)
+        return ModularPoint(tuple(v * (i not in self.across) for i, v in enumerate(values)), prime)
 
 
 def order_in(positions: Sequence[int], orders: Exponents) -> int:

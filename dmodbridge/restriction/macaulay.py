@@ -21,7 +21,8 @@ from dmodbridge.errors import CertificateError, LimitError, UnsettledError
 from dmodbridge.ideals.macaulay import Elimination
 from dmodbridge.ideals.prolongation import Seed
 from dmodbridge.modular.elimination import Eliminator
-from dmodbridge.restriction.loci import Locus, Point, order_in
+from dmodbridge.modular.points import ModularPoint
+from dmodbridge.restriction.loci import Locus, order_in
 
 MOST_ROWS = 200_000
 MOST_ORDER = 5_000
@@ -248,7 +249,7 @@ class RestrictedMacaulay:
 class _Multiples:
     """The rows ∂^a·Q of one operator, by Leibniz's rule."""
 
-    def __init__(self, operator: Operator, locus: Locus, point: Point):
+    def __init__(self, operator: Operator, locus: Locus, point: ModularPoint):
         self.order = operator.order
         self.order_along = max(order_in(locus.along, m) for m in operator.terms)
         self._locus, self._point = locus, point

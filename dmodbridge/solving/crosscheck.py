@@ -15,6 +15,7 @@ from dmodbridge.errors import (
     InputError,
     UnsupportedError,
 )
+from dmodbridge.modular.points import generic_values
 from dmodbridge.solving.attempts import Attempt, capable_routes, run_attempt
 from dmodbridge.solving.deadlines import in_time
 from dmodbridge.solving.queues import run_side_by_side
@@ -84,11 +85,8 @@ def _plan(backend: str, question: Question, settings: Settings) -> list[Attempt]
 
 
 def random_values(parameters: Sequence[str], seed: int) -> dict[str, Fraction]:
-    """Each value has its own prime denominator, so no small combination of them is an integer."""
-    random = Random(seed)
-    primes = [n for n in range(53, 250 + 12 * len(parameters)) if all(n % d for d in range(2, n))]
-    chosen = zip(parameters, random.sample(primes, len(parameters)), strict=True)
-    return {name: Fraction(random.randrange(11, prime), prime) for name, prime in chosen}
+    """The values that stand in for the parameters where a route cannot keep them."""
+    return generic_values(parameters, Random(seed), short=True)
 
 
 def _run_guarded(attempt: Attempt, question: Question, settings: Settings) -> None:

@@ -1,6 +1,4 @@
-"""The solutions of ∂T = P·T − T·P with a given denominator and degree, over Q(parameters).
-
-For vectors, the equation is ∂F = P·F.
+"""The solutions of ∂X = L·X − X·R with a given denominator and degree, over Q(parameters).
 
 The system is moved so that the origin is a regular point. On the line through it in the direction
 (1, x₂, …), the coefficient of tᵏ in a polynomial is its homogeneous part of degree k. Those
@@ -15,10 +13,12 @@ from math import prod
 from flint import fmpz_mpoly, fmpz_mpoly_ctx, nmod, nmod_mat, nmod_poly
 
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
-from dmodbridge.modular.primes import random_primes, seeded
+from dmodbridge.algebra.rational import common_denominator
+from dmodbridge.modular.matrices import pivot_columns, select_columns
+from dmodbridge.modular.points import random_points
 from dmodbridge.modular.reconstruction import Quotient, reconstruct
 from dmodbridge.modular.sampling import Point, Pointwise, Sampling
-from dmodbridge.symmetry.rays import Ray, pivot_columns
+from dmodbridge.symmetry.rays import Ray
 
 
 def cleared(matrix: Matrix, denominator: fmpz_mpoly) -> list[fmpz_mpoly]:
@@ -41,7 +41,8 @@ def numerators_of_solutions(
     It is in echelon form at the origin, with the entries in this `order`. It is not certified.
     """
     field, size = system.field, system.rank
-    box = _Box(system, origin, below, degree, order, sampling.seed, vectors)
+    source = PfaffianSystem(field, dict.fromkeys(field.variables, Matrix(field, [[0]])), 1)
+    box = Ansatz(system, source if vectors else system, origin, below, degree, order, sampling.seed)
     if len(box.pivots) != dimension:
         return None
     ring = fmpz_mpoly_ctx.get(("s", max(1, len(field.symbols) - 1)), "degrevlex")
@@ -125,56 +126,70 @@ class _Graded:
         ]
 
 
-class _Box:
-    """The coefficients of the basis at a direction and values of the parameters."""
+class Ansatz:
+    """A black box for a basis of the solutions, at a direction and values of the parameters.
+
+    L is `target` and R is `source`. The basis is in echelon form at the origin, with the entries
+    in this `order`.
+    """
 
     def __init__(
         self,
-        system: PfaffianSystem,
+        target: PfaffianSystem,
+        source: PfaffianSystem,
         origin: Mapping[str, int],
         below: RationalFunction,
         degree: int,
         order: Sequence[int],
         seed: int,
-        vectors: bool,
     ):
-        field, denominator = system.field, system.denominator().numerator
+        field, sides = target.field, [target] if source is target else [target, source]
+        denominator = common_denominator(field, (1 / s.denominator() for s in sides)).numerator
         images, variables = _translation(field, origin), len(field.variables)
-        radial = [field.zero.numerator] * system.rank**2
-        for name, matrix in system.matrices.items():
-            moved = (entry.compose(*images) for entry in cleared(matrix, denominator))
-            radial = [a + field(name).numerator * b for a, b in zip(radial, moved, strict=True)]
+        self._sides = []
+        for side in sides:
+            radial = [field.zero.numerator] * side.rank**2
+            for name, matrix in side.matrices.items():
+                moved = (entry.compose(*images) for entry in cleared(matrix, denominator))
+                radial = [a + field(name).numerator * b for a, b in zip(radial, moved, strict=True)]
+            self._sides.append((side.rank, _Graded(radial, variables)))
         scalars = [part.compose(*images) for part in (denominator, below.numerator)]
-        self._radial, self._scalars = _Graded(radial, variables), _Graded(scalars, variables)
-        self._size, self._symbols = system.rank, len(field.symbols) - 1
-        self._degree, self._vectors = degree, vectors
+        self._scalars, self._degree = _Graded(scalars, variables), degree
+        self._symbols = len(field.symbols) - 1
         self._last: tuple[object, list[int] | None] = None, None
-        prime, chance = next(random_primes("pilot", seed)), seeded("pilot", seed)
-        ray = self._ray(tuple(chance.randrange(prime) for _ in range(self._symbols)), prime)
+        ray = self._ray(*next(random_points(FunctionField(field.symbols[1:]), "pilot", seed)))
         basis = ray.solutions()
         self._plan = ray.plan(basis)
-        self.pivots = [order[j] for j in pivot_columns(_columns(basis, order))]
+        self.pivots = [order[j] for j in pivot_columns(select_columns(basis, order))]
 
     def __call__(self, point: Point, prime: int) -> list[int] | None:
+        """The coefficients of the numerators, or None at an unlucky point."""
         # Without symbols, all points of a prime are the same.
         key, (known, values) = (point[: self._symbols], prime), self._last
         if key != known:
-            basis, values = self._ray(*key).solutions_by(self._plan), None
-            if basis.nrows() == len(self.pivots):
-                values = list(map(int, _columns(basis, self.pivots).solve(basis).entries()))
+            starts, values = self._starts(ray := self._ray(*key)), None
+            if starts is not None:
+                values = list(map(int, ray.numerators(starts).entries()))
             self._last = key, values
         return values
 
+    def at_origin(self, point: Point, prime: int) -> nmod_mat | None:
+        """Their constant terms alone, with a row for each element of the basis."""
+        return self._starts(self._ray(point[: self._symbols], prime))
+
+    def _starts(self, ray: Ray) -> nmod_mat | None:
+        if (starts := ray.starts_by(self._plan)).nrows() != len(self.pivots):
+            return None
+        return select_columns(starts, self.pivots).solve(starts)
+
     def _ray(self, point: Point, prime: int) -> Ray:
-        size = self._size
         scalars = zip(*self._scalars.at(point, prime), strict=True)
         denominator, below = (nmod_poly(list(numbers), prime) for numbers in scalars)
         if not denominator[0]:
             raise ZeroDivisionError("the origin is a pole")
-        parts = self._radial.at(point, prime)[1:] or [[nmod(0, prime)] * size**2]
-        matrices = [nmod_mat(size, size, part, prime) for part in parts]
-        return Ray(denominator, matrices, below, self._degree, self._vectors)
-
-
-def _columns(matrix: nmod_mat, kept: Sequence[int]) -> nmod_mat:
-    return nmod_mat([[matrix[i, j] for j in kept] for i in range(matrix.nrows())], matrix.modulus())
+        sides = [
+            [nmod_mat(size, size, part, prime) for part in radial.at(point, prime)[1:]]
+            or [nmod_mat(size, size, prime)]
+            for size, radial in self._sides
+        ]
+        return Ray(denominator, sides[0], sides[-1], below, self._degree)

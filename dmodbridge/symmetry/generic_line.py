@@ -133,7 +133,8 @@ class GenericLine:
         below = prod(
             (factors[h] ** k for h, k in bounds.poles.items()), start=nmod_poly([1], prime)
         )
-        basis = Ray(self._modular(system.denominator), parts, below, degree, vectors).solutions()
+        right = [nmod_mat(1, 1, prime)] if vectors else parts
+        basis = Ray(self._modular(system.denominator), parts, right, below, degree).solutions()
         if not basis.nrows():
             return 0, bounds
 

@@ -9,16 +9,20 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from itertools import chain
 from math import prod
+from operator import matmul
 
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.matrices import Vector
 from dmodbridge.algebra.rational import common_denominator
+from dmodbridge.algebra.univariate import powers_of
+from dmodbridge.connections.laurent import expansion
 from dmodbridge.errors import LimitError, UnsettledError
 from dmodbridge.modular.primes import seeded
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.symmetry.ansatz import numerators_of_solutions
 from dmodbridge.symmetry.eigenring import coefficient_vector, independent_keys, regular_point
 from dmodbridge.symmetry.generic_line import MOST_DEGREE, Bounds, GenericLine
+from dmodbridge.symmetry.rays import continue_series
 
 _ATTEMPTS = 8
 # Up to here, exact arithmetic beats sampling, which needs a point for each term in the parameters.
@@ -90,20 +94,11 @@ def _by_exact_series(
     field, size = system.field, system.rank
     ((name, start),) = origin.items()
     x, denominator = field(name), system.denominator()
-    below = denominator.substitute({name: x + start}).coefficients()
+    below = powers_of(denominator.substitute({name: x + start}), name)
     above = (system.matrices[name] * denominator).substitute({name: x + start})
-    entries = [[entry.coefficients() for entry in row] for row in above]
-    depth = max(k + 1 for terms in (below, *chain(*entries)) for (k,) in terms)
-    parts = [
-        Matrix(field, ([terms.get((k,), 0) for terms in row] for row in entries))
-        for k in range(depth)
-    ]
-    series, one = [Matrix.identity(field, size)], Matrix.identity(field, size)
-    for order in range(1, degree + depth + 1):
-        total = one * 0
-        for k, (part, earlier) in enumerate(zip(parts, reversed(series), strict=False), 1):
-            total += (part - one * (below.get((k,), 0) * (order - k))) @ earlier
-        series.append(total * (below[0,] * order).inverse())
+    depth = max(len(below), *(len(powers_of(entry, name)) for entry in above.entries()))
+    series, parts = [Matrix.identity(field, size)], expansion(above, name, range(depth))
+    continue_series(series, below, parts, (), degree + depth, matmul)
     found = []
     for values in Matrix(field, chain(*series[degree + 1 :])).kernel():
         first = Matrix(field, [values]).transpose() * common_denominator(field, values)

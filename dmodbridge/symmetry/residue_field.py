@@ -1,14 +1,25 @@
-"""Linear algebra over Q[t]/(h), the values of functions at the roots of an irreducible h."""
+"""Linear algebra over Q[t]/(h), the values of functions at the roots of an irreducible h.
+
+This is the quick form of `on_zeros` for a field without parameters. The bounds on poles need it for
+their hundreds of equations: at a rational root it leaves all the work to FLINT's matrices.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from math import prod
+from typing import Any
 
-from flint import fmpq_mat, fmpq_mpoly_ctx, fmpq_poly
+from flint import fmpq_mat, fmpq_poly
+
+from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
+from dmodbridge.algebra.extensions import on_zeros
+from dmodbridge.algebra.univariate import degree
+from dmodbridge.connections.spectrum import eigenvalues_at_all_roots
 
 Rows = list[list[fmpq_poly]]
 
 ZERO, ONE = fmpq_poly(), fmpq_poly([1])
+_LINE = FunctionField(("t",))
 
 
 def scalar_matrix(value: fmpq_poly, size: int) -> Rows:
@@ -52,6 +63,10 @@ class ResidueField:
         self.modulus = modulus
         self._is_rational = modulus.degree() == 1
 
+    def _matrix(self, rows: Rows) -> Matrix:
+        field = on_zeros(_function(self.modulus), "t")
+        return Matrix(field, (map(_function, row) for row in rows))
+
     def reduced(self, rows: Rows) -> Rows:
         return [[entry % self.modulus if entry else entry for entry in row] for row in rows]
 
@@ -66,18 +81,8 @@ class ResidueField:
             echelon, rank = _numbers(rows).rref()
             kept = _polynomials(echelon)[:rank]
             return {next(j for j, entry in enumerate(row) if entry): row for row in kept}
-        done: dict[int, list[fmpq_poly]] = {}
-        for row in rows:
-            for pivot, other in done.items():
-                row = self._cleared(row, other, pivot)
-            if (column := next((j for j, entry in enumerate(row) if entry), None)) is not None:
-                [row] = self.product([[row[column].xgcd(self.modulus)[1]]], [row])
-                done = {p: self._cleared(other, row, column) for p, other in done.items()}
-                done[column] = row
-        return dict(sorted(done.items()))
-
-    def _cleared(self, row: list[fmpq_poly], by: list[fmpq_poly], pivot: int) -> list[fmpq_poly]:
-        return self.reduced(plus_multiple([row], -row[pivot], [by]))[0] if row[pivot] else row
+        reduced, pivots = self._matrix(rows).rref()
+        return {j: list(map(_polynomial, row)) for j, row in zip(pivots, reduced, strict=True)}
 
     def kernel(self, rows: Rows, width: int) -> dict[int, list[fmpq_poly]]:
         """A basis of the vectors that the rows kill, each by a column where it alone has a 1."""
@@ -100,29 +105,18 @@ class ResidueField:
         if 0 < len(echelon) < len(matrix):
             columns = [[row[j] for j in echelon] for row in matrix]
             return self.eigenvalues(self.product([*echelon.values()], columns)).left_shift(1)
-        return self._norm(self._characteristic(matrix))
+        found = eigenvalues_at_all_roots(self._matrix(matrix))
+        return prod((fmpq_poly([*(c.as_fmpq() for c in r.lower), 1]) for r in found), start=ONE)
 
-    def _characteristic(self, matrix: Rows) -> list[fmpq_poly]:
-        """Coefficients from the constant up, by Faddeev and LeVerrier."""
-        size = len(matrix)
-        found, power = [ONE], scalar_matrix(ZERO, size)
-        for k in range(1, size + 1):
-            power = self.product(matrix, plus_multiple(power, found[-1], scalar_matrix(ONE, size)))
-            found.append(-sum((power[i][i] for i in range(size)), ZERO) / k)
-        return found[::-1]
 
-    def _norm(self, ascending: Sequence[fmpq_poly]) -> fmpq_poly:
-        if all(number.degree() < 1 for number in ascending):
-            return fmpq_poly([number[0] for number in ascending])
-        ring = fmpq_mpoly_ctx.get(("s", "t"), "lex")
-        polynomial, modulus = (
-            ring.from_dict(
-                {(i, j): c for i, n in enumerate(part) for j, c in enumerate(n.coeffs())}
-            )
-            for part in (ascending, [self.modulus])
-        )
-        norm = polynomial.resultant(modulus, "t")
-        return fmpq_poly([norm[k, 0] for k in range(norm.degrees()[0] + 1)])
+def _function(polynomial: fmpq_poly) -> RationalFunction:
+    terms: Any = {(k,): number for k, number in enumerate(polynomial.numer().coeffs())}
+    return _LINE.fraction(_LINE.ring.from_dict(terms), _LINE.ring.constant(polynomial.denom()))
+
+
+def _polynomial(function: RationalFunction) -> fmpq_poly:
+    above = [function.numerator[k,] for k in range(degree(function.numerator) + 1)]
+    return fmpq_poly(above) / function.denominator.leading_coefficient()
 
 
 def _numbers(rows: Rows) -> fmpq_mat:

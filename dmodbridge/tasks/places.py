@@ -14,9 +14,9 @@ from dmodbridge.algebra.extensions import (
     irreducible_factors,
     plain,
     polynomials_of,
-    powers_of,
     with_roots,
 )
+from dmodbridge.algebra.univariate import powers_of
 from dmodbridge.connections.hyperplanes import Hyperplane, Subspace
 from dmodbridge.errors import InputError
 from dmodbridge.formats.documents import Document, SymbolName

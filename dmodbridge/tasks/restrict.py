@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any, Self, cast
 
 from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem, RationalFunction
+from dmodbridge.algebra.univariate import divides
 from dmodbridge.errors import CertificateError, InputError, UnsupportedError
 from dmodbridge.formats import caps
 from dmodbridge.formats.documents import Document, in_line
@@ -104,8 +105,7 @@ class Restriction(WithPlace, WithRoots, WithSystem, Answer):
             return matrices
 
         def choose(ours: RationalFunction, theirs: RationalFunction) -> RationalFunction:
-            _, remainder = divmod((ours - theirs).numerator, surface.numerator)
-            return ours if remainder.is_zero() else theirs
+            return ours if divides(surface.numerator, (ours - theirs).numerator) else theirs
 
         return {
             name: Matrix(p.field, (map(choose, *r) for r in zip(p, matrices[name], strict=True)))

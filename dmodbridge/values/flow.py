@@ -28,7 +28,6 @@ from dmodbridge.numerics.rational_rows import (
     require_like_scales,
     sparse,
 )
-from dmodbridge.values.points import constant
 from dmodbridge.values.positivity import Vector, dot
 from dmodbridge.values.stages import Chain, Together
 
@@ -90,17 +89,15 @@ class Flow:
             return self.boundary(origin, None, {}).then(Together((Chain(),) * len(targets)))
         pivots = [next(k for k, x in enumerate(direction) if x) for direction in directions]
         field = FunctionField(tuple(f"u{n}" for n in range(len(pivots))), self.parameters)
-        coordinates = [constant(field, x) for x in origin]
+        coordinates = [field(x) for x in origin]
         for name, pivot, direction in zip(field.variables, pivots, directions, strict=True):
-            step = field(name) - constant(field, origin[pivot])
-            coordinates = [
-                x + step * constant(field, d) for x, d in zip(coordinates, direction, strict=True)
-            ]
+            step = field(name) - field(origin[pivot])
+            coordinates = [x + step * field(d) for x, d in zip(coordinates, direction, strict=True)]
         system, readouts, basis = self.equations(coordinates)
         start = self._regular_point(origin, directions, pivots, system.denominator())
-        first, lines = [constant(LINE, start[k]) for k in pivots], list[Approach]()
+        first, lines = [LINE(start[k]) for k in pivots], list[Approach]()
         for (re, im), angle in zip(targets, angles, strict=True):
-            ends = [constant(LINE, re[k]) + IMAGINARY * constant(LINE, im[k]) for k in pivots]
+            ends = [LINE(re[k]) + IMAGINARY * LINE(im[k]) for k in pivots]
             pairs = zip(field.variables, ends, first, strict=True)
             images = {name: a + X * (b - a) for name, a, b in pairs}
             lines.append(self._approach(system, readouts, images, angle))
@@ -149,9 +146,7 @@ class Flow:
             ]
             point = tuple(x + dot(steps, [d[k] for d in directions]) for k, x in enumerate(origin))
             names = poles.field.variables
-            values = {
-                u: constant(poles.field, point[k]) for u, k in zip(names, pivots, strict=True)
-            }
+            values = {u: poles.field(point[k]) for u, k in zip(names, pivots, strict=True)}
             signs = ((dot(form, point), form in kept) for form in self.forms)
             if all(x > 0 or not (x or needed) for x, needed in signs) and poles.substitute(values):
                 return point

@@ -25,7 +25,6 @@ from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.rational_rows import EPS, LINE, X, combination, composed, sparse
 from dmodbridge.values import positivity
 from dmodbridge.values.flow import Equations, Flow, Target
-from dmodbridge.values.points import constant
 from dmodbridge.values.stages import Chain, Combinations, Factor, Integration
 
 
@@ -139,7 +138,7 @@ class Orthant:
 
     def _positive(self, coefficients: positivity.Vector, wanted: Sequence[Vector]) -> Chain:
         if len(self.beta) == 1:
-            g = constant(LINE, coefficients[0])
+            g = LINE(coefficients[0])
             scales = Combinations([{0: g ** -point[0]} for point in wanted])
             return Chain((Factor(((g, self.beta[0]),)), scales))
         if (place := self._outermost()) is None:
@@ -148,9 +147,7 @@ class Orthant:
         inner, field = self._without(place), FunctionField(("x",), self._parameters)
         held = dict.fromkeys(inner.monomials, field.zero)
         for monomial, value in zip(self.monomials, coefficients, strict=True):
-            held[_dropped(monomial, place)] += (
-                constant(field, value) * field("x") ** monomial[place]
-            )
+            held[_dropped(monomial, place)] += field(value) * field("x") ** monomial[place]
         system, rows, basis = inner._equations(
             [*held.values()], [_dropped(p, place) for p in wanted]
         )

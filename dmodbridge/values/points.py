@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from fractions import Fraction
 
 from flint import fmpq, fmpz_mpoly
 
-from dmodbridge.algebra import FunctionField, RationalFunction
+from dmodbridge.algebra import RationalFunction
+from dmodbridge.algebra.univariate import divides
 from dmodbridge.errors import InputError
 from dmodbridge.numerics.gaussian import Gaussian
 from dmodbridge.numerics.rational_rows import EPS, IMAGINARY, LINE
@@ -16,12 +16,8 @@ Point = Mapping[str, RationalFunction]
 """A value over `LINE` for each of the user's symbols. The one that is expanded in has ε."""
 
 
-def constant(field: FunctionField, value: fmpq) -> RationalFunction:
-    return field(Fraction(int(value.p), int(value.q)))
-
-
 def on_line(number: Gaussian) -> RationalFunction:
-    return constant(LINE, number.re[0]) + IMAGINARY * constant(LINE, number.im[0])
+    return LINE(number.re[0]) + IMAGINARY * LINE(number.im[0])
 
 
 def point_on_line(numbers: Mapping[str, Gaussian], parameter: str | None) -> Point:
@@ -32,7 +28,7 @@ def point_on_line(numbers: Mapping[str, Gaussian], parameter: str | None) -> Poi
 def value_at(value: RationalFunction, point: Point) -> RationalFunction:
     try:
         found = value.substitute(point, LINE)
-        if divmod(found.denominator, (IMAGINARY**2 + 1).numerator)[1].is_zero():
+        if divides((IMAGINARY**2 + 1).numerator, found.denominator):
             raise ZeroDivisionError
     except ZeroDivisionError:
         raise InputError(f"--to: {value} has a pole there") from None

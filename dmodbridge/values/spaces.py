@@ -37,7 +37,7 @@ from dmodbridge.values.joining import (
     ranked_pairs,
 )
 from dmodbridge.values.origins import Origins
-from dmodbridge.values.points import Point, constant, parts_at, split_at
+from dmodbridge.values.points import Point, parts_at, split_at
 from dmodbridge.values.positivity import Vector
 from dmodbridge.values.stages import Chain
 
@@ -74,7 +74,7 @@ class Space:
         self._signs = [*signs, *[1] * len(family.auxiliary)]
         self._lines, products = shapes[:count], shapes[count:]
         pairs = sorted({pair for shape in products for pair in shape})
-        rows = ([constant(LINE, shape.get(pair, fmpq(0))) for shape in products] for pair in pairs)
+        rows = ([LINE(shape.get(pair, fmpq(0))) for shape in products] for pair in pairs)
         self._chosen = Matrix(LINE, rows, len(products)).rref()[1]
         self._products = [products[k] for k in self._chosen]
 
@@ -96,9 +96,7 @@ class Space:
         momenta = list(map(wide, wide.variables))
 
         def written(shape: Shape) -> RationalFunction:
-            return wide.dot(
-                (constant(wide, c), momenta[a] * momenta[b]) for (a, b), c in shape.items()
-            )
+            return wide.dot((wide(c), momenta[a] * momenta[b]) for (a, b), c in shape.items())
 
         masses, count = coordinates[len(self._products) :], len(given.propagators)
         lines = tuple(
@@ -117,13 +115,13 @@ class Space:
         # A real relation among the lines holds for the real and the imaginary part alike.
         field = FunctionField(("imaginary",), self._parameters)
         pairs = zip(*target, strict=True)
-        point = [constant(field, a) + constant(field, b) * field("imaginary") for a, b in pairs]
+        point = [field(a) + field(b) * field("imaginary") for a, b in pairs]
         family = replace(self._integrals(point).family, is_unpinched=False)
         return next(iter(Prescriptions(family).pinches), ())
 
     def _at(self, point: Vector) -> Integrals:
         field = FunctionField((), self._parameters)
-        return self._integrals([constant(field, x) for x in point])
+        return self._integrals([field(x) for x in point])
 
     @property
     def forms(self) -> list[Vector]:
@@ -135,11 +133,8 @@ class Space:
         names = tuple(f"c{n}" for n in range(len(self._products) + len(self._lines)))
         field = FunctionField(names, self._parameters)
         second = self._integrals(list(map(field, names))).family.F
-        slopes = {
-            powers: [c.diff(name).as_fraction() for name in names]
-            for powers, c in second.coefficients().items()
-        }
-        return {m: tuple(fmpq(x.numerator, x.denominator) for x in f) for m, f in slopes.items()}
+        terms = second.coefficients().items()
+        return {powers: tuple(c.diff(name).as_fmpq() for name in names) for powers, c in terms}
 
     def chain(self, targets: Sequence[Target], sampling: Sampling, second: bool) -> Chain:
         origins = Origins(self.forms, targets, len(self._products), self._masses_at(targets[0]))

@@ -17,7 +17,7 @@ from dmodbridge.numerics.floats import ZERO, Float, difference, from_ball, jitte
 from dmodbridge.numerics.rational_rows import LINE, Poles, RationalRows, Row, X, composed, mirrored
 from dmodbridge.numerics.simple_pole import GENERIC
 from dmodbridge.numerics.walks import Tick
-from dmodbridge.values.points import constant, parts_at
+from dmodbridge.values.points import parts_at
 
 Stage = Callable[[fmpq, Sequence[Float], int, Tick], list[Float]]
 """Takes ε, a vector, and the bits to work with. The first stage is given the number 1.
@@ -75,7 +75,7 @@ def conjugated(eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> lis
 
 def ball_at(value: RationalFunction, eps: fmpq) -> acb:
     """For a function of ε alone."""
-    return acb(*parts_at(value, {"eps": constant(LINE, eps)}))
+    return acb(*parts_at(value, {"eps": LINE(eps)}))
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from dmodbridge.connections.normal_form import IrregularError, local_form
 from dmodbridge.connections.spectrum import Conjugates
 from dmodbridge.engines.asir.script import script, vector, with_helpers
 from dmodbridge.engines.reply import reading
-from dmodbridge.engines.restrictions import generic_values
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.engines.wire import Wire
 from dmodbridge.errors import CertificateError, UnsettledError
+from dmodbridge.modular.points import generic_values
 from dmodbridge.tasks.components import symbols_for
 from dmodbridge.tasks.normal_form import Exponents, NormalForm, hyperplane_of
 from dmodbridge.tasks.questions import Question

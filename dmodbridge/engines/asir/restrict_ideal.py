@@ -14,12 +14,12 @@ from dmodbridge.engines.restrictions import (
     Module,
     ModuleScripts,
     Straightened,
-    generic_values,
     needs_hyperplanes,
 )
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.engines.wire import Wire
 from dmodbridge.errors import UnsettledError
+from dmodbridge.modular.points import generic_values
 from dmodbridge.restriction.loci import CoordinateSubspace
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.restrict import Restriction

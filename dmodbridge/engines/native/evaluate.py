@@ -9,7 +9,7 @@ from itertools import count
 from math import gcd
 from typing import Any
 
-from flint import acb, acb_mat, fmpq
+from flint import acb, acb_mat
 
 from dmodbridge.algebra import LeftIdeal, Matrix, Operator
 from dmodbridge.engines.native.pfaffian_integrals import named_basis
@@ -157,8 +157,7 @@ def _from_series(question: Question, context: Context) -> Plan:
 
     # A weight that is not generic, or an irregular point, is the first thing to be told.
     series_to(0)
-    numbers = (centre.as_fraction() if centre else 0 for centre in chart.centres)
-    centre = tuple(Gaussian.of(fmpq(x.numerator, x.denominator)) for x in numbers)
+    centre = tuple(Gaussian.of(x.as_fmpq() if x else 0) for x in chart.centres)
     ray = Ray(centre, tuple(w * sign for w, sign in zip(weight, chart.signs, strict=True)))
     path = replace(task.path_of(question), ray=ray)
     course = courses.from_series((found.system, found.basis if is_ideal else None), path, series_to)

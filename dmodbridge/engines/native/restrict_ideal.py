@@ -11,7 +11,7 @@ from random import Random
 from dmodbridge.algebra import Operator, PfaffianSystem
 from dmodbridge.algebra.rational import Exponents
 from dmodbridge.connections.hyperplanes import Hyperplane
-from dmodbridge.engines.restrictions import Straightened, generic_values
+from dmodbridge.engines.restrictions import Straightened
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import (
     NoAnswerError,
@@ -22,6 +22,7 @@ from dmodbridge.ideals.bases import require_basis
 from dmodbridge.ideals.indicial_polynomial import indicial_polynomial
 from dmodbridge.ideals.macaulay import exact_system, pfaffian_of_ideal
 from dmodbridge.ideals.prolongation import Prolongation
+from dmodbridge.modular.points import generic_values
 from dmodbridge.restriction.hypersurfaces import Hypersurface
 from dmodbridge.restriction.loci import CoordinateSubspace
 from dmodbridge.restriction.macaulay import RestrictedMacaulay

@@ -15,7 +15,6 @@ from dmodbridge.numerics.gaussian import ZERO, Gaussian
 from dmodbridge.numerics.paths import Path, Ray
 from dmodbridge.tasks import evaluation_options as options
 from dmodbridge.tasks.questions import Question
-from dmodbridge.values.points import constant
 
 
 def is_singular_end(question: Question, poles: RationalFunction) -> bool:
@@ -52,9 +51,7 @@ class SingularEnd:
         if fixed:
             rest = field.without(fixed)
             try:
-                expanded = system.substitute(
-                    {n: constant(rest, last[n].re[0]) for n in fixed}, rest
-                )
+                expanded = system.substitute({n: rest(last[n].re[0]) for n in fixed}, rest)
             except ZeroDivisionError:
                 raise UnsupportedError("the last segment lies in the singular locus") from None
         elif isinstance(question.problem, LeftIdeal):
@@ -89,6 +86,6 @@ class SingularEnd:
     def require_clear(self, poles: RationalFunction) -> None:
         rest = poles.field.without(set(poles.field.variables) - self.centre.keys())
         last = zip(self.before.variables, self.before.points[-1], strict=True)
-        fixed = {name: constant(rest, x.re[0]) for name, x in last if name not in self.centre}
+        fixed = {name: rest(x.re[0]) for name, x in last if name not in self.centre}
         if not self.ray.avoids(moving := poles.substitute(fixed, rest)):
             raise self.ray.obstacle(moving)
