@@ -17,7 +17,8 @@ from dmodbridge.numerics import floats
 from dmodbridge.numerics._series import Rows
 from dmodbridge.numerics.floats import ZERO, Float, from_ball, from_complex, from_fraction, to_ball
 from dmodbridge.numerics.gaussian import ONE, Gaussian
-from dmodbridge.numerics.rational_rows import Poles, RationalRows, Row, X, combination, mirrored
+from dmodbridge.numerics.lines import Row, X, combination, mirrored
+from dmodbridge.numerics.rational_rows import Poles, RationalRows
 from dmodbridge.numerics.simple_pole import GENERIC, SimplePole, pole, times
 from dmodbridge.numerics.walks import REACH, Tick, cheapest, detours, walk
 

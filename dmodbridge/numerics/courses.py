@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from flint import acb, acb_mat, fmpq
 
 from dmodbridge.algebra import Matrix, Operator, PfaffianSystem, monomials
+from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.errors import InputError
 from dmodbridge.modular.matrices import pivot_columns
 from dmodbridge.modular.points import random_points
@@ -33,7 +34,7 @@ def from_values(
         readout = same if wanted is None else system.coordinates(wanted)
         entry = readout.inverse()
         ends = ((entry, path.points[0]), (readout, path.points[-1]))
-        if not any(vanishes(e.denominator, point) for m, point in ends for e in m.entries()):
+        if not any(vanishes(common_denominator(m.field, m.entries()), point) for m, point in ends):
             break
     else:
         chosen = given[0] if wanted is None else given[0].in_basis(given[0].coordinates(wanted))

@@ -1,9 +1,12 @@
-"""Polynomials in one variable over Q(i). The constant ones are our exact complex numbers."""
+"""Polynomials in one variable over Q(i). The constant ones are our exact complex numbers.
+
+An `ExtensionField` could hold them, but each Taylor step needs the two parts as FLINT's own.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from flint import acb, fmpq, fmpq_poly, fmpz
 
@@ -53,6 +56,10 @@ class Gaussian:
     def norm(self) -> fmpq_poly:
         """|p(s)|² for real s."""
         return self.re * self.re + self.im * self.im
+
+    def zeros(self) -> list[tuple[acb, int]]:
+        """Those of the norm, with their multiplicities: its own, and their mirror images."""
+        return cast("list[tuple[acb, int]]", self.norm().complex_roots())
 
     def __floordiv__(self, other: Gaussian) -> Gaussian:
         scaled, norm = self * other.conjugate(), other.norm()

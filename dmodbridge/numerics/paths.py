@@ -37,13 +37,13 @@ class Path:
         return ",".join(f"{name}={x}" for name, x in zip(self.variables, point, strict=True))
 
     def avoids(self, poles: RationalFunction) -> bool:
-        return all(arc.zeros(poles.numerator) == [] for arc in self.arcs)
+        return all(arc.zeros(poles) == [] for arc in self.arcs)
 
     def obstacle(self, poles: RationalFunction, remark: str = "") -> NoAnswerError:
         """The first place where the path meets the poles, with a detour known to be free."""
         factors = [factor for factor, _ in poles.factors()]
         for position, point in enumerate(self.points):
-            for factor in (f for f in factors if vanishes(f.numerator, point)):
+            for factor in (f for f in factors if vanishes(f, point)):
                 place = f"{self.spelled(point)}, where {factor} = 0{remark}"
                 if position < len(self.points) - 1 and (position or self.ray):
                     advice = self._detour(poles, position, point, point, drop=True)
@@ -54,11 +54,11 @@ class Path:
                     f"{self.spelled(_nudged(point, point, 3, 1))}), or use `series` or `restrict`"
                 )
         for position, arc in enumerate(self.arcs, 0 if self.ray else 1):
-            hits = [(zeros[0], f) for f in factors if (zeros := arc.zeros(f.numerator))]
+            hits = [(zeros[0], f) for f in factors if (zeros := arc.zeros(f))]
             if hits:
                 s, factor = min(hits, key=lambda hit: hit[0].mid())
                 point = _nearby(arc, s, factor)
-                exact = vanishes(factor.numerator, point)
+                exact = vanishes(factor, point)
                 place = self.spelled(point) if exact else f"about {_decimal(self.variables, point)}"
                 advice = self._detour(poles, position, point, self.points[position], drop=False)
                 return NoAnswerError(
@@ -83,7 +83,7 @@ class Path:
 
 def _nearby(arc: Arc, s: arb, factor: RationalFunction) -> Point:
     """The point at s, exactly if s is rational."""
-    (along,) = arc.pull_back([factor.numerator])
+    along = arc.pull_back(factor)
     exact = [root for root, _ in along.re.gcd(along.im).roots() if arb(root).overlaps(s)]
     mantissa, exponent = s.mid().man_exp()
     return arc.at(exact[0] if exact else mantissa * fmpq(2) ** int(exponent))

@@ -2,64 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-from flint import fmpq, fmpz_mat, fmpz_mpoly, fmpz_poly
+from flint import fmpq, fmpz_mat, fmpz_mpoly
 
-from dmodbridge.algebra import FunctionField, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.precision import working_precision
 from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.errors import LimitError
 from dmodbridge.numerics._series import Rows
-
-LINE = FunctionField(("x",), ("eps", "i"))
-"""`i` is a symbol like any other until numbers are put in, and then the imaginary unit."""
-X, EPS, IMAGINARY = map(LINE, LINE.symbols)
+from dmodbridge.numerics.gaussian import Gaussian
+from dmodbridge.numerics.lines import LINE, Row, X
 
 _DECADES = 250
 _TOO_WIDE = f"the scales of the point differ by more than 10^{_DECADES}"
-
-Row = dict[int, RationalFunction]
-"""The entries that are not zero, by their columns."""
-
-
-def sparse(
-    rows: Iterable[Iterable[RationalFunction]], values: Mapping[str, RationalFunction] | None = None
-) -> list[Row]:
-    """The rows over `LINE`, with these values for symbols."""
-    moved = (
-        {j: entry.substitute(values or {}, LINE) for j, entry in enumerate(row) if entry}
-        for row in rows
-    )
-    return [{j: entry for j, entry in row.items() if entry} for row in moved]
-
-
-def combination(weights: Iterable[tuple[RationalFunction, Row]]) -> Row:
-    terms: dict[int, list[tuple[RationalFunction, RationalFunction]]] = {}
-    for weight, row in weights:
-        for j, entry in row.items():
-            terms.setdefault(j, []).append((weight, entry))
-    return {j: total for j in sorted(terms) if (total := LINE.dot(terms[j]))}
-
-
-def composed(rows: Iterable[Row], inner: RationalFunction) -> list[Row]:
-    """With `inner` in place of x."""
-    return [{j: entry.substitute({"x": inner}) for j, entry in row.items()} for row in rows]
-
-
-def mirrored(equation: Iterable[Row]) -> list[Row]:
-    """The equation in 1 − x."""
-    return [{j: -entry for j, entry in row.items()} for row in composed(equation, 1 - X)]
-
-
-def pulled_back(system: PfaffianSystem, images: Mapping[str, RationalFunction]) -> list[Row]:
-    """The equation in x, given each variable as a function of it, and any parameter's value."""
-    speeds = ((images[name].diff("x"), matrix) for name, matrix in system.matrices.items())
-    parts = [(speed, sparse(matrix, images)) for speed, matrix in speeds if speed]
-    return [combination((v, rows[i]) for v, rows in parts) for i in range(system.rank)]
 
 
 class _Polynomials:
@@ -135,9 +93,8 @@ def _roots(polynomials: _Polynomials, eps: fmpq) -> list[complex]:
     found: list[complex] = []
     parts, starts = polynomials.at(eps), polynomials.starts
     for start, stop in pairwise(starts):
-        re, im = (fmpz_poly(part[start:stop]) for part in parts)
         with working_precision(60):
-            roots: Any = (re * re + im * im if im else re).complex_roots()
+            roots = Gaussian.of(*(part[start:stop] for part in parts)).zeros()
         # Paths are laid out in doubles.
         if any(0 < abs(root) < 10.0**-_DECADES for root, _ in roots):
             raise LimitError(_TOO_WIDE)

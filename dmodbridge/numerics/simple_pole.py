@@ -18,7 +18,7 @@ from dmodbridge.connections.laurent import coefficient, valuation
 from dmodbridge.connections.normal_form import fuchsian_form
 from dmodbridge.connections.spectrum import diagonal_blocks, plus_scalar
 from dmodbridge.numerics.balancing import potentials
-from dmodbridge.numerics.rational_rows import LINE, Row, X, combination, sparse
+from dmodbridge.numerics.lines import LINE, Row, X, combination, sparse
 
 # An exponent that is an integer at these values is taken to be one for all ε.
 GENERIC = {"eps": Fraction(10007, 1000003), "i": Fraction(7919, 104729)}

@@ -13,7 +13,7 @@ from dmodbridge.algebra.precision import working_precision
 from dmodbridge.numerics.approaches import Segment
 from dmodbridge.numerics.constants import ball_number
 from dmodbridge.numerics.floats import Float, from_ball
-from dmodbridge.numerics.rational_rows import X, pulled_back
+from dmodbridge.numerics.lines import pulled_back, straight
 from dmodbridge.numerics.walks import Tick
 from dmodbridge.values.points import Point
 from dmodbridge.values.stages import Chain
@@ -35,7 +35,7 @@ class Formulas:
 
 
 def line(at_zero: Point, at_one: Point) -> dict[str, RationalFunction]:
-    return {name: a + X * (at_one[name] - a) for name, a in at_zero.items()}
+    return {name: straight(a, at_one[name]) for name, a in at_zero.items()}
 
 
 def segments(system: PfaffianSystem, points: Sequence[Point]) -> Chain:

@@ -16,7 +16,7 @@ from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.sectors import Sectors, sector_of
 from dmodbridge.feynman.squares import Squared
 from dmodbridge.modular.sampling import Sampling
-from dmodbridge.numerics.rational_rows import LINE
+from dmodbridge.numerics.lines import LINE
 from dmodbridge.values.joining import Integrals, NoOriginError
 from dmodbridge.values.points import Point
 from dmodbridge.values.scales import Scales

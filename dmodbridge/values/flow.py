@@ -20,14 +20,8 @@ from flint import fmpq, fmpq_mat
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.errors import NoAnswerError
 from dmodbridge.numerics.approaches import Approach
-from dmodbridge.numerics.rational_rows import (
-    IMAGINARY,
-    LINE,
-    X,
-    pulled_back,
-    require_like_scales,
-    sparse,
-)
+from dmodbridge.numerics.lines import IMAGINARY, LINE, X, pulled_back, sparse, straight
+from dmodbridge.numerics.rational_rows import require_like_scales
 from dmodbridge.values.positivity import Vector, dot
 from dmodbridge.values.stages import Chain, Together
 
@@ -99,7 +93,7 @@ class Flow:
         for (re, im), angle in zip(targets, angles, strict=True):
             ends = [LINE(re[k]) + IMAGINARY * LINE(im[k]) for k in pivots]
             pairs = zip(field.variables, ends, first, strict=True)
-            images = {name: a + X * (b - a) for name, a, b in pairs}
+            images = {name: straight(a, b) for name, a, b in pairs}
             lines.append(self._approach(system, readouts, images, angle))
         values = {u: x.as_fraction() for u, x in zip(field.variables, first, strict=True)}
         # If the flow adds a monomial, it is singular at the target for that reason alone.

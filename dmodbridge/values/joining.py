@@ -22,7 +22,7 @@ from dmodbridge.feynman.kinematics import quadratic_form
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.reducer import Reducer
 from dmodbridge.modular.sampling import Sampling
-from dmodbridge.numerics.rational_rows import LINE, X, combination, sparse
+from dmodbridge.numerics.lines import LINE, X, combination, sparse
 from dmodbridge.values.stages import Chain, Combinations, Factor, Integration, Together
 
 Pair = tuple[int, int]

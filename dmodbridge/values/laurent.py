@@ -22,7 +22,8 @@ from dmodbridge.numerics import floats
 from dmodbridge.numerics.approaches import DivergentError
 from dmodbridge.numerics.continuation import missing_bits
 from dmodbridge.numerics.floats import Float, to_ball
-from dmodbridge.numerics.rational_rows import LINE, Poles, Row, X
+from dmodbridge.numerics.lines import LINE, Row, X
+from dmodbridge.numerics.rational_rows import Poles
 from dmodbridge.values.samples import Order
 
 Sampler = Callable[[Sequence[Order]], list[list[Float]]]

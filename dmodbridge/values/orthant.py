@@ -22,7 +22,7 @@ from dmodbridge.euler.integrals import EulerIntegral
 from dmodbridge.euler.lattices import Configuration, Vector
 from dmodbridge.modular.reconstruction import reconstruct
 from dmodbridge.modular.sampling import Sampling
-from dmodbridge.numerics.rational_rows import EPS, LINE, X, combination, composed, sparse
+from dmodbridge.numerics.lines import EPS, LINE, X, combination, composed, sparse
 from dmodbridge.values import positivity
 from dmodbridge.values.flow import Equations, Flow, Target
 from dmodbridge.values.stages import Chain, Combinations, Factor, Integration

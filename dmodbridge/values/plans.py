@@ -18,7 +18,7 @@ from dmodbridge.feynman.dimensions import is_special_dimension
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.formats import caps
 from dmodbridge.modular.sampling import Sampling
-from dmodbridge.numerics.rational_rows import EPS, LINE, combination
+from dmodbridge.numerics.lines import EPS, LINE, combination
 from dmodbridge.numerics.simple_pole import GENERIC
 from dmodbridge.values.families import family_chain
 from dmodbridge.values.laurent import Shape

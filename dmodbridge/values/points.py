@@ -4,20 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
-from flint import fmpq, fmpz_mpoly
+from flint import fmpq
 
 from dmodbridge.algebra import RationalFunction
 from dmodbridge.algebra.univariate import divides
 from dmodbridge.errors import InputError
 from dmodbridge.numerics.gaussian import Gaussian
-from dmodbridge.numerics.rational_rows import EPS, IMAGINARY, LINE
+from dmodbridge.numerics.lines import EPS, IMAGINARY, LINE, number_of, on_line
 
 Point = Mapping[str, RationalFunction]
 """A value over `LINE` for each of the user's symbols. The one that is expanded in has ε."""
-
-
-def on_line(number: Gaussian) -> RationalFunction:
-    return LINE(number.re[0]) + IMAGINARY * LINE(number.im[0])
 
 
 def point_on_line(numbers: Mapping[str, Gaussian], parameter: str | None) -> Point:
@@ -45,8 +41,7 @@ def number_at(value: RationalFunction, point: Point) -> Gaussian:
     found = value_at(value, point)
     if "eps" in found.free_symbols():
         raise InputError(f"only the exponents may have the parameter that is left, but {value} has")
-    above, below = (_gaussian(part) for part in (found.numerator, found.denominator))
-    return above // below
+    return number_of(found)
 
 
 def split_at(
@@ -55,10 +50,3 @@ def split_at(
     """All real parts, and all imaginary parts."""
     re, im = zip(*(parts_at(value, point) for value in values), strict=True)
     return re, im
-
-
-def _gaussian(polynomial: fmpz_mpoly) -> Gaussian:
-    parts = [0, 0]
-    for (_, _, power), value in polynomial.terms():
-        parts[power & 1] += int(-value if power & 2 else value)
-    return Gaussian.of(*parts)

@@ -9,7 +9,8 @@ from math import ceil, log2
 
 from dmodbridge.algebra import RationalFunction
 from dmodbridge.numerics.approaches import Approach
-from dmodbridge.numerics.rational_rows import LINE, Poles, Row, X, combination
+from dmodbridge.numerics.lines import LINE, Row, X, combination
+from dmodbridge.numerics.rational_rows import Poles
 from dmodbridge.values.points import number_at
 from dmodbridge.values.stages import Chain, Combinations, Factor, Stage, Together
 

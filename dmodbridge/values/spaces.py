@@ -25,7 +25,7 @@ from dmodbridge.feynman.prescriptions import Prescriptions, Shape
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.reducer import Reducer
 from dmodbridge.modular.sampling import Sampling
-from dmodbridge.numerics.rational_rows import LINE
+from dmodbridge.numerics.lines import LINE
 from dmodbridge.values.flow import Flow, Target, differences
 from dmodbridge.values.joining import (
     TRIES,

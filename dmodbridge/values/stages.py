@@ -14,7 +14,8 @@ from dmodbridge.algebra.precision import working_precision
 from dmodbridge.errors import NoAnswerError
 from dmodbridge.numerics.approaches import Approach
 from dmodbridge.numerics.floats import ZERO, Float, difference, from_ball, jittered, to_ball
-from dmodbridge.numerics.rational_rows import LINE, Poles, RationalRows, Row, X, composed, mirrored
+from dmodbridge.numerics.lines import LINE, Row, X, composed, mirrored
+from dmodbridge.numerics.rational_rows import Poles, RationalRows
 from dmodbridge.numerics.simple_pole import GENERIC
 from dmodbridge.numerics.walks import Tick
 from dmodbridge.values.points import parts_at

@@ -14,15 +14,15 @@ from dmodbridge.engines.native.singular_ends import SingularEnd, is_singular_end
 from dmodbridge.engines.routes import Context
 from dmodbridge.errors import InputError, UnsupportedError
 from dmodbridge.numerics.arcs import Point as Coordinates
+from dmodbridge.numerics.lines import EPS, LINE, X, on_line, pulled_back, sparse
 from dmodbridge.numerics.paths import Path
-from dmodbridge.numerics.rational_rows import EPS, LINE, X, pulled_back, sparse
 from dmodbridge.tasks import evaluation_options as options
 from dmodbridge.tasks.answers import Basis, counted
 from dmodbridge.tasks.evaluate import Evaluation, value_labels
 from dmodbridge.tasks.questions import Question
 from dmodbridge.values import laurent
 from dmodbridge.values.boundaries import Formulas, line, segments
-from dmodbridge.values.points import Point, on_line, point_on_line
+from dmodbridge.values.points import Point, point_on_line
 from dmodbridge.values.regions import Monomial, coefficients
 from dmodbridge.values.samples import samples_of
 from dmodbridge.values.stages import Chain, Combinations, Stage, Together

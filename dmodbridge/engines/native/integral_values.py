@@ -24,7 +24,7 @@ from dmodbridge.feynman.remarks import squared_mass
 from dmodbridge.feynman.squares import Squared
 from dmodbridge.formats.documents import in_line
 from dmodbridge.modular.sampling import Sampling
-from dmodbridge.numerics.rational_rows import LINE
+from dmodbridge.numerics.lines import LINE
 from dmodbridge.tasks import evaluation_options as options
 from dmodbridge.tasks.evaluate import Evaluation
 from dmodbridge.tasks.evaluation_options import Assignment

@@ -17,7 +17,7 @@ from dmodbridge.engines.native.pfaffian_integrals import sampling_in
 from dmodbridge.engines.routes import Context
 from dmodbridge.errors import InputError, NoAnswerError, UnsupportedError
 from dmodbridge.formats.documents import in_line
-from dmodbridge.numerics.rational_rows import LINE, Row, X, combination, pulled_back, sparse
+from dmodbridge.numerics.lines import LINE, Row, X, combination, pulled_back, sparse
 from dmodbridge.tasks import evaluation_options as options
 from dmodbridge.tasks.answers import Basis
 from dmodbridge.tasks.components import Combination

@@ -22,7 +22,7 @@ def is_singular_end(question: Question, poles: RationalFunction) -> bool:
     end = options.end_of(question).values()
     finite = tuple(x for x in end if x is not None)
     is_real = not any(x.im for x in finite)
-    return len(finite) < len(end) or (is_real and vanishes(poles.numerator, finite))
+    return len(finite) < len(end) or (is_real and vanishes(poles, finite))
 
 
 @dataclass(frozen=True)
