@@ -6,8 +6,8 @@ from .algebra import PolynomialIdeal as PolynomialIdeal
 from .algebra import RationalFunction as RationalFunction
 from .algebra.algebraic import AlgebraicNumber as AlgebraicNumber
 from .algebra.series import Series as Series
-from .api.canonical import epsilon_form as epsilon_form
 from .api.engines import install_engines as install_engines
+from .api.epsilon_form import epsilon_form as epsilon_form
 from .api.expansions import fan as fan
 from .api.expansions import indicial as indicial
 from .api.expansions import series as series
@@ -66,6 +66,6 @@ from .euler.gkz import GKZSystem as GKZSystem
 from .euler.integrals import EulerIntegral as EulerIntegral
 from .feynman.propagators import FeynmanIntegral as FeynmanIntegral
 from .formats.problem_file import Problem as Problem
-from .tasks.answers import Answer as Answer
+from .tasks.answers.answer import Answer as Answer
 
 __version__: str

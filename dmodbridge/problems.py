@@ -32,8 +32,8 @@ _KINDS = {
     "matrices": ("dmodbridge.formats.systems", "read_matrices"),
     "gkz": ("dmodbridge.euler.reading", "read_gkz"),
     "euler": ("dmodbridge.euler.reading", "read_euler"),
-    "feynman": ("dmodbridge.feynman.reading", "read_feynman"),
-    "graph": ("dmodbridge.feynman.graph_file", "read_graph"),
+    "feynman": ("dmodbridge.feynman.readers.family_table", "read_feynman"),
+    "graph": ("dmodbridge.feynman.readers.graph_table", "read_graph"),
 }
 AT_A_ROOT = "this result holds the root of a polynomial, but a problem needs rational coefficients"
 FAMILY_IS_FOR_KIRA = "--family chooses among the families of Kira's folder config"
@@ -61,7 +61,7 @@ def load_problem(
 ) -> Problem:
     """Read a problem file, a JSON result that holds a system, matrices, or a foreign family."""
     if config := _kira_folder(path):
-        from dmodbridge.feynman.kira_config import read_kira
+        from dmodbridge.feynman.readers.kira_config import read_kira
 
         return read_kira(config, variables, family)
     if family is not None:
@@ -72,7 +72,7 @@ def load_problem(
     with located(str(path)):
         if suffix not in (".toml", ".json") and not _DECLARATION.search(text):
             if "AMFlowInfo" in text:
-                from dmodbridge.feynman.amflow_script import read_amflow
+                from dmodbridge.feynman.readers.amflow_script import read_amflow
 
                 return read_amflow(text, variables)
             return systems.system_from_text(text, variables or _listed_variable(path))

@@ -27,7 +27,7 @@ from dmodbridge.algebra.precision import working_precision
 from dmodbridge.algebra.rational import Exponents, FunctionField, RationalFunction
 from dmodbridge.errors import InputError
 
-Values = Mapping[str, Any]
+ParameterValues = Mapping[str, Any]
 """A `Fraction` for each parameter, or a ball for one that is a root."""
 
 
@@ -53,7 +53,7 @@ class Root:
     def degree(self) -> int:
         return len(self.rule)
 
-    def ball(self, values: Values) -> acb:
+    def ball(self, values: ParameterValues) -> acb:
         numbers = tuple(rational_value(coefficient, values) for coefficient in self.rule)
         if self.degree == 2:
             return acb(numbers[0]).sqrt()
@@ -263,7 +263,7 @@ def image(
     return sum(prod(map(pow, roots, m), start=of_rational(c)) for m, c in value._terms.items())
 
 
-def rational_value(value: Rational, values: Values) -> Any:
+def rational_value(value: Rational, values: ParameterValues) -> Any:
     """The number at values of the parameters: an `fmpq`, unless it holds a root."""
     if isinstance(value, fmpq):
         return value
@@ -278,14 +278,14 @@ def rational_value(value: Rational, values: Values) -> Any:
     return number
 
 
-def _value_at(polynomial: RationalFunction, values: Values) -> Any:
+def _value_at(polynomial: RationalFunction, values: ParameterValues) -> Any:
     if not any(isinstance(values[name], acb) for name in polynomial.free_symbols()):
         return as_constant(polynomial.substitute(values, FunctionField(())))
     point = [acb(as_constant(values.get(name, 0))) for name in polynomial.field.symbols]
     return sum(prod(map(pow, point, m), start=acb(c)) for m, c in polynomial.numerator.terms())
 
 
-def to_ball(value: Constant, values: Values) -> acb:
+def to_ball(value: Constant, values: ParameterValues) -> acb:
     """A ball at FLINT's current precision, given rational values of the parameters."""
     return image(value, lambda c: acb(rational_value(c, values)), lambda root: root.ball(values))
 

@@ -13,7 +13,7 @@ from dmodbridge.algebra.notation import Frozen, Notation
 from dmodbridge.algebra.rational import Exponents, FunctionField, RationalFunction, Scalar
 
 Terms = dict[Exponents, RationalFunction]
-Monic = tuple[Exponents, Terms]
+MonicTerms = tuple[Exponents, Terms]
 
 
 class PolynomialIdeal(Frozen):
@@ -88,7 +88,7 @@ class PolynomialIdeal(Frozen):
         return [generator.to_sympy() for generator in self.generators]
 
 
-def _monic(terms: Terms) -> Monic:
+def _monic(terms: Terms) -> MonicTerms:
     lead = max(terms, key=monomials.degrevlex)
     scale = terms[lead].inverse()
     return lead, {monomial: value * scale for monomial, value in terms.items()}
@@ -102,7 +102,7 @@ def _subtract(terms: Terms, factor: Scalar, shift: Exponents, other: Terms) -> N
             terms[moved] = difference
 
 
-def _reduce(terms: Terms, basis: Sequence[Monic]) -> Terms:
+def _reduce(terms: Terms, basis: Sequence[MonicTerms]) -> Terms:
     terms, remainder = dict(terms), {}
     # Ascending, and with monomials that have cancelled. A search for each top would be quadratic.
     waiting = sorted((monomials.degrevlex(monomial), monomial) for monomial in terms)
@@ -122,8 +122,8 @@ def _reduce(terms: Terms, basis: Sequence[Monic]) -> Terms:
     return remainder
 
 
-def _buchberger(given: Sequence[Monic]) -> list[Monic]:
-    basis: list[Monic] = []
+def _buchberger(given: Sequence[MonicTerms]) -> list[MonicTerms]:
+    basis: list[MonicTerms] = []
     pairs: dict[frozenset[int], Exponents] = {}
 
     def add(terms: Terms) -> None:

@@ -18,7 +18,7 @@ from dmodbridge.algebra import monomials
 from dmodbridge.algebra.algebraic import (
     AlgebraicNumber,
     Constant,
-    Values,
+    ParameterValues,
     as_public,
     ball_roots,
     constant_to_sympy,
@@ -37,7 +37,7 @@ from dmodbridge.errors import InputError
 
 LogPolynomial = dict[Exponents, Constant]
 """Nonzero coefficients, by the powers of the logarithms."""
-Table = Mapping[Exponents, LogPolynomial]
+LogTable = Mapping[Exponents, LogPolynomial]
 """Nonzero polynomials in the logarithms, by lattice point."""
 
 
@@ -66,7 +66,7 @@ class Series(Printable):
     weight: tuple[Fraction, ...]
     order: int
     _exponent: tuple[Constant, ...]
-    _table: Table
+    _table: LogTable
 
     def __hash__(self) -> int:
         return hash((self._chart, self._exponent, frozenset(self._table)))
@@ -157,7 +157,7 @@ class Series(Printable):
             raise InputError("the series is singular at this point")
         return value
 
-    def _sum(self, point: Sequence[acb], values: Values) -> acb:
+    def _sum(self, point: Sequence[acb], values: ParameterValues) -> acb:
         """The sum of the terms, at FLINT's current precision."""
         signs = self._chart.signs
         bases = [
@@ -268,7 +268,7 @@ def _monomial(bases: Sequence[acb], powers: Sequence[int]) -> acb:
     return prod((base**k for base, k in zip(bases, powers, strict=True) if k), start=acb(1))
 
 
-def _nearest_root(polynomial: RationalFunction, near: Any, values: Values) -> acb:
+def _nearest_root(polynomial: RationalFunction, near: Any, values: ParameterValues) -> acb:
     (name,) = polynomial.field.variables
     if near is None:
         raise InputError(f"{name} needs a value near one root of {polynomial} = 0")

@@ -26,7 +26,7 @@ GLANCE = 1 / 30
 """The share of that which is worth trying where there is another way."""
 _BITS = 24
 
-Terms = dict[int, Any]
+PackedTerms = dict[int, Any]
 """Coefficients (`fmpq`, or rational functions if there are parameters) by packed monomial."""
 
 
@@ -111,7 +111,7 @@ class _Element:
 
     lead: int
     powers: Exponents
-    derived: dict[Exponents, tuple[Terms, int]] = field(default_factory=dict)
+    derived: dict[Exponents, tuple[PackedTerms, int]] = field(default_factory=dict)
 
 
 class _Buchberger:
@@ -170,7 +170,7 @@ class _Buchberger:
                 "the Gröbner basis is past the native engine's limit on work; Singular goes further"
             )
 
-    def _insert(self, terms: Terms) -> None:
+    def _insert(self, terms: PackedTerms) -> None:
         """Gebauer and Möller's update, less the product criterion, which needs commutativity."""
         lead = max(terms)
         scale = 1 / terms[lead]
@@ -195,7 +195,7 @@ class _Buchberger:
         self._minimal = [old for old in self._minimal if not self._divides(lead, old.lead)] + [new]
         self._minimal.sort(key=lambda element: element.derived[(0,) * self._count][1])
 
-    def _reduced(self, terms: Terms) -> Terms:
+    def _reduced(self, terms: PackedTerms) -> PackedTerms:
         remainder, guards = {}, self._guards
         while terms:
             top = max(terms)
@@ -208,7 +208,7 @@ class _Buchberger:
                 remainder[top] = terms.pop(top)
         return remainder
 
-    def _subtract(self, terms: Terms, factor: Any, lead: int, element: _Element) -> None:
+    def _subtract(self, terms: PackedTerms, factor: Any, lead: int, element: _Element) -> None:
         """Take away `factor` times the left multiple of the element that leads with `lead`."""
         orders = self._unpack(lead - element.lead)[self._count : -1]
         derived, cost = self._derived(element, orders)
@@ -224,7 +224,7 @@ class _Buchberger:
             else:
                 del terms[key]
 
-    def _derived(self, element: _Element, orders: Exponents) -> tuple[Terms, int]:
+    def _derived(self, element: _Element, orders: Exponents) -> tuple[PackedTerms, int]:
         steps = []
         while orders not in element.derived:
             index, lower = monomials.lowered(orders)
@@ -243,7 +243,7 @@ class _Buchberger:
         return element.derived[orders]
 
 
-def _weighed(terms: Terms) -> tuple[Terms, int]:
+def _weighed(terms: PackedTerms) -> tuple[PackedTerms, int]:
     """The terms, with the cost of adding a multiple of them."""
     each = 1 if isinstance(next(iter(terms.values())), fmpq) else 10
     return terms, sum(each + _size(value) for value in terms.values())

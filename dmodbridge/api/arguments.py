@@ -36,18 +36,18 @@ Expression: TypeAlias = (
 """One exact value. A float means the decimal that it prints as."""
 Expressions: TypeAlias = str | Sequence[Expression] | Iterator[Expression] | Array
 """A list, or its items with commas between them."""
-Number: TypeAlias = Expression | complex | arb | acb
+ComplexNumber: TypeAlias = Expression | complex | arb | acb
 """A coordinate or a boundary value, which may be complex or a ball."""
-Numbers: TypeAlias = Number | Sequence[Number] | Array
+Numbers: TypeAlias = ComplexNumber | Sequence[ComplexNumber] | Array
 # A mapping's type is invariant in its keys, which are names as strings or SymPy symbols.
 Assignments: TypeAlias = str | SymPyValue | Mapping[Any, Expression] | Sequence[str | SymPyValue]
 """Values for symbols: "x=1,y=2", a dictionary, or SymPy equations."""
 Places: TypeAlias = Assignments | Sequence[Assignments]
 """Hyperplanes such as "x=0", taken in turn."""
-Point: TypeAlias = Numbers | Mapping[Any, Number]
+PointLike: TypeAlias = Numbers | Mapping[Any, ComplexNumber]
 """A value for each variable, by name or in order."""
-Points: TypeAlias = Point | Sequence[Point]
-Rows: TypeAlias = Sequence[Sequence[Expression]] | Matrix | Array | PathLike
+PointsLike: TypeAlias = PointLike | Sequence[PointLike]
+MatrixLike: TypeAlias = Sequence[Sequence[Expression]] | Matrix | Array | PathLike
 """A matrix, or its file."""
 IntegerRows: TypeAlias = Sequence[Sequence[int]] | Array
 Integrals: TypeAlias = IntegerRows | Sequence[int] | PathLike

@@ -15,7 +15,7 @@ from dmodbridge.formats.integral_names import NAMED, IntegralName
 from dmodbridge.formats.syntax import names_in, normal_name
 from dmodbridge.formats.values import place_text, split_list
 from dmodbridge.solving.requests import Request
-from dmodbridge.tasks.integral_lists import (
+from dmodbridge.tasks.options.integral_lists import (
     AND_SO_ON,
     INTEGRALS,
     MASTERS,

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem
-from dmodbridge.api.arguments import Expression, Expressions, Names, PathLike, Rows
+from dmodbridge.api.arguments import Expression, Expressions, MatrixLike, Names, PathLike
 from dmodbridge.errors import InputError
 from dmodbridge.formats.expressions import parse_operator
 from dmodbridge.formats.names import declare
@@ -21,7 +21,7 @@ from dmodbridge.formats.problem_file import (
 from dmodbridge.formats.systems import matrix_from_file, read_matrix
 from dmodbridge.formats.values import as_list, is_sympy
 from dmodbridge.problems import AT_A_ROOT, FAMILY_IS_FOR_KIRA, load_problem, read_problem
-from dmodbridge.tasks.answers import Answer
+from dmodbridge.tasks.answers.answer import Answer
 
 ProblemLike = Problem | Answer | str | os.PathLike[str]
 """A problem, the path of its file, or an answer that is a system of equations."""
@@ -111,7 +111,7 @@ def ideal(
     return problem
 
 
-def pfaffian_system(matrices: Mapping[Any, Rows], parameters: Names = ()) -> PfaffianSystem:
+def pfaffian_system(matrices: Mapping[Any, MatrixLike], parameters: Names = ()) -> PfaffianSystem:
     """The system ∂F = P·F, from each variable's rows or SymPy matrix. It must be integrable.
 
     >>> pfaffian_system({"x": [["a/x"]], "y": [[1]]}, "a").rank
@@ -126,7 +126,7 @@ def pfaffian_system(matrices: Mapping[Any, Rows], parameters: Names = ()) -> Pfa
     return problem
 
 
-def matrix(rows: Rows, variables: Names, parameters: Names = ()) -> Matrix:
+def matrix(rows: MatrixLike, variables: Names, parameters: Names = ()) -> Matrix:
     """A matrix from rows of expressions, SymPy or a file: a gauge for `PfaffianSystem.gauge`, say.
 
     >>> pfaffian_system({"x": [["1/x"]]}).gauge(matrix([["x"]], "x")).matrices["x"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Unpack
 
-from dmodbridge.api.arguments import Expression, Expressions, Numbers, Places, Point, Points
+from dmodbridge.api.arguments import Expression, Expressions, Numbers, Places, PointLike, PointsLike
 from dmodbridge.api.inputs import ProblemLike
 from dmodbridge.api.running import Common, compute
 from dmodbridge.errors import InputError
@@ -18,12 +18,12 @@ if TYPE_CHECKING:
 def evaluate(
     problem: ProblemLike,
     *,
-    to: Point | Points | None = None,
+    to: PointLike | PointsLike | None = None,
     integrals: Any = None,
     order: int | None = None,
-    start: Point | None = None,
+    start: PointLike | None = None,
     values: Numbers | None = None,
-    via: Points = (),
+    via: PointsLike = (),
     basis: Expressions | None = None,
     weight: Expressions | None = None,
     at: Places = (),
@@ -51,9 +51,9 @@ def evaluate(
 def transition_matrix(
     problem: ProblemLike,
     *,
-    start: Point,
-    to: Point,
-    via: Points = (),
+    start: PointLike,
+    to: PointLike,
+    via: PointsLike = (),
     basis: Expressions | None = None,
     on: Expression | None = None,
     digits: int | None = None,

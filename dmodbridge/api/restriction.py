@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal, Unpack, overload
 
-from dmodbridge.api.arguments import Expression, Expressions, Integrals, Places, Point
+from dmodbridge.api.arguments import Expression, Expressions, Integrals, Places, PointLike
 from dmodbridge.api.inputs import ProblemLike
 from dmodbridge.api.running import Common, compute
 
 if TYPE_CHECKING:
     from dmodbridge.algebra import PfaffianSystem
+    from dmodbridge.tasks.answers.limits import HolomorphicLimit
     from dmodbridge.tasks.eigenring import Eigenring
-    from dmodbridge.tasks.limits import HolomorphicLimit
     from dmodbridge.tasks.normal_form import NormalForm
     from dmodbridge.tasks.restrict import Restriction
 
@@ -42,7 +42,7 @@ class _Choices(Common, total=False):
     masters: Integrals | None
     no_symmetries: bool
     constants: bool
-    to: Point | None
+    to: PointLike | None
     eps_order: int | None
     digits: int | None
 
@@ -81,7 +81,7 @@ def restrict(
     masters: Integrals | None = None,
     no_symmetries: bool = False,
     constants: bool = False,
-    to: Point | None = None,
+    to: PointLike | None = None,
     eps_order: int | None = None,
     digits: int | None = None,
     **common: Unpack[Common],

@@ -22,14 +22,14 @@ from dmodbridge.formats.names import declare
 from dmodbridge.formats.problem_file import Problem, read_function
 from dmodbridge.formats.values import parse_values, place_text, split_assignments
 from dmodbridge.problems import with_values
-from dmodbridge.tasks.answers import Answer
+from dmodbridge.tasks.answers.answer import Answer
 
-Value = TypeVar("Value", bound=Operator | Matrix | RationalFunction | Problem)
+Subject = TypeVar("Subject", bound=Operator | Matrix | RationalFunction | Problem)
 Moved = TypeVar("Moved", Operator, LeftIdeal, PfaffianSystem)
 
 
 @overload
-def substitute(subject: Value, values: Assignments) -> Value: ...
+def substitute(subject: Subject, values: Assignments) -> Subject: ...
 @overload
 def substitute(subject: Answer | PathLike, values: Assignments) -> Problem: ...
 def substitute(subject: Any, values: Assignments) -> Any:

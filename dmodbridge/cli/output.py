@@ -17,7 +17,7 @@ from dmodbridge.cli import abandon, tell
 from dmodbridge.engines.routes import Progress
 from dmodbridge.errors import InputError
 from dmodbridge.storage import write_whole
-from dmodbridge.tasks.answers import Result
+from dmodbridge.tasks.answers.answer import Result
 
 FORMATS: dict[str, Callable[[Any], str]] = {
     "text": str,

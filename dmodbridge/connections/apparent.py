@@ -17,7 +17,7 @@ from flint import nmod
 
 from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.echelon import Echelon, Sparse, add_multiple
-from dmodbridge.connections.lines import Line, hypersurface_field
+from dmodbridge.connections.modular_lines import ModularLine, hypersurface_field
 from dmodbridge.modular.points import random_point
 
 
@@ -38,11 +38,13 @@ def is_apparent(
     across = field.roots[-1]
     while True:
         with suppress(ZeroDivisionError):
-            line = Line(field.index(across), *random_point(field, random))
+            line = ModularLine(field.index(across), *random_point(field, random))
             return _is_apparent(system.matrices[across], further, line)
 
 
-def _is_apparent(matrix: Matrix, further: Iterable[Sequence[RationalFunction]], line: Line) -> bool:
+def _is_apparent(
+    matrix: Matrix, further: Iterable[Sequence[RationalFunction]], line: ModularLine
+) -> bool:
     residues = (line.expansion(matrix[i, i], 0).get(-1, 0) for i in range(matrix.height))
     # The prime is so large that nothing but a whole number from 0 up has a residue this small.
     if (most := int(sum(residues, nmod(0, line.prime)))) > isqrt(line.prime):
@@ -59,7 +61,7 @@ def _is_apparent(matrix: Matrix, further: Iterable[Sequence[RationalFunction]], 
     return True
 
 
-def _expanded(row: Sequence[RationalFunction], line: Line, stop: int) -> Sparse:
+def _expanded(row: Sequence[RationalFunction], line: ModularLine, stop: int) -> Sparse:
     """By power and component."""
     series = ((j, line.expansion(entry, stop)) for j, entry in enumerate(row) if entry)
     return {(power, j): value for j, terms in series for power, value in terms.items()}

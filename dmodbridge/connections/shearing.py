@@ -7,7 +7,7 @@ from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.connections.laurent import coefficients
 from dmodbridge.connections.spectrum import diagonal_blocks
 
-Rows = list[list[RationalFunction]]
+DenseRows = list[list[RationalFunction]]
 
 
 class Shearing:
@@ -23,10 +23,10 @@ class Shearing:
         # Sums need no gcd in the variable once the denominators that are units at 0 are cleared.
         below = common_denominator(self.field, matrix.entries()).numerator
         self._unit = self.field(below / below.term_content())
-        self._rows: Rows = [list(row) for row in matrix * self._unit]
+        self._rows: DenseRows = [list(row) for row in matrix * self._unit]
         identity = Matrix.identity(self.field, matrix.height)
-        self._gauge: Rows = [list(row) for row in identity]
-        self._inverse: Rows = [list(row) for row in identity]
+        self._gauge: DenseRows = [list(row) for row in identity]
+        self._inverse: DenseRows = [list(row) for row in identity]
         self._degrees = [0] * matrix.height
         self._blocks = diagonal_blocks(matrix)
 

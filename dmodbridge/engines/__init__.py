@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from dmodbridge.engines.routes import Route
     from dmodbridge.runners import Program
 
-Table = Mapping[str, Sequence["Route | str"]]
+RouteTable = Mapping[str, Sequence["Route | str"]]
 """Each task's routes. A string names one that is imported when it is needed."""
 NATIVE = "native"
 # The one table of backends, fastest first.
@@ -25,7 +25,7 @@ def program_of(backend: str) -> Program:
 
 @cache
 def routes_of(backend: str, task: str) -> tuple[Route, ...]:
-    table: Table = import_module(f"{__name__}.{backend}.table").TABLE
+    table: RouteTable = import_module(f"{__name__}.{backend}.table").TABLE
     return tuple(
         _imported(entry) if isinstance(entry, str) else entry for entry in table.get(task, ())
     )

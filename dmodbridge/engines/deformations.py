@@ -20,12 +20,12 @@ from dmodbridge.expansions.weights import (
     generic_deformation,
     primitive,
 )
-from dmodbridge.tasks.answers import Answer
+from dmodbridge.tasks.answers.answer import Answer
 from dmodbridge.tasks.fan import Cone, Fan, InitialIdeals
 from dmodbridge.tasks.indicial import Indicial
 from dmodbridge.tasks.questions import Question
 
-Source = Callable[[LeftIdeal, Context], Deform]
+DeformSource = Callable[[LeftIdeal, Context], Deform]
 TO_INDICIAL = "the step from the initial ideal to the indicial ideal"
 _WEIGHTS = 16
 
@@ -97,7 +97,7 @@ def _hold_to_initial_ideal(answer: Indicial, initial: LeftIdeal, context: Contex
         raise CertificateError("the initial ideal does not kill a solution of the indicial one")
 
 
-def fan_route(source: Source) -> Route:
+def fan_route(source: DeformSource) -> Route:
     def solve(question: Question, context: Context) -> Fan:
         chambers = groebner_fan(
             source(question.ideal, context),

@@ -15,7 +15,7 @@ from dmodbridge.errors import UnsupportedError
 from dmodbridge.euler.integrals import EulerIntegral
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.modular.points import ModularPoint, point_modulo
-from dmodbridge.tasks.integral_lists import has_integer_indices
+from dmodbridge.tasks.options.integral_lists import has_integer_indices
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.rank import Rank
 

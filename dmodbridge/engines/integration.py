@@ -16,8 +16,8 @@ from dmodbridge.errors import NoAnswerError
 from dmodbridge.formats.documents import in_line
 from dmodbridge.ideals.boundaries import lost_boundaries
 from dmodbridge.ideals.functions import FunctionIdeal
+from dmodbridge.tasks.answers.partial import EquationsOfOne
 from dmodbridge.tasks.integrate import Integration, integrand_of, over_of
-from dmodbridge.tasks.partial_answers import EquationsOfOne
 from dmodbridge.tasks.questions import Question
 
 # Past these, Gröbner bases take minutes where the native route takes a second.

@@ -13,7 +13,7 @@ from random import Random
 
 from dmodbridge.algebra import RationalFunction
 from dmodbridge.algebra.univariate import divides
-from dmodbridge.connections.lines import hypersurface_field
+from dmodbridge.connections.modular_lines import hypersurface_field
 from dmodbridge.engines.integrals import INTEGRALS, PRIMES, Likelihood, numerator_notes
 from dmodbridge.engines.reply import reading
 from dmodbridge.engines.routes import Context, Route
@@ -21,7 +21,7 @@ from dmodbridge.errors import CertificateError, UnsettledError
 from dmodbridge.euler.integrals import EulerIntegral
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.modular.points import point_modulo
-from dmodbridge.tasks.answers import Answer
+from dmodbridge.tasks.answers.answer import Answer
 from dmodbridge.tasks.questions import Question
 
 _TRIES = 200

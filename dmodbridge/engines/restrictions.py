@@ -20,7 +20,7 @@ from dmodbridge.restriction.loci import CoordinateSubspace, order_in
 from dmodbridge.restriction.macaulay import RestrictedMacaulay, check_order
 from dmodbridge.restriction.rank import largest_root
 from dmodbridge.tasks.b_function import b_function_field
-from dmodbridge.tasks.places import ON, subspace_of
+from dmodbridge.tasks.options.places import ON, subspace_of
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.restrict import Restriction, needs_connection
 

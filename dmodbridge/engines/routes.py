@@ -9,7 +9,7 @@ from typing import Any, Literal, Protocol
 
 from dmodbridge.algebra import LeftIdeal
 from dmodbridge.formats.problem_file import Problem
-from dmodbridge.tasks.answers import Answer
+from dmodbridge.tasks.answers.answer import Answer
 from dmodbridge.tasks.questions import Question
 
 Progress = Callable[[str, int, int | None], None]

@@ -21,10 +21,10 @@ from dmodbridge.engines.weyl_replies import (
 )
 from dmodbridge.engines.weyl_routes import Routine
 from dmodbridge.errors import EngineFailedError, UnsupportedError
-from dmodbridge.tasks.answers import Answer
+from dmodbridge.tasks.answers.answer import Answer
+from dmodbridge.tasks.answers.partial import EquationsOfOne, RankOfSystem
 from dmodbridge.tasks.b_function import BFunction, b_function_field
-from dmodbridge.tasks.partial_answers import EquationsOfOne, RankOfSystem
-from dmodbridge.tasks.places import subspace_of
+from dmodbridge.tasks.options.places import subspace_of
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.weyl_closure import WeylClosure
 

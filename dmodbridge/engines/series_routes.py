@@ -12,15 +12,21 @@ from dmodbridge.algebra import LeftIdeal, Operator, PfaffianSystem
 from dmodbridge.algebra.charts import Chart
 from dmodbridge.algebra.series import whole_weight
 from dmodbridge.algebra.weyl_groebner import GLANCE, TooMuchWorkError
-from dmodbridge.engines.deformations import Source, native_bases
+from dmodbridge.engines.deformations import DeformSource, native_bases
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import NoAnswerError, UnsettledError
-from dmodbridge.expansions.canonical import Basis, NoSeriesError, Request, by_sst, by_wasow
+from dmodbridge.expansions.canonical import (
+    CanonicalBasis,
+    NoSeriesError,
+    SeriesRequest,
+    by_sst,
+    by_wasow,
+)
 from dmodbridge.expansions.frames import Frame
 from dmodbridge.expansions.weights import generic_deformation
 from dmodbridge.ideals.macaulay import exact_system
 from dmodbridge.ideals.prolongation import Prolongation
-from dmodbridge.tasks.answers import Answer
+from dmodbridge.tasks.answers.answer import Answer
 from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.series import SeriesBasis, chart_of, method_of, order_of
@@ -30,7 +36,7 @@ SST = "the recursion of SST"
 _PFAFFIAN_BUDGET = 5_000_000
 
 
-def sst_route(source: Source) -> Route:
+def sst_route(source: DeformSource) -> Route:
     def solve(question: Question, context: Context) -> SeriesBasis:
         try:
             return _sst(question, context, source)
@@ -40,7 +46,7 @@ def sst_route(source: Source) -> Route:
     return Route(solve, declines=lambda question: _other_method(question, "sst"), rests_on=(SST,))
 
 
-def _sst(question: Question, context: Context, source: Source) -> SeriesBasis:
+def _sst(question: Question, context: Context, source: DeformSource) -> SeriesBasis:
     request = _request(question, context)
     deform = source(request.chart.moved_ideal(question.ideal), context)
     basis = by_sst(request, deform, lambda: context.ask("rank", question.ideal).rank)
@@ -106,12 +112,12 @@ def _frame_of_ideal(ideal: LeftIdeal, chart: Chart, context: Context, budget: fl
     return Frame.of_ideal(to_roots.moved_system(system), basis)
 
 
-def _request(question: Question, context: Context) -> Request:
-    return Request(chart_of(question), question.weight, order_of(question), context.progress)
+def _request(question: Question, context: Context) -> SeriesRequest:
+    return SeriesRequest(chart_of(question), question.weight, order_of(question), context.progress)
 
 
 def _answer(
-    request: Request, method: str, basis: Basis, expanded: Pfaffian | None = None
+    request: SeriesRequest, method: str, basis: CanonicalBasis, expanded: Pfaffian | None = None
 ) -> SeriesBasis:
     return SeriesBasis(
         basis.weight,

@@ -10,7 +10,7 @@ from dmodbridge.algebra import LeftIdeal
 from dmodbridge.engines.deformations import indicial_route
 from dmodbridge.engines.routes import Route, script_route
 from dmodbridge.engines.weyl_replies import engine_weight, parse_b_function, parse_groebner
-from dmodbridge.tasks.answers import Answer
+from dmodbridge.tasks.answers.answer import Answer
 from dmodbridge.tasks.questions import Question
 
 Routine = Callable[[LeftIdeal, Sequence[int] | None], str]

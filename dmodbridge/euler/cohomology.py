@@ -11,9 +11,9 @@ from operator import add, sub
 
 from dmodbridge.algebra import RationalFunction
 from dmodbridge.errors import LimitError
-from dmodbridge.euler.integrals import Combination, EulerIntegral
-from dmodbridge.euler.lattices import Vector
-from dmodbridge.euler.semigroup import Relations, Semigroup
+from dmodbridge.euler.integrals import EulerIntegral, Summands
+from dmodbridge.euler.lattices import IntegerVector
+from dmodbridge.euler.semigroup import Semigroup, SemigroupRelations
 from dmodbridge.modular.elimination import Eliminator, SparseRows
 from dmodbridge.modular.points import point_modulo
 from dmodbridge.modular.primes import random_primes, seeded
@@ -27,7 +27,7 @@ _SPARSE_LEVELS = 3
 _MOST_BOX_POINTS = 200_000
 
 
-def _free_points(semigroup: Semigroup, echelon: Eliminator, top: int) -> list[Vector] | None:
+def _free_points(semigroup: Semigroup, echelon: Eliminator, top: int) -> list[IntegerVector] | None:
     """The free columns below the first level that has none, or None if each level has some.
 
     Such a level closes the space under all derivatives. Free columns above it are artefacts of
@@ -45,7 +45,7 @@ def _free_points(semigroup: Semigroup, echelon: Eliminator, top: int) -> list[Ve
 class Cohomology:
     """Finds the rank, and the relations that reduce any factor to a basis.
 
-    If the exponents of g span only a sublattice, each coset has a `Block` of its own.
+    If the exponents of g span only a sublattice, each coset has a `Coset` of its own.
     """
 
     def __init__(self, integral: EulerIntegral, sampling: Sampling, any_beta: bool = False) -> None:
@@ -59,7 +59,7 @@ class Cohomology:
         prime = next(random_primes("cohomology", sampling.seed))
         self.point, self.prime = point_modulo(integral.field, prime, rng)
         self.coefficients = [self.residue(value) for value in integral.terms.values()]
-        self._blocks: dict[Vector, Block] = {}
+        self._blocks: dict[IntegerVector, Coset] = {}
         free = self._close([rng.randrange(self.prime) for _ in integral.beta])
         #: The degree at which the space closed.
         self.degree = len(self.relations.layers) - 1
@@ -68,10 +68,12 @@ class Cohomology:
         self.block_rank = len(free)
         self.rank = self.block_rank * integral.configuration.index
 
-    def _close(self, generic: Sequence[int], gaps: Sequence[Vector] = ()) -> list[Vector]:
+    def _close(
+        self, generic: Sequence[int], gaps: Sequence[IntegerVector] = ()
+    ) -> list[IntegerVector]:
         """The free points, once the space is closed and one more level changes nothing."""
         self.semigroup = Semigroup(list(self.integral.terms), gaps)
-        self.relations = Relations(self.semigroup)
+        self.relations = SemigroupRelations(self.semigroup)
         echelon = Eliminator(self.prime, reduce_tails=False)
         free = previous = None
         while free is None or free != previous:
@@ -87,19 +89,19 @@ class Cohomology:
         return free
 
     @cached_property
-    def all_relations(self) -> Relations:
+    def all_relations(self) -> SemigroupRelations:
         """With the rows that are redundant at generic β. A special β may need them."""
-        return Relations(self.semigroup)
+        return SemigroupRelations(self.semigroup)
 
     def residue(self, value: RationalFunction) -> int:
         return value.modulo(self.point, self.prime)
 
-    def block(self, base: Vector) -> Block:
+    def block(self, base: IntegerVector) -> Coset:
         if base not in self._blocks:
-            self._blocks[base] = Block(self, base)
+            self._blocks[base] = Coset(self, base)
         return self._blocks[base]
 
-    def basis(self) -> list[Vector]:
+    def basis(self) -> list[IntegerVector]:
         """The simplest points that form a basis. The first is the integral itself."""
         return [
             tuple(map(add, point, base))
@@ -107,9 +109,9 @@ class Cohomology:
             for point in self.block(base).free
         ]
 
-    def blocks_for(self, combinations: Sequence[Combination]) -> dict[Vector, Block]:
+    def blocks_for(self, combinations: Sequence[Summands]) -> dict[IntegerVector, Coset]:
         """For each coset that these factors meet, a block that holds all their points in it."""
-        groups: dict[Vector, set[Vector]] = {}
+        groups: dict[IntegerVector, set[IntegerVector]] = {}
         for point in {point for combination in combinations for point in combination}:
             groups.setdefault(self.integral.configuration.coset_of(point), set()).add(point)
         return {
@@ -118,10 +120,10 @@ class Cohomology:
         }
 
 
-class Block:
+class Coset:
     """The elimination on base + ℕA, at the integral's own β."""
 
-    def __init__(self, cohomology: Cohomology, base: Vector) -> None:
+    def __init__(self, cohomology: Cohomology, base: IntegerVector) -> None:
         self.cohomology = cohomology
         self.base = base
         self.beta = [b - shift for b, shift in zip(cohomology.integral.beta, base, strict=True)]
@@ -132,9 +134,9 @@ class Block:
         while free is None or len(free) != cohomology.block_rank:
             self._deepen(cohomology.degree)
             free = _free_points(cohomology.semigroup, self.echelon, self.degree)
-        self.free: list[Vector] = free
+        self.free: list[IntegerVector] = free
 
-    def column(self, point: Vector) -> int:
+    def column(self, point: IntegerVector) -> int:
         number = self.cohomology.semigroup.number(tuple(map(sub, point, self.base)))
         if number is None:
             raise KeyError(point)
@@ -148,7 +150,7 @@ class Block:
             raise self.cohomology.integral.resonant("beta0 is an integer")
         return falling.inverse()
 
-    def needed_rows(self, points: Collection[Vector]) -> SparseRows:
+    def needed_rows(self, points: Collection[IntegerVector]) -> SparseRows:
         """The relations that reduce these points to a basis."""
         cohomology = self.cohomology
         vectors = [{self.column(point): 1} for point in points]

@@ -8,12 +8,12 @@ from operator import add
 from dmodbridge.algebra import Operator, PfaffianSystem, RationalFunction
 from dmodbridge.euler.cohomology import Cohomology
 from dmodbridge.euler.exchange import simpler_basis
-from dmodbridge.euler.integrals import Combination, EulerIntegral
-from dmodbridge.euler.lattices import Vector
-from dmodbridge.euler.reduction import Layout, Reduction, require_count
+from dmodbridge.euler.integrals import EulerIntegral, Summands
+from dmodbridge.euler.lattices import IntegerVector
+from dmodbridge.euler.reduction import EulerElimination, Layout, require_count
 from dmodbridge.modular.sampling import Sampling
 
-Element = RationalFunction | Operator
+BasisElement = RationalFunction | Operator
 
 
 def integral_rank(integral: EulerIntegral, sampling: Sampling | None = None) -> int:
@@ -23,9 +23,9 @@ def integral_rank(integral: EulerIntegral, sampling: Sampling | None = None) -> 
 
 def integral_pfaffian(
     integral: EulerIntegral,
-    basis: Sequence[Element] | None = None,
+    basis: Sequence[BasisElement] | None = None,
     sampling: Sampling | None = None,
-) -> tuple[PfaffianSystem, tuple[Element, ...]]:
+) -> tuple[PfaffianSystem, tuple[BasisElement, ...]]:
     """The Pfaffian system and its basis, of operators or elements of `integral.factor_field`."""
     sampling = sampling or Sampling()
     given = list(map(integral.combination, basis or ()))
@@ -43,7 +43,7 @@ def integral_pfaffian(
     return box.system(integral.field, len(given), sampling, fingerprint), tuple(basis)
 
 
-def chosen_basis(cohomology: Cohomology) -> list[Vector]:
+def chosen_basis(cohomology: Cohomology) -> list[IntegerVector]:
     """Simple points that form a basis, exchanged for others where that removes a denominator."""
     integral, semigroup = cohomology.integral, cohomology.semigroup
     if not integral.field.variables:
@@ -71,8 +71,8 @@ def chosen_basis(cohomology: Cohomology) -> list[Vector]:
 
 
 def reduce_to(
-    cohomology: Cohomology, basis: Sequence[Combination], targets: Sequence[Combination]
-) -> Reduction:
+    cohomology: Cohomology, basis: Sequence[Summands], targets: Sequence[Summands]
+) -> EulerElimination:
     """The elimination that writes the targets in the basis."""
     integral = cohomology.integral
     blocks = cohomology.blocks_for([*basis, *targets])
@@ -83,7 +83,7 @@ def reduce_to(
         layouts.append(Layout(rows, block.relations.entries, block.beta))
     places = {coset: place for place, coset in enumerate(blocks)}
 
-    def vector(combination: Combination) -> dict[int, RationalFunction]:
+    def vector(combination: Summands) -> dict[int, RationalFunction]:
         entries = {}
         for point, value in combination.items():
             block = blocks[cosets[point]]
@@ -92,7 +92,7 @@ def reduce_to(
         return entries
 
     cohomology.sampling.report("learning the elimination")
-    return Reduction(
+    return EulerElimination(
         integral.terms.values(),
         layouts,
         list(map(vector, basis)),

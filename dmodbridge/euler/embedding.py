@@ -11,7 +11,7 @@ from dmodbridge.algebra import LeftIdeal, Operator, RationalFunction
 from dmodbridge.algebra.rational import Scalar
 from dmodbridge.errors import UnsupportedError
 from dmodbridge.euler.gkz import GKZSystem
-from dmodbridge.euler.integrals import Combination, EulerIntegral
+from dmodbridge.euler.integrals import EulerIntegral, Summands
 from dmodbridge.euler.semigroup import Semigroup
 
 
@@ -69,7 +69,7 @@ def embed(
         raise ZeroDivisionError("a coefficient of the simplex vanishes")
     rescaling = system.rescaled(fixed)
 
-    def operator(element: Combination) -> Operator:
+    def operator(element: Summands) -> Operator:
         total = Operator(rescaling.field, {})
         for point, value in element.items():
             moved = tuple(map(sub, point, base))

@@ -17,10 +17,10 @@ from flint import nmod_poly
 
 from dmodbridge.modular.coordinates import Coordinates
 from dmodbridge.modular.primes import random_primes, rational_number, seeded
-from dmodbridge.modular.sampling import Point, Sampler, Sampling, Unlucky, Values
+from dmodbridge.modular.sampling import SamplePoint, Sampler, SampleValues, Sampling, Unlucky
 from dmodbridge.modular.univariate import over_common_denominator
 
-Row = dict[int, tuple[nmod_poly, nmod_poly]]
+QuotientRow = dict[int, tuple[nmod_poly, nmod_poly]]
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class _OnLine:
     box: Coordinates
     line: Sequence[tuple[int, int]]
 
-    def __call__(self, points: Sequence[Point], prime: int, /) -> list[Values | None]:
+    def __call__(self, points: Sequence[SamplePoint], prime: int, /) -> list[SampleValues | None]:
         return self.box(
             [tuple((a * t + b) % prime for a, b in self.line) for (t,) in points], prime
         )
@@ -112,7 +112,7 @@ def _lowest(top: nmod_poly, bottom: nmod_poly) -> tuple[nmod_poly, nmod_poly]:
     return top // common, bottom // common
 
 
-def _exchange(rows: dict[int, Row], entering: Row, column: int) -> Row:
+def _exchange(rows: dict[int, QuotientRow], entering: QuotientRow, column: int) -> QuotientRow:
     """Rewrite the rows for the new basis, and return that of the element which leaves it."""
     p, q = entering[column]
     leaving = {j: _lowest(-a * q, b * p) for j, (a, b) in entering.items()} | {column: (q, p)}

@@ -9,7 +9,7 @@ from typing import Any
 from dmodbridge.algebra import FunctionField, LeftIdeal, Matrix, Operator, RationalFunction
 from dmodbridge.algebra.rational import Scalar
 from dmodbridge.errors import InputError
-from dmodbridge.euler.lattices import Configuration, Vector
+from dmodbridge.euler.lattices import Configuration, IntegerVector
 from dmodbridge.euler.toric import toric_relations
 
 
@@ -23,11 +23,11 @@ class GKZSystem:
     """
 
     field: FunctionField
-    A: tuple[Vector, ...]
+    A: tuple[IntegerVector, ...]
     beta: tuple[RationalFunction, ...]
 
     @property
-    def columns(self) -> tuple[Vector, ...]:
+    def columns(self) -> tuple[IntegerVector, ...]:
         return tuple(zip(*self.A, strict=True))
 
     @property

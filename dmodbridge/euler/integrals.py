@@ -13,9 +13,9 @@ from dmodbridge.algebra import FunctionField, LeftIdeal, Operator, RationalFunct
 from dmodbridge.algebra.notation import TEXT
 from dmodbridge.errors import InputError, NoAnswerError
 from dmodbridge.euler.gkz import GKZSystem
-from dmodbridge.euler.lattices import Configuration, Vector
+from dmodbridge.euler.lattices import Configuration, IntegerVector
 
-Combination = dict[Vector, RationalFunction]
+Summands = dict[IntegerVector, RationalFunction]
 """A factor of the integrand: the coefficient of x^m/g^k for each point (k, m)."""
 
 
@@ -29,7 +29,7 @@ def numbered_names(stems: str, count: int, taken: Collection[str]) -> tuple[str,
     raise InputError("no names are left for new symbols")
 
 
-def laurent_terms(value: RationalFunction, field: FunctionField) -> Combination | None:
+def laurent_terms(value: RationalFunction, field: FunctionField) -> Summands | None:
     """The coefficients, in `field`, of a Laurent polynomial in its own field's variables."""
     count = len(value.field.variables)
     shift = tuple(map(int, value.denominator.degrees()[:count]))
@@ -39,7 +39,7 @@ def laurent_terms(value: RationalFunction, field: FunctionField) -> Combination 
     return {tuple(map(sub, m, shift)): field(c) for m, c in cleared.coefficients().items()}
 
 
-def accumulate(total: Combination, point: Vector, value: RationalFunction) -> None:
+def accumulate(total: Summands, point: IntegerVector, value: RationalFunction) -> None:
     if point in total:
         value += total.pop(point)
     if value:
@@ -61,7 +61,7 @@ class EulerIntegral:
         return self.polynomial.field.variables
 
     @cached_property
-    def terms(self) -> Combination:
+    def terms(self) -> Summands:
         """g's coefficient for each column (1, α) of A, by degree and then lexicographically."""
         terms = laurent_terms(self.polynomial, self.field)
         if terms is None:
@@ -70,7 +70,7 @@ class EulerIntegral:
         return {(1, *m): terms[m] for m in order}
 
     @property
-    def A(self) -> tuple[Vector, ...]:
+    def A(self) -> tuple[IntegerVector, ...]:
         return tuple(zip(*self.terms, strict=True))
 
     @cached_property
@@ -119,13 +119,13 @@ class EulerIntegral:
         name = next((n for n in "gG" if n not in taken.symbols), taken.fresh_name("g_"))
         return FunctionField((name, *self.over), self.field.symbols)
 
-    def factor(self, point: Vector) -> RationalFunction:
+    def factor(self, point: IntegerVector) -> RationalFunction:
         """x^m/g^k for the point (k, m)."""
         return self.factor_field.monomial((-point[0], *point[1:]))
 
-    def combination(self, element: RationalFunction | Operator) -> Combination:
+    def combination(self, element: RationalFunction | Operator) -> Summands:
         """A factor of the integrand, or an operator applied to the integral, by its points."""
-        total: Combination = {}
+        total: Summands = {}
         if isinstance(element, Operator):
             for orders, coefficient in element.terms.items():
                 derived = {(0,) * len(self.beta): self.field.one}
@@ -142,15 +142,15 @@ class EulerIntegral:
         return {(-m[0], *m[1:]): value for m, value in terms.items()}
 
     @cached_property
-    def _slopes(self) -> dict[str, Combination]:
+    def _slopes(self) -> dict[str, Summands]:
         return {
             name: {column: slope for column, c in self.terms.items() if (slope := c.diff(name))}
             for name in self.field.variables
         }
 
-    def derivative(self, combination: Combination, variable: str) -> Combination:
+    def derivative(self, combination: Summands, variable: str) -> Summands:
         """The factor for the derivative of the integral with this factor."""
-        total: Combination = {}
+        total: Summands = {}
         for point, value in combination.items():
             accumulate(total, point, value.diff(variable))
             scale = value * (self.beta[0] - point[0])

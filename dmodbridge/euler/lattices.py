@@ -12,18 +12,18 @@ from flint import fmpq_mat, fmpz_mat
 
 from dmodbridge.algebra import RationalFunction
 
-Vector = tuple[int, ...]
+IntegerVector = tuple[int, ...]
 
 
 def dot(left: Sequence[int], right: Sequence[int]) -> int:
     return sum(map(mul, left, right))
 
 
-def integer_rows(matrix: fmpz_mat) -> list[Vector]:
+def integer_rows(matrix: fmpz_mat) -> list[IntegerVector]:
     return [tuple(map(int, row)) for row in matrix.tolist()]
 
 
-def primitive(vector: Sequence[int]) -> Vector:
+def primitive(vector: Sequence[int]) -> IntegerVector:
     common = gcd(*vector) or 1
     return tuple(entry // common for entry in vector)
 
@@ -40,7 +40,7 @@ class Configuration:
         self.height = len(self.columns[0])
 
     @cached_property
-    def _hermite(self) -> list[Vector]:
+    def _hermite(self) -> list[IntegerVector]:
         """A triangular basis of the lattice that the columns span."""
         return [row for row in integer_rows(fmpz_mat(self.columns).hnf()) if any(row)]
 
@@ -53,11 +53,11 @@ class Configuration:
         """The index of a lattice of full rank among all integer vectors."""
         return prod(row[i] for i, row in enumerate(self._hermite))
 
-    def cosets(self) -> list[Vector]:
+    def cosets(self) -> list[IntegerVector]:
         """One vector for each coset of a lattice of full rank, starting with zero."""
         return list(product(*(range(row[i]) for i, row in enumerate(self._hermite))))
 
-    def coset_of(self, vector: Vector) -> Vector:
+    def coset_of(self, vector: IntegerVector) -> IntegerVector:
         """The member of `cosets` that differs from this vector by one of the lattice."""
         for i, row in enumerate(self._hermite):
             if times := vector[i] // row[i]:
@@ -71,19 +71,19 @@ class Configuration:
         rows = integer_rows(reduced)[:rank]
         return [order[next(j for j, entry in enumerate(row) if entry)] for row in rows]
 
-    def relations(self) -> list[Vector]:
+    def relations(self) -> list[IntegerVector]:
         """A basis of the integer vectors u with Au = 0."""
         count = len(self.columns)
         tagged = [[*c, *(int(i == j) for i in range(count))] for j, c in enumerate(self.columns)]
         return [row[self.height :] for row in integer_rows(fmpz_mat(tagged).hnf())[self.rank :]]
 
-    def annihilator(self) -> Vector | None:
+    def annihilator(self) -> IntegerVector | None:
         """A linear form that vanishes on all columns, if there is one."""
         kernel, count = fmpz_mat(self.columns).nullspace()
         return primitive(integer_rows(kernel.transpose())[0]) if count else None
 
     @cached_property
-    def facets(self) -> list[Vector]:
+    def facets(self) -> list[IntegerVector]:
         """The inner normals of a cone of full dimension, by the double description method."""
         simplex = self.independent()
         inverse, _ = fmpq_mat(fmpz_mat([self.columns[j] for j in simplex])).inv().numer_denom()
@@ -108,7 +108,7 @@ class Configuration:
                     normals.append((primitive(mixed), ridge | 1 << j))
         return sorted(normal for normal, _ in normals)
 
-    def gaps(self, most: int) -> list[Vector]:
+    def gaps(self, most: int) -> list[IntegerVector]:
         """The other points of the lattice in the convex hull of columns that start with 1.
 
         There are none if the box around the hull has over `most` points of the lattice.
@@ -127,7 +127,9 @@ class Configuration:
         others = set(points) - set(self.columns)
         return sorted(p for p in others if all(dot(normal, p) >= 0 for normal in self.facets))
 
-    def resonance(self, beta: Sequence[RationalFunction]) -> tuple[Vector, RationalFunction] | None:
+    def resonance(
+        self, beta: Sequence[RationalFunction]
+    ) -> tuple[IntegerVector, RationalFunction] | None:
         """A facet on which β is resonant, as its primitive normal and that normal's value at β."""
         field = beta[0].field
         for normal in self.facets:

@@ -10,7 +10,7 @@ from dmodbridge.algebra import FunctionField, RationalFunction
 from dmodbridge.errors import InputError
 from dmodbridge.euler.gkz import GKZSystem
 from dmodbridge.euler.integrals import EulerIntegral, laurent_terms
-from dmodbridge.euler.lattices import Vector
+from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.formats import caps
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.names import declare
@@ -57,7 +57,7 @@ def read_euler(document: Table, field: FunctionField) -> EulerIntegral:
     return EulerIntegral(field, polynomial, _read_beta(table, field, len(over) + 1, meaning))
 
 
-def read_integer_rows(rows: Any, limit: int = MAX_INDEX) -> tuple[Vector, ...]:
+def read_integer_rows(rows: Any, limit: int = MAX_INDEX) -> tuple[IntegerVector, ...]:
     def read_integer(value: Any) -> int:
         if isinstance(value, bool) or not (
             isinstance(value, Integral) or (is_sympy(value) and value.is_Integer)

@@ -48,7 +48,7 @@ class Tables:
         return table + values
 
 
-class Reduction:
+class EulerElimination:
     """One elimination at a random point, with a new column for each element of a basis.
 
     Those columns come first, so a normal form in them gives coordinates. Column c of layout i is

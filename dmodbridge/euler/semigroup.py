@@ -15,7 +15,7 @@ from operator import add, itemgetter, sub
 from flint import fmpz_mat
 
 from dmodbridge.errors import UnsettledError
-from dmodbridge.euler.lattices import Vector, dot, integer_rows, primitive
+from dmodbridge.euler.lattices import IntegerVector, dot, integer_rows, primitive
 from dmodbridge.modular.elimination import Eliminator, SparseRows
 
 MAX_POINTS = 1_500_000
@@ -25,7 +25,7 @@ MAX_LEVELS = 2_000
 class Semigroup:
     """Sums of the columns (1, α), numbered by level, then by degree, then lexicographically."""
 
-    def __init__(self, terms: Sequence[Vector], gaps: Sequence[Vector] = ()) -> None:
+    def __init__(self, terms: Sequence[IntegerVector], gaps: Sequence[IntegerVector] = ()) -> None:
         """`gaps` are further columns inside the hull of the terms, whose coefficient in g is 0."""
         self.terms = tuple(terms)
         self.generators = generators = (*terms, *gaps)
@@ -36,7 +36,7 @@ class Semigroup:
         self.levels: list[dict[int, int]] = [{0: 0}]
         self._keys = [0]
 
-    def key(self, point: Vector) -> int:
+    def key(self, point: IntegerVector) -> int:
         """A linear function that orders the points of one level."""
         key = sum(point[1:])
         for entry in reversed(point[1:]):
@@ -58,20 +58,20 @@ class Semigroup:
             self.levels.append({k: n for n, k in enumerate(self._keys[start:], start)})
         return self.levels[number]
 
-    def number(self, point: Vector) -> int | None:
+    def number(self, point: IntegerVector) -> int | None:
         """The number of a point, or None if it is not in the semigroup."""
         if point[0] < 0 or 2 * max(map(abs, point)) >= self._radix:
             return None
         return self.level(point[0]).get(self.key(point))
 
-    def point(self, level: int, key: int) -> Vector:
+    def point(self, level: int, key: int) -> IntegerVector:
         entries, half = [level], self._radix // 2
         for _ in self.generators[0][1:]:
             key, digit = divmod(key + half, self._radix)
             entries.append(digit - half)
         return tuple(entries)
 
-    def orders(self, point: Vector) -> Vector:
+    def orders(self, point: IntegerVector) -> IntegerVector:
         """Some u with Au equal to this point of the semigroup."""
         key, orders = self.key(point), [0] * len(self.steps)
         for level in reversed(range(point[0])):
@@ -80,7 +80,9 @@ class Semigroup:
             orders[j] += 1
         return tuple(orders)
 
-    def base_below(self, points: Collection[Vector], preferred: Vector) -> Vector:
+    def base_below(
+        self, points: Collection[IntegerVector], preferred: IntegerVector
+    ) -> IntegerVector:
         """A point b with all these points in b + ℕA, as high as possible unless `preferred` does.
 
         Subtracting b from the points is made up for by subtracting it from β.
@@ -105,7 +107,7 @@ class Semigroup:
 class Entries:
     """How the table of values for the relations is made from g's coefficients and β."""
 
-    forms: list[Vector]
+    forms: list[IntegerVector]
     """The combinations of the rows of A that are used in their place."""
     weights: list[tuple[int, int]] = field(default_factory=list)
     """(integer, j) for that integer times the coefficient zⱼ."""
@@ -126,7 +128,7 @@ class Entries:
         return table + [(height - moved[i]) % prime for height, i in self.diagonals]
 
 
-class Relations:
+class SemigroupRelations:
     """The rows by level, without those that are known to follow from earlier ones.
 
     If a row reduces to zero, so do its shifts by the semigroup. Leaving those out saves nearly
@@ -153,7 +155,7 @@ class Relations:
             slots = list(range(len(weights), len(weights) + len(support)))
             weights += [(self._moves[j][i], j) for j in support]
             self._shapes.append((itemgetter(*support, -1), slots))
-        self._heights: dict[int, Vector] = {0: (0,) * size}
+        self._heights: dict[int, IntegerVector] = {0: (0,) * size}
         self._redundant: dict[int, int] = {}
         #: The rows from each level to the next.
         self.layers: list[SparseRows] = []
@@ -190,7 +192,7 @@ class Relations:
         return rows, origins
 
     def _ascend(self) -> None:
-        heights: dict[int, Vector] = {}
+        heights: dict[int, IntegerVector] = {}
         redundant: dict[int, int] = {}
         for step, move in zip(self.semigroup.steps, self._moves, strict=True):
             for key, old in self._heights.items():

@@ -11,14 +11,14 @@ from operator import add
 from flint import fmpz_mat
 
 from dmodbridge.errors import LimitError
-from dmodbridge.euler.lattices import Configuration, Vector, integer_rows
+from dmodbridge.euler.lattices import Configuration, IntegerVector, integer_rows
 
 MAX_PAIRS = 20_000_000
 _BITS = 32
 
 
 @lru_cache(maxsize=16)
-def toric_relations(columns: tuple[Vector, ...]) -> tuple[Vector, ...]:
+def toric_relations(columns: tuple[IntegerVector, ...]) -> tuple[IntegerVector, ...]:
     """Vectors w whose binomials ∂^w₊ − ∂^w₋ generate the toric ideal.
 
     >>> toric_relations(((1, 0), (1, 1), (1, 2), (1, 3)))
@@ -46,16 +46,16 @@ def toric_relations(columns: tuple[Vector, ...]) -> tuple[Vector, ...]:
     return tuple(sorted(signed, key=lambda w: (-sum(map(abs, w)), w), reverse=True))
 
 
-def _quadrics(columns: Sequence[Vector]) -> Iterable[Vector]:
+def _quadrics(columns: Sequence[IntegerVector]) -> Iterable[IntegerVector]:
     """Not needed, but with them from the start little else has to be found."""
-    first: dict[Vector, tuple[int, int]] = {}
+    first: dict[IntegerVector, tuple[int, int]] = {}
     for pair in combinations_with_replacement(range(len(columns)), 2):
         other = first.setdefault(tuple(map(add, columns[pair[0]], columns[pair[1]])), pair)
         if other != pair:
             yield tuple(pair.count(j) - other.count(j) for j in range(len(columns)))
 
 
-def _triangular(lattice: Sequence[Vector], simplex: Sequence[int]) -> list[Vector]:
+def _triangular(lattice: Sequence[IntegerVector], simplex: Sequence[int]) -> list[IntegerVector]:
     """A basis of the lattice with no negative entry outside the simplex."""
     count = len(lattice[0])
     order = [*(j for j in range(count) if j not in simplex), *simplex]
@@ -79,13 +79,13 @@ class _Buchberger:
         self._known: dict[int, tuple[int, int]] = {}
         self._work = 0
 
-    def basis(self, relations: Iterable[Vector]) -> list[Vector]:
+    def basis(self, relations: Iterable[IntegerVector]) -> list[IntegerVector]:
         """A Gröbner basis."""
         self.generators(relations)
         self._complete(1 << _BITS)
         return [self._vector(*rule) for rule in self._rules]
 
-    def generators(self, relations: Iterable[Vector]) -> list[Vector]:
+    def generators(self, relations: Iterable[IntegerVector]) -> list[IntegerVector]:
         """Those relations that do not follow from the ones of lower degree and before them."""
         needed = []
         for w in sorted(relations, key=lambda w: sum(map(abs, w))):
@@ -100,7 +100,7 @@ class _Buchberger:
                 needed.append(w)
         return needed
 
-    def _vector(self, lead: int, tail: int) -> Vector:
+    def _vector(self, lead: int, tail: int) -> IntegerVector:
         mask, shifts = (1 << _BITS) - 1, sorted(self._shifts.items())
         return tuple((lead >> shift & mask) - (tail >> shift & mask) for _, shift in shifts)
 

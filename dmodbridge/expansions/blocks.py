@@ -81,7 +81,7 @@ class _Exponent:
 
 
 @dataclass(frozen=True)
-class Family:
+class ExponentGroup:
     """The exponents that differ from one of them by integers. Conjugates are left out."""
 
     first: _Exponent
@@ -98,8 +98,8 @@ class Family:
         return self.first.roots
 
 
-def families_of(blocks: Sequence[Block]) -> list[Family]:
-    families: list[Family] = []
+def families_of(blocks: Sequence[Block]) -> list[ExponentGroup]:
+    families: list[ExponentGroup] = []
     for number, block in enumerate(blocks):
         for exponent in _exponents(block.residues):
             for family in families:
@@ -107,7 +107,7 @@ def families_of(blocks: Sequence[Block]) -> list[Family]:
                     family.members.append((number, shift))
                     break
             else:
-                families.append(Family(exponent, [(number, (0,) * len(exponent.point))]))
+                families.append(ExponentGroup(exponent, [(number, (0,) * len(exponent.point))]))
     return families
 
 

@@ -22,7 +22,7 @@ from dmodbridge.expansions.indicial import (
     indicial_ideal,
     starting_terms,
 )
-from dmodbridge.expansions.lattice import Report
+from dmodbridge.expansions.lattice import StepReport
 from dmodbridge.expansions.sst import Recurrences
 from dmodbridge.expansions.starts import expansions_of
 from dmodbridge.expansions.wasow import Wasow
@@ -42,7 +42,7 @@ class NoSeriesError(NoAnswerError):
 
 
 @dataclass(frozen=True)
-class Request:
+class SeriesRequest:
     """What to expand. The equations are given in the coordinates of the chart."""
 
     chart: Chart
@@ -53,14 +53,16 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Basis:
+class CanonicalBasis:
     weight: tuple[Fraction, ...]
     solutions: tuple[Solution, ...]
     groebner: tuple[Operator, ...] = ()
     """From a Gröbner basis, if one is known. Unlike generators, it tests the heaviest terms too."""
 
 
-def by_sst(request: Request, deform: Deform, find_rank: Callable[[], int | None]) -> Basis:
+def by_sst(
+    request: SeriesRequest, deform: Deform, find_rank: Callable[[], int | None]
+) -> CanonicalBasis:
     field = request.chart.field
     weight, deformation = generic_deformation(deform, request.weight, len(field.variables))
     if (rank := find_rank()) is None:
@@ -79,15 +81,17 @@ def by_sst(request: Request, deform: Deform, find_rank: Callable[[], int | None]
         for number, start in enumerate(starts)
         for expansion in recurrences.lift(*start, most, _report(request, number, len(starts), most))
     ]
-    return Basis(weight, _solutions(request, weight, expansions, rank), deformation.deciding)
+    return CanonicalBasis(
+        weight, _solutions(request, weight, expansions, rank), deformation.deciding
+    )
 
 
-def by_wasow(request: Request, frame: Frame) -> Basis:
+def by_wasow(request: SeriesRequest, frame: Frame) -> CanonicalBasis:
     weight, blocks = _generic_blocks(request, frame)
     whole, scale = whole_weight(weight)
     most, field = request.order * scale, frame.system.field
     if not frame.system.rank:
-        return Basis(weight, ())
+        return CanonicalBasis(weight, ())
     is_ideal = frame.unknowns.height < frame.system.rank
     # For numbers `Wasow` has FLINT's matrices, and for an ideal's long products it keeps factors.
     is_numerical = not field.parameters and blocks[0].frame == frame
@@ -105,10 +109,12 @@ def by_wasow(request: Request, frame: Frame) -> Basis:
         expansions = list(
             expansions_of(blocks, whole, most, partial(request.progress, "expanding"))
         )
-    return Basis(weight, _solutions(request, weight, expansions, frame.system.rank))
+    return CanonicalBasis(weight, _solutions(request, weight, expansions, frame.system.rank))
 
 
-def _generic_blocks(request: Request, frame: Frame) -> tuple[tuple[Fraction, ...], list[Block]]:
+def _generic_blocks(
+    request: SeriesRequest, frame: Frame
+) -> tuple[tuple[Fraction, ...], list[Block]]:
     """The weight, and the blocks in constant frames for it."""
     candidates = candidate_weights(len(request.chart.centres))
     while True:
@@ -134,12 +140,12 @@ def _beside(frame: Frame, weight: Weight) -> Weight:
             weight = error.nearby
 
 
-def _report(request: Request, number: int, count: int, most: int) -> Report:
+def _report(request: SeriesRequest, number: int, count: int, most: int) -> StepReport:
     return lambda level: request.progress("expanding", number * most + level, count * most)
 
 
 def _solutions(
-    request: Request, weight: tuple[Fraction, ...], expansions: Sequence[Expansion], rank: int
+    request: SeriesRequest, weight: tuple[Fraction, ...], expansions: Sequence[Expansion], rank: int
 ) -> tuple[Solution, ...]:
     solutions = all_conjugates(expansions, request.chart, weight, request.order)
     if len(solutions) != rank:

@@ -12,15 +12,15 @@ from operator import add
 from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
 from dmodbridge.algebra.echelon import Echelon, Sparse
 from dmodbridge.algebra.rational import Exponents, common_denominator
-from dmodbridge.expansions.blocks import Block, Family
+from dmodbridge.expansions.blocks import Block, ExponentGroup
 from dmodbridge.expansions.lattice import require_few_points
-from dmodbridge.expansions.levels import Level, Levels, Number, Numbers, Pairs
+from dmodbridge.expansions.levels import Arithmetic, Coefficient, Level, Levels, Pairs
 from dmodbridge.expansions.logarithms import LocalSystem, log_monomials
 from dmodbridge.expansions.weights import Weight, dot
 
-Polynomial = dict[Exponents, Number]
+NumberPolynomial = dict[Exponents, Coefficient]
 """In the logarithms."""
-Table = dict[int, list[tuple[Exponents, Polynomial]]]
+PartsByWeight = dict[int, list[tuple[Exponents, NumberPolynomial]]]
 """A series, by weight."""
 Known = dict[Exponents, dict[tuple[int, int], dict[Exponents, Pairs]]]
 """Products still to be summed: by point, by direction and row, and by powers of the logarithms."""
@@ -30,10 +30,10 @@ _LONGEST_DENOMINATOR = 60
 _OWN = -1
 
 
-class Equations:
+class BlockEquations:
     """The rows d·θᵢGᵣ = Σ n·G of one block, where each polynomial d starts with 1."""
 
-    def __init__(self, block: Block, weight: Weight, numbers: Numbers):
+    def __init__(self, block: Block, weight: Weight, numbers: Arithmetic):
         self.block, self._weight, self._numbers = block, weight, numbers
         self.size = block.frame.system.rank
         self.sources: list[tuple[tuple[int, int], int, int, Levels]] = []
@@ -58,8 +58,8 @@ class Equations:
             if source != _OWN:
                 self.lags[source] = min(levels.lowest, self.lags.get(source, levels.lowest))
         self._residues = [self._columns(residue) for residue in block.residues]
-        self._resolvents: dict[tuple[int, Number], list[Sparse] | None] = {}
-        self._systems: dict[tuple[Number, ...], LocalSystem] = {}
+        self._resolvents: dict[tuple[int, Coefficient], list[Sparse] | None] = {}
+        self._systems: dict[tuple[Coefficient, ...], LocalSystem] = {}
 
     def _add_row(
         self, place: tuple[int, int], entries: Sequence[tuple[int, int, RationalFunction]]
@@ -82,8 +82,8 @@ class Equations:
         ]
 
     def solve(
-        self, power: Sequence[Number], known: dict[tuple[int, int], dict[Exponents, Pairs]]
-    ) -> list[Polynomial]:
+        self, power: Sequence[Coefficient], known: dict[tuple[int, int], dict[Exponents, Pairs]]
+    ) -> list[NumberPolynomial]:
         """A coefficient of x^power. One direction decides it, unless it is resonant in all."""
         for i, entry in enumerate(power):
             if (inverse := self._resolvent(i, entry)) is not None:
@@ -96,11 +96,11 @@ class Equations:
         degree = max((sum(logs) for *_, logs in right), default=0)
         return self._column(self._system(power).solve(right, degree))
 
-    def starts(self, power: Sequence[Number]) -> list[list[Polynomial]]:
+    def starts(self, power: Sequence[Coefficient]) -> list[list[NumberPolynomial]]:
         """The solutions of lowest weight that begin at x^power."""
         return list(map(self._column, self._system(power).kernel.values()))
 
-    def _resolvent(self, direction: int, power: Number) -> list[Sparse] | None:
+    def _resolvent(self, direction: int, power: Coefficient) -> list[Sparse] | None:
         if (direction, power) not in self._resolvents:
             span, one = Echelon(), self._numbers.one
             for k, column in enumerate(self._residues[direction]):
@@ -111,9 +111,9 @@ class Equations:
 
     def _regular(
         self, direction: int, inverse: Sequence[Sparse], known: list[dict[Exponents, Pairs]]
-    ) -> list[Polynomial]:
+    ) -> list[NumberPolynomial]:
         """From the highest power of the logarithms down."""
-        numbers, found = self._numbers, [Polynomial() for _ in known]
+        numbers, found = self._numbers, [NumberPolynomial() for _ in known]
         while any(known):
             logs = max(max(groups) for groups in known if groups)
             sums: dict[int, Pairs] = {}
@@ -128,7 +128,7 @@ class Equations:
                     known[k].setdefault(_lowered(logs, direction), []).append(pair)
         return found
 
-    def _system(self, power: Sequence[Number]) -> LocalSystem:
+    def _system(self, power: Sequence[Coefficient]) -> LocalSystem:
         def unknowns(degree: int) -> Iterator[tuple[int, Exponents]]:
             return ((k, m) for m in log_monomials(self._weight, degree) for k in range(self.size))
 
@@ -145,7 +145,7 @@ class Equations:
             self._systems[key] = LocalSystem(unknowns, image)
         return self._systems[key]
 
-    def _column(self, solution: Sparse) -> list[Polynomial]:
+    def _column(self, solution: Sparse) -> list[NumberPolynomial]:
         one = self._numbers.one
         return [
             {logs: one * value for (j, logs), value in solution.items() if j == k}
@@ -158,11 +158,11 @@ class Cascade:
 
     def __init__(
         self,
-        equations: Sequence[Equations],
+        equations: Sequence[BlockEquations],
         weight: Weight,
-        numbers: Numbers,
-        exponent: Sequence[Number],
-        start: tuple[int, Exponents, list[Polynomial]],
+        numbers: Arithmetic,
+        exponent: Sequence[Coefficient],
+        start: tuple[int, Exponents, list[NumberPolynomial]],
     ):
         self._equations, self._weight, self.numbers = equations, weight, numbers
         self._exponent, self._start, self._points = exponent, start, 0
@@ -171,14 +171,14 @@ class Cascade:
         for number, each in enumerate(equations):
             if levels := [self._next[b] + lag for b, lag in each.lags.items() if b in self._next]:
                 self._next[number] = min(levels)
-        self._tables = {b: [Table() for _ in range(equations[b].size)] for b in self._next}
+        self._tables = {b: [PartsByWeight() for _ in range(equations[b].size)] for b in self._next}
         self.floors = dict(self._next)
         """No term in a block is lighter than this."""
         self.block, self.lowest = start[0], min(self.floors.values())
 
     def terms(
         self, level: int, block: int | None = None
-    ) -> dict[tuple[Exponents, Exponents, int], Number]:
+    ) -> dict[tuple[Exponents, Exponents, int], Coefficient]:
         """Those of one weight in the unknown functions, by point, logarithms and component."""
         groups: dict[tuple[Exponents, Exponents, int], Pairs] = {}
         for number in self._tables if block is None else self._tables.keys() & {block}:
@@ -226,11 +226,15 @@ class Cascade:
                 self._spread(equations, {_OWN: newest}, level, known)
                 known.pop(point, None)
 
-    def _power(self, point: Exponents) -> list[Number]:
+    def _power(self, point: Exponents) -> list[Coefficient]:
         return [a + p for a, p in zip(self._exponent, point, strict=True)]
 
     def _spread(
-        self, equations: Equations, tables: dict[int, list[Table]], level: int, known: Known
+        self,
+        equations: BlockEquations,
+        tables: dict[int, list[PartsByWeight]],
+        level: int,
+        known: Known,
     ) -> None:
         """What these terms give to the right sides of one weight."""
         for place, source, k, factor in equations.sources:
@@ -254,14 +258,14 @@ class Cascades:
 
     def __init__(self, blocks: Sequence[Block], weight: Weight):
         self._blocks, self._weight = blocks, weight
-        self._known: dict[FunctionField, tuple[Numbers, list[Equations]]] = {}
+        self._known: dict[FunctionField, tuple[Arithmetic, list[BlockEquations]]] = {}
 
-    def of(self, family: Family) -> list[Cascade]:
+    def of(self, family: ExponentGroup) -> list[Cascade]:
         """A basis, in the order of the blocks in which its solutions begin."""
         field, weight = family.exponent[0].field, self._weight
         if field not in self._known:
-            numbers = Numbers(field)
-            self._known[field] = numbers, [Equations(b, weight, numbers) for b in self._blocks]
+            numbers = Arithmetic(field)
+            self._known[field] = numbers, [BlockEquations(b, weight, numbers) for b in self._blocks]
         numbers, equations = self._known[field]
         exponent = list(map(numbers.of, family.exponent))
         return [
@@ -272,8 +276,8 @@ class Cascades:
 
 
 def _products(
-    factor: Levels | Number, table: Table, level: int
-) -> Iterator[tuple[Exponents, Number, Exponents, Polynomial]]:
+    factor: Levels | Coefficient, table: PartsByWeight, level: int
+) -> Iterator[tuple[Exponents, Coefficient, Exponents, NumberPolynomial]]:
     """For one weight of a product: each point, a coefficient of the factor, the table's term."""
     if not isinstance(factor, Levels):
         yield from (

@@ -26,12 +26,12 @@ from dmodbridge.algebra.matrices import Vector
 from dmodbridge.algebra.precision import working_precision
 from dmodbridge.errors import InputError
 
-Point = tuple[Constant, ...]
+JointEigenvalue = tuple[Constant, ...]
 # Square factors are taken out of a radicand only as far as that is quick.
 _FACTOR_BITS = 32
 
 
-def zeros_of(ideal: PolynomialIdeal) -> list[Point]:
+def zeros_of(ideal: PolynomialIdeal) -> list[JointEigenvalue]:
     """One zero from each set of conjugates, for an ideal with finitely many."""
     basis, field = ideal.standard_monomials() or [], ideal.field
 
@@ -46,7 +46,7 @@ def zeros_of(ideal: PolynomialIdeal) -> list[Point]:
     )
 
 
-def joint_eigenvalues(matrices: Sequence[Matrix]) -> list[Point]:
+def joint_eigenvalues(matrices: Sequence[Matrix]) -> list[JointEigenvalue]:
     """One joint eigenvalue from each set of conjugates. The entries must be constants."""
     if not matrices[0].height:
         return []
@@ -63,7 +63,7 @@ def joint_eigenvalues(matrices: Sequence[Matrix]) -> list[Point]:
     return [point for action, minimal in spaces for point in _separated(action, minimal, 1)]
 
 
-def exponent_order(point: Point, weight: Sequence[Fraction], field: FunctionField) -> Any:
+def exponent_order(point: JointEigenvalue, weight: Sequence[Fraction], field: FunctionField) -> Any:
     """Numbers first, by weight and then by entries; the rest by their length as text."""
     try:
         with working_precision(128):
@@ -109,7 +109,7 @@ def _irreducible_factors(matrix: Matrix) -> list[RationalFunction]:
 
 def _separated(
     action: Sequence[Matrix], minimal: Sequence[RationalFunction], base: int
-) -> Iterator[Point]:
+) -> Iterator[JointEigenvalue]:
     """The points of a space on which each matrix has an irreducible minimal polynomial."""
     if sum(_degree(polynomial) > 1 for polynomial in minimal) <= 1:
         yield _point(action, list(zip(action, minimal, strict=True)))
@@ -126,7 +126,9 @@ def _separated(
             yield from _separated(smaller, minimal, base + 1)
 
 
-def _point(action: Sequence[Matrix], elements: Sequence[tuple[Matrix, RationalFunction]]) -> Point:
+def _point(
+    action: Sequence[Matrix], elements: Sequence[tuple[Matrix, RationalFunction]]
+) -> JointEigenvalue:
     """The one point of matrices that generate a field, which one of `elements` does alone.
 
     Several small generators read better than one large one: (sqrt(2), sqrt(3)) has degree 4.

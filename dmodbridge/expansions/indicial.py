@@ -13,8 +13,8 @@ from dmodbridge.algebra.algebraic import conjugations, roots_in
 from dmodbridge.algebra.charts import Chart
 from dmodbridge.algebra.operators import falling_factorial, theta_field
 from dmodbridge.algebra.rational import Exponents
-from dmodbridge.algebra.series import LogPolynomial, Series, Table
-from dmodbridge.expansions.exponents import Point, exponent_order, zeros_of
+from dmodbridge.algebra.series import LogPolynomial, LogTable, Series
+from dmodbridge.expansions.exponents import JointEigenvalue, exponent_order, zeros_of
 from dmodbridge.expansions.logarithms import ThetaPolynomial, constant_terms, theta_system
 
 
@@ -31,9 +31,9 @@ class Solution:
 class Expansion:
     """A solution at one of a set of conjugate exponents, in local coordinates."""
 
-    exponent: Point
+    exponent: JointEigenvalue
     start_logs: Exponents
-    tables: Sequence[Table]
+    tables: Sequence[LogTable]
     start_component: int = 0
 
 
@@ -73,7 +73,7 @@ def indicial_ideal(field: FunctionField, initial: Iterable[Operator]) -> Polynom
 
 def starting_terms(
     ideal: PolynomialIdeal, weight: Sequence[Fraction | int]
-) -> list[tuple[Point, dict[Exponents, LogPolynomial]]]:
+) -> list[tuple[JointEigenvalue, dict[Exponents, LogPolynomial]]]:
     """For one exponent from each set of conjugates, the polynomials g by starting monomial."""
     generators, origin = list(map(constant_terms, ideal.generators)), (0,) * len(weight)
     return [
@@ -101,7 +101,7 @@ def all_conjugates(
     solutions = []
     for expansion in expansions:
         roots = roots_in(expansion.exponent)
-        start: Table = {(0,) * len(weight): {expansion.start_logs: fmpq(1)}}
+        start: LogTable = {(0,) * len(weight): {expansion.start_logs: fmpq(1)}}
         for conjugate in conjugations(roots):
             exponent, tables = tuple(map(conjugate, expansion.exponent)), expansion.tables
             if roots:

@@ -11,7 +11,7 @@ from dmodbridge.errors import LimitError
 from dmodbridge.expansions.weights import Weight, dot
 
 MOST_POINTS = 2_000_000
-Report = Callable[[int], None]
+StepReport = Callable[[int], None]
 """Told each weight that the walk reaches."""
 
 
@@ -32,7 +32,7 @@ class LatticeWalk:
         weight: Weight,
         tie_break: Weight,
         most: int,
-        report: Report,
+        report: StepReport,
     ):
         self._steps = [(dot(weight, q), dot(tie_break, q), q) for q in set(steps)]
         self._most, self._report = most, report

@@ -12,46 +12,46 @@ from dmodbridge.algebra import FunctionField, RationalFunction, monomials
 from dmodbridge.algebra.rational import Exponents
 from dmodbridge.expansions.weights import Weight, dot
 
-Number = Any
+Coefficient = Any
 """An element of `Numbers.field`, as an `fmpq` if that field is Q."""
-Pairs = list[tuple[Number, Number]]
-Level = dict[Exponents, Number]
+Pairs = list[tuple[Coefficient, Coefficient]]
+Level = dict[Exponents, Coefficient]
 
 
-class Numbers:
+class Arithmetic:
     """Arithmetic in a field without variables. Unlike a `Constant`, a sum is not factored."""
 
     def __init__(self, field: FunctionField):
         self.field = field
         self.one = self.of(field.one)
 
-    def of(self, value: RationalFunction) -> Number:
+    def of(self, value: RationalFunction) -> Coefficient:
         if self.field.symbols:
             return self.field(value)
         return fmpq(*value.as_fraction().as_integer_ratio())
 
-    def polynomial(self, terms: dict[Exponents, fmpz]) -> Number:
+    def polynomial(self, terms: dict[Exponents, fmpz]) -> Coefficient:
         """From the exponents of the first symbols."""
         if not (count := len(self.field.symbols)):
             return fmpq(terms[()])
         padded = {(*e, *[0] * (count - len(e))): number for e, number in terms.items()}
         return self.field(self.field.ring.from_dict(padded))
 
-    def dot(self, pairs: Sequence[tuple[Number, Number]]) -> Number:
+    def dot(self, pairs: Sequence[tuple[Coefficient, Coefficient]]) -> Coefficient:
         if len(pairs) == 1:
             return pairs[0][1] if pairs[0][0] is self.one else pairs[0][0] * pairs[0][1]
         if self.field.symbols:
             return self.field.dot(pairs)
         return sum([a * b for a, b in pairs], fmpq())
 
-    def sums(self, groups: dict[Any, Pairs]) -> dict[Any, Number]:
+    def sums(self, groups: dict[Any, Pairs]) -> dict[Any, Coefficient]:
         return {key: value for key, pairs in groups.items() if (value := self.dot(pairs))}
 
 
 class Levels:
     """The lightest part of the function's denominator must be a monomial in the variables."""
 
-    def __init__(self, function: RationalFunction, weight: Weight, numbers: Numbers):
+    def __init__(self, function: RationalFunction, weight: Weight, numbers: Arithmetic):
         self._numbers = numbers
         self._above = _graded(function.numerator, function.field, weight)
         below = _graded(function.denominator, function.field, weight)

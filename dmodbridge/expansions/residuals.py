@@ -24,11 +24,11 @@ from dmodbridge.expansions.weights import dot
 from dmodbridge.modular.points import ModularPoint, random_point, zero_modulo
 from dmodbridge.modular.primes import seeded
 
-Equation = list[tuple[int, Exponents, RationalFunction]]
+OperatorEquation = list[tuple[int, Exponents, RationalFunction]]
 """Terms c·∂^b on one component, as (component, b, c). Each c is a polynomial in the variables."""
 
 
-def equations_of(problem: LeftIdeal | PfaffianSystem) -> list[Equation]:
+def equations_of(problem: LeftIdeal | PfaffianSystem) -> list[OperatorEquation]:
     if isinstance(problem, LeftIdeal):
         return [[(0, *term) for term in operator.terms.items()] for operator in problem.generators]
     equations, field = [], problem.field
@@ -41,7 +41,7 @@ def equations_of(problem: LeftIdeal | PfaffianSystem) -> list[Equation]:
     return equations
 
 
-def leaves_residual(equations: Sequence[Equation], components: Sequence[Series]) -> bool:
+def leaves_residual(equations: Sequence[OperatorEquation], components: Sequence[Series]) -> bool:
     """Whether some equation does, below the order. The components share their exponent."""
     return Residuals(equations).are_left_by(components)
 
@@ -49,7 +49,7 @@ def leaves_residual(equations: Sequence[Equation], components: Sequence[Series])
 class Residuals:
     """The test of many solutions, for which the equations are reduced only once."""
 
-    def __init__(self, equations: Sequence[Equation]):
+    def __init__(self, equations: Sequence[OperatorEquation]):
         self._equations, self._random = equations, seeded("series")
         self._reduction: _Reduction | None = None
         self._reduced: list[list[_Term]] = []
@@ -80,7 +80,7 @@ class _Reduction:
         self._factors: dict[Irreducible, nmod] = {}
         self._roots: dict[Root, nmod] = {}
 
-    def terms(self, equation: Equation) -> list[_Term]:
+    def terms(self, equation: OperatorEquation) -> list[_Term]:
         count, found = len(self._field.variables), []
         values: Any = dict(enumerate(self._point, count))
         for component, orders, value in equation:

@@ -9,9 +9,9 @@ from dmodbridge.algebra import Operator, monomials
 from dmodbridge.algebra.algebraic import Constant, total
 from dmodbridge.algebra.rational import Exponents
 from dmodbridge.algebra.series import LogPolynomial
-from dmodbridge.expansions.exponents import Point
+from dmodbridge.expansions.exponents import JointEigenvalue
 from dmodbridge.expansions.indicial import Expansion, theta_parts
-from dmodbridge.expansions.lattice import LatticeWalk, Report
+from dmodbridge.expansions.lattice import LatticeWalk, StepReport
 from dmodbridge.expansions.logarithms import (
     Action,
     Polynomial,
@@ -24,7 +24,7 @@ from dmodbridge.expansions.logarithms import (
 from dmodbridge.expansions.weights import Deformation, Weight, dot
 
 Groups = dict[Exponents, list[Constant]]
-Rows = dict[Exponents, LogPolynomial]
+LogRows = dict[Exponents, LogPolynomial]
 
 
 class Recurrences:
@@ -41,7 +41,11 @@ class Recurrences:
         return {monomials.over(q, lightest): constant_terms(part) for q, part in parts.items()}
 
     def lift(
-        self, exponent: Point, starts: dict[Exponents, LogPolynomial], most: int, report: Report
+        self,
+        exponent: JointEigenvalue,
+        starts: dict[Exponents, LogPolynomial],
+        most: int,
+        report: StepReport,
     ) -> list[Expansion]:
         """The series that begin with these solutions of the indicial ideal, up to weight `most`."""
         origin = (0,) * len(exponent)
@@ -67,7 +71,7 @@ class Recurrences:
         return [Expansion(exponent, logs, [t]) for logs, t in zip(starts, tables, strict=True)]
 
     def _resonant(
-        self, equations: Sequence[_Equation], tables: Sequence[Rows], point: Exponents
+        self, equations: Sequence[_Equation], tables: Sequence[LogRows], point: Exponents
     ) -> list[LogPolynomial]:
         """Step 5: at another exponent, the term is the one without starting monomials."""
         system = theta_system([equation.head.at(point) for equation in equations], self._weight)
@@ -88,12 +92,12 @@ def _cost(parts: dict[Exponents, Polynomial]) -> tuple[int, int]:
 
 
 class _Equation:
-    def __init__(self, parts: dict[Exponents, Polynomial], exponent: Point):
+    def __init__(self, parts: dict[Exponents, Polynomial], exponent: JointEigenvalue):
         moved = {step: ThetaPolynomial(terms, exponent) for step, terms in parts.items()}
         self.head = moved.pop((0,) * len(exponent))
         self.tail = list(moved.items())
 
-    def known(self, tables: Sequence[Rows], point: Exponents) -> list[Groups]:
+    def known(self, tables: Sequence[LogRows], point: Exponents) -> list[Groups]:
         """For each series, what its lighter terms contribute at the point."""
         contributions: list[Groups] = [{} for _ in tables]
         for step, polynomial in self.tail:

@@ -14,11 +14,11 @@ from dmodbridge.algebra.factored import as_constant
 from dmodbridge.algebra.rational import Exponents
 from dmodbridge.algebra.series import LogPolynomial
 from dmodbridge.algebra.univariate import powers_of
-from dmodbridge.expansions.blocks import Block, Family, families_of
+from dmodbridge.expansions.blocks import Block, ExponentGroup, families_of
 from dmodbridge.expansions.cascade import Cascade, Cascades
-from dmodbridge.expansions.exponents import Point, joint_eigenvalues
+from dmodbridge.expansions.exponents import JointEigenvalue, joint_eigenvalues
 from dmodbridge.expansions.indicial import Expansion
-from dmodbridge.expansions.levels import Number, Pairs
+from dmodbridge.expansions.levels import Coefficient, Pairs
 from dmodbridge.expansions.logarithms import log_order
 from dmodbridge.expansions.weights import Weight, dot
 
@@ -28,9 +28,9 @@ Key = tuple[Exponents, Exponents, int]
 
 @dataclass
 class _Row:
-    combination: dict[int, Number]
-    newest: dict[Key, Number] = field(default_factory=dict)
-    terms: dict[Key, Number] = field(default_factory=dict)
+    combination: dict[int, Coefficient]
+    newest: dict[Key, Coefficient] = field(default_factory=dict)
+    terms: dict[Key, Coefficient] = field(default_factory=dict)
     start: Key = ((), (), 0)
 
 
@@ -88,7 +88,7 @@ def _reduced(cascades: Sequence[Cascade], weight: Weight, most: int) -> list[_Ro
     return started
 
 
-def _expansion(row: _Row, family: Family, size: int) -> Expansion:
+def _expansion(row: _Row, family: ExponentGroup, size: int) -> Expansion:
     origin, start_logs, start_component = row.start
     exponent, constant = _shown(
         [a + p for a, p in zip(family.exponent, origin, strict=True)], family
@@ -100,8 +100,8 @@ def _expansion(row: _Row, family: Family, size: int) -> Expansion:
 
 
 def _shown(
-    exponent: Sequence[RationalFunction], family: Family
-) -> tuple[Point, Callable[[Number], Constant]]:
+    exponent: Sequence[RationalFunction], family: ExponentGroup
+) -> tuple[JointEigenvalue, Callable[[Coefficient], Constant]]:
     """The exponent in the roots that every method prints, and a map that puts numbers in them."""
     if family.roots.degree == 1:
         return tuple(map(as_constant, exponent)), as_constant

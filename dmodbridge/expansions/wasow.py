@@ -18,17 +18,17 @@ from dmodbridge.algebra.factored import as_constant, expanded
 from dmodbridge.algebra.matrices import Vector
 from dmodbridge.algebra.rational import Exponents, common_denominator
 from dmodbridge.algebra.series import LogPolynomial
-from dmodbridge.expansions.exponents import Point, joint_eigenvalues
+from dmodbridge.expansions.exponents import JointEigenvalue, joint_eigenvalues
 from dmodbridge.expansions.frames import Frame
 from dmodbridge.expansions.indicial import Expansion
-from dmodbridge.expansions.lattice import LatticeWalk, Report
+from dmodbridge.expansions.lattice import LatticeWalk, StepReport
 from dmodbridge.expansions.logarithms import LocalSystem, constant_terms, log_monomials, summed
 from dmodbridge.expansions.packed import PackedMap
 from dmodbridge.expansions.weights import Weight, dot
 
 Column = list[LogPolynomial]
 """The coefficient of one power of x in a vector of series."""
-Groups = dict[Exponents, list[Constant]]
+ShiftGroups = dict[Exponents, list[Constant]]
 
 
 class _Row:
@@ -70,7 +70,7 @@ class _Equations:
 
     def known(
         self, point: Exponents, g: dict[Exponents, Column], z: dict[Exponents, Column]
-    ) -> list[Groups]:
+    ) -> list[ShiftGroups]:
         """Z − M(t = 0)·G at the point, from the lighter terms of G and Z."""
         column = (
             (place, (z if of_z else g)[source][k])
@@ -80,7 +80,7 @@ class _Equations:
         )
         if self._packed and (image := self._packed(column)) is not None:
             return [{logs: [value] for logs, value in entry.items()} for entry in image]
-        found: list[Groups] = [{} for _ in self.rows]
+        found: list[ShiftGroups] = [{} for _ in self.rows]
         for step in self.steps:
             source = tuple(map(sub, point, step))
             if source not in z:
@@ -94,7 +94,7 @@ class _Equations:
         return found
 
 
-def _spread(factor: Constant, polynomial: LogPolynomial, groups: Groups) -> None:
+def _spread(factor: Constant, polynomial: LogPolynomial, groups: ShiftGroups) -> None:
     if factor:
         for logs, value in polynomial.items():
             groups.setdefault(logs, []).append(factor * value)
@@ -102,7 +102,7 @@ def _spread(factor: Constant, polynomial: LogPolynomial, groups: Groups) -> None
 
 def _derived(polynomial: LogPolynomial, power: Constant, direction: Weight) -> LogPolynomial:
     """The action of direction·θ on the coefficient of a power of x, on which it gives `power`."""
-    groups: Groups = {}
+    groups: ShiftGroups = {}
     _spread(power, polynomial, groups)
     for logs, value in polynomial.items():
         for lower, ways in _lowerings(logs, direction):
@@ -138,7 +138,7 @@ class Wasow:
         self._thetas = [_Equations(matrix, direction) for matrix in frame.thetas]
         self._unknowns = _Equations(frame.unknowns, direction)
 
-    def exponents(self) -> list[Point]:
+    def exponents(self) -> list[JointEigenvalue]:
         """One from each set of conjugates."""
         field, span = self._field, range(self._rank)
         limits = (
@@ -147,7 +147,7 @@ class Wasow:
         )
         return joint_eigenvalues([Matrix(field, rows) for rows in limits])
 
-    def lift(self, exponent: Point, most: int, report: Report) -> list[Expansion]:
+    def lift(self, exponent: JointEigenvalue, most: int, report: StepReport) -> list[Expansion]:
         """The canonical series that start at the exponent, up to weight `most`."""
         origin = (0,) * len(exponent)
         height = total([entry * w for entry, w in zip(exponent, self._direction, strict=True)])
@@ -227,7 +227,7 @@ class Wasow:
         return found
 
     def _resonant(
-        self, solutions: Sequence[_Solution], exponent: Point, point: Exponents
+        self, solutions: Sequence[_Solution], exponent: JointEigenvalue, point: Exponents
     ) -> list[Column]:
         """The terms that obey the equations of every θ, and put no starting monomial into F."""
         system = self._local_system([a + p for a, p in zip(exponent, point, strict=True)])

@@ -1,1 +1,1 @@
-"""Families of Feynman integrals in momentum space."""
+"""The model of a family of Feynman integrals: its lines, polynomials and sectors."""

@@ -18,7 +18,7 @@ _CELL, _INCHES = 5.0, 2.0
 _STEPS = 24
 
 
-class Line(NamedTuple):
+class DrawnLine(NamedTuple):
     place: int
     ends: tuple[Vertex, Vertex]
     power: int
@@ -27,7 +27,7 @@ class Line(NamedTuple):
 class Diagram(NamedTuple):
     vertices: list[Vertex]
     """In their order on the circle."""
-    lines: list[Line]
+    lines: list[DrawnLine]
     legs: dict[Vertex, list[str]]
 
 
@@ -37,14 +37,14 @@ def diagram(graph: Graph, indices: Sequence[int]) -> Diagram:
     for _, ((a, b), power) in numbered:
         if power <= 0:
             merged = {v: merged[a] if w == merged[b] else w for v, w in merged.items()}
-    lines = [Line(j, (merged[a], merged[b]), n) for j, ((a, b), n) in numbered if n > 0]
+    lines = [DrawnLine(j, (merged[a], merged[b]), n) for j, ((a, b), n) in numbered if n > 0]
     legs = defaultdict(list)
     for momentum, vertex in graph.legs:
         legs[merged[vertex]].append(momentum)
     return Diagram(_circular_order(list(dict.fromkeys(merged.values())), lines), lines, dict(legs))
 
 
-def _circular_order(order: list[Vertex], lines: Sequence[Line]) -> list[Vertex]:
+def _circular_order(order: list[Vertex], lines: Sequence[DrawnLine]) -> list[Vertex]:
     """Moves one vertex at a time, to have few crossings and then short lines."""
 
     def cost(order: list[Vertex]) -> tuple[int, int]:
@@ -104,7 +104,7 @@ class _Pen:
             self._outside(point, shape.legs.get(vertex, []), bundles.get(frozenset([vertex]), []))
             self._plot([point], "ko", markersize=2)
 
-    def _bundle(self, lines: Sequence[Line], a: complex, b: complex, vertices: int) -> None:
+    def _bundle(self, lines: Sequence[DrawnLine], a: complex, b: complex, vertices: int) -> None:
         """Arcs between two vertices."""
         widest = pi / 2 if vertices == 2 else pi / 6.5
         for k, line in enumerate(lines):
@@ -114,9 +114,9 @@ class _Pen:
                 steps = [(cmath.exp(2j * bend * s) - 1) / (cmath.exp(2j * bend) - 1) for s in steps]
             self._line(line, [a + (b - a) * s for s in steps])
 
-    def _outside(self, point: complex, legs: Sequence[str], loops: Sequence[Line]) -> None:
+    def _outside(self, point: complex, legs: Sequence[str], loops: Sequence[DrawnLine]) -> None:
         """Legs and closed lines share the angle that faces away from the diagram."""
-        items: list[str | Line] = [*legs, *loops]
+        items: list[str | DrawnLine] = [*legs, *loops]
         if point:
             spacing, middle = min(pi / (len(items) or 1), pi / (2 if loops else 4)), len(items)
         else:
@@ -135,7 +135,7 @@ class _Pen:
             )
             self._line(item, [point + way * z for z in oval])
 
-    def _line(self, line: Line, points: Sequence[complex]) -> None:
+    def _line(self, line: DrawnLine, points: Sequence[complex]) -> None:
         """Thick if massive, with a dot for each further power, and its number."""
         self._plot(points, color="black", linewidth=2.6 if self._massive[line.place] else 0.9)
         dots = line.power - 1

@@ -81,3 +81,8 @@ class Products:
                     pair = min(a, b), max(a, b)
                     weights[pair] = weights.get(pair, self._field.zero) + left * right
         return self.value(weights)
+
+
+def degrees(value: RationalFunction) -> set[int]:
+    """The degrees of its terms in the momenta, or just −1 if it is no polynomial in them."""
+    return set(map(sum, value.coefficients())) if value.is_polynomial() else {-1}

@@ -14,7 +14,7 @@ Linear = list[RationalFunction]
 """The coefficients of the scalar products, or of the propagators, and then a constant."""
 
 
-class Family(Protocol):
+class HasPropagators(Protocol):
     @property
     def field(self) -> FunctionField: ...
     @property
@@ -36,7 +36,7 @@ class Momenta:
     that is orthogonal to all of them is set to zero, which plain identities would not find out.
     """
 
-    def __init__(self, family: Family) -> None:
+    def __init__(self, family: HasPropagators) -> None:
         self.field = field = family.field
         self._family, self.loops = family, len(family.loops)
         given = [*family.propagators, *family.auxiliary]

@@ -17,7 +17,7 @@ from math import prod
 from flint import fmpq, fmpq_mat
 
 from dmodbridge.algebra import Matrix, RationalFunction
-from dmodbridge.euler.lattices import Vector
+from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.kinematics import Pair, quadratic_form
 from dmodbridge.feynman.propagators import FeynmanIntegral
 
@@ -88,7 +88,7 @@ class Prescriptions:
         return {self.signs[j] * self.orientations[j] for j in squares}
 
     @cached_property
-    def terms(self) -> dict[Vector, RationalFunction]:
+    def terms(self) -> dict[IntegerVector, RationalFunction]:
         """The family's `terms` for the lines σ·D."""
         signs = [self.signs[j] for j in self._family.denominators]
         return {
@@ -120,7 +120,7 @@ class Prescriptions:
 
     def _relations(self, lines: Sequence[int]) -> Matrix:
         """A basis of the combinations of these lines that vanish, which are those that keep G."""
-        slopes: dict[Vector, list[RationalFunction]] = {}
+        slopes: dict[IntegerVector, list[RationalFunction]] = {}
         field = self._family.field
         for column, place in enumerate(map(self._family.denominators.index, lines)):
             for powers, value in self.terms.items():

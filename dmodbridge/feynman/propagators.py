@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any, Literal
 from dmodbridge.algebra import FunctionField, LeftIdeal, RationalFunction
 from dmodbridge.errors import InputError, UnsupportedError
 from dmodbridge.euler.integrals import EulerIntegral, numbered_names
-from dmodbridge.euler.lattices import Vector
+from dmodbridge.euler.lattices import IntegerVector
+from dmodbridge.feynman.divergences import REGULATOR, unregulated
 from dmodbridge.feynman.kinematics import MissingProductError, Products
 from dmodbridge.feynman.momenta import Momenta
 from dmodbridge.feynman.squares import Squared
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
     from dmodbridge.feynman.provenance import Provenance
 
 AUTO = "auto"
-REGULATOR = "delta"
 SIGNS = {1: "+", -1: "-"}
 
 
@@ -42,7 +42,7 @@ class FeynmanIntegral:
     propagators: tuple[RationalFunction, ...]
     kinematics: tuple[tuple[RationalFunction, RationalFunction], ...]
     dimension: RationalFunction
-    masters: tuple[Vector, ...] | None = None
+    masters: tuple[IntegerVector, ...] | None = None
     regulator: RationalFunction | tuple[RationalFunction, ...] | None = None
     auxiliary: tuple[RationalFunction, ...] = ()
     """Further propagators, whose indices follow the others' and are never positive."""
@@ -122,7 +122,7 @@ class FeynmanIntegral:
         return tuple(j for j in range(len(self.propagators)) if j not in self.numerators)
 
     @cached_property
-    def terms(self) -> dict[Vector, RationalFunction]:
+    def terms(self) -> dict[IntegerVector, RationalFunction]:
         """The coefficients of G in the denominators alone, by a power for each of those."""
         names = self.parametric_field.variables
         wide = FunctionField(tuple(names[j] for j in self.denominators), self.field.symbols)
@@ -177,7 +177,6 @@ class FeynmanIntegral:
         return EulerIntegral(field, polynomial, beta, advice=self._advice_on_resonance())
 
     def _advice_on_resonance(self) -> str:
-        from dmodbridge.feynman.divergences import unregulated
 
         cause = unregulated(self)
         return cause or 'For integer indices, list `masters` or set masters = "auto"'
@@ -204,7 +203,7 @@ class FeynmanIntegral:
             return any(REGULATOR in each.free_symbols() for each in self.regulator)
         return str(self.regulator) == REGULATOR
 
-    def _checked(self, masters: object) -> tuple[Vector, ...]:
+    def _checked(self, masters: object) -> tuple[IntegerVector, ...]:
         if not isinstance(masters, Sequence) or not all(
             isinstance(indices, Sequence) and all(isinstance(index, int) for index in indices)
             for indices in masters

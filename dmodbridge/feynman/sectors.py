@@ -11,7 +11,7 @@ from functools import cached_property
 from flint import nmod_mat
 
 from dmodbridge.errors import LimitError, NoAnswerError
-from dmodbridge.euler.lattices import Vector
+from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.prescriptions import Prescriptions, pinch_cause
 from dmodbridge.feynman.propagators import FeynmanIntegral
 
@@ -23,7 +23,7 @@ def sector_of(indices: Sequence[int]) -> int:
     return sum(1 << j for j, index in enumerate(indices) if index > 0)
 
 
-def dots_and_numerators(indices: Vector) -> tuple[int, int]:
+def dots_and_numerators(indices: IntegerVector) -> tuple[int, int]:
     return sum(n - 1 for n in indices if n > 0), -sum(n for n in indices if n < 0)
 
 
@@ -72,14 +72,14 @@ class Sectors:
         pinches = self.prescriptions.pinches
         return next((lines for lines in pinches if all(sector >> j & 1 for j in lines)), ())
 
-    def require_defined(self, integrals: Iterable[Vector]) -> None:
+    def require_defined(self, integrals: Iterable[IntegerVector]) -> None:
         """Raises `NoAnswerError` for an integral whose lines pinch, unless it is scaleless."""
         for indices in integrals if self.prescriptions.pinches else ():
             if (lines := self.pinch_in(sector := sector_of(indices))) and self.has_scale(sector):
                 cause = pinch_cause([j + 1 for j in lines])
                 raise NoAnswerError(f"{list(indices)} has no value: {cause}")
 
-    def terms(self, sector: int) -> dict[Vector, int]:
+    def terms(self, sector: int) -> dict[IntegerVector, int]:
         """G of the lines σ·D on a sector: for their powers, a number for the coefficient."""
         lines = lines_of(sector)
         return {

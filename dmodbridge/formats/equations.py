@@ -22,7 +22,7 @@ _DERIVATIVES = [
 _CALL = re.compile(_HEAD + _ARGUMENTS)
 
 
-class Equations(NamedTuple):
+class WrittenEquations(NamedTuple):
     matrices: dict[str, list[list[Entry]]]
     notes: tuple[str, ...]
 
@@ -33,7 +33,7 @@ class _Term(NamedTuple):
     """What it is differentiated by."""
 
 
-def read_equations(equations: Sequence[Entry]) -> Equations | None:
+def read_equations(equations: Sequence[Entry]) -> WrittenEquations | None:
     """None if no equation has a derivative. The unknowns are in the order of their equations."""
     reader, rows, skipped = _Reader(equations), dict[_Term, dict[str, Entry]](), []
     for text, line in equations:
@@ -62,7 +62,7 @@ def read_equations(equations: Sequence[Entry]) -> Equations | None:
     if skipped:
         lines = ", ".join(map(str, dict.fromkeys(skipped)))
         notes.append(f"equations without a derivative are left out (line {lines})")
-    return Equations(matrices, tuple(notes))
+    return WrittenEquations(matrices, tuple(notes))
 
 
 def _shown(term: _Term) -> str:

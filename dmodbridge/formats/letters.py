@@ -6,14 +6,14 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from dmodbridge.errors import InputError
-from dmodbridge.formats.lists import Entry, Refusal, Rule, Value
+from dmodbridge.formats.lists import Entry, ListValue, Refusal, Rule
 from dmodbridge.formats.syntax import NAME, names_in, normal_name
 
 _KEY = rf"{NAME}(?:\[ ?[0-9]+ ?\])?"
 NAMED_LOGARITHM = re.compile(rf"(?<!\w)Log\[ ?({_KEY}) ?\]")
 
 
-def plain_rules(value: Value) -> list[Rule]:
+def plain_rules(value: ListValue) -> list[Rule]:
     """The rules of a list such as {x -> 1, y -> 2}, and none for any other value."""
     items = value if isinstance(value, list) else [value]
     rules = [r for r in items if isinstance(r, Rule) and isinstance(r.value, Entry | Refusal)]
@@ -21,7 +21,7 @@ def plain_rules(value: Value) -> list[Rule]:
 
 
 def letters_in(
-    lists: Mapping[str, Value], entries: str, declared: Collection[str]
+    lists: Mapping[str, ListValue], entries: str, declared: Collection[str]
 ) -> tuple[dict[str, str], set[str]]:
     """The letters, and the lists that give them.
 
@@ -53,7 +53,7 @@ def with_letters(rows: Sequence[Sequence[Entry]], letters: Mapping[str, str]) ->
     return [[Entry(NAMED_LOGARITHM.sub(written_out, e.text), e.line) for e in row] for row in rows]
 
 
-def notes_on_unused(lists: Mapping[str, Value], symbols: Collection[str]) -> Iterator[str]:
+def notes_on_unused(lists: Mapping[str, ListValue], symbols: Collection[str]) -> Iterator[str]:
     """For lists that are no part of the system, whose entries have these symbols."""
     if lists:
         labels = [re.sub(", number [0-9]+", "", label) for label in lists]

@@ -20,7 +20,7 @@ class Entry(NamedTuple):
 
 class Rule(NamedTuple):
     key: str
-    value: Value
+    value: ListValue
 
 
 class Refusal(NamedTuple):
@@ -29,10 +29,10 @@ class Refusal(NamedTuple):
     message: str
 
 
-Value = Entry | Rule | Refusal | list["Value"]
+ListValue = Entry | Rule | Refusal | list["ListValue"]
 
 
-def counts(value: Value) -> list[int]:
+def counts(value: ListValue) -> list[int]:
     """The whole numbers in a list."""
     texts = [getattr(item, "text", "") for item in value] if isinstance(value, list) else [""]
     if not all(map(is_count, texts)):
@@ -44,7 +44,7 @@ def is_count(text: str) -> bool:
     return re.fullmatch("[0-9]{1,12}", text) is not None
 
 
-def indexed(rules: Iterable[Value], first: int = 1) -> list[tuple[list[int], Value]]:
+def indexed(rules: Iterable[ListValue], first: int = 1) -> list[tuple[list[int], ListValue]]:
     """The positions, from 1, and the values of rules such as (1, 2) = x."""
     cells = []
     for rule in rules:
@@ -56,8 +56,8 @@ def indexed(rules: Iterable[Value], first: int = 1) -> list[tuple[list[int], Val
 
 
 def filled(
-    shape: Sequence[int], cells: Iterable[tuple[Sequence[int], Value]], default: Value
-) -> list[Value]:
+    shape: Sequence[int], cells: Iterable[tuple[Sequence[int], ListValue]], default: ListValue
+) -> list[ListValue]:
     """The array with these entries at their positions, which count from 1."""
     if not 1 <= len(shape) <= 3:
         raise InputError("expected a matrix or a list of matrices")
@@ -79,6 +79,6 @@ def filled(
     return flat
 
 
-def diagonal(entries: Sequence[Value], line: int) -> list[Value]:
+def diagonal(entries: Sequence[ListValue], line: int) -> list[ListValue]:
     cells = (([n, n], entry) for n, entry in enumerate(entries, 1))
     return filled([len(entries)] * 2, cells, Entry("0", line))

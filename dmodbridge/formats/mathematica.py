@@ -9,7 +9,7 @@ from itertools import pairwise
 from dmodbridge.algebra.notation import GREEK_NAMES, LIKE_A_BUILT_IN
 from dmodbridge.errors import InputError
 from dmodbridge.formats import caps
-from dmodbridge.formats.lists import Entry, Rule, Value, counts, diagonal, filled, indexed
+from dmodbridge.formats.lists import Entry, ListValue, Rule, counts, diagonal, filled, indexed
 from dmodbridge.formats.look_alikes import (
     require_distinct,
     with_curly_letters_apart,
@@ -119,7 +119,7 @@ class MathematicaReader(Reader):
 
         return _SYMBOL.sub(symbol, text).strip()
 
-    def made(self, maker: str, arguments: list[Value], line: int) -> Value:
+    def made(self, maker: str, arguments: list[ListValue], line: int) -> ListValue:
         match maker, arguments:
             case "Normal" | "MatrixForm", [list() as value]:
                 return value
@@ -146,8 +146,8 @@ class MathematicaReader(Reader):
 
 
 def _compressed_rows(
-    ends: list[int], columns: list[Value], values: Value
-) -> list[tuple[list[int], Value]]:
+    ends: list[int], columns: list[ListValue], values: ListValue
+) -> list[tuple[list[int], ListValue]]:
     """The entries of a SparseArray as Mathematica saves it: row by row, with each row's end."""
     in_order = ends[:1] == [0] and ends == sorted(ends)
     if not (in_order and isinstance(values, list) and ends[-1] == len(columns) == len(values)):

@@ -14,7 +14,7 @@ from dmodbridge.formats import caps
 from dmodbridge.formats.entries import EntryReader, has_logarithms
 from dmodbridge.formats.equations import read_equations
 from dmodbridge.formats.letters import NAMED_LOGARITHM, letters_in, notes_on_unused, with_letters
-from dmodbridge.formats.lists import Entry, Refusal, Rule, Value, is_count
+from dmodbridge.formats.lists import Entry, ListValue, Refusal, Rule, is_count
 from dmodbridge.formats.mathematica import MathematicaReader
 from dmodbridge.formats.progress import report
 from dmodbridge.formats.square_brackets import SquareBracketReader
@@ -157,7 +157,7 @@ def _listed(reader: Reader, declared: Collection[str]) -> list[TextMatrix]:
     return [replace(m, notes=(*m.notes, *notes_on_unused(unused, symbols))) for m in chosen]
 
 
-def _matrices_in(value: Value, label: str) -> list[TextMatrix]:
+def _matrices_in(value: ListValue, label: str) -> list[TextMatrix]:
     if not isinstance(value, list) or not value:
         return []
     rules = [item for item in value if isinstance(item, Rule)]
@@ -182,7 +182,7 @@ def _matrices_in(value: Value, label: str) -> list[TextMatrix]:
     return [TextMatrix(_rows(value, label), label=label)]
 
 
-def _from_equations(value: list[Value], label: str) -> list[TextMatrix]:
+def _from_equations(value: list[ListValue], label: str) -> list[TextMatrix]:
     flat = [entry for item in value for entry in (item if isinstance(item, list) else [item])]
     equations = [entry for item in flat for entry in _rows([[item]], label)[0]]
     for text, line in equations:
@@ -196,7 +196,7 @@ def _from_equations(value: list[Value], label: str) -> list[TextMatrix]:
     ]
 
 
-def _rows(value: Value, place: str) -> list[list[Entry]]:
+def _rows(value: ListValue, place: str) -> list[list[Entry]]:
     if not isinstance(value, list):
         raise InputError(getattr(value, "message", f"{place}: expected a list of rows"))
     caps.enforce("the size of the matrix", len(value), caps.MATRIX_SIZE)

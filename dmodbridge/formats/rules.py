@@ -6,27 +6,20 @@ import re
 from collections.abc import Iterable, Sequence
 
 from dmodbridge.algebra import FunctionField, RationalFunction
+from dmodbridge.algebra.integral_sums import SumTerms, sum_in
 from dmodbridge.algebra.notation import Notation
 from dmodbridge.formats.integral_names import Indices, IntegralName
 from dmodbridge.formats.mathematica_output import commented, in_ascii
 
-Terms = Sequence[tuple[RationalFunction, "Indices | list[tuple[RationalFunction, Indices]]"]]
-"""Weights of masters. A master that is itself a sum is the list of its terms."""
-Rule = tuple[Indices, Terms]
+ReductionRule = tuple[Indices, SumTerms]
 """An integral, and the terms of the sum that it equals."""
 
 
-def sum_in(notation: Notation, terms: Terms) -> str:
-    def master(weight: RationalFunction, name: Indices | Terms) -> str:
-        if isinstance(name, tuple):
-            return notation.integral(weight.field, name)
-        return notation.group(sum_in(notation, name))
-
-    return notation.sum(w.render_product(notation, [master(w, name)]) for w, name in terms)
-
-
 def mathematica_rules(
-    rules: Iterable[Rule], field: FunctionField, name: IntegralName | None, remarks: Sequence[str]
+    rules: Iterable[ReductionRule],
+    field: FunctionField,
+    name: IntegralName | None,
+    remarks: Sequence[str],
 ) -> str:
     def render(notation: Notation) -> str:
         lines = (f"  {notation.integral(field, nu)} -> {sum_in(notation, s)}" for nu, s in rules)
@@ -41,11 +34,13 @@ class _FormNotation(Notation):
         return name if re.fullmatch("[A-Za-z][A-Za-z0-9]*", name) else f"[{in_ascii(name)}]"
 
 
-def form_statements(rules: Iterable[Rule], field: FunctionField, remarks: Sequence[str]) -> str:
+def form_statements(
+    rules: Iterable[ReductionRule], field: FunctionField, remarks: Sequence[str]
+) -> str:
     form = _FormNotation()
     head, ratio = (form.symbol(field.fresh_name(name)) for name in ("j", "rat"))
 
-    def integral(name: Indices | Terms) -> str:
+    def integral(name: Indices | SumTerms) -> str:
         if isinstance(name, tuple):
             return f"{head}({','.join(map(str, name))})"
         return f"({' + '.join(f'{integral(nu)}*{coefficient(w)}' for w, nu in name)})"

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from dmodbridge.errors import InputError
 from dmodbridge.formats import caps
-from dmodbridge.formats.lists import Entry, Rule, Value, counts, diagonal, filled, indexed
+from dmodbridge.formats.lists import Entry, ListValue, Rule, counts, diagonal, filled, indexed
 from dmodbridge.formats.statements import STRING, Reader, without_comments
 
 _STRINGS = rf"{STRING}|'[^'\n]*'"
@@ -66,20 +66,22 @@ class SquareBracketReader(Reader):
         text = re.sub(r"\b(?:\w+\.)?(?:Integer|S)(?=\([-0-9 ]+\))", "", text)
         return re.sub(r"\b(?!Sqrt\[)([^\W\d]\w*)\[ ?([0-9]+) ?\]", r"\1_\2", text)
 
-    def arranged(self, opening: str, items: list[Value], separators: set[str]) -> Value:
+    def arranged(self, opening: str, items: list[ListValue], separators: set[str]) -> ListValue:
         if separators == {",", ";"} or separators == {";"}:
             return items if opening in "[<" else super().arranged(opening, items, separators)
         if opening != "<" or len(separators) > 1:
             return super().arranged(opening, items, separators)
         # Maple's <a, b> stacks, and <a | b> sets side by side.
-        blocks: list[list[Value]] = [item if isinstance(item, list) else [[item]] for item in items]
+        blocks: list[list[ListValue]] = [
+            item if isinstance(item, list) else [[item]] for item in items
+        ]
         if separators != {"|"}:
             return [row for block in blocks for row in block]
         if len(set(map(len, blocks))) > 1:
             raise self._fail("columns of one length", "|")
         return [_side_by_side(rows) for rows in zip(*blocks, strict=True)]
 
-    def made(self, maker: str, arguments: list[Value], line: int) -> Value:
+    def made(self, maker: str, arguments: list[ListValue], line: int) -> ListValue:
         maker, given = maker.rpartition(".")[2], _without_options(arguments)
         if maker == "diag" and all(isinstance(entry, Entry) for entry in given):
             return diagonal(given, line)
@@ -102,11 +104,11 @@ class SquareBracketReader(Reader):
         raise InputError("cannot follow its arguments; write the matrix out as a list of rows")
 
 
-def _side_by_side(rows: Sequence[Value]) -> list[Value]:
+def _side_by_side(rows: Sequence[ListValue]) -> list[ListValue]:
     return [entry for row in rows for entry in (row if isinstance(row, list) else [row])]
 
 
-def _without_options(arguments: Sequence[Value]) -> list[Value]:
+def _without_options(arguments: Sequence[ListValue]) -> list[ListValue]:
     for option in arguments:
         if isinstance(option, Rule):
             value = "" if option.value == [] else getattr(option.value, "text", "?")
@@ -115,7 +117,7 @@ def _without_options(arguments: Sequence[Value]) -> list[Value]:
     return [argument for argument in arguments if not isinstance(argument, Rule)]
 
 
-def _shaped(sizes: Sequence[Entry], entries: list[Value], first: int, line: int) -> Value:
+def _shaped(sizes: Sequence[Entry], entries: list[ListValue], first: int, line: int) -> ListValue:
     """A matrix of a given size, from rows, from entries row by row, or from their positions."""
     height, width = counts([Entry(re.sub(r"^1 ?\.\. ?", "", size.text), line) for size in sizes])
     if all(isinstance(entry, Rule) for entry in entries):

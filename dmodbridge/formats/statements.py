@@ -14,7 +14,7 @@ from dmodbridge.errors import InputError, LimitError
 from dmodbridge.formats import caps
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.linear_forms import REST, linear_form
-from dmodbridge.formats.lists import Entry, Refusal, Rule, Value
+from dmodbridge.formats.lists import Entry, ListValue, Refusal, Rule
 from dmodbridge.formats.syntax import NAME, distinct_words
 
 STRING = r'"(?:[^"\\]|\\.)*"'
@@ -26,7 +26,7 @@ _CLOSING = {"{": "}", "[": "]", "(": ")", "<": ">", "<|": "|>"}
 
 
 class Statements(NamedTuple):
-    lists: dict[str, Value]
+    lists: dict[str, ListValue]
     """Each list under the name that it is assigned to, or under "line N"."""
     ingredients: set[str]
     """The names of those that went into a later one, as A into eps*A."""
@@ -39,7 +39,7 @@ class Piece(NamedTuple):
 
     raw: str
     line: int
-    lists: dict[str, Value]
+    lists: dict[str, ListValue]
 
 
 def without_comments(text: str, openings: str, strings: str = STRING) -> str:
@@ -95,7 +95,7 @@ class Reader(ABC):
         while self._stand_in in text:
             self._stand_in += "X"
         self._mark = ""
-        self._lists: dict[str, Value] = {}
+        self._lists: dict[str, ListValue] = {}
         self._ingredients: set[str] = set()
         self._items_elsewhere: set[str] = set()
         self._scalars: dict[str, str] = {}
@@ -107,7 +107,7 @@ class Reader(ABC):
         """An expression in our syntax. Where it is `defining` a name, built-in ones pass too."""
 
     @abstractmethod
-    def made(self, maker: str, arguments: list[Value], line: int) -> Value:
+    def made(self, maker: str, arguments: list[ListValue], line: int) -> ListValue:
         """What a call such as SparseArray[...] stands for."""
 
     def target(self, raw: str) -> str:
@@ -118,7 +118,7 @@ class Reader(ABC):
         """The names that a harmless statement takes the values from; "*" is all."""
         return ()
 
-    def arranged(self, opening: str, items: list[Value], separators: set[str]) -> Value:
+    def arranged(self, opening: str, items: list[ListValue], separators: set[str]) -> ListValue:
         """A list from its items, which are in rows already if a ; is among the separators."""
         if separators - {","}:
             raise self._fail(f"a comma or {_CLOSING[opening]}", min(separators - {","}))
@@ -205,7 +205,7 @@ class Reader(ABC):
         self._skip_space()
         stops, line = self._stops.get(closing, self._stops["other"]), self._line
         raw, unclosed = "", 0
-        lists: dict[str, Value] = {}
+        lists: dict[str, ListValue] = {}
         while True:
             stop = stops.search(self._text, self._position)
             assert stop is not None
@@ -236,7 +236,7 @@ class Reader(ABC):
             return True
         return bool(self.goes_on and self.goes_on.match(self._text, self._position))
 
-    def _list(self, opening: str, depth: int) -> Value:
+    def _list(self, opening: str, depth: int) -> ListValue:
         line, closing = self._line, _CLOSING.get(opening) or _CLOSING[opening[-1]]
         if opening in _CLOSING:
             flat = self._flat_items(closing)
@@ -252,7 +252,7 @@ class Reader(ABC):
         except InputError as error:
             return Refusal(str(error))
 
-    def _flat_items(self, closing: str) -> list[Value] | None:
+    def _flat_items(self, closing: str) -> list[ListValue] | None:
         match = self.flat_list.match(self._text, self._position)
         if match is None or not self._text.startswith(closing, match.end()):
             return None
@@ -261,8 +261,8 @@ class Reader(ABC):
             balanced = raw.count("(") == raw.count(")") and raw.count("[") == raw.count("]")
             if not (balanced and raw.strip()):
                 return None
-        items: list[Value] = []
-        on_this_line: dict[str, Value] = {}
+        items: list[ListValue] = []
+        on_this_line: dict[str, ListValue] = {}
         for raw in raws:
             if "\n" in raw:
                 first = line + raw.count("\n", 0, len(raw) - len(raw.lstrip()))
@@ -275,8 +275,8 @@ class Reader(ABC):
         self._move(match.end() + len(closing))
         return items
 
-    def _items(self, closing: str, depth: int) -> tuple[list[Value], set[str]]:
-        items: list[Value] = []
+    def _items(self, closing: str, depth: int) -> tuple[list[ListValue], set[str]]:
+        items: list[ListValue] = []
         marks: list[str] = []
         while True:
             self._skip_space()
@@ -291,14 +291,14 @@ class Reader(ABC):
                 raise self._fail(f"a comma or {closing}")
             marks.append(self._mark)
         if ";" in marks:
-            rows: list[list[Value]] = [[]]
+            rows: list[list[ListValue]] = [[]]
             for item, mark in zip(items, [*marks, ""], strict=False):
                 rows[-1].append(item)
                 rows += [[]] * (mark == ";")
             items = [row for row in rows if row]
         return items, set(marks)
 
-    def _value(self, closing: str, depth: int) -> Value:
+    def _value(self, closing: str, depth: int) -> ListValue:
         piece = self._piece(closing, depth)
         if not piece.raw:
             raise self._fail("an entry")
@@ -317,7 +317,7 @@ class Reader(ABC):
             raise InputError(self._not_followed(piece))
         return Rule(key, self._value(closing, depth + 1))
 
-    def _meaning(self, piece: Piece) -> Value:
+    def _meaning(self, piece: Piece) -> ListValue:
         raw, line, lists = piece
         if raw in lists:
             return lists[raw]
@@ -344,7 +344,7 @@ class Reader(ABC):
     def _with_value(self, name: re.Match[str]) -> str:
         return f"({self._scalars[name[0]]})" if name[0] in self._scalars else name[0]
 
-    def _combination(self, piece: Piece, text: str, lists: Mapping[str, Value]) -> Value:
+    def _combination(self, piece: Piece, text: str, lists: Mapping[str, ListValue]) -> ListValue:
         """A sum of multiples of lists. Any other use of a list is refused."""
         for value in lists.values():
             if isinstance(value, Refusal):
@@ -364,7 +364,7 @@ class Reader(ABC):
         self._ingredients |= form.keys() & self._lists.keys()
         return self._sum([*form.values()], [lists[name] for name in form], piece.line)
 
-    def _sum(self, coefficients: list[str], values: Sequence[Value], line: int) -> Value:
+    def _sum(self, coefficients: list[str], values: Sequence[ListValue], line: int) -> ListValue:
         entries = [value for value in values if isinstance(value, Entry)]
         if len(entries) == len(values):
             pairs = zip(coefficients, entries, strict=True)

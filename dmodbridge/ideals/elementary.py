@@ -24,7 +24,7 @@ _FACTORED_BITS = 100
 
 
 @dataclass(frozen=True)
-class Shape:
+class TermShape:
     """exp(growth)·Π base^exponent·Π log(base)^count.
 
     A base is an irreducible polynomial, a prime or −1, and an exponent is reduced modulo the
@@ -35,7 +35,7 @@ class Shape:
     powers: frozenset[tuple[RationalFunction, RationalFunction]] = frozenset()
     logs: frozenset[tuple[RationalFunction, int]] = frozenset()
 
-    def with_one_log_less(self, base: RationalFunction) -> Shape:
+    def with_one_log_less(self, base: RationalFunction) -> TermShape:
         return replace(self, logs=frozenset((Counter(dict(self.logs)) - Counter([base])).items()))
 
     @property
@@ -48,7 +48,7 @@ class Shape:
         )
 
 
-Term = tuple[Shape, RationalFunction]
+ElementaryTerm = tuple[TermShape, RationalFunction]
 
 
 def varies(value: RationalFunction) -> bool:
@@ -68,22 +68,22 @@ class Elementary:
     1/2
     """
 
-    def __init__(self, field: FunctionField, terms: Iterable[Term]):
-        total: dict[Shape, RationalFunction] = {}
+    def __init__(self, field: FunctionField, terms: Iterable[ElementaryTerm]):
+        total: dict[TermShape, RationalFunction] = {}
         for shape, value in terms:
             total[shape] = total[shape] + value if shape in total else value
         self.field = field
-        self.terms: Mapping[Shape, RationalFunction] = {s: v for s, v in total.items() if v}
+        self.terms: Mapping[TermShape, RationalFunction] = {s: v for s, v in total.items() if v}
 
     @classmethod
     def of(cls, value: RationalFunction) -> Elementary:
-        return cls(value.field, [(Shape(value.field.zero), value)])
+        return cls(value.field, [(TermShape(value.field.zero), value)])
 
     def rational(self) -> RationalFunction | None:
-        plain = Shape(self.field.zero)
+        plain = TermShape(self.field.zero)
         return None if self.terms.keys() - {plain} else self.terms.get(plain, self.field.zero)
 
-    def single(self) -> Term | None:
+    def single(self) -> ElementaryTerm | None:
         """The only term, if there is one and it has no logarithm."""
         found = list(self.terms.items())
         return found[0] if len(found) == 1 and not found[0][0].logs else None
@@ -109,9 +109,9 @@ class Elementary:
                 )
         return Elementary(self.field, terms)
 
-    def derived_shapes(self) -> set[Shape]:
+    def derived_shapes(self) -> set[TermShape]:
         """All that can occur in a derivative of any order."""
-        found, new = set[Shape](), set(self.terms)
+        found, new = set[TermShape](), set(self.terms)
         while new := new - found:
             found |= new
             new = {s.with_one_log_less(base) for s in new for base, _ in s.logs if varies(base)}
@@ -129,7 +129,7 @@ class Elementary:
 
     def log(self) -> Elementary:
         shape, value = self._only_term("the logarithm")
-        plain = Shape(self.field.zero)
+        plain = TermShape(self.field.zero)
         logs = (
             (replace(plain, logs=frozenset({(base, 1)})), power)
             for base, power in (*shape.powers, *_split(value))
@@ -158,7 +158,7 @@ class Elementary:
             "numbers a parameter of their own,"
         )
 
-    def _only_term(self, what: str) -> Term:
+    def _only_term(self, what: str) -> ElementaryTerm:
         if not self.terms:
             raise ZeroDivisionError
         if (term := self.single()) is not None:
@@ -171,7 +171,7 @@ class Elementary:
         raise InputError(f"{what} of such a sum, or of a logarithm, is in general not holonomic,")
 
 
-def _product(left: Term, right: Term) -> Term:
+def _product(left: ElementaryTerm, right: ElementaryTerm) -> ElementaryTerm:
     (one, first), (other, second) = left, right
     shape, value = _term(one.growth + other.growth, [*one.powers, *other.powers])
     logs = Counter(dict(one.logs)) + Counter(dict(other.logs))
@@ -183,14 +183,14 @@ def _product(left: Term, right: Term) -> Term:
 
 def _term(
     growth: RationalFunction, powers: Iterable[tuple[RationalFunction, RationalFunction]]
-) -> Term:
+) -> ElementaryTerm:
     total: dict[RationalFunction, RationalFunction] = {}
     for base, exponent in powers:
         total[base] = exponent + total.get(base, 0)
     wholes = {base: _whole_part(exponent) for base, exponent in total.items()}
     _admit(wholes)
     rest = frozenset((base, e - wholes[base]) for base, e in total.items() if e != wholes[base])
-    return Shape(growth, rest), prod((b**k for b, k in wholes.items()), start=growth.field.one)
+    return TermShape(growth, rest), prod((b**k for b, k in wholes.items()), start=growth.field.one)
 
 
 def _admit(powers: Mapping[RationalFunction, int]) -> None:

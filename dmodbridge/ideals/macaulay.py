@@ -18,7 +18,7 @@ from dmodbridge.algebra.rows import ScaledRow, row_sum
 from dmodbridge.errors import UnsettledError
 from dmodbridge.ideals.prolongation import Prolongation, Seed
 
-Row = dict[Exponents, RationalFunction]
+OperatorRow = dict[Exponents, RationalFunction]
 # Work is counted in products of terms. A sum of fractions needs gcds, and costs as much as this.
 _PER_FRACTION, _PER_TERM = 100, 4
 
@@ -60,7 +60,7 @@ def exact_system(
     return PfaffianSystem(field, matrices), tuple(Operator(field, {m: 1}) for m in basis)
 
 
-def _exact_rows(ideal: LeftIdeal, seeds: Iterable[Seed]) -> list[Row]:
+def _exact_rows(ideal: LeftIdeal, seeds: Iterable[Seed]) -> list[OperatorRow]:
     generators = ideal.generators
     return [dict((Operator(ideal.field, {a: 1}) * generators[i]).terms) for i, a in seeds]
 
@@ -73,8 +73,10 @@ class Elimination:
         self._basis = basis
         self._budget = budget
 
-    def normal_forms(self, rows: list[Row], targets: set[Exponents]) -> dict[Exponents, Vector]:
-        def spend(factor: RationalFunction, rule: Row) -> None:
+    def normal_forms(
+        self, rows: list[OperatorRow], targets: set[Exponents]
+    ) -> dict[Exponents, Vector]:
+        def spend(factor: RationalFunction, rule: OperatorRow) -> None:
             self._spend(_PER_FRACTION * len(rule) + _PER_TERM * factor.size() * row_size(rule))
 
         columns = set().union(*rows) - set(self._basis)

@@ -11,7 +11,7 @@ from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem
 from dmodbridge.modular.checkpoint import path_for
 from dmodbridge.modular.reconstruction import Quotient, reconstruct
 from dmodbridge.modular.replay import Replay
-from dmodbridge.modular.sampling import Point, Sampling, Values
+from dmodbridge.modular.sampling import SamplePoint, SampleValues, Sampling
 from dmodbridge.modular.scaling import reconstruct_scaled
 
 
@@ -29,7 +29,7 @@ class Coordinates:
     weights: Sequence[int] = ()
     """A weight for each symbol, if the coordinates may be homogeneous."""
 
-    def __call__(self, points: Sequence[Point], prime: int, /) -> list[Values | None]:
+    def __call__(self, points: Sequence[SamplePoint], prime: int, /) -> list[SampleValues | None]:
         tables = {}
         for point in points:
             try:
@@ -69,7 +69,7 @@ class Coordinates:
         scaled = reconstruct_scaled(self, field.ring, weights, sampling, fingerprint)
         return scaled or reconstruct(self, field.ring, sampling, fingerprint=fingerprint)
 
-    def rows_at(self, point: Point, prime: int, rank: int) -> list[list[int]] | None:
+    def rows_at(self, point: SamplePoint, prime: int, rank: int) -> list[list[int]] | None:
         """A row of residues for each target, or None at an unlucky point."""
         [values] = self([point], prime)
         if values is None:

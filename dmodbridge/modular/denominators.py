@@ -18,23 +18,23 @@ from flint import nmod_poly
 from dmodbridge.modular._kernel import times_products
 from dmodbridge.modular.evaluation import Quotients
 from dmodbridge.modular.primes import seeded
-from dmodbridge.modular.sampling import Point, Sampler, Unlucky, Values
+from dmodbridge.modular.sampling import SamplePoint, Sampler, SampleValues, Unlucky
 from dmodbridge.modular.univariate import (
     Fitter,
-    Quotient,
+    ModularQuotient,
     Signature,
     factor_classes,
     line,
     restrict,
 )
-from dmodbridge.modular.zippel import Supports, Terms, lifted, powers, terms_at
+from dmodbridge.modular.zippel import ModularTerms, Supports, lifted, powers, terms_at
 
 
 @dataclass
 class Factor:
     """A polynomial, with the entries whose denominators it divides and how often."""
 
-    terms: Terms
+    terms: ModularTerms
     signature: Signature
 
 
@@ -66,14 +66,18 @@ class Denominators:
 
         self._places = array("I", map(cache(place), self.powers))
 
-    def clear(self, point: Point, values: Values) -> array[int]:
+    def clear(self, point: SamplePoint, values: SampleValues) -> array[int]:
         """The numerators' values, from the functions' values."""
         factors, given = self._evaluation.at(point, self._prime), array("Q", values)
         return times_products(given, factors, self._parents, self._steps, self._places, self._prime)
 
 
 def find_denominators(
-    sampler: Sampler, anchor: Point, slices: Sequence[list[Quotient]], size: int, prime: int
+    sampler: Sampler,
+    anchor: SamplePoint,
+    slices: Sequence[list[ModularQuotient]],
+    size: int,
+    prime: int,
 ) -> Denominators:
     """All denominators, given the functions on each axis through the anchor."""
     pure: list[Factor] = []
@@ -96,7 +100,7 @@ def find_denominators(
                 mixed[axis][signature] = polynomial // common
 
     known = Denominators(pure, size, prime)
-    growing: dict[Signature, Terms] = {key: {(): 1} for classes in mixed for key in classes}
+    growing: dict[Signature, ModularTerms] = {key: {(): 1} for classes in mixed for key in classes}
     for axis, classes in enumerate(mixed):
         extended = _extend(sampler, anchor, axis, slices[axis], classes, growing, known, prime)
         growing = {
@@ -125,9 +129,9 @@ def _witnesses(signatures: Sequence[Signature], cost: Sequence[int]) -> list[int
 
 def _fixed_part(
     sampler: Sampler,
-    anchor: Point,
+    anchor: SamplePoint,
     axis: int,
-    quotients: list[Quotient],
+    quotients: list[ModularQuotient],
     classes: dict[Signature, nmod_poly],
     prime: int,
 ) -> nmod_poly:
@@ -145,14 +149,14 @@ def _fixed_part(
 
 def _extend(
     sampler: Sampler,
-    anchor: Point,
+    anchor: SamplePoint,
     axis: int,
-    quotients: list[Quotient],
+    quotients: list[ModularQuotient],
     classes: dict[Signature, nmod_poly],
-    growing: dict[Signature, Terms],
+    growing: dict[Signature, ModularTerms],
     known: Denominators,
     prime: int,
-) -> dict[Signature, Terms]:
+) -> dict[Signature, ModularTerms]:
     """The factors that depend on this axis, with it added to their variables."""
     if not classes:
         return {}

@@ -9,10 +9,10 @@ from flint import fmpz_mpoly
 
 from dmodbridge.modular._kernel import quotients_at
 
-Polynomial = Mapping[tuple[int, ...], int]
+IntegerTerms = Mapping[tuple[int, ...], int]
 
 
-def terms_of(polynomial: fmpz_mpoly, factor: int = 1) -> Polynomial:
+def terms_of(polynomial: fmpz_mpoly, factor: int = 1) -> IntegerTerms:
     return {tuple(map(int, powers)): int(c) * factor for powers, c in polynomial.terms()}
 
 
@@ -23,7 +23,7 @@ class Quotients:
     [6, 5]
     """
 
-    def __init__(self, quotients: Sequence[tuple[Polynomial, Polynomial]]) -> None:
+    def __init__(self, quotients: Sequence[tuple[IntegerTerms, IntegerTerms]]) -> None:
         # Each monomial is an earlier one times a symbol.
         parents, symbols, monomials = array("I"), array("I"), dict[tuple[int, ...], int]()
         ends, terms, known = array("I", [0]), array("I"), dict[object, int]()
@@ -42,7 +42,7 @@ class Quotients:
                 number = monomials[powers] = len(parents)
             return number
 
-        def place(polynomial: Polynomial, is_below: bool) -> int:
+        def place(polynomial: IntegerTerms, is_below: bool) -> int:
             key = (is_below, *polynomial.items())
             if key not in known:
                 known[key] = len(known)

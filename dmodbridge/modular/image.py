@@ -12,21 +12,21 @@ from dmodbridge.modular._kernel import Lagrange
 from dmodbridge.modular.denominators import Denominators, find_denominators
 from dmodbridge.modular.points import sample_points
 from dmodbridge.modular.primes import seeded
-from dmodbridge.modular.sampling import Point, Sampler, Unlucky
+from dmodbridge.modular.sampling import SamplePoint, Sampler, Unlucky
 from dmodbridge.modular.univariate import restrict
-from dmodbridge.modular.zippel import Monomial, Supports, Terms, lifted, powers
+from dmodbridge.modular.zippel import ModularTerms, Monomial, Supports, lifted, powers
 
 
 @dataclass
-class Image:
+class ModularImage:
     """Numerators over denominators whose factors are monic."""
 
     prime: int
-    numerators: list[Terms]
+    numerators: list[ModularTerms]
     denominators: Denominators
 
 
-def discover(sampler: Sampler, variables: int, prime: int) -> Image:
+def discover(sampler: Sampler, variables: int, prime: int) -> ModularImage:
     """The image, with nothing known in advance."""
     sampler.stage = "degrees"
     [[(anchor, values)]] = sampler.gather([(sample_points(variables, prime, "anchor"), 1)], prime)
@@ -36,7 +36,9 @@ def discover(sampler: Sampler, variables: int, prime: int) -> Image:
 
     sampler.stage = "numerators"
     degrees = [[top.degree() for top, _ in quotients] for quotients in slices]
-    numerators: list[Terms] = [{(): c} if c else {} for c in denominators.clear(anchor, values)]
+    numerators: list[ModularTerms] = [
+        {(): c} if c else {} for c in denominators.clear(anchor, values)
+    ]
     # A variable costs its degree times the number of terms so far, so low degrees go last.
     order = sorted(range(variables), key=lambda axis: -max(degrees[axis], default=0))
     back = [order.index(axis) for axis in range(variables)]
@@ -47,7 +49,7 @@ def discover(sampler: Sampler, variables: int, prime: int) -> Image:
         )
     moved = cache(partial(_moved, places=back))
     numerators = [{moved(m): c for m, c in terms.items()} for terms in numerators]
-    return Image(prime, numerators, denominators)
+    return ModularImage(prime, numerators, denominators)
 
 
 def refill(
@@ -56,7 +58,7 @@ def refill(
     denominators: Denominators,
     variables: int,
     prime: int,
-) -> Image | None:
+) -> ModularImage | None:
     """The image, given denominators and monomials from other primes. None if those are wrong."""
     base = next(sample_points(variables, prime, "anchor"))
     count = max(map(len, supports), default=0) + 1
@@ -69,7 +71,7 @@ def refill(
         numerators.append(dict(zip(monomials, coefficients, strict=True)))
         if sum(map(mul, coefficients, map(spare.node, monomials))) % prime != column[-1]:
             return None
-    return Image(prime, numerators, denominators)
+    return ModularImage(prime, numerators, denominators)
 
 
 def _moved(coordinates: tuple[int, ...], places: Sequence[int]) -> tuple[int, ...]:
@@ -78,14 +80,14 @@ def _moved(coordinates: tuple[int, ...], places: Sequence[int]) -> tuple[int, ..
 
 def _extend(
     sampler: Sampler,
-    base: Point,
+    base: SamplePoint,
     step: int,
     back: Sequence[int],
-    numerators: list[Terms],
+    numerators: list[ModularTerms],
     degrees: Sequence[int],
     denominators: Denominators,
     prime: int,
-) -> list[Terms]:
+) -> list[ModularTerms]:
     """The numerators in one more variable. `base` is the anchor, in the order of the steps."""
     if any(terms and degree < 0 for terms, degree in zip(numerators, degrees, strict=True)):
         raise Unlucky("the black box contradicts itself")

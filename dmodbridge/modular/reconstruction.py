@@ -11,11 +11,11 @@ from flint import fmpz_mpoly, fmpz_mpoly_ctx
 
 from dmodbridge.errors import UnsettledError
 from dmodbridge.modular.denominators import Denominators, Factor
-from dmodbridge.modular.image import Image, discover, refill
+from dmodbridge.modular.image import ModularImage, discover, refill
 from dmodbridge.modular.points import sample_points
 from dmodbridge.modular.primes import random_primes, rational_number
 from dmodbridge.modular.sampling import BlackBox, Sampler, Sampling, Unlucky
-from dmodbridge.modular.zippel import Monomial, Terms
+from dmodbridge.modular.zippel import ModularTerms, Monomial
 
 MAX_PRIMES = 1000
 MAX_SETBACKS = 12
@@ -74,7 +74,7 @@ def reconstruct(
     raise UnsettledError(f"rational reconstruction did not settle: {cause}")
 
 
-def _shape(image: Image) -> Hashable:
+def _shape(image: ModularImage) -> Hashable:
     factors = tuple((f.signature, frozenset(f.terms)) for f in image.denominators.factors)
     return factors, tuple(frozenset(terms) for terms in image.numerators)
 
@@ -95,7 +95,7 @@ def _verify(answer: list[Quotient], box: BlackBox, variables: int, prime: int) -
 class _Residues:
     """Images of one shape, joined by the Chinese remainder theorem."""
 
-    def __init__(self, image: Image) -> None:
+    def __init__(self, image: ModularImage) -> None:
         self.modulus = 1
         self.signatures = [factor.signature for factor in image.denominators.factors]
         self.powers = image.denominators.powers
@@ -103,7 +103,7 @@ class _Residues:
         self.numerators = [dict.fromkeys(terms, 0) for terms in image.numerators]
         self._hardest = 0
 
-    def absorb(self, image: Image) -> None:
+    def absorb(self, image: ModularImage) -> None:
         prime, modulus = image.prime, self.modulus
         inverse = pow(modulus, -1, prime)
         new = [factor.terms for factor in image.denominators.factors] + image.numerators
@@ -112,7 +112,7 @@ class _Residues:
                 known[monomial] = old + (terms[monomial] - old) * inverse % prime * modulus
         self.modulus *= prime
 
-    def refilled(self, sampler: Sampler, variables: int, prime: int) -> Image | None:
+    def refilled(self, sampler: Sampler, variables: int, prime: int) -> ModularImage | None:
         """The next image the cheap way, which needs the denominators over Q."""
         factors = []
         for residues, signature in zip(self.factors, self.signatures, strict=True):
@@ -149,7 +149,7 @@ class _Residues:
             answer[entry] = top, bottoms[key] * scale
         return [answer[entry] for entry in entries]
 
-    def _exact(self, residues: Terms, scale: int) -> _Exact | None:
+    def _exact(self, residues: ModularTerms, scale: int) -> _Exact | None:
         """The polynomial times `scale`. Once met, a denominator costs later terms no bits."""
         # Most terms are short integers, which need no continued fraction.
         exact, common, small = {}, 1, isqrt(self.modulus) >> 1

@@ -16,8 +16,8 @@ from typing import Any, Protocol
 
 from dmodbridge.modular.checkpoint import Checkpoint
 
-Point = tuple[int, ...]
-Values = Sequence[int]
+SamplePoint = tuple[int, ...]
+SampleValues = Sequence[int]
 
 _LANES = 4  # The kernel replays several points for the price of far fewer.
 _TASK_SECONDS = 0.5
@@ -28,7 +28,9 @@ _UNLUCKY_IN_A_ROW = 16
 class BlackBox(Protocol):
     """Rational functions that can only be evaluated modulo primes."""
 
-    def __call__(self, points: Sequence[Point], prime: int, /) -> Sequence[Values | None]:
+    def __call__(
+        self, points: Sequence[SamplePoint], prime: int, /
+    ) -> Sequence[SampleValues | None]:
         """For each point, the functions' residues in range(prime), or None if it is unlucky."""
 
 
@@ -36,12 +38,12 @@ class BlackBox(Protocol):
 class Pointwise:
     """A black box from `function(point, prime) -> values`. None or ZeroDivisionError is unlucky."""
 
-    function: Callable[[Point, int], Iterable[int] | None]
+    function: Callable[[SamplePoint, int], Iterable[int] | None]
 
-    def __call__(self, points: Sequence[Point], prime: int, /) -> list[Values | None]:
+    def __call__(self, points: Sequence[SamplePoint], prime: int, /) -> list[SampleValues | None]:
         return [self._at(point, prime) for point in points]
 
-    def _at(self, point: Point, prime: int) -> Values | None:
+    def _at(self, point: SamplePoint, prime: int) -> SampleValues | None:
         try:
             values = self.function(point, prime)
             return None if values is None else [int(value) % prime for value in values]
@@ -89,7 +91,9 @@ def shared_threads() -> Executor:
 os.register_at_fork(after_in_child=shared_threads.cache_clear)
 
 
-def _timed(box: BlackBox, points: Sequence[Point], prime: int) -> tuple[list[Values | None], float]:
+def _timed(
+    box: BlackBox, points: Sequence[SamplePoint], prime: int
+) -> tuple[list[SampleValues | None], float]:
     start = time.perf_counter()
     return list(box(points, prime)), time.perf_counter() - start
 
@@ -131,7 +135,7 @@ class Sampler:
         if self._store is not None:
             self._store.close()
 
-    def sample(self, points: Sequence[Point], prime: int) -> list[Values | None]:
+    def sample(self, points: Sequence[SamplePoint], prime: int) -> list[SampleValues | None]:
         """The black box at these points."""
         store, found = self._store, {}
         if store is not None:
@@ -149,10 +153,10 @@ class Sampler:
         return [found[point] for point in points]
 
     def gather(
-        self, sources: Sequence[tuple[Iterator[Point], int]], prime: int
-    ) -> list[list[tuple[Point, Values]]]:
+        self, sources: Sequence[tuple[Iterator[SamplePoint], int]], prime: int
+    ) -> list[list[tuple[SamplePoint, SampleValues]]]:
         """For each endless source, that many samples, passing over unlucky points."""
-        gathered: list[list[tuple[Point, Values]]] = [[] for _ in sources]
+        gathered: list[list[tuple[SamplePoint, SampleValues]]] = [[] for _ in sources]
         misses = [0] * len(sources)
         while wanted := [
             (number, point)
@@ -169,8 +173,8 @@ class Sampler:
         return gathered
 
     def _evaluate(
-        self, points: list[Point], prime: int
-    ) -> Iterator[tuple[list[Point], tuple[list[Values | None], float]]]:
+        self, points: list[SamplePoint], prime: int
+    ) -> Iterator[tuple[list[SamplePoint], tuple[list[SampleValues | None], float]]]:
         while points and self._executor is None:
             if self._seconds * _LANES > _THREADS_PAY_SECONDS and self._workers > 1:
                 self._executor = shared_threads()

@@ -11,7 +11,7 @@ from flint import fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 from dmodbridge.modular.points import sample_points
 from dmodbridge.modular.primes import random_primes
 from dmodbridge.modular.reconstruction import Quotient, reconstruct
-from dmodbridge.modular.sampling import BlackBox, Point, Sampling, Values
+from dmodbridge.modular.sampling import BlackBox, SamplePoint, SampleValues, Sampling
 
 _DEGREES = range(-1000, 1001)
 
@@ -21,7 +21,9 @@ class _AtOne:
     box: BlackBox
     place: int
 
-    def __call__(self, points: Sequence[Point], prime: int, /) -> Sequence[Values | None]:
+    def __call__(
+        self, points: Sequence[SamplePoint], prime: int, /
+    ) -> Sequence[SampleValues | None]:
         return self.box([(*p[: self.place], 1, *p[self.place :]) for p in points], prime)
 
 

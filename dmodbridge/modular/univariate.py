@@ -11,11 +11,11 @@ from flint import nmod_poly
 from dmodbridge.errors import UnsettledError
 from dmodbridge.modular._kernel import Lagrange
 from dmodbridge.modular.primes import seeded
-from dmodbridge.modular.sampling import Point, Sampler, Values
+from dmodbridge.modular.sampling import SamplePoint, Sampler, SampleValues
 
 MAX_NODES = 3000
 
-Quotient = tuple[nmod_poly, nmod_poly]
+ModularQuotient = tuple[nmod_poly, nmod_poly]
 
 
 class Fitter:
@@ -28,7 +28,7 @@ class Fitter:
             nmod_poly.__mul__, (nmod_poly([prime - node, 1], prime) for node in nodes)
         )
 
-    def fit(self, values: Sequence[int]) -> Quotient | None:
+    def fit(self, values: Sequence[int]) -> ModularQuotient | None:
         """Numerator and monic denominator, if they fit the values with a node to spare.
 
         >>> nodes = [2, 3, 5, 8]
@@ -48,7 +48,7 @@ class Fitter:
         return None
 
 
-def line(point: Point, axis: int, prime: int) -> Iterator[Point]:
+def line(point: SamplePoint, axis: int, prime: int) -> Iterator[SamplePoint]:
     """Random points that differ from `point` along one axis only."""
     rng = seeded("line", point, axis, prime)
     while True:
@@ -57,17 +57,17 @@ def line(point: Point, axis: int, prime: int) -> Iterator[Point]:
 
 def restrict(
     sampler: Sampler,
-    point: Point,
+    point: SamplePoint,
     axis: int,
     prime: int,
-    view: Callable[[Values], Values] = lambda values: values,
+    view: Callable[[SampleValues], SampleValues] = lambda values: values,
     nodes: list[int] | None = None,
-) -> list[Quotient]:
+) -> list[ModularQuotient]:
     """The black box on a line, sampled until every function fits. `nodes` collects where."""
     source = line(point, axis, prime)
     nodes = [] if nodes is None else nodes
-    rows: list[Values] = []
-    fitted: list[Quotient] = []
+    rows: list[SampleValues] = []
+    fitted: list[ModularQuotient] = []
     while len(nodes) < MAX_NODES:
         more = 8 * max(1, len(nodes) // 40) if nodes else 4
         for where, values in sampler.gather([(source, more)], prime)[0]:
@@ -90,9 +90,9 @@ def over_common_denominator(sampler: Sampler, prime: int) -> tuple[list[nmod_pol
     """The functions of a box in one variable, as numerators over their common denominator."""
     rng = seeded("weights", prime)
     weights: list[int] = []
-    samples: list[Values] = []
+    samples: list[SampleValues] = []
 
-    def mixed(values: Values) -> list[int]:
+    def mixed(values: SampleValues) -> list[int]:
         weights.extend(rng.randrange(prime) for _ in range(len(values) - len(weights)))
         samples.append(values)
         return [sum(map(mul, weights, values)) % prime]

@@ -13,13 +13,13 @@ from math import prod
 from flint import nmod_mat
 
 from dmodbridge.modular._kernel import Lagrange
-from dmodbridge.modular.sampling import Point, Unlucky
+from dmodbridge.modular.sampling import SamplePoint, Unlucky
 
 Monomial = tuple[int, ...]
-Terms = dict[Monomial, int]
+ModularTerms = dict[Monomial, int]
 
 
-def powers(base: Point, tail: Point, prime: int) -> Iterator[Point]:
+def powers(base: SamplePoint, tail: SamplePoint, prime: int) -> Iterator[SamplePoint]:
     """The points (base^i, tail) for i = 1, 2, ..."""
     head = base
     while True:
@@ -27,12 +27,12 @@ def powers(base: Point, tail: Point, prime: int) -> Iterator[Point]:
         head = tuple(a * b % prime for a, b in zip(head, base, strict=True))
 
 
-def monomial_at(monomial: Monomial, point: Point, prime: int) -> int:
+def monomial_at(monomial: Monomial, point: SamplePoint, prime: int) -> int:
     """A monomial in the first coordinates of a point."""
     return prod(pow(x, k, prime) for x, k in zip(point, monomial, strict=False) if k) % prime
 
 
-def terms_at(terms: Terms, point: Point, prime: int) -> int:
+def terms_at(terms: ModularTerms, point: SamplePoint, prime: int) -> int:
     """A polynomial in the first coordinates of a point."""
     return sum(c * monomial_at(monomial, point, prime) for monomial, c in terms.items()) % prime
 
@@ -40,7 +40,7 @@ def terms_at(terms: Terms, point: Point, prime: int) -> int:
 class Supports:
     """The supports at one base point. Many entries share them, or at least their monomials."""
 
-    def __init__(self, base: Point, prime: int) -> None:
+    def __init__(self, base: SamplePoint, prime: int) -> None:
         self.base, self.prime = base, prime
         self.node = cache(lambda monomial: monomial_at(monomial, base, prime))
         self.inverse = cache(lambda node: pow(node, -1, prime))
@@ -66,7 +66,7 @@ class Support:
         self._inverses = list(map(shared.inverse, nodes))
         self._last = tuple(pow(x, len(nodes), prime) for x in shared.base)
 
-    def solve(self, points: Sequence[Point], values: Sequence[int]) -> list[int]:
+    def solve(self, points: Sequence[SamplePoint], values: Sequence[int]) -> list[int]:
         """The coefficients, from as many of the first samples as there are monomials."""
         size, prime = len(self.monomials), self._prime
         if not size:
@@ -83,7 +83,7 @@ class Support:
         return [int(entry) for entry in solution.entries()]
 
 
-def lifted(monomials: Sequence[Monomial], coefficients: Sequence[Sequence[int]]) -> Terms:
+def lifted(monomials: Sequence[Monomial], coefficients: Sequence[Sequence[int]]) -> ModularTerms:
     """The polynomial in one more variable, given each monomial's coefficient as a list."""
     return {
         (*monomial, power): value

@@ -1,1 +1,1 @@
-"""Solutions as numbers, in ball arithmetic."""
+"""Solutions as numbers. Points, paths and lines are here, and the two transports are below."""

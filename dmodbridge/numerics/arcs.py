@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from flint import acb, acb_mat, arb, fmpq, fmpq_poly
+from flint import acb_mat, arb, fmpq, fmpq_poly
 
-from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
+from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
 from dmodbridge.algebra.precision import working_precision
-from dmodbridge.algebra.rows import ScaledRow
 from dmodbridge.numerics.gaussian import Gaussian
-from dmodbridge.numerics.lines import LINE, X, gaussian, number_of, on_line, pulled_back, straight
+from dmodbridge.numerics.lines import LINE, X, gaussian, number_of, on_line, straight
 
 Point = tuple[Gaussian, ...]
 """One number for each variable."""
@@ -85,35 +84,3 @@ def value_at(matrix: Matrix, point: Point) -> acb_mat:
     values = dict(zip(matrix.field.variables, map(on_line, point), strict=True))
     balls = [number_of(e.substitute(values, LINE)).ball() if e else 0 for e in matrix.entries()]
     return acb_mat(*matrix.shape, balls)
-
-
-@dataclass(frozen=True)
-class Equation:
-    """q(s)·F′ = N(s)·F, in lowest terms."""
-
-    rank: int
-    numerators: Sequence[Gaussian]
-    """The entries of N, row by row."""
-    denominator: Gaussian
-
-    @classmethod
-    def along(cls, system: PfaffianSystem, arc: Arc) -> Equation:
-        rows, span = pulled_back(system, arc.images(system.field)), range(system.rank)
-        entries = [row.get(j, LINE.zero) for row in rows for j in span]
-        above, below = ScaledRow.of(LINE, entries)
-        numerators, common = list(map(gaussian, above)), (q := gaussian(below))
-        for numerator in numerators:
-            if numerator and common.degree > 0:
-                common = common.gcd(numerator)
-        return cls(system.rank, [numerator // common for numerator in numerators], q // common)
-
-    def singular_points(self) -> list[tuple[acb, int]]:
-        return self.denominator.zeros()
-
-    def least_denominator(self, roots: Sequence[tuple[acb, int]], low: fmpq, high: fmpq) -> arb:
-        """A lower bound for |q| between two real points."""
-        square = arb(self.denominator.norm().leading_coefficient())
-        for root, multiplicity in roots:
-            aside = max((root.real - high).lower(), (low - root.real).lower(), arb(0))
-            square *= acb(aside, root.imag.abs_lower()).abs_lower() ** multiplicity
-        return square.sqrt().lower()

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from math import floor
+from math import ceil, floor
 from typing import Any
 
 from flint import acb, arb, fmpz
@@ -89,3 +90,20 @@ def _nearest(value: arb, exponent: int) -> DecimalNumber:
     return DecimalNumber(
         mantissa << int(shift) if shift >= 0 else mantissa >> int(-shift), exponent
     )
+
+
+def missing_bits(values: Sequence[acb], digits: int) -> int | None:
+    """Digits are significant ones, and below 10^20 also decimals. None if a ball is unbounded."""
+    if not all(value.is_finite() for value in values):
+        return None
+    largest = max((value.abs_lower() for value in values), default=arb(0))
+    missing = 0
+    for value in (v for v in values if not v.rad().is_zero()):
+        size = value.abs_lower()
+        if size.is_zero():
+            scale = min(arb(1), largest) if largest > 0 else arb(1)
+        else:
+            scale = min(size, max(arb(1), size / 10**20))
+        excess = (4 * value.rad() * arb(10) ** digits / scale).log() / arb(2).log()
+        missing = max(missing, ceil(float(excess.upper())))
+    return missing

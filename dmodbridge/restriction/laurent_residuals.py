@@ -12,9 +12,9 @@ from functools import cache
 from flint import fmpz_mpoly, nmod, nmod_mat
 
 from dmodbridge.algebra import Matrix, RationalFunction
-from dmodbridge.connections.lines import Line
+from dmodbridge.connections.modular_lines import ModularLine
 from dmodbridge.modular.points import ModularPoint, random_points
-from dmodbridge.restriction.laurent_solutions import LaurentSolutions, Place
+from dmodbridge.restriction.laurent_solutions import ComponentPower, LaurentSolutions
 
 
 class LaurentResiduals:
@@ -33,7 +33,7 @@ class LaurentResiduals:
                 self._tested[component] = power
         return None
 
-    def _left_at(self, place: Place) -> str | None:
+    def _left_at(self, place: ComponentPower) -> str | None:
         while True:
             with suppress(ZeroDivisionError):
                 self._image = self._image or _Image(self._solutions, next(self._points))
@@ -56,9 +56,9 @@ class _Image:
         self._row = cache(lambda place: point.matrix(Matrix(field, [solutions.row(place)])))
         local, values = solutions.local.field, dict(zip(field.symbols, self._point, strict=True))
         start = [values.get(name, 0) for name in local.symbols]
-        self._line = Line(local.index(solutions.variable), start, prime)
+        self._line = ModularLine(local.index(solutions.variable), start, prime)
 
-    def left_at(self, place: Place) -> str | None:
+    def left_at(self, place: ComponentPower) -> str | None:
         (component, power), row, t = place, self._row(place), self._solutions.variable
         if row * self._residue + row * power != self._product(t, component, power - 1):
             return t

@@ -17,11 +17,11 @@ from dmodbridge.algebra.univariate import powers_of
 from dmodbridge.connections.laurent import coefficients, valuation
 from dmodbridge.connections.normal_form import require_near
 from dmodbridge.connections.spectrum import Conjugates
-from dmodbridge.expansions.blocks import Block, Family
+from dmodbridge.expansions.blocks import Block, ExponentGroup
 from dmodbridge.expansions.cascade import Cascades
-from dmodbridge.expansions.levels import Number
+from dmodbridge.expansions.levels import Coefficient
 
-Place = tuple[int, int]
+ComponentPower = tuple[int, int]
 """A component and a power of t: one row of one coefficient of Φ."""
 
 
@@ -34,7 +34,7 @@ class LaurentSolutions:
         variable: str,
         blocks: Sequence[Block],
         cascades: Cascades,
-        family: Family,
+        family: ExponentGroup,
     ):
         self.local, self.variable, self._blocks, self._family = system, variable, blocks, family
         self.field = system.field.without([variable])
@@ -46,8 +46,8 @@ class LaurentSolutions:
         self._cascades = cascades.of(family)
         self.rank = len(self._cascades) * self.exponent.degree
         self._block_of = {k: number for number, b in enumerate(blocks) for k in b.components}
-        self._terms: dict[tuple[int, int], list[dict[tuple[int, int], Number]]] = {}
-        self._rows: dict[Place, Vector] = {}
+        self._terms: dict[tuple[int, int], list[dict[tuple[int, int], Coefficient]]] = {}
+        self._rows: dict[ComponentPower, Vector] = {}
 
     def floor(self, component: int) -> int | None:
         """No solution has a lower power in the component. None if it is zero in all."""
@@ -55,7 +55,7 @@ class LaurentSolutions:
         levels = [each.floors[block] for each in self._cascades if block in each.floors]
         return min(levels) + self._offset if levels else None
 
-    def row(self, place: Place) -> Vector:
+    def row(self, place: ComponentPower) -> Vector:
         if place not in self._rows:
             self._rows[place] = self._rational(self._numbers(place, 0))
         return self._rows[place]
@@ -79,9 +79,9 @@ class LaurentSolutions:
         return [Matrix(self.field, rows, self.rank).combine_rows(w) for w, rows in pairs], used
 
     @cached_property
-    def places(self) -> list[Place]:
+    def places(self) -> list[ComponentPower]:
         """Rows of Φ that determine J. In each block they are the first that see its solutions."""
-        found: list[Place] = []
+        found: list[ComponentPower] = []
         for block in dict.fromkeys(each.block for each in self._cascades):
             degree, span = self.exponent.degree, Echelon()
             own = [j for j in range(self.rank) if self._cascades[j // degree].block == block]
@@ -92,7 +92,7 @@ class LaurentSolutions:
                     break
         return found
 
-    def _places_in(self, block: int) -> Iterator[Place]:
+    def _places_in(self, block: int) -> Iterator[ComponentPower]:
         first = min(each.floors[block] for each in self._cascades if each.block == block)
         return ((k, p) for p in count(first + self._offset) for k in self._blocks[block].components)
 
@@ -112,7 +112,7 @@ class LaurentSolutions:
     def system(self) -> PfaffianSystem:
         """∂J = Q·J, from ∂Φ + Φ·Q = P·Φ."""
 
-        def moved(place: Place, name: str) -> Vector:
+        def moved(place: ComponentPower, name: str) -> Vector:
             row, power = self.local.matrices[name].rows[place[0]], place[1]
             ((total,), _) = self.product(row, range(power, power + 1))
             return tuple(a - b.diff(name) for a, b in zip(total, self.row(place), strict=True))
@@ -129,7 +129,7 @@ class LaurentSolutions:
         assert solved is not None
         return solved
 
-    def _numbers(self, place: Place, logs: int) -> list[Number]:
+    def _numbers(self, place: ComponentPower, logs: int) -> list[Coefficient]:
         """The coefficient at the place in each cascade, with this power of the logarithm."""
         key = self._block_of[place[0]], place[1] - self._offset
         if key not in self._terms:
@@ -140,7 +140,7 @@ class LaurentSolutions:
         zero = self._cascades[0].numbers.one * 0
         return [terms.get((place[0], logs), zero) for terms in self._terms[key]]
 
-    def _rational(self, numbers: Sequence[Number]) -> Vector:
+    def _rational(self, numbers: Sequence[Coefficient]) -> Vector:
         """With a root β for an exponent, the parts free of β in the multiples by 1, β, β², …"""
         if self.exponent.degree == 1:
             return tuple(map(self.field, numbers))

@@ -24,7 +24,7 @@ _BASE_LABEL = "dmodbridge.base"
 _ARCHITECTURES = {"amd64": "x86_64", "arm64": "aarch64"}
 _LONGEST_SILENCE_SECONDS = 3600
 
-Report = Callable[[str], None]
+BuildLog = Callable[[str], None]
 
 
 def daemon_architecture() -> str:
@@ -34,7 +34,7 @@ def daemon_architecture() -> str:
     return _ARCHITECTURES.get(name, name)
 
 
-def usual_base(report: Report) -> str:
+def usual_base(report: BuildLog) -> str:
     """The base of the newest image of ours, else one that Docker has, else the default."""
     with docker_errors():
         ours = connect().images(filters={"label": _BASE_LABEL})
@@ -55,7 +55,7 @@ def _identifier(name: str) -> str | None:
             return None
 
 
-def import_base(archive: Path, report: Report) -> str:
+def import_base(archive: Path, report: BuildLog) -> str:
     """Make an image of a tar archive of a root file system, and return its name."""
     report(f"importing the base as {OWN_BASE}")
     with docker_errors():
@@ -66,7 +66,7 @@ def import_base(archive: Path, report: Report) -> str:
     return f"{OWN_BASE}:latest"
 
 
-def fetch_base(name: str, report: Report) -> None:
+def fetch_base(name: str, report: BuildLog) -> None:
     """Pull the base image, unless Docker has it already."""
     if _identifier(name):
         return
@@ -92,7 +92,7 @@ def fetch_base(name: str, report: Report) -> None:
 
 
 def build_image(
-    program: Program, base: str, openxm: Path | None, scratch: Path, report: Report
+    program: Program, base: str, openxm: Path | None, scratch: Path, report: BuildLog
 ) -> str:
     """Build an image and return its id. It gets its name only once its engine has answered."""
     recipe = resource_folder("docker") / program.name
@@ -120,7 +120,7 @@ def build_image(
     return identifier
 
 
-def _build(archive: Path, base: str, report: Report) -> str:
+def _build(archive: Path, base: str, report: BuildLog) -> str:
     identifier = ""
     with archive.open("rb") as context, docker_errors():
         for event in connect().build(

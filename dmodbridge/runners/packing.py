@@ -4,46 +4,18 @@ import io
 import os
 import re
 import shutil
-import signal
 import stat
 import subprocess
 import tarfile
 import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path, PurePosixPath
 
 from dmodbridge.errors import EngineUnavailableError, InputError
-from dmodbridge.runners.session import excerpt
-from dmodbridge.runners.wheels import pip_command
+from dmodbridge.runners.tools import pip_command, run_tool
 
 # The C library always comes from the base, whose loader it must match.
 _C_LIBRARY = re.compile(r"(ld-.*|lib(c|m|dl|rt|pthread|util|resolv)\.so\..*)")
-
-
-def run_tool(purpose: str, command: Sequence[str | Path]) -> str:
-    """A tool's standard output. An interruption ends it, with all that it started."""
-    try:
-        process = subprocess.Popen(
-            command,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            text=True,
-            errors="replace",
-            start_new_session=True,
-        )
-    except OSError as error:
-        raise EngineUnavailableError(f"Cannot {purpose} without {command[0]}: {error}") from error
-    with process:
-        try:
-            output, complaints = process.communicate()
-        except BaseException:
-            os.killpg(process.pid, signal.SIGTERM)
-            process.communicate()
-            raise
-    if process.returncode:
-        raise EngineUnavailableError(f"Cannot {purpose}: {excerpt(complaints[-700:], 700)}")
-    return output
 
 
 def download_wheel(requirements: Path, architecture: str, folder: Path) -> Path:

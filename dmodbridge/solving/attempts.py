@@ -28,8 +28,8 @@ from dmodbridge.solving.deadlines import seconds_left
 from dmodbridge.solving.interruption import time_limit
 from dmodbridge.solving.requests import Request, Settings
 from dmodbridge.tasks import task_named
-from dmodbridge.tasks.answers import Answer
-from dmodbridge.tasks.integral_lists import integral_name
+from dmodbridge.tasks.answers.answer import Answer
+from dmodbridge.tasks.options.integral_lists import integral_name
 from dmodbridge.tasks.questions import Question
 
 if TYPE_CHECKING:

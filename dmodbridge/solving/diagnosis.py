@@ -17,7 +17,7 @@ from dmodbridge.solving.reports import aligned
 from dmodbridge.solving.requests import Request, Settings
 from dmodbridge.solving.runs import check_run
 from dmodbridge.tasks import all_options
-from dmodbridge.tasks.answers import Result, brief
+from dmodbridge.tasks.answers.answer import Result, brief
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from dmodbridge.engines import BACKENDS
 from dmodbridge.formats.documents import Document
 from dmodbridge.solving.attempts import Attempt, DeclinedError
 from dmodbridge.solving.verdicts import WHOLE, Comparison, Confirmation, shared_steps
-from dmodbridge.tasks.answers import Answer, Result, brief
+from dmodbridge.tasks.answers.answer import Answer, Result, brief
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from dmodbridge.solving.records import Run, UnrecordedError, read_record, requir
 from dmodbridge.solving.reports import Report
 from dmodbridge.solving.requests import Settings
 from dmodbridge.tasks import task_named
-from dmodbridge.tasks.answers import Answer, Result, brief, counted
+from dmodbridge.tasks.answers.answer import Answer, Result, brief, counted
 
 T = TypeVar("T")
 _SLOW_SECONDS = 10

@@ -10,8 +10,8 @@ from dmodbridge.algebra import LeftIdeal, PfaffianSystem
 from dmodbridge.engines import BACKENDS
 from dmodbridge.errors import CertificateError, NoAnswerError
 from dmodbridge.solving.attempts import Attempt
-from dmodbridge.tasks.answers import Answer, brief
-from dmodbridge.tasks.integral_lists import family_of, has_integer_indices
+from dmodbridge.tasks.answers.answer import Answer, brief
+from dmodbridge.tasks.options.integral_lists import family_of, has_integer_indices
 from dmodbridge.tasks.questions import BASIS, Question, has_operators
 
 WHOLE = "the answer"
@@ -113,7 +113,7 @@ def assumptions(asked: Question, prepared: Question) -> Iterator[str]:
     if has_integer_indices(prepared):
         yield from _family_assumptions(prepared)
     if prepared.task == "evaluate":
-        from dmodbridge.tasks.evaluation_options import is_from_nothing
+        from dmodbridge.tasks.options.paths import is_from_nothing
 
         if is_from_nothing(prepared):
             yield "the Γ function that ends both routes, and the side of i0"

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from dmodbridge.algebra import Operator
 from dmodbridge.errors import CertificateError, UnsupportedError
 from dmodbridge.ideals.functions import Function, FunctionIdeal
-from dmodbridge.tasks.answers import brief
-from dmodbridge.tasks.equations import Equations
+from dmodbridge.tasks.answers.answer import brief
+from dmodbridge.tasks.answers.ideals import IdealAnswer
 from dmodbridge.tasks.questions import Question, Task, as_ideal
 
 
 @dataclass(frozen=True)
-class Annihilator(Equations):
+class Annihilator(IdealAnswer):
     """All operators with polynomial coefficients that kill the function."""
 
 

@@ -11,7 +11,7 @@ from dmodbridge.algebra import FunctionField, RationalFunction
 from dmodbridge.algebra.notation import TEXT
 from dmodbridge.errors import InputError, NoAnswerError
 from dmodbridge.formats.documents import Document
-from dmodbridge.tasks.answers import Answer, value_difference
+from dmodbridge.tasks.answers.answer import Answer, value_difference
 from dmodbridge.tasks.questions import WEIGHT, Question, Task, as_ideal, has_operators
 
 

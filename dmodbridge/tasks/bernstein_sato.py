@@ -11,7 +11,7 @@ from dmodbridge.errors import CertificateError, InputError, UnsupportedError
 from dmodbridge.formats.documents import Document
 from dmodbridge.ideals.elementary import varies
 from dmodbridge.ideals.functions import Function
-from dmodbridge.tasks.answers import Answer, brief, value_difference
+from dmodbridge.tasks.answers.answer import Answer, brief, value_difference
 from dmodbridge.tasks.questions import Question, Task, is_integral
 
 IN_S = FunctionField(("s",))

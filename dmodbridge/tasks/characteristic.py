@@ -8,7 +8,7 @@ from typing import Self
 from dmodbridge.algebra import PolynomialIdeal
 from dmodbridge.errors import CertificateError
 from dmodbridge.formats.documents import Document
-from dmodbridge.tasks.answers import Answer, basis_difference, value_difference
+from dmodbridge.tasks.answers.answer import Answer, basis_difference, value_difference
 from dmodbridge.tasks.questions import Question, Task, as_ideal, has_operators
 
 

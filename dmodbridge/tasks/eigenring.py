@@ -7,7 +7,7 @@ from typing import Self
 
 from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.formats.documents import Document, SymbolName
-from dmodbridge.tasks.answers import (
+from dmodbridge.tasks.answers.answer import (
     Answer,
     Basis,
     Place,
@@ -16,8 +16,8 @@ from dmodbridge.tasks.answers import (
     basis_difference,
     value_difference,
 )
-from dmodbridge.tasks.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
-from dmodbridge.tasks.places import AT, subspace_of
+from dmodbridge.tasks.options.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
+from dmodbridge.tasks.options.places import AT, subspace_of
 from dmodbridge.tasks.questions import Question, Task, gkz_as_ideal
 
 

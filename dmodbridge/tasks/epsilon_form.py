@@ -7,14 +7,15 @@ from functools import cached_property
 from typing import Self
 
 from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
-from dmodbridge.canonical.certificate import POINTS, certify
+from dmodbridge.algebra.integral_sums import IntegralSum
+from dmodbridge.epsilon.certificate import POINTS, certify
 from dmodbridge.errors import CertificateError, InputError
 from dmodbridge.formats.documents import Document, SymbolName, in_line
 from dmodbridge.formats.problem_file import Problem
 from dmodbridge.formats.syntax import normal_name
-from dmodbridge.tasks.answers import Answer, Basis, WithSystem, basis_difference, brief
-from dmodbridge.tasks.components import Combination, Components, symbols_for
-from dmodbridge.tasks.integral_lists import (
+from dmodbridge.tasks.answers.answer import Answer, Basis, WithSystem, basis_difference, brief
+from dmodbridge.tasks.options.components import Components, symbols_for
+from dmodbridge.tasks.options.integral_lists import (
     MASTERS,
     NO_SYMMETRIES,
     with_chosen_masters,
@@ -67,7 +68,7 @@ class EpsilonForm(WithSystem, Answer):
         names = Components(self._original, self.original_basis).names(self.inverse_gauge)
         one = self.gauge.field.one
         # Bare indices among sums could not be pasted into `--basis`.
-        return tuple(Combination(((one, n),)) if isinstance(n, tuple) else n for n in names)
+        return tuple(IntegralSum(((one, n),)) if isinstance(n, tuple) else n for n in names)
 
     def _entries(self) -> Document:
         """Components without a name of their own need no `basis`: it is `inverse_gauge`."""

@@ -12,12 +12,17 @@ from flint import acb, acb_mat, arb
 from dmodbridge.errors import InputError, WrongAttributeError
 from dmodbridge.formats.documents import Document, in_line
 from dmodbridge.numerics.decimals import Disc
-from dmodbridge.tasks import evaluation_options as options
-from dmodbridge.tasks.answers import Answer, Basis, counted
-from dmodbridge.tasks.evaluation_options import DIGITS, INTEGRALS, ORDER, START, TO, VALUES, VIA
-from dmodbridge.tasks.integral_lists import with_integer_indices
-from dmodbridge.tasks.integral_points import points_of, require_uncut, sums_of, with_limits_last
-from dmodbridge.tasks.places import ON
+from dmodbridge.tasks.answers.answer import Answer, Basis, counted
+from dmodbridge.tasks.options import paths as options
+from dmodbridge.tasks.options.integral_lists import with_integer_indices
+from dmodbridge.tasks.options.integral_points import (
+    points_of,
+    require_uncut,
+    sums_of,
+    with_limits_last,
+)
+from dmodbridge.tasks.options.paths import DIGITS, INTEGRALS, ORDER, START, TO, VALUES, VIA
+from dmodbridge.tasks.options.places import ON
 from dmodbridge.tasks.questions import BASIS, WEIGHT, Option, Question, Task, gkz_as_ideal
 from dmodbridge.tasks.series import POINT
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from dmodbridge.feynman.divergences import REGULATOR
 from dmodbridge.feynman.kinematics import MissingProductError
-from dmodbridge.feynman.propagators import REGULATOR, FeynmanIntegral
+from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.remarks import i0_notes
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from dmodbridge.expansions.cones import PolyhedralCone, negated, orthogonal_comp
 from dmodbridge.expansions.indicial import unfixed_element
 from dmodbridge.expansions.weights import Weight, dot, weight_text
 from dmodbridge.formats.documents import Document
-from dmodbridge.tasks.answers import Answer, basis_difference, counted, value_difference
+from dmodbridge.tasks.answers.answer import Answer, basis_difference, counted, value_difference
 from dmodbridge.tasks.questions import Question, Task, as_ideal
 
 

@@ -8,7 +8,7 @@ from typing import Self
 from dmodbridge.algebra import FunctionField, LeftIdeal, Operator
 from dmodbridge.algebra.ideals import canonical_generators
 from dmodbridge.formats.documents import Document
-from dmodbridge.tasks.answers import Answer, basis_difference, counted
+from dmodbridge.tasks.answers.answer import Answer, basis_difference, counted
 from dmodbridge.tasks.questions import WEIGHT, Question, Task, as_ideal, has_operators
 
 

@@ -16,7 +16,7 @@ from dmodbridge.algebra.series import Series
 from dmodbridge.errors import CertificateError, InputError, NoAnswerError
 from dmodbridge.expansions.indicial import indicial_ideal, indicial_solutions, unfixed_element
 from dmodbridge.formats.documents import Document
-from dmodbridge.tasks.answers import Answer, basis_difference, brief, value_difference
+from dmodbridge.tasks.answers.answer import Answer, basis_difference, brief, value_difference
 from dmodbridge.tasks.questions import WEIGHT, Question, Task, as_ideal, has_operators
 
 Exponent = tuple[RationalFunction | AlgebraicNumber, ...]

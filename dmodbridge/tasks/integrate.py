@@ -12,8 +12,8 @@ from dmodbridge.formats.names import unknown_name
 from dmodbridge.formats.syntax import normal_name
 from dmodbridge.formats.values import split_list
 from dmodbridge.ideals.functions import Function
-from dmodbridge.tasks.answers import counted, value_difference
-from dmodbridge.tasks.equations import Equations
+from dmodbridge.tasks.answers.answer import counted, value_difference
+from dmodbridge.tasks.answers.ideals import IdealAnswer
 from dmodbridge.tasks.questions import Option, Question, Task, as_ideal, is_integral
 
 OVER = Option("over", "The variables to integrate over.", "T,U")
@@ -24,7 +24,7 @@ CONTOURS = (
 
 
 @dataclass(frozen=True)
-class Integration(Equations):
+class Integration(IdealAnswer):
     """The operators that turn the integrand into a total derivative."""
 
     rank: int

@@ -10,8 +10,8 @@ from typing import Self
 from dmodbridge.algebra import FunctionField, PolynomialIdeal, RationalFunction
 from dmodbridge.errors import InputError, UnsupportedError
 from dmodbridge.formats.documents import Document
-from dmodbridge.tasks.answers import Answer, basis_difference, brief
-from dmodbridge.tasks.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
+from dmodbridge.tasks.answers.answer import Answer, basis_difference, brief
+from dmodbridge.tasks.options.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
 from dmodbridge.tasks.questions import Question, Task, is_integral
 from dmodbridge.tasks.singular_locus import SingularLocus
 

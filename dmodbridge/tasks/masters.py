@@ -12,8 +12,8 @@ from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.squares import Squared
 from dmodbridge.formats.documents import Document
 from dmodbridge.formats.integral_names import Indices
-from dmodbridge.tasks.answers import Answer, basis_difference, counted
-from dmodbridge.tasks.integral_lists import (
+from dmodbridge.tasks.answers.answer import Answer, basis_difference, counted
+from dmodbridge.tasks.options.integral_lists import (
     NO_SYMMETRIES,
     family_of,
     has_integer_indices,
@@ -39,7 +39,7 @@ class Masters(Answer):
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Draw each master of a `[graph]`."""
         from dmodbridge.feynman.drawing import draw_integrals
-        from dmodbridge.feynman.reading import degrees
+        from dmodbridge.feynman.kinematics import degrees
 
         if self._family.graph is None:
             raise InputError("--plot draws the masters of a [graph]; propagators have no vertices")

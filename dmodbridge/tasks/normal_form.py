@@ -14,15 +14,22 @@ from dmodbridge.connections.normal_form import LocalForm
 from dmodbridge.connections.spectrum import Conjugates, in_order
 from dmodbridge.errors import DmodbridgeError, InputError
 from dmodbridge.formats.documents import Document, to_text
-from dmodbridge.tasks.answers import Answer, Basis, Place, WithPlace, WithSystem, value_difference
-from dmodbridge.tasks.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
+from dmodbridge.tasks.answers.answer import (
+    Answer,
+    Basis,
+    Place,
+    WithPlace,
+    WithSystem,
+    value_difference,
+)
+from dmodbridge.tasks.options.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
+from dmodbridge.tasks.options.places import AT, WithRoots, root_notes, subspace_of
 from dmodbridge.tasks.pfaffian import system_entries
-from dmodbridge.tasks.places import AT, WithRoots, root_notes, subspace_of
 from dmodbridge.tasks.questions import Question, Task, gkz_as_ideal
 
 
 @dataclass(frozen=True)
-class Exponents(Answer):
+class ExponentsModuloIntegers(Answer):
     """The exponents modulo the integers, which no gauge changes."""
 
     _spectrum: Mapping[Conjugates, int] = field(compare=False, repr=False)
@@ -57,11 +64,11 @@ class Exponents(Answer):
         for roots, count in self._spectrum.items():
             for factor, power in roots.substitute(values, target).items():
                 found[factor] += count * power
-        return Exponents(found, target)
+        return ExponentsModuloIntegers(found, target)
 
 
 @dataclass(frozen=True)
-class NormalForm(WithPlace, WithRoots, WithSystem, Exponents):
+class NormalForm(WithPlace, WithRoots, WithSystem, ExponentsModuloIntegers):
     """∂F′ = P′·F′ for F = gauge·F′, where F is the original basis."""
 
     system: PfaffianSystem

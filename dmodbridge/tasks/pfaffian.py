@@ -11,7 +11,7 @@ from dmodbridge.algebra.matrices import Vector
 from dmodbridge.errors import InputError
 from dmodbridge.formats.documents import Document, SymbolName, in_line
 from dmodbridge.ideals.bases import certify_presentation, change_basis, require_basis
-from dmodbridge.tasks.answers import (
+from dmodbridge.tasks.answers.answer import (
     Answer,
     Basis,
     WithSystem,
@@ -19,9 +19,9 @@ from dmodbridge.tasks.answers import (
     brief,
     value_difference,
 )
-from dmodbridge.tasks.components import Components
-from dmodbridge.tasks.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
-from dmodbridge.tasks.places import AT, ON
+from dmodbridge.tasks.options.components import Components
+from dmodbridge.tasks.options.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
+from dmodbridge.tasks.options.places import AT, ON
 from dmodbridge.tasks.questions import BASIS, Question, Task, gkz_as_ideal
 
 UNRELATED = "their bases cannot be related"

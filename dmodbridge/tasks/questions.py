@@ -21,7 +21,7 @@ from dmodbridge.formats.values import (
     whole_number,
 )
 from dmodbridge.problems import with_values
-from dmodbridge.tasks.answers import Answer
+from dmodbridge.tasks.answers.answer import Answer
 
 OptionValue = str | int | bool | tuple[str, ...]
 T = TypeVar("T")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from dmodbridge.formats.documents import Document
-from dmodbridge.tasks.answers import Answer, value_difference
+from dmodbridge.tasks.answers.answer import Answer, value_difference
 from dmodbridge.tasks.questions import Task, gkz_as_ideal
 
 

@@ -10,7 +10,7 @@ from dmodbridge.algebra import LeftIdeal, RationalFunction
 from dmodbridge.algebra.matrices import Vector
 from dmodbridge.errors import CertificateError, InputError
 from dmodbridge.formats.documents import Document, SymbolName
-from dmodbridge.tasks.answers import Answer, Basis, basis_difference, brief, value_difference
+from dmodbridge.tasks.answers.answer import Answer, Basis, basis_difference, brief, value_difference
 from dmodbridge.tasks.questions import Question, Task, gkz_as_ideal
 
 
@@ -49,7 +49,7 @@ class RationalSolutions(Answer):
 
 
 def _echelon_form(solutions: Sequence[RationalFunction | Vector]) -> list[Vector]:
-    from dmodbridge.symmetry.rational_solutions import echelon_basis
+    from dmodbridge.homomorphisms.rational_solutions import echelon_basis
 
     vectors = [entry if isinstance(entry, tuple) else (entry,) for entry in solutions]
     return echelon_basis(vectors[0][0].field, vectors) if vectors else []

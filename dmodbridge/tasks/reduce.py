@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from dmodbridge.algebra import Matrix, RationalFunction
+from dmodbridge.algebra.integral_sums import IntegralSum
 from dmodbridge.algebra.matrices import Vector
 from dmodbridge.errors import InputError
 from dmodbridge.feynman.squares import Squared
 from dmodbridge.formats.documents import Document, in_line
 from dmodbridge.formats.integral_names import Indices
-from dmodbridge.formats.rules import Rule, form_statements, mathematica_rules
-from dmodbridge.tasks.answers import Answer, counted, value_difference
-from dmodbridge.tasks.components import Combination
-from dmodbridge.tasks.integral_lists import (
+from dmodbridge.formats.rules import ReductionRule, form_statements, mathematica_rules
+from dmodbridge.tasks.answers.answer import Answer, counted, value_difference
+from dmodbridge.tasks.options.integral_lists import (
     INTEGRALS,
     MASTERS,
     NO_SYMMETRIES,
@@ -27,7 +27,7 @@ from dmodbridge.tasks.questions import Question, Task
 
 
 @dataclass(frozen=True, repr=False)
-class _Sum(Combination):
+class _Sum(IntegralSum):
     """Its masters may be sums themselves."""
 
     terms: Any
@@ -38,7 +38,7 @@ class Reduction(Answer):
     """Each integral is its row of `coefficients` times the masters."""
 
     integrals: tuple[Indices, ...]
-    masters: tuple[Indices | Combination, ...]
+    masters: tuple[Indices | IntegralSum, ...]
     coefficients: Matrix
     propagators: tuple[RationalFunction, ...]
 
@@ -50,10 +50,10 @@ class Reduction(Answer):
 
     def _shown(self) -> Document:
         one = self.coefficients.field.one
-        sums = {Combination(((one, nu),)): _Sum(terms) for nu, terms in self._rules()}
+        sums = {IntegralSum(((one, nu),)): _Sum(terms) for nu, terms in self._rules()}
         return {**self._names(), "integrals": sums}
 
-    def _rules(self) -> Iterator[Rule]:
+    def _rules(self) -> Iterator[ReductionRule]:
         masters = [m if isinstance(m, tuple) else list(m.terms) for m in self.masters]
         for indices, row in zip(self.integrals, self.coefficients, strict=True):
             yield indices, tuple((w, m) for w, m in zip(row, masters, strict=True) if w)

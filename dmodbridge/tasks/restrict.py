@@ -13,16 +13,30 @@ from dmodbridge.errors import CertificateError, InputError, UnsupportedError
 from dmodbridge.formats import caps
 from dmodbridge.formats.documents import Document, in_line
 from dmodbridge.ideals.bases import require_basis
-from dmodbridge.tasks import region_constants
-from dmodbridge.tasks.answers import Answer, Basis, Place, WithPlace, WithSystem, value_difference
-from dmodbridge.tasks.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
+from dmodbridge.tasks.answers.answer import (
+    Answer,
+    Basis,
+    Place,
+    WithPlace,
+    WithSystem,
+    value_difference,
+)
+from dmodbridge.tasks.options import region_constants
+from dmodbridge.tasks.options.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
+from dmodbridge.tasks.options.places import (
+    AT,
+    ON,
+    WithRoots,
+    hypersurface_of,
+    root_notes,
+    subspace_of,
+)
 from dmodbridge.tasks.pfaffian import (
     UNRELATED,
     gauged_difference,
     matrix_difference,
     system_entries,
 )
-from dmodbridge.tasks.places import AT, ON, WithRoots, hypersurface_of, root_notes, subspace_of
 from dmodbridge.tasks.questions import BASIS, Option, Question, Task, gkz_as_ideal
 
 SYMMETRIC = Option(
@@ -39,7 +53,7 @@ COMPONENT = Option(
 LOG = Option("log", "Give every exponent's sector, with its logarithms.", kind="switch")
 ORDER = Option("order", "Expand up to this order.", "N", "integer")
 
-Coordinates = Callable[[Sequence[Operator]], Matrix | None]
+RowsOfOperators = Callable[[Sequence[Operator]], Matrix | None]
 """Rows that express the values of operators through a basis, or None if they are not known.
 
 The operators are over the problem's field, and the rows over that of the restricted system.
@@ -56,7 +70,9 @@ class Restriction(WithPlace, WithRoots, WithSystem, Answer):
     system: PfaffianSystem
     basis: Basis
     hypersurface: RationalFunction | None = None
-    _coordinates: Coordinates | None = field(default=None, kw_only=True, compare=False, repr=False)
+    _coordinates: RowsOfOperators | None = field(
+        default=None, kw_only=True, compare=False, repr=False
+    )
     _holomorphic: bool = field(default=True, kw_only=True, repr=False)
     """False if it may hold solutions of an ideal that are not holomorphic there."""
     _place: Place = field(default=(), kw_only=True)

@@ -18,11 +18,11 @@ from dmodbridge.expansions.weights import weight_text
 from dmodbridge.formats.documents import Document
 from dmodbridge.formats.names import unknown_name
 from dmodbridge.modular.integrability import non_integrable_pair_at_random
-from dmodbridge.tasks.answers import Answer, Basis, brief, value_difference
+from dmodbridge.tasks.answers.answer import Answer, Basis, brief, value_difference
 from dmodbridge.tasks.indicial import Exponent
-from dmodbridge.tasks.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
+from dmodbridge.tasks.options.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
+from dmodbridge.tasks.options.places import AT, WithRoots, root_notes, subspace_of
 from dmodbridge.tasks.pfaffian import Pfaffian
-from dmodbridge.tasks.places import AT, WithRoots, root_notes, subspace_of
 from dmodbridge.tasks.questions import (
     WEIGHT,
     Option,

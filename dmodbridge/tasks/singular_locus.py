@@ -12,7 +12,7 @@ from dmodbridge.algebra import PfaffianSystem, PolynomialIdeal, RationalFunction
 from dmodbridge.algebra.notation import TEXT
 from dmodbridge.errors import CertificateError, InputError
 from dmodbridge.formats.documents import Document
-from dmodbridge.tasks.answers import Answer, brief
+from dmodbridge.tasks.answers.answer import Answer, brief
 from dmodbridge.tasks.questions import Question, Task, as_ideal, has_operators, is_integral
 
 
@@ -31,7 +31,7 @@ class SingularLocus(Answer):
 
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Draw the real points, for two variables."""
-        from dmodbridge.numerics.pictures import draw_curves
+        from dmodbridge.numerics.proven.pictures import draw_curves
 
         field, generators = self.ideal.field, self.ideal.generators
         if len(field.variables) != 2 or not generators:

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from dmodbridge.tasks.equations import Equations
+from dmodbridge.tasks.answers.ideals import IdealAnswer
 from dmodbridge.tasks.questions import Task, as_ideal
 
 
 @dataclass(frozen=True)
-class WeylClosure(Equations):
+class WeylClosure(IdealAnswer):
     """All operators with polynomial coefficients that vanish on the solutions."""
 
 

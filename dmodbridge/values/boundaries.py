@@ -10,12 +10,12 @@ from flint import fmpq
 
 from dmodbridge.algebra import PfaffianSystem, RationalFunction
 from dmodbridge.algebra.precision import working_precision
-from dmodbridge.numerics.approaches import Segment
 from dmodbridge.numerics.constants import ball_number
 from dmodbridge.numerics.floats import Float, from_ball
 from dmodbridge.numerics.lines import pulled_back, straight
-from dmodbridge.numerics.walks import Tick
-from dmodbridge.values.points import Point
+from dmodbridge.numerics.sampled.approaches import Segment
+from dmodbridge.numerics.sampled.walks import Tick
+from dmodbridge.values.points import SymbolValues
 from dmodbridge.values.stages import Chain
 
 
@@ -34,11 +34,11 @@ class Formulas:
             return [from_ball(ball_number(text, known)) for text in self.texts]
 
 
-def line(at_zero: Point, at_one: Point) -> dict[str, RationalFunction]:
+def line(at_zero: SymbolValues, at_one: SymbolValues) -> dict[str, RationalFunction]:
     return {name: straight(a, at_one[name]) for name, a in at_zero.items()}
 
 
-def segments(system: PfaffianSystem, points: Sequence[Point]) -> Chain:
+def segments(system: PfaffianSystem, points: Sequence[SymbolValues]) -> Chain:
     """Along straight lines that meet no pole."""
     return Chain(
         tuple(

@@ -9,7 +9,7 @@ from functools import cache
 
 from dmodbridge.algebra import RationalFunction
 from dmodbridge.errors import NoAnswerError, UnsupportedError
-from dmodbridge.euler.lattices import Vector
+from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.divergences import unregulated
 from dmodbridge.feynman.prescriptions import Prescriptions, pinch_cause
 from dmodbridge.feynman.propagators import FeynmanIntegral
@@ -17,20 +17,20 @@ from dmodbridge.feynman.sectors import Sectors, sector_of
 from dmodbridge.feynman.squares import Squared
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.lines import LINE
-from dmodbridge.values.joining import Integrals, NoOriginError
-from dmodbridge.values.points import Point
+from dmodbridge.values.joined_lines import IntegralList, NoOriginError
+from dmodbridge.values.points import SymbolValues
 from dmodbridge.values.scales import Scales
 from dmodbridge.values.spaces import Space, shapes_at
 from dmodbridge.values.stages import Chain, Combinations, conjugated
-from dmodbridge.values.subdivision import Sum, subdivided
+from dmodbridge.values.subdivision import RationalSum, subdivided
 
 _MOST_SUBDIVISIONS = 6
 
 
 def family_chain(
     family: FeynmanIntegral,
-    indices: Sequence[Vector],
-    points: Sequence[Point],
+    indices: Sequence[IntegerVector],
+    points: Sequence[SymbolValues],
     dimension: RationalFunction,
     sampling: Sampling,
     second: bool = False,
@@ -41,7 +41,7 @@ def family_chain(
     """
     lines = family.momenta.propagators
     padded = [(*nu, *[0] * (len(lines) - len(nu))) for nu in indices]
-    used, weights = _balanced(Integrals.of(family, lines, padded), points[0])
+    used, weights = _balanced(IntegralList.of(family, lines, padded), points[0])
     shapes = [shapes_at(used, point) for point in points]
     is_uniform = all(shape == shapes[0] for shape in shapes)
     runs = [points] if is_uniform else [[point] for point in points]
@@ -50,7 +50,9 @@ def family_chain(
     return chain.then(Combinations(rows)) if rows else chain
 
 
-def _balanced(integrals: Integrals, point: Point) -> tuple[Integrals, list[RationalFunction]]:
+def _balanced(
+    integrals: IntegralList, point: SymbolValues
+) -> tuple[IntegralList, list[RationalFunction]]:
     """With linear lines rescaled, and the factors that undo this. There are none if none was."""
     family = integrals.family
     if not family.propagators or not (factors := Scales(family, point).factors):
@@ -65,15 +67,15 @@ def _balanced(integrals: Integrals, point: Point) -> tuple[Integrals, list[Ratio
 class _Splitter:
     """For points at which the lines have the same shapes."""
 
-    points: Sequence[Point]
+    points: Sequence[SymbolValues]
     dimension: RationalFunction
     sampling: Sampling
     second: bool
     subdivisions: int = 0
 
-    def chain(self, integrals: Integrals) -> Chain:
+    def chain(self, integrals: IntegralList) -> Chain:
         """Lines that no integral has together may pinch or clash, so sectors may have to part."""
-        singles: list[Sum] = [{nu: Fraction(1)} for nu in integrals.indices]
+        singles: list[RationalSum] = [{nu: Fraction(1)} for nu in integrals.indices]
         has_scale = _scale_test(integrals.family)
         kept = [nu for nu in integrals.indices if has_scale(sector_of(nu))]
         if len(kept) < len(singles):
@@ -86,10 +88,13 @@ class _Splitter:
         return self._summed(integrals, singles, parts)
 
     def _summed(
-        self, integrals: Integrals, sums: Sequence[Sum], parts: Sequence[Sequence[Vector]]
+        self,
+        integrals: IntegralList,
+        sums: Sequence[RationalSum],
+        parts: Sequence[Sequence[IntegerVector]],
     ) -> Chain:
         """Each part has a chain of its own. An integral that is in none is zero."""
-        places, start, count = dict[Vector, range](), 0, len(self.points)
+        places, start, count = dict[IntegerVector, range](), 0, len(self.points)
         for part in parts:
             stop = start + count * len(part)
             places |= {nu: range(start + k, stop, len(part)) for k, nu in enumerate(part)}
@@ -99,10 +104,10 @@ class _Splitter:
             for n in range(count)
             for terms in sums
         ]
-        chains = [self.chain(Integrals.of(integrals.family, integrals.lines, p)) for p in parts]
+        chains = [self.chain(IntegralList.of(integrals.family, integrals.lines, p)) for p in parts]
         return Chain.beside(chains).then(Combinations(rows))
 
-    def _together(self, integrals: Integrals) -> Chain:
+    def _together(self, integrals: IntegralList) -> Chain:
         family, shapes = integrals.family, shapes_at(integrals, self.points[0])
         prescriptions = Prescriptions(family, shapes[: len(family.propagators)])
         sense = _common_sense(family, prescriptions)
@@ -154,9 +159,9 @@ def _common_sense(family: FeynmanIntegral, prescriptions: Prescriptions) -> int:
     return min(prescriptions.senses, default=1)
 
 
-def _by_top_sector(indices: Sequence[Vector]) -> list[list[Vector]]:
+def _by_top_sector(indices: Sequence[IntegerVector]) -> list[list[IntegerVector]]:
     """Each integral goes with the first of the largest sectors that holds its own."""
-    parts: dict[int, list[Vector]] = {}
+    parts: dict[int, list[IntegerVector]] = {}
     for nu in sorted(indices, key=lambda nu: -sector_of(nu).bit_count()):
         own = sector_of(nu)
         parts.setdefault(next((top for top in parts if not own & ~top), own), []).append(nu)

@@ -19,15 +19,15 @@ from flint import fmpq, fmpq_mat
 
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.errors import NoAnswerError
-from dmodbridge.numerics.approaches import Approach
 from dmodbridge.numerics.lines import IMAGINARY, LINE, X, pulled_back, sparse, straight
-from dmodbridge.numerics.rational_rows import require_like_scales
-from dmodbridge.values.positivity import Vector, dot
+from dmodbridge.numerics.sampled.approaches import Approach
+from dmodbridge.numerics.sampled.rational_rows import require_like_scales
+from dmodbridge.values.positivity import RationalVector, dot
 from dmodbridge.values.stages import Chain, Together
 
-Target = tuple[Vector, Vector]
+Target = tuple[RationalVector, RationalVector]
 """The real and imaginary parts of the coordinates."""
-Equations = tuple[PfaffianSystem, Matrix, Any]
+FlowEquations = tuple[PfaffianSystem, Matrix, Any]
 """A system, the wanted integrals as rows in its basis, and that basis."""
 
 _SINGULAR = (
@@ -36,7 +36,7 @@ _SINGULAR = (
 )
 
 
-def opening(forms: Sequence[Vector], target: Target) -> float:
+def opening(forms: Sequence[RationalVector], target: Target) -> float:
     """How far t may turn clockwise from the positive axis."""
     phases = [0.0]
     require_like_scales([abs(x) for form in forms for part in target if (x := dot(form, part))])
@@ -54,7 +54,7 @@ def opening(forms: Sequence[Vector], target: Target) -> float:
     return pi - max(phases)
 
 
-def differences(origin: Vector, targets: Sequence[Target]) -> list[Vector]:
+def differences(origin: RationalVector, targets: Sequence[Target]) -> list[RationalVector]:
     """The reduced echelon basis of the directions from the origin to the targets."""
     rows = [[x - y for x, y in zip(re, origin, strict=True)] for re, _ in targets]
     echelon, rank = fmpq_mat([*rows, *(list(im) for _, im in targets)]).rref()
@@ -65,17 +65,17 @@ def differences(origin: Vector, targets: Sequence[Target]) -> list[Vector]:
 class Flow:
     """One system on the smallest flat space that holds E and all targets serves every line."""
 
-    forms: Sequence[Vector]
+    forms: Sequence[RationalVector]
     """The coefficients of the polynomial."""
     parameters: tuple[str, ...]
-    equations: Callable[[Sequence[RationalFunction]], Equations]
+    equations: Callable[[Sequence[RationalFunction]], FlowEquations]
     """For coordinates that are linear in some variables."""
-    boundary: Callable[[Vector, Any, dict[str, Fraction]], Chain]
+    boundary: Callable[[RationalVector, Any, dict[str, Fraction]], Chain]
     """At a positive point: the wanted integrals, or a basis, whose variables have these values."""
     has_every_regulator: bool = False
     """Whether a divergence that is free of ε stays one. Else the exponents are continued."""
 
-    def chain(self, origin: Vector, targets: Sequence[Target]) -> Chain:
+    def chain(self, origin: RationalVector, targets: Sequence[Target]) -> Chain:
         """It gives the wanted integrals, target after target."""
         angles = [opening(self.forms, target) for target in targets]
         directions = differences(origin, targets)
@@ -122,11 +122,11 @@ class Flow:
 
     def _regular_point(
         self,
-        origin: Vector,
-        directions: Sequence[Vector],
+        origin: RationalVector,
+        directions: Sequence[RationalVector],
         pivots: Sequence[int],
         poles: RationalFunction,
-    ) -> Vector:
+    ) -> RationalVector:
         """The origin, or a positive point near it at which the system has no pole."""
         kept = [form for form in self.forms if dot(form, origin)]
         scales = [

@@ -19,14 +19,14 @@ from dmodbridge.algebra.precision import working_precision
 from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.errors import NoAnswerError
 from dmodbridge.numerics import floats
-from dmodbridge.numerics.approaches import DivergentError
-from dmodbridge.numerics.continuation import missing_bits
+from dmodbridge.numerics.decimals import missing_bits
 from dmodbridge.numerics.floats import Float, to_ball
 from dmodbridge.numerics.lines import LINE, Row, X
-from dmodbridge.numerics.rational_rows import Poles
-from dmodbridge.values.samples import Order
+from dmodbridge.numerics.sampled.approaches import DivergentError
+from dmodbridge.numerics.sampled.rational_rows import Poles
+from dmodbridge.values.samples import SampleKey
 
-Sampler = Callable[[Sequence[Order]], list[list[Float]]]
+SampleSource = Callable[[Sequence[SampleKey]], list[list[Float]]]
 
 _ROUNDS = 10
 _DECIMALS_BELOW = 20
@@ -36,7 +36,7 @@ _MARGIN_BITS = 12
 
 
 @dataclass(frozen=True)
-class Shape:
+class SeriesShape:
     """What is known of a series beforehand."""
 
     lowest: int
@@ -47,7 +47,7 @@ class Shape:
     """A power of ten below which no coefficient of a component is expected, unless it is 0."""
 
     @classmethod
-    def of(cls, lowest: int, rows: Iterable[Row]) -> Shape:
+    def of(cls, lowest: int, rows: Iterable[Row]) -> SeriesShape:
         """For a function that these rows go into. Only their poles in ε alone count."""
         below = common_denominator(LINE, (entry for row in rows for entry in row.values()))
         poles = [
@@ -71,7 +71,9 @@ def _bits_of(digits: int) -> int:
     return ceil(digits * log2(10))
 
 
-def _twice(sample: Sampler, node: int, shift: int, bits: int) -> tuple[list[Float], list[int], int]:
+def _twice(
+    sample: SampleSource, node: int, shift: int, bits: int
+) -> tuple[list[Float], list[int], int]:
     """A sample, the sizes of its errors at the lower of two precisions, and that precision."""
     for attempt in range(4):
         try:
@@ -117,7 +119,7 @@ def _missing(rows: Iterable[Sequence[acb]], digits: int) -> int:
     return max((missing_bits(row, digits) or 0 for row in rows), default=0)
 
 
-def _in_units(rows: Sequence[Sequence[acb]], shape: Shape) -> Iterator[Sequence[acb]]:
+def _in_units(rows: Sequence[Sequence[acb]], shape: SeriesShape) -> Iterator[Sequence[acb]]:
     """In a series that is huge by its dimension, a zero need not be known to so many decimals."""
     for component, row in enumerate(rows):
         largest = max(value.abs_lower() for value in row)
@@ -127,12 +129,12 @@ def _in_units(rows: Sequence[Sequence[acb]], shape: Shape) -> Iterator[Sequence[
         yield row
 
 
-def fitted(sample: Sampler, shape: Shape | None, order: int, digits: int) -> Fit:
+def fitted(sample: SampleSource, shape: SeriesShape | None, order: int, digits: int) -> Fit:
     """There is no `shape` if the function does not depend on ε."""
     return _value(sample, digits) if shape is None else _expansion(sample, shape, order, digits)
 
 
-def _value(sample: Sampler, digits: int) -> Fit:
+def _value(sample: SampleSource, digits: int) -> Fit:
     """The radius is the error of a rougher run."""
     bits = _bits_of(digits) + 96
     for _ in range(_ROUNDS):
@@ -190,7 +192,7 @@ def _leading_power(near: Sequence[acb], far: Sequence[acb]) -> int:
     return min((round(float(ratio.mid().log()) / 1.0986) for ratio in ratios), default=0)
 
 
-def _expansion(sample: Sampler, shape: Shape, order: int, digits: int) -> Fit:
+def _expansion(sample: SampleSource, shape: SeriesShape, order: int, digits: int) -> Fit:
     wanted, lowest = _bits_of(digits), min(order, shape.lowest)
     terms = order - lowest + 1
     gain = _shift(terms, wanted)

@@ -10,14 +10,18 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from flint import fmpq
 
 from dmodbridge.values.flow import Target, differences
-from dmodbridge.values.positivity import Positivity, Vector, dot
+from dmodbridge.values.positivity import Positivity, RationalVector, dot
 
 
 class Origins:
     """`forms` are the coefficients of F, and `masses` are those of the first target."""
 
     def __init__(
-        self, forms: Sequence[Vector], targets: Sequence[Target], first: int, masses: Sequence[fmpq]
+        self,
+        forms: Sequence[RationalVector],
+        targets: Sequence[Target],
+        first: int,
+        masses: Sequence[fmpq],
     ) -> None:
         self._forms, self._base = forms, targets[0][0]
         self._points = [part for target in targets for part in target]
@@ -30,16 +34,16 @@ class Origins:
             if mass
         ]
 
-    def _unit(self, places: Sequence[int]) -> Vector:
+    def _unit(self, places: Sequence[int]) -> RationalVector:
         return tuple(fmpq(k in places) for k in range(len(self._base)))
 
-    def usual(self, cost: Callable[[Vector], float]) -> Iterator[Vector]:
+    def usual(self, cost: Callable[[RationalVector], float]) -> Iterator[RationalVector]:
         """The most promising first."""
         return _distinct(self._usual(Positivity(self._forms, self._points), cost))
 
     def _usual(
-        self, positivity: Positivity, cost: Callable[[Vector], float]
-    ) -> Iterator[Vector | None]:
+        self, positivity: Positivity, cost: Callable[[RationalVector], float]
+    ) -> Iterator[RationalVector | None]:
         base, heavier = self._base, [*self._spanned, *self._equal_masses]
         yield base if positivity.holds(base) else positivity.find(base, self._spanned, False)
         moved = positivity.find(base, self._invariants, False)
@@ -49,7 +53,7 @@ class Origins:
         yield positivity.find(base, [*self._invariants, *self._masses], True)
         yield from self.with_a_mass([])
 
-    def with_a_mass(self, avoided: Sequence[Vector]) -> Iterator[Vector]:
+    def with_a_mass(self, avoided: Sequence[RationalVector]) -> Iterator[RationalVector]:
         """Points with one more mass, first on the line where that adds the fewest monomials."""
         sizes = (abs(dot(form, point)) for form in self._forms for point in self._points)
         mass = (max(sizes, default=0) or fmpq(1)) * fmpq(7 + 2 * bool(avoided), 6)
@@ -65,8 +69,8 @@ class Origins:
             yield from sorted(new, key=searches[0][0].monomials)
 
 
-def _distinct(points: Iterable[Vector | None]) -> Iterator[Vector]:
-    seen = set[Vector | None]([None])
+def _distinct(points: Iterable[RationalVector | None]) -> Iterator[RationalVector]:
+    seen = set[RationalVector | None]([None])
     for point in points:
         if point is not None and point not in seen:
             seen.add(point)

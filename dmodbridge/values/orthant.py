@@ -19,20 +19,20 @@ from dmodbridge.errors import NoAnswerError
 from dmodbridge.euler.cohomology import Cohomology
 from dmodbridge.euler.connection import chosen_basis, reduce_to
 from dmodbridge.euler.integrals import EulerIntegral
-from dmodbridge.euler.lattices import Configuration, Vector
+from dmodbridge.euler.lattices import Configuration, IntegerVector
 from dmodbridge.modular.reconstruction import reconstruct
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.lines import EPS, LINE, X, combination, composed, sparse
 from dmodbridge.values import positivity
-from dmodbridge.values.flow import Equations, Flow, Target
-from dmodbridge.values.stages import Chain, Combinations, Factor, Integration
+from dmodbridge.values.flow import Flow, FlowEquations, Target
+from dmodbridge.values.stages import Chain, Combinations, IntervalIntegrals, Prefactor
 
 
 @dataclass(frozen=True)
 class Orthant:
     """∫ g^β₀ x^(−β) dx/x for given monomials of g, which are (1, exponents), and β over `LINE`."""
 
-    monomials: tuple[Vector, ...]
+    monomials: tuple[IntegerVector, ...]
     beta: tuple[RationalFunction, ...]
     sampling: Sampling
     backwards: bool = False
@@ -110,8 +110,8 @@ class Orthant:
         return flow.chain(origin, targets)
 
     def _equations(
-        self, coefficients: Sequence[RationalFunction], wanted: Sequence[Vector]
-    ) -> Equations:
+        self, coefficients: Sequence[RationalFunction], wanted: Sequence[IntegerVector]
+    ) -> FlowEquations:
         """The point (k, m) stands for the integral with the factor x^m/g^k."""
         field = coefficients[0].field
         if len(self.beta) == 1:
@@ -136,11 +136,13 @@ class Orthant:
         }
         return PfaffianSystem(field, matrices, size), Matrix(field, rows[len(derived) :]), basis
 
-    def _positive(self, coefficients: positivity.Vector, wanted: Sequence[Vector]) -> Chain:
+    def _positive(
+        self, coefficients: positivity.RationalVector, wanted: Sequence[IntegerVector]
+    ) -> Chain:
         if len(self.beta) == 1:
             g = LINE(coefficients[0])
             scales = Combinations([{0: g ** -point[0]} for point in wanted])
-            return Chain((Factor(((g, self.beta[0]),)), scales))
+            return Chain((Prefactor(((g, self.beta[0]),)), scales))
         if (place := self._outermost()) is None:
             raise NoAnswerError("the exponents are resonant in every order of integration")
         self.sampling.report(f"integrating over {len(self.beta) - 1} variables")
@@ -163,12 +165,12 @@ class Orthant:
             for point, row in zip(wanted, composed(sparse(rows), ratio), strict=True)
         ]
         degrees = [monomial[place] for monomial in self.monomials]
-        stage = Integration(equation, integrands, pi / (max(degrees) - min(degrees)))
+        stage = IntervalIntegrals(equation, integrands, pi / (max(degrees) - min(degrees)))
         start = stage.start / (1 - stage.start)
         numbers = (value.substitute({"x": start}).as_fraction() for value in held.values())
         before = inner._positive(tuple(fmpq(x.numerator, x.denominator) for x in numbers), basis)
-        return before.then(Factor(((LINE(start), power),))).then(stage)
+        return before.then(Prefactor(((LINE(start), power),))).then(stage)
 
 
-def _dropped(point: Vector, place: int) -> Vector:
+def _dropped(point: IntegerVector, place: int) -> IntegerVector:
     return point[:place] + point[place + 1 :]

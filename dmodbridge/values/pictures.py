@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 
-from dmodbridge.numerics.pictures import plain, styles
+from dmodbridge.numerics.proven.pictures import plain, styles
 from dmodbridge.plotting import figure
 
 _MOST_PANELS = 8

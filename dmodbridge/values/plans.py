@@ -13,21 +13,21 @@ from dmodbridge.algebra import RationalFunction
 from dmodbridge.connections.laurent import valuation
 from dmodbridge.errors import InputError, UnsupportedError
 from dmodbridge.euler.integrals import EulerIntegral
-from dmodbridge.euler.lattices import Vector
+from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.dimensions import is_special_dimension
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.formats import caps
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.lines import EPS, LINE, combination
-from dmodbridge.numerics.simple_pole import GENERIC
+from dmodbridge.numerics.sampled.simple_pole import GENERIC
 from dmodbridge.values.families import family_chain
-from dmodbridge.values.laurent import Shape
+from dmodbridge.values.laurent import SeriesShape
 from dmodbridge.values.orthant import Orthant
-from dmodbridge.values.points import Point, number_at, split_at, value_at
+from dmodbridge.values.points import SymbolValues, number_at, split_at, value_at
 from dmodbridge.values.scales import Scales, decade
 from dmodbridge.values.stages import Chain, Combinations
 
-Sum = Sequence[tuple[RationalFunction, Vector]]
+WeightedIntegrals = Sequence[tuple[RationalFunction, IntegerVector]]
 
 # In a dimension with a smaller denominator, the exponents of two regions may meet.
 _PLAIN_DENOMINATOR = 25
@@ -39,7 +39,7 @@ class Plan:
     """The chain gives the integrals, point after point."""
 
     chain: Chain
-    shape: Shape | None
+    shape: SeriesShape | None
     """None if the chain does not depend on ε.
 
     If the user left no parameter, ε is our own regulator, and the value is the limit.
@@ -48,7 +48,7 @@ class Plan:
     """The symbol whose value is shifted by ε in the weights too, if any."""
 
 
-def _exponent(value: RationalFunction, point: Point) -> RationalFunction:
+def _exponent(value: RationalFunction, point: SymbolValues) -> RationalFunction:
     found = value_at(value, point)
     if "i" in found.free_symbols():
         raise UnsupportedError(f"the dimension and the exponents must be real, but {value} is not")
@@ -65,8 +65,8 @@ def _steepness(exponents: Sequence[RationalFunction]) -> int:
 
 def family_plan(
     family: FeynmanIntegral,
-    sums: Sequence[Sum],
-    points: Sequence[Point],
+    sums: Sequence[WeightedIntegrals],
+    points: Sequence[SymbolValues],
     sampling: Sampling,
     second: bool = False,
 ) -> Plan:
@@ -94,7 +94,7 @@ def family_plan(
     power = min((valuation(w, "eps") for row in rows for w in row.values()), default=0)
     caps.enforce("the order of a pole in a weight", -power, _DEEPEST_POLE)
     chain = family_chain(family, indices, points, dimension, sampling, second)
-    shape = Shape.of(power - 2 * len(family.loops), rows)
+    shape = SeriesShape.of(power - 2 * len(family.loops), rows)
     shape = replace(shape, halvings=shape.halvings + _steepness([dimension]) + second)
     shape = replace(shape, unit=cache(partial(_unit, family, sums, near, points)))
     chain = chain.then(Combinations(rows))
@@ -103,9 +103,9 @@ def family_plan(
 
 def _unit(
     family: FeynmanIntegral,
-    sums: Sequence[Sum],
-    near: Sequence[Point],
-    points: Sequence[Point],
+    sums: Sequence[WeightedIntegrals],
+    near: Sequence[SymbolValues],
+    points: Sequence[SymbolValues],
     component: int,
 ) -> float:
     """The weights are taken at `near`."""
@@ -119,7 +119,7 @@ def _unit(
 
 
 def _regulator_in_weights(
-    family: FeynmanIntegral, sums: Sequence[Sum], points: Sequence[Point]
+    family: FeynmanIntegral, sums: Sequence[WeightedIntegrals], points: Sequence[SymbolValues]
 ) -> str | None:
     """The symbol of a fixed dimension that must approach its value in the weights as well."""
     weights = [weight for terms in sums for weight, _ in terms]
@@ -142,7 +142,7 @@ def _regulator_in_weights(
 
 def euler_plan(
     integral: EulerIntegral,
-    points: Sequence[Point],
+    points: Sequence[SymbolValues],
     order: int,
     sampling: Sampling,
     second: bool = False,
@@ -158,5 +158,5 @@ def euler_plan(
         targets = [split_at(map(terms.__getitem__, support), point) for _, point in group]
         chains.append(orthant.chain(targets, second))
         is_expanded |= any(entry.free_symbols() for entry in orthant.beta)
-    shape = Shape(1 - len(beta), _steepness(beta) + second)
+    shape = SeriesShape(1 - len(beta), _steepness(beta) + second)
     return Plan(Chain.beside(chains), shape if is_expanded else None)

@@ -12,7 +12,7 @@ from operator import mul
 
 from flint import fmpq
 
-Vector = tuple[fmpq, ...]
+RationalVector = tuple[fmpq, ...]
 
 
 def dot(left: Sequence[fmpq], right: Sequence[fmpq]) -> fmpq:
@@ -49,19 +49,21 @@ def shortest(rows: Sequence[Sequence[fmpq]], bounds: Sequence[fmpq]) -> list[fmp
 class Positivity:
     """`forms` has one for each monomial, and `points` are those whose monomials must be kept."""
 
-    def __init__(self, forms: Sequence[Vector], points: Sequence[Vector]) -> None:
+    def __init__(self, forms: Sequence[RationalVector], points: Sequence[RationalVector]) -> None:
         self._counts = Counter(form for form in forms if any(form))
         sizes = {form: max(abs(dot(form, point)) for point in points) for form in self._counts}
         self._sizes = {form: size for form, size in sizes.items() if size}
         self._absent = [form for form, _ in self._counts.most_common() if not sizes[form]]
 
-    def monomials(self, point: Vector) -> int:
+    def monomials(self, point: RationalVector) -> int:
         return sum(count for form, count in self._counts.items() if dot(form, point) != 0)
 
-    def holds(self, point: Vector) -> bool:
+    def holds(self, point: RationalVector) -> bool:
         return all(dot(form, point) > 0 for form in self._sizes)
 
-    def find(self, base: Vector, directions: Sequence[Vector], widening: bool) -> Vector | None:
+    def find(
+        self, base: RationalVector, directions: Sequence[RationalVector], widening: bool
+    ) -> RationalVector | None:
         """Base plus a combination of the directions. With `widening`, it may have new monomials."""
         level = min(self._sizes.values(), default=fmpq(1)) / 1024
         zeros = [] if widening else self._absent
@@ -82,8 +84,12 @@ class Positivity:
         return found
 
     def _solve(
-        self, base: Vector, directions: Sequence[Vector], zeros: Collection[Vector], level: fmpq
-    ) -> Vector | None:
+        self,
+        base: RationalVector,
+        directions: Sequence[RationalVector],
+        zeros: Collection[RationalVector],
+        level: fmpq,
+    ) -> RationalVector | None:
         least = [(form, min(self._sizes.get(form, fmpq(0)), level)) for form in self._counts]
         least += [(tuple(-x for x in form), fmpq(0)) for form in zeros]
         if not least:

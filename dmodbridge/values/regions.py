@@ -8,15 +8,15 @@ from fractions import Fraction
 from math import ceil, log2
 
 from dmodbridge.algebra import RationalFunction
-from dmodbridge.numerics.approaches import Approach
 from dmodbridge.numerics.lines import LINE, Row, X, combination
-from dmodbridge.numerics.rational_rows import Poles
+from dmodbridge.numerics.sampled.approaches import Approach
+from dmodbridge.numerics.sampled.rational_rows import Poles
 from dmodbridge.values.points import number_at
-from dmodbridge.values.stages import Chain, Combinations, Factor, Stage, Together
+from dmodbridge.values.stages import Chain, Combinations, Prefactor, Stage, Together
 
 
 @dataclass(frozen=True)
-class Monomial:
+class LogMonomial:
     """t^exponent·log(t)^log_power in row·F. The row may depend on x."""
 
     exponent: RationalFunction
@@ -25,7 +25,10 @@ class Monomial:
 
 
 def coefficients(
-    equation: Sequence[Row], wanted: Sequence[Monomial], scale: RationalFunction, angle: float = 0
+    equation: Sequence[Row],
+    wanted: Sequence[LogMonomial],
+    scale: RationalFunction,
+    angle: float = 0,
 ) -> Stage:
     """From F at x = 1, where t = scale·x. The way to 0 may turn by `angle` to avoid a pole."""
     classes: dict[RationalFunction, list[int]] = {}
@@ -44,7 +47,7 @@ def coefficients(
         ]
         logarithms = number_at(scale, {}), [wanted[place].log_power for place in places]
         approach = Approach(shifted, rows, Fraction(1), angle, logarithms)
-        parts.append(Chain((approach, Factor(((scale, -exponent),)))))
+        parts.append(Chain((approach, Prefactor(((scale, -exponent),)))))
     found = [place for places in classes.values() for place in places]
     ordered = Combinations([{found.index(place): LINE.one} for place in range(len(wanted))])
     return Chain((Together(tuple(parts)), ordered))
@@ -56,7 +59,7 @@ def summed(
     """Σ t^exponent·log(t)^k·rows·vector, over some (exponent, k, rows)."""
     size = len(terms[0][2])
     parts = (
-        Chain((Combinations(rows), Factor(((t, exponent),), logarithms=(t,) * k)))
+        Chain((Combinations(rows), Prefactor(((t, exponent),), logarithms=(t,) * k)))
         for exponent, k, rows in terms
     )
     total = [{n * size + i: LINE.one for n in range(len(terms))} for i in range(size)]

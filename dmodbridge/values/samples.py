@@ -16,7 +16,7 @@ from dmodbridge.modular.sampling import Sampling, shared_threads
 from dmodbridge.numerics.floats import ONE, Float
 from dmodbridge.values.stages import Stage
 
-Order = tuple[int, int, int]
+SampleKey = tuple[int, int, int]
 """ε as a mantissa and a power of 1/2, and the bits to work with."""
 
 
@@ -24,7 +24,7 @@ class _Cancelled(Exception):
     pass
 
 
-def _compute(function: Stage, order: Order, stop: Event | None) -> list[Float]:
+def _compute(function: Stage, order: SampleKey, stop: Event | None) -> list[Float]:
     def tick() -> None:
         if stop is not None and stop.is_set():
             raise _Cancelled
@@ -37,12 +37,12 @@ class Samples:
 
     def __init__(self, function: Stage, sampling: Sampling, store: Checkpoint | None) -> None:
         self._sampling, self._store, self.stop = sampling, store, Event()
-        self._known: dict[Order, list[Float]] = {}
+        self._known: dict[SampleKey, list[Float]] = {}
         self.executor = sampling.executor or shared_threads()
         share = getattr(self.executor, "share", None)
         self._function: Any = share(function)[0] if share else function
 
-    def __call__(self, orders: Sequence[Order]) -> list[list[Float]]:
+    def __call__(self, orders: Sequence[SampleKey]) -> list[list[Float]]:
         for order in orders:
             if order not in self._known and self._store and self._store.has(*_key(order)):
                 self._known[order] = _unpacked(self._store.get(*_key(order)) or ())
@@ -65,7 +65,7 @@ class Samples:
                 task.cancel()
         return [self._known[order] for order in orders]
 
-    def _keep(self, order: Order, values: list[Float]) -> None:
+    def _keep(self, order: SampleKey, values: list[Float]) -> None:
         self._known[order] = values
         if self._store is not None:
             self._store.put(*_key(order), _packed(values))
@@ -85,7 +85,7 @@ def samples_of(function: Stage, sampling: Sampling, fingerprint: str) -> Iterato
         yield samples
 
 
-def _key(order: Order) -> tuple[tuple[int, ...], int]:
+def _key(order: SampleKey) -> tuple[tuple[int, ...], int]:
     return (order[0] % 2**64, order[1]), order[2]
 
 

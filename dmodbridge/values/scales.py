@@ -12,10 +12,10 @@ from math import log10
 
 from flint import fmpq, fmpq_mat
 
-from dmodbridge.euler.lattices import Vector
+from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.prescriptions import Prescriptions
 from dmodbridge.feynman.propagators import FeynmanIntegral
-from dmodbridge.values.points import Point, parts_at
+from dmodbridge.values.points import SymbolValues, parts_at
 
 # A smaller hierarchy costs next to nothing.
 _LEAST_DECADES = 4
@@ -28,7 +28,7 @@ def decade(size: fmpq | Fraction) -> int:
 class Scales:
     """All numbers are powers of ten."""
 
-    def __init__(self, family: FeynmanIntegral, point: Point) -> None:
+    def __init__(self, family: FeynmanIntegral, point: SymbolValues) -> None:
         self._loops, places = len(family.loops), family.denominators
         second = {m: c for m, c in family.terms.items() if sum(m) > self._loops}
         sizes = {m: max(map(abs, parts_at(c, point))) for m, c in second.items()}
@@ -46,7 +46,7 @@ class Scales:
         return ruling + sum(indices[j] * n for j, n in self.factors.items())
 
 
-def _balancing(decades: dict[Vector, int], linear: Sequence[int]) -> dict[int, int]:
+def _balancing(decades: dict[IntegerVector, int], linear: Sequence[int]) -> dict[int, int]:
     """By least squares, with a small penalty that settles what F leaves open."""
     if not (linear and decades):
         return {}

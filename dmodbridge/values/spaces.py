@@ -19,32 +19,32 @@ from flint import fmpq
 
 from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
 from dmodbridge.errors import UnsettledError, UnsupportedError
-from dmodbridge.euler.lattices import Vector as Indices
+from dmodbridge.euler.lattices import IntegerVector
+from dmodbridge.feynman.ibp.reducer import Reducer
 from dmodbridge.feynman.kinematics import quadratic_form
 from dmodbridge.feynman.prescriptions import Prescriptions, Shape
 from dmodbridge.feynman.propagators import FeynmanIntegral
-from dmodbridge.feynman.reducer import Reducer
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.lines import LINE
 from dmodbridge.values.flow import Flow, Target, differences
-from dmodbridge.values.joining import (
+from dmodbridge.values.joined_lines import (
     TRIES,
-    Integrals,
-    Pair,
+    IntegralList,
+    LinePair,
     euclidean_chain,
     first_settled,
     joined_shape,
     ranked_pairs,
 )
 from dmodbridge.values.origins import Origins
-from dmodbridge.values.points import Point, parts_at, split_at
-from dmodbridge.values.positivity import Vector
+from dmodbridge.values.points import SymbolValues, parts_at, split_at
+from dmodbridge.values.positivity import RationalVector
 from dmodbridge.values.stages import Chain
 
 _PLAIN = Fraction(401, 101)
 
 
-def shapes_at(integrals: Integrals, point: Point) -> list[Shape]:
+def shapes_at(integrals: IntegralList, point: SymbolValues) -> list[Shape]:
     """The coefficients of products of momenta: in each line, and then in each invariant."""
     family, found = integrals.family, list[Shape]()
     for value in (*integrals.lines, *(product for product, _ in family.kinematics)):
@@ -63,7 +63,7 @@ class Space:
 
     def __init__(
         self,
-        integrals: Integrals,
+        integrals: IntegralList,
         shapes: Sequence[Shape],
         signs: Sequence[int],
         dimension: RationalFunction,
@@ -78,17 +78,17 @@ class Space:
         self._chosen = Matrix(LINE, rows, len(products)).rref()[1]
         self._products = [products[k] for k in self._chosen]
 
-    def sign(self, indices: Indices) -> int:
+    def sign(self, indices: IntegerVector) -> int:
         return (-1) ** sum(abs(n) for n, sign in zip(indices, self._signs, strict=True) if sign < 0)
 
-    def coordinates(self, point: Point) -> Target:
+    def coordinates(self, point: SymbolValues) -> Target:
         family = self._given.family
         invariants = [family.kinematics[k][1] for k in self._chosen]
         constants = (quadratic_form(line, family.field)[1] for line in self._given.lines)
         masses = [-sign * value for sign, value in zip(self._signs, constants, strict=True)]
         return split_at((*invariants, *masses), point)
 
-    def _integrals(self, coordinates: Sequence[RationalFunction]) -> Integrals:
+    def _integrals(self, coordinates: Sequence[RationalFunction]) -> IntegralList:
         given, field = self._given.family, coordinates[0].field
         loops = tuple(f"k{n}" for n in range(len(given.loops)))
         externals = tuple(f"p{n}" for n in range(len(given.externals)))
@@ -108,7 +108,7 @@ class Space:
             field, loops, externals, lines[:count], kinematics, field(self._dimension)
         )
         family = replace(family, auxiliary=lines[count:], i0=1, is_unpinched=True)
-        return Integrals(family, self._given.indices)
+        return IntegralList(family, self._given.indices)
 
     def pinch_at(self, target: Target) -> tuple[int, ...]:
         """The places of some lines that pinch there, or none."""
@@ -119,16 +119,16 @@ class Space:
         family = replace(self._integrals(point).family, is_unpinched=False)
         return next(iter(Prescriptions(family).pinches), ())
 
-    def _at(self, point: Vector) -> Integrals:
+    def _at(self, point: RationalVector) -> IntegralList:
         field = FunctionField((), self._parameters)
         return self._integrals([field(x) for x in point])
 
     @property
-    def forms(self) -> list[Vector]:
+    def forms(self) -> list[RationalVector]:
         return list(self.terms.values())
 
     @cached_property
-    def terms(self) -> dict[Indices, Vector]:
+    def terms(self) -> dict[IntegerVector, RationalVector]:
         """The coefficient of each monomial of F, as a linear form in the coordinates."""
         names = tuple(f"c{n}" for n in range(len(self._products) + len(self._lines)))
         field = FunctionField(names, self._parameters)
@@ -150,7 +150,7 @@ class Space:
     def _masses_at(self, target: Target) -> list[fmpq]:
         return list(target[0][len(self._products) :][: len(self._given.family.propagators)])
 
-    def _count(self, point: Vector, sampling: Sampling) -> float:
+    def _count(self, point: RationalVector, sampling: Sampling) -> float:
         """The masters there, as a measure of the work."""
         family = self._at(point).family
         try:
@@ -159,9 +159,13 @@ class Space:
             return inf
 
     def _from(
-        self, targets: Sequence[Target], sampling: Sampling, first: Pair | None, origin: Vector
+        self,
+        targets: Sequence[Target],
+        sampling: Sampling,
+        first: LinePair | None,
+        origin: RationalVector,
     ) -> Chain:
-        def boundary(point: Vector, masters: Any, values: Mapping[str, Fraction]) -> Chain:
+        def boundary(point: RationalVector, masters: Any, values: Mapping[str, Fraction]) -> Chain:
             integrals = self._at(point) if masters is None else masters.substitute(values)
             return euclidean_chain(integrals, sampling, first)
 
@@ -172,7 +176,7 @@ class Space:
         flow = Flow(self.forms, self._parameters, equations, boundary, bool(self._parameters))
         return flow.chain(origin, targets)
 
-    def _other_pair(self, origin: Vector) -> Pair | None:
+    def _other_pair(self, origin: RationalVector) -> LinePair | None:
         """One that leads to another family than the usual pair does, whatever the symmetries."""
         integrals = self._at(origin)
         family, pairs = integrals.family, ranked_pairs(integrals.family)

@@ -12,12 +12,12 @@ from flint import acb, fmpq
 from dmodbridge.algebra import RationalFunction
 from dmodbridge.algebra.precision import working_precision
 from dmodbridge.errors import NoAnswerError
-from dmodbridge.numerics.approaches import Approach
 from dmodbridge.numerics.floats import ZERO, Float, difference, from_ball, jittered, to_ball
 from dmodbridge.numerics.lines import LINE, Row, X, composed, mirrored
-from dmodbridge.numerics.rational_rows import Poles, RationalRows
-from dmodbridge.numerics.simple_pole import GENERIC
-from dmodbridge.numerics.walks import Tick
+from dmodbridge.numerics.sampled.approaches import Approach
+from dmodbridge.numerics.sampled.rational_rows import Poles, RationalRows
+from dmodbridge.numerics.sampled.simple_pole import GENERIC
+from dmodbridge.numerics.sampled.walks import Tick
 from dmodbridge.values.points import parts_at
 
 Stage = Callable[[fmpq, Sequence[Float], int, Tick], list[Float]]
@@ -80,7 +80,7 @@ def ball_at(value: RationalFunction, eps: fmpq) -> acb:
 
 
 @dataclass(frozen=True)
-class Factor:
+class Prefactor:
     """Multiplies by Π base^exponent · Π Γ(…) · Π log(…), where all are functions of ε."""
 
     powers: tuple[tuple[RationalFunction, RationalFunction], ...]
@@ -99,7 +99,7 @@ class Factor:
             return [from_ball(to_ball(value) * factor) for value in vector]
 
 
-class Integration:
+class IntervalIntegrals:
     """For F′ = equation·F: integrals of rows·F from 0 to 1, and limits of rows·F at either end.
 
     It takes F(start), and gives a value for each of `wanted`, whose places are 0, 1, or None for

@@ -13,19 +13,22 @@ from fractions import Fraction
 from itertools import permutations
 from math import comb
 
-from dmodbridge.euler.lattices import Vector
+from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.prescriptions import Prescriptions
 from dmodbridge.values import positivity
-from dmodbridge.values.joining import Integrals
+from dmodbridge.values.joined_lines import IntegralList
 
-Sum = Mapping[Vector, Fraction]
-Terms = Mapping[Vector, positivity.Vector]
+RationalSum = Mapping[IntegerVector, Fraction]
+LinearTerms = Mapping[IntegerVector, positivity.RationalVector]
 """For each monomial of F, its coefficient as a linear form."""
 
 
 def subdivided(
-    integrals: Integrals, prescriptions: Prescriptions, terms: Terms, point: positivity.Vector
-) -> tuple[Integrals, list[Sum]] | None:
+    integrals: IntegralList,
+    prescriptions: Prescriptions,
+    terms: LinearTerms,
+    point: positivity.RationalVector,
+) -> tuple[IntegralList, list[RationalSum]] | None:
     """Integrals of the family with a further line, and the given ones as sums of those.
 
     None if no two linear lines have a negative term in common at the point.
@@ -39,11 +42,11 @@ def subdivided(
     wider = replace(family, propagators=(*lines, added), i0=(*signs, 1))
     count = len(lines)
     sums = [_fractions((*nu[:count], 0, *nu[count:]), weights, count) for nu in integrals.indices]
-    return Integrals(wider, tuple(dict.fromkeys(nu for each in sums for nu in each))), sums
+    return IntegralList(wider, tuple(dict.fromkeys(nu for each in sums for nu in each))), sums
 
 
 def _ray(
-    linear: Sequence[int], terms: Terms, point: positivity.Vector
+    linear: Sequence[int], terms: LinearTerms, point: positivity.RationalVector
 ) -> tuple[int, int, Fraction] | None:
     """Two places and a/b. Best is a ray on which a coefficient of F vanishes at all points."""
     fallback = None
@@ -61,7 +64,7 @@ def _ray(
     return fallback
 
 
-def _fractions(indices: Vector, weights: Mapping[int, Fraction], added: int) -> Sum:
+def _fractions(indices: IntegerVector, weights: Mapping[int, Fraction], added: int) -> RationalSum:
     """The integral as a sum in which no term divides by both lines."""
     if min(indices[j] for j in weights) <= 0:
         return {indices: Fraction(1)}

@@ -4,7 +4,8 @@ import pytest
 from known import example
 
 import dmodbridge as dm
-from dmodbridge.feynman import relations, sectors
+from dmodbridge.feynman import sectors
+from dmodbridge.feynman.ibp import relations
 from dmodbridge.modular.replay import Replay
 
 TASKS = {"masters": {}, "pfaffian": {"masters": "auto"}, "reduce": {"integrals": "2,2,1"}}

@@ -31,7 +31,7 @@ dmodbridge.pfaffian(sys.argv[1], checkpoint=sys.argv[2], progress=pause)
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
 def test_resume_after_a_stop(stop, tmp_path, command, monkeypatch):
-    from dmodbridge.euler.reduction import Coordinates
+    from dmodbridge.modular.coordinates import Coordinates
 
     arguments = [sys.executable, "-c", PAUSING, NBOX, tmp_path]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}

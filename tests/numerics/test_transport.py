@@ -11,10 +11,11 @@ from known import example
 
 import dmodbridge
 from dmodbridge import InputError, LimitError, NoAnswerError, evaluate, ideal, transition_matrix
-from dmodbridge.numerics.arcs import Arc, Equation
+from dmodbridge.numerics.arcs import Arc
 from dmodbridge.numerics.decimals import Disc
 from dmodbridge.numerics.gaussian import Gaussian
-from dmodbridge.numerics.transport import ImpreciseError, transition
+from dmodbridge.numerics.proven.equations import Equation
+from dmodbridge.numerics.proven.transport import ImpreciseError, transition
 
 GAUSS = ideal("x*(1 - x)*dx^2 + (c - (a + b + 1)*x)*dx - a*b", "x", "a b c")
 

@@ -11,7 +11,7 @@ from dmodbridge import matrix, pfaffian_system, restrict
 from dmodbridge.algebra import Matrix
 from dmodbridge.connections.laurent import pole_order
 from dmodbridge.errors import CertificateError, InputError, NoAnswerError
-from dmodbridge.expansions.cascade import Equations
+from dmodbridge.expansions.cascade import BlockEquations
 
 BHABHA = ROOT / "examples/bhabha_box.toml"
 EQUATION_5_29 = [[1, 0, 0, 0, 0], [0, 1, 0, "z2*eps/(1 - 2*eps)", 0]]
@@ -266,11 +266,11 @@ def test_a_large_triangular_system_leaves_no_residual(residual):
 
 
 def test_a_fault_in_the_recursion_is_caught(monkeypatch):
-    right = Equations.solve
+    right = BlockEquations.solve
 
     def wrong(self, power, known):
         return [{logs: 2 * c for logs, c in each.items()} for each in right(self, power, known)]
 
-    monkeypatch.setattr(Equations, "solve", wrong)
+    monkeypatch.setattr(BlockEquations, "solve", wrong)
     with pytest.raises(CertificateError, match="leaves a residual"):
         restrict(BHABHA, at="z1=0", log=True, order=1)

@@ -9,7 +9,8 @@ from mpmath import euler, gamma
 
 import dmodbridge
 from dmodbridge import InputError, NoAnswerError, UnsupportedError, cli, evaluate
-from dmodbridge.values import joining, samples
+from dmodbridge.values import joined_lines as joining
+from dmodbridge.values import samples
 
 BUBBLE = example("feynman_bubble")
 

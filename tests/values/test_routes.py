@@ -5,8 +5,8 @@ from known import example
 from published import FAMILIES
 
 import dmodbridge
-from dmodbridge.feynman.reducer import Reducer
-from dmodbridge.values.joining import Integrals
+from dmodbridge.feynman.ibp.reducer import Reducer
+from dmodbridge.values.joined_lines import IntegralList
 
 
 def verdict(problem, **options):
@@ -20,14 +20,14 @@ def test_the_massless_crossed_box_at_a_physical_point():
 
 @pytest.mark.parametrize("s", [-1, 20])
 def test_the_routes_share_no_equation(s, monkeypatch):
-    seen, derive = [], Integrals.equations
+    seen, derive = [], IntegralList.equations
 
     def recording(self, sampling):
         found = derive(self, sampling)
         seen.extend([found[0]] * bool(found[0].field.variables))
         return found
 
-    monkeypatch.setattr(Integrals, "equations", recording)
+    monkeypatch.setattr(IntegralList, "equations", recording)
     assert verdict(FAMILIES / "sunrise.toml", to=f"s={s},m12=1,m22=2,m32=3", digits=8) == "agree"
     assert len(set(seen)) == len(seen) >= 4
 

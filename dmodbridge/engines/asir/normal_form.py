@@ -13,8 +13,8 @@ from dmodbridge.engines.routes import Context, Route
 from dmodbridge.engines.wire import Wire
 from dmodbridge.errors import CertificateError, UnsettledError
 from dmodbridge.modular.points import generic_values
-from dmodbridge.tasks.components import symbols_for
-from dmodbridge.tasks.normal_form import Exponents, NormalForm, hyperplane_of
+from dmodbridge.tasks.normal_form import ExponentsModuloIntegers, NormalForm, hyperplane_of
+from dmodbridge.tasks.options.components import symbols_for
 from dmodbridge.tasks.questions import Question
 
 
@@ -66,7 +66,9 @@ def _solve(question: Question, context: Context) -> NormalForm:
     form = replace(form, gauge=gauge @ form.gauge, inverse=form.inverse @ gauge.inverse())
     answer = NormalForm.of(plane, form, basis)
     if has_pole and context.comparing:
-        theirs = Exponents(_spectrum(system.matrices[variable], variable, context), plane.field)
+        theirs = ExponentsModuloIntegers(
+            _spectrum(system.matrices[variable], variable, context), plane.field
+        )
         if difference := theirs._difference(answer):
             raise CertificateError(f"Asir's own eigenvalues differ: {difference}")
     return answer

@@ -20,17 +20,17 @@ from dmodbridge.errors import UnsupportedError
 from dmodbridge.euler.cohomology import Cohomology
 from dmodbridge.euler.connection import chosen_basis
 from dmodbridge.feynman.dimensions import has_special_dimension
+from dmodbridge.feynman.ibp.reducer import Reducer
 from dmodbridge.feynman.kinematics import MissingProductError
 from dmodbridge.feynman.propagators import FeynmanIntegral
-from dmodbridge.feynman.reducer import Reducer
 from dmodbridge.formats.documents import Document
 from dmodbridge.modular.sampling import Sampling
-from dmodbridge.tasks.answers import Answer, value_difference
+from dmodbridge.tasks.answers.answer import Answer, value_difference
 from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.questions import BASIS, Question
 
 PRIME = 2**31 - 1
-Residues = tuple[tuple[int, ...], ...]
+ModularRows = tuple[tuple[int, ...], ...]
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class PfaffianAtPoint(Answer):
     basis: tuple[Any, ...]
     point: Mapping[str, Fraction]
     prime: int
-    matrices: Mapping[str, Residues] | None
+    matrices: Mapping[str, ModularRows] | None
     """None if `basis` is not one."""
 
     def _entries(self) -> Document:
@@ -78,7 +78,7 @@ class PfaffianAtPoint(Answer):
                         return f"{entry}: {ours} against {theirs} at {self._place()}"
         return None
 
-    def _residues_of(self, other: Pfaffian) -> dict[str, Residues]:
+    def _residues_of(self, other: Pfaffian) -> dict[str, ModularRows]:
         point = [_residue(value) for value in self.point.values()]
         return {
             name: tuple(tuple(entry.modulo(point, self.prime) for entry in row) for row in matrix)
@@ -139,7 +139,7 @@ def _solve(question: Question, context: Context) -> PfaffianAtPoint:
     return PfaffianAtPoint(rank, names, point, PRIME, matrices)
 
 
-def _parse(output: str, variables: Sequence[str]) -> tuple[int, dict[str, Residues] | None]:
+def _parse(output: str, variables: Sequence[str]) -> tuple[int, dict[str, ModularRows] | None]:
     """`rank N`, and then `dependent` or the list `matrices`, of rational numbers."""
     with reading(with_helpers(output)) as reply:
         rank = reply.integer("rank")

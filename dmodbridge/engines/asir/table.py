@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from dmodbridge.engines import Table, second_opinions
+from dmodbridge.engines import RouteTable, second_opinions
 from dmodbridge.engines import weyl_replies as replies
 from dmodbridge.engines.annihilators import Annihilators, bernstein_sato_route
 from dmodbridge.engines.asir import (
@@ -31,7 +31,7 @@ def _parse_pfaffian(question: Question, output: str) -> Pfaffian:
     return replies.parse_pfaffian(question, with_helpers(output))
 
 
-TABLE: Table = {
+TABLE: RouteTable = {
     "rank": [_calls.plain("dmb_rank", replies.parse_rank), rank_integrals.ROUTE],
     "singular-locus": [
         _calls.plain("dmb_singular_locus", replies.parse_singular_locus, rests_on=(BY_CHARTS,))

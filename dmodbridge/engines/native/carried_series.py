@@ -13,17 +13,17 @@ from dmodbridge.engines.native.pfaffian_integrals import sampling_in
 from dmodbridge.engines.native.singular_ends import SingularEnd, is_singular_end
 from dmodbridge.engines.routes import Context
 from dmodbridge.errors import InputError, UnsupportedError
-from dmodbridge.numerics.arcs import Point as Coordinates
+from dmodbridge.numerics.arcs import Point
 from dmodbridge.numerics.lines import EPS, LINE, X, on_line, pulled_back, sparse
 from dmodbridge.numerics.paths import Path
-from dmodbridge.tasks import evaluation_options as options
-from dmodbridge.tasks.answers import Basis, counted
+from dmodbridge.tasks.answers.answer import Basis, counted
 from dmodbridge.tasks.evaluate import Evaluation, value_labels
+from dmodbridge.tasks.options import paths as options
 from dmodbridge.tasks.questions import Question
 from dmodbridge.values import laurent
 from dmodbridge.values.boundaries import Formulas, line, segments
-from dmodbridge.values.points import Point, point_on_line
-from dmodbridge.values.regions import Monomial, coefficients
+from dmodbridge.values.points import SymbolValues, point_on_line
+from dmodbridge.values.regions import LogMonomial, coefficients
 from dmodbridge.values.samples import samples_of
 from dmodbridge.values.stages import Chain, Combinations, Stage, Together
 
@@ -55,7 +55,7 @@ def solve(
 
     symbols = {**dict.fromkeys(path.variables, X), parameter: EPS}
     constant = (f for f, _ in system.denominator().factors() if f.free_symbols() == {parameter})
-    shape = laurent.Shape.of(0, sparse([[1 / factor for factor in constant]], symbols))
+    shape = laurent.SeriesShape.of(0, sparse([[1 / factor for factor in constant]], symbols))
 
     def fit(firsts: Sequence[Stage], through: int, what: str) -> laurent.Fit:
         chain = Together(tuple(Chain((first, transport)) for first in firsts))
@@ -80,7 +80,7 @@ def _no_picture(path: object) -> None:
     raise InputError("--plot: to draw given values along a path, --set the parameter")
 
 
-def _point(path: Path, point: Coordinates, parameter: str) -> Point:
+def _point(path: Path, point: Point, parameter: str) -> SymbolValues:
     return point_on_line(dict(zip(path.variables, point, strict=True)), parameter)
 
 
@@ -121,5 +121,5 @@ def _to_coefficients(end: SingularEnd, system: PfaffianSystem, function: Matrix)
         (exponent,), (log_power,) = start.exponent, next(start.terms()).logs
         if not isinstance(exponent, RationalFunction):
             raise UnsupportedError(f"the exponent {exponent} is not rational in {parameter}")
-        wanted.append(Monomial(exponent.substitute({parameter: EPS}, LINE), log_power, row))
+        wanted.append(LogMonomial(exponent.substitute({parameter: EPS}, LINE), log_power, row))
     return coefficients(pulled_back(system, images), wanted, scale)

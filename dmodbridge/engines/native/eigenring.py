@@ -2,9 +2,9 @@
 
 from dmodbridge.engines.native.pfaffian_integrals import sampling_in
 from dmodbridge.engines.routes import Context, Route
-from dmodbridge.symmetry.eigenring import endomorphisms
+from dmodbridge.homomorphisms.eigenring import endomorphisms
 from dmodbridge.tasks.eigenring import Eigenring, PoleBound
-from dmodbridge.tasks.places import subspace_of
+from dmodbridge.tasks.options.places import subspace_of
 from dmodbridge.tasks.questions import Question
 
 _CERTIFIED = (

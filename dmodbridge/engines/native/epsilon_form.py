@@ -1,12 +1,12 @@
 """The ε-form of the system that `pfaffian` gives."""
 
-from dmodbridge.canonical.obstacles import Obstacle, listed
-from dmodbridge.canonical.rationalising import advice
-from dmodbridge.canonical.reduction import epsilon_form
 from dmodbridge.engines.routes import Context, Route
+from dmodbridge.epsilon.block_by_block import epsilon_form
+from dmodbridge.epsilon.obstacles import Obstacle, listed
+from dmodbridge.epsilon.rationalising import advice
 from dmodbridge.errors import NoAnswerError, UnsettledError
 from dmodbridge.formats.documents import to_text
-from dmodbridge.tasks.answers import Basis, brief
+from dmodbridge.tasks.answers.answer import Basis, brief
 from dmodbridge.tasks.epsilon_form import FORMS, EpsilonForm, inner_names, parameter_of
 from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.questions import Question

@@ -18,24 +18,24 @@ from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import InputError, NoAnswerError
 from dmodbridge.formats.problem_file import Problem
 from dmodbridge.ideals.bases import require_basis
-from dmodbridge.numerics import courses
-from dmodbridge.numerics.continuation import Course, to_digits
 from dmodbridge.numerics.gaussian import Gaussian
 from dmodbridge.numerics.paths import Ray
-from dmodbridge.numerics.pictures import draw_solutions
-from dmodbridge.numerics.sheets import Sheets, approximately, is_close
-from dmodbridge.numerics.transport import ImpreciseError
-from dmodbridge.tasks import evaluation_options as task
+from dmodbridge.numerics.proven import courses
+from dmodbridge.numerics.proven.continuation import Course, to_digits
+from dmodbridge.numerics.proven.pictures import draw_solutions
+from dmodbridge.numerics.proven.sheets import Sheets, approximately, is_close
+from dmodbridge.numerics.proven.transport import ImpreciseError
 from dmodbridge.tasks.evaluate import Evaluation, value_labels
-from dmodbridge.tasks.integral_lists import has_integral_basis, integral_basis
-from dmodbridge.tasks.places import ON, hypersurface_of
+from dmodbridge.tasks.options import paths as task
+from dmodbridge.tasks.options.integral_lists import has_integral_basis, integral_basis
+from dmodbridge.tasks.options.places import ON, hypersurface_of
 from dmodbridge.tasks.questions import BASIS, WEIGHT, Question, is_integral
 from dmodbridge.tasks.series import chart_of
 
 _ESTIMATED = (
     "the radii are estimates: the series' tails are judged by comparing two starting points"
 )
-Plan = tuple[Course, tuple[Any, ...], tuple[SingularEnd, Course] | None]
+PlannedCourse = tuple[Course, tuple[Any, ...], tuple[SingularEnd, Course] | None]
 """A course, the basis of its result, and the series that meet it from a singular end."""
 
 
@@ -74,7 +74,7 @@ def _with_solutions(answer: Any) -> Any:
     return answer
 
 
-def _values(question: Question) -> courses.Values:
+def _values(question: Question) -> courses.StartingValues:
     return partial(task.values_of, question) if task.VALUES.name in question.options else None
 
 
@@ -112,7 +112,7 @@ def _expanded(question: Question, context: Context) -> Evaluation:
     return solve(question, context, system.in_basis(rows), tuple(wanted or found.basis), function)
 
 
-def _from_values(question: Question, context: Context) -> Plan:
+def _from_values(question: Question, context: Context) -> PlannedCourse:
     path, values = task.path_of(question), _values(question)
     found, wanted = _system(question, context)
     given, basis = (found.system, wanted and found.basis), tuple(wanted or found.basis)
@@ -139,7 +139,7 @@ def _coefficients(course: Course, outward: Course) -> acb_mat:
         raise ImpreciseError from None
 
 
-def _from_series(question: Question, context: Context) -> Plan:
+def _from_series(question: Question, context: Context) -> PlannedCourse:
     found = _with_solutions(context.ask("pfaffian", question.problem))
     is_ideal = isinstance(question.problem, LeftIdeal)
     expanded: Problem = question.problem if is_ideal else found.system
@@ -164,7 +164,7 @@ def _from_series(question: Question, context: Context) -> Plan:
     return course, () if is_ideal else found.basis, None
 
 
-def _on_hypersurface(question: Question, context: Context) -> Plan:
+def _on_hypersurface(question: Question, context: Context) -> PlannedCourse:
     surface, dependent = hypersurface_of(question), task.dependent_variable(question)
     assert surface is not None and dependent is not None
     found = context.ask("restrict", question.problem, on=surface, **_named_basis(question))

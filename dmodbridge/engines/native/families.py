@@ -4,53 +4,53 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from dmodbridge.algebra.integral_sums import IntegralSum
 from dmodbridge.engines.integrals import numerator_notes
 from dmodbridge.engines.native.pfaffian_integrals import RECONSTRUCTED, certified, sampling_in
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import NoAnswerError, UnsettledError
-from dmodbridge.feynman.divergences import may_diverge
+from dmodbridge.feynman.ibp.reducer import IntegralOrSum, Reducer
 from dmodbridge.feynman.kinematics import MissingProductError
+from dmodbridge.feynman.power_counting import may_diverge
 from dmodbridge.feynman.propagators import FeynmanIntegral, completion_note
-from dmodbridge.feynman.reducer import Element, Reducer
 from dmodbridge.formats.documents import in_line
 from dmodbridge.formats.integral_names import Indices
-from dmodbridge.tasks.components import Combination
-from dmodbridge.tasks.integral_lists import (
+from dmodbridge.tasks.masters import Masters
+from dmodbridge.tasks.options.integral_lists import (
     family_of,
     has_integer_indices,
     integral_basis,
     integrals_of,
 )
-from dmodbridge.tasks.masters import Masters
 from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.questions import BASIS, Question
 from dmodbridge.tasks.reduce import Reduction
 
-Names = tuple[Indices | Combination, ...]
+MasterNames = tuple[Indices | IntegralSum, ...]
 _COUNTED = (
     "the count rests on a random point modulo a 63-bit prime, and on seeds that brought no change"
 )
 
 
-def elements_of(names: Sequence[Indices | Combination]) -> list[Element]:
-    return [{nu: w for w, nu in n.terms} if isinstance(n, Combination) else n for n in names]
+def elements_of(names: Sequence[Indices | IntegralSum]) -> list[IntegralOrSum]:
+    return [{nu: w for w, nu in n.terms} if isinstance(n, IntegralSum) else n for n in names]
 
 
-def given_basis(question: Question, reducer: Reducer) -> Names | None:
+def given_basis(question: Question, reducer: Reducer) -> MasterNames | None:
     """The sums of integrals in `--basis`, with all their indices."""
     if (given := integral_basis(question)) is not None:
         padded = reducer.relations.padded
-        return tuple(Combination.of((w, padded(nu)) for w, nu in each.terms) for each in given)
+        return tuple(IntegralSum.of((w, padded(nu)) for w, nu in each.terms) for each in given)
     return None
 
 
-def masters_to_reduce_to(question: Question, reducer: Reducer) -> Names:
+def masters_to_reduce_to(question: Question, reducer: Reducer) -> MasterNames:
     if (given := given_basis(question, reducer)) is None:
         return reducer.thinned_masters()
-    return tuple(each.simplest if isinstance(each, Combination) else each for each in given)
+    return tuple(each.simplest if isinstance(each, IntegralSum) else each for each in given)
 
 
-def _notes(question: Question, reducer: Reducer, names: Names) -> list[str]:
+def _notes(question: Question, reducer: Reducer, names: MasterNames) -> list[str]:
     family, notes = reducer.family, [*numerator_notes(question)]
     width = max((len(nu) for nu in _integrals_in(names)), default=0)
     is_named = question.task != "pfaffian" or width > len(family.propagators + family.auxiliary)
@@ -63,12 +63,12 @@ def _notes(question: Question, reducer: Reducer, names: Names) -> list[str]:
     return notes
 
 
-def _integrals_in(names: Sequence[Indices | Combination]) -> list[Indices]:
+def _integrals_in(names: Sequence[Indices | IntegralSum]) -> list[Indices]:
     sums = (each if isinstance(each, dict) else [each] for each in elements_of(names))
     return [indices for each in sums for indices in each]
 
 
-def _divergence_notes(family: FeynmanIntegral, names: Names) -> list[str]:
+def _divergence_notes(family: FeynmanIntegral, names: MasterNames) -> list[str]:
     if not family.dimension.is_constant():
         return []
     if not (suspects := may_diverge(family, dict.fromkeys(_integrals_in(names)))):
@@ -115,7 +115,7 @@ def _pfaffian(question: Question, context: Context) -> Pfaffian:
             basis = reducer.masters if given is None else given
             notes = _notes(question, reducer, basis)
         except (MissingProductError, UnsettledError) as error:
-            from dmodbridge.feynman.parametric import masters_pfaffian
+            from dmodbridge.feynman.ibp.parametric import masters_pfaffian
 
             if not family.masters or family.cuts or BASIS.name in question.options:
                 raise

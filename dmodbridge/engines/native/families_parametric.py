@@ -18,14 +18,14 @@ from dmodbridge.engines.native.families import (
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import NoAnswerError, UnsupportedError
 from dmodbridge.feynman.dimensions import has_special_dimension
+from dmodbridge.feynman.ibp.reducer import Reducer
 from dmodbridge.feynman.kinematics import MissingProductError
 from dmodbridge.feynman.propagators import FeynmanIntegral
-from dmodbridge.feynman.reducer import Reducer
 from dmodbridge.formats.documents import Document
-from dmodbridge.modular.sampling import Point, Sampling
-from dmodbridge.tasks.answers import Answer, counted, value_difference
-from dmodbridge.tasks.integral_lists import family_of, has_integer_indices, integrals_of
+from dmodbridge.modular.sampling import SamplePoint, Sampling
+from dmodbridge.tasks.answers.answer import Answer, counted, value_difference
 from dmodbridge.tasks.masters import Masters
+from dmodbridge.tasks.options.integral_lists import family_of, has_integer_indices, integrals_of
 from dmodbridge.tasks.questions import Question
 
 
@@ -34,7 +34,7 @@ class RowsAtPoint(Answer):
     """Coordinates in the masters modulo a prime. They confirm or refute a whole answer."""
 
     count: int
-    point: Point
+    point: SamplePoint
     prime: int
     rows: list[list[int]]
     count_without_symmetries: int | None = None
@@ -70,7 +70,7 @@ class RowsAtPoint(Answer):
 
 
 def _solve(question: Question, context: Context) -> RowsAtPoint:
-    from dmodbridge.feynman.parametric import Parametric
+    from dmodbridge.feynman.ibp.parametric import Parametric
 
     family = family_of(question)
     sampling = Sampling(context.seed, progress=lambda stage, n: context.progress(stage, n, None))

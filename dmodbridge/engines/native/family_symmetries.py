@@ -5,19 +5,19 @@ from __future__ import annotations
 from typing import Any
 
 from dmodbridge.algebra import Matrix, PfaffianSystem
+from dmodbridge.algebra.integral_sums import IntegralSum
 from dmodbridge.connections.hyperplanes import Subspace
 from dmodbridge.engines.native.integrand_rows import factor_rows, integral_rows
 from dmodbridge.engines.native.pfaffian_integrals import sampling_in
 from dmodbridge.engines.routes import Context
 from dmodbridge.feynman.dimensions import GenericDimension, has_special_dimension
+from dmodbridge.feynman.ibp.relations import Relations
+from dmodbridge.feynman.ibp.symmetries import automorphisms
 from dmodbridge.feynman.prescriptions import Prescriptions
 from dmodbridge.feynman.propagators import FeynmanIntegral
-from dmodbridge.feynman.relations import Relations
-from dmodbridge.feynman.symmetries import automorphisms
 from dmodbridge.restriction.limits import Limit
-from dmodbridge.tasks.components import Combination
-from dmodbridge.tasks.integral_lists import family_of
-from dmodbridge.tasks.places import subspace_of
+from dmodbridge.tasks.options.integral_lists import family_of
+from dmodbridge.tasks.options.places import subspace_of
 from dmodbridge.tasks.questions import Question
 
 
@@ -31,7 +31,7 @@ def symmetry_rows(
         with sampling_in(context) as sampling:
             pairs = Relations(GenericDimension(there).family, sampling).equalities
         count = len(family.propagators)
-        sums = [Combination(((one, a[:count]), (-sign * one, b[:count]))) for a, b, sign in pairs]
+        sums = [IntegralSum(((one, a[:count]), (-sign * one, b[:count]))) for a, b, sign in pairs]
         rows = integral_rows(question, sums, context) if sums else None
     else:
         integral, exponents = family.euler_integral(), there.euler_integral().beta[1:]

@@ -25,16 +25,16 @@ from dmodbridge.feynman.squares import Squared
 from dmodbridge.formats.documents import in_line
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.lines import LINE
-from dmodbridge.tasks import evaluation_options as options
+from dmodbridge.tasks.answers.laurent_series import NoValue, PointList
 from dmodbridge.tasks.evaluate import Evaluation
-from dmodbridge.tasks.evaluation_options import Assignment
-from dmodbridge.tasks.integral_points import points_of, sums_of
-from dmodbridge.tasks.laurent_values import NoValue, PointList
+from dmodbridge.tasks.options import paths as options
+from dmodbridge.tasks.options.integral_points import points_of, sums_of
+from dmodbridge.tasks.options.paths import Assignment
 from dmodbridge.tasks.questions import Question
 from dmodbridge.values import laurent
 from dmodbridge.values.isolation import each_or_its_error
 from dmodbridge.values.plans import euler_plan, family_plan
-from dmodbridge.values.points import Point, parts_at, point_on_line
+from dmodbridge.values.points import SymbolValues, parts_at, point_on_line
 from dmodbridge.values.samples import samples_of
 
 _STATIONS = 80
@@ -56,7 +56,9 @@ def _spelled(point: Assignment) -> str:
     return ",".join(f"{name}={value}" for name, value in point.items())
 
 
-def _on_line(question: Question, given: Sequence[Assignment], parameter: str | None) -> list[Point]:
+def _on_line(
+    question: Question, given: Sequence[Assignment], parameter: str | None
+) -> list[SymbolValues]:
     """With the limits of `--set`, and with some value for a symbol that needs none."""
     symbols = question.problem.field.symbols
     rest = {name: LINE(Fraction(1009, 2003 + 2 * k)) for k, name in enumerate(symbols)}
@@ -132,7 +134,7 @@ def _by_point(fit: laurent.Fit, count: int) -> list[list[list[acb]]]:
     return [fit.coefficients[k : k + count] for k in range(0, len(fit.coefficients), count)]
 
 
-def _family_notes(question: Question, points: Sequence[Point]) -> Iterator[str]:
+def _family_notes(question: Question, points: Sequence[SymbolValues]) -> Iterator[str]:
     family = question.problem
     if not isinstance(family, FeynmanIntegral):
         return
@@ -151,7 +153,7 @@ def _family_notes(question: Question, points: Sequence[Point]) -> Iterator[str]:
             )
 
 
-def _is_negative(value: RationalFunction, point: Point) -> bool:
+def _is_negative(value: RationalFunction, point: SymbolValues) -> bool:
     with suppress(InputError):
         return bool(parts_at(value, point)[0] < 0)
     return False

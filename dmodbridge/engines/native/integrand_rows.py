@@ -13,7 +13,7 @@ from dmodbridge.engines.routes import Context
 from dmodbridge.euler.cohomology import Cohomology
 from dmodbridge.euler.connection import reduce_to
 from dmodbridge.formats.syntax import NAME, normal_name
-from dmodbridge.tasks.integral_lists import (
+from dmodbridge.tasks.options.integral_lists import (
     family_of,
     has_integer_indices,
     has_integral_basis,
@@ -40,7 +40,7 @@ def chosen_factors(
 
 def integral_rows(question: Question, sums: Sequence[Any], context: Context) -> Matrix:
     from dmodbridge.engines.native.families import elements_of
-    from dmodbridge.feynman.reducer import Reducer
+    from dmodbridge.feynman.ibp.reducer import Reducer
 
     with sampling_in(context) as sampling:
         return Reducer(family_of(question), sampling).reduce(elements_of(sums))

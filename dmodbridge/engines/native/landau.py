@@ -14,9 +14,9 @@ from dmodbridge.engines.native.pfaffian_integrals import sampling_in
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import UnsettledError
 from dmodbridge.euler.integrals import EulerIntegral
-from dmodbridge.feynman.divergences import unregulated
+from dmodbridge.feynman.divergences import REGULATOR, unregulated
 from dmodbridge.feynman.kinematics import MissingProductError
-from dmodbridge.feynman.propagators import REGULATOR, FeynmanIntegral
+from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.sectors import Sectors
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.tasks.landau import Landau
@@ -33,7 +33,7 @@ _METHOD = (
 
 
 @dataclass(frozen=True)
-class Poles:
+class SystemPoles:
     """Those of an integral's system, over the problem's field."""
 
     all: tuple[RationalFunction, ...]
@@ -45,7 +45,7 @@ class Poles:
         return _AT_INTEGERS if self.at_integers else _GENERIC
 
 
-def poles_of(question: Question, context: Context) -> Poles:
+def poles_of(question: Question, context: Context) -> SystemPoles:
     """The exponents are numbers on the way: no singularity depends on them, and that is quicker."""
     problem, random = question.problem, Random(f"landau {context.seed}")
     with sampling_in(context) as sampling:
@@ -61,7 +61,7 @@ def poles_of(question: Question, context: Context) -> Poles:
         context.progress("testing the poles", number, len(candidates))
         if not is_apparent(system, pole, random, further):
             singular.append(problem.field(pole))
-    return Poles(tuple(map(problem.field, candidates)), tuple(singular), bool(found))
+    return SystemPoles(tuple(map(problem.field, candidates)), tuple(singular), bool(found))
 
 
 def _exponent(random: Random) -> Fraction:
@@ -72,7 +72,7 @@ def _at_integers(
     family: FeynmanIntegral, sampling: Sampling, random: Random
 ) -> tuple[PfaffianSystem, Matrix] | None:
     """With each sector's simplest integral, which can have a pole that no master has."""
-    from dmodbridge.feynman.reducer import Reducer
+    from dmodbridge.feynman.ibp.reducer import Reducer
 
     is_meant = family.has_integer_indices or str(family.regulator) == REGULATOR
     if not is_meant or unregulated(family):

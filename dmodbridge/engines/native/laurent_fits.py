@@ -8,9 +8,9 @@ from typing import Any
 from flint import acb
 
 from dmodbridge.formats.integral_names import is_sum, parse_integrals, spelled_list
+from dmodbridge.tasks.answers.laurent_series import LaurentSeries
 from dmodbridge.tasks.evaluate import Evaluation
-from dmodbridge.tasks.integral_lists import INTEGRALS
-from dmodbridge.tasks.laurent_values import Expansion
+from dmodbridge.tasks.options.integral_lists import INTEGRALS
 from dmodbridge.tasks.questions import Question
 from dmodbridge.values.laurent import Fit
 
@@ -46,4 +46,4 @@ def answer_of(
     shared |= {"labels": tuple(labels), "digits": digits, "proven": False}
     if parameter is None:
         return Evaluation((tuple(row[-1] for row in rows),), **shared)
-    return Expansion(tuple(map(tuple, rows)), parameter=parameter, _lowest=lowest, **shared)
+    return LaurentSeries(tuple(map(tuple, rows)), parameter=parameter, _lowest=lowest, **shared)

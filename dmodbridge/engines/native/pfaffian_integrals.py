@@ -16,8 +16,8 @@ from dmodbridge.formats.expressions import located, parse_function
 from dmodbridge.formats.names import derivation_names
 from dmodbridge.formats.syntax import NAME, normal_name
 from dmodbridge.formats.values import split_list
-from dmodbridge.tasks.answers import Basis
-from dmodbridge.tasks.integral_lists import has_integer_indices
+from dmodbridge.tasks.answers.answer import Basis
+from dmodbridge.tasks.options.integral_lists import has_integer_indices
 from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.questions import BASIS, Question
 

@@ -14,7 +14,7 @@ from dmodbridge.tasks.rank import Rank
 
 def _of_integral(question: Question, context: Context) -> Rank:
     from dmodbridge.euler.connection import integral_rank
-    from dmodbridge.feynman.parametric import family_rank
+    from dmodbridge.feynman.ibp.parametric import family_rank
     from dmodbridge.modular.sampling import Sampling
 
     problem = question.problem

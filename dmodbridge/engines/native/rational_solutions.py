@@ -3,7 +3,7 @@
 from dmodbridge.algebra import LeftIdeal
 from dmodbridge.engines.native.pfaffian_integrals import sampling_in
 from dmodbridge.engines.routes import Context, Route
-from dmodbridge.symmetry.rational_solutions import rational_solutions
+from dmodbridge.homomorphisms.rational_solutions import rational_solutions
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.rational_solutions import RationalSolutions, functions_found
 

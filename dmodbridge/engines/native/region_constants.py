@@ -12,23 +12,23 @@ from math import pi
 from typing import Any
 
 from dmodbridge.algebra import PfaffianSystem, RationalFunction
+from dmodbridge.algebra.integral_sums import IntegralSum
 from dmodbridge.engines.native.laurent_fits import answer_of, fingerprint_of, notes_on
 from dmodbridge.engines.native.pfaffian_integrals import sampling_in
 from dmodbridge.engines.routes import Context
 from dmodbridge.errors import InputError, NoAnswerError, UnsupportedError
 from dmodbridge.formats.documents import in_line
 from dmodbridge.numerics.lines import LINE, Row, X, combination, pulled_back, sparse
-from dmodbridge.tasks import evaluation_options as options
-from dmodbridge.tasks.answers import Basis
-from dmodbridge.tasks.components import Combination
-from dmodbridge.tasks.integral_lists import family_of
-from dmodbridge.tasks.limits import HolomorphicLimit, SectorSolutions
-from dmodbridge.tasks.places import subspace_of
+from dmodbridge.tasks.answers.answer import Basis
+from dmodbridge.tasks.answers.limits import HolomorphicLimit, SectorSolutions
+from dmodbridge.tasks.options import paths as options
+from dmodbridge.tasks.options.integral_lists import family_of
+from dmodbridge.tasks.options.places import subspace_of
+from dmodbridge.tasks.options.region_constants import EPS_ORDER, point_of
 from dmodbridge.tasks.questions import Question
-from dmodbridge.tasks.region_constants import EPS_ORDER, point_of
 from dmodbridge.values import laurent, regions
 from dmodbridge.values.plans import family_plan
-from dmodbridge.values.points import Point, point_on_line, value_at
+from dmodbridge.values.points import SymbolValues, point_on_line, value_at
 from dmodbridge.values.samples import samples_of
 from dmodbridge.values.stages import Chain, Stage, Together
 
@@ -45,7 +45,7 @@ def with_constants(
     point = point_on_line(given, parameter)
     others = {name: value for name, value in point.items() if name != plane.variable}
 
-    def at(t: RationalFunction) -> Point:
+    def at(t: RationalFunction) -> SymbolValues:
         moved = 1 / t if plane.value is None else t + value_at(plane.value, others)
         return {**others, plane.variable: moved}
 
@@ -88,18 +88,20 @@ def with_constants(
     return replace(limit, sectors=sectors, approximation=approximation)._noting(*notes)
 
 
-def _exponent(sector: SectorSolutions, point: Point) -> RationalFunction:
+def _exponent(sector: SectorSolutions, point: SymbolValues) -> RationalFunction:
     if not isinstance(sector.exponent, RationalFunction):
         raise UnsupportedError(f"--constants: the exponent {sector.exponent} is not rational")
     return sector.exponent.substitute({n: point[n] for n in sector.exponent.free_symbols()}, LINE)
 
 
-def _monomials(sector: SectorSolutions, masters: Basis, point: Point) -> list[regions.Monomial]:
+def _monomials(
+    sector: SectorSolutions, masters: Basis, point: SymbolValues
+) -> list[regions.LogMonomial]:
     found = []
     for name in sector.basis:
-        if not isinstance(name, Combination) and name not in masters:
+        if not isinstance(name, IntegralSum) and name not in masters:
             raise UnsupportedError(f"--constants: {name} of --basis is no sum of the masters")
-        terms: Any = name.terms if isinstance(name, Combination) else [(LINE.one, name)]
+        terms: Any = name.terms if isinstance(name, IntegralSum) else [(LINE.one, name)]
         row = combination(
             (
                 LINE.one if weight == 1 else weight.substitute(point, LINE),
@@ -107,11 +109,11 @@ def _monomials(sector: SectorSolutions, masters: Basis, point: Point) -> list[re
             )
             for weight, indices in terms
         )
-        found.append(regions.Monomial(_exponent(sector, point), 0, row))
+        found.append(regions.LogMonomial(_exponent(sector, point), 0, row))
     return found
 
 
-def _summed(sectors: Sequence[SectorSolutions], point: Point, t: RationalFunction) -> Stage:
+def _summed(sectors: Sequence[SectorSolutions], point: SymbolValues, t: RationalFunction) -> Stage:
     """The masters, as the terms give them."""
     if not t or not all(sector.terms for sector in sectors):
         raise InputError(

@@ -17,8 +17,7 @@ from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import NoAnswerError, UnsupportedError
 from dmodbridge.restriction.exponent_classes import Boundary
 from dmodbridge.restriction.limits import Limit, keeps_first_holomorphic
-from dmodbridge.tasks.components import Components
-from dmodbridge.tasks.limits import (
+from dmodbridge.tasks.answers.limits import (
     Chosen,
     HolomorphicLimit,
     chosen_basis,
@@ -27,10 +26,11 @@ from dmodbridge.tasks.limits import (
     sector_solutions,
     solution_entries,
 )
+from dmodbridge.tasks.options.components import Components
+from dmodbridge.tasks.options.places import ON, subspace_of
+from dmodbridge.tasks.options.region_constants import CONSTANTS
 from dmodbridge.tasks.pfaffian import Pfaffian
-from dmodbridge.tasks.places import ON, subspace_of
 from dmodbridge.tasks.questions import BASIS, Question, is_integral
-from dmodbridge.tasks.region_constants import CONSTANTS
 from dmodbridge.tasks.restrict import (
     COMPONENT,
     LOG,
@@ -121,7 +121,7 @@ def _symmetric(
         relations, notes = symmetry_rows(question, components.basis, limit, context), [_OF_FAMILY]
     else:
         from dmodbridge.engines.native.pfaffian_integrals import sampling_in
-        from dmodbridge.symmetry.summands import symmetry_relations
+        from dmodbridge.homomorphisms.summands import symmetry_relations
 
         (row,) = limit.values(Matrix(rows.field, [integral], rows.width))
         if not any(row) and limit.system.rank:

@@ -31,7 +31,7 @@ from dmodbridge.restriction.rank import (
     extent_by_b_function,
     extent_by_exponents,
 )
-from dmodbridge.tasks.places import hypersurface_of, subspace_of
+from dmodbridge.tasks.options.places import hypersurface_of, subspace_of
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.restrict import Restriction, needs_connection
 

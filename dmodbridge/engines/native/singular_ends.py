@@ -13,7 +13,7 @@ from dmodbridge.errors import UnsupportedError
 from dmodbridge.numerics.arcs import vanishes
 from dmodbridge.numerics.gaussian import ZERO, Gaussian
 from dmodbridge.numerics.paths import Path, Ray
-from dmodbridge.tasks import evaluation_options as options
+from dmodbridge.tasks.options import paths as options
 from dmodbridge.tasks.questions import Question
 
 

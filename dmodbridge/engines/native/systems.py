@@ -3,8 +3,8 @@
 from dmodbridge.algebra import PfaffianSystem, PolynomialIdeal
 from dmodbridge.connections.normal_form import form_at
 from dmodbridge.engines.routes import Context, Route
-from dmodbridge.tasks.components import symbols_for
 from dmodbridge.tasks.normal_form import NormalForm, hyperplane_of
+from dmodbridge.tasks.options.components import symbols_for
 from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.rank import Rank

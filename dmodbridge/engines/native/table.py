@@ -3,9 +3,9 @@
 Routes are given by their place below `engines`, so that a command imports only those of its task.
 """
 
-from dmodbridge.engines import Table
+from dmodbridge.engines import RouteTable
 
-TABLE: Table = {
+TABLE: RouteTable = {
     "rank": ["native.ideals.RANK", "native.systems.RANK", "native.rank_integrals.ROUTE"],
     "singular-locus": ["native.systems.SINGULAR_LOCUS"],
     "landau": ["native.landau.ROUTE"],

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from dmodbridge.engines import Table, second_opinions
+from dmodbridge.engines import RouteTable, second_opinions
 from dmodbridge.engines import weyl_replies as replies
 from dmodbridge.engines.annihilators import Annihilators, bernstein_sato_route
 from dmodbridge.engines.deformations import FAN_AT_WEIGHTS, engine_bases, fan_route
@@ -30,7 +30,7 @@ _annihilators = Annihilators(
     closure=_library_routine("dmbLibraryClosure"),
 )
 
-TABLE: Table = {
+TABLE: RouteTable = {
     "rank": [
         _calls.plain("dmbRank", replies.parse_rank),
         critical_point_route("singular", critical_points),

@@ -1,0 +1,1 @@
+"""Reduction to masters: by identities in momentum space, and again in Feynman parameters."""

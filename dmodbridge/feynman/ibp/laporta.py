@@ -1,0 +1,142 @@
+"""Identities at more and more seeds, eliminated at one random point (hep-ph/0102033)."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Iterable, Mapping, Sequence
+
+from dmodbridge.algebra import RationalFunction
+from dmodbridge.errors import LimitError, UnsettledError
+from dmodbridge.euler.lattices import IntegerVector
+from dmodbridge.feynman.ibp._integrals import Integrals, layer
+from dmodbridge.feynman.ibp.identities import NONE, Template
+from dmodbridge.modular.elimination import Eliminator, SparseRows
+from dmodbridge.modular.evaluation import Quotients, terms_of
+
+MAX_ROWS = 10_000_000
+MAX_TERMS = 200_000_000
+_FACTORS = range(-128, 128)
+
+Layer = tuple[int, int, int]
+"""The integrals of a sector with so many dots and so many powers of numerators."""
+SlotRow = dict[int, int]
+"""A slot, or a value, for the numbers of some integrals."""
+
+
+class Coefficients:
+    """Slots for the entries of all rows, with their values at the point."""
+
+    def __init__(self, templates: Sequence[Template], point: Sequence[int], prime: int) -> None:
+        self.point, self.prime = point, prime
+        self.table = array("Q")
+        self._meanings: list[tuple[RationalFunction, int]] = []
+        self._single: dict[RationalFunction, int] = {}
+        #: The templates, as `Integrals.write` takes them.
+        self.terms = array("i")
+        #: The slot of the dimension, which no other coefficient shares.
+        self.dimension = -1
+        blocks: dict[object, int] = {}
+        for template in templates:
+            for (raised, lowered), function in template.items():
+                is_dimension = raised == lowered == NONE and any(j != NONE for j, _ in template)
+                is_dimension |= len(template) == 1 and raised == lowered == NONE
+                if (key := (function, is_dimension)) not in blocks:
+                    blocks[key] = self._add(function, _FACTORS)
+                if is_dimension:
+                    self.dimension = blocks[key] + _FACTORS.index(1)
+                self.terms.extend((raised, lowered, blocks[key], 0))
+            self.terms[-1] = 1
+
+    def _add(self, function: RationalFunction, factors: Sequence[int]) -> int:
+        first, value = len(self.table), function.modulo(self.point, self.prime)
+        self.table.extend([value * factor % self.prime for factor in factors])
+        self._meanings += [(function, factor) for factor in factors]
+        return first
+
+    def slot(self, function: RationalFunction) -> int:
+        if function not in self._single:
+            self._single[function] = self._add(function, [1])
+        return self._single[function]
+
+    def compact(self, *matrices: SparseRows) -> list[int]:
+        """Number the slots of these rows from 0, and return what each was."""
+        used = sorted({slot for rows in matrices for slot in set(rows.slots)})
+        images = array("I", [0]) * len(self.table)
+        for image, slot in enumerate(used):
+            images[slot] = image
+        for rows in matrices:
+            rows.renumber_slots(images)
+        return used
+
+    def anywhere(self, slots: Iterable[int]) -> Quotients:
+        meanings = map(self._meanings.__getitem__, slots)
+        return Quotients([(terms_of(f.numerator, n), terms_of(f.denominator)) for f, n in meanings])
+
+
+class Laporta:
+    """Integrals outside `sectors` count as zero, so a single sector stands for its maximal cut."""
+
+    def __init__(self, coefficients: Coefficients, size: int, sectors: Iterable[int]) -> None:
+        self.coefficients, self.size = coefficients, size
+        self.integrals = Integrals(size, sectors)
+        self.layers: set[Layer] = set()
+        #: The rows in the order in which they were fed, on the integrals' numbers.
+        self.rows = SparseRows()
+        self.echelon = Eliminator(coefficients.prime)
+
+    def feed(self, layers: Iterable[Layer]) -> None:
+        rows = SparseRows()
+        for chosen in sorted(set(layers) - self.layers):
+            self.layers.add(chosen)
+            self.integrals.write(rows, self.coefficients.terms, layer(self.size, *chosen))
+            if len(self.rows) + len(rows) > MAX_ROWS or self.echelon.terms > MAX_TERMS:
+                raise UnsettledError(
+                    f"the reduction is past {MAX_ROWS:,} identities or {MAX_TERMS:,} terms"
+                )
+        self._rank()
+        rows.renumber(self.integrals.ranks)
+        rows = rows.select(rows.simplest_first())
+        self.echelon.add_rows(rows, self.coefficients.table)
+        rows.renumber(self.integrals.by_rank)
+        self.rows.extend(rows)
+
+    def _rank(self) -> None:
+        if self.integrals.count > len(self.integrals.ranks):
+            self.echelon.spread(self.integrals.rank(), self.integrals.count)
+
+    def row(self, combination: Mapping[IntegerVector, RationalFunction]) -> SlotRow:
+        try:
+            numbers = list(map(self.integrals.number, combination))
+        except OverflowError:
+            raise LimitError(
+                "an integral's dots and numerators are past the limit of 120"
+            ) from None
+        pairs = zip(numbers, combination.values(), strict=True)
+        return {number: self.coefficients.slot(value) for number, value in pairs if number >= 0}
+
+    def _vector(self, row: SlotRow) -> SlotRow:
+        self._rank()
+        ranks, table = self.integrals.ranks, self.coefficients.table
+        return {ranks[number]: table[slot] for number, slot in row.items()}
+
+    def reduced(self, row: SlotRow) -> SlotRow:
+        """The values of the normal form."""
+        form = self.echelon.normal_form(self._vector(row))
+        return {self.integrals.by_rank[rank]: value for rank, value in form.items()}
+
+    def free(self, integrals: Iterable[IntegerVector]) -> list[IntegerVector]:
+        """Those that no identity so far reduces, simplest first."""
+        numbers = {self.integrals.number(indices): indices for indices in integrals}
+        self._rank()
+        ranks, is_pivot = self.integrals.ranks, self.echelon.pivot_marks()
+        kept = (number for number in numbers if not is_pivot[ranks[number]])
+        return [numbers[number] for number in sorted(kept, key=ranks.__getitem__)]
+
+    def needed(self, rows: Iterable[SlotRow], masters: Iterable[int]) -> SparseRows:
+        """The identities that reduce these rows to the masters, without the terms that cancel."""
+        numbers = self.echelon.needed_rows(list(map(self._vector, rows)))
+        is_pivot = self.echelon.pivot_marks()
+        kept = bytearray([is_pivot[rank] for rank in self.integrals.ranks])
+        for number in masters:
+            kept[number] = 1
+        return self.rows.select(numbers, kept)

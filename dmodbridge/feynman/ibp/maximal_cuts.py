@@ -1,0 +1,172 @@
+"""A sector by itself, with its subsectors set to zero: how many masters it has, and which."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from math import prod
+
+from flint import nmod_poly
+
+from dmodbridge.algebra import FunctionField
+from dmodbridge.errors import UnsettledError
+from dmodbridge.euler.exchange import exchanged
+from dmodbridge.euler.lattices import IntegerVector
+from dmodbridge.feynman.ibp._integrals import layer
+from dmodbridge.feynman.ibp.elimination_plan import plan
+from dmodbridge.feynman.ibp.laporta import Coefficients, Laporta, SlotRow
+from dmodbridge.feynman.ibp.symmetries import Equality, Symmetries
+from dmodbridge.feynman.sectors import dots_and_numerators, sector_name
+from dmodbridge.modular.coordinates import Coordinates
+from dmodbridge.modular.elimination import Eliminator
+from dmodbridge.modular.primes import rational_number
+from dmodbridge.modular.sampling import Sampler, Sampling, Unlucky
+from dmodbridge.modular.univariate import over_common_denominator
+
+_HIGHEST_LEVEL = 8
+
+
+class MaximalCut:
+    """An integral's level is the number of its dots and powers of numerators.
+
+    The count is accepted once two more levels of seeds than the masters have bring no new one.
+    """
+
+    def __init__(
+        self, coefficients: Coefficients, field: FunctionField, size: int, sector: int
+    ) -> None:
+        self.sector, self._size, self._field = sector, size, field
+        self._laporta = Laporta(coefficients, size, [sector])
+        self._seeded = -1
+        self.masters: list[IntegerVector] = []
+        while not self._settled():
+            if self._seeded >= _HIGHEST_LEVEL:
+                raise UnsettledError(f"the masters of sector {sector_name(sector)} do not settle")
+
+    def _integrals(self, levels: Iterable[int]) -> list[IntegerVector]:
+        layers = ((dots, level - dots) for level in levels for dots in range(level + 1))
+        return [each for shape in layers for each in layer(self._size, self.sector, *shape)]
+
+    def _seed(self) -> None:
+        self._seeded = level = self._seeded + 1
+        self._laporta.feed((self.sector, dots, level - dots) for dots in range(level + 1))
+
+    def _settled(self) -> bool:
+        self._seed()
+        level, before = self._seeded, self.masters
+        free = self._laporta.free(self._integrals(range(max(level, 1) + 1)))
+        # Integrals on the last level may need seeds of the next.
+        self.masters = [m for m in free if sum(dots_and_numerators(m)) < level]
+        highest = max((sum(dots_and_numerators(m)) for m in self.masters), default=0)
+        is_doubtful = any(dots_and_numerators(m) == (0, level) for m in free)
+        return not free or (self.masters == before and highest + is_doubtful <= level - 2)
+
+    @cached_property
+    def _numbers(self) -> set[int]:
+        return set(map(self._laporta.integrals.number, self.masters))
+
+    def _reduces(self, indices: IntegerVector) -> bool:
+        return self._laporta.reduced(self._row(indices)).keys() <= self._numbers
+
+    def _row(self, indices: IntegerVector) -> SlotRow:
+        return self._laporta.row({indices: self._field.one})
+
+    def _independent(
+        self, known: Eliminator, candidates: Iterable[IntegerVector]
+    ) -> list[IntegerVector]:
+        found = []
+        for indices in candidates:
+            if known.rank == len(self.masters):
+                break
+            if known.add_row(self._laporta.reduced(self._row(indices))) is not None:
+                found.append(indices)
+        return found
+
+    @cached_property
+    def dotted(self) -> list[IntegerVector]:
+        """Integrals without numerators that span the sector, as far as a few levels reach."""
+        known, found = Eliminator(self._laporta.coefficients.prime), []
+        for dots in range(self._seeded + 3):
+            if known.rank < len(self.masters):
+                while self._seeded <= dots:
+                    self._seed()
+                candidates = layer(self._size, self.sector, dots, 0)
+                found += self._independent(known, filter(self._reduces, candidates))
+        return found
+
+    def equalities(self, symmetries: Symmetries) -> list[Equality]:
+        """Enough for all of the sector's symmetries, once its subsectors have theirs.
+
+        The group is finite, so an equality that follows on the cut follows off the cut too.
+        """
+        if symmetries.is_trivial(self.sector):
+            return []
+        pairs = [pair for a in self.dotted for pair in symmetries.equalities(self.sector, a)]
+        if symmetries.representative[self.sector] != self.sector:
+            return pairs
+        known = Eliminator(self._laporta.coefficients.prime)
+        return [pair for pair in pairs if known.add_row(self._form(pair)) is not None]
+
+    def _difference(self, pair: Equality) -> SlotRow:
+        return self._laporta.row({pair[0]: self._field.one, pair[1]: self._field(-pair[2])})
+
+    def _form(self, pair: Equality) -> SlotRow:
+        return self._laporta.reduced(self._difference(pair))
+
+    def good_masters(self, equalities: Sequence[Equality]) -> list[IntegerVector]:
+        """Masters with no denominator that mixes dimension and kinematics (arXiv:2002.08042)."""
+        laporta = self._laporta
+        known, relations = Eliminator(laporta.coefficients.prime), []
+        for pair in equalities:
+            if (form := self._form(pair)).keys() <= self._numbers:
+                known.add_row(form)
+                relations.append(self._difference(pair))
+        basis = self._independent(known, self.masters)
+        if not basis:
+            return []
+        top = max(2, *(sum(dots_and_numerators(m)) + 1 for m in basis))
+        others = [c for c in self._integrals(range(top + 1)) if c not in basis and self._reduces(c)]
+        replay, slots = plan(
+            laporta,
+            self._field,
+            self._numbers,
+            relations,
+            list(map(self._row, basis)),
+            list(map(self._row, others)),
+        )
+        if not any(replay.supports):
+            return basis
+        box = Coordinates(_AlongDimension(laporta.coefficients, slots), replay)
+        try:
+            with Sampler(box, Sampling(), None) as sampler:
+                tops, bottom = over_common_denominator(sampler, known.prime)
+        except Unlucky:
+            return basis
+        places = exchanged(list(range(len(basis))), replay.supports, tops, bottom, _mixed_part)
+        return [[*basis, *others][place] for place in sorted(places)]
+
+
+def _mixed_part(polynomial: nmod_poly) -> nmod_poly:
+    """At random kinematics, only a factor in the dimension alone has small coefficients."""
+    prime = polynomial.modulus()
+    factors = (
+        factor**power
+        for factor, power in polynomial.factor()[1]
+        if any(rational_number(int(c), prime) is None for c in factor.coeffs())
+    )
+    return prod(factors, start=nmod_poly([1], prime))
+
+
+class _AlongDimension:
+    """The slots at the random point, with any value for the dimension."""
+
+    def __init__(self, coefficients: Coefficients, slots: Sequence[int]) -> None:
+        self._table = array("Q", map(coefficients.table.__getitem__, slots))
+        self._places = [i for i, slot in enumerate(slots) if slot == coefficients.dimension]
+
+    def at(self, point: Sequence[int], prime: int) -> Sequence[int]:
+        table = self._table[:]
+        for place in self._places:
+            table[place] = point[0]
+        return table

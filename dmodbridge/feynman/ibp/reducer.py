@@ -1,0 +1,122 @@
+"""A family's masters, reductions and differential equations, by identities in momentum space."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import compress
+
+from dmodbridge.algebra import Matrix, PfaffianSystem
+from dmodbridge.errors import NoAnswerError
+from dmodbridge.euler.integrals import Summands
+from dmodbridge.euler.lattices import IntegerVector
+from dmodbridge.feynman.dimensions import GenericDimension
+from dmodbridge.feynman.divergences import require_regulated
+from dmodbridge.feynman.ibp.bases import needs_symmetries
+from dmodbridge.feynman.ibp.relations import Relations
+from dmodbridge.feynman.prescriptions import fingerprint_of
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.modular.coordinates import stacked_system
+from dmodbridge.modular.sampling import Sampling
+
+IntegralOrSum = IntegerVector | Summands
+"""An integral by its indices, or a sum of them. Indices that are left out at the end are 0."""
+
+
+class Reducer:
+    """With `symmetries`, they are used unless the basis has all masters that there are without.
+
+    >>> from dmodbridge import load
+    >>> reducer = Reducer(load("examples/feynman_bubble.toml"))
+    >>> reducer.masters, reducer.reduce([(2, 0)])
+    (((1, 0), (1, 1)), [[-eps + 1, 0]])
+    """
+
+    def __init__(
+        self, family: FeynmanIntegral, sampling: Sampling | None = None, symmetries: bool = True
+    ) -> None:
+        self.family = family if family.has_integer_indices else family.with_masters("auto")
+        require_regulated(self.family)
+        self._sampling, self._symmetries = sampling or Sampling(), symmetries and family.symmetries
+        self._generic = GenericDimension(self.family)
+        self.relations = Relations(self._generic.family, self._sampling)
+        #: Whether the last answer rests on a symmetry.
+        self.used_symmetries = False
+
+    @cached_property
+    def masters(self) -> tuple[IntegerVector, ...]:
+        """The family's list, or else our choice, simplest first. None if all is scaleless."""
+        return self.family.masters or tuple(self.relations.masters(self._symmetries))
+
+    def needs_symmetries(self, basis: Sequence[IntegralOrSum] | None = None) -> bool:
+        """Whether it is a basis only with them. Raises if it is none either way."""
+        if basis is None and not self.family.masters:
+            return self._symmetries and bool(self.relations.equalities)
+        names = self.masters if basis is None else None
+        return needs_symmetries(self.relations, self.elements(basis), self._symmetries, names)
+
+    def completed(self, start: Sequence[IntegralOrSum]) -> list[IntegerVector]:
+        """Our masters that a basis needs besides these elements, simplest first."""
+        relations = self.relations
+        equal = relations.by_symmetry(self._symmetries)
+        known = [*equal, *self.elements(start)]
+        ours = relations.masters(self._symmetries)
+        is_new = relations.independent(relations.settle([*known, *map(relations.single, ours)]))
+        added = list(compress(ours, is_new[len(known) :]))
+        if added and False in (own := list(is_new[len(equal) : len(known)])):
+            raise NoAnswerError(
+                f"no basis starts with these masters: number {own.index(False) + 1} is zero, or "
+                "a combination of those before it"
+            )
+        return added
+
+    def thinned_masters(self) -> tuple[IntegerVector, ...]:
+        """The masters, without those that symmetries write in terms of earlier ones."""
+        if not self._symmetries or self.needs_symmetries():
+            return self.masters
+        known = self.relations.by_symmetry(True)
+        is_new = self.relations.independent(self.relations.settle([*known, *self.elements()]))
+        return tuple(compress(self.masters, is_new[len(known) :]))
+
+    def system(self, basis: Sequence[IntegralOrSum] | None = None) -> PfaffianSystem:
+        """The differential equations of a basis; by default of the masters."""
+        elements = self.elements(basis)
+        if not elements:
+            raise NoAnswerError("the integral is scaleless, so it has no differential equation")
+        slopes = self.relations.derivatives(elements)
+        return stacked_system(self._coordinates(basis, slopes))
+
+    def reduce(
+        self, integrals: Sequence[IntegralOrSum], basis: Sequence[IntegralOrSum] | None = None
+    ) -> Matrix:
+        """A row of coefficients for each integral."""
+        return self._coordinates(basis, self.elements(integrals), integrals)
+
+    def elements(self, given: Sequence[IntegralOrSum] | None = None) -> list[Summands]:
+        """As sums of integrals with all their indices; by default the masters."""
+        field, padded = self._generic.family.field, self.relations.padded
+        found = [
+            {padded(indices): field(weight) for indices, weight in element.items()}
+            if isinstance(element, dict)
+            else self.relations.single(element)
+            for element in (self.masters if given is None else given)
+        ]
+        self.relations.sectors.require_defined(indices for each in found for indices in each)
+        return found
+
+    def _coordinates(
+        self,
+        given: Sequence[IntegralOrSum] | None,
+        targets: Sequence[Summands],
+        asked: object = None,
+    ) -> Matrix:
+        relations, family, basis = self.relations, self._generic.family, self.elements(given)
+        relations.settle([*basis, *targets])
+        self.used_symmetries = symmetric = self.needs_symmetries(given)
+        box = relations.coordinates(basis, targets, symmetric)
+        # For a list without symmetries this is as in the parametric route, whose samples it shares.
+        fingerprint = fingerprint_of(family, relations.sectors.prescriptions)
+        if symmetric or given or asked or not family.masters:
+            fingerprint += repr((basis, asked, symmetric))
+        found = box.matrix(family.field, len(basis), self._sampling, fingerprint)
+        return self._generic.specialised(found)

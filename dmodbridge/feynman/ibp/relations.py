@@ -1,0 +1,131 @@
+"""The linear relations among a family's integrals, at one random point."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+
+from dmodbridge.euler.integrals import Summands, accumulate
+from dmodbridge.euler.lattices import IntegerVector
+from dmodbridge.feynman.dimensions import mass_dimensions
+from dmodbridge.feynman.ibp.elimination_plan import plan
+from dmodbridge.feynman.ibp.identities import applied, derivative, identities
+from dmodbridge.feynman.ibp.laporta import Coefficients, Laporta, Layer, SlotRow
+from dmodbridge.feynman.ibp.maximal_cuts import MaximalCut
+from dmodbridge.feynman.ibp.seeding import grow, layers_for
+from dmodbridge.feynman.ibp.symmetries import Equality, Symmetries
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.sectors import Sectors, dots_and_numerators, sector_of, simplest_first
+from dmodbridge.modular.coordinates import Coordinates
+from dmodbridge.modular.elimination import Eliminator
+from dmodbridge.modular.points import random_points
+from dmodbridge.modular.sampling import Sampling
+
+
+class Relations:
+    """Identities in momentum space and symmetries. The seeds grow as questions need them."""
+
+    def __init__(self, family: FeynmanIntegral, sampling: Sampling) -> None:
+        self.family, self._sampling, field = family, sampling, family.field
+        self.sectors, self.size = Sectors(family), len(family.momenta.forms)
+        point, prime = next(random_points(field, "masters", sampling.seed))
+        coefficients = Coefficients(identities(family.momenta, family.dimension), point, prime)
+        self._slopes = [derivative(family.momenta, name) for name in field.variables]
+        self.cuts: dict[int, MaximalCut] = {}
+        for done, sector in enumerate(self.sectors.alive):
+            sampling.report("counting masters", done)
+            if (cut := MaximalCut(coefficients, field, self.size, sector)).masters:
+                self.cuts[sector] = cut
+        self._laporta = Laporta(coefficients, self.size, self.sectors.alive)
+        self.spanning = [indices for cut in self.cuts.values() for indices in cut.masters]
+        self._numbers = set(map(self._laporta.integrals.number, self.spanning))
+        self._laporta.feed(layers_for(self.sectors, self._first_seeds()))
+
+    def _first_seeds(self) -> Iterator[Layer]:
+        """A sector's identities can relate the masters just below it, so it gets their seeds."""
+        shapes = {s: set(map(dots_and_numerators, cut.masters)) for s, cut in self.cuts.items()}
+        for sector in self.sectors.alive:
+            yield sector, 0, 1
+            for lower in self.sectors.below(sector):
+                for each in (lower, *self.sectors.below(lower)):
+                    yield from ((sector, *shape) for shape in shapes.get(each, ()))
+
+    def single(self, indices: Sequence[int]) -> Summands:
+        return {self.padded(indices): self.family.field.one}
+
+    def padded(self, indices: Sequence[int]) -> IntegerVector:
+        return (*indices, *[0] * (self.size - len(indices)))
+
+    def derivatives(self, basis: Sequence[Summands]) -> list[Summands]:
+        """Of all elements by the first variable, then by the next."""
+        found = []
+        for name, template in zip(self.family.field.variables, self._slopes, strict=True):
+            for element in basis:
+                total: Summands = {}
+                for indices, weight in element.items():
+                    accumulate(total, indices, weight.diff(name))
+                    for moved, value in applied(template, indices).items():
+                        accumulate(total, moved, weight * value)
+                found.append(total)
+        return found
+
+    def settle(self, combinations: Iterable[Summands]) -> list[SlotRow]:
+        """Their rows, once they reduce."""
+        rows = list(map(self._laporta.row, combinations))
+        grow(self._laporta, self.sectors, rows, self._numbers, self._sampling)
+        return rows
+
+    @cached_property
+    def symmetries(self) -> Symmetries:
+        return Symmetries(self.sectors, self.cuts)
+
+    @cached_property
+    def equalities(self) -> list[Equality]:
+        return [pair for cut in self.cuts.values() for pair in cut.equalities(self.symmetries)]
+
+    def by_symmetry(self, symmetric: bool) -> list[Summands]:
+        one = self.family.field.one
+        return [{a: one, b: -sign * one} for a, b, sign in self.equalities] if symmetric else []
+
+    def independent(self, rows: Iterable[SlotRow]) -> list[bool]:
+        """Whether each is independent of those before it."""
+        known = Eliminator(self._laporta.coefficients.prime)
+        return [known.add_row(self._laporta.reduced(row)) is not None for row in rows]
+
+    def count(self) -> int:
+        """The number of masters without symmetries, by the identities so far."""
+        return sum(self.independent(self.settle(map(self.single, self.spanning))))
+
+    def masters(self, symmetric: bool) -> list[IntegerVector]:
+        preferred = []
+        for sector, cut in self.cuts.items():
+            if not symmetric or self.symmetries.representative[sector] == sector:
+                preferred += cut.good_masters(cut.equalities(self.symmetries) if symmetric else [])
+        candidates = [*preferred, *self.spanning]
+        relations = self.by_symmetry(symmetric)
+        rows = self.settle([*relations, *map(self.single, candidates)])
+        chosen: list[IntegerVector] = []
+        # The seeds for the derivatives may bring out one more relation.
+        while True:
+            is_new = self.independent(rows)[len(relations) :]
+            found = [indices for indices, new in zip(candidates, is_new, strict=True) if new]
+            if found == chosen:
+                return sorted(chosen, key=lambda indices: simplest_first(sector_of(indices)))
+            chosen = found
+            self.settle(self.derivatives(list(map(self.single, chosen))))
+
+    def coordinates(
+        self, basis: Sequence[Summands], targets: Sequence[Summands], symmetric: bool
+    ) -> Coordinates:
+        relations = self.by_symmetry(symmetric)
+        rows = self.settle([*relations, *basis, *targets])
+        first, last = len(relations), len(relations) + len(basis)
+        needed = [
+            row for row, new in zip(rows, self.independent(rows[:first]), strict=False) if new
+        ]
+        laporta = self._laporta
+        replay, slots = plan(
+            laporta, self.family.field, self._numbers, needed, rows[first:last], rows[last:]
+        )
+        weights = mass_dimensions(self.family)
+        return Coordinates(laporta.coefficients.anywhere(slots), replay, weights)

@@ -1,0 +1,1 @@
+"""Rational maps between Pfaffian systems: rational solutions, the eigenring and summands."""

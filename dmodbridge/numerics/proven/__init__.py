@@ -1,0 +1,1 @@
+"""Transport in ball arithmetic, where every radius is a proven bound."""

@@ -1,0 +1,1 @@
+"""Transport in floating point at one value of ε after another, where errors are estimated."""

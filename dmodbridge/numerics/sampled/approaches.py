@@ -1,0 +1,207 @@
+"""From a solution's value at one point to its constant term at x = 0, which may be singular.
+
+The constant term is the coefficient of x⁰·log(x)⁰. In dimensional regularisation it is the value
+of an integral at a singular point, and that of a primitive is a regulated integral.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from math import ceil, factorial, log2
+
+from flint import acb, fmpq
+
+from dmodbridge.algebra.precision import working_precision
+from dmodbridge.numerics import floats
+from dmodbridge.numerics.floats import ZERO, Float, from_ball, from_complex, from_fraction, to_ball
+from dmodbridge.numerics.gaussian import ONE, Gaussian
+from dmodbridge.numerics.lines import Row, X, combination, mirrored
+from dmodbridge.numerics.sampled._series import Rows
+from dmodbridge.numerics.sampled.rational_rows import Poles, RationalRows
+from dmodbridge.numerics.sampled.simple_pole import GENERIC, SimplePole, pole, times
+from dmodbridge.numerics.sampled.walks import REACH, Tick, cheapest, detours, walk
+
+Logarithms = tuple[Gaussian, Sequence[int]]
+"""A scale, and powers."""
+
+_PROBE_BITS = 900
+_CROWDED = 2.0**-20
+
+
+class DivergentError(ArithmeticError):
+    """A negative power or a logarithm stands beside the constant term, or seems to."""
+
+
+class Approach:
+    """The way from `start` to 0 for F′ = equation·F, within −angle < arg(x/(1 − x)) ≤ 0.
+
+    The solution must be analytic there, whatever poles the equation has. Calling this gives the
+    limits of readouts·F, or `DivergentError`. With `logarithms`, nothing need converge: it gives
+    the coefficient of x⁰·log(scale·x)^k, with a k for each readout.
+    """
+
+    def __init__(
+        self,
+        equation: Sequence[Row],
+        readouts: Sequence[Row],
+        start: Fraction,
+        angle: float,
+        logarithms: Logarithms | None = None,
+    ) -> None:
+        self._start, self._ways = start, detours(float(start), angle)
+        self._poles, self._entry, self._local = Poles(equation), None, None
+        is_crowded = start == 1 and any(abs(x - 1) < _CROWDED for x in self._poles.fixed)
+        self._departure = _Departure(equation) if is_crowded else None
+        #: A power of x that is a fraction becomes whole if x is replaced by this power of it.
+        self.ramification = 1
+        if logarithms or any(pole(row) > 0 for row in (*equation, *readouts)):
+            form = SimplePole.of(equation)
+            self.ramification = form.ramification()
+            equation, self._entry = form.equation, RationalRows(form.inverse)
+            self._local = _ConstantTerms(form, times(readouts, form.gauge), self._poles, logarithms)
+        else:
+            self._readouts = RationalRows(readouts)
+        self._equation = RationalRows(equation)
+
+    @property
+    def is_singular(self) -> bool:
+        return self._local is not None
+
+    def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
+        first, poles = from_fraction(self._start, bits + 64), self._poles.at(eps)
+        equation, ways = self._equation.at(eps, bits), self._ways
+        if self._departure is not None:
+            here, vector = self._departure(eps, vector, bits, tick, [way[1] for way in ways])
+            first, ways = from_complex(here), [[here, *way[1:]] for way in ways]
+        if self._local is None or self._entry is None:
+            points = cheapest(ways, poles, 0)[1:]
+            vector = walk(equation, first, points, vector, tick)
+            return self._readouts.at(eps, bits).times(ZERO, vector)
+        radius = _radius(poles)
+        points = cheapest(ways, [*poles, 0], REACH * radius)[1:]
+        vector = self._entry.at(eps, bits).times(first, vector)
+        vector = walk(equation, first, points, vector, tick)
+        last, distance = (
+            from_complex(points[-1]) if points else first,
+            abs([ways[0][0], *points][-1]),
+        )
+        return self._local(eps, last, vector, log2(radius / distance), bits)
+
+
+class _Departure:
+    """The first steps from x = 1, in 1 − x, since doubles cannot tell a pole near 1 from 1."""
+
+    def __init__(self, equation: Sequence[Row]) -> None:
+        rows = mirrored(equation)
+        self._rows, self._poles = RationalRows(rows), Poles(rows)
+
+    def __call__(
+        self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick, aims: Sequence[complex]
+    ) -> tuple[complex, list[Float]]:
+        """A point on the way to one of the aims, and the solution there."""
+        points = cheapest([[0j, (1 - aim) / 4] for aim in aims], self._poles.at(eps), 0)[1:]
+        return 1 - points[-1], walk(self._rows.at(eps, bits), ZERO, points, vector, tick)
+
+
+class Segment:
+    """From x = 1 to 0 where no pole is in the way, given the equation in x and in 1 − x.
+
+    Each half is walked in the coordinate that vanishes at its end, which may be close to a pole.
+    """
+
+    def __init__(self, equation: Sequence[Row], reverse: Sequence[Row]) -> None:
+        self._halves = [
+            (RationalRows(rows), Poles(rows), ends)
+            for rows, ends in ((reverse, [0j, 0.5]), (equation, [0.5, 0j]))
+        ]
+
+    def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
+        for rows, poles, ends in self._halves:
+            first, *points = cheapest([ends], poles.at(eps), 0)
+            vector = walk(rows.at(eps, bits), from_complex(first), points, vector, tick)
+        return list(vector)
+
+
+def _radius(poles: Sequence[complex]) -> float:
+    return min([4.0, *map(abs, poles)])
+
+
+class _ConstantTerms:
+    """By the moments of the solution, as _moments.h explains. It costs one series, not a basis."""
+
+    def __init__(
+        self, form: SimplePole, readouts: Sequence[Row], poles: Poles, logarithms: Logarithms | None
+    ) -> None:
+        self._powers, self._block_ends = list(map(pole, readouts)), form.block_ends
+        self._logarithms, projectors = logarithms, form.projectors()
+        # Only exponents up to the highest power that is read matter.
+        self._highest = max(self._powers, default=0)
+        projectors = {n: row for n, row in projectors.items() if n <= self._highest}
+        self._lowest = min(projectors, default=self._highest + 1)
+        self._places = [(-n, place) for n, row in projectors.items() for place in row]
+        entries = [{0: entry} for row in projectors.values() for entry in row.values()]
+        self._projectors = RationalRows(entries)
+        scales = [X] * len(form.equation) + [X**power for power in self._powers]
+        pairs = zip(scales, (*form.equation, *readouts), strict=True)
+        self._rows = RationalRows([combination([pair]) for pair in pairs])
+        self._order = self._pole_order(poles) if projectors else 0
+
+    def _moments(
+        self,
+        eps: fmpq,
+        rows: Rows,
+        point: Float,
+        vector: Sequence[Float],
+        order: int,
+        gain: float | None,
+    ) -> tuple[list[Float], int]:
+        """Without `gain`, only the steps with poles are taken, and with random right sides."""
+        size, projectors = self._block_ends[-1], dict[int, list[Float]]()
+        values = self._projectors.at(eps, rows.bits).times(ZERO, [floats.ONE])
+        for (s, place), value in zip(self._places, values, strict=True):
+            if s not in projectors:
+                projectors[s] = [ZERO] * size**2
+            projectors[s][place] = value
+        lead = ceil((rows.bits + 24) / gain) if gain else 0
+        span = (lead - self._lowest, -self._lowest, -self._highest)
+        ends = self._block_ends
+        return rows.moments(point, vector, ends, projectors, span, order, gain or 0, not gain)
+
+    def _pole_order(self, poles: Poles) -> int:
+        """One more than the highest power of a logarithm that any solution has so far."""
+        eps = fmpq(GENERIC["eps"].numerator, GENERIC["eps"].denominator)
+        rows, size = self._rows.at(eps, _PROBE_BITS), self._block_ends[-1]
+        point = from_complex(complex(REACH * _radius(poles.at(eps))))
+        for order in range(1, size):
+            _, gap = self._moments(eps, rows, point, [floats.ONE] * size, order + 1, None)
+            if gap > _PROBE_BITS // 2:
+                return order
+        return size
+
+    def __call__(
+        self, eps: fmpq, point: Float, vector: Sequence[Float], gain: float, bits: int
+    ) -> list[Float]:
+        order, count = self._order, len(self._powers)
+        if not order:
+            return [ZERO] * count
+        poles, _ = self._moments(eps, self._rows.at(eps, bits), point, vector, order, gain)
+        found, others = [], list[Float]()
+        with working_precision(bits):
+            x = to_ball(point)
+            scale, wanted = self._logarithms or (ONE, [0] * count)
+            logarithm = x.log() + scale.ball().log()
+            for i, power in enumerate(self._powers):
+                starts = [(n * count + i) * order for n in range(power - self._lowest + 1)]
+                own = [value for start in starts for value in poles[start : start + order]]
+                others += own[:-1]
+                total, k = acb(0), wanted[i]
+                for m, residue in enumerate(own[::-1][k:order]):
+                    total += to_ball(residue) * logarithm**m / factorial(m)
+                found.append(from_ball(total * (-1) ** k / factorial(k) / x**power))
+        if (
+            not self._logarithms
+            and floats.size(others) > floats.size([*vector, *poles]) - bits // 2
+        ):
+            raise DivergentError
+        return found

@@ -1,0 +1,102 @@
+"""Sparse matrices of rational functions on a line, laid out once for use at many values of ε."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+from flint import fmpq, fmpz_mat, fmpz_mpoly
+
+from dmodbridge.algebra.precision import working_precision
+from dmodbridge.algebra.rational import common_denominator
+from dmodbridge.errors import LimitError
+from dmodbridge.numerics.gaussian import Gaussian
+from dmodbridge.numerics.lines import LINE, Row, X
+from dmodbridge.numerics.sampled._series import Rows
+
+_DECADES = 250
+_TOO_WIDE = f"the scales of the point differ by more than 10^{_DECADES}"
+
+
+class _Polynomials:
+    """The coefficients of the powers of x, one polynomial after another, as functions of ε."""
+
+    def __init__(self, polynomials: Sequence[fmpz_mpoly]) -> None:
+        degrees = [tuple(map(int, polynomial.degrees())) for polynomial in polynomials]
+        self.starts = [0]
+        for degree in degrees:
+            self.starts.append(self.starts[-1] + degree[0] + 1)
+        self._width = width = 1 + max((degree[1] for degree in degrees), default=0)
+        is_complex = any(degree[2] > 0 for degree in degrees)
+        self._parts = [[0] * (self.starts[-1] * width) for _ in range(1 + is_complex)]
+        for start, polynomial in zip(self.starts, polynomials, strict=False):
+            for (x, eps, i), value in zip(polynomial.monoms(), polynomial.coeffs(), strict=True):
+                self._parts[i & 1][(start + x) * width + eps] += int(-value if i & 2 else value)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_matrices"}
+
+    @cached_property
+    def _matrices(self) -> list[fmpz_mat]:
+        return [fmpz_mat(self.starts[-1], self._width, part) for part in self._parts]
+
+    def at(self, eps: fmpq) -> tuple[list[int], list[int]]:
+        """Real and imaginary parts, all times the same number."""
+        top = self._width - 1
+        powers = fmpz_mat(top + 1, 1, [eps.p**k * eps.q ** (top - k) for k in range(top + 1)])
+        re, *im = (list(map(int, (matrix * powers).entries())) for matrix in self._matrices)
+        return re, im[0] if im else [0] * len(re)
+
+
+class RationalRows:
+    """Each row is kept over its own common denominator."""
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        polynomials: list[fmpz_mpoly] = []
+        self._firsts, self._columns = [0], list[int]()
+        for row in rows:
+            below = common_denominator(LINE, row.values()).numerator
+            polynomials += [below, *(e.numerator * (below / e.denominator) for e in row.values())]
+            self._columns += [-1, *row]
+            self._firsts.append(len(polynomials))
+        self._polynomials = _Polynomials(polynomials)
+
+    def at(self, eps: fmpq, bits: int) -> Rows:
+        coefficients = [(re, im, 0) for re, im in zip(*self._polynomials.at(eps), strict=True)]
+        return Rows(self._firsts, self._polynomials.starts, self._columns, coefficients, bits)
+
+
+class Poles:
+    """Where rows have poles, apart from x = 0."""
+
+    def __init__(self, rows: Iterable[Row]) -> None:
+        below = common_denominator(LINE, (entry for row in rows for entry in row.values()))
+        factors = [f for f, _ in below.factors() if "x" in f.free_symbols() and f != X]
+        moving = [f.numerator for f in factors if "eps" in f.free_symbols()]
+        fixed = [f.numerator for f in factors if "eps" not in f.free_symbols()]
+        self._moving, self.fixed = _Polynomials(moving), _roots(_Polynomials(fixed), fmpq(0))
+
+    def at(self, eps: fmpq) -> list[complex]:
+        """With their mirror images, which makes the polynomials real."""
+        return self.fixed + _roots(self._moving, eps)
+
+
+def require_like_scales(sizes: Collection[fmpq]) -> None:
+    """Refuses at once what the search for poles would refuse after a long time."""
+    if sizes and max(sizes) > min(sizes) * 10**_DECADES:
+        raise LimitError(_TOO_WIDE)
+
+
+def _roots(polynomials: _Polynomials, eps: fmpq) -> list[complex]:
+    found: list[complex] = []
+    parts, starts = polynomials.at(eps), polynomials.starts
+    for start, stop in pairwise(starts):
+        with working_precision(60):
+            roots = Gaussian.of(*(part[start:stop] for part in parts)).zeros()
+        # Paths are laid out in doubles.
+        if any(0 < abs(root) < 10.0**-_DECADES for root, _ in roots):
+            raise LimitError(_TOO_WIDE)
+        found += [complex(root) for root, _ in roots if abs(root) < 10.0**_DECADES]
+    return found

@@ -1,1 +1,0 @@
-"""The eigenring of a Pfaffian system, and its direct summands."""

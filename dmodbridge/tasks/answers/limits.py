@@ -1,0 +1,181 @@
+"""The answer to `restrict` on a Pfaffian system: its exponent classes, and the way back."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from dmodbridge.algebra import Matrix
+from dmodbridge.formats.documents import Document
+from dmodbridge.ideals.bases import require_basis
+from dmodbridge.restriction.limits import Limit, independent_rows
+from dmodbridge.tasks.answers.answer import Basis
+from dmodbridge.tasks.normal_form import roots_of
+from dmodbridge.tasks.options.components import Components
+from dmodbridge.tasks.restrict import Restriction
+
+if TYPE_CHECKING:
+    from dmodbridge.tasks.evaluate import Evaluation
+
+Chosen = tuple[tuple[Any, ...], Matrix]
+
+
+@dataclass(frozen=True)
+class LimitTerm:
+    """t^(λ + power)·log(t)^log_power·matrix·J. With several hyperplanes, each has its powers."""
+
+    power: int | tuple[int, ...]
+    log_power: int | tuple[int, ...]
+    matrix: Matrix
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solutions(Restriction):
+    """Solutions near the hyperplanes, each fixed by a solution J of the restricted system."""
+
+    components: Basis
+    """What is finite of each original component: itself, or itself times a power."""
+    map_back: Matrix
+    """The components are this matrix times J."""
+    relations: Matrix
+    """These rows times the components are zero."""
+    terms: tuple[LimitTerm, ...] | None = None
+    """With `order`: the original components are the sum of these."""
+
+    def _entries(self) -> Document:
+        entries = dict(super()._entries())
+        entries |= {key: getattr(self, key) for key in ("components", "relations", "map_back")}
+        if self.terms is not None:
+            entries["terms"] = list(map(vars, self.terms))
+        return entries
+
+    def _at(self, values: Mapping[str, Fraction]) -> Any:
+        """Only the restricted system is ever compared."""
+        plain = Restriction(
+            self.system, self.basis, _coordinates=self._coordinates, _holomorphic=self._holomorphic
+        )
+        return plain._at(values)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SectorSolutions(Solutions):
+    """The solutions with one exponent. With several hyperplanes, these three have one each."""
+
+    exponent: Any
+    """A tuple if it is algebraic: conjugates share a sector."""
+    log_power: int | tuple[int, ...]
+    residue: Matrix | tuple[Matrix, ...]
+    """The leading behaviour of the components is map_back·t^residue·J."""
+    constants: Evaluation | None = None
+    """With `constants`: J at the point."""
+
+    def _entries(self) -> Document:
+        head = {"exponent": self.exponent, "log_power": self.log_power}
+        numbers = {"constants": self.constants._entries()} if self.constants else {}
+        return {**head, **super()._entries(), "residue": self.residue, **numbers}
+
+    def _shown(self) -> Document:
+        numbers = {"constants": self.constants._shown()} if self.constants else {}
+        return {**self._entries(), **numbers}
+
+
+@dataclass(frozen=True, kw_only=True)
+class HolomorphicLimit(Solutions):
+    """The solutions with integer powers and no logarithms."""
+
+    symmetry_relations: Basis | None = None
+    """With `symmetric`: the combinations that were set to zero."""
+    sectors: tuple[SectorSolutions, ...] | None = None
+    approximation: Evaluation | None = None
+    """With `constants`, if the point lies off the limit: the sum of all sectors' terms there."""
+
+    def _entries(self) -> Document:
+        entries = dict(super()._entries())
+        if self.symmetry_relations is not None:
+            entries["symmetry_relations"] = self.symmetry_relations
+        if self.sectors is not None:
+            entries["sectors"] = [sector._entries() for sector in self.sectors]
+        if self.approximation is not None:
+            entries["approximation"] = self.approximation._entries()
+        return entries
+
+    def _shown(self) -> Document:
+        shown = dict(self._entries())
+        if self.sectors is not None:
+            shown["sectors"] = [sector._shown() for sector in self.sectors]
+        if self.approximation is not None:
+            shown["approximation"] = self.approximation._shown()
+        return shown
+
+
+def chosen_basis(limit: Limit, components: Components, preferred: Chosen | None = None) -> Chosen:
+    """The first independent ones of: those preferred, the components, later coefficients."""
+    field, rank = components.system.field, limit.system.rank
+    names, rows = preferred or ((), Matrix.zeros(field, 0, components.system.rank))
+    for candidates in (limit.leading, limit.spanning):
+        more = candidates()
+        names, rows = (*names, *components.names(more)), Matrix(field, (*rows, *more), rows.width)
+        kept = independent_rows(limit.values(rows))
+        names, rows = tuple(names[i] for i in kept), rows.select(kept)
+        if len(kept) == rank:
+            break
+    return names, rows
+
+
+def is_basis(limit: Limit, basis: Chosen | None) -> bool:
+    rank = limit.system.rank
+    return basis is not None and len(basis[0]) == rank == limit.values(basis[1]).rank()
+
+
+def in_named_basis(limit: Limit, basis: Chosen) -> Limit:
+    names, rows = basis
+    require_basis(values := limit.values(rows), names)
+    return limit.in_basis(values)
+
+
+def solution_entries(limit: Limit, components: Components, order: int | None) -> dict[str, Any]:
+    """The fields of `Solutions` besides the basis."""
+    rows = limit.leading()
+    back = limit.values(rows)
+    terms = None
+    if order is not None:
+        logarithms = limit.logarithms()
+        terms = tuple(
+            LimitTerm(_one_or_all(powers), _one_or_all(log_powers), matrix)
+            for powers, part in limit.series(order).items()
+            for log_powers, factor in logarithms.items()
+            if not (matrix := part @ factor).is_zero()
+        )
+    return {
+        "system": limit.system,
+        "components": components.names(rows),
+        "map_back": back,
+        "relations": back.transpose().kernel().rref()[0],
+        "terms": terms,
+    }
+
+
+def sector_solutions(
+    limit: Limit, components: Components, preferred: Chosen | None, order: int | None
+) -> SectorSolutions:
+    """The user's basis is used if it is one here. For exponent 0 it is completed if need be."""
+    integral = all(sector.exponent.is_zero() for sector in limit.classes)
+    basis = chosen_basis(
+        limit, components, preferred if integral or is_basis(limit, preferred) else None
+    )
+    limit = in_named_basis(limit, basis)
+    return SectorSolutions(
+        basis=basis[0],
+        exponent=_one_or_all(
+            [_one_or_all(roots_of(s.exponent, limit.system.field)) for s in limit.classes]
+        ),
+        log_power=_one_or_all(list(map(max, zip(*limit.logarithms(), strict=True)))),
+        residue=_one_or_all(limit.residues),
+        **solution_entries(limit, components, order),
+    )
+
+
+def _one_or_all(values: Sequence[Any]) -> Any:
+    return values[0] if len(values) == 1 else tuple(values)

@@ -1,0 +1,1 @@
+"""The options of the tasks, and their reading into typed values."""

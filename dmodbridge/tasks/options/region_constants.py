@@ -1,0 +1,54 @@
+"""The options with which `restrict --log` gives a family's regions their numbers."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from dmodbridge.errors import InputError, UnsupportedError
+from dmodbridge.tasks.options import paths as options
+from dmodbridge.tasks.options.integral_points import points_of, require_uncut
+from dmodbridge.tasks.options.paths import DIGITS, TO, Assignment, PowerOption
+from dmodbridge.tasks.options.places import subspace_of
+from dmodbridge.tasks.questions import Option, Question
+
+CONSTANTS = Option("constants", "With --log, for a family: each sector's numbers.", kind="switch")
+EPS_ORDER = PowerOption(
+    "eps_order", "Expand the constants through this power (default 0).", "N", "integer"
+)
+OPTIONS = (
+    CONSTANTS,
+    replace(TO, help="The point at which the constants are taken."),
+    EPS_ORDER,
+    DIGITS,
+)
+
+
+def point_of(question: Question) -> tuple[Assignment, str | None]:
+    """It may leave out the variable that goes to its limit. Also the parameter that is left."""
+    (plane,) = subspace_of(question).hyperplanes
+    points, parameter = points_of(question, optional=plane.variable)
+    if len(points) > 1:
+        raise InputError(f"{TO.flag}: the constants are taken at one point")
+    return points[0], parameter
+
+
+def check_options(question: Question) -> None:
+    given = question.options.keys()
+    if CONSTANTS.name not in given:
+        for option in OPTIONS:
+            if option.name in given:
+                raise InputError(f"{option.flag} needs {CONSTANTS.flag}")
+        return
+    if "log" not in given:
+        raise InputError(f"{CONSTANTS.flag} needs --log")
+    if not getattr(question.problem, "has_integer_indices", False):
+        raise UnsupportedError(
+            f'{CONSTANTS.flag} needs a family with `masters`, which may be "auto", or a [graph]'
+        )
+    if len(subspace_of(question).hyperplanes) != 1:
+        raise UnsupportedError(f"{CONSTANTS.flag} takes the limit of one variable")
+    require_uncut(question)
+    options.digits_of(question)
+    options.order_of(question, EPS_ORDER)
+    if point_of(question)[1] is None and EPS_ORDER.name in given:
+        raise InputError(f"{EPS_ORDER.flag} needs a parameter to expand in, but all are set")
