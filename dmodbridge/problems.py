@@ -11,19 +11,23 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from dmodbridge.algebra import FunctionField, RationalFunction
+from dmodbridge.algebra import FunctionField, LeftIdeal, PfaffianSystem, RationalFunction
 from dmodbridge.errors import InputError, LimitError, NoAnswerError
+from dmodbridge.euler.gkz import GKZSystem
+from dmodbridge.euler.integrals import EulerIntegral
+from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.formats import folders, systems
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.matrix_files import ON_HYPERSURFACE
-from dmodbridge.formats.problem_file import (
-    HEADER_KEYS,
-    Problem,
-    Table,
-    parse_toml,
-    read_declarations,
-)
+from dmodbridge.formats.problem_file import HEADER_KEYS, Table, parse_toml, read_declarations
 from dmodbridge.formats.text import read_text
+from dmodbridge.ideals.functions import Function
+
+WithOperators = LeftIdeal | GKZSystem | Function
+"""The kinds that are operators, or stand for them in every task."""
+Integral = EulerIntegral | FeynmanIntegral
+AnyProblem = WithOperators | PfaffianSystem | Integral
+"""Every kind. Users know them all as the protocol `Problem`."""
 
 # The key that marks each kind, and its reader. A reader is imported when it is needed.
 _KINDS = {
@@ -40,7 +44,7 @@ FAMILY_IS_FOR_KIRA = "--family chooses among the families of Kira's folder confi
 _DECLARATION = re.compile(r"^[ \t]*(variables|operators)[ \t]*=[ \t]*\[", re.MULTILINE)
 
 
-def read_problem(entries: Mapping[str, Any], folder: Path | None = None) -> Problem:
+def read_problem(entries: Mapping[str, Any], folder: Path | None = None) -> AnyProblem:
     """The problem with these keys. Files that it names are looked for in `folder`."""
     document = Table(entries, folder=folder)
     document.allow_only([*HEADER_KEYS, *_KINDS])
@@ -52,13 +56,13 @@ def read_problem(entries: Mapping[str, Any], folder: Path | None = None) -> Prob
         if isinstance(entries[kinds[0]], Mapping) and key in entries[kinds[0]]:
             raise InputError(f"the key '{key}' must come before [{kinds[0]}]")
     module, name = _KINDS[kinds[0]]
-    reader: Callable[[Table, FunctionField], Problem] = getattr(import_module(module), name)
+    reader: Callable[[Table, FunctionField], AnyProblem] = getattr(import_module(module), name)
     return reader(document, read_declarations(document))
 
 
 def load_problem(
     path: Path, variables: Sequence[str] | None = None, family: str | None = None
-) -> Problem:
+) -> AnyProblem:
     """Read a problem file, a JSON result that holds a system, matrices, or a foreign family."""
     if config := _kira_folder(path):
         from dmodbridge.feynman.readers.kira_config import read_kira
@@ -123,7 +127,7 @@ def _problem_in_result(text: str) -> dict[str, Any]:
     return {key: value for key, value in result.items() if key in (*HEADER_KEYS, *_KINDS)}
 
 
-def with_values(problem: Problem, values: Mapping[str, RationalFunction]) -> Problem:
+def with_values(problem: AnyProblem, values: Mapping[str, RationalFunction]) -> AnyProblem:
     """The problem after `--set`."""
     try:
         return problem.substitute(values) if values else problem
@@ -131,3 +135,10 @@ def with_values(problem: Problem, values: Mapping[str, RationalFunction]) -> Pro
         where = ", ".join(f"{name}={value}" for name, value in values.items())
         hint = "; `restrict --at` takes such limits" * bool({*values} & {*problem.field.variables})
         raise NoAnswerError(f"the problem is singular at {where}{hint}") from None
+
+
+def inner_names(problem: AnyProblem) -> set[str]:
+    """The names of an integral's momenta or integration variables, which no new symbol may have."""
+    if isinstance(problem, FeynmanIntegral):
+        return {*problem.loops, *problem.externals}
+    return {*problem.over} if isinstance(problem, EulerIntegral) else set()

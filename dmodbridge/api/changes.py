@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from dmodbridge.algebra import FunctionField, LeftIdeal, Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.coordinates import ChangeOfVariables
 from dmodbridge.api.arguments import Assignments
 from dmodbridge.errors import InputError, NoAnswerError
+from dmodbridge.euler.gkz import GKZSystem
 from dmodbridge.formats.expressions import located, parse_function
 from dmodbridge.formats.names import declare
-from dmodbridge.formats.problem_file import Problem
 from dmodbridge.formats.syntax import names_in
 from dmodbridge.formats.values import (
     as_list,
@@ -20,13 +19,14 @@ from dmodbridge.formats.values import (
     split_assignments,
     split_list,
 )
-from dmodbridge.problems import with_values
-from dmodbridge.tasks.questions import has_operators
+from dmodbridge.problems import AnyProblem, inner_names, with_values
 
 
 def changed(
-    problem: Problem, change: Assignments | Sequence[Assignments] | None, values: Assignments | None
-) -> tuple[Problem, Assignments | None]:
+    problem: AnyProblem,
+    change: Assignments | Sequence[Assignments] | None,
+    values: Assignments | None,
+) -> tuple[AnyProblem, Assignments | None]:
     """The problem after each change in turn, and what is left of `--set` for the result.
 
     >>> from dmodbridge import pfaffian_system
@@ -53,7 +53,7 @@ def changed(
     return problem, values
 
 
-def _with_early_values(problem: Problem, steps: list[str], text: str) -> tuple[Problem, str]:
+def _with_early_values(problem: AnyProblem, steps: list[str], text: str) -> tuple[AnyProblem, str]:
     """Values that hold a symbol which is about to be replaced must be given first."""
     replaced = {
         n for s in steps for item in split_list(s) for n in names_in(item.partition("=")[0])
@@ -100,7 +100,7 @@ def _target(field: FunctionField, given: Mapping[str, str]) -> FunctionField:
     return declare(placed(field.variables, variables), placed(field.parameters, parameters))
 
 
-def _moved(problem: Problem, given: Mapping[str, str], target: FunctionField) -> Problem:
+def _moved(problem: AnyProblem, given: Mapping[str, str], target: FunctionField) -> AnyProblem:
     """The problem over `target`, with these texts for some of its symbols."""
     field, images = problem.field, dict[str, RationalFunction]()
     for name, text in given.items():
@@ -118,15 +118,15 @@ def _moved(problem: Problem, given: Mapping[str, str], target: FunctionField) ->
         raise NoAnswerError("the problem is singular after this change") from None
 
 
-def _substituted(problem: Any, images: dict[str, RationalFunction], target: FunctionField) -> Any:
+def _substituted(
+    problem: AnyProblem, images: dict[str, RationalFunction], target: FunctionField
+) -> AnyProblem:
     if isinstance(problem, PfaffianSystem):
         return problem.substitute(images, target)
-    if has_operators(problem) and not hasattr(problem, "formula"):
+    if isinstance(problem, LeftIdeal | GKZSystem):
         ideal = problem if isinstance(problem, LeftIdeal) else problem.ideal()
         move = ChangeOfVariables(ideal.field, target, images)
         return LeftIdeal(target, map(move, ideal.generators))
-    from dmodbridge.tasks.epsilon_form import inner_names
-
     if clash := sorted(inner_names(problem) & set(target.symbols)):
         raise InputError(f"the integral already uses the name {clash[0]}")
     return problem.substitute(images, target)

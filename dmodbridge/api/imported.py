@@ -15,6 +15,7 @@ from dmodbridge.formats.integral_names import NAMED, IntegralName
 from dmodbridge.formats.syntax import names_in, normal_name
 from dmodbridge.formats.values import place_text, split_list
 from dmodbridge.solving.requests import Request
+from dmodbridge.tasks.options.flags import BASIS
 from dmodbridge.tasks.options.integral_lists import (
     AND_SO_ON,
     INTEGRALS,
@@ -22,7 +23,6 @@ from dmodbridge.tasks.options.integral_lists import (
     listed_names,
     partial_list,
 )
-from dmodbridge.tasks.questions import BASIS
 
 _PLACES = ("set", "change", "to", "start", "via", "at", "on")
 _OWN_BASIS = (BASIS.name, "start", "weight")
@@ -65,7 +65,9 @@ def completed(request: Request, tasks: Collection[str]) -> Request:
     if evaluates and provenance.integrals and not options.keys() >= {"digits", "order"}:
         notes.append("the script's precision and order are not used; see --digits and --order")
     problem = replace(family, reading_notes=tuple(notes))
-    return _with_scale_in_weights(replace(request, problem=problem, options=options), provenance)
+    return _with_scale_in_weights(
+        replace(request, problem=problem, options=options), provenance, problem.reading_notes
+    )
 
 
 def _require_own(name: IntegralName | None, provenance: Provenance) -> None:
@@ -100,7 +102,9 @@ def _filled_points(request: Request, provenance: Provenance) -> tuple[str, str] 
     return (";".join(points), ", ".join(taken)) if taken else None
 
 
-def _with_scale_in_weights(request: Request, provenance: Provenance) -> Request:
+def _with_scale_in_weights(
+    request: Request, provenance: Provenance, notes: tuple[str, ...]
+) -> Request:
     """Sums may name the invariant that is 1."""
     lists = (str(request.options.get(option.name, "")) for option in (INTEGRALS, MASTERS, BASIS))
     if provenance.scale is None or provenance.scale[0] not in names_in(
@@ -108,6 +112,6 @@ def _with_scale_in_weights(request: Request, provenance: Provenance) -> Request:
     ):
         return request
     scale, unscaled = provenance.scale
-    problem = replace(unscaled, reading_notes=getattr(request.problem, "reading_notes", ()))
+    problem = replace(unscaled, reading_notes=notes)
     assignments = ",".join([*split_list(request.assignments), f"{scale}=1"])
     return replace(request, problem=problem, assignments=assignments)

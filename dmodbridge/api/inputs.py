@@ -20,8 +20,14 @@ from dmodbridge.formats.problem_file import (
 )
 from dmodbridge.formats.systems import matrix_from_file, read_matrix
 from dmodbridge.formats.values import as_list, is_sympy
-from dmodbridge.problems import AT_A_ROOT, FAMILY_IS_FOR_KIRA, load_problem, read_problem
-from dmodbridge.tasks.answers.answer import Answer
+from dmodbridge.problems import (
+    AT_A_ROOT,
+    FAMILY_IS_FOR_KIRA,
+    AnyProblem,
+    load_problem,
+    read_problem,
+)
+from dmodbridge.tasks.answers.answer import Answer, WithRoots
 
 ProblemLike = Problem | Answer | str | os.PathLike[str]
 """A problem, the path of its file, or an answer that is a system of equations."""
@@ -48,19 +54,21 @@ def declarations(variables: Names, parameters: Names) -> dict[str, Any]:
 
 def as_problem(
     problem: ProblemLike, variables: Names | None = None, family: str | None = None
-) -> Problem:
+) -> AnyProblem:
     if isinstance(problem, str | os.PathLike):
-        return load(problem, variables=variables, family=family)
+        return _loaded(problem, variables, family)
     if family is not None:
         raise InputError(FAMILY_IS_FOR_KIRA)
     if variables is not None:
         raise InputError("--variables is for matrix files; this problem has its own")
     if isinstance(problem, Operator):
         return LeftIdeal(problem.field, [problem])
-    if getattr(problem, "root_of", None) or getattr(getattr(problem, "field", None), "roots", None):
+    if (isinstance(problem, WithRoots) and problem.root_of) or (
+        isinstance(problem, AnyProblem) and problem.field.roots
+    ):
         raise InputError(AT_A_ROOT)
     found = problem._problem() if isinstance(problem, Answer) else problem
-    if not isinstance(found, Problem):
+    if not isinstance(found, AnyProblem):
         raise InputError(f"expected a problem or its file, but found {type(problem).__name__}")
     return found
 
@@ -73,6 +81,10 @@ def load(path: PathLike, *, variables: Names | None = None, family: str | None =
     >>> load("examples/gauss_resonant.toml").field.parameters
     ('a', 'b')
     """
+    return _loaded(path, variables, family)
+
+
+def _loaded(path: PathLike, variables: Names | None, family: str | None) -> AnyProblem:
     names = None if variables is None else names_of(variables)
     return load_problem(as_path(path), names, None if family is None else read_name(family))
 

@@ -13,6 +13,7 @@ from dmodbridge.api.inputs import ProblemLike, as_path, as_problem, names_of
 from dmodbridge.engines import BACKENDS
 from dmodbridge.engines.routes import Progress
 from dmodbridge.errors import InputError
+from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.formats.progress import reporting_to
 from dmodbridge.solving.attempts import first_script
 from dmodbridge.solving.crosscheck import cheap_tasks
@@ -23,7 +24,7 @@ from dmodbridge.solving.reports import Report
 from dmodbridge.solving.requests import Request, Settings, backend_named
 from dmodbridge.solving.runs import Rerun, answer_run, check_run, repeat_run
 from dmodbridge.tasks import all_options, task_named
-from dmodbridge.tasks.questions import Option
+from dmodbridge.tasks.options.flags import AnyOption
 
 if TYPE_CHECKING:
     from dmodbridge.tasks.rank import Rank
@@ -60,17 +61,17 @@ def _path(value: PathLike | None) -> Path | None:
 def _request(
     problem: ProblemLike,
     keywords: dict[str, Any],
-    known: Sequence[Option],
+    known: Sequence[AnyOption],
     settings: Settings,
     tasks: Sequence[str],
 ) -> Request:
     variables, family = keywords.pop("variables", None), keywords.pop("family", None)
     with in_time("loading"), reporting_to(settings.progress):
-        loaded: Any = as_problem(problem, variables, family)
-        if is_imported := getattr(loaded, "provenance", None) is not None:
+        loaded, is_imported = as_problem(problem, variables, family), False
+        if isinstance(loaded, FeynmanIntegral) and loaded.provenance is not None:
             from dmodbridge.api import imported
 
-            loaded = imported.with_scale_if_named(loaded, keywords)
+            loaded, is_imported = imported.with_scale_if_named(loaded, keywords), True
         change, assignments = keywords.pop("change", None), keywords.pop("set", None)
         request = Request.of(*changed(loaded, change, assignments), keywords, known)
         return imported.completed(request, tasks) if is_imported else request

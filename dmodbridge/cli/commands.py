@@ -17,7 +17,7 @@ from dmodbridge.engines import BACKENDS
 from dmodbridge.errors import InputError
 from dmodbridge.runners import RUNNERS
 from dmodbridge.tasks import SUMMARIES, all_options, task_named
-from dmodbridge.tasks.questions import Option
+from dmodbridge.tasks.options.flags import AnyOption
 
 _PATH = click.Path(path_type=Path, readable=False)
 
@@ -78,13 +78,13 @@ def _once(context: click.Context, flag: click.Parameter, values: Sequence[Any]) 
     return values[0] if values else None
 
 
-def _shared(option: Option) -> Option:
+def _shared(option: AnyOption) -> AnyOption:
     """For `check`, where an option means to each task what it means in that task's command."""
     users = [n for n in SUMMARIES if any(o.name == option.name for o in task_named(n).options)]
     return replace(option, help=f"As in {', '.join(users)}.")
 
 
-def _task_flag(option: Option) -> click.Option:
+def _task_flag(option: AnyOption) -> click.Option:
     traits: dict[str, dict[str, Any]] = {
         "text": {"multiple": True, "callback": _once},
         "repeated": {"multiple": True},

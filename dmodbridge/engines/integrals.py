@@ -15,19 +15,13 @@ from dmodbridge.errors import UnsupportedError
 from dmodbridge.euler.integrals import EulerIntegral
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.modular.points import ModularPoint, point_modulo
-from dmodbridge.tasks.options.integral_lists import has_integer_indices
+from dmodbridge.tasks.kinds import has_integer_indices, integral_of
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.rank import Rank
 
 INTEGRALS = (EulerIntegral, FeynmanIntegral)
 # The largest primes for which Singular has its fast arithmetic.
 PRIMES = (536870909, 536870879, 536870869, 536870849, 536870839, 536870837)
-
-
-def integral_of(question: Question) -> EulerIntegral:
-    if not isinstance(question.problem, INTEGRALS):
-        raise UnsupportedError(f"this route for {question.task} needs an integral")
-    return question.problem.euler_integral()
 
 
 def numerator_notes(question: Question) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ from typing import Literal
 
 from dmodbridge.algebra import LeftIdeal
 from dmodbridge.engines.annihilators import Annihilators
-from dmodbridge.engines.integrals import INTEGRALS, integral_of
+from dmodbridge.engines.integrals import INTEGRALS
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.engines.second_opinions import NotHolonomicError, eliminated
 from dmodbridge.engines.weyl_routes import Routine
@@ -18,6 +18,7 @@ from dmodbridge.ideals.boundaries import lost_boundaries
 from dmodbridge.ideals.functions import FunctionIdeal
 from dmodbridge.tasks.answers.partial import EquationsOfOne
 from dmodbridge.tasks.integrate import Integration, integrand_of, over_of
+from dmodbridge.tasks.kinds import has_integer_indices, integral_of
 from dmodbridge.tasks.questions import Question
 
 # Past these, Gröbner bases take minutes where the native route takes a second.
@@ -80,7 +81,7 @@ def _from_integrand(question: Question, context: Context) -> EquationsOfOne:
 
 
 def _declines(question: Question) -> str | None:
-    if getattr(question.problem, "has_integer_indices", False):
+    if has_integer_indices(question):
         return "it can only confirm integrals with generic exponents"
     integral = integral_of(question)
     if not (variables := integral.field.variables):

@@ -77,7 +77,7 @@ class Straightened:
 
 
 def needs_hyperplanes(question: Question) -> str | None:
-    if ON.name in question.options:
+    if question.has(ON):
         return f"{ON.flag} is for the native backend"
     if subspace_of(question).is_curved():
         return "the zeros of a polynomial are for the native backend"

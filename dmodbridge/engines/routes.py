@@ -5,12 +5,25 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, Protocol
+from typing import TYPE_CHECKING, Any, Literal, Protocol, overload
 
 from dmodbridge.algebra import LeftIdeal
-from dmodbridge.formats.problem_file import Problem
+from dmodbridge.problems import AnyProblem
 from dmodbridge.tasks.answers.answer import Answer
 from dmodbridge.tasks.questions import Question
+
+if TYPE_CHECKING:
+    from dmodbridge.tasks.annihilator import Annihilator
+    from dmodbridge.tasks.bernstein_sato import BernsteinSato
+    from dmodbridge.tasks.characteristic import Characteristic
+    from dmodbridge.tasks.groebner import GroebnerBasis
+    from dmodbridge.tasks.integrate import Integration
+    from dmodbridge.tasks.pfaffian import Pfaffian
+    from dmodbridge.tasks.rank import Rank
+    from dmodbridge.tasks.restrict import Restriction
+    from dmodbridge.tasks.series import SeriesBasis
+    from dmodbridge.tasks.singular_locus import SingularLocus
+    from dmodbridge.tasks.weyl_closure import WeylClosure
 
 Progress = Callable[[str, int, int | None], None]
 """Told what is being done, how many steps are finished, and of how many if that is known."""
@@ -30,7 +43,45 @@ class Context(Protocol):
     def run(self, script: str) -> str:
         """Run a script on the route's engine, and return its reply."""
 
-    def ask(self, task: str, problem: Problem, **options: Any) -> Any:
+    @overload
+    def ask(
+        self, task: Literal["annihilator"], problem: AnyProblem, **options: Any
+    ) -> Annihilator: ...
+    @overload
+    def ask(
+        self, task: Literal["bernstein-sato"], problem: AnyProblem, **options: Any
+    ) -> BernsteinSato: ...
+    @overload
+    def ask(
+        self, task: Literal["characteristic"], problem: AnyProblem, **options: Any
+    ) -> Characteristic: ...
+    @overload
+    def ask(
+        self, task: Literal["groebner"], problem: AnyProblem, **options: Any
+    ) -> GroebnerBasis: ...
+    @overload
+    def ask(
+        self, task: Literal["integrate"], problem: AnyProblem, **options: Any
+    ) -> Integration: ...
+    @overload
+    def ask(self, task: Literal["pfaffian"], problem: AnyProblem, **options: Any) -> Pfaffian: ...
+    @overload
+    def ask(self, task: Literal["rank"], problem: AnyProblem, **options: Any) -> Rank: ...
+    @overload
+    def ask(
+        self, task: Literal["restrict"], problem: AnyProblem, **options: Any
+    ) -> Restriction: ...
+    @overload
+    def ask(self, task: Literal["series"], problem: AnyProblem, **options: Any) -> SeriesBasis: ...
+    @overload
+    def ask(
+        self, task: Literal["singular-locus"], problem: AnyProblem, **options: Any
+    ) -> SingularLocus: ...
+    @overload
+    def ask(
+        self, task: Literal["weyl-closure"], problem: AnyProblem, **options: Any
+    ) -> WeylClosure: ...
+    def ask(self, task: str, problem: AnyProblem, **options: Any) -> Answer:
         """The answer to another task: from the route's engine, or the best one if it is native.
 
         The route then rests on that answer's route, and on all that this rests on.

@@ -15,7 +15,9 @@ from dmodbridge.algebra.algebraic import (
     Constant,
     Root,
     as_public,
+    conjugations,
     generator,
+    roots_in,
     rounded,
     to_ball,
     total,
@@ -24,6 +26,7 @@ from dmodbridge.algebra.echelon import Echelon
 from dmodbridge.algebra.factored import as_constant
 from dmodbridge.algebra.matrices import Vector
 from dmodbridge.algebra.precision import working_precision
+from dmodbridge.connections.spectrum import Conjugates
 from dmodbridge.errors import InputError
 
 JointEigenvalue = tuple[Constant, ...]
@@ -182,3 +185,13 @@ def _generator(matrix: Matrix, polynomial: RationalFunction) -> tuple[Matrix, Ro
     square = prod((f ** (k // 2) for f, k in parts + discriminant.factors()), start=field.one)
     root = (matrix * (2 * a) + Matrix.identity(field, matrix.height) * b) * square.inverse()
     return root, Root(field.monomial([2]) - discriminant / square**2)
+
+
+def roots_of(roots: Conjugates, target: FunctionField) -> list[Any]:
+    """The exponents themselves, with radicals or `RootOf` only for show."""
+    if roots.degree == 1:
+        return [target(roots.mean)]
+    constants = FunctionField((), target.symbols if target.roots else target.parameters)
+    companion = roots.companion().substitute({}, constants)
+    ((root,),) = joint_eigenvalues([companion])
+    return [conjugate(root) for conjugate in conjugations(roots_in([root]))]

@@ -11,7 +11,11 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from dmodbridge.algebra import LeftIdeal, Matrix, PolynomialIdeal
+from dmodbridge.algebra import (
+    LeftIdeal,
+    Matrix,
+    PolynomialIdeal,
+)
 from dmodbridge.algebra.notation import GREEK_NAMES, LatexNotation, Notation, Printable
 from dmodbridge.formats.integral_names import IntegralName
 from dmodbridge.formats.mathematica_output import commented
@@ -159,3 +163,8 @@ def to_sympy(value: Any) -> Any:
     if isinstance(value, SymbolName):
         return sympy.Symbol(str(value))
     return sympy.Rational(value) if isinstance(value, Fraction) else value
+
+
+def brief(value: object, width: int = 60) -> str:
+    text = " ".join(str(value).split())
+    return text if len(text) <= width else text[: width - 3] + "..."

@@ -36,8 +36,6 @@ class Function:
     field: FunctionField
     formula: str
 
-    ideal_name = "the derivatives of the function"
-
     def __reduce__(self) -> tuple[Any, ...]:
         return Function, (self.field, self.formula)
 

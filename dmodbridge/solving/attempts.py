@@ -23,7 +23,8 @@ from dmodbridge.errors import (
     UnsettledError,
     UnsupportedError,
 )
-from dmodbridge.formats.problem_file import Problem
+from dmodbridge.ideals.functions import FunctionIdeal
+from dmodbridge.problems import AnyProblem
 from dmodbridge.solving.deadlines import seconds_left
 from dmodbridge.solving.interruption import time_limit
 from dmodbridge.solving.requests import Request, Settings
@@ -147,7 +148,7 @@ class _Context:
     def rests_on(self, step: str) -> None:
         self._attempt.steps.add(step)
 
-    def ask(self, task: str, problem: Problem, **options: Any) -> Any:
+    def ask(self, task: str, problem: AnyProblem, **options: Any) -> Any:
         definition = task_named(task)
         request = Request.of(problem, None, options, definition.options)
         question = definition.prepare(request.question(definition))
@@ -197,10 +198,9 @@ def capable_routes(backend: str, question: Question, *, checking: bool = False) 
 
 def _with_annihilator(question: Question, context: _Context) -> Question:
     """A function stands for all its operators, which only an engine finds."""
-    function = getattr(question.problem, "function", None)
-    if function is None or question.task in _NEED_ONLY_SOLUTIONS:
+    if not isinstance(question.problem, FunctionIdeal) or question.task in _NEED_ONLY_SOLUTIONS:
         return question
-    return question.about(context.ask("annihilator", function)._problem())
+    return question.about(context.ask("annihilator", question.problem.function)._problem())
 
 
 def _finished(route: Route, question: Question, context: _Context) -> Answer:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from dmodbridge.engines import BACKENDS, NATIVE, program_of
 from dmodbridge.errors import DmodbridgeError, EngineFailedError, EngineVersionError
-from dmodbridge.formats.documents import Document
+from dmodbridge.formats.documents import Document, brief
 from dmodbridge.problems import read_problem
 from dmodbridge.solving.attempts import Attempt
 from dmodbridge.solving.probes import PROBES, Probe
@@ -17,7 +17,7 @@ from dmodbridge.solving.reports import aligned
 from dmodbridge.solving.requests import Request, Settings
 from dmodbridge.solving.runs import check_run
 from dmodbridge.tasks import all_options
-from dmodbridge.tasks.answers.answer import Result, brief
+from dmodbridge.tasks.answers.answer import Result
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from types import MappingProxyType
 from typing import Any
 
 from dmodbridge.engines import BACKENDS
-from dmodbridge.formats.documents import Document
+from dmodbridge.formats.documents import Document, brief
 from dmodbridge.solving.attempts import Attempt, DeclinedError
 from dmodbridge.solving.verdicts import WHOLE, Comparison, Confirmation, shared_steps
-from dmodbridge.tasks.answers.answer import Answer, Result, brief
+from dmodbridge.tasks.answers.answer import Answer, Result
 
 
 @dataclass(frozen=True)

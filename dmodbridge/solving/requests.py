@@ -10,13 +10,16 @@ from typing import Any
 from dmodbridge.engines import BACKENDS
 from dmodbridge.engines.routes import Progress
 from dmodbridge.errors import InputError
+from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.names import unknown_name
-from dmodbridge.formats.problem_file import Problem
+from dmodbridge.formats.systems import NotedSystem
 from dmodbridge.formats.values import parse_values, place_text, whole_number
-from dmodbridge.problems import with_values
+from dmodbridge.problems import AnyProblem, with_values
 from dmodbridge.runners import RUNNERS
-from dmodbridge.tasks.questions import Option, OptionValue, Question, Task
+from dmodbridge.tasks.options.flags import AnyOption, OptionValue
+from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.task import Task
 
 _LONGEST_TIMEOUT = 10**8
 
@@ -63,13 +66,17 @@ def _seconds(value: Any) -> float:
 class Request:
     """A problem with the text of `--set` and of the tasks' options."""
 
-    problem: Problem
+    problem: AnyProblem
     assignments: str
     options: Mapping[str, OptionValue]
 
     @classmethod
     def of(
-        cls, problem: Problem, assignments: Any, given: Mapping[str, Any], known: Iterable[Option]
+        cls,
+        problem: AnyProblem,
+        assignments: Any,
+        given: Mapping[str, Any],
+        known: Iterable[AnyOption],
     ) -> Request:
         """From Python values. None and False mean that an option is not given."""
         by_name = {option.name: option for option in known}
@@ -78,7 +85,8 @@ class Request:
             if name not in by_name:
                 raise InputError(unknown_name("unknown option", name, by_name))
             if value is not None and value is not False:
-                options[name] = by_name[name].normalised(value, problem.field)
+                with located(by_name[name].flag):
+                    options[name] = by_name[name].normalised(value, problem.field)
         with located("--set"):
             text = "" if assignments is None else place_text(assignments, problem.field)
         return cls(problem, text, {name: value for name, value in options.items() if value != ()})
@@ -90,10 +98,13 @@ class Request:
         with located("--set"):
             values = parse_values(self.assignments, field)
             problem = with_values(self.problem, values)
-        notes = getattr(problem, "reading_notes", None) or getattr(
-            self.problem, "reading_notes", ()
-        )
+        notes = _reading_notes(problem) or _reading_notes(self.problem)
         return Question(task.name, problem, options, field, values, notes, self.problem)
+
+
+def _reading_notes(problem: AnyProblem) -> tuple[str, ...]:
+    """What was assumed in reading another program's files."""
+    return problem.reading_notes if isinstance(problem, FeynmanIntegral | NotedSystem) else ()
 
 
 def backend_named(name: Any) -> str:

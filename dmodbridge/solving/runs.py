@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from dmodbridge.errors import InputError
-from dmodbridge.formats.documents import Document
+from dmodbridge.formats.documents import Document, brief
 from dmodbridge.formats.progress import reporting_to
 from dmodbridge.solving.attempts import Attempt, attempts_in_turn, conclude
 from dmodbridge.solving.crosscheck import crosscheck
@@ -21,7 +21,7 @@ from dmodbridge.solving.records import Run, UnrecordedError, read_record, requir
 from dmodbridge.solving.reports import Report
 from dmodbridge.solving.requests import Settings
 from dmodbridge.tasks import task_named
-from dmodbridge.tasks.answers.answer import Answer, Result, brief, counted
+from dmodbridge.tasks.answers.answer import Answer, Result, counted
 
 T = TypeVar("T")
 _SLOW_SECONDS = 10

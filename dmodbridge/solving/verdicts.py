@@ -9,10 +9,15 @@ from itertools import combinations, product
 from dmodbridge.algebra import LeftIdeal, PfaffianSystem
 from dmodbridge.engines import BACKENDS
 from dmodbridge.errors import CertificateError, NoAnswerError
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.formats.documents import brief
+from dmodbridge.ideals.functions import Function
+from dmodbridge.problems import WithOperators
 from dmodbridge.solving.attempts import Attempt
-from dmodbridge.tasks.answers.answer import Answer, brief
-from dmodbridge.tasks.options.integral_lists import family_of, has_integer_indices
-from dmodbridge.tasks.questions import BASIS, Question, has_operators
+from dmodbridge.tasks.answers.answer import Answer
+from dmodbridge.tasks.kinds import family_of, has_integer_indices
+from dmodbridge.tasks.options.flags import BASIS
+from dmodbridge.tasks.questions import Question
 
 WHOLE = "the answer"
 _LISTS = ("integrals", "masters", "basis")
@@ -107,8 +112,12 @@ def assumptions(asked: Question, prepared: Question) -> Iterator[str]:
     problem = asked.problem
     if not isinstance(problem, LeftIdeal | PfaffianSystem):
         if isinstance(prepared.problem, LeftIdeal):
-            yield getattr(problem, "ideal_name", "the GKZ ideal")
-        if hasattr(problem, "propagators"):
+            yield (
+                "the derivatives of the function"
+                if isinstance(problem, Function)
+                else "the GKZ ideal"
+            )
+        if isinstance(problem, FeynmanIntegral):
             yield "the family's polynomial G"
     if has_integer_indices(prepared):
         yield from _family_assumptions(prepared)
@@ -121,7 +130,7 @@ def assumptions(asked: Question, prepared: Question) -> Iterator[str]:
     equations = ",".join(places).split(",") if isinstance(places, tuple) and places else []
     if not all(_is_at_zero(equation, prepared) for equation in equations):
         yield "the move of --at to the origin"
-    if BASIS.name in prepared.options and has_operators(prepared.problem):
+    if prepared.has(BASIS) and isinstance(prepared.problem, WithOperators):
         yield "the change to --basis"
 
 

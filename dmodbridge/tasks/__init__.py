@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 from dmodbridge.errors import InputError
 
 if TYPE_CHECKING:
-    from dmodbridge.tasks.questions import Option, Task
+    from dmodbridge.tasks.options.flags import AnyOption
+    from dmodbridge.tasks.task import Task
 
 # The one table of tasks. Each has a module of its name with a `TASK`, imported on first use.
 SUMMARIES = {
@@ -50,9 +51,9 @@ def task_named(name: str) -> Task:
     return task
 
 
-def all_options() -> list[Option]:
+def all_options() -> list[AnyOption]:
     """The options of all tasks, each once."""
-    found: dict[str, Option] = {}
+    found: dict[str, AnyOption] = {}
     for name in SUMMARIES:
         for option in task_named(name).options:
             found.setdefault(option.name, option)

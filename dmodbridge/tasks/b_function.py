@@ -11,8 +11,12 @@ from dmodbridge.algebra import FunctionField, RationalFunction
 from dmodbridge.algebra.notation import TEXT
 from dmodbridge.errors import InputError, NoAnswerError
 from dmodbridge.formats.documents import Document
+from dmodbridge.problems import WithOperators
 from dmodbridge.tasks.answers.answer import Answer, value_difference
-from dmodbridge.tasks.questions import WEIGHT, Question, Task, as_ideal, has_operators
+from dmodbridge.tasks.kinds import as_ideal
+from dmodbridge.tasks.options.flags import WEIGHT
+from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.task import Task
 
 
 def b_function_field(field: FunctionField) -> FunctionField:
@@ -81,5 +85,7 @@ TASK = Task(
     _prepare,
     options=(WEIGHT,),
     finish=_monic,
-    cheap=lambda question: has_operators(question.problem) and _suits(question.weight or ()),
+    cheap=lambda question: (
+        isinstance(question.problem, WithOperators) and _suits(question.weight or ())
+    ),
 )

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 from dmodbridge.algebra import FunctionField, RationalFunction
 from dmodbridge.algebra.notation import TEXT
 from dmodbridge.errors import CertificateError, InputError, UnsupportedError
-from dmodbridge.formats.documents import Document
+from dmodbridge.formats.documents import Document, brief
 from dmodbridge.ideals.elementary import varies
 from dmodbridge.ideals.functions import Function
-from dmodbridge.tasks.answers.answer import Answer, brief, value_difference
-from dmodbridge.tasks.questions import Question, Task, is_integral
+from dmodbridge.problems import AnyProblem, Integral
+from dmodbridge.tasks.answers.answer import Answer, value_difference
+from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.task import Task
 
 IN_S = FunctionField(("s",))
 
@@ -47,10 +49,10 @@ def polynomial_of(question: Question) -> RationalFunction:
     return value.field(value.numerator)
 
 
-def _given_polynomial(problem: Any) -> tuple[RationalFunction, tuple[str, ...]]:
-    if is_integral(problem):
-        value = problem.euler_integral().polynomial
-        return value, (f"this is about the integral's polynomial, in {_names(value)}",)
+def _given_polynomial(problem: AnyProblem) -> tuple[RationalFunction, tuple[str, ...]]:
+    if isinstance(problem, Integral):
+        own = problem.euler_integral().polynomial
+        return own, (f"this is about the integral's polynomial, in {_names(own)}",)
     if not isinstance(problem, Function):
         raise UnsupportedError(
             "bernstein-sato needs a polynomial as `function`, or an integral; for operators, "

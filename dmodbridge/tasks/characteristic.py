@@ -8,8 +8,11 @@ from typing import Self
 from dmodbridge.algebra import PolynomialIdeal
 from dmodbridge.errors import CertificateError
 from dmodbridge.formats.documents import Document
+from dmodbridge.problems import WithOperators
 from dmodbridge.tasks.answers.answer import Answer, basis_difference, value_difference
-from dmodbridge.tasks.questions import Question, Task, as_ideal, has_operators
+from dmodbridge.tasks.kinds import as_ideal
+from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.task import Task
 
 
 @dataclass(frozen=True)
@@ -56,5 +59,5 @@ TASK = Task(
     "characteristic examples/triangle.toml",
     as_ideal,
     finish=_certify,
-    cheap=lambda question: has_operators(question.problem),
+    cheap=lambda question: isinstance(question.problem, WithOperators),
 )

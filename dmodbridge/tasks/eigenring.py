@@ -16,9 +16,12 @@ from dmodbridge.tasks.answers.answer import (
     basis_difference,
     value_difference,
 )
-from dmodbridge.tasks.options.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
+from dmodbridge.tasks.kinds import gkz_as_ideal
+from dmodbridge.tasks.options.integral_lists import MASTERS, NO_SYMMETRIES
+from dmodbridge.tasks.options.master_choice import with_chosen_masters
 from dmodbridge.tasks.options.places import AT, subspace_of
-from dmodbridge.tasks.questions import Question, Task, gkz_as_ideal
+from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.task import Task
 
 
 @dataclass(frozen=True)

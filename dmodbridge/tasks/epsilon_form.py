@@ -8,26 +8,23 @@ from typing import Self
 
 from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.integral_sums import IntegralSum
+from dmodbridge.connections.components import Components, symbols_for
 from dmodbridge.epsilon.certificate import POINTS, certify
 from dmodbridge.errors import CertificateError, InputError
-from dmodbridge.formats.documents import Document, SymbolName, in_line
-from dmodbridge.formats.problem_file import Problem
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.formats.documents import Document, SymbolName, brief, in_line
 from dmodbridge.formats.syntax import normal_name
-from dmodbridge.tasks.answers.answer import Answer, Basis, WithSystem, basis_difference, brief
-from dmodbridge.tasks.options.components import Components, symbols_for
-from dmodbridge.tasks.options.integral_lists import (
-    MASTERS,
-    NO_SYMMETRIES,
-    with_chosen_masters,
-    with_integer_indices,
-)
+from dmodbridge.tasks.answers.answer import Answer, Basis, WithSystem, basis_difference
+from dmodbridge.tasks.kinds import gkz_as_ideal
+from dmodbridge.tasks.options.flags import Switch, TextOption
+from dmodbridge.tasks.options.integral_lists import MASTERS, NO_SYMMETRIES
+from dmodbridge.tasks.options.master_choice import with_chosen_masters, with_integer_indices
 from dmodbridge.tasks.pfaffian import system_entries
-from dmodbridge.tasks.questions import Option, Question, Task, gkz_as_ideal
+from dmodbridge.tasks.questions import Question, read_once
+from dmodbridge.tasks.task import Task
 
-PARAMETER = Option("parameter", "The name of ε. Default: eps.", "NAME")
-FORMS = Option(
-    "forms", "Also allow one-forms such as dx/(x^2+1), which are no dlog over Q.", kind="switch"
-)
+PARAMETER = TextOption("parameter", "The name of ε. Default: eps.", "NAME")
+FORMS = Switch("forms", "Also allow one-forms such as dx/(x^2+1), which are no dlog over Q.")
 
 
 @dataclass(frozen=True)
@@ -106,11 +103,7 @@ class EpsilonForm(WithSystem, Answer):
         return basis_difference("letters", self.letters, other.letters)
 
 
-def inner_names(problem: Problem) -> set[str]:
-    """Those of an integral's momenta or integration variables, which no new symbol may have."""
-    return {name for key in ("over", "loops", "externals") for name in getattr(problem, key, ())}
-
-
+@read_once
 def parameter_of(question: Question) -> str:
     usual = (name for name in ("eps", "ε", "epsilon", "ep") if name in question.declared.parameters)
     name = question.read(PARAMETER, lambda text: normal_name(text.strip())) or next(usual, "eps")
@@ -125,8 +118,9 @@ def parameter_of(question: Question) -> str:
 
 
 def _prepare(question: Question) -> Question:
+    problem = question.problem
     # With the default regulator, exponents hold delta, so there would never be an ε-form.
-    is_regulated = str(getattr(question.problem, "regulator", None)) == "delta"
+    is_regulated = isinstance(problem, FeynmanIntegral) and str(problem.regulator) == "delta"
     choose = with_integer_indices if is_regulated else with_chosen_masters
     question = gkz_as_ideal(choose(question))
     parameter_of(question)

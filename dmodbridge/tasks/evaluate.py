@@ -4,27 +4,31 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 from flint import acb, acb_mat, arb
 
 from dmodbridge.errors import InputError, WrongAttributeError
+from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.formats.documents import Document, in_line
 from dmodbridge.numerics.decimals import Disc
 from dmodbridge.tasks.answers.answer import Answer, Basis, counted
+from dmodbridge.tasks.kinds import family_of, gkz_as_ideal
 from dmodbridge.tasks.options import paths as options
-from dmodbridge.tasks.options.integral_lists import with_integer_indices
+from dmodbridge.tasks.options.flags import BASIS, WEIGHT, AnyOption
 from dmodbridge.tasks.options.integral_points import (
     points_of,
     require_uncut,
     sums_of,
     with_limits_last,
 )
+from dmodbridge.tasks.options.master_choice import with_integer_indices
 from dmodbridge.tasks.options.paths import DIGITS, INTEGRALS, ORDER, START, TO, VALUES, VIA
 from dmodbridge.tasks.options.places import ON
-from dmodbridge.tasks.questions import BASIS, WEIGHT, Option, Question, Task, gkz_as_ideal
+from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.series import POINT
+from dmodbridge.tasks.task import Task
 
 _ALL_SET = "needs a parameter such as eps to expand in, but all are set"
 
@@ -135,27 +139,27 @@ def value_labels(basis: Sequence[Any], columns: int, what: str) -> tuple[str, ..
     return tuple(f"{what} {k + 1}{ending}" for k in range(columns) for ending in endings)
 
 
-def _refuse(question: Question, barred: Sequence[Option], reason: str) -> None:
+def _refuse(question: Question, barred: Sequence[AnyOption], reason: str) -> None:
     for option in barred:
-        if option.name in question.options:
+        if question.has(option):
             raise InputError(f"{option.flag} {reason}")
 
 
 def _without_regulator(question: Question) -> Question:
     integer = with_integer_indices(question)
-    family: Any = question.problem
+    family = family_of(question)
     if family.regulator is None or str(family.regulator) in ("delta", "0"):
         return integer
     note = "the indices are integers: the family's regulator is not used"
-    return replace(integer, notes=(*integer.notes, note))
+    return integer.noting(note)
 
 
 def _prepare_integral(question: Question) -> Question:
     _refuse(question, (VALUES, VIA, ON), "needs --from; without it, the path is ours")
     _refuse(question, (POINT,), "needs --weight")
-    if hasattr(question.problem, "with_masters"):
+    if isinstance(question.problem, FeynmanIntegral):
         question = _without_regulator(with_limits_last(question))
-        if INTEGRALS.name in question.options:
+        if question.has(INTEGRALS):
             _refuse(question, (BASIS,), f"does not go with {INTEGRALS.flag}")
         require_uncut(question)
         sums_of(question)
@@ -172,25 +176,25 @@ def _prepare(question: Question) -> Question:
     options.order_of(question)
     if options.is_from_nothing(question):
         return _prepare_integral(question)
-    question, given = gkz_as_ideal(question), question.options.keys()
+    question = gkz_as_ideal(question)
     is_expanded = options.is_expanded(question)
     if (parameters := question.problem.field.parameters) and not is_expanded:
         raise InputError(
             f"evaluate needs rational values for {', '.join(parameters)}; use --set, "
             "or with --from leave one of them for --order to expand in"
         )
-    if TO.name not in given or (START.name in given) == (WEIGHT.name in given):
+    if not question.has(TO) or (question.has(START)) == (question.has(WEIGHT)):
         raise InputError("evaluate needs --to, and one of --from and --weight")
-    barred, mode = ((VALUES, BASIS, ON), WEIGHT) if WEIGHT.name in given else ((POINT,), START)
+    barred, mode = ((VALUES, BASIS, ON), WEIGHT) if question.has(WEIGHT) else ((POINT,), START)
     _refuse(question, (*barred, INTEGRALS), f"does not go with {mode.flag}")
     if not is_expanded:
         _refuse(question, (ORDER,), _ALL_SET)
-    if len(question.problem.field.variables) <= (ON.name in given):
+    if len(question.problem.field.variables) <= (question.has(ON)):
         raise InputError("evaluate needs a variable to move along, but none is left")
     options.path_of(question)
     (options.formulas_of if is_expanded else options.values_of)(question)
     question.check_weight()
-    if ON.name in given and options.dependent_value(question, START) is None:
+    if question.has(ON) and options.dependent_value(question, START) is None:
         name = options.dependent_variable(question)
         raise InputError(f"--from: the point has no value for {name}")
     return question
@@ -198,7 +202,7 @@ def _prepare(question: Question) -> Question:
 
 def _is_asked_for(question: Question) -> bool:
     """--to with --at is about a limit's constants."""
-    return TO.name in question.options and POINT.name not in question.options
+    return question.has(TO) and not question.has(POINT)
 
 
 TASK = Task(

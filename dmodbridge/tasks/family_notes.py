@@ -2,33 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
 
 from dmodbridge.feynman.divergences import REGULATOR
 from dmodbridge.feynman.kinematics import MissingProductError
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.remarks import i0_notes
-
-if TYPE_CHECKING:
-    from dmodbridge.tasks.questions import Question, Task
+from dmodbridge.tasks.options.flags import AnyOption
 
 
 def _has_unnamed_regulator(family: FeynmanIntegral) -> bool:
     return str(family.regulator) == REGULATOR and REGULATOR in family.field.symbols
 
 
-def family_notes(task: Task, prepared: Question) -> Iterator[str]:
-    family = prepared.problem
-    if not isinstance(family, FeynmanIntegral):
-        return
+def family_notes(family: FeynmanIntegral, task: str, options: Sequence[AnyOption]) -> Iterator[str]:
     if family.has_integer_indices:
         try:
             yield from i0_notes(family)
         except MissingProductError:
             return
-    elif task.name != "landau" and _has_unnamed_regulator(family):
-        has_flag = any(option.name == "masters" for option in task.options)
+    elif task != "landau" and _has_unnamed_regulator(family):
+        has_flag = any(option.name == "masters" for option in options)
         cure = "--masters auto" if has_flag else 'masters = "auto" in the file'
         yield (
             f"the family has no `masters`, so every index is 1 + {REGULATOR}, with a regulator "

@@ -14,7 +14,9 @@ from dmodbridge.expansions.indicial import unfixed_element
 from dmodbridge.expansions.weights import Weight, dot, weight_text
 from dmodbridge.formats.documents import Document
 from dmodbridge.tasks.answers.answer import Answer, basis_difference, counted, value_difference
-from dmodbridge.tasks.questions import Question, Task, as_ideal
+from dmodbridge.tasks.kinds import as_ideal
+from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.task import Task
 
 
 @dataclass(frozen=True)

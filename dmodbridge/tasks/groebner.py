@@ -8,8 +8,12 @@ from typing import Self
 from dmodbridge.algebra import FunctionField, LeftIdeal, Operator
 from dmodbridge.algebra.ideals import canonical_generators
 from dmodbridge.formats.documents import Document
+from dmodbridge.problems import WithOperators
 from dmodbridge.tasks.answers.answer import Answer, basis_difference, counted
-from dmodbridge.tasks.questions import WEIGHT, Question, Task, as_ideal, has_operators
+from dmodbridge.tasks.kinds import as_ideal
+from dmodbridge.tasks.options.flags import WEIGHT
+from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.task import Task
 
 
 @dataclass(frozen=True)
@@ -63,5 +67,5 @@ TASK = Task(
     "groebner examples/triangle.toml --weight=-1,0,1",
     _prepare,
     options=(WEIGHT,),
-    cheap=lambda question: has_operators(question.problem),
+    cheap=lambda question: isinstance(question.problem, WithOperators),
 )

@@ -15,9 +15,13 @@ from dmodbridge.algebra.echelon import Echelon, Sparse
 from dmodbridge.algebra.series import Series
 from dmodbridge.errors import CertificateError, InputError, NoAnswerError
 from dmodbridge.expansions.indicial import indicial_ideal, indicial_solutions, unfixed_element
-from dmodbridge.formats.documents import Document
-from dmodbridge.tasks.answers.answer import Answer, basis_difference, brief, value_difference
-from dmodbridge.tasks.questions import WEIGHT, Question, Task, as_ideal, has_operators
+from dmodbridge.formats.documents import Document, brief
+from dmodbridge.problems import WithOperators
+from dmodbridge.tasks.answers.answer import Answer, basis_difference, value_difference
+from dmodbridge.tasks.kinds import as_ideal
+from dmodbridge.tasks.options.flags import WEIGHT
+from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.task import Task
 
 Exponent = tuple[RationalFunction | AlgebraicNumber, ...]
 
@@ -126,5 +130,5 @@ TASK = Task(
     _prepare,
     options=(WEIGHT,),
     finish=_finish,
-    cheap=lambda question: has_operators(question.problem) and WEIGHT.name in question.options,
+    cheap=lambda question: isinstance(question.problem, WithOperators) and question.has(WEIGHT),
 )

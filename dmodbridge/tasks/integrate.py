@@ -12,11 +12,15 @@ from dmodbridge.formats.names import unknown_name
 from dmodbridge.formats.syntax import normal_name
 from dmodbridge.formats.values import split_list
 from dmodbridge.ideals.functions import Function
+from dmodbridge.problems import Integral
 from dmodbridge.tasks.answers.answer import counted, value_difference
 from dmodbridge.tasks.answers.ideals import IdealAnswer
-from dmodbridge.tasks.questions import Option, Question, Task, as_ideal, is_integral
+from dmodbridge.tasks.kinds import as_ideal, has_integer_indices
+from dmodbridge.tasks.options.flags import TextOption
+from dmodbridge.tasks.questions import Question, read_once
+from dmodbridge.tasks.task import Task
 
-OVER = Option("over", "The variables to integrate over.", "T,U")
+OVER = TextOption("over", "The variables to integrate over.", "T,U")
 CONTOURS = (
     "these equations hold for contours without boundary terms: closed ones, or those at whose "
     "ends the integrand vanishes fast enough"
@@ -27,7 +31,7 @@ CONTOURS = (
 class Integration(IdealAnswer):
     """The operators that turn the integrand into a total derivative."""
 
-    rank: int
+    rank: int | None
 
     def _entries(self) -> Document:
         return {**super()._entries(), "rank": self.rank}
@@ -45,6 +49,7 @@ class Integration(IdealAnswer):
         return f"# {CONTOURS}\n{super().to_toml()}"
 
 
+@read_once
 def over_of(question: Question) -> tuple[str, ...]:
     variables = question.problem.field.variables
 
@@ -77,9 +82,9 @@ def integrand_of(integral: Any) -> Function:
 
 
 def _prepare(question: Question) -> Question:
-    problem: Any = question.problem
-    if is_integral(problem):
-        if getattr(problem, "has_integer_indices", False):
+    problem = question.problem
+    if isinstance(problem, Integral):
+        if has_integer_indices(question):
             raise UnsupportedError(
                 "at integer indices a Feynman integral has boundary terms; use `pfaffian`"
             )
@@ -105,5 +110,5 @@ TASK = Task(
     _prepare,
     options=(OVER,),
     finish=_finish,
-    cheap=lambda question: OVER.name in question.options,
+    cheap=lambda question: question.has(OVER),
 )

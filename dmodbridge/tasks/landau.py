@@ -9,11 +9,14 @@ from typing import Self
 
 from dmodbridge.algebra import FunctionField, PolynomialIdeal, RationalFunction
 from dmodbridge.errors import InputError, UnsupportedError
-from dmodbridge.formats.documents import Document
-from dmodbridge.tasks.answers.answer import Answer, basis_difference, brief
-from dmodbridge.tasks.options.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
-from dmodbridge.tasks.questions import Question, Task, is_integral
+from dmodbridge.formats.documents import Document, brief
+from dmodbridge.problems import Integral
+from dmodbridge.tasks.answers.answer import Answer, basis_difference
+from dmodbridge.tasks.options.integral_lists import MASTERS, NO_SYMMETRIES
+from dmodbridge.tasks.options.master_choice import with_chosen_masters
+from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.singular_locus import SingularLocus
+from dmodbridge.tasks.task import Task
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ class Landau(Answer):
 
 
 def _prepare(question: Question) -> Question:
-    if not is_integral(question.problem):
+    if not isinstance(question.problem, Integral):
         raise UnsupportedError(
             "landau needs an integral; for operators or matrices, use `singular-locus`"
         )

@@ -13,13 +13,11 @@ from dmodbridge.feynman.squares import Squared
 from dmodbridge.formats.documents import Document
 from dmodbridge.formats.integral_names import Indices
 from dmodbridge.tasks.answers.answer import Answer, basis_difference, counted
-from dmodbridge.tasks.options.integral_lists import (
-    NO_SYMMETRIES,
-    family_of,
-    has_integer_indices,
-    with_integer_indices,
-)
-from dmodbridge.tasks.questions import Question, Task
+from dmodbridge.tasks.kinds import family_of, has_integer_indices
+from dmodbridge.tasks.options.integral_lists import NO_SYMMETRIES
+from dmodbridge.tasks.options.master_choice import with_integer_indices
+from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.task import Task
 
 
 @dataclass(frozen=True)

@@ -13,19 +13,25 @@ from dmodbridge.connections.hyperplanes import Hyperplane
 from dmodbridge.connections.normal_form import LocalForm
 from dmodbridge.connections.spectrum import Conjugates, in_order
 from dmodbridge.errors import DmodbridgeError, InputError
+from dmodbridge.expansions.exponents import roots_of
 from dmodbridge.formats.documents import Document, to_text
 from dmodbridge.tasks.answers.answer import (
     Answer,
     Basis,
     Place,
     WithPlace,
+    WithRoots,
     WithSystem,
+    root_notes,
     value_difference,
 )
-from dmodbridge.tasks.options.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
-from dmodbridge.tasks.options.places import AT, WithRoots, root_notes, subspace_of
+from dmodbridge.tasks.kinds import gkz_as_ideal
+from dmodbridge.tasks.options.integral_lists import MASTERS, NO_SYMMETRIES
+from dmodbridge.tasks.options.master_choice import with_chosen_masters
+from dmodbridge.tasks.options.places import AT, subspace_of
 from dmodbridge.tasks.pfaffian import system_entries
-from dmodbridge.tasks.questions import Question, Task, gkz_as_ideal
+from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.task import Task
 
 
 @dataclass(frozen=True)
@@ -112,19 +118,6 @@ class NormalForm(WithPlace, WithRoots, WithSystem, ExponentsModuloIntegers):
 
     def _problem(self) -> PfaffianSystem | None:
         return self.system if self.rank and not self.root_of else None
-
-
-def roots_of(roots: Conjugates, target: FunctionField) -> list[Any]:
-    """The exponents themselves, with radicals or `RootOf` only for show."""
-    if roots.degree == 1:
-        return [target(roots.mean)]
-    from dmodbridge.algebra.algebraic import conjugations, roots_in
-    from dmodbridge.expansions.exponents import joint_eigenvalues
-
-    constants = FunctionField((), target.symbols if target.roots else target.parameters)
-    companion = roots.companion().substitute({}, constants)
-    ((root,),) = joint_eigenvalues([companion])
-    return [conjugate(root) for conjugate in conjugations(roots_in([root]))]
 
 
 def hyperplane_of(question: Question) -> Hyperplane:

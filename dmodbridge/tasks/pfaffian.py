@@ -8,21 +8,25 @@ from typing import Any, Self
 
 from dmodbridge.algebra import LeftIdeal, Matrix, PfaffianSystem
 from dmodbridge.algebra.matrices import Vector
+from dmodbridge.connections.components import Components
 from dmodbridge.errors import InputError
-from dmodbridge.formats.documents import Document, SymbolName, in_line
+from dmodbridge.formats.documents import Document, SymbolName, brief, in_line
 from dmodbridge.ideals.bases import certify_presentation, change_basis, require_basis
 from dmodbridge.tasks.answers.answer import (
     Answer,
     Basis,
     WithSystem,
     as_operators,
-    brief,
     value_difference,
 )
-from dmodbridge.tasks.options.components import Components
-from dmodbridge.tasks.options.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
+from dmodbridge.tasks.kinds import gkz_as_ideal
+from dmodbridge.tasks.options.bases import chosen_components
+from dmodbridge.tasks.options.flags import BASIS
+from dmodbridge.tasks.options.integral_lists import MASTERS, NO_SYMMETRIES
+from dmodbridge.tasks.options.master_choice import with_chosen_masters
 from dmodbridge.tasks.options.places import AT, ON
-from dmodbridge.tasks.questions import BASIS, Question, Task, gkz_as_ideal
+from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.task import Task
 
 UNRELATED = "their bases cannot be related"
 
@@ -124,7 +128,7 @@ def _finish(question: Question, answer: Pfaffian) -> Pfaffian:
 
 
 def _in_chosen_components(question: Question, answer: Pfaffian) -> Pfaffian:
-    if (chosen := Components(answer.system, answer.basis).chosen(question)) is None:
+    if (chosen := chosen_components(Components(answer.system, answer.basis), question)) is None:
         return answer
     names, rows = chosen
     require_basis(rows, names)
@@ -133,8 +137,7 @@ def _in_chosen_components(question: Question, answer: Pfaffian) -> Pfaffian:
 
 def _is_cheap(question: Question) -> bool:
     """With a place to restrict to, --basis is meant for the restriction."""
-    given = question.options.keys()
-    taken = BASIS.name in given and given & {AT.name, ON.name}
+    taken = question.has(BASIS) and question.has(AT, ON)
     return not (taken or isinstance(question.problem, PfaffianSystem))
 
 

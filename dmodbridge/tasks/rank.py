@@ -7,7 +7,8 @@ from typing import Self
 
 from dmodbridge.formats.documents import Document
 from dmodbridge.tasks.answers.answer import Answer, value_difference
-from dmodbridge.tasks.questions import Task, gkz_as_ideal
+from dmodbridge.tasks.kinds import gkz_as_ideal
+from dmodbridge.tasks.task import Task
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,11 @@ from typing import Self
 from dmodbridge.algebra import LeftIdeal, RationalFunction
 from dmodbridge.algebra.matrices import Vector
 from dmodbridge.errors import CertificateError, InputError
-from dmodbridge.formats.documents import Document, SymbolName
-from dmodbridge.tasks.answers.answer import Answer, Basis, basis_difference, brief, value_difference
-from dmodbridge.tasks.questions import Question, Task, gkz_as_ideal
+from dmodbridge.formats.documents import Document, SymbolName, brief
+from dmodbridge.tasks.answers.answer import Answer, Basis, basis_difference, value_difference
+from dmodbridge.tasks.kinds import gkz_as_ideal
+from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.task import Task
 
 
 @dataclass(frozen=True)

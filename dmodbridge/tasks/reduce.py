@@ -15,15 +15,11 @@ from dmodbridge.formats.documents import Document, in_line
 from dmodbridge.formats.integral_names import Indices
 from dmodbridge.formats.rules import ReductionRule, form_statements, mathematica_rules
 from dmodbridge.tasks.answers.answer import Answer, counted, value_difference
-from dmodbridge.tasks.options.integral_lists import (
-    INTEGRALS,
-    MASTERS,
-    NO_SYMMETRIES,
-    integrals_of,
-    with_integer_indices,
-)
+from dmodbridge.tasks.options.integral_lists import INTEGRALS, MASTERS, NO_SYMMETRIES, integrals_of
+from dmodbridge.tasks.options.master_choice import with_integer_indices
 from dmodbridge.tasks.pfaffian import matrix_difference
-from dmodbridge.tasks.questions import Question, Task
+from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.task import Task
 
 
 @dataclass(frozen=True, repr=False)
@@ -98,5 +94,5 @@ TASK = Task(
     'reduce examples/feynman_bubble.toml --integrals "2,1;3,-1"',
     _prepare,
     options=(INTEGRALS, MASTERS, NO_SYMMETRIES),
-    cheap=lambda question: INTEGRALS.name in question.options and "to" not in question.options,
+    cheap=lambda question: question.has(INTEGRALS) and "to" not in question.options,
 )

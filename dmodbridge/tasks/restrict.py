@@ -18,40 +18,32 @@ from dmodbridge.tasks.answers.answer import (
     Basis,
     Place,
     WithPlace,
+    WithRoots,
     WithSystem,
+    root_notes,
     value_difference,
 )
+from dmodbridge.tasks.kinds import gkz_as_ideal
 from dmodbridge.tasks.options import region_constants
-from dmodbridge.tasks.options.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
-from dmodbridge.tasks.options.places import (
-    AT,
-    ON,
-    WithRoots,
-    hypersurface_of,
-    root_notes,
-    subspace_of,
-)
+from dmodbridge.tasks.options.flags import BASIS, AnyOption, CountOption, Switch
+from dmodbridge.tasks.options.integral_lists import MASTERS, NO_SYMMETRIES
+from dmodbridge.tasks.options.master_choice import with_chosen_masters
+from dmodbridge.tasks.options.places import AT, ON, hypersurface_of, subspace_of
 from dmodbridge.tasks.pfaffian import (
     UNRELATED,
     gauged_difference,
     matrix_difference,
     system_entries,
 )
-from dmodbridge.tasks.questions import BASIS, Option, Question, Task, gkz_as_ideal
+from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.task import Task
 
-SYMMETRIC = Option(
-    "symmetric",
-    "Impose a family's symmetries, or keep one component's summand.",
-    kind="switch",
+SYMMETRIC = Switch("symmetric", "Impose a family's symmetries, or keep one component's summand.")
+COMPONENT = CountOption(
+    "component", "For --symmetric, if there is no family: the integral, from 1.", "K"
 )
-COMPONENT = Option(
-    "component",
-    "For --symmetric, if there is no family: the integral, from 1.",
-    "K",
-    "integer",
-)
-LOG = Option("log", "Give every exponent's sector, with its logarithms.", kind="switch")
-ORDER = Option("order", "Expand up to this order.", "N", "integer")
+LOG = Switch("log", "Give every exponent's sector, with its logarithms.")
+ORDER = CountOption("order", "Expand up to this order.", "N")
 
 RowsOfOperators = Callable[[Sequence[Operator]], Matrix | None]
 """Rows that express the values of operators through a basis, or None if they are not known.
@@ -144,7 +136,7 @@ class Restriction(WithPlace, WithRoots, WithSystem, Answer):
 def needs_connection(question: Question) -> str | None:
     """Why only the limit of a Pfaffian system answers this, and no restriction of an ideal."""
     for option in (SYMMETRIC, LOG, ORDER):
-        if option.name in question.options:
+        if question.has(option):
             return f"{option.flag} is for the native backend"
     if not (subspace := subspace_of(question)).is_finite():
         return "a limit at infinity is for the native backend"
@@ -154,22 +146,23 @@ def needs_connection(question: Question) -> str | None:
 
 
 def _prepare(question: Question) -> Question:
-    question, given = gkz_as_ideal(with_chosen_masters(question)), question.options
-    if not given.keys() & {AT.name, ON.name, SYMMETRIC.name}:
+    question = gkz_as_ideal(with_chosen_masters(question))
+    if not question.has(AT, ON, SYMMETRIC):
         raise InputError("say where to restrict: give --at, --on or --symmetric")
+    option: AnyOption
     for option, others in ((ON, (AT, SYMMETRIC, LOG, ORDER)), (SYMMETRIC, (LOG,))):
         for other in others:
-            if option.name in given and other.name in given:
+            if question.has(option) and question.has(other):
                 advice = _as_place(question) if option is ON and other in (LOG, ORDER) else ""
                 raise InputError(f"{option.flag} and {other.flag} cannot be used together{advice}")
     for option, needed in ((COMPONENT, SYMMETRIC), (LOG, AT), (ORDER, AT)):
-        if option.name in given and needed.name not in given:
+        if question.has(option) and not question.has(needed):
             raise InputError(f"{option.flag} needs {needed.flag}")
-    if given.get(COMPONENT.name) == 0:
+    if question.given(COMPONENT) == 0:
         raise InputError("--component: components are counted from 1")
     question.read(ORDER, lambda order: caps.enforce("the order", order, caps.ORDER))
     for option in (SYMMETRIC, region_constants.CONSTANTS):
-        if subspace_of(question).field.roots and option.name in given:
+        if subspace_of(question).field.roots and question.has(option):
             raise UnsupportedError(f"{option.flag} needs a rational place; leave it out at a root")
     region_constants.check_options(question)
     is_ideal = isinstance(question.problem, LeftIdeal)
@@ -230,5 +223,5 @@ TASK = Task(
         *region_constants.OPTIONS,
     ),
     finish=_finish,
-    cheap=lambda question: bool(question.options.keys() & {AT.name, ON.name, SYMMETRIC.name}),
+    cheap=lambda question: question.has(AT, ON, SYMMETRIC),
 )

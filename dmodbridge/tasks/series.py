@@ -15,42 +15,37 @@ from dmodbridge.errors import CertificateError, InputError, UnsupportedError
 from dmodbridge.expansions.indicial import Solution
 from dmodbridge.expansions.residuals import Residuals, equations_of
 from dmodbridge.expansions.weights import weight_text
-from dmodbridge.formats.documents import Document
+from dmodbridge.formats.documents import Document, brief
 from dmodbridge.formats.names import unknown_name
 from dmodbridge.modular.integrability import non_integrable_pair_at_random
-from dmodbridge.tasks.answers.answer import Answer, Basis, brief, value_difference
+from dmodbridge.problems import Integral
+from dmodbridge.tasks.answers.answer import Answer, Basis, WithRoots, root_notes, value_difference
 from dmodbridge.tasks.indicial import Exponent
-from dmodbridge.tasks.options.integral_lists import MASTERS, NO_SYMMETRIES, with_chosen_masters
-from dmodbridge.tasks.options.places import AT, WithRoots, root_notes, subspace_of
+from dmodbridge.tasks.kinds import as_ideal
+from dmodbridge.tasks.options.flags import WEIGHT, CountOption, RepeatedOption, TextOption
+from dmodbridge.tasks.options.integral_lists import MASTERS, NO_SYMMETRIES
+from dmodbridge.tasks.options.master_choice import with_chosen_masters
+from dmodbridge.tasks.options.places import AT, subspace_of
 from dmodbridge.tasks.pfaffian import Pfaffian
-from dmodbridge.tasks.questions import (
-    WEIGHT,
-    Option,
-    Question,
-    Task,
-    as_ideal,
-    has_operators,
-    is_integral,
-)
+from dmodbridge.tasks.questions import Question, read_once
+from dmodbridge.tasks.task import Task
 
 DEFAULT_ORDER = 5
 METHODS = ("sst", "wasow")
-ORDER = Option(
+ORDER = CountOption(
     "order",
     f"Keep terms up to this weight above the starting monomial (default {DEFAULT_ORDER}).",
     "N",
-    "integer",
 )
-METHOD = Option(
+METHOD = TextOption(
     "method",
     "sst (Gröbner deformation, for operators) or wasow. By default, whichever is quick.",
     "sst|wasow",
 )
-POINT = Option(
+POINT = RepeatedOption(
     AT.name,
     "Expand at x=VALUE, x=infinity or x^2+1=0, not at x=0. Repeat it for several variables.",
     AT.metavar,
-    AT.kind,
 )
 
 
@@ -159,6 +154,7 @@ def _first_change(first: Series, second: Series) -> str:
     return f"the coefficient at {place} is " + " against ".join(values)
 
 
+@read_once
 def method_of(question: Question) -> str | None:
     def convert(text: str) -> str:
         if text not in METHODS:
@@ -169,10 +165,11 @@ def method_of(question: Question) -> str | None:
 
 
 def order_of(question: Question) -> int:
-    order = question.read(ORDER, int)
+    order = question.given(ORDER)
     return DEFAULT_ORDER if order is None else order
 
 
+@read_once
 def chart_of(question: Question) -> Chart:
     subspace = subspace_of(question)
     field = subspace.field
@@ -194,7 +191,7 @@ def _prepare(question: Question) -> Question:
         if pair := non_integrable_pair_at_random(question.problem, 0):
             names = " and ".join(pair)
             raise InputError(f"the system is not integrable: see the matrices of {names}")
-    elif not is_integral(question.problem) or method_of(question) == "sst":
+    elif not isinstance(question.problem, Integral) or method_of(question) == "sst":
         question = as_ideal(question)
     if not question.problem.field.variables:
         raise InputError("a series needs a variable, but none is left")
@@ -237,13 +234,10 @@ def _require_independent(solutions: Sequence[Solution]) -> None:
 
 def _is_asked_for(question: Question) -> bool:
     """--order with --at alone is about a limit."""
-    given = question.options.keys()
-    meant = METHOD.name in given or (
-        ORDER.name in given and (WEIGHT.name in given or AT.name not in given)
+    meant = question.has(METHOD) or (
+        question.has(ORDER) and (question.has(WEIGHT) or not question.has(AT))
     )
-    return meant and (
-        has_operators(question.problem) or isinstance(question.problem, PfaffianSystem)
-    )
+    return meant and not isinstance(question.problem, Integral)
 
 
 TASK = Task(

@@ -11,9 +11,12 @@ from typing import Self
 from dmodbridge.algebra import PfaffianSystem, PolynomialIdeal, RationalFunction
 from dmodbridge.algebra.notation import TEXT
 from dmodbridge.errors import CertificateError, InputError
-from dmodbridge.formats.documents import Document
-from dmodbridge.tasks.answers.answer import Answer, brief
-from dmodbridge.tasks.questions import Question, Task, as_ideal, has_operators, is_integral
+from dmodbridge.formats.documents import Document, brief
+from dmodbridge.problems import Integral, WithOperators
+from dmodbridge.tasks.answers.answer import Answer
+from dmodbridge.tasks.kinds import as_ideal
+from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.task import Task
 
 
 @dataclass(frozen=True)
@@ -90,7 +93,7 @@ def _without_repeated_factors(question: Question, answer: SingularLocus) -> Sing
 def _prepare(question: Question) -> Question:
     if isinstance(question.problem, PfaffianSystem):
         return question
-    if not is_integral(question.problem):
+    if not isinstance(question.problem, Integral):
         return as_ideal(question)
     moved = as_ideal(question)
     return moved.about(
@@ -103,6 +106,6 @@ TASK = Task(
     "singular-locus examples/appell_f4.toml",
     _prepare,
     finish=_without_repeated_factors,
-    cheap=lambda question: has_operators(question.problem),
+    cheap=lambda question: isinstance(question.problem, WithOperators),
     plot_help="Draw the real curves, for two variables.",
 )

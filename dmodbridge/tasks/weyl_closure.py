@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from dmodbridge.tasks.answers.ideals import IdealAnswer
-from dmodbridge.tasks.questions import Task, as_ideal
+from dmodbridge.tasks.kinds import as_ideal
+from dmodbridge.tasks.task import Task
 
 
 @dataclass(frozen=True)

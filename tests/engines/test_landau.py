@@ -7,8 +7,8 @@ from known import ROOT
 
 import dmodbridge
 from dmodbridge import feynman_graph, landau
-from dmodbridge.engines.native import landau as native
 from dmodbridge.errors import InputError, NoAnswerError, UnsupportedError
+from dmodbridge.feynman import singularities as native
 
 DOUBLE_BOX = ROOT / "examples/feynman_double_box.toml"
 TWO_LEGS = {"legs": {"p": 1, "-p": 2}, "kinematics": {"p*p": "s"}, "variables": "s"}

@@ -4,6 +4,7 @@ from dataclasses import replace
 from random import Random
 
 from dmodbridge.algebra import LeftIdeal, Matrix, PfaffianSystem, RationalFunction
+from dmodbridge.connections.components import symbols_for
 from dmodbridge.connections.laurent import pole_order
 from dmodbridge.connections.normal_form import IrregularError, local_form
 from dmodbridge.connections.spectrum import Conjugates
@@ -13,8 +14,8 @@ from dmodbridge.engines.routes import Context, Route
 from dmodbridge.engines.wire import Wire
 from dmodbridge.errors import CertificateError, UnsettledError
 from dmodbridge.modular.points import generic_values
+from dmodbridge.tasks.answers.answer import Basis
 from dmodbridge.tasks.normal_form import ExponentsModuloIntegers, NormalForm, hyperplane_of
-from dmodbridge.tasks.options.components import symbols_for
 from dmodbridge.tasks.questions import Question
 
 
@@ -49,6 +50,7 @@ def parse(matrix: Matrix, variable: str, output: str) -> Matrix:
 
 def _solve(question: Question, context: Context) -> NormalForm:
     plane, problem = hyperplane_of(question), question.problem
+    basis: Basis
     if isinstance(problem, PfaffianSystem):
         system, basis = problem, symbols_for(problem)
     else:

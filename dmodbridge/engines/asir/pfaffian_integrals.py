@@ -12,8 +12,7 @@ from typing import Any
 from dmodbridge.algebra import FunctionField, RationalFunction
 from dmodbridge.engines.asir.gkz_point import GKZPoint, random_point, require_affordable
 from dmodbridge.engines.asir.script import with_helpers
-from dmodbridge.engines.integrals import INTEGRALS, integral_of
-from dmodbridge.engines.native.pfaffian_integrals import named_basis
+from dmodbridge.engines.integrals import INTEGRALS
 from dmodbridge.engines.reply import read_expression, reading
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import UnsupportedError
@@ -26,8 +25,11 @@ from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.formats.documents import Document
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.tasks.answers.answer import Answer, value_difference
+from dmodbridge.tasks.kinds import integral_of
+from dmodbridge.tasks.options.bases import named_basis
+from dmodbridge.tasks.options.flags import BASIS
 from dmodbridge.tasks.pfaffian import Pfaffian
-from dmodbridge.tasks.questions import BASIS, Question
+from dmodbridge.tasks.questions import Question
 
 PRIME = 2**31 - 1
 ModularRows = tuple[tuple[int, ...], ...]
@@ -162,7 +164,7 @@ def _declines(question: Question) -> str | None:
         return "there is no variable, so there is no matrix to confirm"
     if not (isinstance(problem, FeynmanIntegral) and problem.has_integer_indices):
         return None
-    if not problem.masters or problem.cuts or BASIS.name in question.options:
+    if not problem.masters or problem.cuts or question.has(BASIS):
         return "the GKZ ideal serves only for a list of `masters` without cuts"
     if problem.numerators or len(problem.masters[0]) > len(problem.propagators):
         return "the GKZ ideal knows nothing of propagators that are only numerators"

@@ -2,9 +2,10 @@
 
 from dmodbridge.engines.asir.gkz_point import GKZPoint, random_point, require_affordable
 from dmodbridge.engines.asir.script import with_helpers
-from dmodbridge.engines.integrals import INTEGRALS, integral_of, numerator_notes
+from dmodbridge.engines.integrals import INTEGRALS, numerator_notes
 from dmodbridge.engines.reply import reading
 from dmodbridge.engines.routes import Context, Route
+from dmodbridge.tasks.kinds import integral_of
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.rank import Rank
 

@@ -14,7 +14,7 @@ from dmodbridge.engines.weyl_replies import engine_weight
 from dmodbridge.engines.wire import Wire
 from dmodbridge.errors import UnsupportedError
 from dmodbridge.expansions.residuals import equations_of, leaves_residual
-from dmodbridge.tasks.answers.answer import brief
+from dmodbridge.formats.documents import brief
 from dmodbridge.tasks.indicial import Indicial, LeadTerms
 from dmodbridge.tasks.questions import Question
 

@@ -1,11 +1,13 @@
 """The eigenring of the system that `pfaffian` gives, or `restrict` in a limit."""
 
-from dmodbridge.engines.native.pfaffian_integrals import sampling_in
+from dmodbridge.engines.native.sampling import sampling_in
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.homomorphisms.eigenring import endomorphisms
 from dmodbridge.tasks.eigenring import Eigenring, PoleBound
 from dmodbridge.tasks.options.places import subspace_of
+from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.restrict import Restriction
 
 _CERTIFIED = (
     "certified: each matrix T obeys dT = P*T - T*P exactly",
@@ -14,6 +16,7 @@ _CERTIFIED = (
 
 
 def _solve(question: Question, context: Context) -> Eigenring:
+    source: Restriction | Pfaffian
     if planes := subspace_of(question).hyperplanes:
         source = context.ask("restrict", question.problem, at=list(map(str, planes)))
     else:

@@ -5,9 +5,10 @@ from dmodbridge.epsilon.block_by_block import epsilon_form
 from dmodbridge.epsilon.obstacles import Obstacle, listed
 from dmodbridge.epsilon.rationalising import advice
 from dmodbridge.errors import NoAnswerError, UnsettledError
-from dmodbridge.formats.documents import to_text
-from dmodbridge.tasks.answers.answer import Basis, brief
-from dmodbridge.tasks.epsilon_form import FORMS, EpsilonForm, inner_names, parameter_of
+from dmodbridge.formats.documents import brief, to_text
+from dmodbridge.problems import inner_names
+from dmodbridge.tasks.answers.answer import Basis
+from dmodbridge.tasks.epsilon_form import FORMS, EpsilonForm, parameter_of
 from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.questions import Question
 
@@ -20,7 +21,7 @@ def _solve(question: Question, context: Context) -> EpsilonForm:
         found = epsilon_form(
             source.system,
             parameter,
-            any_forms=FORMS.name in question.options,
+            any_forms=question.has(FORMS),
             seed=context.seed,
             progress=lambda done, total: context.progress("blocks", done, total),
         )

@@ -12,11 +12,10 @@ from typing import Any
 from flint import acb, acb_mat
 
 from dmodbridge.algebra import LeftIdeal, Matrix, Operator
-from dmodbridge.engines.native.pfaffian_integrals import named_basis
-from dmodbridge.engines.native.singular_ends import SingularEnd, is_singular_end
+from dmodbridge.engines.native.end_series import SeriesAtEnd
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import InputError, NoAnswerError
-from dmodbridge.formats.problem_file import Problem
+from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.ideals.bases import require_basis
 from dmodbridge.numerics.gaussian import Gaussian
 from dmodbridge.numerics.paths import Ray
@@ -25,25 +24,28 @@ from dmodbridge.numerics.proven.continuation import Course, to_digits
 from dmodbridge.numerics.proven.pictures import draw_solutions
 from dmodbridge.numerics.proven.sheets import Sheets, approximately, is_close
 from dmodbridge.numerics.proven.transport import ImpreciseError
+from dmodbridge.numerics.singular_ends import is_singular_end
+from dmodbridge.problems import AnyProblem, Integral
 from dmodbridge.tasks.evaluate import Evaluation, value_labels
 from dmodbridge.tasks.options import paths as task
+from dmodbridge.tasks.options.bases import named_basis
+from dmodbridge.tasks.options.flags import BASIS, WEIGHT
 from dmodbridge.tasks.options.integral_lists import has_integral_basis, integral_basis
 from dmodbridge.tasks.options.places import ON, hypersurface_of
-from dmodbridge.tasks.questions import BASIS, WEIGHT, Question, is_integral
+from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.series import chart_of
 
 _ESTIMATED = (
     "the radii are estimates: the series' tails are judged by comparing two starting points"
 )
-PlannedCourse = tuple[Course, tuple[Any, ...], tuple[SingularEnd, Course] | None]
+PlannedCourse = tuple[Course, tuple[Any, ...], tuple[SeriesAtEnd, Course] | None]
 """A course, the basis of its result, and the series that meet it from a singular end."""
 
 
 def _solve(question: Question, context: Context) -> Evaluation:
     if task.is_expanded(question):
         return _expanded(question, context)
-    given, digits = question.options.keys(), task.digits_of(question)
-    of_series, on_surface = WEIGHT.name in given, ON.name in given
+    digits, of_series, on_surface = task.digits_of(question), question.has(WEIGHT), question.has(ON)
     plan = _from_series if of_series else _on_hypersurface if on_surface else _from_values
     (course, basis, end), steps = plan(question, context), count(1)
     ticking = replace(course, tick=lambda: context.progress("Taylor steps", next(steps), None))
@@ -59,7 +61,7 @@ def _solve(question: Question, context: Context) -> Evaluation:
         notes.append(_arrival(question, rows.pop()[0]))
     if not met:
         notes.append(f"{digits} digits were not reached: more working precision does not help")
-    is_matrix = not of_series and task.VALUES.name not in given
+    is_matrix = not of_series and not question.has(task.VALUES)
     what = "solution" if of_series else "column" if is_matrix else ""
     labels = value_labels(end[0].labels if end else basis, result.ncols(), what)
     drawn = replace(course, readout=course.readout.select(range(len(rows))))
@@ -75,20 +77,21 @@ def _with_solutions(answer: Any) -> Any:
 
 
 def _values(question: Question) -> courses.StartingValues:
-    return partial(task.values_of, question) if task.VALUES.name in question.options else None
+    return partial(task.values_of, question) if question.has(task.VALUES) else None
 
 
 def _named_basis(question: Question) -> dict[str, Any]:
     """--basis for another task, with the values of --set put in."""
-    if BASIS.name not in question.options:
+    if not question.has(BASIS):
         return {}
     if isinstance(question.problem, LeftIdeal):
         return {BASIS.name: question.operator_basis}
     if has_integral_basis(question):
         return {BASIS.name: integral_basis(question)}
-    if is_integral(question.problem) and not getattr(question.problem, "masters", None):
+    has_masters = isinstance(question.problem, FeynmanIntegral) and question.problem.masters
+    if isinstance(question.problem, Integral) and not has_masters:
         return {BASIS.name: named_basis(question)}
-    return {BASIS.name: question.options[BASIS.name]}
+    return {BASIS.name: question.given(BASIS)}
 
 
 def _system(question: Question, context: Context) -> tuple[Any, Sequence[Operator] | None]:
@@ -120,16 +123,17 @@ def _from_values(question: Question, context: Context) -> PlannedCourse:
         try:
             return courses.from_values(given, path, values, wanted), basis, None
         except NoAnswerError:
-            if not is_singular_end(question, found.system.denominator()):
+            if not is_singular_end(task.end_of(question), found.system.denominator()):
                 raise
     shown = found.system.in_basis(found.system.coordinates(wanted)) if wanted else found.system
-    end = SingularEnd.of(question, context, shown)
-    course = courses.from_values(given, end.before, values, wanted)
-    source = given if isinstance(end.expanded, LeftIdeal) else (end.expanded, None)
-    outward = courses.from_series(source, end.ray, lambda order: end.series(order).solutions)
+    series = SeriesAtEnd(question, context, shown)
+    course = courses.from_values(given, series.end.before, values, wanted)
+    source = given if isinstance(series.expanded, LeftIdeal) else (series.expanded, None)
+    ray = series.end.ray(series.to_order(0).weight)
+    outward = courses.from_series(source, ray, lambda order: series.to_order(order).solutions)
     if source is given:
         outward = replace(outward, readout=outward.system.coordinates(basis))
-    return course, basis, (end, outward)
+    return course, basis, (series, outward)
 
 
 def _coefficients(course: Course, outward: Course) -> acb_mat:
@@ -142,7 +146,7 @@ def _coefficients(course: Course, outward: Course) -> acb_mat:
 def _from_series(question: Question, context: Context) -> PlannedCourse:
     found = _with_solutions(context.ask("pfaffian", question.problem))
     is_ideal = isinstance(question.problem, LeftIdeal)
-    expanded: Problem = question.problem if is_ideal else found.system
+    expanded: AnyProblem = question.problem if is_ideal else found.system
     scaled = question.integer_weight or ()
     weight = [entry // (gcd(*scaled) or 1) for entry in scaled]
     chart = chart_of(question)

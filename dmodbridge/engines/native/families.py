@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 from dmodbridge.algebra.integral_sums import IntegralSum
 from dmodbridge.engines.integrals import numerator_notes
-from dmodbridge.engines.native.pfaffian_integrals import RECONSTRUCTED, certified, sampling_in
+from dmodbridge.engines.native.pfaffian_integrals import RECONSTRUCTED, certified
+from dmodbridge.engines.native.sampling import sampling_in
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import NoAnswerError, UnsettledError
 from dmodbridge.feynman.ibp.reducer import IntegralOrSum, Reducer
@@ -15,15 +16,12 @@ from dmodbridge.feynman.power_counting import may_diverge
 from dmodbridge.feynman.propagators import FeynmanIntegral, completion_note
 from dmodbridge.formats.documents import in_line
 from dmodbridge.formats.integral_names import Indices
+from dmodbridge.tasks.kinds import family_of, has_integer_indices
 from dmodbridge.tasks.masters import Masters
-from dmodbridge.tasks.options.integral_lists import (
-    family_of,
-    has_integer_indices,
-    integral_basis,
-    integrals_of,
-)
+from dmodbridge.tasks.options.flags import BASIS
+from dmodbridge.tasks.options.integral_lists import integral_basis, integrals_of
 from dmodbridge.tasks.pfaffian import Pfaffian
-from dmodbridge.tasks.questions import BASIS, Question
+from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.reduce import Reduction
 
 MasterNames = tuple[Indices | IntegralSum, ...]
@@ -96,7 +94,7 @@ def _reduce(question: Question, context: Context) -> Reduction:
         reducer = Reducer(family_of(question), sampling)
         family, masters = reducer.family, masters_to_reduce_to(question, reducer)
         is_own = masters == reducer.masters
-        is_thinned = not is_own and BASIS.name not in question.options
+        is_thinned = not is_own and not question.has(BASIS)
         coefficients = reducer.reduce(integrals, None if is_own else elements_of(masters))
     notes = [RECONSTRUCTED, *_notes(question, reducer, masters)]
     if is_thinned:
@@ -117,7 +115,7 @@ def _pfaffian(question: Question, context: Context) -> Pfaffian:
         except (MissingProductError, UnsettledError) as error:
             from dmodbridge.feynman.ibp.parametric import masters_pfaffian
 
-            if not family.masters or family.cuts or BASIS.name in question.options:
+            if not family.masters or family.cuts or question.has(BASIS):
                 raise
             context.rests_on(IN_PARAMETERS)
             try:

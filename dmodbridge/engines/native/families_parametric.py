@@ -24,8 +24,9 @@ from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.formats.documents import Document
 from dmodbridge.modular.sampling import SamplePoint, Sampling
 from dmodbridge.tasks.answers.answer import Answer, counted, value_difference
+from dmodbridge.tasks.kinds import family_of, has_integer_indices
 from dmodbridge.tasks.masters import Masters
-from dmodbridge.tasks.options.integral_lists import family_of, has_integer_indices, integrals_of
+from dmodbridge.tasks.options.integral_lists import integrals_of
 from dmodbridge.tasks.questions import Question
 
 

@@ -5,6 +5,7 @@ from random import Random
 
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.ideals.bases import certify_presentation
+from dmodbridge.ideals.functions import FunctionIdeal
 from dmodbridge.ideals.macaulay import OverBudgetError, exact_system, pfaffian_of_ideal
 from dmodbridge.ideals.prolongation import Prolongation
 from dmodbridge.tasks.pfaffian import Pfaffian
@@ -19,8 +20,8 @@ _CERTIFICATE_BUDGET = 150_000
 
 def _rank(question: Question, context: Context) -> Rank:
     note = "this rests on a random point modulo a 62-bit prime; `pfaffian` would prove it"
-    if function := getattr(question.problem, "function", None):
-        rank, proven = function.rank(Random(context.seed))
+    if isinstance(question.problem, FunctionIdeal):
+        rank, proven = question.problem.function.rank(Random(context.seed))
         proof = "certified: the function's derivatives span all the terms that occur in them"
         return Rank(rank, notes=(proof if proven else note,))
     prolongation = Prolongation(question.ideal, Random(context.seed))

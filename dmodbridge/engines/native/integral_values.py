@@ -15,7 +15,7 @@ from flint import acb, fmpq
 
 from dmodbridge.algebra import RationalFunction
 from dmodbridge.engines.native.laurent_fits import answer_of, fingerprint_of, notes_on
-from dmodbridge.engines.native.pfaffian_integrals import sampling_in
+from dmodbridge.engines.native.sampling import sampling_in
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import DmodbridgeError, InputError, NoAnswerError
 from dmodbridge.feynman.prescriptions import Prescriptions
@@ -27,6 +27,7 @@ from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.lines import LINE
 from dmodbridge.tasks.answers.laurent_series import NoValue, PointList
 from dmodbridge.tasks.evaluate import Evaluation
+from dmodbridge.tasks.kinds import integral_of
 from dmodbridge.tasks.options import paths as options
 from dmodbridge.tasks.options.integral_points import points_of, sums_of
 from dmodbridge.tasks.options.paths import Assignment
@@ -75,13 +76,15 @@ def _fit(
     second: bool,
 ) -> tuple[laurent.Fit, tuple[str, ...]]:
     """With notes."""
-    problem: Any = question.problem
+    problem = question.problem
     points = _on_line(question, given, parameter)
     if isinstance(problem, FeynmanIntegral):
         sums = [each.terms for each in sums_of(question)]
         plan = family_plan(problem, sums, points, sampling, second)
     else:
-        plan = euler_plan(problem, points, options.order_of(question), sampling, second)
+        plan = euler_plan(
+            integral_of(question), points, options.order_of(question), sampling, second
+        )
     limits = [plan.regulator, question.late] if plan.regulator or question.late else []
     fingerprint = fingerprint_of(question, list(map(_spelled, given)), second, *limits)
     with samples_of(plan.chain, sampling, fingerprint) as samples:

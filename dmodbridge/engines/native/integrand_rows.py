@@ -7,19 +7,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from dmodbridge.algebra import Matrix, Operator, RationalFunction
-from dmodbridge.engines.integrals import integral_of
-from dmodbridge.engines.native.pfaffian_integrals import named_basis, sampling_in
+from dmodbridge.engines.native.sampling import sampling_in
 from dmodbridge.engines.routes import Context
 from dmodbridge.euler.cohomology import Cohomology
 from dmodbridge.euler.connection import reduce_to
 from dmodbridge.formats.syntax import NAME, normal_name
-from dmodbridge.tasks.options.integral_lists import (
-    family_of,
-    has_integer_indices,
-    has_integral_basis,
-    integral_basis,
-)
-from dmodbridge.tasks.questions import BASIS, Question
+from dmodbridge.tasks.kinds import family_of, has_integer_indices, integral_of
+from dmodbridge.tasks.options.bases import named_basis
+from dmodbridge.tasks.options.flags import BASIS
+from dmodbridge.tasks.options.integral_lists import has_integral_basis, integral_basis
+from dmodbridge.tasks.questions import Question
 
 
 def chosen_factors(
@@ -31,7 +28,7 @@ def chosen_factors(
             return None
         sums = integral_basis(question) or ()
         return sums, integral_rows(question, sums, context)
-    names = set(map(normal_name, re.findall(NAME, str(question.options[BASIS.name]))))
+    names = set(map(normal_name, re.findall(NAME, question.given(BASIS) or "")))
     if names.isdisjoint(integral_of(question).factor_field.variables):
         return None
     elements = named_basis(question) or ()

@@ -1,13 +1,9 @@
 """The rank of an integral, by elimination on the semigroup of its polynomial."""
 
-from dmodbridge.engines.integrals import (
-    INTEGRALS,
-    generic_index_notes,
-    integral_of,
-    numerator_notes,
-)
+from dmodbridge.engines.integrals import INTEGRALS, generic_index_notes, numerator_notes
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.tasks.kinds import integral_of
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.rank import Rank
 

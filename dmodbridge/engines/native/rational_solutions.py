@@ -1,7 +1,7 @@
 """The rational solutions of the system that `pfaffian` gives."""
 
 from dmodbridge.algebra import LeftIdeal
-from dmodbridge.engines.native.pfaffian_integrals import sampling_in
+from dmodbridge.engines.native.sampling import sampling_in
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.homomorphisms.rational_solutions import rational_solutions
 from dmodbridge.tasks.questions import Question

@@ -10,27 +10,24 @@ from typing import Any
 from dmodbridge.algebra import FunctionField, LeftIdeal, Matrix, Operator, PfaffianSystem
 from dmodbridge.algebra.extensions import plain
 from dmodbridge.algebra.matrices import Vector
+from dmodbridge.connections.components import Components, NamedRows
 from dmodbridge.connections.hyperplanes import Subspace
 from dmodbridge.connections.normal_form import IrregularError
 from dmodbridge.engines.native.restrict_ideal import EXPONENTS
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import NoAnswerError, UnsupportedError
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.problems import Integral
+from dmodbridge.restriction.bases import chosen_basis, in_named_basis, is_basis
 from dmodbridge.restriction.exponent_classes import Boundary
 from dmodbridge.restriction.limits import Limit, keeps_first_holomorphic
-from dmodbridge.tasks.answers.limits import (
-    Chosen,
-    HolomorphicLimit,
-    chosen_basis,
-    in_named_basis,
-    is_basis,
-    sector_solutions,
-    solution_entries,
-)
-from dmodbridge.tasks.options.components import Components
+from dmodbridge.tasks.answers.limits import HolomorphicLimit, sector_solutions, solution_entries
+from dmodbridge.tasks.options.bases import chosen_components
+from dmodbridge.tasks.options.flags import BASIS
 from dmodbridge.tasks.options.places import ON, subspace_of
 from dmodbridge.tasks.options.region_constants import CONSTANTS
 from dmodbridge.tasks.pfaffian import Pfaffian
-from dmodbridge.tasks.questions import BASIS, Question, is_integral
+from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.restrict import (
     COMPONENT,
     LOG,
@@ -50,17 +47,15 @@ _OF_EQUATIONS = (
 def _solve(question: Question, context: Context) -> HolomorphicLimit:
     pfaffian, subspace = context.ask("pfaffian", question.problem), subspace_of(question)
     components = _components(pfaffian, subspace)
-    wanted, order = _wanted(question, components, context), question.read(ORDER, int)
+    wanted, order = _wanted(question, components, context), question.given(ORDER)
     integral = question.read(COMPONENT, components.unit_row) or components.unit_row()
     context.progress("taking the limit", 0, None)
     boundary, notes = cache(Boundary), list(pfaffian.notes)
     limit, symmetries = Limit.holomorphic(components.system, subspace, boundary), None
-    if SYMMETRIC.name in question.options:
+    if question.has(SYMMETRIC):
         limit, symmetries, more = _symmetric(question, limit, components, integral, context)
         notes += more
-    limits = (
-        Limit.all(components.system, subspace, boundary) if LOG.name in question.options else []
-    )
+    limits = Limit.all(components.system, subspace, boundary) if question.has(LOG) else []
     if wanted is None or any(is_basis(each, wanted) for each in limits):
         basis = chosen_basis(limit, components, wanted)
     else:
@@ -77,11 +72,11 @@ def _solve(question: Question, context: Context) -> HolomorphicLimit:
     answer = HolomorphicLimit(
         basis=basis[0],
         symmetry_relations=symmetries,
-        sectors=sectors if LOG.name in question.options else None,
+        sectors=sectors if question.has(LOG) else None,
         notes=tuple(notes),
         **solution_entries(limit, components, order),
     )
-    if CONSTANTS.name in question.options:
+    if question.has(CONSTANTS):
         from dmodbridge.engines.native.region_constants import with_constants
 
         return with_constants(answer, pfaffian.system, pfaffian.basis, question, context)
@@ -97,16 +92,16 @@ def _components(pfaffian: Pfaffian, subspace: Subspace) -> Components:
     return Components(PfaffianSystem(field, pfaffian.matrices, pfaffian.rank), tuple(basis))
 
 
-def _wanted(question: Question, components: Components, context: Context) -> Chosen | None:
+def _wanted(question: Question, components: Components, context: Context) -> NamedRows | None:
     field, declared = components.system.field, question.declared
-    if is_integral(question.problem) and BASIS.name in question.options:
+    if isinstance(question.problem, Integral) and question.has(BASIS):
         from dmodbridge.engines.native.integrand_rows import chosen_factors
 
         if found := chosen_factors(question, components.basis, context):
             return found[0], found[1].substitute({}, field)
     roots = subspace_of(question).field.roots
     declared = FunctionField(declared.variables, (*declared.parameters, *roots))
-    return components.chosen(replace(question, declared=declared))
+    return chosen_components(components, replace(question, declared=declared))
 
 
 def _symmetric(
@@ -115,12 +110,12 @@ def _symmetric(
     """The solutions that obey the symmetries, the combinations that vanish on them, and notes."""
     _, rows = basis = chosen_basis(limit, components)
     limit = in_named_basis(limit, basis)
-    if hasattr(question.problem, "propagators"):
+    if isinstance(question.problem, FeynmanIntegral):
         from dmodbridge.engines.native.family_symmetries import symmetry_rows
 
         relations, notes = symmetry_rows(question, components.basis, limit, context), [_OF_FAMILY]
     else:
-        from dmodbridge.engines.native.pfaffian_integrals import sampling_in
+        from dmodbridge.engines.native.sampling import sampling_in
         from dmodbridge.homomorphisms.summands import symmetry_relations
 
         (row,) = limit.values(Matrix(rows.field, [integral], rows.width))
@@ -160,7 +155,7 @@ def _plain_ideal(question: Question) -> str | None:
 
 
 def _nothing_to_confirm(question: Question) -> str | None:
-    if ON.name in question.options or subspace_of(question).is_curved():
+    if question.has(ON) or subspace_of(question).is_curved():
         return "the gauge route needs hyperplanes"
     return needs_connection(question)
 

@@ -2,30 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from math import inf
 from random import Random
 
-from dmodbridge.algebra import Operator, PfaffianSystem
-from dmodbridge.algebra.rational import Exponents
 from dmodbridge.connections.hyperplanes import Hyperplane
 from dmodbridge.engines.restrictions import Straightened
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import (
-    NoAnswerError,
     UnsettledError,
 )
 from dmodbridge.ideals.annihilators import made_holonomic
-from dmodbridge.ideals.bases import require_basis
 from dmodbridge.ideals.indicial_polynomial import indicial_polynomial
-from dmodbridge.ideals.macaulay import exact_system, pfaffian_of_ideal
+from dmodbridge.ideals.macaulay import exact_system
 from dmodbridge.ideals.prolongation import Prolongation
 from dmodbridge.modular.points import generic_values
 from dmodbridge.restriction.hypersurfaces import Hypersurface
 from dmodbridge.restriction.loci import CoordinateSubspace
 from dmodbridge.restriction.macaulay import RestrictedMacaulay
+from dmodbridge.restriction.on_hypersurfaces import system_on
 from dmodbridge.restriction.rank import (
     Extent,
     extent_by_b_function,
@@ -52,9 +49,9 @@ def _solve(question: Question, context: Context) -> Restriction:
     random = Random(context.seed)
     context.progress("finding the rank of the restriction", 0, None)
     if (polynomial := hypersurface_of(question)) is not None:
-        return _on_hypersurface(question, Hypersurface(polynomial), context, random)
+        return _on_hypersurface(question, Hypersurface(polynomial), context)
     if (subspace := subspace_of(question)).is_curved():
-        return _along(question, subspace.hyperplanes[0], context, random)
+        return _along(question, subspace.hyperplanes[0], context)
     straight = Straightened.of(question)
     extent, note = _extent(question, straight, context, random)
     if not extent.rank:
@@ -93,61 +90,24 @@ def _extent(
     return extent_by_b_function(groebner._basis.generators, b_function, locus, random), note
 
 
-def _along(question: Question, plane: Hyperplane, context: Context, random: Random) -> Restriction:
+def _along(question: Question, plane: Hyperplane, context: Context) -> Restriction:
     """On one sheet of a hypersurface, with the other variables as its coordinates."""
     found = _on_hypersurface(
-        question, Hypersurface(question.ideal.field(plane.polynomial)), context, random
+        question, Hypersurface(question.ideal.field(plane.polynomial)), context
     )
     value = plane.remaining(plane.value or 0)
     system = found.system.substitute({plane.variable: value}, plane.remaining)
     return replace(found, system=system, hypersurface=None)
 
 
-def _on_hypersurface(
-    question: Question, surface: Hypersurface, context: Context, random: Random
-) -> Restriction:
-    ideal = question.ideal
-    generic, derivatives = pfaffian_of_ideal(ideal, context.seed)
-    extent = extent_by_exponents(generic, derivatives, surface, random)
-    assert extent is not None
+def _on_hypersurface(question: Question, surface: Hypersurface, context: Context) -> Restriction:
     context.rests_on(EXPONENTS)
-    context.progress("reducing the Macaulay matrix", 0, None)
-    macaulay = RestrictedMacaulay(surface, ideal.generators, extent.order, random)
-    chosen = macaulay.basis(extent.rank)
-    if (basis := question.operator_basis) is None:
-        basis = tuple(Operator(ideal.field, {m: 1}) for m in chosen)
-        system = macaulay.system(chosen)
-    else:
-        system = _in_basis(macaulay, chosen, basis)
-    poles = [factor for factor, _ in generic.denominator().factors()]
-    matrices = {
-        name: matrix.map(lambda entry: surface.with_few_poles(entry, poles))
-        for name, matrix in system.matrices.items()
-    }
+    report = partial(context.progress, "reducing the Macaulay matrix", 0, None)
+    system, basis = system_on(
+        surface, question.ideal, question.operator_basis, context.seed, report
+    )
     notes = (_BY_EXPONENTS, f"{_EXACT}, modulo the polynomial")
-    system = PfaffianSystem(ideal.field, matrices, extent.rank)
     return Restriction(system, basis, surface.polynomial, notes=notes[: 1 + bool(basis)])
-
-
-def _in_basis(
-    macaulay: RestrictedMacaulay, known: Sequence[Exponents], wanted: Sequence[Operator]
-) -> PfaffianSystem:
-    """No gauge will do: the matrices across the hypersurface need the new basis off it."""
-    surface, field = macaulay.locus, macaulay.locus.field
-    try:
-        rows = macaulay.coordinates(wanted, known)
-    except ZeroDivisionError:
-        raise NoAnswerError("not a basis: an element has a pole on the hypersurface") from None
-    require_basis(rows, wanted)
-    try:
-        inverse = rows.inverse().map(surface.restricted)
-    except ZeroDivisionError:
-        raise NoAnswerError("not a basis: its elements are dependent on the hypersurface") from None
-    matrices = {}
-    for name in field.variables:
-        derived = [Operator.derivative(field, name) * element for element in wanted]
-        matrices[name] = (macaulay.coordinates(derived, known) @ inverse).map(surface.simplified)
-    return PfaffianSystem(field, matrices, len(wanted))
 
 
 ROUTE = Route(

@@ -1,10 +1,10 @@
 """What is read off a Pfaffian system, or off its normal form."""
 
 from dmodbridge.algebra import PfaffianSystem, PolynomialIdeal
+from dmodbridge.connections.components import symbols_for
 from dmodbridge.connections.normal_form import form_at
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.tasks.normal_form import NormalForm, hyperplane_of
-from dmodbridge.tasks.options.components import symbols_for
 from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.rank import Rank

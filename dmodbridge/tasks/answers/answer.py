@@ -8,12 +8,14 @@ from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from typing import Any, Self
 
-from dmodbridge.algebra import Matrix, Operator, PfaffianSystem, RationalFunction
+from dmodbridge.algebra import FunctionField, Matrix, Operator, PfaffianSystem, RationalFunction
+from dmodbridge.algebra.extensions import polynomials_of
 from dmodbridge.algebra.notation import Printable
 from dmodbridge.formats import documents
-from dmodbridge.formats.documents import Document, SymbolName
+from dmodbridge.formats.documents import Document, SymbolName, brief
 from dmodbridge.formats.integral_names import IntegralName
-from dmodbridge.formats.problem_file import Problem, problem_text
+from dmodbridge.formats.problem_file import problem_text
+from dmodbridge.problems import AnyProblem
 
 # A notebook shows a longer answer as text, since typesetting it would freeze the browser.
 _LONGEST_FORMULA = 50_000
@@ -97,7 +99,7 @@ class Answer(Result):
         """False where two right answers need not be the same."""
         return True
 
-    def _problem(self) -> Problem | None:
+    def _problem(self) -> AnyProblem | None:
         """The answer as a new problem, if it is a system of equations."""
         return None
 
@@ -167,7 +169,7 @@ class WithPlace:
         return {"at": {SymbolName(name): v for name, v in self._place}} if self._place else {}
 
 
-def _comment(entries: Document, problem: Problem) -> str:
+def _comment(entries: Document, problem: AnyProblem) -> str:
     """The basis, without which the matrices in a problem file would mean little."""
     if "basis" not in entries or "matrices" not in problem.file_entries():
         return ""
@@ -193,11 +195,6 @@ def as_operators(basis: Basis) -> tuple[Operator, ...] | None:
     return operators if len(operators) == len(basis) else None
 
 
-def brief(value: object, width: int = 60) -> str:
-    text = " ".join(str(value).split())
-    return text if len(text) <= width else text[: width - 3] + "..."
-
-
 def counted(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"
 
@@ -214,3 +211,27 @@ def basis_difference(what: str, first: Sequence[object], second: Sequence[object
         return None
     text, side = min(extra, key=lambda pair: len(pair[0]))
     return f"only the {side} has {brief(text, 200)} in its {what}"
+
+
+class WithRoots:
+    """The key of an answer at the roots of polynomials."""
+
+    @property
+    def _root_field(self) -> FunctionField:
+        return self.system.field  # type: ignore[attr-defined]
+
+    @property
+    def root_of(self) -> dict[str, RationalFunction]:
+        """Each symbol that stands for any one root of a polynomial, with that polynomial."""
+        return polynomials_of(self._root_field)
+
+    def _root_entries(self) -> Document:
+        named = {SymbolName(name): polynomial for name, polynomial in self.root_of.items()}
+        return {"root_of": named} if named else {}
+
+
+def root_notes(field: FunctionField) -> list[str]:
+    return [
+        f"{name} stands for any one root of {polynomial} = 0"
+        for name, polynomial in polynomials_of(field).items()
+    ]

@@ -9,9 +9,9 @@ from typing import Any, Self
 from flint import acb, acb_mat
 
 from dmodbridge.errors import NoAnswerError, WrongAttributeError
-from dmodbridge.formats.documents import Document
+from dmodbridge.formats.documents import Document, brief
 from dmodbridge.numerics.decimals import Disc
-from dmodbridge.tasks.answers.answer import brief, counted
+from dmodbridge.tasks.answers.answer import counted
 from dmodbridge.tasks.evaluate import Evaluation
 
 

@@ -8,18 +8,16 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from dmodbridge.algebra import Matrix
+from dmodbridge.connections.components import Components, NamedRows
+from dmodbridge.expansions.exponents import roots_of
 from dmodbridge.formats.documents import Document
-from dmodbridge.ideals.bases import require_basis
-from dmodbridge.restriction.limits import Limit, independent_rows
+from dmodbridge.restriction.bases import chosen_basis, in_named_basis, is_basis
+from dmodbridge.restriction.limits import Limit
 from dmodbridge.tasks.answers.answer import Basis
-from dmodbridge.tasks.normal_form import roots_of
-from dmodbridge.tasks.options.components import Components
 from dmodbridge.tasks.restrict import Restriction
 
 if TYPE_CHECKING:
     from dmodbridge.tasks.evaluate import Evaluation
-
-Chosen = tuple[tuple[Any, ...], Matrix]
 
 
 @dataclass(frozen=True)
@@ -110,31 +108,6 @@ class HolomorphicLimit(Solutions):
         return shown
 
 
-def chosen_basis(limit: Limit, components: Components, preferred: Chosen | None = None) -> Chosen:
-    """The first independent ones of: those preferred, the components, later coefficients."""
-    field, rank = components.system.field, limit.system.rank
-    names, rows = preferred or ((), Matrix.zeros(field, 0, components.system.rank))
-    for candidates in (limit.leading, limit.spanning):
-        more = candidates()
-        names, rows = (*names, *components.names(more)), Matrix(field, (*rows, *more), rows.width)
-        kept = independent_rows(limit.values(rows))
-        names, rows = tuple(names[i] for i in kept), rows.select(kept)
-        if len(kept) == rank:
-            break
-    return names, rows
-
-
-def is_basis(limit: Limit, basis: Chosen | None) -> bool:
-    rank = limit.system.rank
-    return basis is not None and len(basis[0]) == rank == limit.values(basis[1]).rank()
-
-
-def in_named_basis(limit: Limit, basis: Chosen) -> Limit:
-    names, rows = basis
-    require_basis(values := limit.values(rows), names)
-    return limit.in_basis(values)
-
-
 def solution_entries(limit: Limit, components: Components, order: int | None) -> dict[str, Any]:
     """The fields of `Solutions` besides the basis."""
     rows = limit.leading()
@@ -158,7 +131,7 @@ def solution_entries(limit: Limit, components: Components, order: int | None) ->
 
 
 def sector_solutions(
-    limit: Limit, components: Components, preferred: Chosen | None, order: int | None
+    limit: Limit, components: Components, preferred: NamedRows | None, order: int | None
 ) -> SectorSolutions:
     """The user's basis is used if it is one here. For exponent 0 it is completed if need be."""
     integral = all(sector.exponent.is_zero() for sector in limit.classes)

@@ -5,16 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from dmodbridge.algebra import LeftIdeal, Operator, PfaffianSystem
-from dmodbridge.algebra.echelon import Echelon
+from dmodbridge.algebra import LeftIdeal, Operator
 from dmodbridge.algebra.matrices import Vector
-from dmodbridge.formats.documents import Document
-from dmodbridge.tasks.answers.answer import Answer, brief, counted, value_difference
+from dmodbridge.connections.components import derived_span
+from dmodbridge.formats.documents import Document, brief
+from dmodbridge.tasks.answers.answer import Answer, counted, value_difference
 
 
 @dataclass(frozen=True)
 class RankOfSystem(Answer):
-    rank: int
+    rank: int | None
 
     def _entries(self) -> Document:
         return {"rank": self.rank}
@@ -50,7 +50,9 @@ class EquationsOfOne(RankOfSystem):
         for operator, row in zip(operators, system.coordinates(operators, one), strict=True):
             if any(row):
                 return f"{brief(operator, 200)} kills the element 1 of the first, not of the second"
-        return value_difference("the element 1 has rank", self.rank, _rank_from(system, one))
+        return value_difference(
+            "the element 1 has rank", self.rank, derived_span(system, [one]).height
+        )
 
 
 def _row_of_one(answer: Any) -> Vector | None:
@@ -61,13 +63,3 @@ def _row_of_one(answer: Any) -> Vector | None:
     coordinates = getattr(answer, "_coordinates", None)
     rows = coordinates and coordinates([Operator.scalar(answer.basis[0].field, 1)])
     return None if rows is None else rows.rows[0]
-
-
-def _rank_from(system: PfaffianSystem, start: Vector) -> int:
-    """How many of a row's derivatives are independent."""
-    span, waiting = Echelon(), [start]
-    while waiting and len(span) < system.rank:
-        row = waiting.pop(0)
-        if span.add(len(span), dict(enumerate(row))) is None:
-            waiting += [system.derive_row(row, name) for name in system.field.variables]
-    return len(span)

@@ -5,18 +5,20 @@ from __future__ import annotations
 from contextlib import nullcontext, suppress
 from dataclasses import replace
 from itertools import chain
-from typing import Any
 
 from dmodbridge.algebra.integral_sums import IntegralSum
 from dmodbridge.errors import InputError, UnsupportedError
+from dmodbridge.feynman.kinematics import MissingProductError
+from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.formats import caps
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.integral_names import is_sum
 from dmodbridge.formats.values import split_assignments, split_list
+from dmodbridge.tasks.kinds import family_of, integral_of
 from dmodbridge.tasks.options import integral_lists
-from dmodbridge.tasks.options.integral_lists import family_of, integrals_of, listed_sums
+from dmodbridge.tasks.options.integral_lists import integrals_of, listed_sums
 from dmodbridge.tasks.options.paths import INTEGRALS, TO, Assignment, coordinate_of
-from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.questions import Question, read_once
 
 MOST_POINTS = 10_000
 
@@ -29,12 +31,13 @@ def require_uncut(question: Question) -> None:
         )
 
 
+@read_once
 def sums_of(question: Question) -> list[IntegralSum]:
     """`--basis` or `--integrals`, which may be sums such as eps*s*j(2,1) - j(1,1)."""
     one, family = question.problem.field.one, family_of(question)
     if basis := integral_lists.integral_basis(question):
         return list(basis)
-    text = str(question.options.get(INTEGRALS.name, ""))
+    text = question.given(INTEGRALS) or ""
     if not is_sum(text):
         usual = tuple(int(j in family.denominators) for j in range(len(family.propagators)))
         return [IntegralSum(((one, nu),)) for nu in integrals_of(question) or [usual]]
@@ -43,10 +46,8 @@ def sums_of(question: Question) -> list[IntegralSum]:
 
 def _unused_symbols(question: Question) -> set[str]:
     """Those that neither a family's integrals nor their weights depend on."""
-    if not hasattr(question.problem, "momenta"):
+    if not isinstance(question.problem, FeynmanIntegral):
         return set()
-    from dmodbridge.feynman.kinematics import MissingProductError
-
     family = family_of(question)
     try:
         momenta = family.momenta
@@ -75,11 +76,17 @@ def with_limits_last(question: Question) -> Question:
     return replace(question.without(late), late=tuple(late.items()))
 
 
-def points_of(question: Question, optional: str = "") -> tuple[list[Assignment], str | None]:
+@read_once
+def points_of(question: Question) -> tuple[list[Assignment], str | None]:
     """The points of an integral, and the one symbol of its exponents that they leave open."""
-    problem: Any = question.problem
-    field = problem.field
-    exponents = [problem.dimension] if hasattr(problem, "dimension") else problem.beta
+    return points_without(question, "")
+
+
+def points_without(question: Question, optional: str) -> tuple[list[Assignment], str | None]:
+    """The same, where the variable `optional` may be left out."""
+    problem, field = question.problem, question.problem.field
+    is_family = isinstance(problem, FeynmanIntegral)
+    exponents = [family_of(question).dimension] if is_family else integral_of(question).beta
     symbols = [name for name in field.symbols if name not in dict(question.late)]
     open_ = [name for name in symbols if any(name in e.free_symbols() for e in exponents)]
     idle = {optional, *(() if optional else _unused_symbols(question))}
@@ -93,7 +100,7 @@ def points_of(question: Question, optional: str = "") -> tuple[list[Assignment],
         return {name: coordinate_of(given, name, question) for name in wanted}
 
     with located(TO.flag):
-        text = str(question.options.get(TO.name, ""))
+        text = question.given(TO) or ""
         texts = text.split(";") if ";" in text or "=" in text else split_list(text)
         caps.enforce("the number of points", len(texts), MOST_POINTS)
         texts, points = [part for part in texts if part.strip()] or [""], []

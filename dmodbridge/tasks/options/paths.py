@@ -15,64 +15,64 @@ from dmodbridge.formats import caps
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.integral_names import name_in
 from dmodbridge.formats.syntax import NAME, names_in, normal_name
-from dmodbridge.formats.values import as_list, split_assignments, split_list, whole_number
+from dmodbridge.formats.values import as_list, as_text, split_assignments, split_list
 from dmodbridge.numerics.arcs import Point
 from dmodbridge.numerics.constants import ball_number, exact_number
 from dmodbridge.numerics.gaussian import Gaussian
 from dmodbridge.numerics.paths import Path
 from dmodbridge.numerics.proven.continuation import MOST_DIGITS
+from dmodbridge.problems import Integral
 from dmodbridge.tasks.options import integral_lists
+from dmodbridge.tasks.options.flags import (
+    WEIGHT,
+    CountOption,
+    IntegerOption,
+    Option,
+    RepeatedOption,
+    TextOption,
+)
 from dmodbridge.tasks.options.places import INFINITY, hypersurface_of
-from dmodbridge.tasks.questions import WEIGHT, Option, OptionValue, Question, is_integral
+from dmodbridge.tasks.questions import Question, read_once
 
 MOST_ORDER = 100
 DEFAULT_DIGITS = 15
 
 
-class _PointsOption(Option):
+class _PointsOption(TextOption):
     """A list whose items give one symbol twice is several points."""
 
-    def normalised(self, value: Any, field: FunctionField) -> OptionValue:
+    def normalised(self, value: Any, field: FunctionField) -> str:
         if (items := as_list(value)) is None:
             return super().normalised(value, field)
-        texts = [str(Option.normalised(self, item, field)) for item in items]
+        texts = [as_text(item, field) for item in items]
         names = [item.partition("=")[0].strip() for item in split_list(",".join(texts))]
         return (";" if len(set(names)) < len(names) else ",").join(texts)
 
 
-class _SumsOption(Option):
+class _SumsOption(TextOption):
     """Besides index vectors it takes sums of integrals, such as the basis of another answer."""
 
-    def normalised(self, value: Any, field: FunctionField) -> OptionValue:
+    def normalised(self, value: Any, field: FunctionField) -> str:
         items = [value] if isinstance(value, IntegralSum) else as_list(value) or []
         if not any(isinstance(item, IntegralSum | str) for item in items):
             return integral_lists.INTEGRALS.normalised(value, field)
-        texts = [str(Option.normalised(self, item, field)) for item in items]
-        with located(self.flag):
-            name = name_in(";".join(texts))
+        texts = [as_text(item, field) for item in items]
+        name = name_in(";".join(texts))
         head = name.word if name and name.word.isidentifier() else "j"
         return ";".join(f"{head}({t})" if re.fullmatch(r"[-\d, ]+", t) else t for t in texts)
-
-
-class PowerOption(Option):
-    """It may be negative."""
-
-    def normalised(self, value: Any, field: FunctionField) -> OptionValue:
-        with located(self.flag):
-            return whole_number(value)
 
 
 INTEGRALS = _SumsOption(
     "integrals", "Indices such as 1,1,2;2,1,0, a file of them, or sums of j(1,1,2).", "LIST"
 )
-START = Option("start", "The point where the values are known.", "X=..,Y=..", flag_name="from")
-VALUES = Option("values", "The basis there. Without it you get the transition matrix.", "V1,V2,..")
-VIA = Option("via", "A waypoint. Repeat it for several.", "X=..,Y=..", "repeated")
-TO = _PointsOption("to", "The point. For an integral, several with ; between.", "X=..,Y=..")
-DIGITS = Option("digits", f"The digits to get right (default {DEFAULT_DIGITS}).", "N", "integer")
-ORDER = PowerOption(
-    "order", "Expand in the parameter through this power (default 0).", "N", "integer"
+START = TextOption("start", "The point where the values are known.", "X=..,Y=..", flag_name="from")
+VALUES = TextOption(
+    "values", "The basis there. Without it you get the transition matrix.", "V1,V2,.."
 )
+VIA = RepeatedOption("via", "A waypoint. Repeat it for several.", "X=..,Y=..")
+TO = _PointsOption("to", "The point. For an integral, several with ; between.", "X=..,Y=..")
+DIGITS = CountOption("digits", f"The digits to get right (default {DEFAULT_DIGITS}).", "N")
+ORDER = IntegerOption("order", "Expand in the parameter through this power (default 0).", "N")
 
 Assignment = dict[str, Gaussian]
 
@@ -82,19 +82,20 @@ _REST = re.compile(
 
 
 def digits_of(question: Question) -> int:
-    digits = question.read(DIGITS, int)
+    digits = question.given(DIGITS)
     if digits == 0:
         raise InputError("--digits: expected at least 1")
     caps.enforce("--digits", digits or 0, MOST_DIGITS)
     return digits or DEFAULT_DIGITS
 
 
-def order_of(question: Question, option: Option = ORDER) -> int:
-    order = question.read(option, int) or 0
+def order_of(question: Question, option: Option[int] = ORDER) -> int:
+    order = question.given(option) or 0
     caps.enforce(option.flag, abs(order), MOST_ORDER)
     return order
 
 
+@read_once
 def known_values(question: Question) -> dict[str, fmpq]:
     numbers = {name: v.as_fraction() for name, v in question.values.items() if v.is_constant()}
     numbers.update(question.late)
@@ -106,6 +107,7 @@ def _coordinates(text: str, variables: Sequence[str]) -> dict[str, str]:
     return {variables[0]: text} if bare else split_assignments(text, variables)
 
 
+@read_once
 def dependent_variable(question: Question) -> str | None:
     """With --on: the variable that follows the others: the one that --to omits, or the last."""
     if (surface := hypersurface_of(question)) is None:
@@ -116,7 +118,7 @@ def dependent_variable(question: Question) -> str | None:
     return next((name for name in reversed(present) if name not in given), present[-1])
 
 
-def dependent_value(question: Question, option: Option) -> acb | None:
+def dependent_value(question: Question, option: Option[str]) -> acb | None:
     """Its value in --from or --to, which may be irrational or rounded."""
     name, variables = dependent_variable(question), question.problem.field.variables
 
@@ -127,10 +129,11 @@ def dependent_value(question: Question, option: Option) -> acb | None:
     return question.read(option, convert)
 
 
+@read_once
 def end_of(question: Question) -> dict[str, Gaussian | None]:
     """`--to` for given values. None is infinity, which only a path from `--from` can reach."""
     variables, dependent = question.problem.field.variables, dependent_variable(question)
-    is_plain = dependent is None and START.name in question.options
+    is_plain = dependent is None and question.has(START)
 
     def point(text: str) -> dict[str, Gaussian | None]:
         given = _coordinates(text, variables)
@@ -141,6 +144,7 @@ def end_of(question: Question) -> dict[str, Gaussian | None]:
     return question.read(TO, point) or {}
 
 
+@read_once
 def path_of(question: Question) -> Path:
     """An end at infinity is left out."""
     everything, dependent = question.problem.field.variables, dependent_variable(question)
@@ -156,7 +160,7 @@ def path_of(question: Question) -> Path:
     return Path(variables, tuple(p for p in (first, *middle, last) if p is not None))
 
 
-def coordinate_of(given: Mapping[str, str], name: str, question: Question) -> Any:
+def coordinate_of(given: Mapping[str, str], name: str, question: Question) -> Gaussian:
     if name not in given:
         raise InputError(f"the point has no value for {name}")
     with located(name):
@@ -164,7 +168,7 @@ def coordinate_of(given: Mapping[str, str], name: str, question: Question) -> An
 
 
 def values_of(question: Question) -> list[acb]:
-    """At FLINT's current precision."""
+    """`--values` as balls. They are read anew each time, at FLINT's current precision."""
 
     def convert(text: str) -> list[acb]:
         values = []
@@ -178,18 +182,20 @@ def values_of(question: Question) -> list[acb]:
 
 def is_from_nothing(question: Question) -> bool:
     """Whether an integral is to be evaluated without boundary values."""
-    return is_integral(question.problem) and not question.options.keys() & {START.name, WEIGHT.name}
+    return isinstance(question.problem, Integral) and not question.has(START, WEIGHT)
 
 
+@read_once
 def is_expanded(question: Question) -> bool:
     """Whether known values are to be carried as series in the one parameter that is left."""
     parameters = question.problem.field.parameters
-    named = names_in(str(question.options.get(VALUES.name, "")))
-    is_meant = ORDER.name in question.options or any(name in named for name in parameters)
-    is_plain = START.name in question.options and hypersurface_of(question) is None
+    named = names_in(question.given(VALUES) or "")
+    is_meant = question.has(ORDER) or any(name in named for name in parameters)
+    is_plain = question.has(START) and hypersurface_of(question) is None
     return len(parameters) == 1 and is_plain and is_meant
 
 
+@read_once
 def formulas_of(question: Question) -> list[tuple[str, int | None]]:
     """Each of `--values` as a formula in the parameter, and the power in its O(…) if it has one."""
     (parameter,) = question.problem.field.parameters

@@ -5,16 +5,16 @@ from __future__ import annotations
 from dataclasses import replace
 
 from dmodbridge.errors import InputError, UnsupportedError
+from dmodbridge.tasks.kinds import has_integer_indices
 from dmodbridge.tasks.options import paths as options
-from dmodbridge.tasks.options.integral_points import points_of, require_uncut
-from dmodbridge.tasks.options.paths import DIGITS, TO, Assignment, PowerOption
+from dmodbridge.tasks.options.flags import IntegerOption, Switch
+from dmodbridge.tasks.options.integral_points import points_without, require_uncut
+from dmodbridge.tasks.options.paths import DIGITS, TO, Assignment
 from dmodbridge.tasks.options.places import subspace_of
-from dmodbridge.tasks.questions import Option, Question
+from dmodbridge.tasks.questions import Question, read_once
 
-CONSTANTS = Option("constants", "With --log, for a family: each sector's numbers.", kind="switch")
-EPS_ORDER = PowerOption(
-    "eps_order", "Expand the constants through this power (default 0).", "N", "integer"
-)
+CONSTANTS = Switch("constants", "With --log, for a family: each sector's numbers.")
+EPS_ORDER = IntegerOption("eps_order", "Expand the constants through this power (default 0).", "N")
 OPTIONS = (
     CONSTANTS,
     replace(TO, help="The point at which the constants are taken."),
@@ -23,25 +23,25 @@ OPTIONS = (
 )
 
 
+@read_once
 def point_of(question: Question) -> tuple[Assignment, str | None]:
     """It may leave out the variable that goes to its limit. Also the parameter that is left."""
     (plane,) = subspace_of(question).hyperplanes
-    points, parameter = points_of(question, optional=plane.variable)
+    points, parameter = points_without(question, plane.variable)
     if len(points) > 1:
         raise InputError(f"{TO.flag}: the constants are taken at one point")
     return points[0], parameter
 
 
 def check_options(question: Question) -> None:
-    given = question.options.keys()
-    if CONSTANTS.name not in given:
+    if not question.has(CONSTANTS):
         for option in OPTIONS:
-            if option.name in given:
+            if question.has(option):
                 raise InputError(f"{option.flag} needs {CONSTANTS.flag}")
         return
-    if "log" not in given:
+    if "log" not in question.options:
         raise InputError(f"{CONSTANTS.flag} needs --log")
-    if not getattr(question.problem, "has_integer_indices", False):
+    if not has_integer_indices(question):
         raise UnsupportedError(
             f'{CONSTANTS.flag} needs a family with `masters`, which may be "auto", or a [graph]'
         )
@@ -50,5 +50,5 @@ def check_options(question: Question) -> None:
     require_uncut(question)
     options.digits_of(question)
     options.order_of(question, EPS_ORDER)
-    if point_of(question)[1] is None and EPS_ORDER.name in given:
+    if point_of(question)[1] is None and question.has(EPS_ORDER):
         raise InputError(f"{EPS_ORDER.flag} needs a parameter to expand in, but all are set")

@@ -1,0 +1,56 @@
+"""A question for the kind of problem that a task or a route needs."""
+
+from __future__ import annotations
+
+from typing import assert_never
+
+from dmodbridge.algebra import LeftIdeal, PfaffianSystem
+from dmodbridge.errors import InputError, UnsupportedError
+from dmodbridge.euler.gkz import GKZSystem
+from dmodbridge.euler.integrals import EulerIntegral
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.ideals.functions import Function
+from dmodbridge.problems import Integral, WithOperators
+from dmodbridge.tasks.questions import Question
+
+
+def as_ideal(question: Question) -> Question:
+    """For tasks on ideals: a GKZ system is its ideal, and an integral stands for its GKZ ideal."""
+    match problem := question.problem:
+        case LeftIdeal():
+            if not problem.field.variables:
+                raise InputError(f"{question.task} needs a variable, but none is left")
+            return question
+        case PfaffianSystem():
+            raise UnsupportedError(
+                f"{question.task} needs operators, but this problem has matrices"
+            )
+        case GKZSystem() | Function():
+            return question.about(problem.ideal(), *problem.notes)
+        case EulerIntegral() | FeynmanIntegral():
+            ideal = problem.ideal()
+            free = ", ".join(ideal.field.variables)
+            note = f"this is about the integral's GKZ ideal, whose coefficients are free: {free}"
+            return question.about(ideal, note)
+    assert_never(problem)
+
+
+def gkz_as_ideal(question: Question) -> Question:
+    """For tasks that also take integrals and Pfaffian systems as they are."""
+    return as_ideal(question) if isinstance(question.problem, WithOperators) else question
+
+
+def integral_of(question: Question) -> EulerIntegral:
+    if not isinstance(question.problem, Integral):
+        raise UnsupportedError(f"this route for {question.task} needs an integral")
+    return question.problem.euler_integral()
+
+
+def family_of(question: Question) -> FeynmanIntegral:
+    if not isinstance(question.problem, FeynmanIntegral):
+        raise UnsupportedError(f"{question.task} needs a family: a [feynman] or [graph] problem")
+    return question.problem
+
+
+def has_integer_indices(question: Question) -> bool:
+    return isinstance(question.problem, FeynmanIntegral) and question.problem.has_integer_indices

@@ -1,0 +1,103 @@
+"""The masters that the options choose: ours, a list, or the start of a basis as Kira takes it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from dmodbridge.errors import InputError
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.tasks.options.integral_lists import (
+    MASTERS,
+    NO_SYMMETRIES,
+    has_integral_basis,
+    listed_names,
+    partial_list,
+)
+
+if TYPE_CHECKING:
+    from dmodbridge.feynman.ibp.reducer import IntegralOrSum
+from typing import TYPE_CHECKING
+
+from dmodbridge.formats.documents import in_line
+from dmodbridge.formats.expressions import located
+from dmodbridge.formats.integral_names import (
+    IntegralName,
+    is_sum,
+    name_in,
+    parse_integrals,
+    sums_in,
+)
+from dmodbridge.tasks.kinds import family_of
+from dmodbridge.tasks.options.flags import BASIS
+from dmodbridge.tasks.options.integral_lists import listed_sums
+from dmodbridge.tasks.questions import Question
+
+_TAKE_SUMS = ("reduce", "pfaffian")
+
+
+def _with_preferred_masters(question: Question, text: str) -> Question:
+    """Our own masters complete the list. One with sums goes on as the option `basis`."""
+    from dmodbridge.feynman.ibp.reducer import Reducer
+
+    family, sums = family_of(question), listed_sums(question, text) if is_sum(text) else []
+    simplest = [each.simplest for each in sums] or parse_integrals(text)
+    plain = [each for each in simplest if isinstance(each, tuple)]
+    if len(plain) == len(simplest):
+        added = Reducer(family.with_masters(plain)).completed(plain)
+        question = replace(question, problem=family.with_masters([*plain, *added]))
+    else:
+        _require_place_for_sums(question)
+        start: list[IntegralOrSum] = [{nu: weight for weight, nu in each.terms} for each in sums]
+        added = Reducer(family).completed(start)
+        name = name_in(text) or IntegralName("j")
+        basis = ",".join([*sums_in(text), *map(name.spelled, added)])
+        question = replace(question, options={**question.options, BASIS.name: basis})
+    notes = [f"the list of masters was completed with {in_line(*added)}"] if added else []
+    return question.noting(*notes)
+
+
+def _require_place_for_sums(question: Question) -> None:
+    if question.task not in _TAKE_SUMS:
+        raise InputError(
+            f"only {' and '.join(_TAKE_SUMS)} take sums as masters; save the system with "
+            f"`pfaffian --format toml`, and give that file to {question.task}"
+        )
+    if question.has(BASIS):
+        raise InputError(f"sums as masters are a basis already, so leave out {BASIS.flag}")
+
+
+def with_integer_indices(question: Question) -> Question:
+    """The question for its family at integer indices, with the masters of `--masters`."""
+    family, notes = family_of(question), question.notes
+    listed_names(question.options)
+    if family.regulator and str(family.regulator) != "delta":
+        if "delta" in question.values:
+            raise InputError("--set: the regulator delta has no meaning at integer indices")
+        notes += ("the indices are integers, so the family's regulator is left out",)
+    text, is_partial = partial_list(question.given(MASTERS) or "")
+    with located(MASTERS.flag):
+        if question.has(MASTERS):
+            is_list = text != "auto" and not is_partial and not is_sum(text)
+            family = family.with_masters(parse_integrals(text) if is_list else "auto")
+    family = family if family.has_integer_indices else family.with_masters("auto")
+    if question.has(NO_SYMMETRIES):
+        family = replace(family, symmetries=False)
+    with located("--set"):
+        if any(v.free_symbols() - {*family.field.symbols} for v in question.values.values()):
+            raise InputError("the regulator has no meaning at integer indices")
+    values = {name: family.field(value) for name, value in question.values.items()}
+    question = replace(question, problem=family, values=values, notes=notes)
+    if is_partial or is_sum(text):
+        return question.read(MASTERS, lambda _: _with_preferred_masters(question, text)) or question
+    return question
+
+
+def with_chosen_masters(question: Question) -> Question:
+    """For tasks on any problem: integer indices, if an option asks for them."""
+    for option in (MASTERS, NO_SYMMETRIES):
+        if question.has(option):
+            if not isinstance(question.problem, FeynmanIntegral):
+                raise InputError(f"{option.flag} is for a [feynman] or [graph] problem")
+            return with_integer_indices(question)
+    return with_integer_indices(question) if has_integral_basis(question) else question

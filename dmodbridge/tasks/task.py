@@ -1,0 +1,41 @@
+"""A task: its options, how a question is prepared for it, and how its answer is certified."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.tasks.answers.answer import Answer
+from dmodbridge.tasks.options.flags import AnyOption
+from dmodbridge.tasks.questions import Question
+
+
+@dataclass(frozen=True)
+class Task:
+    """What a question needs before any engine runs, and what its answer must pass."""
+
+    name: str
+    example: str
+    """A command line for `--help`, without the program's name."""
+    prepare: Callable[[Question], Question]
+    """Refuses bad options, and turns the problem into the kind that routes take."""
+    options: tuple[AnyOption, ...] = ()
+    finish: Callable[[Question, Any], Answer] = lambda question, answer: answer
+    """Certifies a route's answer (raising `CertificateError`) and completes it."""
+    cheap: Callable[[Question], bool] = lambda question: False
+    """Whether `check` runs it unasked. It sees every task's options, before `prepare`."""
+    second_to: str = ""
+    """A task with the same options. Beside it, this one may lack an answer in `check`."""
+    plot_help: str = ""
+    """If not empty, the answer has `plot(path)` and the command has `--plot`."""
+
+    def prepared(self, question: Question) -> Question:
+        """A user's question after `prepare`, with the notes that any task has on its problem."""
+        question = self.prepare(question)
+        if not isinstance(question.problem, FeynmanIntegral):
+            return question
+        from dmodbridge.tasks.family_notes import family_notes
+
+        return question.noting(*family_notes(question.problem, self.name, self.options))
