@@ -11,8 +11,8 @@ from .api.epsilon_form import epsilon_form as epsilon_form
 from .api.expansions import fan as fan
 from .api.expansions import indicial as indicial
 from .api.expansions import series as series
-from .api.families import masters as masters
-from .api.families import reduce as reduce
+from .api.family import Family as Family
+from .api.family import family as family
 from .api.functions import annihilator as annihilator
 from .api.functions import bernstein_sato as bernstein_sato
 from .api.functions import function as function
@@ -39,6 +39,8 @@ from .api.landau import landau as landau
 from .api.numerics import evaluate as evaluate
 from .api.numerics import transition_matrix as transition_matrix
 from .api.rational_solutions import rational_solutions as rational_solutions
+from .api.reductions import masters as masters
+from .api.reductions import reduce as reduce
 from .api.restriction import eigenring as eigenring
 from .api.restriction import normal_form as normal_form
 from .api.restriction import restrict as restrict
@@ -66,6 +68,33 @@ from .euler.gkz import GKZSystem as GKZSystem
 from .euler.integrals import EulerIntegral as EulerIntegral
 from .feynman.propagators import FeynmanIntegral as FeynmanIntegral
 from .formats.problem_file import Problem as Problem
+from .solving.diagnosis import Diagnosis as Diagnosis
+from .solving.reports import Report as Report
+from .solving.runs import Rerun as Rerun
+from .tasks.annihilator import Annihilator as Annihilator
 from .tasks.answers.answer import Answer as Answer
+from .tasks.answers.limits import HolomorphicLimit as HolomorphicLimit
+from .tasks.answers.limits import SectorSolutions as SectorSolutions
+from .tasks.b_function import BFunction as BFunction
+from .tasks.bernstein_sato import BernsteinSato as BernsteinSato
+from .tasks.characteristic import Characteristic as Characteristic
+from .tasks.eigenring import Eigenring as Eigenring
+from .tasks.epsilon_form import EpsilonForm as EpsilonForm
+from .tasks.evaluate import Evaluation as Evaluation
+from .tasks.fan import Fan as Fan
+from .tasks.groebner import GroebnerBasis as GroebnerBasis
+from .tasks.indicial import Indicial as Indicial
+from .tasks.integrate import Integration as Integration
+from .tasks.landau import Landau as Landau
+from .tasks.masters import Masters as Masters
+from .tasks.normal_form import NormalForm as NormalForm
+from .tasks.pfaffian import Pfaffian as Pfaffian
+from .tasks.rank import Rank as Rank
+from .tasks.rational_solutions import RationalSolutions as RationalSolutions
+from .tasks.reduce import Reduction as Reduction
+from .tasks.restrict import Restriction as Restriction
+from .tasks.series import SeriesBasis as SeriesBasis
+from .tasks.singular_locus import SingularLocus as SingularLocus
+from .tasks.weyl_closure import WeylClosure as WeylClosure
 
 __version__: str

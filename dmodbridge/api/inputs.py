@@ -20,6 +20,7 @@ from dmodbridge.formats.problem_file import (
 )
 from dmodbridge.formats.systems import matrix_from_file, read_matrix
 from dmodbridge.formats.values import as_list, is_sympy
+from dmodbridge.modular.memory import Memory
 from dmodbridge.problems import (
     AT_A_ROOT,
     FAMILY_IS_FOR_KIRA,
@@ -31,6 +32,13 @@ from dmodbridge.tasks.answers.answer import Answer, WithRoots
 
 ProblemLike = Problem | Answer | str | os.PathLike[str]
 """A problem, the path of its file, or an answer that is a system of equations."""
+
+
+class Remembering:
+    """A problem with a memory, which every task on it uses."""
+
+    def __init__(self, problem: AnyProblem, memory: Memory) -> None:
+        self._problem, self._memory = problem, memory
 
 
 def names_of(names: Names) -> list[str]:
@@ -61,6 +69,8 @@ def as_problem(
         raise InputError(FAMILY_IS_FOR_KIRA)
     if variables is not None:
         raise InputError("--variables is for matrix files; this problem has its own")
+    if isinstance(problem, Remembering):
+        return problem._problem
     if isinstance(problem, Operator):
         return LeftIdeal(problem.field, [problem])
     if (isinstance(problem, WithRoots) and problem.root_of) or (

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 
 from dmodbridge.api.arguments import Assignments, Names, PathLike, Places
 from dmodbridge.api.changes import changed
-from dmodbridge.api.inputs import ProblemLike, as_path, as_problem, names_of
+from dmodbridge.api.inputs import ProblemLike, Remembering, as_path, as_problem, names_of
 from dmodbridge.engines import BACKENDS
 from dmodbridge.engines.routes import Progress
 from dmodbridge.errors import InputError
@@ -49,7 +49,8 @@ class Common(TypedDict, total=False):
 
 def _take_settings(keywords: dict[str, Any]) -> dict[str, Any]:
     """Move the settings that are given out of `keywords`."""
-    taken = {field.name: keywords.pop(field.name, None) for field in fields(Settings)}
+    names = (field.name for field in fields(Settings) if field.name in Common.__annotations__)
+    taken = {name: keywords.pop(name, None) for name in names}
     taken["checkpoint"] = _path(taken["checkpoint"])
     return {name: value for name, value in taken.items() if value is not None}
 
@@ -92,7 +93,9 @@ def compute(task: str, problem: ProblemLike, **keywords: Any) -> Any:
     settings = Settings(**_take_settings(keywords))
     with ending_within(settings.timeout):
         request = _request(problem, keywords, task_named(task).options, settings, [task])
-        return answer_run(Run(task, request, [task], backends, settings), record)
+        memory = problem._memory if isinstance(problem, Remembering) else None
+        run = Run(task, request, [task], backends, replace(settings, memory=memory))
+        return answer_run(run, record)
 
 
 def script(task: str, problem: ProblemLike, *, backend: str | None = None, **keywords: Any) -> str:

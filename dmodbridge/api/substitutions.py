@@ -15,6 +15,7 @@ from dmodbridge.algebra import (
 )
 from dmodbridge.algebra.coordinates import ChangeOfVariables, conjugate, drop_variables
 from dmodbridge.api.arguments import Assignments, Expression, Names, PathLike
+from dmodbridge.api.family import Family
 from dmodbridge.api.inputs import as_problem, names_of
 from dmodbridge.errors import InputError, NoAnswerError
 from dmodbridge.formats.expressions import located
@@ -39,6 +40,8 @@ def substitute(subject: Any, values: Assignments) -> Any:
     >>> substitute(ideal("x*dx - a", "x", "a"), {"a": 0.5})
     [2*x*dx - 1]
     """
+    if isinstance(subject, Family):
+        return subject.substitute(parse_values(place_text(values, subject.field), subject.field))
     if not isinstance(subject, Operator | Matrix | RationalFunction):
         problem = as_problem(subject)
         return with_values(problem, parse_values(place_text(values, problem.field), problem.field))

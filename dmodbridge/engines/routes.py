@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Protocol, overload
 
 from dmodbridge.algebra import LeftIdeal
+from dmodbridge.modular.memory import Memory
 from dmodbridge.problems import AnyProblem
 from dmodbridge.tasks.answers.answer import Answer
 from dmodbridge.tasks.questions import Question
@@ -37,6 +38,8 @@ class Context(Protocol):
     progress: Progress
     checkpoint: Path | None
     scheduler: str | None
+    memory: Memory
+    """That of the family which the user gave as the problem, or else one for this attempt."""
     comparing: bool
     """True in `check`, where a route keeps to its own method even if another is quicker."""
 

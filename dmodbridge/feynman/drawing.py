@@ -6,11 +6,14 @@ import cmath
 import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations, permutations
 from math import ceil, pi, sqrt
 from typing import Any, NamedTuple
 
 from dmodbridge.feynman.graphs import Graph, Vertex
+from dmodbridge.feynman.kinematics import degrees
+from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.plotting import figure
 
 # The vertices of one diagram lie on the unit circle, in a square cell of this size.
@@ -62,6 +65,16 @@ def _circular_order(order: list[Vertex], lines: Sequence[DrawnLine]) -> list[Ver
     while (best := min(neighbours(), key=cost)) != order:
         order = best
     return order
+
+
+def draw_family(
+    family: FeynmanIntegral, integrals: Sequence[Sequence[int]], path: str | os.PathLike[str]
+) -> None:
+    """Integrals of a family that has a graph."""
+    assert family.graph is not None
+    # `--set` may have taken a mass away.
+    massive = tuple(0 in degrees(line) for line in family.propagators)
+    draw_integrals(replace(family.graph, massive=massive), integrals, path)
 
 
 def draw_integrals(

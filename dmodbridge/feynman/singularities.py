@@ -14,10 +14,9 @@ from dmodbridge.errors import UnsettledError
 from dmodbridge.euler.connection import integral_pfaffian
 from dmodbridge.euler.integrals import EulerIntegral
 from dmodbridge.feynman.divergences import REGULATOR, unregulated
-from dmodbridge.feynman.ibp.reducer import Reducer
+from dmodbridge.feynman.ibp.reducer import reducer_of
 from dmodbridge.feynman.kinematics import MissingProductError
 from dmodbridge.feynman.propagators import FeynmanIntegral
-from dmodbridge.feynman.sectors import Sectors
 from dmodbridge.modular.sampling import Sampling
 
 # A prime. All exponents share it, since that keeps the numbers in the system short.
@@ -83,9 +82,10 @@ def _at_integers(
     family = family.in_field(family.field.without(idle), {})
     places = range(len(family.propagators))
     try:
-        reducer = Reducer(family, sampling)
-        corners = [tuple(sector >> j & 1 for j in places) for sector in Sectors(family).alive]
-        return reducer.system(), reducer.reduce(corners)
+        with reducer_of(family, sampling) as reducer:
+            alive = reducer.relations.sectors.alive
+            corners = [tuple(sector >> j & 1 for j in places) for sector in alive]
+            return reducer.system(), reducer.reduce(corners)
     except (MissingProductError, UnsettledError):
         if family.cuts:
             raise

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from itertools import islice
 from pathlib import Path
@@ -15,6 +15,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, Protocol
 
 from dmodbridge.modular.checkpoint import Checkpoint
+from dmodbridge.modular.memory import Memory
 
 SamplePoint = tuple[int, ...]
 SampleValues = Sequence[int]
@@ -56,13 +57,15 @@ class Sampling:
     """How a computation over finite fields is run. None of this changes its answer.
 
     Without an `executor`, costly samples go to a thread on each core. `progress` is called with
-    the name of the stage and the number of samples so far.
+    the name of the stage and the number of samples so far. `memory` has what earlier steps
+    worked out.
     """
 
     seed: int = 0
     executor: Executor | None = None
     checkpoint: str | Path | None = None
     progress: Callable[[str, int], None] | None = None
+    memory: Memory = field(default_factory=Memory)
 
     def report(self, stage: str, samples: int = 0) -> None:
         """Tell `progress`, if there is one."""

@@ -24,6 +24,7 @@ from dmodbridge.errors import (
     UnsupportedError,
 )
 from dmodbridge.ideals.functions import FunctionIdeal
+from dmodbridge.modular.memory import Memory
 from dmodbridge.problems import AnyProblem
 from dmodbridge.solving.deadlines import seconds_left
 from dmodbridge.solving.interruption import time_limit
@@ -123,6 +124,7 @@ class _Context:
         self._deadline = None if left is None else monotonic() + left
         self.seed, self.timeout, self.progress = settings.seed, settings.timeout, settings.progress
         self.checkpoint, self.scheduler = settings.checkpoint, settings.scheduler
+        self.memory = settings.memory or Memory()
         self._backend, self.comparing = attempt.backend, attempt.comparing
 
     def run(self, script: str) -> str:

@@ -15,6 +15,7 @@ from dmodbridge.formats.expressions import located
 from dmodbridge.formats.names import unknown_name
 from dmodbridge.formats.systems import NotedSystem
 from dmodbridge.formats.values import parse_values, place_text, whole_number
+from dmodbridge.modular.memory import Memory
 from dmodbridge.problems import AnyProblem, with_values
 from dmodbridge.runners import RUNNERS
 from dmodbridge.tasks.options.flags import AnyOption, OptionValue
@@ -38,6 +39,8 @@ class Settings:
     checkpoint: Path | None = None
     scheduler: str | None = None
     progress: Progress = _silence
+    memory: Memory | None = None
+    """That of a `Family`. No keyword sets it."""
 
     def __post_init__(self) -> None:
         if self.runner not in RUNNERS:

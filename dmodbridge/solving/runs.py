@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from dmodbridge.errors import InputError
 from dmodbridge.formats.documents import Document, brief
@@ -28,8 +28,15 @@ _SLOW_SECONDS = 10
 
 
 def answer_run(run: Run, record: Path | None) -> Answer:
-    """One task, on the first of the backends that answers."""
-    return _recorded(run, record, lambda attempts, report: conclude(attempts))
+    """One task, on the first backend that answers. A family may know the answer already."""
+    memory, request, settings = run.settings.memory, run.request, run.settings
+    if memory is None or record or settings.checkpoint:
+        return _recorded(run, record, lambda attempts, report: conclude(attempts))
+    asked = request.problem, request.assignments, *sorted(request.options.items())
+    key = "answer", run.command, *asked, *run.backends, settings.runner, settings.seed
+    if (answer := memory.get(key)) is None:
+        memory.put(key, answer := _recorded(run, None, lambda attempts, _: conclude(attempts)))
+    return cast(Answer, answer)
 
 
 def check_run(run: Run, record: Path | None) -> Report:

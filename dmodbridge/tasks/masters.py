@@ -36,16 +36,13 @@ class Masters(Answer):
 
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Draw each master of a `[graph]`."""
-        from dmodbridge.feynman.drawing import draw_integrals
-        from dmodbridge.feynman.kinematics import degrees
+        from dmodbridge.feynman.drawing import draw_family
 
         if self._family.graph is None:
             raise InputError("--plot draws the masters of a [graph]; propagators have no vertices")
         if not self.masters:
             raise InputError("--plot: there is no master to draw")
-        # `--set` may have taken a mass away.
-        massive = tuple(0 in degrees(line) for line in self._family.propagators)
-        draw_integrals(replace(self._family.graph, massive=massive), self.masters, path)
+        draw_family(self._family, self.masters, path)
 
     def _entries(self) -> Document:
         return {

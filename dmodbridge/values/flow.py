@@ -97,9 +97,12 @@ class Flow:
             lines.append(self._approach(system, readouts, images, angle))
         values = {u: x.as_fraction() for u, x in zip(field.variables, first, strict=True)}
         # If the flow adds a monomial, it is singular at the target for that reason alone.
+        # At a Euclidean target the integral is analytic, whatever the equations are.
         present = [form for form in self.forms if dot(form, origin)]
         is_threshold = any(
-            line.is_singular and all(dot(form, re) or dot(form, im) for form in present)
+            line.is_singular
+            and all(dot(form, re) or dot(form, im) for form in present)
+            and not all(dot(form, re) > 0 for form in present)
             for line, (re, im) in zip(lines, targets, strict=True)
         )
         boundary = self.boundary(start, basis, values)

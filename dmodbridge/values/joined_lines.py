@@ -21,6 +21,7 @@ from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.ibp.reducer import Reducer
 from dmodbridge.feynman.kinematics import quadratic_form
 from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.modular.memory import Memory
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.lines import LINE, X, combination, sparse
 from dmodbridge.values.stages import Chain, Combinations, IntervalIntegrals, Prefactor, Together
@@ -75,7 +76,9 @@ class IntegralList:
         """The system of the masters that these need, their rows in it, and those masters."""
         family, field = self.family, self.family.field
         is_empty = not family.propagators or not family.U or not family.F
-        if is_empty or not (reducer := Reducer(family, sampling)).masters:
+        # This family is met only once, so its identities are not kept.
+        once = replace(sampling, memory=Memory())
+        if is_empty or not (reducer := Reducer(family, once)).masters:
             none = PfaffianSystem(field, dict.fromkeys(field.variables, Matrix(field, [])), 0)
             return none, Matrix.zeros(field, len(self.indices), 0), IntegralList(family, ())
         rows, system = reducer.reduce(self.indices), reducer.system()
@@ -110,14 +113,15 @@ def euclidean_chain(
     if not family.propagators or not family.U or not family.F:
         return Chain((Combinations([{}] * len(indices)),))
     if integrals.is_simple:
-        return _of_masters(integrals, sampling, first)
+        return masters_chain(integrals, sampling, first)
     _, rows, masters = integrals.equations(sampling)
-    return _of_masters(masters, sampling).then(Combinations(sparse(rows)))
+    return masters_chain(masters, sampling).then(Combinations(sparse(rows)))
 
 
-def _of_masters(
+def masters_chain(
     integrals: IntegralList, sampling: Sampling, first: LinePair | None = None
 ) -> Chain:
+    """The same for integrals that are simple enough to be joined as they are."""
     family = integrals.family
     if not integrals.indices:
         return Chain()
@@ -149,7 +153,7 @@ def _by_joining(
     readouts = [(end, combination((w, reduced[k]) for w, k in terms)) for end, terms in wanted]
     degree = max(powers[pair[0]] + powers[pair[1]] for powers in family.terms)
     stage = IntervalIntegrals(sparse(system.matrices["x"]), readouts, pi / max(degree, 2), unusual)
-    return _of_masters(masters.substitute({"x": stage.start}), sampling).then(stage)
+    return masters_chain(masters.substitute({"x": stage.start}), sampling).then(stage)
 
 
 def _one_line(family: FeynmanIntegral, indices: IntegerVector) -> Prefactor | Combinations:

@@ -129,9 +129,16 @@ def _in_units(rows: Sequence[Sequence[acb]], shape: SeriesShape) -> Iterator[Seq
         yield row
 
 
-def fitted(sample: SampleSource, shape: SeriesShape | None, order: int, digits: int) -> Fit:
-    """There is no `shape` if the function does not depend on ε."""
-    return _value(sample, digits) if shape is None else _expansion(sample, shape, order, digits)
+def fitted(
+    sample: SampleSource, shape: SeriesShape | None, order: int, digits: int, steady: bool = False
+) -> Fit:
+    """There is no `shape` if the function does not depend on ε.
+
+    With `steady`, precisions are rounded up, so that like functions ask for the same samples.
+    """
+    if shape is None:
+        return _value(sample, digits)
+    return _expansion(sample, shape, order, digits, steady)
 
 
 def _value(sample: SampleSource, digits: int) -> Fit:
@@ -192,7 +199,9 @@ def _leading_power(near: Sequence[acb], far: Sequence[acb]) -> int:
     return min((round(float(ratio.mid().log()) / 1.0986) for ratio in ratios), default=0)
 
 
-def _expansion(sample: SampleSource, shape: SeriesShape, order: int, digits: int) -> Fit:
+def _expansion(
+    sample: SampleSource, shape: SeriesShape, order: int, digits: int, steady: bool
+) -> Fit:
     wanted, lowest = _bits_of(digits), min(order, shape.lowest)
     terms = order - lowest + 1
     gain = _shift(terms, wanted)
@@ -202,6 +211,8 @@ def _expansion(sample: SampleSource, shape: SeriesShape, order: int, digits: int
     bits = needed + max(0, max(errors, default=0) - floats.size(first) + measured)
     shortfalls, missing = [2**40] * 2, 2**40
     for _ in range(_ROUNDS):
+        if steady:
+            bits = max(bits + (measured - bits) % _SECOND_RUN_BITS, measured + _SECOND_RUN_BITS)
         orders = [(_node(j), shift, bits) for j in range(count)]
         if bits <= measured + _SECOND_RUN_BITS:
             orders[0] = (1, shift, measured + _SECOND_RUN_BITS)

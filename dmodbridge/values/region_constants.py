@@ -18,6 +18,7 @@ from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.lines import EPS, LINE, Row, X, combination, pulled_back, sparse
 from dmodbridge.values import regions
+from dmodbridge.values.anchors import without_anchors
 from dmodbridge.values.plans import Plan, family_plan
 from dmodbridge.values.points import SymbolValues, value_at
 from dmodbridge.values.stages import Chain, Stage, Together
@@ -61,7 +62,7 @@ def constants_plan(
     if plane.variable in point:
         parts.append(_summed(classes, others, value_at(plane.coordinate, point)))
     sums = [[(system.field.one, indices)] for indices in masters]
-    plan = family_plan(family, sums, [at(near)], sampling)
+    plan = family_plan(family, sums, [at(near)], without_anchors(sampling))
     if plan.shape is not None and EPS not in point.values():
         raise UnsupportedError("--constants: regions merge in this dimension; keep eps symbolic")
     inward = regions.coefficients(pulled_back(system, at(near * X)), wanted, near, pi / 2)

@@ -7,11 +7,11 @@ there is no Euclidean region, or gives a line a mass.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
-from itertools import islice
+from itertools import chain, islice
 from math import inf
 from typing import Any
 
@@ -26,7 +26,8 @@ from dmodbridge.feynman.prescriptions import Prescriptions, Shape
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.lines import LINE
-from dmodbridge.values.flow import Flow, Target, differences
+from dmodbridge.values.anchors import anchored_chain, uses_anchors
+from dmodbridge.values.flow import Flow, FlowEquations, Target, differences
 from dmodbridge.values.joined_lines import (
     TRIES,
     IntegralList,
@@ -38,7 +39,7 @@ from dmodbridge.values.joined_lines import (
 )
 from dmodbridge.values.origins import Origins
 from dmodbridge.values.points import SymbolValues, parts_at, split_at
-from dmodbridge.values.positivity import RationalVector
+from dmodbridge.values.positivity import RationalVector, dot
 from dmodbridge.values.stages import Chain
 
 _PLAIN = Fraction(401, 101)
@@ -128,24 +129,44 @@ class Space:
         return list(self.terms.values())
 
     @cached_property
+    def _general(self) -> IntegralList:
+        """With a variable for each coordinate."""
+        names = tuple(f"c{n}" for n in range(len(self._products) + len(self._lines)))
+        return self._integrals(list(map(FunctionField(names, self._parameters), names)))
+
+    @cached_property
     def terms(self) -> dict[IntegerVector, RationalVector]:
         """The coefficient of each monomial of F, as a linear form in the coordinates."""
-        names = tuple(f"c{n}" for n in range(len(self._products) + len(self._lines)))
-        field = FunctionField(names, self._parameters)
-        second = self._integrals(list(map(field, names))).family.F
-        terms = second.coefficients().items()
+        family = self._general.family
+        names, terms = family.field.variables, family.F.coefficients().items()
         return {powers: tuple(c.diff(name).as_fmpq() for name in names) for powers, c in terms}
 
     def chain(self, targets: Sequence[Target], sampling: Sampling, second: bool) -> Chain:
         origins = Origins(self.forms, targets, len(self._products), self._masses_at(targets[0]))
         usual = origins.usual(lambda point: self._count(point, sampling))
         if not second:
-            return first_settled(partial(self._from, targets, sampling, None), usual)
+            choices = chain(self._anchor_for(targets, sampling), usual)
+            return first_settled(partial(self._from, targets, sampling, None), choices)
         # The first route takes the first of these that works.
         taken = list(islice(usual, TRIES))
         pair = None if differences(taken[0], targets) else self._other_pair(taken[0])
         others = taken[:1] if pair else origins.with_a_mass(taken)
         return first_settled(partial(self._from, targets, sampling, pair), others)
+
+    def _anchor_key(self, targets: Sequence[Target]) -> Hashable:
+        """Points share an anchor if the same masses, invariants and terms of F vanish at them."""
+        points = [part for target in targets for part in target]
+        forms = [any(dot(form, point) for point in points) for form in self.forms]
+        coordinates = map(any, zip(*points, strict=True))
+        return "anchor for", self._general.family, *forms, *coordinates
+
+    def _anchor_for(self, targets: Sequence[Target], sampling: Sampling) -> list[RationalVector]:
+        """A kept one, unless the equations would need one more variable to reach it."""
+        anchor = sampling.memory.get(self._anchor_key(targets)) if uses_anchors(sampling) else None
+        if anchor is None:
+            return []
+        own = len(differences(targets[0][0], targets))
+        return [anchor] if len(differences(anchor, targets)) <= max(1, own) else []
 
     def _masses_at(self, target: Target) -> list[fmpq]:
         return list(target[0][len(self._products) :][: len(self._given.family.propagators)])
@@ -165,13 +186,22 @@ class Space:
         first: LinePair | None,
         origin: RationalVector,
     ) -> Chain:
+        memory, is_kept = sampling.memory, uses_anchors(sampling)
+
         def boundary(point: RationalVector, masters: Any, values: Mapping[str, Fraction]) -> Chain:
             integrals = self._at(point) if masters is None else masters.substitute(values)
-            return euclidean_chain(integrals, sampling, first)
+            if not is_kept:
+                return euclidean_chain(integrals, sampling, first)
+            found = anchored_chain(self._at(point).family, integrals, sampling)
+            memory.put(self._anchor_key(targets), point)
+            return found
 
-        def equations(coordinates: Sequence[RationalFunction]) -> Any:
+        def equations(coordinates: Sequence[RationalFunction]) -> FlowEquations:
             sampling.report("the equations of the flow")
-            return self._integrals(coordinates).equations(sampling)
+            integrals = self._integrals(coordinates)
+            derive = partial(integrals.equations, sampling)
+            # A family with one variable has the same flow to every point.
+            return memory.kept(("flow", integrals, sampling.seed), derive) if is_kept else derive()
 
         flow = Flow(self.forms, self._parameters, equations, boundary, bool(self._parameters))
         return flow.chain(origin, targets)

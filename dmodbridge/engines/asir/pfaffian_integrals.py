@@ -19,7 +19,7 @@ from dmodbridge.errors import UnsupportedError
 from dmodbridge.euler.cohomology import Cohomology
 from dmodbridge.euler.connection import chosen_basis
 from dmodbridge.feynman.dimensions import has_special_dimension
-from dmodbridge.feynman.ibp.reducer import Reducer
+from dmodbridge.feynman.ibp.reducer import reducer_of
 from dmodbridge.feynman.kinematics import MissingProductError
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.formats.documents import Document
@@ -116,8 +116,8 @@ def _bases(question: Question) -> tuple[tuple[Any, ...], Sequence[Any]]:
     """The basis as the answer names it, and as operators or factors of the integrand."""
     problem, integral = question.problem, integral_of(question)
     if isinstance(problem, FeynmanIntegral) and problem.masters:
-        with suppress(MissingProductError):
-            if Reducer(problem).needs_symmetries():
+        with suppress(MissingProductError), reducer_of(problem, Sampling()) as reducer:
+            if reducer.needs_symmetries():
                 raise UnsupportedError("the GKZ ideal knows nothing of symmetries")
         return problem.masters, [_master_factor(problem, m) for m in problem.masters]
     basis = named_basis(question)

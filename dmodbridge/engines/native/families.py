@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from dmodbridge.algebra.integral_sums import IntegralSum
 from dmodbridge.engines.integrals import numerator_notes
@@ -10,7 +11,7 @@ from dmodbridge.engines.native.pfaffian_integrals import RECONSTRUCTED, certifie
 from dmodbridge.engines.native.sampling import sampling_in
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import NoAnswerError, UnsettledError
-from dmodbridge.feynman.ibp.reducer import IntegralOrSum, Reducer
+from dmodbridge.feynman.ibp.reducer import IntegralOrSum, Reducer, reducer_of
 from dmodbridge.feynman.kinematics import MissingProductError
 from dmodbridge.feynman.power_counting import may_diverge
 from dmodbridge.feynman.propagators import FeynmanIntegral, completion_note
@@ -28,6 +29,12 @@ MasterNames = tuple[Indices | IntegralSum, ...]
 _COUNTED = (
     "the count rests on a random point modulo a 63-bit prime, and on seeds that brought no change"
 )
+
+
+@contextmanager
+def reducer_in(question: Question, context: Context) -> Iterator[Reducer]:
+    with sampling_in(context) as sampling, reducer_of(family_of(question), sampling) as reducer:
+        yield reducer
 
 
 def elements_of(names: Sequence[Indices | IntegralSum]) -> list[IntegralOrSum]:
@@ -79,8 +86,7 @@ def _divergence_notes(family: FeynmanIntegral, names: MasterNames) -> list[str]:
 
 
 def _masters(question: Question, context: Context) -> Masters:
-    with sampling_in(context) as sampling:
-        reducer = Reducer(family_of(question), sampling)
+    with reducer_in(question, context) as reducer:
         masters, family = reducer.masters, reducer.family
         plain = reducer.relations.count()
     reducer.used_symmetries = plain > len(masters)
@@ -90,8 +96,7 @@ def _masters(question: Question, context: Context) -> Masters:
 
 def _reduce(question: Question, context: Context) -> Reduction:
     integrals = tuple(integrals_of(question) or ())
-    with sampling_in(context) as sampling:
-        reducer = Reducer(family_of(question), sampling)
+    with reducer_in(question, context) as reducer:
         family, masters = reducer.family, masters_to_reduce_to(question, reducer)
         is_own = masters == reducer.masters
         is_thinned = not is_own and not question.has(BASIS)
@@ -107,10 +112,10 @@ def _pfaffian(question: Question, context: Context) -> Pfaffian:
     family = family_of(question)
     with sampling_in(context) as sampling:
         try:
-            reducer = Reducer(family, sampling)
-            given = given_basis(question, reducer)
-            system = reducer.system(None if given is None else elements_of(given))
-            basis = reducer.masters if given is None else given
+            with reducer_of(family, sampling) as reducer:
+                given = given_basis(question, reducer)
+                system = reducer.system(None if given is None else elements_of(given))
+                basis = reducer.masters if given is None else given
             notes = _notes(question, reducer, basis)
         except (MissingProductError, UnsettledError) as error:
             from dmodbridge.feynman.ibp.parametric import masters_pfaffian

@@ -18,7 +18,7 @@ from dmodbridge.engines.native.families import (
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import NoAnswerError, UnsupportedError
 from dmodbridge.feynman.dimensions import has_special_dimension
-from dmodbridge.feynman.ibp.reducer import Reducer
+from dmodbridge.feynman.ibp.reducer import reducer_of
 from dmodbridge.feynman.kinematics import MissingProductError
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.formats.documents import Document
@@ -75,17 +75,18 @@ def _solve(question: Question, context: Context) -> RowsAtPoint:
 
     family = family_of(question)
     sampling = Sampling(context.seed, progress=lambda stage, n: context.progress(stage, n, None))
+    is_reduction = question.task == "reduce"
     try:
-        reducer = Reducer(family, sampling)
+        with reducer_of(family, sampling) as reducer:
+            names = (masters_to_reduce_to if is_reduction else given_basis)(question, reducer)
+            given = None if names is None else elements_of(names)
+            basis, symmetric = reducer.elements(given), reducer.needs_symmetries(given)
+            if not basis:
+                raise UnsupportedError("there is no master to confirm")
+            integrals = reducer.elements(integrals_of(question)) if is_reduction else None
+            spanning = reducer.relations.count() if question.task == "masters" else None
     except MissingProductError:
         raise UnsupportedError("the first answer is in Feynman parameters too") from None
-    is_reduction = question.task == "reduce"
-    names = (masters_to_reduce_to if is_reduction else given_basis)(question, reducer)
-    given = None if names is None else elements_of(names)
-    basis, symmetric = reducer.elements(given), reducer.needs_symmetries(given)
-    if not basis:
-        raise UnsupportedError("there is no master to confirm")
-    integrals = reducer.elements(integrals_of(question)) if is_reduction else None
     parametric = Parametric(family, basis, integrals, sampling)
     answer = partial(RowsAtPoint, len(basis), parametric.point, parametric.prime)
     try:
@@ -94,8 +95,8 @@ def _solve(question: Question, context: Context) -> RowsAtPoint:
         if type(error) is not NoAnswerError:
             raise
         return answer([], fault=str(error))
-    if question.task == "masters":
-        return answer([], parametric.count(reducer.relations.count()))
+    if spanning is not None:
+        return answer([], parametric.count(spanning))
     rows = box.rows_at(parametric.point, parametric.prime, len(basis))
     if rows is None:
         raise UnsupportedError("the random point is special; change --seed")

@@ -17,7 +17,13 @@ from dmodbridge.algebra import RationalFunction
 from dmodbridge.engines.native.laurent_fits import answer_of, fingerprint_of, notes_on
 from dmodbridge.engines.native.sampling import sampling_in
 from dmodbridge.engines.routes import Context, Route
-from dmodbridge.errors import DmodbridgeError, InputError, NoAnswerError
+from dmodbridge.errors import (
+    DmodbridgeError,
+    InputError,
+    LimitError,
+    NoAnswerError,
+    UnsupportedError,
+)
 from dmodbridge.feynman.prescriptions import Prescriptions
 from dmodbridge.feynman.propagators import FeynmanIntegral, completion_note
 from dmodbridge.feynman.remarks import squared_mass
@@ -33,6 +39,7 @@ from dmodbridge.tasks.options.integral_points import points_of, sums_of
 from dmodbridge.tasks.options.paths import Assignment
 from dmodbridge.tasks.questions import Question
 from dmodbridge.values import laurent
+from dmodbridge.values.anchors import uses_anchors, without_anchors
 from dmodbridge.values.isolation import each_or_its_error
 from dmodbridge.values.plans import euler_plan, family_plan
 from dmodbridge.values.points import SymbolValues, parts_at, point_on_line
@@ -75,7 +82,24 @@ def _fit(
     sampling: Sampling,
     second: bool,
 ) -> tuple[laurent.Fit, tuple[str, ...]]:
-    """With notes."""
+    """The numbers at these points, and notes on them."""
+    attempt = partial(_fit_once, question, given, parameter, digits, second)
+    if uses_anchors(sampling) and not second:
+        # A way from a kept point may fail where the usual one does not.
+        with suppress(NoAnswerError, UnsupportedError, LimitError):
+            if (found := attempt(sampling))[0].met:
+                return found
+    return attempt(without_anchors(sampling))
+
+
+def _fit_once(
+    question: Question,
+    given: Sequence[Assignment],
+    parameter: str | None,
+    digits: int,
+    second: bool,
+    sampling: Sampling,
+) -> tuple[laurent.Fit, tuple[str, ...]]:
     problem = question.problem
     points = _on_line(question, given, parameter)
     if isinstance(problem, FeynmanIntegral):
@@ -88,7 +112,9 @@ def _fit(
     limits = [plan.regulator, question.late] if plan.regulator or question.late else []
     fingerprint = fingerprint_of(question, list(map(_spelled, given)), second, *limits)
     with samples_of(plan.chain, sampling, fingerprint) as samples:
-        fit = laurent.fitted(samples, plan.shape, options.order_of(question), digits)
+        fit = laurent.fitted(
+            samples, plan.shape, options.order_of(question), digits, uses_anchors(sampling)
+        )
     return fit, plan.chain.notes
 
 

@@ -12,7 +12,7 @@ from dmodbridge.engines.routes import Context
 from dmodbridge.euler.cohomology import Cohomology
 from dmodbridge.euler.connection import reduce_to
 from dmodbridge.formats.syntax import NAME, normal_name
-from dmodbridge.tasks.kinds import family_of, has_integer_indices, integral_of
+from dmodbridge.tasks.kinds import has_integer_indices, integral_of
 from dmodbridge.tasks.options.bases import named_basis
 from dmodbridge.tasks.options.flags import BASIS
 from dmodbridge.tasks.options.integral_lists import has_integral_basis, integral_basis
@@ -36,11 +36,10 @@ def chosen_factors(
 
 
 def integral_rows(question: Question, sums: Sequence[Any], context: Context) -> Matrix:
-    from dmodbridge.engines.native.families import elements_of
-    from dmodbridge.feynman.ibp.reducer import Reducer
+    from dmodbridge.engines.native.families import elements_of, reducer_in
 
-    with sampling_in(context) as sampling:
-        return Reducer(family_of(question), sampling).reduce(elements_of(sums))
+    with reducer_in(question, context) as reducer:
+        return reducer.reduce(elements_of(sums))
 
 
 def factor_rows(

@@ -11,7 +11,7 @@ from dmodbridge.modular.sampling import Sampling
 
 @contextmanager
 def sampling_in(context: Context) -> Iterator[Sampling]:
-    """The seed, progress display, checkpoint and cluster that the user asked for."""
+    """The seed, progress display, checkpoint, cluster and memory that the user asked for."""
     from dmodbridge.modular.cluster import ClusterExecutor
 
     with ExitStack() as stack:
@@ -22,4 +22,5 @@ def sampling_in(context: Context) -> Iterator[Sampling]:
             executor,
             context.checkpoint,
             lambda stage, samples: context.progress(stage, samples, None),
+            context.memory,
         )

@@ -100,6 +100,10 @@ class Laporta:
         rows.renumber(self.integrals.by_rank)
         self.rows.extend(rows)
 
+    def footprint(self) -> int:
+        """About how many bytes it takes. The weights were fitted to the growth of a process."""
+        return 20 * len(self.rows.columns) + 30 * self.echelon.terms + 100 * self.integrals.count
+
     def _rank(self) -> None:
         if self.integrals.count > len(self.integrals.ranks):
             self.echelon.spread(self.integrals.rank(), self.integrals.count)

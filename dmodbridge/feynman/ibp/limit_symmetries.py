@@ -8,7 +8,7 @@ from dmodbridge.algebra import RationalFunction
 from dmodbridge.algebra.integral_sums import IntegralSum
 from dmodbridge.connections.hyperplanes import Subspace
 from dmodbridge.feynman.dimensions import GenericDimension, has_special_dimension
-from dmodbridge.feynman.ibp.relations import Relations
+from dmodbridge.feynman.ibp.relations import relations_of
 from dmodbridge.feynman.ibp.symmetries import automorphisms
 from dmodbridge.feynman.prescriptions import Prescriptions
 from dmodbridge.feynman.propagators import FeynmanIntegral
@@ -21,7 +21,8 @@ def vanishing_sums(
     """The differences of integrals that become equal, at integer indices."""
     there = GenericDimension(_in_limit(family, subspace)).family
     one, count = family.field.one, len(family.propagators)
-    pairs = Relations(there, sampling).equalities
+    with relations_of(there, sampling) as relations:
+        pairs = relations.equalities
     return [IntegralSum(((one, a[:count]), (-sign * one, b[:count]))) for a, b, sign in pairs]
 
 

@@ -44,6 +44,9 @@ class MaximalCut:
             if self._seeded >= _HIGHEST_LEVEL:
                 raise UnsettledError(f"the masters of sector {sector_name(sector)} do not settle")
 
+    def footprint(self) -> int:
+        return self._laporta.footprint()
+
     def _integrals(self, levels: Iterable[int]) -> list[IntegerVector]:
         layers = ((dots, level - dots) for level in levels for dots in range(level + 1))
         return [each for shape in layers for each in layer(self._size, self.sector, *shape)]

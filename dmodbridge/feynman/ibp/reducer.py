@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from itertools import compress
 
@@ -13,7 +14,7 @@ from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.dimensions import GenericDimension
 from dmodbridge.feynman.divergences import require_regulated
 from dmodbridge.feynman.ibp.bases import needs_symmetries
-from dmodbridge.feynman.ibp.relations import Relations
+from dmodbridge.feynman.ibp.relations import Relations, relations_key, relations_of
 from dmodbridge.feynman.prescriptions import fingerprint_of
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.modular.coordinates import stacked_system
@@ -24,7 +25,7 @@ IntegralOrSum = IntegerVector | Summands
 
 
 class Reducer:
-    """With `symmetries`, they are used unless the basis has all masters that there are without.
+    """A family's symmetries are used unless the basis has all masters that there are without.
 
     >>> from dmodbridge import load
     >>> reducer = Reducer(load("examples/feynman_bubble.toml"))
@@ -33,13 +34,16 @@ class Reducer:
     """
 
     def __init__(
-        self, family: FeynmanIntegral, sampling: Sampling | None = None, symmetries: bool = True
+        self,
+        family: FeynmanIntegral,
+        sampling: Sampling | None = None,
+        relations_from: Callable[[FeynmanIntegral, Sampling], Relations] = Relations,
     ) -> None:
         self.family = family if family.has_integer_indices else family.with_masters("auto")
         require_regulated(self.family)
-        self._sampling, self._symmetries = sampling or Sampling(), symmetries and family.symmetries
+        self._sampling, self._symmetries = sampling or Sampling(), family.symmetries
         self._generic = GenericDimension(self.family)
-        self.relations = Relations(self._generic.family, self._sampling)
+        self.relations = relations_from(self._generic.family, self._sampling)
         #: Whether the last answer rests on a symmetry.
         self.used_symmetries = False
 
@@ -113,10 +117,23 @@ class Reducer:
         relations, family, basis = self.relations, self._generic.family, self.elements(given)
         relations.settle([*basis, *targets])
         self.used_symmetries = symmetric = self.needs_symmetries(given)
-        box = relations.coordinates(basis, targets, symmetric)
         # For a list without symmetries this is as in the parametric route, whose samples it shares.
         fingerprint = fingerprint_of(family, relations.sectors.prescriptions)
         if symmetric or given or asked or not family.masters:
             fingerprint += repr((basis, asked, symmetric))
-        found = box.matrix(family.field, len(basis), self._sampling, fingerprint)
+
+        def reconstructed() -> Matrix:
+            box = relations.coordinates(basis, targets, symmetric)
+            return box.matrix(family.field, len(basis), self._sampling, fingerprint)
+
+        # Several tasks start from the equations, while a reduction is an answer in itself.
+        key = "equations", relations_key(family), repr((basis, symmetric))
+        found = self._sampling.memory.kept(key, reconstructed) if asked is None else reconstructed()
         return self._generic.specialised(found)
+
+
+@contextmanager
+def reducer_of(family: FeynmanIntegral, sampling: Sampling) -> Iterator[Reducer]:
+    """A reducer that starts from what the memory of `sampling` has learned, and adds to it."""
+    with ExitStack() as stack:
+        yield Reducer(family, sampling, lambda *given: stack.enter_context(relations_of(*given)))

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property, partial
 
 from dmodbridge.euler.integrals import Summands, accumulate
 from dmodbridge.euler.lattices import IntegerVector
@@ -18,15 +20,18 @@ from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.sectors import Sectors, dots_and_numerators, sector_of, simplest_first
 from dmodbridge.modular.coordinates import Coordinates
 from dmodbridge.modular.elimination import Eliminator
+from dmodbridge.modular.memory import Weighed
 from dmodbridge.modular.points import random_points
 from dmodbridge.modular.sampling import Sampling
 
+_BYTES_FOR_A_SLOT = 100
 
-class Relations:
+
+class Relations(Weighed):
     """Identities in momentum space and symmetries. The seeds grow as questions need them."""
 
     def __init__(self, family: FeynmanIntegral, sampling: Sampling) -> None:
-        self.family, self._sampling, field = family, sampling, family.field
+        self.family, self.sampling, field = family, sampling, family.field
         self.sectors, self.size = Sectors(family), len(family.momenta.forms)
         point, prime = next(random_points(field, "masters", sampling.seed))
         coefficients = Coefficients(identities(family.momenta, family.dimension), point, prime)
@@ -40,6 +45,17 @@ class Relations:
         self.spanning = [indices for cut in self.cuts.values() for indices in cut.masters]
         self._numbers = set(map(self._laporta.integrals.number, self.spanning))
         self._laporta.feed(layers_for(self.sectors, self._first_seeds()))
+        self._free_at_first = self._laporta.free(self.spanning)
+        self._masters: dict[bool, list[IntegerVector]] = {}
+
+    def is_as_new(self) -> bool:
+        """False once later seeds have related two masters, which a new start would not know."""
+        return self._laporta.free(self.spanning) == self._free_at_first
+
+    def footprint(self) -> int:
+        slots = len(self._laporta.coefficients.table)
+        cuts = sum(cut.footprint() for cut in self.cuts.values())
+        return _BYTES_FOR_A_SLOT * slots + self._laporta.footprint() + cuts
 
     def _first_seeds(self) -> Iterator[Layer]:
         """A sector's identities can relate the masters just below it, so it gets their seeds."""
@@ -72,7 +88,7 @@ class Relations:
     def settle(self, combinations: Iterable[Summands]) -> list[SlotRow]:
         """Their rows, once they reduce."""
         rows = list(map(self._laporta.row, combinations))
-        grow(self._laporta, self.sectors, rows, self._numbers, self._sampling)
+        grow(self._laporta, self.sectors, rows, self._numbers, self.sampling)
         return rows
 
     @cached_property
@@ -97,6 +113,11 @@ class Relations:
         return sum(self.independent(self.settle(map(self.single, self.spanning))))
 
     def masters(self, symmetric: bool) -> list[IntegerVector]:
+        if symmetric not in self._masters:
+            self._masters[symmetric] = self._chosen_masters(symmetric)
+        return list(self._masters[symmetric])
+
+    def _chosen_masters(self, symmetric: bool) -> list[IntegerVector]:
         preferred = []
         for sector, cut in self.cuts.items():
             if not symmetric or self.symmetries.representative[sector] == sector:
@@ -129,3 +150,21 @@ class Relations:
         )
         weights = mass_dimensions(self.family)
         return Coordinates(laporta.coefficients.anywhere(slots), replay, weights)
+
+
+def relations_key(family: FeynmanIntegral) -> Hashable:
+    """Equal for families with the same relations, whatever masters each lists."""
+    plain = replace(family, masters=None, marked=family.numerators, symmetries=True)
+    return plain, family.is_unpinched
+
+
+@contextmanager
+def relations_of(family: FeynmanIntegral, sampling: Sampling) -> Iterator[Relations]:
+    """The relations with all that they have learned, from the memory of `sampling` or new."""
+    key = "relations", relations_key(family), sampling.seed
+    make = partial(Relations, family, sampling)
+    with sampling.memory.lent(key, make, Relations.is_as_new) as relations:
+        relations.sampling = sampling
+        yield relations
+        # What is kept must not hold on to this call's cluster and progress display.
+        relations.sampling = Sampling(sampling.seed)

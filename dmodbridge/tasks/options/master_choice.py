@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from dmodbridge.errors import InputError
 from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.formats.integral_names import Indices
+from dmodbridge.modular.sampling import Sampling
 from dmodbridge.tasks.options.integral_lists import (
     MASTERS,
     NO_SYMMETRIES,
@@ -38,23 +41,28 @@ _TAKE_SUMS = ("reduce", "pfaffian")
 
 def _with_preferred_masters(question: Question, text: str) -> Question:
     """Our own masters complete the list. One with sums goes on as the option `basis`."""
-    from dmodbridge.feynman.ibp.reducer import Reducer
-
     family, sums = family_of(question), listed_sums(question, text) if is_sum(text) else []
     simplest = [each.simplest for each in sums] or parse_integrals(text)
     plain = [each for each in simplest if isinstance(each, tuple)]
     if len(plain) == len(simplest):
-        added = Reducer(family.with_masters(plain)).completed(plain)
+        added = _completion(family.with_masters(plain), plain)
         question = replace(question, problem=family.with_masters([*plain, *added]))
     else:
         _require_place_for_sums(question)
         start: list[IntegralOrSum] = [{nu: weight for weight, nu in each.terms} for each in sums]
-        added = Reducer(family).completed(start)
+        added = _completion(family, start)
         name = name_in(text) or IntegralName("j")
         basis = ",".join([*sums_in(text), *map(name.spelled, added)])
         question = replace(question, options={**question.options, BASIS.name: basis})
     notes = [f"the list of masters was completed with {in_line(*added)}"] if added else []
     return question.noting(*notes)
+
+
+def _completion(family: FeynmanIntegral, start: Sequence[IntegralOrSum]) -> list[Indices]:
+    from dmodbridge.feynman.ibp.reducer import reducer_of
+
+    with reducer_of(family, Sampling()) as reducer:
+        return reducer.completed(start)
 
 
 def _require_place_for_sums(question: Question) -> None:
