@@ -7,11 +7,18 @@ each precision at which they were needed.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from itertools import combinations
+from operator import sub
 
 from flint import fmpq
 
+from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
+from dmodbridge.errors import UnsettledError
 from dmodbridge.euler.lattices import IntegerVector
+from dmodbridge.feynman.ibp.directions import DirectionalEquations
 from dmodbridge.feynman.ibp.reducer import reducer_of
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.modular.memory import Memory
@@ -19,7 +26,9 @@ from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.floats import Float
 from dmodbridge.numerics.lines import Row, sparse
 from dmodbridge.numerics.sampled.walks import Tick
-from dmodbridge.values.joined_lines import IntegralList, euclidean_chain, masters_chain
+from dmodbridge.values.flow import FlowEquations, Target, differences
+from dmodbridge.values.joined_lines import IntegralList, euclidean_chain, masters_chain, needed_part
+from dmodbridge.values.positivity import RationalVector, dot
 from dmodbridge.values.stages import Chain, Combinations
 
 
@@ -71,3 +80,52 @@ def _on_lines_of(family: FeynmanIntegral, wanted: IntegralList) -> tuple[Integer
         return ()
     powers = (dict(zip(wanted.lines, nu, strict=True)) for nu in wanted.indices)
     return tuple(tuple(each.get(line, 0) for line in lines) for each in powers)
+
+
+def like_directions(
+    origin: RationalVector,
+    targets: Sequence[Target],
+    others: Sequence[RationalVector],
+    forms: Sequence[RationalVector],
+) -> list[RationalVector]:
+    """Those from the origin to the targets, and to any other point that is no more general.
+
+    A mass or a term of F that vanishes on the way to the targets stays zero, and equal coordinates
+    stay equal, since the family would otherwise have more masters.
+    """
+    zero = tuple(fmpq() for _ in origin)
+    span = differences(origin, [*targets, *((point, zero) for point in others)])
+    units = [tuple(fmpq(j == k) for j in range(len(origin))) for k in range(len(origin))]
+    equalities = (tuple(map(sub, a, b)) for a, b in combinations(units, 2))
+    points = [origin, *(part for target in targets for part in target)]
+    held = [f for f in (*forms, *units, *equalities) if not any(dot(f, point) for point in points)]
+    numbers = FunctionField(())
+    free = Matrix(numbers, ([dot(f, d) for d in span] for f in held), len(span)).kernel()
+    return [tuple(x.as_fmpq() for x in row) for row in (free @ Matrix(numbers, span)).rref()[0]]
+
+
+def kept_equations(
+    integrals: IntegralList,
+    flat: IntegralList,
+    line: Sequence[RationalFunction],
+    sampling: Sampling,
+) -> FlowEquations:
+    """Those of a flow within a flat space, where `line` has a value for each variable of that."""
+    memory, field = sampling.memory, integrals.family.field
+
+    def derived() -> FlowEquations:
+        if len(field.variables) == 1 < len(line) and integrals.family.U and integrals.family.F:
+            with suppress(UnsettledError):
+                learn = partial(
+                    DirectionalEquations, flat.family, flat.indices, without_anchors(sampling)
+                )
+                learned = memory.kept(("directions", flat, sampling.seed), learn)
+                system, rows = learned.along(line, sampling)
+                values = dict(zip(flat.family.field.variables, line, strict=True))
+                momenta = integrals.lines[0].field
+                lines = [each.substitute(values, momenta) for each in learned.lines]
+                return needed_part(system, rows, integrals.family, lines, learned.masters)
+        return integrals.equations(sampling)
+
+    # A family with one variable has the same flow to every point.
+    return memory.kept(("flow", integrals, sampling.seed), derived)

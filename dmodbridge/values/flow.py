@@ -18,6 +18,7 @@ from typing import Any
 from flint import fmpq, fmpq_mat
 
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
+from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.errors import NoAnswerError
 from dmodbridge.numerics.lines import IMAGINARY, LINE, X, pulled_back, sparse, straight
 from dmodbridge.numerics.sampled.approaches import Approach
@@ -61,6 +62,19 @@ def differences(origin: RationalVector, targets: Sequence[Target]) -> list[Ratio
     return [tuple(row) for row in echelon.tolist()[:rank]]
 
 
+def flat_space(
+    origin: RationalVector, directions: Sequence[RationalVector], parameters: tuple[str, ...]
+) -> tuple[list[int], list[RationalFunction]]:
+    """The places of the coordinates that are its variables, and all coordinates through those."""
+    pivots = [next(k for k, x in enumerate(direction) if x) for direction in directions]
+    field = FunctionField(tuple(f"u{n}" for n in range(len(pivots))), parameters)
+    coordinates = list(map(field, origin))
+    for name, pivot, direction in zip(field.variables, pivots, directions, strict=True):
+        step = field(name) - origin[pivot]
+        coordinates = [x + step * d for x, d in zip(coordinates, direction, strict=True)]
+    return pivots, coordinates
+
+
 @dataclass(frozen=True)
 class Flow:
     """One system on the smallest flat space that holds E and all targets serves every line."""
@@ -81,14 +95,14 @@ class Flow:
         directions = differences(origin, targets)
         if not directions:
             return self.boundary(origin, None, {}).then(Together((Chain(),) * len(targets)))
-        pivots = [next(k for k, x in enumerate(direction) if x) for direction in directions]
-        field = FunctionField(tuple(f"u{n}" for n in range(len(pivots))), self.parameters)
-        coordinates = [field(x) for x in origin]
-        for name, pivot, direction in zip(field.variables, pivots, directions, strict=True):
-            step = field(name) - field(origin[pivot])
-            coordinates = [x + step * field(d) for x, d in zip(coordinates, direction, strict=True)]
+        pivots, coordinates = flat_space(origin, directions, self.parameters)
+        field = coordinates[0].field
         system, readouts, basis = self.equations(coordinates)
-        start = self._regular_point(origin, directions, pivots, system.denominator())
+        poles = system.denominator()
+        if len(directions) > 1:
+            # Or the whole line to one target may lie in a pole of the wanted integrals' rows.
+            poles *= common_denominator(field, readouts.entries())
+        start = self._regular_point(origin, directions, pivots, poles)
         first, lines = [LINE(start[k]) for k in pivots], list[Approach]()
         for (re, im), angle in zip(targets, angles, strict=True):
             ends = [LINE(re[k]) + IMAGINARY * LINE(im[k]) for k in pivots]

@@ -82,16 +82,24 @@ class IntegralList:
             none = PfaffianSystem(field, dict.fromkeys(field.variables, Matrix(field, [])), 0)
             return none, Matrix.zeros(field, len(self.indices), 0), IntegralList(family, ())
         rows, system = reducer.reduce(self.indices), reducer.system()
-        kept = sorted(_closure(rows, system))
-        matrices = {name: matrix.select(kept, kept) for name, matrix in system.matrices.items()}
-        masters = IntegralList.of(
-            family, family.momenta.propagators, [reducer.masters[j] for j in kept]
-        )
-        return (
-            PfaffianSystem(field, matrices, len(kept)),
-            rows.select(range(rows.height), kept),
-            masters,
-        )
+        return needed_part(system, rows, family, family.momenta.propagators, reducer.masters)
+
+
+def needed_part(
+    system: PfaffianSystem,
+    rows: Matrix,
+    family: FeynmanIntegral,
+    lines: Sequence[RationalFunction],
+    masters: Sequence[IntegerVector],
+) -> tuple[PfaffianSystem, Matrix, IntegralList]:
+    """The system and the rows without the masters that the rows never lead to, and those left."""
+    kept = sorted(_closure(rows, system))
+    matrices = {name: matrix.select(kept, kept) for name, matrix in system.matrices.items()}
+    return (
+        PfaffianSystem(system.field, matrices, len(kept)),
+        rows.select(range(rows.height), kept),
+        IntegralList.of(family, lines, [masters[j] for j in kept]),
+    )
 
 
 def _closure(rows: Matrix, system: PfaffianSystem) -> set[int]:

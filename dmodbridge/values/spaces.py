@@ -13,6 +13,7 @@ from fractions import Fraction
 from functools import cached_property, partial
 from itertools import chain, islice
 from math import inf
+from random import Random
 from typing import Any
 
 from flint import fmpq
@@ -24,10 +25,11 @@ from dmodbridge.feynman.ibp.reducer import Reducer
 from dmodbridge.feynman.kinematics import quadratic_form
 from dmodbridge.feynman.prescriptions import Prescriptions, Shape
 from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.modular.points import generic_values
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.lines import LINE
-from dmodbridge.values.anchors import anchored_chain, uses_anchors
-from dmodbridge.values.flow import Flow, FlowEquations, Target, differences
+from dmodbridge.values.anchors import anchored_chain, kept_equations, like_directions, uses_anchors
+from dmodbridge.values.flow import Flow, FlowEquations, Target, differences, flat_space
 from dmodbridge.values.joined_lines import (
     TRIES,
     IntegralList,
@@ -83,11 +85,23 @@ class Space:
         return (-1) ** sum(abs(n) for n, sign in zip(indices, self._signs, strict=True) if sign < 0)
 
     def coordinates(self, point: SymbolValues) -> Target:
+        return split_at(self._given_coordinates, point)
+
+    @cached_property
+    def _given_coordinates(self) -> list[RationalFunction]:
+        """In the user's symbols."""
         family = self._given.family
         invariants = [family.kinematics[k][1] for k in self._chosen]
         constants = (quadratic_form(line, family.field)[1] for line in self._given.lines)
         masses = [-sign * value for sign, value in zip(self._signs, constants, strict=True)]
-        return split_at((*invariants, *masses), point)
+        return [*invariants, *masses]
+
+    @cached_property
+    def _spread(self) -> list[RationalVector]:
+        """Enough of the user's points to span all others."""
+        coordinates, symbols = self._given_coordinates, self._given.family.field.symbols
+        points = (generic_values(symbols, Random(k)) for k in range(len(coordinates) + 1))
+        return [tuple(x.substitute(point).as_fmpq() for x in coordinates) for point in points]
 
     def _integrals(self, coordinates: Sequence[RationalFunction]) -> IntegralList:
         given, field = self._given.family, coordinates[0].field
@@ -199,9 +213,12 @@ class Space:
         def equations(coordinates: Sequence[RationalFunction]) -> FlowEquations:
             sampling.report("the equations of the flow")
             integrals = self._integrals(coordinates)
-            derive = partial(integrals.equations, sampling)
-            # A family with one variable has the same flow to every point.
-            return memory.kept(("flow", integrals, sampling.seed), derive) if is_kept else derive()
+            if not is_kept:
+                return integrals.equations(sampling)
+            directions = like_directions(origin, targets, self._spread, self.forms)
+            pivots, flat = flat_space(origin, directions, self._parameters)
+            line = [coordinates[pivot] for pivot in pivots]
+            return kept_equations(integrals, self._integrals(flat), line, sampling)
 
         flow = Flow(self.forms, self._parameters, equations, boundary, bool(self._parameters))
         return flow.chain(origin, targets)

@@ -1,0 +1,74 @@
+"""The equations of a family along any straight line, from identities that are learned only once.
+
+The direction of the line enters as further symbols, in the weights of the derivatives. So a new
+line needs no elimination, but only a reconstruction in its own coordinate.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
+from dmodbridge.errors import UnsettledError
+from dmodbridge.euler.integrals import Summands, accumulate, numbered_names
+from dmodbridge.euler.lattices import IntegerVector
+from dmodbridge.feynman.ibp.reducer import Reducer
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.modular.coordinates import Coordinates, Slots, stacked_system
+from dmodbridge.modular.evaluation import Quotients, terms_of
+from dmodbridge.modular.memory import Weighed
+from dmodbridge.modular.sampling import Sampling
+
+_BYTES_FOR_AN_OPERATION = 16
+
+
+class DirectionalEquations(Weighed):
+    """For a family whose variables all move along the line, and some of its integrals."""
+
+    def __init__(
+        self, family: FeynmanIntegral, integrals: Sequence[IntegerVector], sampling: Sampling
+    ) -> None:
+        self._field = field = family.field
+        speeds = numbered_names("v", len(field.variables), field.symbols)
+        wider = FunctionField(field.variables, (*field.parameters, *speeds))
+        reducer = Reducer(family.in_field(wider, {}), sampling)
+        #: They have an index for each of `lines`.
+        self.masters, self.lines = reducer.masters, family.momenta.propagators
+        if not self.masters:
+            raise UnsettledError("the family has no master")
+        basis, slopes = reducer.elements(), list[Summands]()
+        for element in basis:
+            slopes.append(total := Summands())
+            for speed, slope in zip(speeds, reducer.relations.derivatives([element]), strict=True):
+                for indices, weight in slope.items():
+                    accumulate(total, indices, weight * wider(speed))
+        targets = [*slopes, *reducer.elements(integrals)]
+        self._box = reducer.relations.coordinates(basis, targets, reducer.needs_symmetries())
+
+    def footprint(self) -> int:
+        return _BYTES_FOR_AN_OPERATION * self._box.replay.operations
+
+    def along(
+        self, line: Sequence[RationalFunction], sampling: Sampling
+    ) -> tuple[PfaffianSystem, Matrix]:
+        """The system of the masters, and the integrals as rows in them.
+
+        `line` has a linear function of one new variable for each of the family's. Raises
+        `UnsettledError` if it lies where the learned elimination divides by zero.
+        """
+        field, rank = line[0].field, len(self.masters)
+        images = [*line, *map(field, self._field.parameters), *(x.diff(0) for x in line)]
+        symbols = Quotients([(terms_of(x.numerator), terms_of(x.denominator)) for x in images])
+        box = Coordinates(_Composed(self._box.tables, symbols), self._box.replay)
+        rows = box.matrix(field, rank, sampling, "")
+        return stacked_system(rows.select(range(rank))), rows.select(range(rank, rows.height))
+
+
+@dataclass(frozen=True)
+class _Composed:
+    tables: Slots
+    symbols: Quotients
+
+    def at(self, point: Sequence[int], prime: int) -> Sequence[int]:
+        return self.tables.at(self.symbols.at(point, prime), prime)
