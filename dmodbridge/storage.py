@@ -7,7 +7,7 @@ from uuid import uuid4
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    """Raises `OSError`. A device or a pipe is written to in place."""
+    """Write a file whole or not at all, and a device or a pipe in place. Raises `OSError`."""
     if path.exists() and not path.is_file():
         path.write_bytes(content)
         return

@@ -33,7 +33,7 @@ class IntegralSum(Printable):
 
     @classmethod
     def of(cls, terms: Iterable[tuple[RationalFunction, Any]]) -> IntegralSum:
-        """From weights of integrals or of other combinations."""
+        """The sum of these weighted integrals, each of which may be a sum itself."""
         total: dict[tuple[int, ...], RationalFunction] = {}
         for weight, name in terms:
             for inner, indices in name.terms if isinstance(name, cls) else [(weight**0, name)]:

@@ -25,7 +25,7 @@ class Matrix(Frozen):
     __slots__ = ("field", "rows", "width")
 
     def __init__(self, field: FunctionField, rows: Iterable[Iterable[Scalar]], width: int = 0):
-        """`width` matters only when there are no rows."""
+        """A matrix from its rows. `width` matters only when there are none."""
         self.field = field
         self.rows: tuple[Vector, ...] = tuple(tuple(map(field, row)) for row in rows)
         self.width = len(self.rows[0]) if self.rows else width
@@ -52,6 +52,7 @@ class Matrix(Frozen):
 
     @property
     def shape(self) -> tuple[int, int]:
+        """The numbers of rows and of columns."""
         return self.height, self.width
 
     def __getitem__(self, place: tuple[int, int]) -> RationalFunction:
@@ -78,6 +79,7 @@ class Matrix(Frozen):
         return Matrix(target or self.field, (map(function, row) for row in self.rows), self.width)
 
     def diff(self, symbol: str | int) -> Matrix:
+        """The derivative of each entry by a symbol, given by name or position."""
         return self.map(lambda entry: entry.diff(symbol))
 
     def substitute(
@@ -86,6 +88,7 @@ class Matrix(Frozen):
         return self.map(lambda entry: entry.substitute(values, target), target)
 
     def transpose(self) -> Matrix:
+        """The matrix whose rows are these columns."""
         columns = ([row[j] for row in self.rows] for j in range(self.width))
         return Matrix(self.field, columns, self.height)
 
@@ -150,6 +153,7 @@ class Matrix(Frozen):
         return Matrix(field, rows, self.width), tuple(rules)
 
     def rank(self) -> int:
+        """The rank over the rational functions."""
         return len(self.rref()[1])
 
     def kernel(self) -> Matrix:
@@ -176,7 +180,7 @@ class Matrix(Frozen):
         return Matrix(self.field, solution, right.width)
 
     def inverse(self) -> Matrix:
-        """Raises `ZeroDivisionError` if there is none."""
+        """The inverse matrix. Raises `ZeroDivisionError` if there is none."""
         square = self.height == self.width
         inverse = self.solve(Matrix.identity(self.field, self.height)) if square else None
         if inverse is None:
@@ -187,6 +191,7 @@ class Matrix(Frozen):
         return notation.matrix([[entry.render(notation) for entry in row] for row in self.rows])
 
     def to_sympy(self) -> Any:
+        """The matrix as one of SymPy."""
         import sympy
 
         return sympy.Matrix(*self.shape, [entry.to_sympy() for entry in self.entries()])

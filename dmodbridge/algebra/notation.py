@@ -40,7 +40,7 @@ class Notation:
         return f"({text})"
 
     def power(self, base: str, exponent: str) -> str:
-        """`base` must be an atom or a group; `exponent` may be any expression."""
+        """A power, whose `base` must be an atom or a group. The exponent may be anything."""
         return f"{base}^{exponent}" if exponent.isdigit() else f"{base}^({exponent})"
 
     def product(self, factors: Sequence[str]) -> str:
@@ -222,9 +222,11 @@ class Printable(ABC):
     def to_sympy(self) -> Any: ...
 
     def to_latex(self) -> str:
+        """The value as LaTeX."""
         return LatexNotation.unambiguous(self.render)
 
     def to_mathematica(self) -> str:
+        """The value in Mathematica's syntax."""
         return self.render(MATHEMATICA)
 
     def _repr_latex_(self) -> str:

@@ -79,7 +79,7 @@ class PfaffianSystem(Frozen):
         return tuple(entry.diff(variable) + more for entry, more in zip(row, moved, strict=True))
 
     def derive(self, rows: Matrix, variable: str) -> Matrix:
-        """`derive_row` on each row: ∂R + R·P."""
+        """The rows ∂R + R·P, which give the derivative of R·F."""
         return Matrix(self.field, (self.derive_row(row, variable) for row in rows), self.rank)
 
     def coordinates(self, operators: Iterable[Operator], start: Vector | None = None) -> Matrix:
@@ -156,6 +156,7 @@ class PfaffianSystem(Frozen):
         return None
 
     def is_integrable(self) -> bool:
+        """Whether the matrices of each two variables fit together. The test is exact."""
         return self.non_integrable_pair() is None
 
     def substitute(

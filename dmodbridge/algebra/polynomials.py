@@ -29,7 +29,7 @@ def factorise(polynomial: fmpz_mpoly) -> tuple[fmpz, list[tuple[fmpz_mpoly, int]
 
 
 def _content(polynomial: fmpz_mpoly) -> fmpz:
-    """With the sign of the leading coefficient."""
+    """The gcd of the coefficients, with the sign of the leading one."""
     numbers = polynomial.coeffs()
     return reduce(fmpz.gcd, numbers, fmpz()) * (1 if numbers[0] > 0 else -1)
 

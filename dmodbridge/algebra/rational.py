@@ -279,6 +279,7 @@ class RationalFunction(Printable):
         return not any(self.denominator.degrees()[: len(self.field.variables)])
 
     def as_fraction(self) -> Fraction:
+        """The value of a constant. Raises `InputError` if it has a symbol."""
         number = self.as_fmpq()
         return Fraction(int(number.p), int(number.q))
 
@@ -374,6 +375,7 @@ class RationalFunction(Printable):
         )
 
     def to_sympy(self) -> Any:
+        """The function as an expression of SymPy."""
         import sympy
 
         symbols = [sympy.Symbol(name) for name in self.field.symbols]

@@ -118,7 +118,7 @@ class _Buchberger:
     """A monomial x^a·∂^b·h^c is one integer, linear in (a, b, c) and ordered as monomials are."""
 
     def __init__(self, count: int, weight: Sequence[int] | None, share: float):
-        """With no weight, the algebra is not homogenised."""
+        """The Weyl algebra in `count` variables. It is homogenised if there is a weight."""
         self._count, self._work, self._most = count, 0, MOST_WORK * share
         size = 2 * count + 1
         signed = [*(-w for w in weight), *weight, 0] if weight else [0] * size

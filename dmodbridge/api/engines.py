@@ -13,7 +13,18 @@ def install_engines(
 ) -> dict[str, Path]:
     """Download the programs of Singular and Macaulay2, or of one, and return their folders.
 
-    For example, `install_engines("singular", log=print)`. `log` is told of each step.
+    For example, `install_engines("singular", log=print)`.
+
+    Args:
+        engine: "singular" or "macaulay2". By default both.
+        log: A function that is told of each step.
+
+    Returns:
+        The folder of each engine, by its name.
+
+    Raises:
+        InputError: If there is no download for that engine.
+        EngineUnavailableError: If the download fails.
     """
     if engine is not None and engine not in wheels.IN_WHEELS:
         raise InputError(unknown_name("no download for", str(engine), wheels.IN_WHEELS))

@@ -23,6 +23,25 @@ def epsilon_form(
 ) -> EpsilonForm:
     """A gauge F = G·F′ with dF′ = ε·Σ residuesₖ·dlog(lettersₖ)·F′, where ε is `parameter`.
 
+    Args:
+        problem: A problem, the path of its file, or an answer that is a system of equations.
+        parameter: The name of ε. The default is eps.
+        forms: Whether to allow one-forms such as dx/(x² + 1), which are no dlog over Q.
+        masters: For a family: "auto" for our choice of masters, a list of index vectors, or a file
+            of them.
+        no_symmetries: For a family: whether to keep masters apart that are equal by a symmetry.
+        **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
+
+    Returns:
+        An `EpsilonForm` with the `gauge`, the `letters` and their `residues`.
+
+    Raises:
+        InputError: If the problem or an argument is malformed.
+        NoAnswerError: If there is no rational ε-form, or none was found. The message says which.
+        UnsupportedError: If the backend cannot do this for this kind of problem.
+        EngineError: If no backend that can do it is installed, or the one chosen fails or times
+            out.
+
     >>> from dmodbridge import ideal
     >>> epsilon_form(ideal("theta_x^2 - x*(theta_x + eps)*(theta_x + 2*eps)", "x", "eps")).letters
     (x, x - 1)

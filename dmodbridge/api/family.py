@@ -45,7 +45,7 @@ class Family(Remembering):
 
     @property
     def field(self) -> FunctionField:
-        """Its `variables` and `parameters`."""
+        """The symbols of the family, as `variables` and `parameters`."""
         return self._problem.field
 
     @property

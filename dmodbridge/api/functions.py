@@ -21,6 +21,17 @@ def function(expression: Expression, variables: Names, parameters: Names = ()) -
 
     As a problem, it stands for the operators that kill it.
 
+    Args:
+        expression: The formula, as text or from SymPy.
+        variables: The names of the variables, as "x, y", a list or SymPy symbols.
+        parameters: The names of the other symbols, in the same form.
+
+    Returns:
+        The function as a problem.
+
+    Raises:
+        InputError: If the formula is malformed, or has a name that is not declared.
+
     >>> from dmodbridge import rank
     >>> rank(function("x^a*log(x) + exp(x*y)", "x, y", "a"))
     3
@@ -31,6 +42,19 @@ def function(expression: Expression, variables: Names, parameters: Names = ()) -
 def annihilator(problem: ProblemLike, **common: Unpack[Common]) -> Annihilator:
     """All operators with polynomial coefficients that kill a function.
 
+    Args:
+        problem: A `function`, or the path of its file.
+        **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
+
+    Returns:
+        An `Annihilator` with the `operators`. It is a problem in turn.
+
+    Raises:
+        InputError: If the problem or an argument is malformed.
+        UnsupportedError: If the problem is no function.
+        EngineError: If no backend that can do it is installed, or the one chosen fails or times
+            out.
+
     >>> annihilator(function("x^2", "x")).operators
     (x*dx - 2, dx^3)
     """
@@ -39,6 +63,19 @@ def annihilator(problem: ProblemLike, **common: Unpack[Common]) -> Annihilator:
 
 def bernstein_sato(problem: ProblemLike, **common: Unpack[Common]) -> BernsteinSato:
     """The Bernstein-Sato polynomial of a polynomial, or of an integral's polynomial G.
+
+    Args:
+        problem: A `function` that is a polynomial or a power of one, or an integral.
+        **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
+
+    Returns:
+        A `BernsteinSato` with the `polynomial` and its `roots`.
+
+    Raises:
+        InputError: If the problem or an argument is malformed.
+        UnsupportedError: If the backend cannot do this for this kind of problem.
+        EngineError: If no backend that can do it is installed, or the one chosen fails or times
+            out.
 
     >>> bernstein_sato(function("x^2 + y^3", "x, y")).roots
     (-5/6, -1, -7/6)
@@ -50,6 +87,21 @@ def integrate(
     problem: ProblemLike, *, over: Names | None = None, **common: Unpack[Common]
 ) -> Integration:
     """The equations of an integral over contours without boundary terms, as a new problem.
+
+    Args:
+        problem: The integrand: a function, operators that kill it, or an integral.
+        over: The variables to integrate over. An integral has its own.
+        **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
+
+    Returns:
+        An `Integration` with the `operators` and their `rank`.
+
+    Raises:
+        InputError: If the problem or an argument is malformed.
+        NoAnswerError: If the integrand is not holonomic, and its closure cannot stand in for it.
+        UnsupportedError: If the backend cannot do this for this kind of problem.
+        EngineError: If no backend that can do it is installed, or the one chosen fails or times
+            out.
 
     >>> integrate(function("exp(x*t - t^3/3)", "t, x"), over="t").operators
     (dx^2 - x,)

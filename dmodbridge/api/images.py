@@ -24,11 +24,23 @@ def build_images(
 ) -> dict[str, str]:
     """Build an engine's image, or all of them, and return their ids by engine.
 
-    Asir's is built only from the installation `openxm`. `base` is an image (by default that of
-    the last build, or else Debian stable) or a tar archive of a root file system; `bootstrap` makes
-    one from a Debian package mirror instead. `log` is told of each step.
-
     For example, `build_images("singular", bootstrap=True, log=print)`.
+
+    Args:
+        engine: "singular", "macaulay2" or "asir". By default all that can be built.
+        base: An image, or a tar archive of a root file system. By default that of the last build,
+            or else Debian stable.
+        bootstrap: Whether to make the base from a Debian package mirror instead.
+        mirror: The address of that mirror.
+        openxm: An OpenXM installation. Asir's image is built only from one.
+        log: A function that is told of each step.
+
+    Returns:
+        The id of each image, by its engine.
+
+    Raises:
+        InputError: If the arguments do not go together.
+        EngineError: If Docker cannot be reached, or a build fails.
     """
     from dmodbridge.runners import building, packing
 

@@ -86,7 +86,17 @@ def as_problem(
 def load(path: PathLike, *, variables: Names | None = None, family: str | None = None) -> Problem:
     """Read a problem file, a JSON result that holds a system, a matrix file, or Kira's config.
 
-    A matrix file that does not name its `variables` needs them here. `family` chooses among Kira's.
+    Args:
+        path: The file or folder.
+        variables: The variables of a matrix file that does not name them, or a choice among the
+            invariants of a family from Kira or AMFlow.
+        family: The name of one among the families in Kira's files.
+
+    Returns:
+        The problem, which every task takes.
+
+    Raises:
+        InputError: If the file cannot be read. The message names the place.
 
     >>> load("examples/gauss_resonant.toml").field.parameters
     ('a', 'b')
@@ -102,6 +112,15 @@ def _loaded(path: PathLike, variables: Names | None, family: str | None) -> AnyP
 def dumps(problem: ProblemLike) -> str:
     """The text of a problem file that `load` reads back.
 
+    Args:
+        problem: A problem, the path of its file, or an answer that is a system of equations.
+
+    Returns:
+        The text, in TOML.
+
+    Raises:
+        InputError: If the argument is no problem.
+
     >>> dumps(ideal(["dx - 1"], "x")).splitlines()[-2]
     '  "dx - 1",'
     """
@@ -110,6 +129,17 @@ def dumps(problem: ProblemLike) -> str:
 
 def operator(expression: Expression, variables: Names, parameters: Names = ()) -> Operator:
     """An operator from a string, or from a SymPy expression that is linear in a function.
+
+    Args:
+        expression: Its text, with `dx` or `theta_x` for derivatives, or a SymPy expression.
+        variables: The names of the variables, as "x, y", a list or SymPy symbols.
+        parameters: The names of the other symbols, in the same form.
+
+    Returns:
+        The `Operator`.
+
+    Raises:
+        InputError: If the expression is malformed, or has a name that is not declared.
 
     >>> operator("dx*x", "x") * operator("theta_x", "x")
     x^2*dx^2 + 2*x*dx
@@ -123,6 +153,17 @@ def ideal(
 ) -> LeftIdeal:
     """The left ideal of some operators: strings, SymPy expressions or `Operator`s.
 
+    Args:
+        operators: One operator or a list of them.
+        variables: The names of the variables, as "x, y", a list or SymPy symbols.
+        parameters: The names of the other symbols, in the same form.
+
+    Returns:
+        The `LeftIdeal`, which is a problem.
+
+    Raises:
+        InputError: If an operator is malformed, or has a name that is not declared.
+
     >>> ideal(["dx - a/x", "dy"], "x, y", "a")
     [x*dx - a, dy]
     """
@@ -135,6 +176,16 @@ def ideal(
 
 def pfaffian_system(matrices: Mapping[Any, MatrixLike], parameters: Names = ()) -> PfaffianSystem:
     """The system ∂F = P·F, from each variable's rows or SymPy matrix. It must be integrable.
+
+    Args:
+        matrices: For each variable, its matrix as rows of expressions, from SymPy, or as a path.
+        parameters: The names of the other symbols, as "a, b", a list or SymPy symbols.
+
+    Returns:
+        The `PfaffianSystem`, which is a problem.
+
+    Raises:
+        InputError: If an entry is malformed, the shapes differ, or the system is not integrable.
 
     >>> pfaffian_system({"x": [["a/x"]], "y": [[1]]}, "a").rank
     1
@@ -150,6 +201,17 @@ def pfaffian_system(matrices: Mapping[Any, MatrixLike], parameters: Names = ()) 
 
 def matrix(rows: MatrixLike, variables: Names, parameters: Names = ()) -> Matrix:
     """A matrix from rows of expressions, SymPy or a file: a gauge for `PfaffianSystem.gauge`, say.
+
+    Args:
+        rows: Lists of expressions, a SymPy or NumPy matrix, or the path of a matrix file.
+        variables: The names of the variables, as "x, y", a list or SymPy symbols.
+        parameters: The names of the other symbols, in the same form.
+
+    Returns:
+        The `Matrix`.
+
+    Raises:
+        InputError: If an entry is malformed, or the rows differ in length.
 
     >>> pfaffian_system({"x": [["1/x"]]}).gauge(matrix([["x"]], "x")).matrices["x"]
     [[0]]

@@ -21,6 +21,18 @@ def gkz_system(
 ) -> GKZSystem:
     """The GKZ system of an integer matrix, with a variable for each column.
 
+    Args:
+        A: The rows of the matrix.
+        beta: An exponent for each row.
+        variables: The names of the variables, as "x, y", a list or SymPy symbols.
+        parameters: The names of the other symbols, in the same form.
+
+    Returns:
+        The `GKZSystem`, which is a problem.
+
+    Raises:
+        InputError: If the sizes do not fit, or an entry is malformed.
+
     >>> gkz_system([[1, 1, 1], [0, 1, 2]], ["a", "b"], "x, y, z", "a, b").ideal()
     [-dy^2 + dx*dz, x*dx + y*dy + z*dz - a, y*dy + 2*z*dz - b]
     """
@@ -36,6 +48,19 @@ def euler_integral(
     parameters: Names = (),
 ) -> EulerIntegral:
     """The integral of g^β₀ x^(−β) dx/x for the polynomial g, which may have negative powers of x.
+
+    Args:
+        polynomial: The polynomial g.
+        over: The names of the variables x of integration.
+        beta: β₀, and then an exponent for each x.
+        variables: The symbols in g that the differential equations are in.
+        parameters: The names of the other symbols, in the same form.
+
+    Returns:
+        The `EulerIntegral`, which is a problem.
+
+    Raises:
+        InputError: If the sizes do not fit, or an expression is malformed.
 
     >>> euler_integral("1 + x + z*x^2", "x", ["a", "b"], "z", "a, b").A
     ((1, 1, 1), (0, 1, 2))
@@ -62,7 +87,27 @@ def feynman_integral(
 ) -> FeynmanIntegral:
     """A family of Feynman integrals. Its attributes `U`, `F` and `G` are its polynomials.
 
-    The keywords are the keys of `[feynman]`. `i0` is "+", "-", or one of them for each propagator.
+    Args:
+        propagators: Expressions in the momenta, such as "(k + p)^2 - m".
+        loops: The names of the loop momenta.
+        externals: The names of the independent external momenta.
+        kinematics: The values of the scalar products of external momenta, such as {"p^2": "s"}.
+        dimension: The dimension of space-time.
+        masters: Index vectors, or "auto" for our choice. Without them every index is 1 + delta.
+        numerators: Further propagators whose indices are never positive, or the places of such ones
+            among `propagators`, counted from 1.
+        cuts: The places of the cut lines, counted from 1.
+        delta: The regulator of the indices, or one for each propagator.
+        i0: "+", "-", or one of them for each propagator. By default it follows from how each is
+            written.
+        variables: The invariants and masses that the differential equations are in.
+        parameters: The names of the other symbols.
+
+    Returns:
+        The `FeynmanIntegral`, which is a problem.
+
+    Raises:
+        InputError: If an argument is malformed. The message names it.
 
     >>> bubble = feynman_integral(
     ...     ["k^2 - m", "(k + p)^2"], loops="k", externals="p", kinematics={"p^2": "s"},
@@ -96,6 +141,21 @@ def feynman_graph(
     parameters: Names = "eps",
 ) -> FeynmanIntegral:
     """The family of a graph. An edge is two vertices and a squared mass; legs come in at vertices.
+
+    Args:
+        edges: For each edge, its two vertices and its squared mass.
+        legs: The vertex at which each external momentum comes in, such as {"p": 1, "-p": 2}.
+        kinematics: The values of the scalar products of external momenta, such as {"p^2": "s"}.
+        dimension: The dimension of space-time.
+        cuts: The places of the cut lines, counted from 1.
+        variables: The invariants and masses that the differential equations are in.
+        parameters: The names of the other symbols.
+
+    Returns:
+        A `FeynmanIntegral` with a propagator for each edge, at integer indices.
+
+    Raises:
+        InputError: If the graph is malformed, or its momenta are not conserved.
 
     >>> feynman_graph(
     ...     [(1, 2, 1), (1, 2, 0)], legs={"p": 1, "-p": 2}, kinematics={"p^2": "s"}, variables="s"

@@ -21,6 +21,22 @@ def landau(
 ) -> Landau:
     """The hypersurfaces on which an integral may be singular, in its own variables.
 
+    Args:
+        problem: An Euler or Feynman integral, or its path.
+        masters: For a family: "auto" for our choice of masters, a list of index vectors, or a file
+            of them.
+        no_symmetries: For a family: whether to keep masters apart that are equal by a symmetry.
+        **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
+
+    Returns:
+        A `Landau` with the `hypersurfaces`.
+
+    Raises:
+        InputError: If the problem or an argument is malformed.
+        UnsupportedError: If the backend cannot do this for this kind of problem.
+        EngineError: If no backend that can do it is installed, or the one chosen fails or times
+            out.
+
     >>> landau("examples/feynman_double_box.toml").hypersurfaces
     (z, z + 1)
     """

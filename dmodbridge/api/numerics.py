@@ -35,6 +35,33 @@ def evaluate(
 
     With `start` (the flag `--from`) it carries `values` there, and with `weight` the series.
 
+    Args:
+        problem: A problem, the path of its file, or an answer that is a system of equations.
+        to: The point, as "s=3,t=-1" or a dictionary. For an integral it may be a list of points.
+        integrals: For a family: index vectors, a file of them, or sums such as
+            "eps*j(2,1) - j(1,1)". By default the integral with every index 1.
+        order: The last power of the parameter that is left, such as eps. The default is 0.
+        start: The point where `values` are known.
+        values: The basis at `start`. Without them the result is the transition matrix.
+        via: Waypoints of the path, which may be complex.
+        basis: What the values are of, as for `pfaffian`.
+        weight: A weight whose canonical series are summed at `to`, in place of `start`.
+        at: With `weight`: the point of expansion. By default the origin.
+        on: The polynomial of a hypersurface on which the path stays.
+        digits: How many digits to get right. The default is 15.
+        **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
+
+    Returns:
+        An `Evaluation` with `values`, or `expansions` if a parameter is left, or `points` for a
+        list. There a point without a value has an `error`.
+
+    Raises:
+        InputError: If the problem or an argument is malformed.
+        NoAnswerError: If the path meets a singularity, or no point has a value.
+        UnsupportedError: If the backend cannot do this for this kind of problem.
+        EngineError: If no backend that can do it is installed, or the one chosen fails or times
+            out.
+
     >>> from dmodbridge import ideal
     >>> (bubble,) = evaluate("examples/feynman_bubble.toml", to={"s": -1}).expansions
     >>> {power: value.real.str(6, radius=False) for power, value in bubble.items()}
@@ -60,6 +87,26 @@ def transition_matrix(
     **common: Unpack[Common],
 ) -> acb_mat:
     """T with F(to) = T·F(start), in proven balls. A closed path gives the monodromy.
+
+    Args:
+        problem: A problem, the path of its file, or an answer that is a system of equations.
+        start: The first point of the path.
+        to: Its last point.
+        via: Waypoints of the path, which may be complex.
+        basis: The components of F, as for `pfaffian`.
+        on: The polynomial of a hypersurface on which the path stays.
+        digits: How many digits to get right. The default is 15.
+        **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
+
+    Returns:
+        The matrix, as python-flint's `acb_mat`.
+
+    Raises:
+        InputError: If the problem or an argument is malformed.
+        NoAnswerError: If the path meets a singularity.
+        UnsupportedError: If the backend cannot do this for this kind of problem.
+        EngineError: If no backend that can do it is installed, or the one chosen fails or times
+            out.
 
     >>> from dmodbridge import ideal
     >>> root = ideal("2*x*dx - 1", "x")

@@ -14,6 +14,20 @@ if TYPE_CHECKING:
 def rational_solutions(problem: ProblemLike, **common: Unpack[Common]) -> RationalSolutions:
     """A basis of the solutions that are rational functions; vectors if the problem has matrices.
 
+    Args:
+        problem: A problem, the path of its file, or an answer that is a system of equations.
+        **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
+
+    Returns:
+        A `RationalSolutions` with the `solutions` and their `dimension`.
+
+    Raises:
+        InputError: If the problem or an argument is malformed.
+        NoAnswerError: If the rank is infinite.
+        UnsupportedError: If the backend cannot do this for this kind of problem.
+        EngineError: If no backend that can do it is installed, or the one chosen fails or times
+            out.
+
     >>> from dmodbridge import ideal
     >>> rational_solutions(ideal("x*(x - a)*dx^2 + (4*x - 2*a)*dx + 2", "x", "a")).solutions
     (1/(x*(x - a)), 1/(x - a))

@@ -18,6 +18,21 @@ def masters(
 ) -> Masters:
     """Our choice of masters, whatever list the family has.
 
+    Args:
+        problem: A family: a `[feynman]` or `[graph]` problem, its path, or a `Family`.
+        no_symmetries: Whether to keep masters apart that are equal by a symmetry.
+        **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
+
+    Returns:
+        A `Masters` with the index vectors, simplest first. It is a problem in turn.
+
+    Raises:
+        InputError: If the problem or an argument is malformed.
+        NoAnswerError: If integer indices have no meaning in this family.
+        UnsupportedError: If the problem is no family.
+        EngineError: If no backend that can do it is installed, or the one chosen fails or times
+            out.
+
     >>> masters("examples/feynman_double_box.toml").count
     8
     """
@@ -34,7 +49,24 @@ def reduce(
 ) -> Reduction:
     """The integrals in terms of masters: the family's own, these, or "auto".
 
-    An AMFlow script needs no `integrals`, since it names its own.
+    Args:
+        problem: A family: a `[feynman]` or `[graph]` problem, its path, or a `Family`.
+        integrals: Index vectors, their text such as "1,1,-1;2,1,0", or a file of them. An AMFlow
+            script names its own.
+        masters: "auto" for our choice, a list of index vectors, or a file of them. By default the
+            family's own.
+        no_symmetries: Whether to keep masters apart that are equal by a symmetry.
+        **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
+
+    Returns:
+        A `Reduction` with a row of `coefficients` for each integral.
+
+    Raises:
+        InputError: If the problem or an argument is malformed.
+        NoAnswerError: If the masters are no basis, or an integral has no value.
+        UnsupportedError: If the problem is no family.
+        EngineError: If no backend that can do it is installed, or the one chosen fails or times
+            out.
 
     >>> reduce("examples/feynman_bubble.toml", [(2, 0)]).coefficients
     [[-eps + 1, 0]]

@@ -26,6 +26,24 @@ def normal_form(
 ) -> NormalForm:
     """A gauge F = G·F′ to a simple pole at a hyperplane, with no exponents an integer apart.
 
+    Args:
+        problem: A problem, the path of its file, or an answer that is a system of equations.
+        at: The hyperplane, as in "x=0", "x=infinity" or "x^2+1=0".
+        masters: For a family: "auto" for our choice of masters, a list of index vectors, or a file
+            of them.
+        no_symmetries: For a family: whether to keep masters apart that are equal by a symmetry.
+        **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
+
+    Returns:
+        A `NormalForm` with the `gauge`, the new `matrices`, the `residue` and its `exponents`.
+
+    Raises:
+        InputError: If the problem or an argument is malformed.
+        NoAnswerError: If the singularity is irregular.
+        UnsupportedError: If the backend cannot do this for this kind of problem.
+        EngineError: If no backend that can do it is installed, or the one chosen fails or times
+            out.
+
     >>> normal_form("examples/bhabha_box.toml", at="z1=0").exponents
     (0, 0, 0, -eps, -eps)
     """
@@ -88,6 +106,36 @@ def restrict(
 ) -> Restriction:
     """The equations that hold on the hyperplanes `at`, in turn, or on the hypersurface `on`.
 
+    Args:
+        problem: A problem, the path of its file, or an answer that is a system of equations.
+        at: Places such as "x=0" or "x=y+1", which are taken in turn.
+        on: The polynomial of an irreducible hypersurface.
+        basis: The basis of the restricted system. By default we choose one.
+        symmetric: Whether to impose a family's symmetries, or else keep the summand of one
+            component.
+        component: For `symmetric` without a family: that component, counted from 1.
+        log: Whether to give the solutions of every exponent, with their logarithms, as `sectors`.
+        order: The order up to which the solutions are expanded, as `terms`.
+        masters: For a family: "auto" for our choice of masters, a list of index vectors, or a file
+            of them.
+        no_symmetries: For a family: whether to keep masters apart that are equal by a symmetry.
+        constants: With `log`, for a family: whether to find each sector's numbers.
+        to: The point at which the constants are taken.
+        eps_order: The last power of ε in the constants. The default is 0.
+        digits: How many digits of the constants to get right. The default is 15.
+        **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
+
+    Returns:
+        A `Restriction` with the `basis` and the `matrices`. The limit of a Pfaffian system is a
+        `HolomorphicLimit`, which also leads back to the components.
+
+    Raises:
+        InputError: If the problem or an argument is malformed.
+        NoAnswerError: If the place is irregular, or the basis is none there.
+        UnsupportedError: If the backend cannot do this for this kind of problem.
+        EngineError: If no backend that can do it is installed, or the one chosen fails or times
+            out.
+
     >>> limit = restrict("examples/bhabha_box.toml", at="z1=0", log=True)
     >>> [(sector.exponent, sector.basis, sector.log_power) for sector in limit.sectors]
     [(0, (F2, F3, F5), 0), (-eps, (F1/z1, F4), 1)]
@@ -109,6 +157,24 @@ def eigenring(
     **common: Unpack[Common],
 ) -> Eigenring:
     """The rational matrices that map solutions to solutions; in the limit `at`, if given.
+
+    Args:
+        problem: A problem, the path of its file, or an answer that is a system of equations.
+        at: Places such as "x=0" to restrict to first.
+        masters: For a family: "auto" for our choice of masters, a list of index vectors, or a file
+            of them.
+        no_symmetries: For a family: whether to keep masters apart that are equal by a symmetry.
+        **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
+
+    Returns:
+        An `Eigenring` with a `basis` of the matrices, and its `dimension`.
+
+    Raises:
+        InputError: If the problem or an argument is malformed.
+        NoAnswerError: If the rank is infinite.
+        UnsupportedError: If the backend cannot do this for this kind of problem.
+        EngineError: If no backend that can do it is installed, or the one chosen fails or times
+            out.
 
     >>> from dmodbridge import pfaffian_system
     >>> eigenring(pfaffian_system({"x": [["a/x", 0], [0, "1/x"]]}, "a")).dimension

@@ -85,6 +85,33 @@ def compute(task: str, problem: ProblemLike, **keywords: Any) -> Any: ...
 def compute(task: str, problem: ProblemLike, **keywords: Any) -> Any:
     """Run a task by the name of its command, and return the whole answer with its notes.
 
+    Args:
+        task: The name of a command, such as "rank" or "epsilon-form".
+        problem: A problem, the path of its file, or an answer that is a system of equations.
+        **keywords: The task's own options, and those of every task:
+            `backend`: "native", "singular", "macaulay2" or "asir". By default they are tried in
+                turn.
+            `runner`: "local" or "docker", where the engines run.
+            `set`: values for symbols, as "eps=1/7" or a dictionary.
+            `change`: a change of variables or parameters, such as "s=x^2".
+            `variables`, `family`: as for `load`, if the problem is a path.
+            `timeout`: the longest that the call may take, in seconds.
+            `seed`: the seed of all random choices, 0 by default.
+            `record`: a new folder in which to record the run, for `rerun`.
+            `checkpoint`: a folder that keeps samples, so that a stopped run can go on.
+            `scheduler`: the address of a Dask cluster to sample on.
+            `progress`: a function of a stage's name, the steps done, and their total or None.
+
+    Returns:
+        The task's own `Answer`.
+
+    Raises:
+        InputError: If the problem or an argument is malformed.
+        NoAnswerError: If the question has no answer for this problem.
+        UnsupportedError: If the backend cannot do this for this kind of problem.
+        EngineError: If no backend that can do it is installed, or the one chosen fails or times
+            out.
+
     >>> compute("rank", "examples/triangle.toml").to_dict()["rank"]
     4
     """
@@ -100,6 +127,19 @@ def compute(task: str, problem: ProblemLike, **keywords: Any) -> Any:
 
 def script(task: str, problem: ProblemLike, *, backend: str | None = None, **keywords: Any) -> str:
     """The exact script that an engine is sent for a task. Nothing is run.
+
+    Args:
+        task: The name of a command, such as "rank" or "epsilon-form".
+        problem: A problem, the path of its file, or an answer that is a system of equations.
+        backend: The engine. By default the first that has a script for this question.
+        **keywords: As for `compute`.
+
+    Returns:
+        The text, in the engine's language.
+
+    Raises:
+        InputError: If the problem or an argument is malformed.
+        UnsupportedError: If the engine needs no script for this, or cannot do it.
 
     >>> "x1" in script("rank", "examples/triangle.toml", backend="singular")
     True
@@ -121,7 +161,22 @@ def check(
 ) -> Report:
     """Put tasks to all backends and compare their answers. It takes the tasks' own options too.
 
-    By default it runs every cheap task that applies, and gives each answer 60 seconds.
+    Each answer has 60 seconds, unless `timeout` says otherwise.
+
+    Args:
+        problem: A problem, the path of its file, or an answer that is a system of equations.
+        tasks: The names of the tasks. By default every cheap one that applies.
+        backends: The names of the backends. By default all.
+        record: A new folder in which to record the run, for `rerun`.
+        **keywords: The tasks' own options, and those of `compute`.
+
+    Returns:
+        A `Report`. Its `verdict` is "agree", "disagree" or "unchecked". A disagreement
+        raises nothing.
+
+    Raises:
+        InputError: If the problem or an argument is malformed.
+        UnsupportedError: If a task does not apply to this kind of problem.
 
     >>> check("examples/triangle.toml", tasks="rank", backends="native,singular").verdict
     'agree'
@@ -151,6 +206,19 @@ def rerun(
 ) -> Rerun:
     """Compute a recorded run again, and list each difference in answers or versions.
 
+    Args:
+        folder: The folder of the record.
+        runner: "local" or "docker". By default as it was recorded.
+        timeout: The longest that the call may take, in seconds.
+        record: A new folder in which to record this run too.
+        progress: A function that is told a stage's name, the steps done, and their total or None.
+
+    Returns:
+        A `Rerun` with the `verdict` and the `differences`.
+
+    Raises:
+        InputError: If the folder holds no record that this release can read.
+
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     _ = compute("rank", "examples/triangle.toml", record=folder)
@@ -169,6 +237,18 @@ def doctor(
     progress: Progress | None = None,
 ) -> Diagnosis:
     """Try a small problem on every backend, and say how to get those that are missing.
+
+    Args:
+        runner: "local" or "docker": where the engines run.
+        timeout: The longest that the call may take, in seconds.
+        record: A new folder in which to record the trials.
+        progress: A function that is told a stage's name, the steps done, and their total or None.
+
+    Returns:
+        A `Diagnosis`, with the `status` of each of its `backends`.
+
+    Raises:
+        InputError: If an argument is malformed. A backend that fails raises nothing.
 
     >>> doctor().backends["native"].status
     'ok'

@@ -36,6 +36,17 @@ def substitute(subject: Answer | PathLike, values: Assignments) -> Problem: ...
 def substitute(subject: Any, values: Assignments) -> Any:
     """A problem, operator, matrix or rational function with values for symbols, as by `--set`.
 
+    Args:
+        subject: The problem or value. A path or an answer stands for its problem.
+        values: The values, as "a=1/2" or a dictionary. They may have the symbols that remain.
+
+    Returns:
+        An object of the same kind, without those symbols.
+
+    Raises:
+        InputError: If a value is malformed, or a name is unknown.
+        NoAnswerError: If there is a pole at these values.
+
     >>> from dmodbridge import ideal
     >>> substitute(ideal("x*dx - a", "x", "a"), {"a": 0.5})
     [2*x*dx - 1]
@@ -63,8 +74,19 @@ def change_variables(
 ) -> Moved:
     """Move an operator, ideal or system to new `variables`, given the old ones through them.
 
-    The result acts on g, where the old unknown is `factor`·g. The factor is a rational function,
-    or a dictionary from bases to exponents. `drop` names new variables that g does not depend on.
+    Args:
+        operators: An `Operator`, a `LeftIdeal` or a `PfaffianSystem`.
+        substitution: Each old variable through the new ones, as "x=1/t" or a dictionary.
+        variables: The names of the new variables.
+        factor: The result acts on g, where the old unknown is this times g. It is a rational
+            function, or a dictionary from bases to exponents.
+        drop: The new variables that g does not depend on.
+
+    Returns:
+        An object of the same kind, in the new variables.
+
+    Raises:
+        InputError: If an argument is malformed, or the solutions depend on a variable in `drop`.
 
     >>> from dmodbridge import operator
     >>> change_variables(operator("dx", "x"), {"x": "1/t"}, "t")

@@ -62,13 +62,13 @@ def _is_apparent(
 
 
 def _expanded(row: Sequence[RationalFunction], line: ModularLine, stop: int) -> Sparse:
-    """By power and component."""
+    """The Laurent coefficients of a row on the line, by power and component."""
     series = ((j, line.expansion(entry, stop)) for j, entry in enumerate(row) if entry)
     return {(power, j): value for j, terms in series for power, value in terms.items()}
 
 
 def _polar(row: Sparse, shift: int = 0) -> Sparse:
-    """That of the row times a power of t."""
+    """The polar part of the row times t^shift."""
     return {(power + shift, j): value for (power, j), value in row.items() if power + shift < 0}
 
 

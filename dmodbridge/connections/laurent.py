@@ -16,7 +16,7 @@ def valuation(value: RationalFunction, variable: str) -> int:
 
 
 def least_valuation(values: Iterable[RationalFunction], variable: str) -> int | None:
-    """None if all values are zero."""
+    """The lowest order of a zero among the values, or None if all are 0."""
     return min((valuation(value, variable) for value in values if value), default=None)
 
 

@@ -48,7 +48,7 @@ class IrregularError(NoAnswerError):
 
 @dataclass(frozen=True)
 class Gauged:
-    """`matrix` = G⁻¹(P·G − ∂G). The entries of G and G⁻¹ are Laurent polynomials."""
+    """A gauge G of Laurent polynomials, its inverse, and the matrix G⁻¹(P·G − ∂G)."""
 
     matrix: Matrix
     gauge: Matrix

@@ -37,7 +37,7 @@ class Shearing:
 
     @property
     def residue(self) -> Matrix:
-        """For a simple pole."""
+        """The residue of the matrix, once its pole is simple."""
         scale = self._unit.substitute({self.variable: 0})
         return self.scaled.map(lambda entry: self._coefficient(entry, -1) / scale)
 

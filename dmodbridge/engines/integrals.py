@@ -62,7 +62,7 @@ class Likelihood:
 
     @classmethod
     def at(cls, integral: EulerIntegral, point: ModularPoint, random: Random) -> Likelihood:
-        """With these values for the symbols. Raises `ZeroDivisionError` at a pole."""
+        """The integrand at this point. Raises `ZeroDivisionError` at a pole."""
         variables = tuple(f"x{number}" for number in range(1, len(integral.over) + 1))
         # Clearing negative powers only moves the exponents, which are random anyway.
         least = [min(0, *row) for row in integral.A[1:]]

@@ -137,7 +137,7 @@ class ModuleScripts:
             return basis, read_coefficients(reply, ideal.field, target)
 
     def route(self) -> Route:
-        """For an engine that replies with the relations."""
+        """The route of an engine that replies with the module's relations."""
         return Route(self._solve, declines=needs_hyperplanes, parameters="slow")
 
     def _solve(self, question: Question, context: Context) -> Restriction:

@@ -40,7 +40,7 @@ def engine_weight(question: Question) -> Sequence[int]:
 
 
 def parse_rank(question: Question, output: str) -> Rank:
-    """`infinite`, or `rank N`."""
+    """Read a reply that says `infinite` or `rank N`."""
     with reading(output) as reply:
         return Rank(None if reply.flag("infinite") else reply.integer("rank"))
 
@@ -99,7 +99,7 @@ def read_generators(reply: Reply, field: FunctionField) -> LeftIdeal:
 
 
 def parse_weyl_closure(question: Question, output: str) -> WeylClosure:
-    """`infinite`, or the list `basis`, a reduced one."""
+    """Read a reply that says `infinite`, or lists a reduced `basis`."""
     with reading(output) as reply:
         basis = None if reply.flag("infinite") else _operators(question, reply, "basis")
     if basis is None:

@@ -286,7 +286,7 @@ def _joined(lower: Matrix, beside: Matrix, block: Matrix) -> Matrix:
 
 
 def _times(gauge: Matrix, constant: Matrix) -> Matrix:
-    """The product. Columns that do not change stay the same objects, with their restrictions."""
+    """The product of the two. Unchanged columns stay the same objects, so their images are kept."""
     units, columns = Matrix.identity(gauge.field, gauge.width), gauge.transpose()
     triples = zip(columns, constant.transpose(), units, strict=True)
     moved_columns = (c if mix == unit else columns.combine_rows(mix) for c, mix, unit in triples)

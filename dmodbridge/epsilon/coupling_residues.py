@@ -83,7 +83,7 @@ class Joint:
         return None
 
     def commutant(self, rows: Residues) -> Commutant:
-        """That of the joined system."""
+        """A basis of the matrices that commute with the block and the system below, joined."""
         width = self._width
         found = [(moved(entries, width, 0), 0) for entries in self.maps.values()]
         for gauge, weight in self._solutions(rows, rows):
@@ -93,7 +93,7 @@ class Joint:
 
     @cached_property
     def _own(self) -> Commutant:
-        """That of the block alone."""
+        """A basis of the matrices that commute with the block alone."""
         block, height = self._block, self._height
         if commutes_with_scalars_only(block, height):
             return [({(i, i): _ONE for i in range(height)}, 1)]

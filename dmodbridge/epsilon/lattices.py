@@ -52,7 +52,7 @@ def normalised(matrix: Matrix, parameter: str, work: float = inf) -> tuple[Matri
 def require_whole_exponents(
     matrix: Matrix, points: Iterable[PoleOrInfinity], parameter: str, work: float
 ) -> None:
-    """Raises the `Obstacle` that these points show by themselves."""
+    """Look at these points alone, and raise the `Obstacle` that they show, if any."""
     indices = {
         point: _Lattice(matrix if point else _flipped(matrix), parameter, work).settle(point)
         for point in points
@@ -121,7 +121,7 @@ class _Lattice:
             self._keep(place, kept)
 
     def _lower_pole(self, place: Roots) -> None:
-        """After Gérard and Levelt: each order of a regular pole goes in rank − 1 steps."""
+        """Make the pole simple. Each order takes rank − 1 steps (Gérard and Levelt)."""
         steps, previous = 0, None
         while (excess := max(map(place.excess, self.matrix.entries()))) > 0:
             steps = steps + 1 if excess == previous else 1

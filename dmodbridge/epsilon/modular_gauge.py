@@ -73,7 +73,7 @@ class ModularBlock:
         self._lengths = [2] * len(self.points)
 
     def normal_form(self, values: Sequence[int], base: int, prime: int) -> ModularForm:
-        """Raises `Obstacle`, which is not proven, or `Unlucky`."""
+        """The form at these values. Raises `Unlucky`, or an `Obstacle` that is not proven."""
         rng, eps = seeded("sections", prime), values[self._eps]
         others = [rng.randrange(prime) if k == self._eps else v for k, v in enumerate(values)]
         image, twin = self._image(values, prime), self._image(others, prime)
@@ -119,7 +119,7 @@ class ModularBlock:
     def _residues(
         self, image: _Image, gauge: _Gauge, values: Sequence[int], rng: Random
     ) -> list[nmod_mat]:
-        """By interpolation, with one point to spare."""
+        """Interpolate the residues, with one point to spare as a test."""
         prime, rank, rows = image.below.modulus(), self.rank, list[list[Any]]()
         for t in (rng.randrange(prime) for _ in range(len(self.forms) + 1)):
             powers = nmod_mat([[pow(t, k, prime)] for k in range(image.above.ncols())], prime)

@@ -44,7 +44,7 @@ class Laurent(NamedTuple):
         return Laurent(self.low, [parts[0], *middle, rests[-1]])
 
     def unsheared(self, kept: nmod_mat) -> Laurent:
-        """Times the inverse of that from the left."""
+        """The series times the inverse of kept + u·(1 − kept), from the left."""
         parts = [kept * term for term in self.terms]
         rests = [term - part for term, part in zip(self.terms, parts, strict=True)]
         middle = (part + rest for part, rest in zip(parts, rests[1:], strict=False))
@@ -124,7 +124,7 @@ class SystemAtPole:
         return nmod_mat(rank * degree, rank * degree, entries, self._prime)
 
     def lower_pole(self) -> bool:
-        """False at an irregular singularity."""
+        """Make the pole simple, and return False if the singularity is irregular."""
         steps = 0
         while (low := self.matrix.low) < 0:
             if (steps := steps + 1) >= self._rank:

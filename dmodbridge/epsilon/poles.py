@@ -52,7 +52,7 @@ class Infinity:
         return -self.field.fraction(*map(top_coefficient, (form.numerator, form.denominator)))
 
     def value(self, function: RationalFunction) -> RationalFunction:
-        """Of an expression in values, which here are constants."""
+        """The value of an expression in leading coefficients, which are constants here."""
         return function
 
 

@@ -83,7 +83,7 @@ def symbols_in(*all_residues: Residues) -> set[str]:
 
 
 def at_values(residues: Residues, values: Mapping[str, int]) -> Residues:
-    """Raises `ZeroDivisionError` at a pole."""
+    """The residues at these values of parameters. Raises `ZeroDivisionError` at a pole."""
 
     def there(value: ResidueEntry) -> ResidueEntry:
         return constant(value.substitute(values)) if isinstance(value, RationalFunction) else value
@@ -97,7 +97,7 @@ def at_values(residues: Residues, values: Mapping[str, int]) -> Residues:
 def connection(
     field: FunctionField, residues: Residues, forms: Mapping[Form, RationalFunction], *shape: int
 ) -> Matrix:
-    """Σ Mₖ·formsₖ."""
+    """The matrix Σ Mₖ·formsₖ for these residues Mₖ."""
     terms: dict[tuple[int, int], list[tuple[RationalFunction, RationalFunction]]] = {}
     for form, entries in residues.items():
         for place, value in entries.items():

@@ -90,7 +90,7 @@ class Cohomology:
 
     @cached_property
     def all_relations(self) -> SemigroupRelations:
-        """With the rows that are redundant at generic β. A special β may need them."""
+        """The relations with the rows that generic β makes redundant. A special β may need them."""
         return SemigroupRelations(self.semigroup)
 
     def residue(self, value: RationalFunction) -> int:

@@ -37,7 +37,7 @@ class Block:
 
 
 def blocks_of(frame: Frame, weight: Weight) -> list[Block]:
-    """Raises `IrregularError` or `NotGenericError`."""
+    """The diagonal blocks of a system. Raises `IrregularError` or `NotGenericError`."""
     system, field = frame.system, frame.system.field
     if not system.rank:
         return []

@@ -112,7 +112,7 @@ class BlockEquations:
     def _regular(
         self, direction: int, inverse: Sequence[Sparse], known: list[dict[Exponents, Pairs]]
     ) -> list[NumberPolynomial]:
-        """From the highest power of the logarithms down."""
+        """Solve a step without resonance, from the highest power of the logarithms down."""
         numbers, found = self._numbers, [NumberPolynomial() for _ in known]
         while any(known):
             logs = max(max(groups) for groups in known if groups)

@@ -88,6 +88,6 @@ def _extreme_rays(normals: Sequence[Weight], lines: list[Weight]) -> list[Weight
 
 
 def _meeting(normal: Weight, inside: Weight, other: Weight) -> Weight:
-    """`other`, moved along `inside` onto the hyperplane."""
+    """The vector `other`, moved along `inside` onto the hyperplane."""
     a, b = dot(normal, inside), dot(normal, other)
     return primitive([a * y - b * x for x, y in zip(inside, other, strict=True)])

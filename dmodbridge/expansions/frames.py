@@ -78,7 +78,7 @@ class Frame:
             frame = frame._exchanged(column, _shortened(rows[number], column, main))
 
     def _exchanged(self, column: int, row: Vector) -> Frame:
-        """With row·G in place of one component."""
+        """The frame that has row·G in place of one component."""
         system, scale = self.system, row[column].inverse()
 
         def moved(old: Vector) -> Vector:

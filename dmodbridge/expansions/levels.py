@@ -31,7 +31,7 @@ class Arithmetic:
         return fmpq(*value.as_fraction().as_integer_ratio())
 
     def polynomial(self, terms: dict[Exponents, fmpz]) -> Coefficient:
-        """From the exponents of the first symbols."""
+        """The polynomial with these terms, whose exponents are those of the first symbols."""
         if not (count := len(self.field.symbols)):
             return fmpq(terms[()])
         padded = {(*e, *[0] * (count - len(e))): number for e, number in terms.items()}

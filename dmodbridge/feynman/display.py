@@ -19,7 +19,7 @@ def _facts(family: FeynmanIntegral) -> dict[str, str]:
 
 
 def _lines(family: FeynmanIntegral) -> dict[str, str]:
-    """Each by its place among the indices."""
+    """The text of each line, named by its place among the indices."""
     found = {}
     for place, line in enumerate((*family.propagators, *family.auxiliary)):
         role = " (numerator)" * (place not in family.denominators) + " (cut)" * (

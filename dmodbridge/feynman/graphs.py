@@ -37,7 +37,7 @@ class Graph:
     def momenta(
         self, field: FunctionField, incoming: dict[Vertex, RationalFunction]
     ) -> list[RationalFunction]:
-        """From each edge's first vertex to its second. The field begins with the loop momenta."""
+        """The momentum of each edge, away from its first vertex. Loop momenta lead the field."""
         waiting = self.tree()
         surplus = {vertex: incoming.get(vertex, field.zero) for vertex in self.vertices}
         flows = {}

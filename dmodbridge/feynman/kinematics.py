@@ -30,7 +30,7 @@ def quadratic_form(
 
 
 class Products:
-    """`kinematics` pairs products with values. Its momenta are `loops` many, then the externals."""
+    """The scalar products of external momenta, solved from the values in `kinematics`."""
 
     def __init__(
         self,

@@ -217,7 +217,7 @@ class FeynmanIntegral:
         return tuple((*indices, *[0] * (width - len(indices))) for indices in masters)
 
     def require_indices(self, indices: Sequence[int], numerators: Sequence[int] = ()) -> None:
-        """Those of the numerators may be left out."""
+        """Refuse indices that do not fit the family. Those of numerators may be left out."""
         count = len(self.propagators)
         listed = count + len(self.auxiliary)
         if len(indices) < count or listed < len(indices) > len(self.momenta.propagators):

@@ -99,5 +99,5 @@ class Sectors:
         )
 
     def below(self, sector: int) -> Iterator[int]:
-        """Those with one line less."""
+        """The sectors with one line less that are alive."""
         return (lower for j in lines_of(sector) if (lower := sector ^ 1 << j) in self._alive)

@@ -22,7 +22,8 @@ def completed_square(
 
 @dataclass(frozen=True, repr=False)
 class Squared(Printable):
-    """
+    """A propagator that prints as a square and a rest.
+
     >>> from dmodbridge import load
     >>> list(map(Squared, load("examples/feynman_sunrise.toml").propagators[1:]))
     [k2^2 - z2, (k1 + k2 + p)^2 - z3]

@@ -70,7 +70,7 @@ def _matrix(file: _File, variable: str, variables: Sequence[str]) -> TextMatrix:
 def _by_orders(
     folder: Path, listed: Sequence[str], variables: Sequence[str] | None
 ) -> tuple[dict[str, TextMatrix], list[str]]:
-    """DiffExp's folder. Also the files that another one takes the place of."""
+    """The matrices in DiffExp's folder, and the files that others take the place of."""
     matches = [match for match in map(_ORDER_FILE.fullmatch, listed) if match]
     if not matches:
         raise InputError(
@@ -106,7 +106,7 @@ def _by_orders(
 
 
 def _sorted_files(folder: Path, matches: Sequence[re.Match[str]]) -> dict[str, dict[str, _File]]:
-    """By variable and order. As in DiffExp, Mathematica's epsilon is another name for eps."""
+    """The files by variable and order. As in DiffExp, Mathematica's epsilon also means eps."""
     texts = _texts([folder / match[0] for match in matches])
     is_named = any(re.search(rf"(?<![\w$]){_REGULATOR}(?![\w$])", file.text) for file in texts)
     if is_named or any(match["order"] != "d" for match in matches):

@@ -48,7 +48,7 @@ class IntegralName:
 
     @classmethod
     def of(cls, match: re.Match[str]) -> IntegralName:
-        """From a match of `NAMED`."""
+        """The name in a match of `NAMED`."""
         label = match["label"] or match["family"] or ""
         return cls(match["head"], label, bool(match["listed"]), bool(match["counts"]))
 
@@ -92,7 +92,7 @@ def _indices(text: str) -> Indices:
 
 
 def indices_in(match: re.Match[str]) -> Indices:
-    """Those of a match of `NAMED`."""
+    """The indices in a match of `NAMED`."""
     indices = _indices(match["listed"] or match["indices"])
     if match["counts"]:
         counts = _reduze_counts(indices)

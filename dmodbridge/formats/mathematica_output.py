@@ -42,7 +42,7 @@ def commented(
 
 
 def in_ascii(text: str) -> str:
-    """On one line. Other letters are spelled so that no two names become one."""
+    """The text on one line of ASCII. Other letters are spelled so that no two names become one."""
 
     def spelled(match: re.Match[str]) -> str:
         name = GREEK_NAMES.get(match[0]) or unicodedata.name(match[0], "?").lower()

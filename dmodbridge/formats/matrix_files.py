@@ -58,7 +58,7 @@ class TextMatrix:
 
     @cached_property
     def text(self) -> str:
-        """All distinct entries."""
+        """The text of all distinct entries, one on each line."""
         return "\n".join([*self._texts, *([self.added.text] if self.added else [])])
 
     def symbols(self) -> set[str]:

@@ -59,7 +59,7 @@ class PlainArithmetic:
         self._remembered_terms = 0
 
     def value(self, text: str) -> RationalFunction | None:
-        """None if the full grammar must decide."""
+        """The value of plain arithmetic, or None if the full grammar must decide."""
         if len(text) > caps.EXPRESSION_CHARACTERS or not _PLAIN.fullmatch(text):
             return None
         text = text.replace("\n", " ").replace("\t", " ")

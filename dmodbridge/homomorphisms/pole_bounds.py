@@ -78,7 +78,7 @@ def pole_bound(system: LineSystem, factor: fmpq_poly, place: str) -> int:
 
 
 def vector_pole_bound(system: LineSystem, factor: fmpq_poly) -> int | None:
-    """The same for solutions of the system itself. None if no Laurent series solves it.
+    """The highest pole of a solution of the system itself, or None if no Laurent series solves it.
 
     >>> t = fmpq_poly([0, 1])
     >>> vector_pole_bound(LineSystem(t, [[3 * ONE]]), t)

@@ -31,7 +31,7 @@ def transposed(rows: PolynomialRows) -> PolynomialRows:
 
 
 def product(left: PolynomialRows, right: PolynomialRows) -> PolynomialRows:
-    """Of two matrices of polynomials. Zeros cost nothing."""
+    """The product of two matrices of polynomials. Zeros cost nothing."""
     supports = [[(j, entry) for j, entry in enumerate(row) if entry] for row in right]
     result = []
     for weights in left:

@@ -25,7 +25,10 @@ _FEW_UNKNOWNS = 350
 def made_holonomic(
     ideal: LeftIdeal, system: PfaffianSystem, groebner: Callable[[LeftIdeal], Sequence[Operator]]
 ) -> LeftIdeal:
-    """For an ideal without parameters, and its system. `groebner` gives a degrevlex basis."""
+    """A holonomic ideal with the same system, without parameters.
+
+    `groebner` gives degrevlex bases.
+    """
     field, size = ideal.field, 2 * len(ideal.field.variables)
     basis = _first_basis(ideal, system, groebner)
     for degree in count(1):

@@ -27,7 +27,7 @@ _CALLS = {"exp": "exp", "log": "log", "ln": "log", "sqrt": "sqrt"}
 
 @dataclass(frozen=True)
 class Function:
-    """It stands for its annihilator.
+    """A function given by its formula. As a problem, it stands for its annihilator.
 
     >>> Function(FunctionField(("x",), ("a",)), "x^a*log(x)").ideal()
     [x^2*dx^2 - x*(2*a - 1)*dx + a^2]

@@ -33,7 +33,7 @@ class PowerProduct:
 
     @classmethod
     def of(cls, value: Elementary) -> PowerProduct | None:
-        """With irreducible bases. None if the function has no such form."""
+        """The function as a product with irreducible bases, or None if it has no such form."""
         term, field = value.single(), value.field
         if term is None or not term[0].growth.is_polynomial():
             return None
@@ -80,7 +80,7 @@ class PowerProduct:
         return any(is_whole(e) and e.as_fraction() > 0 for e in self.exponents)
 
     def merged(self) -> PowerProduct:
-        """With one base for each exponent."""
+        """The same product with one base for each exponent."""
         bases: dict[RationalFunction, RationalFunction] = {}
         for base, exponent in zip(self.bases, self.exponents, strict=True):
             bases[exponent] = base * bases.get(exponent, 1)

@@ -59,7 +59,7 @@ class Quotients:
         self._residues = 0, array("Q")
 
     def at(self, point: Sequence[int], prime: int) -> array[int]:
-        """Their values. A pole divides by zero."""
+        """The values of the quotients at a point. A pole divides by zero."""
         if len(point) < self._symbols:
             raise ValueError("the point needs a value for each symbol")
         modulus, residues = self._residues

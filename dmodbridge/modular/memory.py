@@ -66,7 +66,7 @@ class Memory:
                 self.put(key, value)
 
     def get(self, key: Hashable) -> Any:
-        """None if nothing is kept under this key."""
+        """The value under this key, or None if there is none."""
         with self._lock:
             if key not in self._values:
                 return None

@@ -16,7 +16,7 @@ from dmodbridge.algebra.precision import working_precision
 
 @dataclass(frozen=True, repr=False)
 class DecimalNumber(Printable):
-    """mantissa·10^exponent."""
+    """The number mantissa·10^exponent."""
 
     mantissa: fmpz
     exponent: int

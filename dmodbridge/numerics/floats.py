@@ -22,7 +22,7 @@ def _joined(re: tuple[int, int], im: tuple[int, int]) -> Float:
 
 
 def from_ball(value: acb) -> Float:
-    """The midpoint."""
+    """The midpoint of a ball."""
     re, im = (tuple(map(int, part.mid().man_exp())) for part in (value.real, value.imag))
     return _joined((re[0], re[1]), (im[0], im[1]))
 
@@ -39,12 +39,12 @@ def from_fraction(value: Fraction | fmpq, bits: int) -> Float:
 
 
 def to_ball(value: Float) -> acb:
-    """Rounded to FLINT's current precision."""
+    """The number as a ball, rounded to FLINT's current precision."""
     return acb(arb((value[0], value[2])), arb((value[1], value[2])))
 
 
 def difference(first: Float, second: Float) -> Float:
-    """Exact."""
+    """The first number minus the second, without rounding."""
     exponent = min(first[2], second[2])
     up, down = first[2] - exponent, second[2] - exponent
     return (first[0] << up) - (second[0] << down), (first[1] << up) - (second[1] << down), exponent
@@ -68,7 +68,7 @@ def _shortened(value: Float, bits: int) -> Float:
 
 
 def size(values: Iterable[Float]) -> int:
-    """About the binary logarithm of the largest."""
+    """About the binary logarithm of the largest of these numbers."""
     return max(
         (max(re.bit_length(), im.bit_length()) + power for re, im, power in values if re or im),
         default=_SIZE_OF_ZERO,

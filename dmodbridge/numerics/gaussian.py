@@ -58,7 +58,7 @@ class Gaussian:
         return self.re * self.re + self.im * self.im
 
     def zeros(self) -> list[tuple[acb, int]]:
-        """Those of the norm, with their multiplicities: its own, and their mirror images."""
+        """The zeros and their mirror images, with their multiplicities as zeros of the norm."""
         return cast("list[tuple[acb, int]]", self.norm().complex_roots())
 
     def __floordiv__(self, other: Gaussian) -> Gaussian:

@@ -45,7 +45,7 @@ def combination(weights: Iterable[tuple[RationalFunction, Row]]) -> Row:
 
 
 def composed(rows: Iterable[Row], inner: RationalFunction) -> list[Row]:
-    """With `inner` in place of x."""
+    """The rows with `inner` in place of x."""
     return [{j: entry.substitute({"x": inner}) for j, entry in row.items()} for row in rows]
 
 

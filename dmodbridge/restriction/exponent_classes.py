@@ -56,7 +56,7 @@ class Boundary:
         return _NoSolutions(self.plane, self._local.rank)
 
     def classes(self) -> list[ExponentClass]:
-        """One for each exponent; conjugate exponents share theirs."""
+        """A class for each exponent. Conjugate exponents share theirs."""
         return list(map(self._class, in_order(dict.fromkeys(self._families, 1))))
 
 

@@ -42,7 +42,7 @@ class LaurentResiduals:
 
 
 class _Image:
-    """At one point. Where that is a pole, it raises `ZeroDivisionError`."""
+    """The solutions at one point modulo a prime. At a pole it raises `ZeroDivisionError`."""
 
     def __init__(self, solutions: LaurentSolutions, point: ModularPoint):
         self._solutions, field, prime = solutions, solutions.field, point.prime

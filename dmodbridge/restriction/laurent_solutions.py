@@ -26,7 +26,7 @@ ComponentPower = tuple[int, int]
 
 
 class LaurentSolutions:
-    """For a system in the local coordinate `variable`. Conjugate exponents are taken together."""
+    """The solutions with one exponent and its conjugates, in the local coordinate `variable`."""
 
     def __init__(
         self,
@@ -103,7 +103,7 @@ class LaurentSolutions:
 
     @cached_property
     def residue(self) -> Matrix:
-        """A."""
+        """The matrix A of F = Φ·t^A·J."""
         root = self._cascades[0].numbers.of(self._family.exponent[0] - self._offset)
         rows = ([root * value for value in self._numbers(place, 0)] for place in self.places)
         return self._solved(list(map(self._rational, rows))) + self.nilpotent

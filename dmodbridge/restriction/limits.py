@@ -53,7 +53,7 @@ class Limit:
     def all(
         cls, source: PfaffianSystem, subspace: Subspace, boundary: Boundaries = Boundary
     ) -> list[Limit]:
-        """One for each choice of exponents. Their ranks add up to that of the system."""
+        """A limit for each choice of exponents. Their ranks add up to that of the system."""
         limits = [cls.of(source)]
         for plane in subspace.hyperplanes:
             limits = [

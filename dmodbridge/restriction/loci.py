@@ -32,7 +32,7 @@ class Locus(Protocol):
 
 
 class CoordinateSubspace:
-    """Where the variables `eliminated` are 0."""
+    """The subspace where the variables `eliminated` are 0."""
 
     def __init__(self, field: FunctionField, eliminated: Sequence[str]):
         self.field, self.target = field, field.without(eliminated)

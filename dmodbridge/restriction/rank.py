@@ -32,7 +32,7 @@ class Extent(NamedTuple):
 def extent_by_exponents(
     system: PfaffianSystem, basis: Sequence[Operator], locus: Locus, random: Random
 ) -> Extent | None:
-    """From the ideal's Pfaffian system. None only where singular hypersurfaces may meet."""
+    """The rank and order from the ideal's system. None only where singular surfaces may meet."""
     orders = [element.order for element in basis]
     poles = system.denominator()
     if not system.rank or locus.simplified(locus.restricted(poles)):

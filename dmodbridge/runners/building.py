@@ -28,7 +28,7 @@ BuildLog = Callable[[str], None]
 
 
 def daemon_architecture() -> str:
-    """Such as x86_64. It is the daemon's that counts, which may run on another machine."""
+    """The daemon's architecture, such as x86_64. It may run on another machine than ours."""
     with docker_errors():
         name = str(connect().info()["Architecture"])
     return _ARCHITECTURES.get(name, name)

@@ -64,7 +64,7 @@ def find_image(program: Program, name: str | None = None) -> Image:
 
 @cache
 def _warn_once(warning: str) -> None:
-    """Such as that a limit was dropped. Without other settings, it goes to standard error."""
+    """Log a warning of Docker's, such as that a limit was dropped. It goes to standard error."""
     logging.getLogger("dmodbridge").warning("warning: Docker says: %s", warning)
 
 

@@ -26,7 +26,7 @@ def ending_within(seconds: float | None, start: float | None = None) -> Iterator
 
 
 def seconds_left(at_most: float | None = None) -> float | None:
-    """None if there is no limit at all."""
+    """The seconds until the deadline, or `at_most` if that is less. None if there is no limit."""
     if (held := _deadline.get()) is None:
         return at_most
     left = max(held[0] - monotonic(), 0.001)

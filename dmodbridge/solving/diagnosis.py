@@ -33,6 +33,8 @@ class Finding:
 
 @dataclass(frozen=True)
 class Diagnosis(Result):
+    """What `doctor` found out about each of the `backends`."""
+
     backends: Mapping[str, Finding]
 
     def _entries(self) -> Document:

@@ -81,7 +81,7 @@ class Request:
         given: Mapping[str, Any],
         known: Iterable[AnyOption],
     ) -> Request:
-        """From Python values. None and False mean that an option is not given."""
+        """A request from Python values. None and False mean that an option is not given."""
         by_name = {option.name: option for option in known}
         options = {}
         for name, value in given.items():

@@ -90,7 +90,7 @@ def _told_if_slow(notes: Sequence[str]) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Difference:
-    """`kind` is `answer`, `status`, `version` or `image`."""
+    """One way in which a rerun differs. Its `kind` is `answer`, `status`, `version` or `image`."""
 
     task: str
     backend: str
@@ -114,6 +114,7 @@ class Rerun(Result):
 
     @property
     def verdict(self) -> str:
+        """`disagree` if an answer changed; else `agree`, or `unchecked` if none was compared."""
         changed = any(difference.kind == "answer" for difference in self.differences)
         if changed or (self.report and self.report.verdict == "disagree"):
             return "disagree"

@@ -20,16 +20,19 @@ from dmodbridge.tasks.task import Task
 
 
 def b_function_field(field: FunctionField) -> FunctionField:
-    """Q(s, parameters). The name `s` gets a number if the user has taken it."""
+    """The field Q(s, parameters). The name `s` gets a number if the user has taken it."""
     return FunctionField((field.fresh_name("s"),), field.parameters)
 
 
 @dataclass(frozen=True)
 class BFunction(Answer):
+    """The b-function for a weight: a monic `polynomial` in s = w·θ."""
+
     polynomial: RationalFunction
 
     @property
     def variable(self) -> str:
+        """The name of s, which has a number if the problem uses that name."""
         return self.polynomial.field.variables[0]
 
     def _entries(self) -> Document:

@@ -21,12 +21,14 @@ IN_S = FunctionField(("s",))
 
 @dataclass(frozen=True)
 class BernsteinSato(Answer):
+    """The Bernstein-Sato polynomial, and its roots."""
+
     polynomial: RationalFunction
     """Monic, in s."""
 
     @property
     def roots(self) -> tuple[RationalFunction, ...]:
-        """From the largest down, with repeats."""
+        """The rational roots, from the largest down, with repeats."""
         linear = ((f, k) for f, k in self.polynomial.factors() if f.diff("s").is_constant())
         found = [IN_S("s") - f / f.diff("s") for f, count in linear for _ in range(count)]
         return tuple(sorted(found, key=RationalFunction.as_fraction, reverse=True))

@@ -17,6 +17,8 @@ from dmodbridge.tasks.task import Task
 
 @dataclass(frozen=True)
 class Characteristic(Answer):
+    """The ideal of principal symbols, and the dimension of its variety."""
+
     ideal: PolynomialIdeal
     """In the variables and a commuting `dx` for each."""
     dimension: int
@@ -24,6 +26,7 @@ class Characteristic(Answer):
 
     @property
     def holonomic(self) -> bool:
+        """Whether the dimension is at most the number of variables."""
         return 2 * self.dimension <= len(self.ideal.field.variables)
 
     def _entries(self) -> Document:

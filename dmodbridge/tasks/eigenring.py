@@ -51,6 +51,7 @@ class Eigenring(WithPlace, WithSystem, Answer):
 
     @property
     def dimension(self) -> int:
+        """The number of matrices in the basis."""
         return len(self.basis)
 
     def _entries(self) -> Document:

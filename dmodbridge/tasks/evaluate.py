@@ -71,7 +71,7 @@ class Evaluation(Answer):
 
     @property
     def values(self) -> tuple[acb, ...]:
-        """Solution by solution, if there are several."""
+        """All values, solution by solution if there are several."""
         return tuple(value for column in self._columns for value in column)
 
     @property

@@ -39,7 +39,7 @@ class Cone:
 
     @property
     def rays(self) -> tuple[Weight, ...]:
-        """Its edges, orthogonal to the lines that it contains."""
+        """The edges of the cone, orthogonal to the lines that it contains."""
         return self._shape.rays
 
     def __contains__(self, weight: Sequence[int]) -> bool:
@@ -54,6 +54,8 @@ class Cone:
 
 @dataclass(frozen=True)
 class Fan(Answer):
+    """The small Gröbner fan: its `cones` are the sets of weights that share an initial ideal."""
+
     cones: tuple[Cone, ...]
 
     @property

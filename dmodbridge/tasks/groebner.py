@@ -35,10 +35,12 @@ class GroebnerBasis(Answer):
 
     @property
     def basis(self) -> tuple[Operator, ...]:
+        """The operators of the Gröbner basis."""
         return canonical_generators(self._basis.generators)
 
     @property
     def initial(self) -> tuple[Operator, ...]:
+        """The generators of the initial ideal."""
         return canonical_generators(self._initial.generators)
 
     def _entries(self) -> Document:

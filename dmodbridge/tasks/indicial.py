@@ -36,7 +36,7 @@ class Indicial(Answer):
 
     @classmethod
     def from_initial_ideal(cls, field: FunctionField, initial: Sequence[Operator]) -> Indicial:
-        """From the reduced degrevlex basis of the initial ideal."""
+        """The answer for the reduced degrevlex basis of an initial ideal."""
         if operator := unfixed_element(initial):
             raise NoAnswerError(f"the weight is not generic: the initial ideal has {operator}")
         return cls(indicial_ideal(field, initial))
@@ -63,6 +63,7 @@ class Indicial(Answer):
 
     @property
     def multiplicities(self) -> tuple[int, ...] | None:
+        """The number of solutions at each exponent, or None if there are infinitely many."""
         return None if self.solutions is None else tuple(self._counts.values())
 
     def _entries(self) -> Document:

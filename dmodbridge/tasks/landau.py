@@ -21,7 +21,7 @@ from dmodbridge.tasks.task import Task
 
 @dataclass(frozen=True)
 class Landau(Answer):
-    """Where the integral may be singular, on some sheet."""
+    """The hypersurfaces on which the integral may be singular, on some sheet."""
 
     hypersurfaces: tuple[RationalFunction, ...]
     """Irreducible over Q(parameters), simplest first."""

@@ -32,6 +32,7 @@ class Masters(Answer):
 
     @property
     def count(self) -> int:
+        """The number of masters."""
         return len(self.masters)
 
     def plot(self, path: str | os.PathLike[str]) -> None:

@@ -13,6 +13,8 @@ from dmodbridge.tasks.task import Task
 
 @dataclass(frozen=True)
 class Rank(Answer):
+    """The number of independent solutions near a generic point."""
+
     rank: int | None
     """None when it is infinite."""
 

@@ -29,6 +29,7 @@ class RationalSolutions(Answer):
 
     @property
     def dimension(self) -> int:
+        """The number of solutions in the basis."""
         return len(self.solutions)
 
     def _entries(self) -> Document:

@@ -24,7 +24,7 @@ from dmodbridge.tasks.task import Task
 
 @dataclass(frozen=True, repr=False)
 class _Sum(IntegralSum):
-    """Its masters may be sums themselves."""
+    """A sum whose masters may be sums themselves."""
 
     terms: Any
 

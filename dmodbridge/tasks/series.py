@@ -83,11 +83,12 @@ class SeriesBasis(WithRoots, Answer):
 
     @property
     def exponents(self) -> tuple[Exponent, ...]:
-        """One for each solution."""
+        """The exponent of each solution."""
         return tuple(solution.start.exponent for solution in self._solutions)
 
     @property
     def starting_monomials(self) -> tuple[Series, ...]:
+        """The monomial with which each solution starts."""
         return tuple(solution.start for solution in self._solutions)
 
     @property
@@ -97,6 +98,7 @@ class SeriesBasis(WithRoots, Answer):
 
     @property
     def solutions(self) -> tuple[Series | tuple[Series, ...], ...]:
+        """A series for each solution, or for a system a tuple with one for each component."""
         if self._has_components:
             return tuple(solution.components for solution in self._solutions)
         return tuple(solution.components[0] for solution in self._solutions)

@@ -21,6 +21,8 @@ from dmodbridge.tasks.task import Task
 
 @dataclass(frozen=True)
 class SingularLocus(Answer):
+    """The set on which solutions may be singular."""
+
     ideal: PolynomialIdeal
     """Its zeros are the locus."""
 

@@ -46,7 +46,7 @@ def line(at_zero: SymbolValues, at_one: SymbolValues) -> dict[str, RationalFunct
 
 
 def segments(system: PfaffianSystem, path: Path) -> Chain:
-    """Along the straight lines of a path. Raises `NoAnswerError` if it meets a fixed pole."""
+    """The transport along a path. Raises `NoAnswerError` if it meets a fixed pole."""
     if not path.avoids(poles := fixed_poles(system)):
         raise path.obstacle(poles)
     (parameter,) = system.field.parameters

@@ -93,7 +93,7 @@ class _Splitter:
         sums: Sequence[RationalSum],
         parts: Sequence[Sequence[IntegerVector]],
     ) -> Chain:
-        """Each part has a chain of its own. An integral that is in none is zero."""
+        """The sums, from a chain for each part. An integral that is in none is zero."""
         places, start, count = dict[IntegerVector, range](), 0, len(self.points)
         for part in parts:
             stop = start + count * len(part)

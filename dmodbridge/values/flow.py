@@ -90,7 +90,7 @@ class Flow:
     """Whether a divergence that is free of ε stays one. Else the exponents are continued."""
 
     def chain(self, origin: RationalVector, targets: Sequence[Target]) -> Chain:
-        """It gives the wanted integrals, target after target."""
+        """The chain that gives the wanted integrals, target after target."""
         angles = [opening(self.forms, target) for target in targets]
         directions = differences(origin, targets)
         if not directions:

@@ -48,7 +48,7 @@ class SeriesShape:
 
     @classmethod
     def of(cls, lowest: int, rows: Iterable[Row]) -> SeriesShape:
-        """For a function that these rows go into. Only their poles in ε alone count."""
+        """The shape of a function that these rows go into. Only their poles in ε alone count."""
         below = common_denominator(LINE, (entry for row in rows for entry in row.values()))
         poles = [
             1 / f.substitute({"eps": X}) for f, _ in below.factors() if "x" not in f.free_symbols()
@@ -184,7 +184,7 @@ def _count(terms: int, wanted: int, shift: int) -> int:
 
 
 def _shift(terms: int, wanted: int) -> int:
-    """log₂(1/h). A smaller h needs fewer samples, and more precision in each."""
+    """The best log₂(1/h). A smaller h needs fewer samples, and more precision in each."""
 
     def cost(shift: int) -> float:
         return _count(terms, wanted, shift) * (wanted + 250 + (terms + 2) * shift) ** 2.3
@@ -194,7 +194,7 @@ def _shift(terms: int, wanted: int) -> int:
 
 
 def _leading_power(near: Sequence[acb], far: Sequence[acb]) -> int:
-    """From the values at h and 3h."""
+    """The lowest power of ε, judged by the values at h and 3h."""
     ratios = (abs(b / a) for a, b in zip(near, far, strict=True) if not (a * b).contains(0))
     return min((round(float(ratio.mid().log()) / 1.0986) for ratio in ratios), default=0)
 

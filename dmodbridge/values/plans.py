@@ -58,7 +58,7 @@ def _exponent(value: RationalFunction, point: SymbolValues) -> RationalFunction:
 
 
 def _steepness(exponents: Sequence[RationalFunction]) -> int:
-    """In bits. Γ functions have their poles the closer, the faster the exponents move with ε."""
+    """How often ε must be halved, since faster exponents bring the poles of Γ closer."""
     slopes = (e.diff("eps").substitute({"eps": LINE.zero}).as_fraction() for e in exponents)
     return max(int(abs(slope) / 4).bit_length() for slope in slopes)
 

@@ -47,6 +47,6 @@ def number_at(value: RationalFunction, point: SymbolValues) -> Gaussian:
 def split_at(
     values: Iterable[RationalFunction], point: SymbolValues
 ) -> tuple[tuple[fmpq, ...], tuple[fmpq, ...]]:
-    """All real parts, and all imaginary parts."""
+    """The real parts of the values at a point, and then their imaginary parts."""
     re, im = zip(*(parts_at(value, point) for value in values), strict=True)
     return re, im

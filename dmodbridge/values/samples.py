@@ -74,7 +74,7 @@ class Samples:
 
 @contextmanager
 def samples_of(function: Stage, sampling: Sampling, fingerprint: str) -> Iterator[Samples]:
-    """`fingerprint` is text that identifies the function."""
+    """The samples of a function, which `fingerprint` names in a checkpoint."""
     with ExitStack() as stack:
         store = None
         if sampling.checkpoint is not None:

@@ -26,7 +26,7 @@ def decade(size: fmpq | Fraction) -> int:
 
 
 class Scales:
-    """All numbers are powers of ten."""
+    """The scales of a family at a point, all as powers of ten."""
 
     def __init__(self, family: FeynmanIntegral, point: SymbolValues) -> None:
         self._loops, places = len(family.loops), family.denominators

@@ -89,7 +89,7 @@ class Space:
 
     @cached_property
     def _given_coordinates(self) -> list[RationalFunction]:
-        """In the user's symbols."""
+        """The invariants and squared masses, in the user's symbols."""
         family = self._given.family
         invariants = [family.kinematics[k][1] for k in self._chosen]
         constants = (quadratic_form(line, family.field)[1] for line in self._given.lines)
@@ -144,7 +144,7 @@ class Space:
 
     @cached_property
     def _general(self) -> IntegralList:
-        """With a variable for each coordinate."""
+        """The integrals with a variable for each coordinate."""
         names = tuple(f"c{n}" for n in range(len(self._products) + len(self._lines)))
         return self._integrals(list(map(FunctionField(names, self._parameters), names)))
 

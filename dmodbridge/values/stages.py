@@ -61,7 +61,7 @@ class Together:
 
 
 class Combinations:
-    """Rows of rational functions of ε."""
+    """A stage that multiplies by rows of rational functions of ε."""
 
     def __init__(self, rows: Sequence[Row]) -> None:
         self._rows = RationalRows(rows)
@@ -75,7 +75,7 @@ def conjugated(eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> lis
 
 
 def ball_at(value: RationalFunction, eps: fmpq) -> acb:
-    """For a function of ε alone."""
+    """The value of a function of ε alone, as a ball."""
     return acb(*parts_at(value, {"eps": LINE(eps)}))
 
 

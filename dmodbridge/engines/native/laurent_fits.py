@@ -41,7 +41,7 @@ def answer_of(
     digits: int,
     **more: Any,
 ) -> Evaluation:
-    """`rows` has the coefficients for each label. Without a parameter, the last is the value."""
+    """The answer with a row of coefficients for each label. Without a parameter, it is the last."""
     shared = {"basis": (), "_is_matrix": False, "_draw": None, **more}
     shared |= {"labels": tuple(labels), "digits": digits, "proven": False}
     if parameter is None:

@@ -129,7 +129,7 @@ class Laporta:
         return {self.integrals.by_rank[rank]: value for rank, value in form.items()}
 
     def free(self, integrals: Iterable[IntegerVector]) -> list[IntegerVector]:
-        """Those that no identity so far reduces, simplest first."""
+        """The integrals that no identity so far reduces, simplest first."""
         numbers = {self.integrals.number(indices): indices for indices in integrals}
         self._rank()
         ranks, is_pivot = self.integrals.ranks, self.echelon.pivot_marks()

@@ -97,7 +97,7 @@ class Reducer:
         return self._coordinates(basis, self.elements(integrals), integrals)
 
     def elements(self, given: Sequence[IntegralOrSum] | None = None) -> list[Summands]:
-        """As sums of integrals with all their indices; by default the masters."""
+        """The given integrals, or else the masters, as sums with all their indices."""
         field, padded = self._generic.family.field, self.relations.padded
         found = [
             {padded(indices): field(weight) for indices, weight in element.items()}

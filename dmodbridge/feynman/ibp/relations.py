@@ -86,7 +86,7 @@ class Relations(Weighed):
         return found
 
     def settle(self, combinations: Iterable[Summands]) -> list[SlotRow]:
-        """Their rows, once they reduce."""
+        """Add seeds until these sums reduce to the masters, and return their rows."""
         rows = list(map(self._laporta.row, combinations))
         grow(self._laporta, self.sectors, rows, self._numbers, self.sampling)
         return rows

@@ -161,7 +161,7 @@ def _optional(table: Table, key: str, convert: Callable[[Any], T]) -> list[T]:
 
 
 def _chosen(listed: Any, name: str) -> tuple[Table, tuple[str, ...]]:
-    """With the names of the other families."""
+    """The table of the chosen family, and the names of the others."""
     tables = convert_list(_list(listed), _table, "family")
     names = [table.read("name", _text) for table in tables]
     if not names:

@@ -152,7 +152,7 @@ def _float_value(polynomial: fmpz_mpoly, x: Any, y: Any) -> Any:
 
 
 def _real_roots(polynomial: fmpz_mpoly, axis: int) -> list[float]:
-    """Of a polynomial in one of the variables."""
+    """The real roots of a polynomial that has only one of the variables."""
     terms = {int(exponents[axis]): c for exponents, c in polynomial.terms()}
     dense = fmpq_poly([terms.get(k, 0) for k in range(max(terms, default=0) + 1)])
     return list(map(float, real_roots(dense)))

@@ -177,12 +177,12 @@ class _Step:
         return cls(numerators, denominators, least, growth)
 
     def series(self, point: int) -> Recurrence:
-        """With so many bits after the point."""
+        """The recurrence of this step, in fixed point with `point` bits after the point."""
         most = 3 * point + max(0, *map(_bits, self.growth.entries()))
         return Recurrence(self.growth.nrows(), self.numerators, self.denominators, 1 << point, most)
 
     def crossing(self, series: Recurrence) -> _Crossing:
-        """From u = −1 to u = 1."""
+        """The fundamental matrix at u = −1 and at u = 1, with its error bound."""
         even, odd, residual = self._sums(series)
         bound = self.growth * residual / self.least_denominator
         radii = [arb(0, entry.upper()) for entry in bound.entries()]

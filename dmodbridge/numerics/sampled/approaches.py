@@ -128,7 +128,7 @@ def _radius(poles: Sequence[complex]) -> float:
 
 
 class _ConstantTerms:
-    """By the moments of the solution, as _moments.h explains. It costs one series, not a basis."""
+    """The constant terms of a solution, from its moments (see _moments.h) and one series."""
 
     def __init__(
         self, form: SimplePole, readouts: Sequence[Row], poles: Poles, logarithms: Logarithms | None

@@ -51,7 +51,7 @@ class _Polynomials:
 
 
 class RationalRows:
-    """Each row is kept over its own common denominator."""
+    """Rows of functions of x and ε, each over its own common denominator."""
 
     def __init__(self, rows: Sequence[Row]) -> None:
         polynomials: list[fmpz_mpoly] = []
@@ -69,7 +69,7 @@ class RationalRows:
 
 
 class Poles:
-    """Where rows have poles, apart from x = 0."""
+    """The poles of some rows, apart from x = 0."""
 
     def __init__(self, rows: Iterable[Row]) -> None:
         below = common_denominator(LINE, (entry for row in rows for entry in row.values()))
@@ -79,7 +79,7 @@ class Poles:
         self._moving, self.fixed = _Polynomials(moving), _roots(_Polynomials(fixed), fmpq(0))
 
     def at(self, eps: fmpq) -> list[complex]:
-        """With their mirror images, which makes the polynomials real."""
+        """The poles at this ε, and their mirror images, which make the polynomials real."""
         return self.fixed + _roots(self._moving, eps)
 
 

@@ -59,7 +59,7 @@ class SimplePole:
 
     @classmethod
     def of(cls, rows: Sequence[Row]) -> SimplePole:
-        """Raises `IrregularError`."""
+        """Bring the rows to a simple pole. Raises `IrregularError` if that cannot be done."""
         size = len(rows)
         blocks = diagonal_blocks(_dense(rows, range(size)))
         gauge: list[Row] = [{} for _ in rows]

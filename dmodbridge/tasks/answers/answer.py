@@ -44,6 +44,7 @@ class Result(ABC):
 
     @property
     def exit_code(self) -> int:
+        """The exit code of the command that gives this result."""
         return 0
 
     def _complaint(self) -> str | None:
@@ -55,12 +56,15 @@ class Result(ABC):
         return dict(documents.to_plain(self._document()))
 
     def to_json(self) -> str:
+        """The text that `--format json` prints."""
         return documents.to_json(self._document())
 
     def to_latex(self) -> str:
+        """The text that `--format latex` prints."""
         return documents.to_latex(self._shown())
 
     def to_mathematica(self) -> str:
+        """The text that `--format mathematica` prints."""
         return documents.to_mathematica(self._document())
 
     def to_sympy(self) -> dict[str, Any]:
@@ -140,18 +144,22 @@ class WithSystem:
 
     @property
     def rank(self) -> int:
+        """The number of components of the system."""
         return self.system.rank
 
     @property
     def variables(self) -> tuple[str, ...]:
+        """The names of the variables, each of which has a matrix."""
         return self.system.field.variables
 
     @property
     def parameters(self) -> tuple[str, ...]:
+        """The names of the other symbols."""
         return self.system.field.parameters
 
     @property
     def matrices(self) -> Mapping[str, Matrix]:
+        """The matrix P of ∂F = P·F, for each variable."""
         return self.system.matrices
 
 

@@ -50,7 +50,7 @@ class Solutions(Restriction):
         return entries
 
     def _at(self, values: Mapping[str, Fraction]) -> Any:
-        """Only the restricted system is ever compared."""
+        """The restricted system at values of the parameters, since only that is compared."""
         plain = Restriction(
             self.system, self.basis, _coordinates=self._coordinates, _holomorphic=self._holomorphic
         )

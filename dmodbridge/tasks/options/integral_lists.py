@@ -101,7 +101,7 @@ def listed_names(options: Mapping[str, OptionValue]) -> dict[AnyOption, Integral
 
 @read_once
 def integral_name(question: Question) -> IntegralName | None:
-    """As the options write the integrals. With no list among them, as the family's file does."""
+    """The name that the options give the integrals. Without a list, that of the family's file."""
     if not isinstance(question.problem, FeynmanIntegral):
         return None
     if names := listed_names(question.options):
@@ -112,7 +112,7 @@ def integral_name(question: Question) -> IntegralName | None:
 
 @read_once
 def integrals_of(question: Question) -> list[Indices] | None:
-    """Those of `--integrals`, as they were written."""
+    """The index vectors of `--integrals`, as they were written."""
     return question.read(INTEGRALS, lambda text: _checked(question, parse_integrals(text)))
 
 
@@ -144,7 +144,7 @@ def listed_sums(question: Question, text: str) -> list[IntegralSum]:
 
 
 def _sum_of_integrals(question: Question, text: str) -> IntegralSum:
-    """Such as eps*s*j(2,1) - j(1,1)."""
+    """Read one sum, such as eps*s*j(2,1) - j(1,1)."""
     declared, field, names = question.declared, question.problem.field, dict[Indices, str]()
 
     def symbol(match: re.Match[str]) -> str:

@@ -102,7 +102,7 @@ def with_integer_indices(question: Question) -> Question:
 
 
 def with_chosen_masters(question: Question) -> Question:
-    """For tasks on any problem: integer indices, if an option asks for them."""
+    """The question at integer indices if an option asks for them, and else as it is."""
     for option in (MASTERS, NO_SYMMETRIES):
         if question.has(option):
             if not isinstance(question.problem, FeynmanIntegral):

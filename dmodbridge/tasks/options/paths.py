@@ -109,7 +109,7 @@ def _coordinates(text: str, variables: Sequence[str]) -> dict[str, str]:
 
 @read_once
 def dependent_variable(question: Question) -> str | None:
-    """With --on: the variable that follows the others: the one that --to omits, or the last."""
+    """The variable that follows the others with --on: the one that --to omits, or the last."""
     if (surface := hypersurface_of(question)) is None:
         return None
     variables = question.problem.field.variables
@@ -131,7 +131,7 @@ def dependent_value(question: Question, option: Option[str]) -> acb | None:
 
 @read_once
 def end_of(question: Question) -> dict[str, Gaussian | None]:
-    """`--to` for given values. None is infinity, which only a path from `--from` can reach."""
+    """The end of a path. None is infinity, which only a path from `--from` can reach."""
     variables, dependent = question.problem.field.variables, dependent_variable(question)
     is_plain = dependent is None and question.has(START)
 
