@@ -67,6 +67,8 @@ def as_list(value: Any) -> list[Any] | None:
 
 def whole_number(value: Any) -> int:
     """An integer of any kind, or its text."""
+    if type(value) is int and value.bit_length() < 64:
+        return value
     if isinstance(value, str) and re.fullmatch(r"\s*-?[0-9]+\s*", value):
         value = fmpz(value.strip())
     if isinstance(value, bool) or not isinstance(value, numbers.Integral | fmpz):
