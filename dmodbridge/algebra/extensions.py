@@ -59,10 +59,13 @@ class ExtensionField(FunctionField):
         return super().__call__(value)
 
     def fraction(self, numerator: fmpz_mpoly, denominator: fmpz_mpoly) -> RationalFunction:
-        for number, (_, root) in reversed(list(enumerate(self._rules))):
+        for number, (rule, root) in reversed(list(enumerate(self._rules))):
             if degree(denominator, root) > 0:
-                cofactor, denominator = _inverse(self, number, plain(self)(denominator))
-                numerator = numerator * cofactor
+                if degree(rule, root) > 2:
+                    above, denominator = _inverse_by_factors(self, number, plain(self)(denominator))
+                else:
+                    above, denominator = _inverse(denominator, self._rules[: number + 1])
+                numerator = numerator * above
         numerator, scale = _reduced(numerator, self._rules)
         return super().fraction(numerator, denominator * scale)
 
@@ -238,30 +241,27 @@ def _reduced(polynomial: fmpz_mpoly, rules: Sequence[_Rule]) -> tuple[fmpz_mpoly
 
 
 @lru_cache(maxsize=512)
-def _inverse(
+def _inverse_by_factors(
     field: ExtensionField, number: int, polynomial: RationalFunction
 ) -> tuple[fmpz_mpoly, fmpz_mpoly]:
-    """The inverse over a denominator that is free of one root. The same few factors keep coming."""
-    rules = field._rules[: number + 1]
-    above, below = field.one.numerator, field.one.numerator
-    if len(factors := polynomial.factors()) > 1 or factors[0][1] > 1:
-        below = (polynomial / prod(factor**power for factor, power in factors)).numerator
-        for factor, power in factors:
-            top, bottom = _inverse(field, number, factor)
-            above, scale = _reduced(above * top**power, rules)
-            below *= bottom**power * scale
-        return above, below
-    reduced, scale = _reduced(polynomial.numerator, rules)
-    above, below = _cofactor(reduced, rules[-1], rules[:-1])
-    return above * scale, below
+    """`_inverse` for a root of high degree, where it is dear and the same factors keep coming."""
+    rules, factors = field._rules[: number + 1], polynomial.factors()
+    if [power for _, power in factors] == [1]:
+        return _inverse(polynomial.numerator, rules)
+    above = field.one.numerator
+    below = (polynomial / prod(factor**power for factor, power in factors)).numerator
+    for factor, power in factors:
+        top, bottom = _inverse_by_factors(field, number, factor)
+        above, scale = _reduced(above * top**power, rules)
+        below *= bottom**power * scale
+    return above, below
 
 
-def _cofactor(
-    polynomial: fmpz_mpoly, rule: _Rule, earlier: Sequence[_Rule]
-) -> tuple[fmpz_mpoly, fmpz_mpoly]:
-    """A factor, and its product with a reduced polynomial, which is free of the rule's root."""
-    (a, index), one = rule, polynomial.context().constant(1)
-    u, b, v = 0 * one, polynomial, one
+def _inverse(polynomial: fmpz_mpoly, rules: Sequence[_Rule]) -> tuple[fmpz_mpoly, fmpz_mpoly]:
+    """The inverse as a quotient whose denominator is free of the last root, by Euclid's method."""
+    *earlier, (a, index) = rules
+    b, v = _reduced(polynomial, rules)
+    u = 0 * v
     while degree(b, index) > 0:
         quotient, a, scale = pseudo_divide(a, b, index)
         a, more = _reduced(a, earlier)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import errno
+import gc
 import io
 import os
 import signal
@@ -123,6 +124,8 @@ def main() -> NoReturn:
     # A batch system's SIGTERM gets the same clean-up as Ctrl-C.
     signal.signal(signal.SIGTERM, _interrupt)
     sys.set_int_max_str_digits(0)
+    # Our values hardly form cycles, so frequent searches for them would only slow the start.
+    gc.set_threshold(20_000)
     if isinstance(getattr(sys.stdout, "buffer", None), io.RawIOBase):
         # Unbuffered, as under PYTHONUNBUFFERED, Python drops the rest of a short write in silence.
         sys.stdout = open(sys.stdout.fileno(), "w", closefd=False)  # noqa: SIM115

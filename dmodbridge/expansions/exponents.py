@@ -187,10 +187,8 @@ def _generator(matrix: Matrix, polynomial: RationalFunction) -> tuple[Matrix, Ro
     return root, Root(field.monomial([2]) - discriminant / square**2)
 
 
-def roots_of(roots: Conjugates, target: FunctionField) -> list[Any]:
-    """The exponents themselves, with radicals or `RootOf` only for show."""
-    if roots.degree == 1:
-        return [target(roots.mean)]
+def algebraic_roots(roots: Conjugates, target: FunctionField) -> list[Any]:
+    """Conjugate exponents one by one, as radicals or `RootOf`."""
     constants = FunctionField((), target.symbols if target.roots else target.parameters)
     companion = roots.companion().substitute({}, constants)
     ((root,),) = joint_eigenvalues([companion])

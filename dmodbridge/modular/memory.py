@@ -46,7 +46,7 @@ class Memory:
 
     def kept(self, key: Hashable, make: Callable[[], T]) -> T:
         """A value that never changes. While one thread makes it, the others wait."""
-        with self._turn(key):
+        with self.turn(key):
             if (value := self.get(key)) is None:
                 self.put(key, value := make())
             return cast(T, value)
@@ -59,7 +59,7 @@ class Memory:
 
         After an exception it is forgotten, since it may have been left half changed.
         """
-        with self._turn(key):
+        with self.turn(key):
             value = self._take(key)
             yield (value := make() if value is None else value)
             if is_worth_keeping(value):
@@ -95,7 +95,8 @@ class Memory:
             return value
 
     @contextmanager
-    def _turn(self, key: Hashable) -> Iterator[None]:
+    def turn(self, key: Hashable) -> Iterator[None]:
+        """Keep other threads from working on this key meanwhile."""
         with self._lock:
             turn = self._turns.setdefault(key, RLock())
         try:

@@ -122,7 +122,7 @@ def assumptions(asked: Question, prepared: Question) -> Iterator[str]:
     if has_integer_indices(prepared):
         yield from _family_assumptions(prepared)
     if prepared.task == "evaluate":
-        from dmodbridge.tasks.options.paths import is_from_nothing
+        from dmodbridge.tasks.options.evaluation import is_from_nothing
 
         if is_from_nothing(prepared):
             yield "the Γ function that ends both routes, and the side of i0"

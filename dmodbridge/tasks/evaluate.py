@@ -15,7 +15,8 @@ from dmodbridge.formats.documents import Document, in_line
 from dmodbridge.numerics.decimals import Disc
 from dmodbridge.tasks.answers.answer import Answer, Basis, counted
 from dmodbridge.tasks.kinds import family_of, gkz_as_ideal
-from dmodbridge.tasks.options import paths as options
+from dmodbridge.tasks.options import evaluation as options
+from dmodbridge.tasks.options.evaluation import DIGITS, INTEGRALS, ORDER, START, TO, VALUES, VIA
 from dmodbridge.tasks.options.flags import BASIS, WEIGHT, AnyOption
 from dmodbridge.tasks.options.integral_points import (
     points_of,
@@ -24,7 +25,6 @@ from dmodbridge.tasks.options.integral_points import (
     with_limits_last,
 )
 from dmodbridge.tasks.options.master_choice import with_integer_indices
-from dmodbridge.tasks.options.paths import DIGITS, INTEGRALS, ORDER, START, TO, VALUES, VIA
 from dmodbridge.tasks.options.places import ON
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.series import POINT

@@ -13,7 +13,6 @@ from dmodbridge.connections.hyperplanes import Hyperplane
 from dmodbridge.connections.normal_form import LocalForm
 from dmodbridge.connections.spectrum import Conjugates, in_order
 from dmodbridge.errors import DmodbridgeError, InputError
-from dmodbridge.expansions.exponents import roots_of
 from dmodbridge.formats.documents import Document, to_text
 from dmodbridge.tasks.answers.answer import (
     Answer,
@@ -118,6 +117,15 @@ class NormalForm(WithPlace, WithRoots, WithSystem, ExponentsModuloIntegers):
 
     def _problem(self) -> PfaffianSystem | None:
         return self.system if self.rank and not self.root_of else None
+
+
+def roots_of(roots: Conjugates, target: FunctionField) -> list[Any]:
+    """The exponents as an answer shows them."""
+    if roots.degree == 1:
+        return [target(roots.mean)]
+    from dmodbridge.expansions.exponents import algebraic_roots
+
+    return algebraic_roots(roots, target)
 
 
 def hyperplane_of(question: Question) -> Hyperplane:

@@ -8,6 +8,7 @@ there is no Euclidean region, or gives a line a mass.
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
@@ -159,8 +160,12 @@ class Space:
         origins = Origins(self.forms, targets, len(self._products), self._masses_at(targets[0]))
         usual = origins.usual(lambda point: self._count(point, sampling))
         if not second:
-            choices = chain(self._anchor_for(targets, sampling), usual)
-            return first_settled(partial(self._from, targets, sampling, None), choices)
+            with ExitStack() as stack:
+                if uses_anchors(sampling) and not self._anchor_for(targets, sampling):
+                    # Of the threads that start together, one makes the anchor for all.
+                    stack.enter_context(sampling.memory.turn(self._anchor_key(targets)))
+                choices = chain(self._anchor_for(targets, sampling), usual)
+                return first_settled(partial(self._from, targets, sampling, None), choices)
         # The first route takes the first of these that works.
         taken = list(islice(usual, TRIES))
         pair = None if differences(taken[0], targets) else self._other_pair(taken[0])

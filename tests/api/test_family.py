@@ -187,7 +187,6 @@ def test_check_takes_nothing_from_the_memory(calls):
 
 def test_threads_share_the_work(calls):
     kept, joins, points = family(BUBBLE), calls(joined_lines, "_joined"), range(2, 10)
-    kept.evaluate(to=-1, digits=5)
     with ThreadPoolExecutor(8) as pool:
         values = pool.map(lambda s: kept.evaluate(to=s), points)
         rows = pool.map(lambda n: kept.reduce([(n, 0)]).coefficients[0, 0], points)

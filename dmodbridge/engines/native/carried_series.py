@@ -16,7 +16,7 @@ from dmodbridge.numerics.lines import EPS, LINE
 from dmodbridge.numerics.singular_ends import is_singular_end
 from dmodbridge.tasks.answers.answer import Basis, counted
 from dmodbridge.tasks.evaluate import Evaluation, value_labels
-from dmodbridge.tasks.options import paths as options
+from dmodbridge.tasks.options import evaluation as options
 from dmodbridge.tasks.questions import Question
 from dmodbridge.values import laurent
 from dmodbridge.values.boundaries import (

@@ -8,7 +8,7 @@ from functools import cache
 from dmodbridge.algebra import LeftIdeal, PfaffianSystem
 from dmodbridge.engines.routes import Context
 from dmodbridge.numerics.singular_ends import SingularEnd
-from dmodbridge.tasks.options.paths import end_of, path_of
+from dmodbridge.tasks.options.evaluation import end_of, path_of
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.series import SeriesBasis
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cache, partial
 from itertools import count
 from math import gcd
-from typing import Any
+from typing import Any, TypeVar
 
 from flint import acb, acb_mat
 
@@ -26,18 +26,21 @@ from dmodbridge.numerics.proven.sheets import Sheets, approximately, is_close
 from dmodbridge.numerics.proven.transport import ImpreciseError
 from dmodbridge.numerics.singular_ends import is_singular_end
 from dmodbridge.problems import AnyProblem, Integral
+from dmodbridge.tasks.answers.answer import WithSystem, as_operators
 from dmodbridge.tasks.evaluate import Evaluation, value_labels
-from dmodbridge.tasks.options import paths as task
+from dmodbridge.tasks.options import evaluation as task
 from dmodbridge.tasks.options.bases import named_basis
 from dmodbridge.tasks.options.flags import BASIS, WEIGHT
 from dmodbridge.tasks.options.integral_lists import has_integral_basis, integral_basis
 from dmodbridge.tasks.options.places import ON, hypersurface_of
+from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.series import chart_of
 
 _ESTIMATED = (
     "the radii are estimates: the series' tails are judged by comparing two starting points"
 )
+Solved = TypeVar("Solved", bound=WithSystem)
 PlannedCourse = tuple[Course, tuple[Any, ...], tuple[SeriesAtEnd, Course] | None]
 """A course, the basis of its result, and the series that meet it from a singular end."""
 
@@ -70,7 +73,7 @@ def _solve(question: Question, context: Context) -> Evaluation:
     return Evaluation(columns, labels, digits, proven, basis, is_matrix, draw, notes=tuple(notes))
 
 
-def _with_solutions(answer: Any) -> Any:
+def _with_solutions(answer: Solved) -> Solved:
     if not answer.rank:
         raise NoAnswerError("the rank is 0, so there is nothing to evaluate")
     return answer
@@ -94,7 +97,7 @@ def _named_basis(question: Question) -> dict[str, Any]:
     return {BASIS.name: question.given(BASIS)}
 
 
-def _system(question: Question, context: Context) -> tuple[Any, Sequence[Operator] | None]:
+def _system(question: Question, context: Context) -> tuple[Pfaffian, Sequence[Operator] | None]:
     """The answer of `pfaffian`, and for an ideal the basis that the user wants."""
     if not isinstance(question.problem, LeftIdeal):
         found = context.ask("pfaffian", question.problem, **_named_basis(question))
@@ -102,7 +105,7 @@ def _system(question: Question, context: Context) -> tuple[Any, Sequence[Operato
     found = _with_solutions(context.ask("pfaffian", question.problem))
     if (wanted := question.operator_basis) is not None:
         require_basis(found.system.coordinates(wanted), wanted)
-    return found, wanted or found.basis
+    return found, wanted or as_operators(found.basis)
 
 
 def _expanded(question: Question, context: Context) -> Evaluation:
@@ -118,7 +121,10 @@ def _expanded(question: Question, context: Context) -> Evaluation:
 def _from_values(question: Question, context: Context) -> PlannedCourse:
     path, values = task.path_of(question), _values(question)
     found, wanted = _system(question, context)
-    given, basis = (found.system, wanted and found.basis), tuple(wanted or found.basis)
+    given, basis = (
+        (found.system, wanted and as_operators(found.basis)),
+        tuple(wanted or found.basis),
+    )
     if None not in task.end_of(question).values():
         try:
             return courses.from_values(given, path, values, wanted), basis, None
@@ -132,7 +138,7 @@ def _from_values(question: Question, context: Context) -> PlannedCourse:
     ray = series.end.ray(series.to_order(0).weight)
     outward = courses.from_series(source, ray, lambda order: series.to_order(order).solutions)
     if source is given:
-        outward = replace(outward, readout=outward.system.coordinates(basis))
+        outward = replace(outward, readout=outward.system.coordinates(wanted or ()))
     return course, basis, (series, outward)
 
 
@@ -164,7 +170,9 @@ def _from_series(question: Question, context: Context) -> PlannedCourse:
     centre = tuple(Gaussian.of(x.as_fmpq() if x else 0) for x in chart.centres)
     ray = Ray(centre, tuple(w * sign for w, sign in zip(weight, chart.signs, strict=True)))
     path = replace(task.path_of(question), ray=ray)
-    course = courses.from_series((found.system, found.basis if is_ideal else None), path, series_to)
+    course = courses.from_series(
+        (found.system, as_operators(found.basis) if is_ideal else None), path, series_to
+    )
     return course, () if is_ideal else found.basis, None
 
 

@@ -34,9 +34,9 @@ from dmodbridge.numerics.lines import LINE
 from dmodbridge.tasks.answers.laurent_series import NoValue, PointList
 from dmodbridge.tasks.evaluate import Evaluation
 from dmodbridge.tasks.kinds import integral_of
-from dmodbridge.tasks.options import paths as options
+from dmodbridge.tasks.options import evaluation as options
+from dmodbridge.tasks.options.evaluation import Assignment
 from dmodbridge.tasks.options.integral_points import points_of, sums_of
-from dmodbridge.tasks.options.paths import Assignment
 from dmodbridge.tasks.questions import Question
 from dmodbridge.values import laurent
 from dmodbridge.values.anchors import uses_anchors, without_anchors

@@ -14,7 +14,7 @@ from dmodbridge.formats.documents import in_line
 from dmodbridge.tasks.answers.answer import Basis
 from dmodbridge.tasks.answers.limits import HolomorphicLimit
 from dmodbridge.tasks.kinds import family_of
-from dmodbridge.tasks.options import paths as options
+from dmodbridge.tasks.options import evaluation as options
 from dmodbridge.tasks.options.places import subspace_of
 from dmodbridge.tasks.options.region_constants import EPS_ORDER, point_of
 from dmodbridge.tasks.questions import Question

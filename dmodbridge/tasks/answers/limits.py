@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 from dmodbridge.algebra import Matrix
 from dmodbridge.connections.components import Components, NamedRows
-from dmodbridge.expansions.exponents import roots_of
 from dmodbridge.formats.documents import Document
 from dmodbridge.restriction.bases import chosen_basis, in_named_basis, is_basis
 from dmodbridge.restriction.limits import Limit
 from dmodbridge.tasks.answers.answer import Basis
+from dmodbridge.tasks.normal_form import roots_of
 from dmodbridge.tasks.restrict import Restriction
 
 if TYPE_CHECKING:

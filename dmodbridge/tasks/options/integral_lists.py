@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -74,7 +75,9 @@ def _names_file(text: str) -> bool:
     return text != "auto" and (looks_like_one or (len(text) < 250 and os.path.isfile(text)))
 
 
+@lru_cache(maxsize=2)
 def _list_in_file(text: str) -> str:
+    """The list as the text of an option. A long file is often given again, and slow to parse."""
     text, is_partial = partial_list(text)
     name = name_in(text)
     listed = ";".join(sums_in_file(text)) if is_sum(text) else None

@@ -16,8 +16,8 @@ from dmodbridge.formats.integral_names import is_sum
 from dmodbridge.formats.values import split_assignments, split_list
 from dmodbridge.tasks.kinds import family_of, integral_of
 from dmodbridge.tasks.options import integral_lists
+from dmodbridge.tasks.options.evaluation import INTEGRALS, TO, Assignment, coordinate_of
 from dmodbridge.tasks.options.integral_lists import integrals_of, listed_sums
-from dmodbridge.tasks.options.paths import INTEGRALS, TO, Assignment, coordinate_of
 from dmodbridge.tasks.questions import Question, read_once
 
 MOST_POINTS = 10_000

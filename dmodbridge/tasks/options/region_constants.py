@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from dmodbridge.errors import InputError, UnsupportedError
 from dmodbridge.tasks.kinds import has_integer_indices
-from dmodbridge.tasks.options import paths as options
+from dmodbridge.tasks.options import evaluation as options
+from dmodbridge.tasks.options.evaluation import DIGITS, TO, Assignment
 from dmodbridge.tasks.options.flags import IntegerOption, Switch
 from dmodbridge.tasks.options.integral_points import points_without, require_uncut
-from dmodbridge.tasks.options.paths import DIGITS, TO, Assignment
 from dmodbridge.tasks.options.places import subspace_of
 from dmodbridge.tasks.questions import Question, read_once
 
