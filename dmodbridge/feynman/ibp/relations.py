@@ -153,8 +153,11 @@ class Relations(Weighed):
 
 
 def relations_key(family: FeynmanIntegral) -> Hashable:
-    """Equal for families with the same relations, whatever masters each lists."""
-    plain = replace(family, masters=None, marked=family.numerators, symmetries=True)
+    """Equal for families with the same relations, whatever masters each lists.
+
+    Whether symmetries are used stays part of it: their seeds could change the choice of masters.
+    """
+    plain = replace(family, masters=None, marked=family.numerators)
     return plain, family.is_unpinched
 
 
