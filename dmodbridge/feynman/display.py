@@ -13,7 +13,7 @@ from dmodbridge.feynman.squares import Squared
 
 
 def _facts(family: FeynmanIntegral) -> dict[str, str]:
-    kinematics = (f"{product} = {value}" for product, value in family.kinematics)
+    kinematics = (f"{Squared(product)} = {value}" for product, value in family.kinematics)
     facts = {"loops": ", ".join(family.loops), "dimension": str(family.dimension)}
     return facts | ({"kinematics": ", ".join(kinematics)} if family.kinematics else {})
 
