@@ -1,5 +1,9 @@
-"""Times what a `family` remembers, within one process: later points, and repeated reductions."""
+"""Times what a `family` remembers, within one process: later points, and repeated reductions.
 
+`--large` adds the massive crossed box with 55 masters.
+"""
+
+import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import product
@@ -20,6 +24,7 @@ POINTS = [
     ("crossed box", FAMILIES / "crossed_box.toml", "s=3,t=-1", "s=5,t=-2"),
     ("top pair", EXAMPLES / "feynman_top_pair.toml", "s=30,t=-10/3", "s=40,t=-7"),
 ]
+LARGE = ("massive crossed box", FAMILIES / "massive_crossed_box.toml")
 RUNS = 3
 
 
@@ -29,10 +34,12 @@ def seconds(call: Callable[[], object]) -> float:
     return perf_counter() - start
 
 
-def compared(case: str, path: object, task: str, first: dict, second: dict) -> Row:
+def compared(
+    case: str, path: object, task: str, first: dict, second: dict, count: int = RUNS
+) -> Row:
     """The second call on a new family, beside its first and the same second call without one."""
     runs = []
-    for _ in range(RUNS):
+    for _ in range(count):
         kept = dmodbridge.family(path)
         calls = ((kept, first), (kept, second), (kept.problem, second))
         runs.append([seconds(partial(dmodbridge.compute, task, p, **o)) for p, o in calls])
@@ -44,6 +51,9 @@ def compared(case: str, path: object, task: str, first: dict, second: dict) -> R
 def measure() -> Iterator[Row]:
     for name, path, first, second in POINTS:
         yield compared(f"{name}, second point", path, "evaluate", {"to": first}, {"to": second})
+    if "--large" in sys.argv:
+        points = ({"to": to, "digits": 6} for to in ("s=500,t=150,m=100", "s=550,t=135,m=100"))
+        yield compared(f"{LARGE[0]}, second point", LARGE[1], "evaluate", *points, count=1)
     box = EXAMPLES / "feynman_double_box.toml"
     listed = [
         (*nu, -a, -b) for nu in product((0, 1), repeat=7) for a in range(4) for b in range(4 - a)

@@ -7,11 +7,12 @@ each precision at which they were needed.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
+from math import inf
 from operator import sub
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -21,7 +22,7 @@ from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.ibp.directions import DirectionalEquations
 from dmodbridge.feynman.ibp.reducer import reducer_of
 from dmodbridge.feynman.propagators import FeynmanIntegral
-from dmodbridge.modular.memory import Memory
+from dmodbridge.modular.memory import Memory, footprint
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.floats import Float
 from dmodbridge.numerics.lines import Row, sparse
@@ -30,6 +31,24 @@ from dmodbridge.values.flow import FlowEquations, Target, differences
 from dmodbridge.values.joined_lines import IntegralList, euclidean_chain, masters_chain, needed_part
 from dmodbridge.values.positivity import RationalVector, dot
 from dmodbridge.values.stages import Chain, Combinations
+
+# A line is too dear if its boundary has fewer bytes than this for each unit of the line's work.
+# Families that gain from an anchor were measured at 12 or more, and one that loses at 1.3.
+_BYTES_FOR_WORK = 4
+
+
+class Anchor(NamedTuple):
+    point: RationalVector
+    most_work: float = inf
+    """That of the dearest line from here which still beats a new boundary."""
+
+    @classmethod
+    def of(cls, point: RationalVector, boundary: Chain) -> Anchor:
+        return cls(point, footprint(boundary) / _BYTES_FOR_WORK)
+
+
+class TooFarError(UnsettledError):
+    """The line from an anchor would cost more than a new start nearer to the target."""
 
 
 class KeptValues:
@@ -108,6 +127,7 @@ def kept_equations(
     integrals: IntegralList,
     flat: IntegralList,
     line: Sequence[RationalFunction],
+    most_work: float,
     sampling: Sampling,
 ) -> FlowEquations:
     """Those of a flow within a flat space, where `line` has a value for each variable of that."""
@@ -115,16 +135,22 @@ def kept_equations(
 
     def derived() -> FlowEquations:
         if len(field.variables) == 1 < len(line) and integrals.family.U and integrals.family.F:
-            with suppress(UnsettledError):
+            try:
                 learn = partial(
                     DirectionalEquations, flat.family, flat.indices, without_anchors(sampling)
                 )
                 learned = memory.kept(("directions", flat, sampling.seed), learn)
+                if most_work < inf and learned.work_along(line) > most_work:
+                    raise TooFarError("the line from the kept point is too dear")
                 system, rows = learned.along(line, sampling)
                 values = dict(zip(flat.family.field.variables, line, strict=True))
                 momenta = integrals.lines[0].field
                 lines = [each.substitute(values, momenta) for each in learned.lines]
                 return needed_part(system, rows, integrals.family, lines, learned.masters)
+            except TooFarError:
+                raise
+            except UnsettledError:
+                pass
         return integrals.equations(sampling)
 
     # A family with one variable has the same flow to every point.

@@ -29,7 +29,13 @@ from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.modular.points import generic_values
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.lines import LINE
-from dmodbridge.values.anchors import anchored_chain, kept_equations, like_directions, uses_anchors
+from dmodbridge.values.anchors import (
+    Anchor,
+    anchored_chain,
+    kept_equations,
+    like_directions,
+    uses_anchors,
+)
 from dmodbridge.values.flow import Flow, FlowEquations, Target, differences, flat_space
 from dmodbridge.values.joined_lines import (
     TRIES,
@@ -164,13 +170,13 @@ class Space:
                 if uses_anchors(sampling) and not self._anchor_for(targets, sampling):
                     # Of the threads that start together, one makes the anchor for all.
                     stack.enter_context(sampling.memory.turn(self._anchor_key(targets)))
-                choices = chain(self._anchor_for(targets, sampling), usual)
+                choices = chain(self._anchor_for(targets, sampling), map(Anchor, usual))
                 return first_settled(partial(self._from, targets, sampling, None), choices)
         # The first route takes the first of these that works.
         taken = list(islice(usual, TRIES))
         pair = None if differences(taken[0], targets) else self._other_pair(taken[0])
         others = taken[:1] if pair else origins.with_a_mass(taken)
-        return first_settled(partial(self._from, targets, sampling, pair), others)
+        return first_settled(partial(self._from, targets, sampling, pair), map(Anchor, others))
 
     def _anchor_key(self, targets: Sequence[Target]) -> Hashable:
         """Points share an anchor if the same masses, invariants and terms of F vanish at them."""
@@ -179,13 +185,13 @@ class Space:
         coordinates = map(any, zip(*points, strict=True))
         return "anchor for", self._general.family, *forms, *coordinates
 
-    def _anchor_for(self, targets: Sequence[Target], sampling: Sampling) -> list[RationalVector]:
+    def _anchor_for(self, targets: Sequence[Target], sampling: Sampling) -> list[Anchor]:
         """A kept one, unless the equations would need one more variable to reach it."""
         anchor = sampling.memory.get(self._anchor_key(targets)) if uses_anchors(sampling) else None
         if anchor is None:
             return []
         own = len(differences(targets[0][0], targets))
-        return [anchor] if len(differences(anchor, targets)) <= max(1, own) else []
+        return [anchor] if len(differences(anchor.point, targets)) <= max(1, own) else []
 
     def _masses_at(self, target: Target) -> list[fmpq]:
         return list(target[0][len(self._products) :][: len(self._given.family.propagators)])
@@ -203,16 +209,17 @@ class Space:
         targets: Sequence[Target],
         sampling: Sampling,
         first: LinePair | None,
-        origin: RationalVector,
+        start: Anchor,
     ) -> Chain:
-        memory, is_kept = sampling.memory, uses_anchors(sampling)
+        memory, is_kept, origin = sampling.memory, uses_anchors(sampling), start.point
 
         def boundary(point: RationalVector, masters: Any, values: Mapping[str, Fraction]) -> Chain:
             integrals = self._at(point) if masters is None else masters.substitute(values)
             if not is_kept:
                 return euclidean_chain(integrals, sampling, first)
             found = anchored_chain(self._at(point).family, integrals, sampling)
-            memory.put(self._anchor_key(targets), point)
+            if point != origin or start.most_work == inf:
+                memory.put(self._anchor_key(targets), Anchor.of(point, found))
             return found
 
         def equations(coordinates: Sequence[RationalFunction]) -> FlowEquations:
@@ -223,7 +230,7 @@ class Space:
             directions = like_directions(origin, targets, self._spread, self.forms)
             pivots, flat = flat_space(origin, directions, self._parameters)
             line = [coordinates[pivot] for pivot in pivots]
-            return kept_equations(integrals, self._integrals(flat), line, sampling)
+            return kept_equations(integrals, self._integrals(flat), line, start.most_work, sampling)
 
         flow = Flow(self.forms, self._parameters, equations, boundary, bool(self._parameters))
         return flow.chain(origin, targets)

@@ -108,6 +108,15 @@ def test_a_way_from_a_kept_point_that_fails_costs_only_time(monkeypatch):
     assert_series(kept.evaluate(to=3).expansions[0], bubble(3))
 
 
+def test_a_line_that_is_dearer_than_a_new_boundary_is_not_taken(calls, monkeypatch):
+    monkeypatch.setattr(anchors, "_BYTES_FOR_WORK", 10**9)
+    kept, lines = family(BOX), calls(anchors.DirectionalEquations, "along")
+    for s, t in [(-1, -3), (-2, -5)]:
+        (series,) = kept.evaluate(to={"s": s, "t": t, "a": 0, "b": 0}).expansions
+        assert_series(series, massless_box(s, t))
+    assert not lines
+
+
 def test_a_line_of_a_list_may_lie_in_a_pole_of_the_rows():
     first, second = dmodbridge.evaluate(fault("two_tadpoles.toml"), to="m=1/2;m=0").points
     tadpoles = [mpf(1) / 2, mpmath.mpc(-0.5, -1e-70)]

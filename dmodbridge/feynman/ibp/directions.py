@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import inf
 
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.errors import UnsettledError
@@ -18,7 +19,9 @@ from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.modular.coordinates import Coordinates, Slots, stacked_system
 from dmodbridge.modular.evaluation import Quotients, terms_of
 from dmodbridge.modular.memory import Weighed
-from dmodbridge.modular.sampling import Sampling
+from dmodbridge.modular.points import random_points
+from dmodbridge.modular.sampling import Sampler, Sampling, Unlucky
+from dmodbridge.modular.univariate import over_common_denominator
 
 _BYTES_FOR_AN_OPERATION = 16
 
@@ -58,11 +61,28 @@ class DirectionalEquations(Weighed):
         `UnsettledError` if it lies where the learned elimination divides by zero.
         """
         field, rank = line[0].field, len(self.masters)
-        images = [*line, *map(field, self._field.parameters), *(x.diff(0) for x in line)]
-        symbols = Quotients([(terms_of(x.numerator), terms_of(x.denominator)) for x in images])
-        box = Coordinates(_Composed(self._box.tables, symbols), self._box.replay)
+        box = self._on(line, list(map(field, self._field.parameters)))
         rows = box.matrix(field, rank, sampling, "")
         return stacked_system(rows.select(range(rank))), rows.select(range(rank, rows.height))
+
+    def work_along(self, line: Sequence[RationalFunction]) -> float:
+        """The entries of that system times the square of their degree, found at one value of ε."""
+        field = FunctionField(line[0].field.variables)
+        values, prime = next(random_points(FunctionField(self._field.parameters), "work"))
+        box = self._on(list(map(field, line)), list(map(field, values)))
+        try:
+            with Sampler(box, Sampling(), None) as sampler:
+                entries, below = over_common_denominator(sampler, prime)
+        except Unlucky:
+            return inf
+        return len(entries) * below.degree() ** 2
+
+    def _on(
+        self, line: Sequence[RationalFunction], parameters: Sequence[RationalFunction]
+    ) -> Coordinates:
+        images = [*line, *parameters, *(x.diff(0) for x in line)]
+        symbols = Quotients([(terms_of(x.numerator), terms_of(x.denominator)) for x in images])
+        return Coordinates(_Composed(self._box.tables, symbols), self._box.replay)
 
 
 @dataclass(frozen=True)
