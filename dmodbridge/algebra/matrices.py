@@ -34,6 +34,13 @@ class Matrix(Frozen):
                 raise InputError(f"row {number} has {len(row)} entries, but row 1 has {self.width}")
 
     @classmethod
+    def of_elements(cls, field: FunctionField, rows: Iterable[Vector], width: int) -> Matrix:
+        """From rows that are known to have this width and entries in the field, which is quick."""
+        matrix = cls.__new__(cls)
+        matrix.field, matrix.rows, matrix.width = field, tuple(rows), width
+        return matrix
+
+    @classmethod
     def diagonal(cls, field: FunctionField, entries: Sequence[Scalar]) -> Matrix:
         span = range(len(entries))
         return cls(field, ([entries[i] if i == j else field.zero for j in span] for i in span))

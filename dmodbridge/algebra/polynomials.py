@@ -91,14 +91,19 @@ def _powers_of(
     return lru_cache(maxsize=1 << 16)(partial(notation.powers, names))
 
 
+def spelled_base(polynomial: fmpz_mpoly, symbols: Sequence[str], notation: Notation) -> str:
+    """An irreducible polynomial as a factor of a product."""
+    terms = spelled_terms(polynomial, 1, symbols, notation)
+    return notation.group(notation.sum(terms)) if terms[1:] else terms[0]
+
+
 def spelled_factors(
     polynomial: fmpz_mpoly, symbols: Sequence[str], notation: Notation
 ) -> tuple[fmpz, list[str]]:
     """The content, and the factors with their powers."""
     content, factors = _cheap_factors(polynomial)
     factors.sort(key=lambda pair: simplicity(pair[0]))
-    sums = (spelled_terms(factor, 1, symbols, notation) for factor, _ in factors)
-    bases = [notation.group(notation.sum(terms)) if terms[1:] else terms[0] for terms in sums]
+    bases = [spelled_base(factor, symbols, notation) for factor, _ in factors]
     return content, notation.powers(bases, (power for _, power in factors))
 
 

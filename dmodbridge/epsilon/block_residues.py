@@ -19,7 +19,8 @@ from dmodbridge.epsilon.residues import Residues, at_values, commutators, produc
 from dmodbridge.modular.elimination import Eliminator
 from dmodbridge.modular.points import random_points
 from dmodbridge.modular.reconstruction import reconstruct
-from dmodbridge.modular.sampling import Pointwise, SamplePoint, Sampling
+from dmodbridge.modular.samples import SamplePoint
+from dmodbridge.modular.sampling import Pointwise, Sampling
 
 # Small values keep the residues short. The last is too large to be special by accident.
 _VALUES = (2, 3, 7, 1_000_003)

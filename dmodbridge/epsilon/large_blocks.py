@@ -25,7 +25,8 @@ from dmodbridge.errors import UnsettledError
 from dmodbridge.homomorphisms.ansatz import Ansatz
 from dmodbridge.homomorphisms.polynomials import polynomial_solution
 from dmodbridge.modular.primes import random_primes, seeded
-from dmodbridge.modular.sampling import SamplePoint, Unlucky
+from dmodbridge.modular.samples import SamplePoint
+from dmodbridge.modular.sampling import Unlucky
 
 # ε is one over this: small enough that exponents n + m·ε with different n do not meet.
 _INVERSE_EPSILON = 101

@@ -17,7 +17,9 @@ from flint import nmod_poly
 
 from dmodbridge.modular.coordinates import Coordinates
 from dmodbridge.modular.primes import random_primes, rational_number, seeded
-from dmodbridge.modular.sampling import SamplePoint, Sampler, SampleValues, Sampling, Unlucky
+from dmodbridge.modular.sampler import Sampler
+from dmodbridge.modular.samples import SampleBlock, SamplePoint
+from dmodbridge.modular.sampling import Sampling, Unlucky
 from dmodbridge.modular.univariate import over_common_denominator
 
 QuotientRow = dict[int, tuple[nmod_poly, nmod_poly]]
@@ -28,7 +30,7 @@ class _OnLine:
     box: Coordinates
     line: Sequence[tuple[int, int]]
 
-    def __call__(self, points: Sequence[SamplePoint], prime: int, /) -> list[SampleValues | None]:
+    def __call__(self, points: Sequence[SamplePoint], prime: int, /) -> SampleBlock:
         return self.box(
             [tuple((a * t + b) % prime for a, b in self.line) for (t,) in points], prime
         )
@@ -46,7 +48,7 @@ def simpler_basis(
     basis = list(range(rank))
     fingerprint = repr((fingerprint, line, box.replay.supports))
     with Sampler(_OnLine(box, line), sampling, fingerprint) as sampler:
-        sampler.stage = "choosing a basis"
+        sampler.tally.begin("choosing a basis")
         try:
             tops, bottom = over_common_denominator(sampler, prime)
         except Unlucky:

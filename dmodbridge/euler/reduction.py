@@ -11,6 +11,7 @@ from dmodbridge.euler.semigroup import Entries
 from dmodbridge.modular.coordinates import Coordinates
 from dmodbridge.modular.elimination import Eliminator, SparseRows
 from dmodbridge.modular.replay import Replay
+from dmodbridge.modular.sampling import Pointwise
 
 ColumnVector = Mapping[int, RationalFunction]
 
@@ -104,7 +105,7 @@ class EulerElimination:
     def coordinates(self) -> Coordinates:
         rows = self._rows.select(self._echelon.needed_rows(self._vectors))
         replay = Replay(rows, self._targets, self._table, self._echelon.prime, reduce_tails=False)
-        return Coordinates(self._tables, replay)
+        return Coordinates(Pointwise(self._tables.at), replay)
 
 
 def require_count(rank: int, given: int, noun: str) -> None:

@@ -6,9 +6,9 @@ A document is a dictionary whose values are IR values, numbers, strings, None, l
 import json
 import re
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from dmodbridge.algebra import (
@@ -42,14 +42,42 @@ def to_plain(value: Any) -> Any:
     """JSON data: expressions become strings in the input syntax, and matrices lists of rows."""
     if isinstance(value, Mapping):
         return {str(key): to_plain(item) for key, item in value.items()}
-    if (items := value.rows if isinstance(value, Matrix) else _items(value)) is not None:
-        return [to_plain(item) for item in items]
+    if isinstance(value, Matrix):
+        # The entries of a long reduction are mostly the same few objects.
+        distinct = {id(entry): entry for row in value.rows for entry in row}
+        texts = {key: str(entry) for key, entry in distinct.items()}
+        return [list(map(texts.__getitem__, map(id, row))) for row in value.rows]
+    if (items := _items(value)) is not None:
+        return list(items) if {*map(type, items)} == {int} else [to_plain(item) for item in items]
     return value if value is None or isinstance(value, int | float) else str(value)
 
 
 def to_json(document: Document) -> str:
     plain = {"format_version": RESULT_FORMAT_VERSION, **to_plain(document)}
-    return json.dumps(plain, indent=2, ensure_ascii=False)
+    pieces: list[str] = []
+    _write_json(plain, "\n", cache(partial(json.dumps, ensure_ascii=False)), pieces)
+    return "".join(pieces)
+
+
+def _write_json(value: Any, newline: str, quoted: Callable[[str], str], pieces: list[str]) -> None:
+    """The text of `json.dumps` with an indent of 2, which in that function is ten times slower."""
+    if not (value and isinstance(value, dict | list)):
+        pieces.append(json.dumps(value, ensure_ascii=False))
+        return
+    inner, is_list = newline + "  ", isinstance(value, list)
+    kinds = {*map(type, value)} if is_list else None
+    pieces.append(("[" if is_list else "{") + inner)
+    if kinds == {int}:
+        pieces.append(f",{inner}".join(map(str, value)))
+    elif kinds == {str}:
+        texts = [f",{inner}"] * (2 * len(value) - 1)
+        texts[::2] = map(quoted, value)
+        pieces += texts
+    else:
+        for number, item in enumerate(value):
+            pieces.append(f",{inner}" * (number > 0) + ("" if is_list else f"{quoted(item)}: "))
+            _write_json(item if is_list else value[item], inner, quoted, pieces)
+    pieces.append(newline + ("]" if is_list else "}"))
 
 
 def to_toml(document: Document) -> str:

@@ -17,8 +17,9 @@ from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.homomorphisms.line_solver import LineSolver
 from dmodbridge.modular.matrices import pivot_columns, select_columns
 from dmodbridge.modular.points import random_points
-from dmodbridge.modular.reconstruction import Quotient, reconstruct
-from dmodbridge.modular.sampling import Pointwise, SamplePoint, Sampling
+from dmodbridge.modular.reconstruction import reconstruct
+from dmodbridge.modular.samples import SamplePoint
+from dmodbridge.modular.sampling import Pointwise, Sampling
 
 
 def cleared(matrix: Matrix, denominator: fmpz_mpoly) -> list[fmpz_mpoly]:
@@ -67,7 +68,9 @@ def _translation(field: FunctionField, shift: Mapping[str, int]) -> list[fmpz_mp
 
 
 def _assembled(
-    field: FunctionField, parts: Sequence[Quotient], images: Sequence[fmpz_mpoly]
+    field: FunctionField,
+    parts: Sequence[tuple[fmpz_mpoly, fmpz_mpoly]],
+    images: Sequence[fmpz_mpoly],
 ) -> RationalFunction:
     """The polynomial with these homogeneous parts, whose first variable had been set to 1."""
     others, count = len(field.variables) - 1, len(field.symbols) - 1

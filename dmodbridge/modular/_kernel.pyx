@@ -2,12 +2,8 @@
 # cython: initializedcheck=False
 """Sparse elimination modulo a word-size prime. `elimination.py` is its checked interface."""
 
-from array import array
-
 from cpython.exc cimport PyErr_CheckSignals
-from libc.stdint cimport int64_t, uint32_t, uint64_t
-from libc.stdlib cimport calloc, free, qsort, realloc
-from libc.string cimport memset
+from libc.stdlib cimport qsort
 
 from dmodbridge.modular._field cimport (
     field_inverse, field_mul, field_of, field_t, sum_add, sum_t, sum_take, top_bit,
@@ -16,61 +12,8 @@ from dmodbridge.modular._field cimport (
 cdef enum:
     OPERATIONS_BETWEEN_SIGNALS = 1 << 23
 
-cdef struct Buffer:
-    char *data
-    size_t size
-    size_t capacity
-
-
-cdef int reserve(Buffer *buffer, size_t count, size_t item) except -1 nogil:
-    """Make room for `count` more items."""
-    cdef size_t needed = buffer.size + count
-    cdef char *data
-    if needed > buffer.capacity:
-        needed += needed // 2 + 16
-        data = <char *> realloc(buffer.data, needed * item)
-        if data == NULL:
-            with gil:
-                raise MemoryError()
-        buffer.data, buffer.capacity = data, needed
-    return 0
-
-
-cdef inline int push32(Buffer *buffer, uint32_t value) except -1 nogil:
-    if buffer.size == buffer.capacity:
-        reserve(buffer, 1, 4)
-    (<uint32_t *> buffer.data)[buffer.size] = value
-    buffer.size += 1
-    return 0
-
-
-cdef inline int push64(Buffer *buffer, uint64_t value) except -1 nogil:
-    if buffer.size == buffer.capacity:
-        reserve(buffer, 1, 8)
-    (<uint64_t *> buffer.data)[buffer.size] = value
-    buffer.size += 1
-    return 0
-
-
-cdef int grow_zeroed(Buffer *buffer, size_t size, size_t item) except -1:
-    if size > buffer.size:
-        reserve(buffer, size - buffer.size, item)
-        memset(buffer.data + buffer.size * item, 0, (size - buffer.size) * item)
-        buffer.size = size
-    return 0
-
-
-cdef object exported(Buffer *buffer, str code):
-    result = array(code)
-    if buffer.size:
-        result.frombytes(buffer.data[: buffer.size * result.itemsize])
-    return result
-
-
-include "_lagrange.pxi"
+include "_buffers.pxi"
 include "_pivoting.pxi"
-include "_polynomials.pxi"
-include "_replay.pxi"
 include "_rows.pxi"
 
 
@@ -82,17 +25,15 @@ cdef class Echelon:
     cdef readonly uint64_t operations
     # One entry for each column. `marks` has a bit for each sum in use, `blocks` for each word.
     cdef Buffer sums, rule_of, marks, blocks
-    # Rule r owns the slices [ends[r], ends[r + 1]) of these three streams.
+    # Rule r owns the slices [ends[r], ends[r + 1]) of these two streams.
     cdef Buffer columns, values, term_ends
     cdef Buffer uses, use_ends
-    cdef Buffer cancelled, cancelled_ends
 
     def __cinit__(self, uint64_t prime, bint reduce_tails):
         self.field = field_of(prime)
         self.reduce_tails = reduce_tails
         push64(&self.term_ends, 0)
         push64(&self.use_ends, 0)
-        push64(&self.cancelled_ends, 0)
 
     def __dealloc__(self):
         free(self.sums.data)
@@ -104,8 +45,6 @@ cdef class Echelon:
         free(self.term_ends.data)
         free(self.uses.data)
         free(self.use_ends.data)
-        free(self.cancelled.data)
-        free(self.cancelled_ends.data)
 
     @property
     def terms(self):
@@ -127,8 +66,6 @@ cdef class Echelon:
         self.widen(width)
         for k in range(self.columns.size):
             (<uint32_t *> self.columns.data)[k] = images[(<uint32_t *> self.columns.data)[k]]
-        for k in range(self.cancelled.size):
-            (<uint32_t *> self.cancelled.data)[k] = images[(<uint32_t *> self.cancelled.data)[k]]
         for k in range(images.shape[0], 0, -1):
             rule = (<uint32_t *> self.rule_of.data)[k - 1]
             (<uint32_t *> self.rule_of.data)[k - 1] = 0
@@ -186,8 +123,8 @@ cdef class Echelon:
                 value = sum_take(<sum_t *> self.sums.data + column, &self.field)
                 rule = (<uint32_t *> self.rule_of.data)[column]
                 if value == 0:
-                    push32(&self.cancelled, column)
-                elif rule and (pivot < 0 or self.reduce_tails):
+                    continue
+                if rule and (pivot < 0 or self.reduce_tails):
                     push32(&self.uses, rule - 1)
                     self.substitute(rule - 1, value)
                 elif as_rule and pivot < 0:
@@ -200,14 +137,12 @@ cdef class Echelon:
 
     cdef int commit(self) except -1 nogil:
         push64(&self.term_ends, self.columns.size)
-        push64(&self.use_ends, self.uses.size)
-        return push64(&self.cancelled_ends, self.cancelled.size)
+        return push64(&self.use_ends, self.uses.size)
 
     cdef void discard(self) noexcept nogil:
         cdef size_t last = self.term_ends.size - 1
         self.columns.size = self.values.size = (<uint64_t *> self.term_ends.data)[last]
         self.uses.size = (<uint64_t *> self.use_ends.data)[last]
-        self.cancelled.size = (<uint64_t *> self.cancelled_ends.data)[last]
 
     cdef int64_t insert(self) except -2 nogil:
         cdef uint64_t leading = 0, scale, k
@@ -262,8 +197,8 @@ cdef class Echelon:
                     with gil:
                         PyErr_CheckSignals()
 
-    def reduce(self, row, bint keep=False):
-        """Return the normal form and the rules used. With `keep`, record it for a replay."""
+    def reduce(self, row):
+        """Return the normal form and the rules used."""
         cdef size_t k, first = self.columns.size, first_use = self.uses.size
         self.load_mapping(row)
         self.sweep(False, NULL)
@@ -272,10 +207,7 @@ cdef class Echelon:
             for k in range(first, self.columns.size)
         }
         used = [(<uint32_t *> self.uses.data)[k] for k in range(first_use, self.uses.size)]
-        if keep:
-            self.commit()
-        else:
-            self.discard()
+        self.discard()
         return form, used
 
     def ancestors(self, rules):
@@ -291,11 +223,3 @@ cdef class Echelon:
                 for k in range(ends[rule], ends[rule + 1]):
                     needed[(<uint32_t *> self.uses.data)[k]] = 1
         return [rule for rule in range(count) if needed[rule]]
-
-    def streams(self):
-        """The recorded operations, as `replay` takes them."""
-        return (
-            exported(&self.term_ends, "Q"), exported(&self.columns, "I"),
-            exported(&self.use_ends, "Q"), exported(&self.uses, "I"),
-            exported(&self.cancelled_ends, "Q"), exported(&self.cancelled, "I"),
-        )

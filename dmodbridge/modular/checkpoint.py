@@ -10,7 +10,9 @@ import fcntl
 import hashlib
 import json
 import struct
+import sys
 import zlib
+from array import array
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -25,6 +27,12 @@ _HEAD = struct.Struct("<IIi")
 
 def _digest(fingerprint: str) -> str:
     return hashlib.sha256(fingerprint.encode()).hexdigest()
+
+
+def _little_endian(words: array[int]) -> array[int]:
+    if sys.byteorder == "big":
+        words.byteswap()
+    return words
 
 
 def path_for(directory: str | Path, fingerprint: str) -> Path:
@@ -62,13 +70,13 @@ class Checkpoint:
         if count < 0:
             return None
         self._file.seek(offset)
-        return struct.unpack(f"<{count}Q", self._file.read(8 * count))
+        return _little_endian(array("Q", self._file.read(8 * count)))
 
     def put(self, point: Sequence[int], prime: int, values: Sequence[int] | None) -> None:
         """Store one sample."""
-        words = [prime, *point, *(() if values is None else values)]
+        words = array("Q", [prime, *point]) + array("Q", () if values is None else values)
         count = -1 if values is None else len(values)
-        body = struct.pack(f"<Ii{len(words)}Q", len(point), count, *words)
+        body = struct.pack("<Ii", len(point), count) + _little_endian(words).tobytes()
         self._append(struct.pack("<I", zlib.crc32(body)) + body)
         self._places[(prime, *point)] = (self._file.tell() - 8 * max(count, 0), count)
 

@@ -2,72 +2,97 @@
 
 from __future__ import annotations
 
-from array import array
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
-from typing import Protocol
+from functools import cache
 
-from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem
+from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
+from dmodbridge.algebra.packed import PackedFunction, PackedQuotient
 from dmodbridge.modular.checkpoint import path_for
-from dmodbridge.modular.reconstruction import Quotient, reconstruct
+from dmodbridge.modular.reconstruction import reconstruct_packed
 from dmodbridge.modular.replay import Replay
-from dmodbridge.modular.sampling import SamplePoint, SampleValues, Sampling
+from dmodbridge.modular.samples import SampleBlock, SamplePoint
+from dmodbridge.modular.sampling import BlackBox, Pointwise, Sampling
 from dmodbridge.modular.scaling import reconstruct_scaled
 
-
-class Slots(Protocol):
-    def at(self, point: Sequence[int], prime: int, /) -> Sequence[int]:
-        """The value of each slot. A pole divides by zero."""
+_MOST_TERMS_UNPACKED = 20_000
 
 
 @dataclass(frozen=True)
 class Coordinates:
     """The black box for the nonzero coordinates, target by target."""
 
-    tables: Slots
+    tables: BlackBox
+    """It gives the value of each slot of the replay."""
     replay: Replay
     weights: Sequence[int] = ()
     """A weight for each symbol, if the coordinates may be homogeneous."""
 
-    def __call__(self, points: Sequence[SamplePoint], prime: int, /) -> list[SampleValues | None]:
-        tables = {}
-        for point in points:
-            try:
-                tables[point] = self.tables.at(point, prime)
-            except ZeroDivisionError:
-                continue
-        results = dict(zip(tables, self.replay.run([*tables.values()], prime), strict=True))
-        found = (results.get(point) for point in points)
-        return [None if values is None else array("Q", values) for values in found]
+    def __call__(self, points: Sequence[SamplePoint], prime: int, /) -> SampleBlock:
+        return self.replay.run(self.tables(points, prime), prime)
+
+    @property
+    def operations(self) -> int:
+        """The multiplications for each point, or 0 if Python works out the tables."""
+        return 0 if isinstance(self.tables, Pointwise) else 1 + self.replay.program.operations
+
+    def only(self, functions: Sequence[int]) -> Coordinates:
+        """The box for these coordinates alone. It is good for sampling, but knows no rows."""
+        replay = copy(self.replay)
+        replay.program, replay.supports = replay.program.only(functions), []
+        return Coordinates(self.tables, replay)
 
     def matrix(
-        self, field: FunctionField, rank: int, sampling: Sampling, fingerprint: str
+        self,
+        field: FunctionField,
+        rank: int,
+        sampling: Sampling,
+        fingerprint: str,
+        may_pack: bool = False,
     ) -> Matrix:
-        """A row for each target."""
-        label = repr((fingerprint, field, self.replay.supports))
-        return self.labelled_matrix(field, rank, sampling, label)
+        """A row for each target. With `may_pack`, a large matrix gets `PackedFunction`s."""
+        # Only a checkpoint needs the label, which is long.
+        label = repr((fingerprint, field, self.replay.supports)) if sampling.checkpoint else ""
+        return self.labelled_matrix(field, rank, sampling, label, may_pack)
 
     def labelled_matrix(
-        self, field: FunctionField, rank: int, sampling: Sampling, fingerprint: str
+        self,
+        field: FunctionField,
+        rank: int,
+        sampling: Sampling,
+        fingerprint: str,
+        may_pack: bool = False,
     ) -> Matrix:
         """The same, with nothing added to the fingerprint that names a checkpoint."""
-        supports = self.replay.supports
-        rows = [[field.zero] * rank for _ in supports]
-        if any(supports):
-            found = iter(self._reconstructed(field, sampling, fingerprint))
-            for row, support in zip(rows, supports, strict=True):
-                for column in support:
-                    row[column] = field.fraction(*next(found))
-        return Matrix(field, rows, rank)
+        supports, zeros, rows = self.replay.supports, (field.zero,) * rank, []
+        quotients = self._reconstructed(field, sampling, fingerprint) if any(supports) else []
+        is_packed = may_pack and sum(len(each.numbers) for each in quotients) > _MOST_TERMS_UNPACKED
+
+        @cache
+        def entry(quotient: PackedQuotient) -> RationalFunction:
+            if field.roots:
+                return field.fraction(*quotient.polynomials())
+            if is_packed:
+                return PackedFunction(field, quotient)
+            return RationalFunction(field, *quotient.polynomials())
+
+        found = map(entry, quotients)
+        for support in supports:
+            row = list(zeros)
+            for column in support:
+                row[column] = next(found)
+            rows.append(tuple(row) if support else zeros)
+        return Matrix.of_elements(field, rows, rank)
 
     def _reconstructed(
         self, field: FunctionField, sampling: Sampling, fingerprint: str
-    ) -> list[Quotient]:
+    ) -> list[PackedQuotient]:
         # A checkpoint with samples in all symbols is carried on that way.
         is_begun = sampling.checkpoint and path_for(sampling.checkpoint, fingerprint).exists()
         weights = () if is_begun else self.weights
         scaled = reconstruct_scaled(self, field.ring, weights, sampling, fingerprint)
-        return scaled or reconstruct(self, field.ring, sampling, fingerprint=fingerprint)
+        return scaled or reconstruct_packed(self, field.ring, sampling, fingerprint)
 
     def rows_at(self, point: SamplePoint, prime: int, rank: int) -> list[list[int]] | None:
         """A row of residues for each target, or None at an unlucky point."""

@@ -7,27 +7,31 @@ interpolate is polynomials.
 from __future__ import annotations
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
 from itertools import islice
 from math import prod
 
 from flint import nmod_poly
 
-from dmodbridge.modular._kernel import times_products
+from dmodbridge.modular._circuits import Circuit
 from dmodbridge.modular.evaluation import Quotients
 from dmodbridge.modular.primes import seeded
-from dmodbridge.modular.sampling import SamplePoint, Sampler, SampleValues, Unlucky
+from dmodbridge.modular.programs import FIRST, ONE, Program
+from dmodbridge.modular.sampler import Sampler
+from dmodbridge.modular.samples import SampleBlock, SamplePoint
+from dmodbridge.modular.sampling import Unlucky
 from dmodbridge.modular.univariate import (
-    Fitter,
-    ModularQuotient,
+    Fit,
     Signature,
     factor_classes,
+    fitted,
     line,
+    polynomial_of,
     restrict,
 )
-from dmodbridge.modular.zippel import ModularTerms, Supports, lifted, powers, terms_at
+from dmodbridge.modular.zippel import ModularTerms, lifted, powers, through_powers
 
 
 @dataclass
@@ -43,39 +47,64 @@ class Denominators:
 
     def __init__(self, factors: list[Factor], size: int, prime: int) -> None:
         self.factors = factors
-        self._prime = prime
         powers: list[list[tuple[int, int]]] = [[] for _ in range(size)]
         for number, factor in enumerate(factors):
             for entry, power in factor.signature:
                 powers[entry].append((number, power))
         #: For each entry, (number of the factor, multiplicity).
         self.powers = [tuple(pairs) for pairs in powers]
-        self._evaluation = Quotients([(factor.terms, {(): 1}) for factor in factors])
-        self._parents, self._steps = array("I"), array("I")
-        products: dict[tuple[int, int], int] = {}
+        self._prime, self._values = prime, Quotients([(f.terms, {(): 1}) for f in factors])
+        circuit, products = Circuit(0, len(factors)), dict[tuple[int, int], int]()
 
-        def place(key: tuple[tuple[int, int], ...]) -> int:
-            at = 0
-            for number in (number for number, power in key for _ in range(power)):
-                if (at, number) not in products:
-                    self._parents.append(at)
-                    self._steps.append(number)
-                    products[at, number] = len(self._steps)
-                at = products[at, number]
-            return at
+        def times(node: int, other: int) -> int:
+            if (node, other) not in products:
+                products[node, other] = circuit.product(node, other)
+            return products[node, other]
 
-        self._places = array("I", map(cache(place), self.powers))
+        @cache
+        def raised(pair: tuple[int, int]) -> int:
+            return reduce(times, [FIRST + pair[0]] * pair[1])
 
-    def clear(self, point: SamplePoint, values: SampleValues) -> array[int]:
-        """The numerators' values, from the functions' values."""
-        factors, given = self._evaluation.at(point, self._prime), array("Q", values)
-        return times_products(given, factors, self._parents, self._steps, self._places, self._prime)
+        distinct = {key: place for place, key in enumerate(dict.fromkeys(self.powers))}
+        outputs = [reduce(times, map(raised, key), ONE) for key in distinct]
+        self._products = Program(circuit, outputs, len(factors))
+        self._places = [distinct[key] for key in self.powers]
+
+    def among(
+        self, entries: Sequence[int]
+    ) -> tuple[Callable[[Sequence[SamplePoint]], SampleBlock], array[int]]:
+        """A function that gives the denominators of these entries, and the place of each."""
+        wanted = dict.fromkeys(map(self._places.__getitem__, entries))
+        numbers = {place: number for number, place in enumerate(wanted)}
+        program, prime = self._products.only(list(wanted)), self._prime
+        places = array("I", [numbers.get(place, 0) for place in self._places])
+        return lambda points: program.run(self._values(points, prime), prime), places
+
+    def cleared(
+        self, entries: Sequence[int]
+    ) -> Callable[[Sequence[SamplePoint], SampleBlock], SampleBlock]:
+        """A function from some points and the values of these entries to their numerators."""
+        bottoms_at, places = self.among(entries)
+
+        def numerators(points: Sequence[SamplePoint], values: SampleBlock) -> SampleBlock:
+            bottoms, tops = bottoms_at(points), SampleBlock(values.size, values.points)
+            for number, entry in enumerate(entries):
+                pairs = zip(
+                    values.of_function(number), bottoms.of_function(places[entry]), strict=True
+                )
+                first = number * tops.stride
+                tops.values[first : first + tops.points] = array(
+                    "Q", [a * b % self._prime for a, b in pairs]
+                )
+            return tops
+
+        return numerators
 
 
 def find_denominators(
     sampler: Sampler,
     anchor: SamplePoint,
-    slices: Sequence[list[ModularQuotient]],
+    slices: Sequence[list[Fit]],
     size: int,
     prime: int,
 ) -> Denominators:
@@ -83,7 +112,7 @@ def find_denominators(
     pure: list[Factor] = []
     mixed: list[dict[Signature, nmod_poly]] = []
     for axis, quotients in enumerate(slices):
-        classes = factor_classes([denominator for _, denominator in quotients])
+        classes = factor_classes(quotients, prime)
         fixed = _fixed_part(sampler, anchor, axis, quotients, classes, prime)
         mixed.append({})
         for signature, polynomial in classes.items():
@@ -131,7 +160,7 @@ def _fixed_part(
     sampler: Sampler,
     anchor: SamplePoint,
     axis: int,
-    quotients: list[ModularQuotient],
+    quotients: list[Fit],
     classes: dict[Signature, nmod_poly],
     prime: int,
 ) -> nmod_poly:
@@ -139,19 +168,20 @@ def _fixed_part(
     one = nmod_poly([1], prime)
     if len(anchor) == 1 or not classes:
         return prod(classes.values(), start=one)
-    cost = [top.degree() + bottom.degree() for top, bottom in quotients]
+    cost = [degree + len(bottom) // 8 for degree, bottom in quotients]
     entries = {min((entry for entry, _ in key), key=cost.__getitem__) for key in classes}
     rng = seeded("elsewhere", anchor, axis)
     elsewhere = tuple(rng.randrange(1, prime) for _ in anchor)
-    again = restrict(sampler, elsewhere, axis, prime, lambda values: [values[e] for e in entries])
-    return prod((bottom for _, bottom in again), start=one)
+    with sampler.only(sorted(entries), max(cost[entry] for entry in entries)) as chosen:
+        again = restrict(chosen, elsewhere, axis, prime)
+    return prod((polynomial_of(bottom, prime) for _, bottom in again), start=one)
 
 
 def _extend(
     sampler: Sampler,
     anchor: SamplePoint,
     axis: int,
-    quotients: list[ModularQuotient],
+    quotients: list[Fit],
     classes: dict[Signature, nmod_poly],
     growing: dict[Signature, ModularTerms],
     known: Denominators,
@@ -162,39 +192,40 @@ def _extend(
         return {}
     count = max(len(growing[key]) for key in classes)
     starts = list(islice(powers(anchor[:axis], anchor[axis:], prime), count))
-    on_lines = [classes]
+    on_lines = [list(classes.values())]
     if count > 1:
-        cost = [top.degree() + 2 for top, _ in quotients]
+        cost = [degree + 2 for degree, _ in quotients]
         for key, polynomial in classes.items():
             for entry, power in key:
                 cost[entry] += power * polynomial.degree()
         entries = _witnesses(list(classes), cost)
-        short = {
-            key: tuple((n, dict(key)[e]) for n, e in enumerate(entries) if e in dict(key))
-            for key in classes
-        }
+        short = [
+            tuple((n, times[e]) for n, e in enumerate(entries) if e in times)
+            for times in map(dict, classes)
+        ]
         length = max(cost[entry] for entry in entries)
         lines = [(line(start, axis, prime), length) for start in starts[1:]]
-        for samples in sampler.gather(lines, prime):
-            fitter = Fitter([point[axis] for point, _ in samples], prime)
-            cleared = [known.clear(point, values) for point, values in samples]
-            fits = [fitter.fit([row[entry] for row in cleared]) for entry in entries]
-            found = factor_classes([fit[1] for fit in fits if fit])
-            if not all(fits) or set(found) != set(short.values()):
+        sampler.tally.begin(sampler.tally.stage, length * len(lines))
+        with sampler.only(entries, length * len(lines)) as chosen:
+            gathered = chosen.gather(lines, prime)
+        numerators = known.cleared(entries)
+        for points, values in gathered:
+            fits = fitted([point[axis] for point in points], numerators(points, values), prime)
+            found = factor_classes(fits, prime)
+            if len(fits) < len(entries) or set(found) != set(short):
                 raise Unlucky("the denominators differ from line to line")
-            on_lines.append({key: found[short[key]] for key in classes})
+            on_lines.append([found[key] for key in short])
 
     extended = {}
-    for key, polynomial in classes.items():
-        support = Supports(anchor[:axis], prime).of(growing[key])
-        rows = []
-        for start, found in zip(starts[: len(growing[key])], on_lines, strict=False):
+    for number, (key, polynomial) in enumerate(classes.items()):
+        rows, terms = [], growing[key]
+        known_part = Quotients([(terms, {(): 1})])(starts[: len(terms)], prime).of_function(0)
+        for value, factors in zip(known_part, on_lines, strict=False):
             # A line gives the factor up to a constant. Its value at the start is already known.
-            there = found[key](anchor[axis])
-            if there == 0 or found[key].degree() != polynomial.degree():
+            there = factors[number](anchor[axis])
+            if not value or there == 0 or factors[number].degree() != polynomial.degree():
                 raise Unlucky("a line meets a denominator in a special way")
-            scaled = found[key] * (terms_at(growing[key], start, prime) / there)
-            rows.append([int(scaled[power]) for power in range(polynomial.degree() + 1)])
-        by_power = [support.solve(starts, column) for column in zip(*rows, strict=True)]
-        extended[key] = lifted(support.monomials, list(zip(*by_power, strict=True)))
+            rows.append(list(map(int, (factors[number] * (value / there)).coeffs())))
+        by_power = through_powers(terms, anchor[:axis], zip(*rows, strict=True), prime)
+        extended[key] = lifted(list(terms), list(zip(*by_power, strict=True)))
     return extended

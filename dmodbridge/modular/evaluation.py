@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from array import array
 from collections.abc import Mapping, Sequence
 
 from flint import fmpz_mpoly
 
-from dmodbridge.modular._kernel import quotients_at
+from dmodbridge.modular._circuits import Circuit
+from dmodbridge.modular.programs import FIRST, ONE, Program
+from dmodbridge.modular.samples import SampleBlock, SampleValues
 
 IntegerTerms = Mapping[tuple[int, ...], int]
 
@@ -19,54 +20,50 @@ def terms_of(polynomial: fmpz_mpoly, factor: int = 1) -> IntegerTerms:
 class Quotients:
     """A list of quotients of polynomials, each given by its terms.
 
-    >>> list(Quotients([({(2,): 1}, {(0,): 3}), ({(0,): 1}, {(1,): 1, (0,): 1})]).at([2], 7))
+    >>> list(Quotients([({(2,): 1}, {(0,): 3}), ({(0,): 1}, {(1,): 1, (0,): 1})])([[2]], 7)[0])
     [6, 5]
     """
 
     def __init__(self, quotients: Sequence[tuple[IntegerTerms, IntegerTerms]]) -> None:
-        # Each monomial is an earlier one times a symbol.
-        parents, symbols, monomials = array("I"), array("I"), dict[tuple[int, ...], int]()
-        ends, terms, known = array("I", [0]), array("I"), dict[object, int]()
-        self._coefficients: list[int] = []
+        used = {powers for pair in quotients for terms in pair for powers in terms}
+        symbols = max((i + 1 for powers in used for i, k in enumerate(powers) if k), default=0)
+        # Denominators get the opposite sign, since a circuit gives minus an inverse.
+        numbers = {c for top, _ in quotients for c in top.values()}
+        numbers |= {-c for _, bottom in quotients for c in bottom.values()}
+        constants = {c: node for node, c in enumerate(sorted(numbers), FIRST)}
+        circuit = Circuit(len(constants), symbols)
+        monomials, sums, inverses = dict[object, int](), dict[object, int](), dict[int, int]()
 
         def monomial(powers: tuple[int, ...]) -> int:
+            """Each is an earlier one times a symbol."""
             chain = []
             while any(powers) and powers not in monomials:
                 symbol = next(i for i, power in enumerate(powers) if power)
-                chain.append((powers, symbol))
+                chain.append((powers, FIRST + len(constants) + symbol))
                 powers = (*powers[:symbol], powers[symbol] - 1, *powers[symbol + 1 :])
-            number = monomials.get(powers, 0)
+            node = monomials.get(powers, ONE)
             for powers, symbol in reversed(chain):
-                parents.append(number)
-                symbols.append(symbol)
-                number = monomials[powers] = len(parents)
-            return number
+                node = monomials[powers] = circuit.product(node, symbol)
+            return node
 
-        def place(polynomial: IntegerTerms, is_below: bool) -> int:
-            key = (is_below, *polynomial.items())
-            if key not in known:
-                known[key] = len(known)
-                terms.extend(map(monomial, polynomial))
-                self._coefficients += polynomial.values()
-                ends.append(len(terms))
-            return known[key]
+        def polynomial(terms: IntegerTerms, sign: int) -> int:
+            if (key := (sign, *terms.items())) not in sums:
+                weights = [constants[sign * c] for c in terms.values()]
+                sums[key] = circuit.sum(weights, list(map(monomial, terms)))
+            return sums[key]
 
-        bottoms = array("I", [place(bottom, True) for _, bottom in quotients])
-        denominators = len(known)
-        tops = array("I", [place(top, False) for top, _ in quotients])
-        self._shape = (parents, symbols, ends, terms, tops, bottoms, denominators)
-        self._symbols = max(symbols, default=-1) + 1
-        self._residues = 0, array("Q")
+        def inverse(terms: IntegerTerms) -> int:
+            if list(terms.values()) == [1] and not any(next(iter(terms))):
+                return ONE
+            if (node := polynomial(terms, -1)) not in inverses:
+                inverses[node] = circuit.negated_inverse(node)
+            return inverses[node]
 
-    def at(self, point: Sequence[int], prime: int) -> array[int]:
-        """The values of the quotients at a point. A pole divides by zero."""
-        if len(point) < self._symbols:
-            raise ValueError("the point needs a value for each symbol")
-        modulus, residues = self._residues
-        if modulus != prime:
-            residues = array("Q", [c % prime for c in self._coefficients])
-            self._residues = prime, residues
-        values = quotients_at(self._shape, residues, point, prime)
-        if values is None:
-            raise ZeroDivisionError("the point is a pole")
-        return values
+        parts = [(polynomial(top, 1), inverse(bottom)) for top, bottom in quotients]
+        circuit.stage = 1
+        outputs = [circuit.product(*pair) for pair in parts]
+        self._program = Program(circuit, outputs, symbols, list(constants))
+
+    def __call__(self, points: Sequence[SampleValues | None], prime: int, /) -> SampleBlock:
+        """The values at points whose coordinates are residues. A pole is an unlucky point."""
+        return self._program.run(SampleBlock.of(points), prime)

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
-from operator import mul
+from itertools import accumulate, islice, pairwise
+from operator import itemgetter
 
-from dmodbridge.modular._kernel import Lagrange
 from dmodbridge.modular.denominators import Denominators, find_denominators
+from dmodbridge.modular.numerators import Grid
 from dmodbridge.modular.points import sample_points
 from dmodbridge.modular.primes import seeded
-from dmodbridge.modular.sampling import SamplePoint, Sampler, Unlucky
+from dmodbridge.modular.sampler import Sampler
+from dmodbridge.modular.samples import SamplePoint
+from dmodbridge.modular.sampling import Unlucky
 from dmodbridge.modular.univariate import restrict
-from dmodbridge.modular.zippel import ModularTerms, Monomial, Supports, lifted, powers
+from dmodbridge.modular.zippel import SparsePolynomials, powers
 
 
 @dataclass
@@ -22,93 +24,103 @@ class ModularImage:
     """Numerators over denominators whose factors are monic."""
 
     prime: int
-    numerators: list[ModularTerms]
+    numerators: SparsePolynomials
     denominators: Denominators
 
 
-def discover(sampler: Sampler, variables: int, prime: int) -> ModularImage:
-    """The image, with nothing known in advance."""
-    sampler.stage = "degrees"
-    [[(anchor, values)]] = sampler.gather([(sample_points(variables, prime, "anchor"), 1)], prime)
-    slices = [restrict(sampler, anchor, axis, prime) for axis in range(variables)]
-    sampler.stage = "denominators"
-    denominators = find_denominators(sampler, anchor, slices, len(values), prime)
+def discover(
+    sampler: Sampler, anchor: SamplePoint, values: Sequence[int], prime: int
+) -> ModularImage:
+    """The image, with nothing known in advance but the values at one point."""
+    sampler.tally.begin("degrees")
+    axes, size = range(len(anchor)), len(values)
+    slices = [restrict(sampler, anchor, axis, prime) for axis in axes]
+    sampler.tally.begin("denominators")
+    denominators = find_denominators(sampler, anchor, slices, size, prime)
 
-    sampler.stage = "numerators"
-    degrees = [[top.degree() for top, _ in quotients] for quotients in slices]
-    numerators: list[ModularTerms] = [
-        {(): c} if c else {} for c in denominators.clear(anchor, values)
-    ]
+    degrees = [[degree for degree, _ in fits] for fits in slices]
+    bottoms_at, places = denominators.among(range(size))
+    bottoms = bottoms_at([anchor])[0] or ()
+    tops = [value * bottoms[place] % prime for value, place in zip(values, places, strict=True)]
+    ends = array("Q", accumulate(map(bool, tops), initial=0))
+    known = SparsePolynomials(
+        [()], ends, array("I", [0]) * ends[-1], array("Q", filter(None, tops))
+    )
     # A variable costs its degree times the number of terms so far, so low degrees go last.
-    order = sorted(range(variables), key=lambda axis: -max(degrees[axis], default=0))
-    back = [order.index(axis) for axis in range(variables)]
-    base = tuple(anchor[axis] for axis in order)
-    for step, axis in enumerate(order):
-        numerators = _extend(
-            sampler, base, step, back, numerators, degrees[axis], denominators, prime
-        )
-    moved = cache(partial(_moved, places=back))
-    numerators = [{moved(m): c for m, c in terms.items()} for terms in numerators]
-    return ModularImage(prime, numerators, denominators)
+    order = sorted(axes, key=lambda axis: -max(degrees[axis], default=0))
+    for step in axes:
+        known = _extend(sampler, anchor, order, step, known, degrees, denominators, prime)
+    known.monomials = list(map(_mover(order), known.monomials))
+    return ModularImage(prime, known, denominators)
 
 
 def refill(
     sampler: Sampler,
-    supports: Sequence[Sequence[Monomial]],
+    known: SparsePolynomials,
     denominators: Denominators,
     variables: int,
     prime: int,
-) -> ModularImage | None:
-    """The image, given denominators and monomials from other primes. None if those are wrong."""
-    base = next(sample_points(variables, prime, "anchor"))
-    count = max(map(len, supports), default=0) + 1
-    [samples] = sampler.gather([(powers(base, (), prime), count)], prime)
-    points = [point for point, _ in samples]
-    rows = [denominators.clear(point, values) for point, values in samples]
-    numerators, shared, spare = [], Supports(base, prime), Supports(points[-1], prime)
-    for monomials, column in zip(supports, zip(*rows, strict=True), strict=True):
-        coefficients = shared.of(monomials).solve(points, column)
-        numerators.append(dict(zip(monomials, coefficients, strict=True)))
-        if sum(map(mul, coefficients, map(spare.node, monomials))) % prime != column[-1]:
-            return None
-    return ModularImage(prime, numerators, denominators)
+) -> list[array[int]] | None:
+    """Each numerator's coefficients, given denominators and monomials from other primes.
+
+    None if those are wrong.
+    """
+    base, size = next(sample_points(variables, prime, "anchor")), len(known.ends) - 1
+    grid = Grid(known, [1] * size, True, prime)
+    points = list(islice(powers(base, (), prime), grid.count(0)))
+    sampler.tally.begin(sampler.tally.stage, len(points))
+    degree = max((monomial[0] for monomial in known.monomials if monomial), default=0)
+    grid.fill(sampler, denominators, lambda _, column: points[column], 0, (0, degree))
+    return [grid.tables.row(entry, 0) for entry in range(size)] if grid.solve(base) else None
 
 
-def _moved(coordinates: tuple[int, ...], places: Sequence[int]) -> tuple[int, ...]:
-    return tuple(coordinates[place] for place in places)
+def _mover(order: Sequence[int]) -> Callable[[tuple[int, ...]], tuple[int, ...]]:
+    """From coordinates in the order of the steps to those in the order of the axes."""
+    return itemgetter(*map(order.index, range(len(order)))) if len(order) > 1 else tuple
 
 
 def _extend(
     sampler: Sampler,
-    base: SamplePoint,
+    anchor: SamplePoint,
+    order: Sequence[int],
     step: int,
-    back: Sequence[int],
-    numerators: list[ModularTerms],
-    degrees: Sequence[int],
+    known: SparsePolynomials,
+    degrees: Sequence[Sequence[int]],
     denominators: Denominators,
     prime: int,
-) -> list[ModularTerms]:
-    """The numerators in one more variable. `base` is the anchor, in the order of the steps."""
-    if any(terms and degree < 0 for terms, degree in zip(numerators, degrees, strict=True)):
+) -> SparsePolynomials:
+    """The numerators in one more variable."""
+    base, along, sizes = tuple(anchor[axis] for axis in order), degrees[order[step]], known.sizes()
+    if any(size and degree < 0 for size, degree in zip(sizes, along, strict=True)):
         raise Unlucky("the black box contradicts itself")
-    rng = seeded("nodes", base, step)
-    nodes = [base[step], *(rng.randrange(1, prime) for _ in range(max(degrees, default=0)))]
-    order = [back.index(place) for place in range(len(back))]
-    shared = Supports(base[:step], prime)
-    by_node = [[array("Q", terms.values())] for terms in numerators]
-    # One node at a time, since the samples take far more room than the coefficients.
-    for number, node in enumerate(nodes[1:], 1):
-        open_ = [entry for entry, degree in enumerate(degrees) if degree >= number]
-        source = powers(base[:step], (node, *base[step + 1 :]), prime)
-        count = max(len(numerators[entry]) for entry in open_)
-        [samples] = sampler.gather([((_moved(point, back) for point in source), count)], prime)
-        points = [_moved(point, order) for point, _ in samples]
-        rows = [denominators.clear(*samples.pop()) for _ in points][::-1]
-        for entry in open_:
-            column = [row[entry] for row in rows[: len(numerators[entry])]]
-            by_node[entry].append(array("Q", shared.of(numerators[entry]).solve(points, column)))
-    lagranges = {degree: Lagrange(nodes[: degree + 1], prime) for degree in set(degrees)}
-    return [
-        lifted([*terms], [lagranges[degree].interpolate(v) for v in zip(*found, strict=True)])
-        for terms, degree, found in zip(numerators, degrees, by_node, strict=True)
-    ]
+    rng, highest = seeded("nodes", base, step), max([0, *along])
+    nodes = [base[step], *(rng.randrange(1, prime) for _ in range(highest))]
+    heights = [degree + 1 if size else 0 for size, degree in zip(sizes, along, strict=True)]
+    grid = Grid(known, heights, False, prime)
+    grid.tables.set_first_rows(known.coefficients)
+    later = _later_samples(sizes, [degrees[axis] for axis in order[step:]])
+    sampler.tally.begin("numerators", grid.count(1) + later)
+    heads = list(islice(powers(base[:step], (), prime), max(sizes, default=0)))
+    tails, moved = [(node, *base[step + 1 :]) for node in nodes], _mover(order)
+
+    def point(row: int, column: int) -> SamplePoint:
+        return moved(heads[column] + tails[row])
+
+    grid.fill(sampler, denominators, point, 1, (order[step], highest))
+    grid.solve(base[:step], nodes)
+    span = len(nodes)
+    ends, numbers, coefficients, codes = grid.tables.terms(len(known.monomials), span)
+    monomials = [(*known.monomials[code // span], code % span) for code in codes]
+    return SparsePolynomials(monomials, ends, numbers, coefficients)
+
+
+def _later_samples(sizes: Sequence[int], degrees: Sequence[Sequence[int]]) -> int:
+    """A guess for the steps after this one: in the largest entry, a third of all terms occur."""
+    entry = max(range(len(sizes)), key=sizes.__getitem__, default=None)
+    if entry is None:
+        return 0
+    size, total = float(sizes[entry]), 0.0
+    for before, now in pairwise(degrees):
+        size *= 1 + max(before[entry], 0) / 3
+        total += size * max(now[entry], 0)
+    return round(total)

@@ -23,11 +23,11 @@ def random_prime(rng: random.Random, bits: int = 63) -> int:
     return prime
 
 
-def random_primes(*label: object) -> Iterator[int]:
-    """Distinct primes of 63 bits, the same ones for the same label."""
+def random_primes(*label: object, bits: int = 63) -> Iterator[int]:
+    """Distinct primes of so many bits, the same ones for the same label."""
     rng, seen = seeded("primes", *label), set()
     while True:
-        if (prime := random_prime(rng)) not in seen:
+        if (prime := random_prime(rng, bits)) not in seen:
             seen.add(prime)
             yield prime
 

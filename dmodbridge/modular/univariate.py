@@ -2,50 +2,51 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import reduce
+from array import array
+from collections.abc import Iterator, Sequence
 from operator import mul
 
 from flint import nmod_poly
 
 from dmodbridge.errors import UnsettledError
-from dmodbridge.modular._kernel import Lagrange
+from dmodbridge.modular._interpolation import Lagrange, divided_out
 from dmodbridge.modular.primes import seeded
-from dmodbridge.modular.sampling import SamplePoint, Sampler, SampleValues
+from dmodbridge.modular.programs import kernel_form
+from dmodbridge.modular.sampler import Sampler
+from dmodbridge.modular.samples import MOST_LANES, SampleBlock, SamplePoint
+from dmodbridge.modular.sampling import cores, on_all_cores
 
 MAX_NODES = 3000
 
-ModularQuotient = tuple[nmod_poly, nmod_poly]
+Fit = tuple[int, bytes]
+"""A quotient in one variable: the degree of its numerator, and its monic denominator's words."""
+_FITS_IN_A_JOB = 500
 
 
-class Fitter:
-    """Finds quotients of polynomials through values at fixed nodes."""
+def polynomial_of(words: bytes | array[int], prime: int) -> nmod_poly:
+    return nmod_poly(array("Q", words).tolist(), prime)
 
-    def __init__(self, nodes: Sequence[int], prime: int) -> None:
-        self._prime = prime
-        self._lagrange = Lagrange(nodes, prime)
-        self._master = reduce(
-            nmod_poly.__mul__, (nmod_poly([prime - node, 1], prime) for node in nodes)
-        )
 
-    def fit(self, values: Sequence[int]) -> ModularQuotient | None:
-        """Numerator and monic denominator, if they fit the values with a node to spare.
+def fitted(nodes: Sequence[int], values: SampleBlock, prime: int, first: int = 0) -> list[Fit]:
+    """The functions from `first` on, as long as they fit their values with a node to spare.
 
-        >>> nodes = [2, 3, 5, 8]
-        >>> Fitter(nodes, 10007).fit([t * pow(t + 1, -1, 10007) % 10007 for t in nodes])
-        (x, x + 1)
-        """
-        previous, current = self._master, nmod_poly(self._lagrange.interpolate(values), self._prime)
-        low, high = nmod_poly([], self._prime), nmod_poly([1], self._prime)
-        if current.is_zero():
-            return current, high
-        while not current.is_zero():
-            if previous.degree() - current.degree() > 1:
-                scale = 1 / high.leading_coefficient()
-                return current * scale, high * scale
-            quotient, rest = divmod(previous, current)
-            previous, current, low, high = current, rest, high, low - quotient * high
-        return None
+    >>> nodes = [2, 3, 5, 8]
+    >>> values = SampleBlock.of([[t * pow(t + 1, -1, 10007) % 10007] for t in nodes])
+    >>> [(degree, polynomial_of(below, 10007)) for degree, below in fitted(nodes, values, 10007)]
+    [(1, x + 1)]
+    """
+    lagrange, fits = Lagrange(nodes, prime, kernel_form()), list[Fit]()
+
+    def job(start: int) -> list[Fit]:
+        return lagrange.fitted(values, start, min(start + _FITS_IN_A_JOB, values.size))
+
+    for start in range(first, values.size, _FITS_IN_A_JOB * cores()):
+        starts = range(start, values.size, _FITS_IN_A_JOB)[: cores()]
+        for part in on_all_cores(job, starts):
+            fits += part
+            if len(part) < _FITS_IN_A_JOB:
+                return fits
+    return fits
 
 
 def line(point: SamplePoint, axis: int, prime: int) -> Iterator[SamplePoint]:
@@ -55,83 +56,84 @@ def line(point: SamplePoint, axis: int, prime: int) -> Iterator[SamplePoint]:
         yield (*point[:axis], rng.randrange(1, prime), *point[axis + 1 :])
 
 
-def restrict(
-    sampler: Sampler,
-    point: SamplePoint,
-    axis: int,
-    prime: int,
-    view: Callable[[SampleValues], SampleValues] = lambda values: values,
-    nodes: list[int] | None = None,
-) -> list[ModularQuotient]:
-    """The black box on a line, sampled until every function fits. `nodes` collects where."""
-    source = line(point, axis, prime)
-    nodes = [] if nodes is None else nodes
-    rows: list[SampleValues] = []
-    fitted: list[ModularQuotient] = []
+def _more_samples(
+    sampler: Sampler, point: SamplePoint, axis: int, prime: int
+) -> Iterator[tuple[list[int], SampleBlock]]:
+    """The nodes on a line and the values there, each time with some more."""
+    source, nodes, values = line(point, axis, prime), list[int](), SampleBlock(0, 0)
     while len(nodes) < MAX_NODES:
         more = 8 * max(1, len(nodes) // 40) if nodes else 4
-        for where, values in sampler.gather([(source, more)], prime)[0]:
-            nodes.append(where[axis])
-            rows.append(view(values))
-        fitter = Fitter(nodes, prime)
-        for entry in range(len(fitted), len(rows[0])):
-            quotient = fitter.fit([row[entry] for row in rows])
-            if quotient is None:
-                break
-            fitted.append(quotient)
-        else:
-            return fitted
+        if sampler.is_prunable:
+            more = 2 * MOST_LANES * max(1, len(nodes) // 100)
+        [(points, new)] = sampler.gather([(source, more)], prime)
+        values = SampleBlock.joined([(values, range(len(nodes))), (new, range(more))])
+        nodes += [where[axis] for where in points]
+        yield nodes, values
     raise UnsettledError(
         f"reconstruction reached its limit: a function is not rational of degree below {MAX_NODES}"
     )
 
 
+def restrict(sampler: Sampler, point: SamplePoint, axis: int, prime: int) -> list[Fit]:
+    """The black box on a line, sampled until every function fits."""
+    fits: list[Fit] = []
+    for nodes, values in _more_samples(sampler, point, axis, prime):
+        fits += fitted(nodes, values, prime, len(fits))
+        if len(fits) == values.size:
+            break
+    return fits
+
+
 def over_common_denominator(sampler: Sampler, prime: int) -> tuple[list[nmod_poly], nmod_poly]:
     """The functions of a box in one variable, as numerators over their common denominator."""
-    rng = seeded("weights", prime)
-    weights: list[int] = []
-    samples: list[SampleValues] = []
-
-    def mixed(values: SampleValues) -> list[int]:
-        weights.extend(rng.randrange(prime) for _ in range(len(values) - len(weights)))
-        samples.append(values)
-        return [sum(map(mul, weights, values)) % prime]
-
-    nodes: list[int] = []
-    [(top, bottom)] = restrict(sampler, (1,), 0, prime, mixed, nodes)
-    count = max(top.degree(), 0) + 1
+    rng, weights, mixed = seeded("weights", prime), list[int](), list[list[int]]()
+    for nodes, values in _more_samples(sampler, (1,), 0, prime):
+        weights.extend(rng.randrange(prime) for _ in range(values.size - len(weights)))
+        rows = map(values.__getitem__, range(len(mixed), len(nodes)))
+        mixed += [[sum(map(mul, weights, row or ())) % prime] for row in rows]
+        if fits := fitted(nodes, SampleBlock.of(mixed), prime):
+            break
+    count, bottom = max(fits[0][0], 0) + 1, polynomial_of(fits[0][1], prime)
     lagrange, scales = Lagrange(nodes[:count], prime), [int(bottom(t)) for t in nodes[:count]]
-    return [
-        nmod_poly(
-            lagrange.interpolate([v * s % prime for v, s in zip(column, scales, strict=True)]),
-            prime,
-        )
-        for column in zip(*samples[:count], strict=True)
-    ], bottom
+    cleared = (
+        [value * scale % prime for value, scale in zip(values.of_function(k), scales, strict=False)]
+        for k in range(values.size)
+    )
+    return [nmod_poly(lagrange.interpolate(column), prime) for column in cleared], bottom
 
 
 Signature = tuple[tuple[int, int], ...]
 
 
-def factor_classes(polynomials: Sequence[nmod_poly]) -> dict[Signature, nmod_poly]:
-    """Monic polynomials as products of coprime factors, each known by where it occurs.
+def factor_classes(fits: Sequence[Fit], prime: int) -> dict[Signature, nmod_poly]:
+    """The denominators as products of coprime factors, each known by where it occurs.
 
-    A signature lists (number of the polynomial, multiplicity). On every generic line, the same
+    A signature lists (number of the function, multiplicity). On every generic line, the same
     multivariate factors have the same signature, which is how lines are matched with each other.
     """
-    places: dict[tuple[int, ...], tuple[nmod_poly, list[int]]] = {}
-    for number, polynomial in enumerate(polynomials):
-        if polynomial.degree() > 0:
-            key = tuple(map(int, polynomial.coeffs()))
-            places.setdefault(key, (polynomial, []))[1].append(number)
-    classes: list[tuple[nmod_poly, list[tuple[int, int]]]] = []
-    for polynomial, numbers in places.values():
-        for part, power in polynomial.factor_squarefree()[1]:
-            occurrences = [(number, power) for number in numbers]
-            refined = []
-            for factor, signature in classes:
-                common = factor.gcd(part)
-                part //= common
-                refined += [(common, signature + occurrences), (factor // common, signature)]
-            classes = [pair for pair in [*refined, (part, occurrences)] if pair[0].degree() > 0]
-    return {tuple(sorted(signature)): factor for factor, signature in classes}
+    distinct = sorted(dict.fromkeys(bottom for _, bottom in fits), key=len)
+    factors, packed = list[nmod_poly](), list[bytes]()
+    for bottom in distinct:
+        if len(rest := divided_out(bottom, packed, prime)[1]) > 1:
+            for part, _ in polynomial_of(rest, prime).factor_squarefree()[1]:
+                factors = _refined(factors, part)
+            packed = [array("Q", map(int, factor.coeffs())).tobytes() for factor in factors]
+    powers = {bottom: divided_out(bottom, packed, prime)[0] for bottom in distinct}
+    occurrences: list[list[tuple[int, int]]] = [[] for _ in factors]
+    for entry, (_, bottom) in enumerate(fits):
+        for number, power in powers[bottom]:
+            occurrences[number].append((entry, power))
+    classes: dict[Signature, nmod_poly] = {}
+    for signature, factor in zip(map(tuple, occurrences), factors, strict=True):
+        classes[signature] = factor * classes.get(signature, 1)
+    return classes
+
+
+def _refined(factors: Sequence[nmod_poly], part: nmod_poly) -> list[nmod_poly]:
+    """Coprime factors that make up both the given ones and a further square-free polynomial."""
+    finer = []
+    for factor in factors:
+        common = factor.gcd(part)
+        part //= common
+        finer += [common, factor // common]
+    return [factor for factor in (*finer, part) if factor.degree() > 0]

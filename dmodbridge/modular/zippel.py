@@ -6,17 +6,20 @@ the anchor's powers (s1^i, s2^i, ...) then give its coefficients by a Vandermond
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from dataclasses import dataclass
+from itertools import pairwise
 from math import prod
+from typing import cast
 
-from flint import nmod_mat
-
-from dmodbridge.modular._kernel import Lagrange
-from dmodbridge.modular.sampling import SamplePoint, Unlucky
+from dmodbridge.modular._interpolation import unmixed
+from dmodbridge.modular.samples import SamplePoint
+from dmodbridge.modular.sampling import Unlucky
 
 Monomial = tuple[int, ...]
 ModularTerms = dict[Monomial, int]
+EQUAL_NODES = "two monomials agree at the anchor"
 
 
 def powers(base: SamplePoint, tail: SamplePoint, prime: int) -> Iterator[SamplePoint]:
@@ -32,55 +35,40 @@ def monomial_at(monomial: Monomial, point: SamplePoint, prime: int) -> int:
     return prod(pow(x, k, prime) for x, k in zip(point, monomial, strict=False) if k) % prime
 
 
-def terms_at(terms: ModularTerms, point: SamplePoint, prime: int) -> int:
-    """A polynomial in the first coordinates of a point."""
-    return sum(c * monomial_at(monomial, point, prime) for monomial, c in terms.items()) % prime
+def through_powers(
+    monomials: Iterable[Monomial], base: SamplePoint, rows: Iterable[Sequence[int]], prime: int
+) -> list[array[int]]:
+    """For each row of values at the powers of `base`, the coefficients of these monomials."""
+    nodes = [monomial_at(monomial, base, prime) for monomial in monomials]
+    found = [unmixed(nodes, row, prime) for row in rows]
+    if None in found:
+        raise Unlucky(EQUAL_NODES)
+    return cast("list[array[int]]", found)
 
 
-class Supports:
-    """The supports at one base point. Many entries share them, or at least their monomials."""
-
-    def __init__(self, base: SamplePoint, prime: int) -> None:
-        self.base, self.prime = base, prime
-        self.node = cache(lambda monomial: monomial_at(monomial, base, prime))
-        self.inverse = cache(lambda node: pow(node, -1, prime))
-        self._known: dict[tuple[Monomial, ...], Support] = {}
-
-    def of(self, monomials: Iterable[Monomial]) -> Support:
-        key = tuple(monomials)
-        if key not in self._known:
-            self._known[key] = Support(key, self)
-        return self._known[key]
+def values_of(monomials: Sequence[Monomial], point: SamplePoint, prime: int) -> array[int]:
+    """Many monomials in the first coordinates of a point."""
+    values = [1] * len(monomials)
+    for x, exponents in zip(point, zip(*monomials, strict=True), strict=False):
+        table = [pow(x, k, prime) for k in range(max(exponents) + 1)]
+        values = [value * table[k] % prime for value, k in zip(values, exponents, strict=True)]
+    return array("Q", values)
 
 
-class Support:
-    """Finds the coefficients of given monomials from values at the powers of a base point."""
+@dataclass
+class SparsePolynomials:
+    """Polynomial k has the terms from `ends[k]` to `ends[k + 1]`, which number their monomials."""
 
-    def __init__(self, monomials: Sequence[Monomial], shared: Supports) -> None:
-        self.monomials = monomials
-        self._prime = prime = shared.prime
-        nodes = list(map(shared.node, monomials))
-        if len(set(nodes)) < len(nodes):
-            raise Unlucky("two monomials agree at the anchor")
-        self._lagrange = Lagrange(nodes, prime)
-        self._inverses = list(map(shared.inverse, nodes))
-        self._last = tuple(pow(x, len(nodes), prime) for x in shared.base)
+    monomials: list[Monomial]
+    ends: array[int]
+    numbers: array[int]
+    coefficients: array[int]
 
-    def solve(self, points: Sequence[SamplePoint], values: Sequence[int]) -> list[int]:
-        """The coefficients, from as many of the first samples as there are monomials."""
-        size, prime = len(self.monomials), self._prime
-        if not size:
-            return []
-        if points[size - 1][: len(self._last)] == self._last:
-            shifted = self._lagrange.unmix(values[:size])
-            return [a * b % prime for a, b in zip(shifted, self._inverses, strict=True)]
-        # An unlucky point left a gap in the powers.
-        rows = [[monomial_at(m, point, prime) for m in self.monomials] for point in points[:size]]
-        try:
-            solution = nmod_mat(rows, prime).solve(nmod_mat(size, 1, list(values[:size]), prime))
-        except ZeroDivisionError:
-            raise Unlucky("the sample points do not separate the monomials") from None
-        return [int(entry) for entry in solution.entries()]
+    def sizes(self) -> list[int]:
+        return [last - first for first, last in pairwise(self.ends)]
+
+    def span(self, entry: int) -> slice:
+        return slice(self.ends[entry], self.ends[entry + 1])
 
 
 def lifted(monomials: Sequence[Monomial], coefficients: Sequence[Sequence[int]]) -> ModularTerms:

@@ -2,6 +2,7 @@
 
 import pickle
 import random
+from array import array
 
 import pytest
 from flint import nmod_mat
@@ -99,7 +100,7 @@ def test_columns_far_apart():
 def test_replay_refuses_points_when_the_learning_point_was_special():
     rows = SparseRows([{2: 0, 1: 1}, {2: 0, 1: 2, 0: 0}])
     plan = Replay(rows, SparseRows([{0: 0}]), [1, 5, 5], 101)
-    assert plan.run([[1, 5, 6], [1, 7, 7]], 101) == [None, []]
+    assert list(plan.run([[1, 5, 6], [1, 7, 7]], 101)) == [None, array("Q")]
 
 
 @pytest.mark.parametrize("modulus", [0, 1, 91, 2**64 - 59])

@@ -113,12 +113,14 @@ def test_executor_and_progress():
     with ThreadPoolExecutor(3) as pool:
         sampling = Sampling(executor=pool, progress=lambda *report: reports.append(report))
         assert_same(reconstruct(Box(EXAMPLE), XYZ, sampling), EXAMPLE)
-    assert {"degrees", "denominators", "numerators", "verifying"} <= {s for s, _ in reports}
-    assert [count for _, count in reports] == sorted(count for _, count in reports)
+    assert {"degrees", "denominators", "numerators", "verifying"} <= {s for s, _, _ in reports}
+    assert [count for _, count, _ in reports] == sorted(count for _, count, _ in reports)
+    totals = [(count, total) for stage, count, total in reports if stage == "numerators"]
+    assert all(count <= total for count, total in totals) and totals[-1][0] == totals[-1][1]
 
 
 def test_an_interrupted_run_resumes(tmp_path):
-    def interrupt(stage, count):
+    def interrupt(stage, count, total):
         if stage == "numerators":
             raise KeyboardInterrupt
 

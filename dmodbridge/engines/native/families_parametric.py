@@ -22,7 +22,8 @@ from dmodbridge.feynman.ibp.reducer import reducer_of
 from dmodbridge.feynman.kinematics import MissingProductError
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.formats.documents import Document
-from dmodbridge.modular.sampling import SamplePoint, Sampling
+from dmodbridge.modular.samples import SamplePoint
+from dmodbridge.modular.sampling import Sampling
 from dmodbridge.tasks.answers.answer import Answer, counted, value_difference
 from dmodbridge.tasks.kinds import family_of, has_integer_indices
 from dmodbridge.tasks.masters import Masters
@@ -74,7 +75,7 @@ def _solve(question: Question, context: Context) -> RowsAtPoint:
     from dmodbridge.feynman.ibp.parametric import Parametric
 
     family = family_of(question)
-    sampling = Sampling(context.seed, progress=lambda stage, n: context.progress(stage, n, None))
+    sampling = Sampling(context.seed, progress=context.progress)
     is_reduction = question.task == "reduce"
     try:
         with reducer_of(family, sampling) as reducer:

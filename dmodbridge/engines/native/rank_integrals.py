@@ -14,7 +14,7 @@ def _of_integral(question: Question, context: Context) -> Rank:
     from dmodbridge.modular.sampling import Sampling
 
     problem = question.problem
-    sampling = Sampling(context.seed, progress=lambda stage, n: context.progress(stage, n, None))
+    sampling = Sampling(context.seed, progress=context.progress)
     if isinstance(problem, FeynmanIntegral) and problem.has_integer_indices:
         rank = family_rank(problem, sampling)
     else:

@@ -21,6 +21,6 @@ def sampling_in(context: Context) -> Iterator[Sampling]:
             context.seed,
             executor,
             context.checkpoint,
-            lambda stage, samples: context.progress(stage, samples, None),
+            context.progress,
             context.memory,
         )

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
+from typing import cast
 
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.errors import UnsettledError
@@ -16,14 +17,14 @@ from dmodbridge.euler.integrals import Summands, accumulate, numbered_names
 from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.ibp.reducer import Reducer
 from dmodbridge.feynman.propagators import FeynmanIntegral
-from dmodbridge.modular.coordinates import Coordinates, Slots, stacked_system
+from dmodbridge.modular.coordinates import Coordinates, stacked_system
 from dmodbridge.modular.evaluation import Quotients, terms_of
 from dmodbridge.modular.memory import Weighed
 from dmodbridge.modular.points import random_points
-from dmodbridge.modular.sampling import Sampler, Sampling, Unlucky
+from dmodbridge.modular.sampler import Sampler
+from dmodbridge.modular.samples import SampleBlock, SamplePoint
+from dmodbridge.modular.sampling import Sampling, Unlucky
 from dmodbridge.modular.univariate import over_common_denominator
-
-_BYTES_FOR_AN_OPERATION = 16
 
 
 class DirectionalEquations(Weighed):
@@ -50,7 +51,7 @@ class DirectionalEquations(Weighed):
         self._box = reducer.relations.coordinates(basis, targets, reducer.needs_symmetries())
 
     def footprint(self) -> int:
-        return _BYTES_FOR_AN_OPERATION * self._box.replay.operations
+        return self._box.replay.program.footprint()
 
     def along(
         self, line: Sequence[RationalFunction], sampling: Sampling
@@ -82,13 +83,13 @@ class DirectionalEquations(Weighed):
     ) -> Coordinates:
         images = [*line, *parameters, *(x.diff(0) for x in line)]
         symbols = Quotients([(terms_of(x.numerator), terms_of(x.denominator)) for x in images])
-        return Coordinates(_Composed(self._box.tables, symbols), self._box.replay)
+        return Coordinates(_Composed(cast(Quotients, self._box.tables), symbols), self._box.replay)
 
 
 @dataclass(frozen=True)
 class _Composed:
-    tables: Slots
+    tables: Quotients
     symbols: Quotients
 
-    def at(self, point: Sequence[int], prime: int) -> Sequence[int]:
-        return self.tables.at(self.symbols.at(point, prime), prime)
+    def __call__(self, points: Sequence[SamplePoint], prime: int, /) -> SampleBlock:
+        return self.tables(self.symbols(points, prime), prime)

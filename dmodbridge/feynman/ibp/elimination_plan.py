@@ -24,7 +24,7 @@ def plan(
     All the given rows must reduce to the `masters`, among which the `relations` hold as well.
     """
     coefficients, rank = laporta.coefficients, len(basis)
-    minus_one = coefficients.slot(-field.one)
+    one, minus_one = coefficients.slot(field.one), coefficients.slot(-field.one)
     rows = laporta.needed([*relations, *basis, *targets], masters)
     rows.extend(SparseRows(relations))
     wanted = SparseRows(targets)
@@ -36,4 +36,5 @@ def plan(
         rows.append([place, *map(columns.__getitem__, element)], [minus_one, *element.values()])
     slots = coefficients.compact(rows, wanted)
     table = array("Q", map(coefficients.table.__getitem__, slots))
-    return Replay.onto(rank, rows, wanted, table, coefficients.prime), slots
+    ones = [place for place, slot in enumerate(slots) if slot == one]
+    return Replay.onto(rank, rows, wanted, table, coefficients.prime, ones), slots

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from array import array
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from dmodbridge.algebra import RationalFunction
@@ -12,6 +13,7 @@ from dmodbridge.feynman.ibp._integrals import Integrals, layer
 from dmodbridge.feynman.ibp.identities import NONE, Template
 from dmodbridge.modular.elimination import Eliminator, SparseRows
 from dmodbridge.modular.evaluation import Quotients, terms_of
+from dmodbridge.modular.primes import seeded
 
 MAX_ROWS = 10_000_000
 MAX_TERMS = 200_000_000
@@ -31,6 +33,7 @@ class Coefficients:
         self.table = array("Q")
         self._meanings: list[tuple[RationalFunction, int]] = []
         self._single: dict[RationalFunction, int] = {}
+        self._last: tuple[RationalFunction | None, int] = None, 0
         #: The templates, as `Integrals.write` takes them.
         self.terms = array("i")
         #: The slot of the dimension, which no other coefficient shares.
@@ -54,9 +57,12 @@ class Coefficients:
         return first
 
     def slot(self, function: RationalFunction) -> int:
-        if function not in self._single:
-            self._single[function] = self._add(function, [1])
-        return self._single[function]
+        # A long list has the same weight again and again, and a hash is slow.
+        if function is not self._last[0]:
+            if function not in self._single:
+                self._single[function] = self._add(function, [1])
+            self._last = function, self._single[function]
+        return self._last[1]
 
     def compact(self, *matrices: SparseRows) -> list[int]:
         """Number the slots of these rows from 0, and return what each was."""
@@ -128,6 +134,26 @@ class Laporta:
         form = self.echelon.normal_form(self._vector(row))
         return {self.integrals.by_rank[rank]: value for rank, value in form.items()}
 
+    def _mixed(self, rows: Iterable[SlotRow]) -> SlotRow:
+        """A random combination, whose reduction meets all that any of the rows would."""
+        self._rank()
+        ranks, table, total = (
+            self.integrals.ranks,
+            self.coefficients.table,
+            defaultdict[int, int](int),
+        )
+        random = seeded("mixed", self.coefficients.prime).getrandbits
+        for row in filter(None, rows):
+            weight = random(62)
+            for number, slot in row.items():
+                total[ranks[number]] += weight * table[slot]
+        return total
+
+    def left_over(self, rows: Iterable[SlotRow]) -> set[int]:
+        """The integrals in the normal forms of these rows."""
+        form = self.echelon.normal_form(self._mixed(rows))
+        return {self.integrals.by_rank[rank] for rank in form}
+
     def free(self, integrals: Iterable[IntegerVector]) -> list[IntegerVector]:
         """The integrals that no identity so far reduces, simplest first."""
         numbers = {self.integrals.number(indices): indices for indices in integrals}
@@ -138,7 +164,7 @@ class Laporta:
 
     def needed(self, rows: Iterable[SlotRow], masters: Iterable[int]) -> SparseRows:
         """The identities that reduce these rows to the masters, without the terms that cancel."""
-        numbers = self.echelon.needed_rows(list(map(self._vector, rows)))
+        numbers = self.echelon.needed_rows([self._mixed(rows)])
         is_pivot = self.echelon.pivot_marks()
         kept = bytearray([is_pivot[rank] for rank in self.integrals.ranks])
         for number in masters:

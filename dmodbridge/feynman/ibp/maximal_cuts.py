@@ -21,7 +21,8 @@ from dmodbridge.feynman.sectors import dots_and_numerators, sector_name
 from dmodbridge.modular.coordinates import Coordinates
 from dmodbridge.modular.elimination import Eliminator
 from dmodbridge.modular.primes import rational_number
-from dmodbridge.modular.sampling import Sampler, Sampling, Unlucky
+from dmodbridge.modular.sampler import Sampler
+from dmodbridge.modular.sampling import Pointwise, Sampling, Unlucky
 from dmodbridge.modular.univariate import over_common_denominator
 
 _HIGHEST_LEVEL = 8
@@ -140,7 +141,7 @@ class MaximalCut:
         )
         if not any(replay.supports):
             return basis
-        box = Coordinates(_AlongDimension(laporta.coefficients, slots), replay)
+        box = Coordinates(Pointwise(_AlongDimension(laporta.coefficients, slots).at), replay)
         try:
             with Sampler(box, Sampling(), None) as sampler:
                 tops, bottom = over_common_denominator(sampler, known.prime)

@@ -119,12 +119,14 @@ class Reducer:
         self.used_symmetries = symmetric = self.needs_symmetries(given)
         # For a list without symmetries this is as in the parametric route, whose samples it shares.
         fingerprint = fingerprint_of(family, relations.sectors.prescriptions)
-        if symmetric or given or asked or not family.masters:
+        if self._sampling.checkpoint and (symmetric or given or asked or not family.masters):
             fingerprint += repr((basis, asked, symmetric))
 
         def reconstructed() -> Matrix:
             box = relations.coordinates(basis, targets, symmetric)
-            return box.matrix(family.field, len(basis), self._sampling, fingerprint)
+            return box.matrix(
+                family.field, len(basis), self._sampling, fingerprint, asked is not None
+            )
 
         # Several tasks start from the equations, while a reduction is an answer in itself.
         key = "equations", relations_key(family), repr((basis, symmetric))

@@ -45,12 +45,8 @@ def grow(
     sampling: Sampling,
 ) -> None:
     """Feed identities until all these rows reduce to the masters."""
-    while True:
-        forms = [(row, laporta.reduced(row).keys() - masters) for row in rows]
-        rows = [row for row, left in forms if left]
-        if not rows:
-            return
-        left = map(laporta.integrals.indices, set().union(*(left for _, left in forms)))
+    while numbers := laporta.left_over(rows).difference(masters):
+        left = map(laporta.integrals.indices, numbers)
         wanted = {next(c for c in _layers_to_try(i) if c not in laporta.layers) for i in left}
         # What is left over in a subsector may cancel once the sectors above it are done.
         tops = {sector for sector, _, _ in wanted}
