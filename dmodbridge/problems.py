@@ -15,6 +15,7 @@ from dmodbridge.algebra import FunctionField, LeftIdeal, PfaffianSystem, Rationa
 from dmodbridge.errors import InputError, LimitError, NoAnswerError
 from dmodbridge.euler.gkz import GKZSystem
 from dmodbridge.euler.integrals import EulerIntegral
+from dmodbridge.feynman.family_sets import AnyFamily, FamilySet
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.formats import folders, systems
 from dmodbridge.formats.expressions import located
@@ -26,7 +27,7 @@ from dmodbridge.ideals.functions import Function
 WithOperators = LeftIdeal | GKZSystem | Function
 """The kinds that are operators, or stand for them in every task."""
 Integral = EulerIntegral | FeynmanIntegral
-AnyProblem = WithOperators | PfaffianSystem | Integral
+AnyProblem = WithOperators | PfaffianSystem | Integral | FamilySet
 """Every kind. Users know them all as the protocol `Problem`."""
 
 # The key that marks each kind, and its reader. A reader is imported when it is needed.
@@ -36,11 +37,13 @@ _KINDS = {
     "matrices": ("dmodbridge.formats.systems", "read_matrices"),
     "gkz": ("dmodbridge.euler.reading", "read_gkz"),
     "euler": ("dmodbridge.euler.reading", "read_euler"),
-    "feynman": ("dmodbridge.feynman.readers.family_table", "read_feynman"),
+    "feynman": ("dmodbridge.feynman.readers.families_table", "read_any_family"),
     "graph": ("dmodbridge.feynman.readers.graph_table", "read_graph"),
 }
 AT_A_ROOT = "this result holds the root of a polynomial, but a problem needs rational coefficients"
-FAMILY_IS_FOR_KIRA = "--family chooses among the families of Kira's folder config"
+_FAMILY_IS_FOR_SEVERAL = (
+    "--family chooses among the families of [feynman.families] or of Kira's folder config"
+)
 _DECLARATION = re.compile(r"^[ \t]*(variables|operators)[ \t]*=[ \t]*\[", re.MULTILINE)
 
 
@@ -69,7 +72,7 @@ def load_problem(
 
         return read_kira(config, variables, family)
     if family is not None:
-        raise InputError(FAMILY_IS_FOR_KIRA)
+        return chosen_family(load_problem(path, variables), family)
     if path.name == folders.VARIABLE_LIST or os.path.isdir(path):
         return folders.system_from_folder(path if path.is_dir() else path.parent, variables)
     text, suffix = read_text(path), path.suffix.lower()
@@ -85,6 +88,14 @@ def load_problem(
         if variables is not None and tuple(variables) != problem.field.variables:
             raise InputError("--variables is for matrix files; this file declares its own")
         return problem
+
+
+def chosen_family(problem: AnyProblem, name: str) -> AnyProblem:
+    """The problem after `--family`."""
+    if not isinstance(problem, FamilySet):
+        raise InputError(_FAMILY_IS_FOR_SEVERAL)
+    with located("--family"):
+        return problem.chosen(str(name).strip())
 
 
 def _kira_folder(path: Path) -> Path | None:
@@ -139,6 +150,6 @@ def with_values(problem: AnyProblem, values: Mapping[str, RationalFunction]) -> 
 
 def inner_names(problem: AnyProblem) -> set[str]:
     """The names of an integral's momenta or integration variables, which no new symbol may have."""
-    if isinstance(problem, FeynmanIntegral):
+    if isinstance(problem, AnyFamily):
         return {*problem.loops, *problem.externals}
     return {*problem.over} if isinstance(problem, EulerIntegral) else set()

@@ -2,20 +2,23 @@
 
 import os
 import shutil
+from collections.abc import Iterable
 from pathlib import Path
 from uuid import uuid4
 
 
-def write_whole(path: Path, content: bytes) -> None:
+def write_whole(path: Path, content: bytes | Iterable[bytes]) -> None:
     """Write a file whole or not at all, and a device or a pipe in place. Raises `OSError`."""
+    pieces = [content] if isinstance(content, bytes) else content
     if path.exists() and not path.is_file():
-        path.write_bytes(content)
+        with path.open("wb") as device:
+            device.writelines(pieces)
         return
     target = path.resolve()
     draft = target.with_name(f".dmodbridge-{uuid4().hex}")
     try:
         with draft.open("wb") as stream:
-            stream.write(content)
+            stream.writelines(pieces)
             stream.flush()
             # Some file systems tell of a full disk or quota only now.
             os.fsync(stream.fileno())

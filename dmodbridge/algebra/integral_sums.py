@@ -3,14 +3,79 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from hashlib import sha256
 from typing import Any
 
-from dmodbridge.algebra.notation import Notation, Printable
+from dmodbridge.algebra.notation import TEXT, Notation, Printable
 from dmodbridge.algebra.rational import Exponents, FunctionField, RationalFunction
 
 SumTerms = Sequence[tuple[RationalFunction, "Exponents | list[tuple[RationalFunction, Exponents]]"]]
 """Weights of masters. A master that is itself a sum is the list of its terms."""
+
+
+class FamilyIndices(tuple[int, ...], Printable):
+    """The indices of an integral in one of several families. Its `family` is part of its value."""
+
+    member: str
+    """The name of the family, and after a colon its top sector if it has several."""
+
+    def __new__(cls, member: str, indices: Iterable[int]) -> FamilyIndices:
+        self = super().__new__(cls, indices)
+        self.member = member
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FamilyIndices, (self.member, tuple(self))
+
+    @property
+    def family(self) -> str:
+        """The name of the family."""
+        return self.member.partition(":")[0]
+
+    def __eq__(self, other: object) -> bool:
+        return getattr(other, "member", None) == self.member and tuple.__eq__(self, other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return tuple.__hash__(self) ^ hash(self.member)
+
+    def render(self, notation: Notation) -> str:
+        return notation.integral(FunctionField(()), self)
+
+    def __repr__(self) -> str:
+        return self.render(TEXT)
+
+    def to_sympy(self) -> Any:
+        import sympy
+
+        return sympy.Function(self.family)(*self)
+
+
+def member_of(indices: object) -> str:
+    """The member of a set of families that the integral is in, or nothing for a lone family."""
+    return getattr(indices, "member", "")
+
+
+def in_member(member: str, indices: Iterable[int]) -> tuple[int, ...]:
+    """The inverse of `member_of`."""
+    return FamilyIndices(member, indices) if member else tuple(indices)
+
+
+def families_in(integrals: Iterable[Any]) -> list[str | None]:
+    """The family of each integral or sum, and None where there is not just one."""
+
+    def family(integral: Any) -> str | None:
+        parts = (
+            [nu for _, nu in integral.terms] if isinstance(integral, IntegralSum) else [integral]
+        )
+        names = {getattr(indices, "family", None) for indices in parts}
+        return names.pop() if len(names) == 1 else None
+
+    return list(map(family, integrals))
 
 
 def sum_in(notation: Notation, terms: SumTerms) -> str:
@@ -55,5 +120,37 @@ class IntegralSum(Printable):
     def to_sympy(self) -> Any:
         import sympy
 
-        integral = sympy.Function("j")
-        return sympy.Add(*(weight.to_sympy() * integral(*nu) for weight, nu in self.terms))
+        named = ((w, sympy.Function(getattr(nu, "family", "j"))(*nu)) for w, nu in self.terms)
+        return sympy.Add(*(weight.to_sympy() * integral for weight, integral in named))
+
+
+@dataclass(frozen=True, repr=False)
+class Amplitude(IntegralSum):
+    """A sum of any length as the user wrote it, in which an integral may occur many times.
+
+    The first symbols of its field may be scalar products with a loop momentum, named as `k1.p2`.
+    """
+
+    name: str = ""
+    """The name that it is shown by. Without one, its terms are shown."""
+
+    @cached_property
+    def products(self) -> list[tuple[str, ...]]:
+        """The two momenta of each scalar product among the symbols."""
+        return [tuple(name.split(".")) for name in self.field.symbols if "." in name]
+
+    def __hash__(self) -> int:
+        return hash((self.name, len(self.terms), self.terms[:3]))
+
+    def digest(self) -> str:
+        """A short text that tells this sum from any other."""
+        weights = {id(w): w for w, _ in self.terms}
+        texts = {key: f"{w.numerator}/{w.denominator}" for key, w in weights.items()}
+        terms = [(texts[id(w)], member_of(nu), *nu) for w, nu in self.terms]
+        return sha256(repr((self.field, terms)).encode()).hexdigest()
+
+    def render(self, notation: Notation) -> str:
+        return notation.name(self.name) if self.name else super().render(notation)
+
+    def substitute(self, values: Mapping[str, Any], field: FunctionField) -> IntegralSum:
+        return replace(self, terms=super().substitute(values, field).terms)

@@ -19,6 +19,7 @@ GREEK_NAMES = dict(
 )
 LIKE_A_BUILT_IN = re.compile(r"[CDEIKNO]|[A-Z][A-Za-z0-9]*[a-z][A-Za-z0-9]*|GCD|LCM|URL")
 """The form of Mathematica's own names."""
+_SQUARE = str.maketrans("()", "[]")
 
 
 class Symbols(Protocol):
@@ -63,7 +64,11 @@ class Notation:
 
     def integral(self, field: Symbols, indices: Sequence[int]) -> str:
         """One of a family's, whose weight is in `field`."""
-        return self.call("j", *map(str, indices))
+        return self.call(getattr(indices, "family", "j"), *map(str, indices))
+
+    def name(self, text: str) -> str:
+        """The name of a sum, such as amp or amp[1]."""
+        return text
 
     def powers(self, bases: Iterable[str], exponents: Iterable[int]) -> list[str]:
         return [
@@ -107,6 +112,8 @@ class LatexNotation(Notation):
         return self._spelled[name]
 
     def _typeset(self, name: str) -> str:
+        if "." in name:
+            return "(" + r" \cdot ".join(map(self._typeset, name.split("."))) + ")"
         name = "epsilon" if name == "eps" else name
         if name.startswith("theta_") and name != "theta_":
             return rf"\theta_{{{self._typeset(name[6:])}}}"
@@ -146,7 +153,15 @@ class LatexNotation(Notation):
     def call(self, function: str, *arguments: str) -> str:
         if function == "sqrt":
             return rf"\sqrt{{{arguments[0]}}}"
-        return rf"\operatorname{{{function}}}" + self.group(", ".join(arguments))
+        return self._operator(function) + self.group(", ".join(arguments))
+
+    def name(self, text: str) -> str:
+        return self._operator(text)
+
+    @staticmethod
+    def _operator(word: str) -> str:
+        spelled = "".join(f"\\{GREEK_NAMES[c]} " if c in GREEK_NAMES else c for c in word)
+        return "\\operatorname{" + spelled.replace("_", r"\_") + "}"
 
     def derivative(self, field: Symbols, orders: Sequence[int]) -> list[str]:
         return self.powers((rf"\partial_{{{self.symbol(v)}}}" for v in field.variables), orders)
@@ -166,6 +181,8 @@ class MathematicaNotation(Notation):
     """Operators are applied to an unknown function, because Mathematica's product commutes."""
 
     def symbol(self, name: str) -> str:
+        if "." in name:
+            return f"({' . '.join(map(self.symbol, name.split('.')))})"
         if _is_built_in(name):
             return name + "$"
         # An underscore would make the name a pattern.
@@ -184,7 +201,11 @@ class MathematicaNotation(Notation):
         return f"{function[0].upper()}{function[1:]}[{', '.join(arguments)}]"
 
     def integral(self, field: Symbols, indices: Sequence[int]) -> str:
-        return f"{self.symbol(field.fresh_name('j'))}[{', '.join(map(str, indices))}]"
+        head = self.symbol(field.fresh_name(getattr(indices, "family", "j")))
+        return f"{head}[{', '.join(map(str, indices))}]"
+
+    def name(self, text: str) -> str:
+        return re.sub(r"[^\W\d]\w*", lambda word: self.symbol(word[0]), text.translate(_SQUARE))
 
     def derivative(self, field: Symbols, orders: Sequence[int]) -> list[str]:
         unknown = field.fresh_name("f")

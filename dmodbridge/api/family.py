@@ -15,6 +15,7 @@ from dmodbridge.api.numerics import evaluate
 from dmodbridge.api.reductions import masters, reduce
 from dmodbridge.errors import InputError
 from dmodbridge.feynman import display
+from dmodbridge.feynman.family_sets import AnyFamily
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.modular.memory import Memory
 from dmodbridge.problems import AnyProblem, with_values
@@ -30,7 +31,7 @@ class Family(Remembering):
     Several threads may use it at once.
     """
 
-    _problem: FeynmanIntegral
+    _problem: Any
 
     masters = masters
     reduce = reduce
@@ -108,6 +109,6 @@ def family(
     """
     if isinstance(megabytes, bool) or not isinstance(megabytes, Real) or not megabytes >= 0:
         raise InputError(f"megabytes: expected a number from 0 up, but found {megabytes!r}")
-    if not isinstance(found := as_problem(problem, variables, family), FeynmanIntegral):
+    if not isinstance(found := as_problem(problem, variables, family), AnyFamily):
         raise InputError("family needs a [feynman] or [graph] problem, but this is another kind")
     return _family(found, megabytes * 10**6)

@@ -1,38 +1,41 @@
-"""What the files of Kira and AMFlow add to a request. It all becomes options, for the record."""
+"""What foreign files add to a request. It all becomes options and symbols, for the record."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from dmodbridge.errors import InputError
-from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.family_sets import AnyFamily
 from dmodbridge.feynman.provenance import NUMERIC_IS_UNUSED, Provenance
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.integral_names import NAMED, IntegralName
+from dmodbridge.formats.names import declare
 from dmodbridge.formats.syntax import names_in, normal_name
 from dmodbridge.formats.values import place_text, split_list
 from dmodbridge.solving.requests import Request
 from dmodbridge.tasks.options.flags import BASIS
 from dmodbridge.tasks.options.integral_lists import (
     AND_SO_ON,
+    CHOICES,
     INTEGRALS,
     MASTERS,
     listed_names,
     partial_list,
 )
+from dmodbridge.tasks.options.sums import new_symbols
 
 _PLACES = ("set", "change", "to", "start", "via", "at", "on")
 _OWN_BASIS = (BASIS.name, "start", "weight")
 
 
-def with_scale_if_named(family: FeynmanIntegral, keywords: Mapping[str, Any]) -> FeynmanIntegral:
+def with_scale_if_named(family: AnyFamily, keywords: Mapping[str, Any]) -> AnyFamily:
     """The invariant that Kira sets to 1 is a symbol like the others, if an option names it."""
     if family.provenance is None or family.provenance.scale is None:
         return family
-    scale, unscaled = family.provenance.scale
+    scale, unscaled = cast(tuple[str, AnyFamily], family.provenance.scale)
     for value in (keywords.get(name) for name in _PLACES):
         # A value that cannot be read gets its error later, with its flag.
         with suppress(InputError):
@@ -44,14 +47,14 @@ def with_scale_if_named(family: FeynmanIntegral, keywords: Mapping[str, Any]) ->
 def completed(request: Request, tasks: Collection[str]) -> Request:
     """With what the family's file says and the options leave open."""
     family = request.problem
-    if not isinstance(family, FeynmanIntegral) or (provenance := family.provenance) is None:
+    if not isinstance(family, AnyFamily) or (provenance := family.provenance) is None:
         return request
     options, notes = dict(request.options), list(family.reading_notes)
-    for option, name in listed_names(options).items():
+    for option, name in listed_names(options).items() if provenance.name else ():
         with located(option.flag):
             _require_own(name, provenance)
     masters = str(options.get(MASTERS.name, "auto"))
-    if provenance.completes_masters and masters != "auto" and not partial_list(masters)[1]:
+    if provenance.completes_masters and masters not in CHOICES and not partial_list(masters)[1]:
         options[MASTERS.name] = f"{masters}\n{AND_SO_ON}"
     evaluates = "evaluate" in tasks and not options.keys() & {"start", "weight"}
     is_open = not options.keys() & {INTEGRALS.name, *_OWN_BASIS}
@@ -115,3 +118,17 @@ def _with_scale_in_weights(
     problem = replace(unscaled, reading_notes=notes)
     assignments = ",".join([*split_list(request.assignments), f"{scale}=1"])
     return replace(request, problem=problem, assignments=assignments)
+
+
+def with_symbols_of_weights(request: Request) -> Request:
+    """The names that only the weights of `--integrals` have become parameters of the family."""
+    family, text = request.problem, str(request.options.get(INTEGRALS.name, ""))
+    if not isinstance(family, AnyFamily):
+        return request
+    with located(INTEGRALS.flag):
+        if not (names := new_symbols(family, text)):
+            return request
+        wider = declare(family.field.variables, (*family.field.parameters, *names))
+    note = f"the weights have symbols that the problem does not declare: {', '.join(names)}"
+    family = replace(family.in_field(wider, {}), reading_notes=(*family.reading_notes, note))
+    return replace(request, problem=family)

@@ -23,8 +23,8 @@ from dmodbridge.formats.values import as_list, is_sympy
 from dmodbridge.modular.memory import Memory
 from dmodbridge.problems import (
     AT_A_ROOT,
-    FAMILY_IS_FOR_KIRA,
     AnyProblem,
+    chosen_family,
     load_problem,
     read_problem,
 )
@@ -66,7 +66,7 @@ def as_problem(
     if isinstance(problem, str | os.PathLike):
         return _loaded(problem, variables, family)
     if family is not None:
-        raise InputError(FAMILY_IS_FOR_KIRA)
+        return chosen_family(as_problem(problem, variables), family)
     if variables is not None:
         raise InputError("--variables is for matrix files; this problem has its own")
     if isinstance(problem, Remembering):

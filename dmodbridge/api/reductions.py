@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from dmodbridge.api.arguments import Integrals
 from dmodbridge.api.inputs import ProblemLike
@@ -44,6 +44,7 @@ def reduce(
     integrals: Integrals | None = None,
     *,
     masters: Integrals | None = None,
+    basis: Any = None,
     no_symmetries: bool = False,
     **common: Unpack[Common],
 ) -> Reduction:
@@ -51,10 +52,11 @@ def reduce(
 
     Args:
         problem: A family: a `[feynman]` or `[graph]` problem, its path, or a `Family`.
-        integrals: Index vectors, their text such as "1,1,-1;2,1,0", or a file of them. An AMFlow
-            script names its own.
-        masters: "auto" for our choice, a list of index vectors, or a file of them. By default the
-            family's own.
+        integrals: Index vectors, their text such as "1,1,-1;2,1,0", sums of integrals, or a file
+            of these. An AMFlow script names its own.
+        masters: "auto" for our choice, "dots" for ours without numerators, a list of index vectors,
+            or a file of them. By default the family's own.
+        basis: Sums of integrals to take the place of the masters, or their text.
         no_symmetries: Whether to keep masters apart that are equal by a symmetry.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
@@ -71,5 +73,5 @@ def reduce(
     >>> reduce("examples/feynman_bubble.toml", [(2, 0)]).coefficients
     [[-eps + 1, 0]]
     """
-    options = {"masters": masters, "no_symmetries": no_symmetries}
+    options = {"masters": masters, "basis": basis, "no_symmetries": no_symmetries}
     return compute("reduce", problem, integrals=integrals, **options, **common)

@@ -13,7 +13,7 @@ from dmodbridge.api.inputs import ProblemLike, Remembering, as_path, as_problem,
 from dmodbridge.engines import BACKENDS
 from dmodbridge.engines.routes import Progress
 from dmodbridge.errors import InputError
-from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.family_sets import AnyFamily
 from dmodbridge.formats.progress import reporting_to
 from dmodbridge.solving.attempts import first_script
 from dmodbridge.solving.crosscheck import cheap_tasks
@@ -68,14 +68,16 @@ def _request(
 ) -> Request:
     variables, family = keywords.pop("variables", None), keywords.pop("family", None)
     with in_time("loading"), reporting_to(settings.progress):
-        loaded, is_imported = as_problem(problem, variables, family), False
-        if isinstance(loaded, FeynmanIntegral) and loaded.provenance is not None:
+        loaded = as_problem(problem, variables, family)
+        if isinstance(loaded, AnyFamily):
             from dmodbridge.api import imported
 
-            loaded, is_imported = imported.with_scale_if_named(loaded, keywords), True
+            loaded = imported.with_scale_if_named(loaded, keywords)
         change, assignments = keywords.pop("change", None), keywords.pop("set", None)
         request = Request.of(*changed(loaded, change, assignments), keywords, known)
-        return imported.completed(request, tasks) if is_imported else request
+        if isinstance(request.problem, AnyFamily):
+            request = imported.with_symbols_of_weights(imported.completed(request, tasks))
+        return request
 
 
 @overload

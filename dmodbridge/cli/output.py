@@ -27,6 +27,7 @@ FORMATS: dict[str, Callable[[Any], str]] = {
     "toml": lambda result: result.to_toml(),
     "form": lambda result: result.to_form(),
 }
+_PIECE = 1 << 20
 _QUIET_SECONDS = 0.5
 _LOG_EVERY_SECONDS = 10
 
@@ -60,22 +61,30 @@ def tell_notes(result: object, format: str) -> None:
 
 def deliver(text: str, path: Path | None) -> None:
     """An earlier file stays whole if the writing fails."""
-    text = text.rstrip("\n") + "\n"
+    text = text.rstrip("\n")
     if path is None:
         _print(text)
         return
     try:
-        write_whole(path, text.encode(errors="backslashreplace"))
+        write_whole(path, (piece.encode(errors="backslashreplace") for piece in _pieces(text)))
     except OSError as error:
         _print(text)
         raise InputError(f"cannot write {path}: {error.strerror}; the result is above") from None
+
+
+def _pieces(text: str) -> Iterator[str]:
+    """The text and the end of its line. A copy of a long result would double the memory."""
+    last = max(len(text) - 1, 0) // _PIECE * _PIECE
+    yield from (text[start : start + _PIECE] for start in range(0, last, _PIECE))
+    yield text[last:] + "\n"
 
 
 def _print(text: str) -> None:
     if sys.stdout is None:
         raise InputError("cannot write the result: standard output is closed")
     try:
-        click.echo(text, nl=False)
+        for piece in _pieces(text):
+            click.echo(piece, nl=False)
     except OSError as error:
         abandon(sys.stdout)
         if not isinstance(error, BrokenPipeError):

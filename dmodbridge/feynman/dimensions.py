@@ -3,29 +3,35 @@
 from __future__ import annotations
 
 from math import gcd, lcm
+from typing import Generic, TypeVar, cast
 
 from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
 from dmodbridge.errors import NoAnswerError
+from dmodbridge.feynman.family_sets import AnyFamily
 from dmodbridge.feynman.propagators import FeynmanIntegral
+
+OneOrSeveral = TypeVar("OneOrSeveral", bound=AnyFamily)
 
 
 def is_special_dimension(dimension: RationalFunction, loops: int) -> bool:
     return dimension.is_constant() and dimension.as_fraction().denominator <= 2 * loops + 2
 
 
-def has_special_dimension(family: FeynmanIntegral) -> bool:
+def has_special_dimension(family: AnyFamily) -> bool:
     return is_special_dimension(family.dimension, len(family.loops))
 
 
-class GenericDimension:
+class GenericDimension(Generic[OneOrSeveral]):
     """`family` is the given one, with a symbol for a special dimension. Results get its value."""
 
-    def __init__(self, family: FeynmanIntegral) -> None:
-        self._given, self.family, field = family, family, family.field
+    def __init__(self, family: OneOrSeveral) -> None:
+        self._given: OneOrSeveral = family
+        self.family: OneOrSeveral = family
+        field = family.field
         if has_special_dimension(family):
             name = field.fresh_name("dimension")
             wider = FunctionField(field.variables, (*field.parameters, name))
-            self.family = family.in_dimension(wider(name))
+            self.family = cast(OneOrSeveral, family.in_dimension(wider(name)))
 
     def specialised(self, matrix: Matrix) -> Matrix:
         if self.family is self._given:

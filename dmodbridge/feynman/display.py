@@ -8,6 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from dmodbridge.feynman.family_sets import AnyFamily, FamilySet, members_of
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.squares import Squared
 
@@ -29,21 +30,30 @@ def _lines(family: FeynmanIntegral) -> dict[str, str]:
     return found
 
 
-def as_plain_text(family: FeynmanIntegral) -> str:
-    return "\n".join(f"{name}: {text}" for name, text in (_lines(family) | _facts(family)).items())
+def _rows(family: AnyFamily) -> dict[str, str]:
+    members = members_of(family)
+    lines = {
+        f"{n} {key}".strip(): text for n, f in members.items() for key, text in _lines(f).items()
+    }
+    return lines | _facts(next(iter(members.values())))
 
 
-def as_html(family: FeynmanIntegral) -> str:
+def as_plain_text(family: AnyFamily) -> str:
+    return "\n".join(f"{name}: {text}" for name, text in _rows(family).items())
+
+
+def as_html(family: AnyFamily) -> str:
     """A table, and the picture of a `[graph]` if matplotlib is installed."""
     rows = "".join(
-        f'<tr><th>{name}</th><td style="text-align:left"><code>{escape(text)}</code></td></tr>'
-        for name, text in (_lines(family) | _facts(family)).items()
+        f"<tr><th>{escape(name)}</th>"
+        f'<td style="text-align:left"><code>{escape(text)}</code></td></tr>'
+        for name, text in _rows(family).items()
     )
     return f"<div>{_picture(family)}<table>{rows}</table></div>"
 
 
-def _picture(family: FeynmanIntegral) -> str:
-    if family.graph is None or not find_spec("matplotlib"):
+def _picture(family: AnyFamily) -> str:
+    if isinstance(family, FamilySet) or family.graph is None or not find_spec("matplotlib"):
         return ""
     from dmodbridge.feynman.drawing import draw_family
 

@@ -54,7 +54,7 @@ class Momenta:
             if pair[0] < self.loops
         ]
         self._places = {pair: place for place, pair in enumerate(self.pairs)}
-        self.forms = list(map(self._linear, given))
+        self.forms = list(map(self.linear, given))
         #: The numerators that were added to reach every scalar product.
         self.completion = self._complete(given)
         self.propagators = (*given, *self.completion)
@@ -73,7 +73,12 @@ class Momenta:
         reduced, pivots = Matrix(self.field, shifts, len(self._family.externals)).rref()
         return list(reduced.rows[: len(pivots)])
 
-    def _linear(self, propagator: RationalFunction) -> Linear:
+    def reaches(self, product: RationalFunction) -> bool:
+        """Whether the loop momenta in it meet only external momenta that the lines have."""
+        return len(self._span([*self.propagators, product])) == len(self._span(self.propagators))
+
+    def linear(self, propagator: RationalFunction) -> Linear:
+        """A quadratic form in the momenta, by the scalar products."""
         terms, constant = quadratic_form(propagator, self.field)
         products, loops = self._family.products, self.loops
         outer = {(a - loops, b - loops): c for (a, b), c in terms.items() if a >= loops}
@@ -89,7 +94,7 @@ class Momenta:
         if Matrix(self.field, (form[:-1] for form in self.forms), width).rank() == width:
             return ()
         candidates = list(dict.fromkeys(self._candidates(given)))
-        forms = [*self.forms, *map(self._linear, candidates)]
+        forms = [*self.forms, *map(self.linear, candidates)]
         pivots = Matrix(self.field, (form[:-1] for form in forms)).transpose().rref()[1]
         added = [place for place in pivots if place >= len(given)]
         self.forms += [forms[place] for place in added]

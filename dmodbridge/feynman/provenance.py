@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any
 
 from dmodbridge.formats.integral_names import IntegralName
-
-if TYPE_CHECKING:
-    from dmodbridge.feynman.propagators import FeynmanIntegral
 
 NUMERIC_IS_UNUSED = 'the values in AMFlowInfo["Numeric"] are not used; see --set and --to'
 
@@ -27,5 +24,5 @@ class Provenance:
     """The values that the file gives its invariants."""
     completes_masters: bool = False
     """Whether that program takes a list of masters for the start of a basis."""
-    scale: tuple[str, FeynmanIntegral] | None = None
-    """The invariant that the file sets to 1, and the family in which it is still a symbol."""
+    scale: tuple[str, Any] | None = None
+    """The invariant that the file sets to 1, and the problem in which it is still a symbol."""

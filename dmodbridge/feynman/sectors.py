@@ -42,11 +42,12 @@ def simplest_first(sector: int) -> tuple[int, int]:
 class Sectors:
     """Those in `alive` have a scale, and lines that do not pinch."""
 
-    def __init__(self, family: FeynmanIntegral) -> None:
+    def __init__(self, family: FeynmanIntegral, labels: dict[object, int] | None = None) -> None:
+        """Families that share `labels` give equal coefficients of G the same number."""
         if len(family.denominators) > MAX_DENOMINATORS:
             raise LimitError(f"integer indices have a limit of {MAX_DENOMINATORS} denominators")
         self._family, self.prescriptions = family, Prescriptions(family)
-        self._terms, labels = [], dict[object, int]()
+        self._terms, labels = [], {} if labels is None else labels
         for short, coefficient in self.prescriptions.terms.items():
             powers = dict(zip(family.denominators, short, strict=True))
             support = sum(1 << j for j, power in powers.items() if power)

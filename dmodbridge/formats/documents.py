@@ -9,6 +9,7 @@ import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache, partial
+from itertools import chain
 from typing import Any
 
 from dmodbridge.algebra import (
@@ -35,7 +36,7 @@ class SymbolName(str):
 def _items(value: Any) -> Sequence[Any] | None:
     if isinstance(value, LeftIdeal | PolynomialIdeal):
         return value.generators
-    return value if isinstance(value, list | tuple) else None
+    return value if isinstance(value, list | tuple) and not isinstance(value, Printable) else None
 
 
 def to_plain(value: Any) -> Any:
@@ -47,7 +48,7 @@ def to_plain(value: Any) -> Any:
         distinct = {id(entry): entry for row in value.rows for entry in row}
         texts = {key: str(entry) for key, entry in distinct.items()}
         return [list(map(texts.__getitem__, map(id, row))) for row in value.rows]
-    if (items := _items(value)) is not None:
+    if (items := value if isinstance(value, tuple) else _items(value)) is not None:
         return list(items) if {*map(type, items)} == {int} else [to_plain(item) for item in items]
     return value if value is None or isinstance(value, int | float) else str(value)
 
@@ -69,6 +70,10 @@ def _write_json(value: Any, newline: str, quoted: Callable[[str], str], pieces: 
     pieces.append(("[" if is_list else "{") + inner)
     if kinds == {int}:
         pieces.append(f",{inner}".join(map(str, value)))
+    elif kinds == {list} and all(value) and {*map(type, chain(*value))} == {int}:
+        deeper = inner + "  "
+        rows = (f",{deeper}".join(map(str, row)) for row in value)
+        pieces += [f"[{deeper}", f"{inner}],{inner}[{deeper}".join(rows), f"{inner}]"]
     elif kinds == {str}:
         texts = [f",{inner}"] * (2 * len(value) - 1)
         texts[::2] = map(quoted, value)

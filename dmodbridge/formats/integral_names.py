@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from dmodbridge.errors import InputError
 from dmodbridge.formats import caps
-from dmodbridge.formats.values import split_list, whole_number
+from dmodbridge.formats.values import whole_number
 
 Indices = tuple[int, ...]
 MAX_INDEX = 100
@@ -27,8 +29,9 @@ _FIRE = re.compile(rf"\{{\s*([0-9]+)\s*,\s*(\{{{_INDICES}\}})\s*\}}")
 REDUZE_LINE = re.compile(
     rf"(?m)(?:^|(?<=;))[ \t]*({_WORD})((?:[ \t]+[0-9]+){{4}})((?:[ \t]+-?[0-9]+)+)[ \t]*(?=;|$)"
 )
-_KIRA_TERM = re.compile(rf"{NAMED.pattern}(?P<weight>\s*\*[^;,]*)?", re.VERBOSE)
-_BRACKETED = re.compile(rf"[\[({{]({_INDICES})[\])}}]")
+BARE = re.compile(r"[-+0-9, \t;\r\n]*")
+_SUM_NAME = re.compile(r"(?:^|(?<=;))[^;=]*=")
+_LISTED = re.compile(rf"[\[({{]({_INDICES})[\])}}]|{NAMED.pattern}", re.VERBOSE)
 _COMMENT = re.compile(r"(?s:\(\*.*?\*\))|#.*")
 # These heads stand for the integrals of any family.
 _COMMON_HEADS = ("j", "J", "G", "F", "I", "INT", "Int", "int")
@@ -63,6 +66,14 @@ class IntegralName:
         is_common = self.word.isdigit() or (not self.label and self.head in _COMMON_HEADS)
         return None if is_common else self.word
 
+    def for_integral(self, indices: Sequence[int]) -> IntegralName:
+        """The name in this style for an integral that knows its family, and else this name."""
+        if (family := getattr(indices, "family", self.word)) == self.word:
+            return self
+        if self.label:
+            return replace(self, label=self.label.replace(self.word, family))
+        return replace(self, head=family)
+
     def arguments(self, indices: Indices) -> str:
         """What stands between its brackets."""
         listed = ", ".join(map(str, indices))
@@ -86,7 +97,10 @@ def without_comments(text: str) -> str:
 
 
 def _indices(text: str) -> Indices:
-    indices = tuple(whole_number(re.sub(r"[\s+]", "", item)) for item in text.split(","))
+    try:
+        indices = tuple(map(int, text.split(",")))
+    except ValueError:
+        indices = tuple(whole_number(re.sub(r"[\s+]", "", item)) for item in text.split(","))
     caps.enforce("the size of an index", max(map(abs, indices)), MAX_INDEX)
     return indices
 
@@ -112,13 +126,26 @@ def _with_heads(text: str) -> str:
     )
 
 
+@lru_cache(maxsize=4)
+def names_of_integrals(text: str) -> tuple[IntegralName, ...]:
+    """The different names of the integrals in a list, or in sums."""
+    if BARE.fullmatch(text):
+        return ()
+    text = _with_heads(_SUM_NAME.sub("", text) if "=" in text else text)
+    parts = {
+        (*match.group("head", "label", "family"), not match["listed"], not match["counts"]): match
+        for match in NAMED.finditer(text)
+    }
+    return tuple(map(IntegralName.of, parts.values()))
+
+
 def name_in(text: str) -> IntegralName | None:
     """The name of the integrals in a list or a sum. Raises `InputError` if there are several.
 
     >>> name_in('{GLI["A", {2, 1}], A[1, 1]}').family
     'A'
     """
-    names = dict.fromkeys(map(IntegralName.of, NAMED.finditer(_with_heads(text))))
+    names = names_of_integrals(text)
     require_one(name.word for name in names)
     return next(iter(names), None)
 
@@ -128,8 +155,8 @@ def require_one(families: Iterable[str]) -> None:
     if len(distinct := list(dict.fromkeys(families))) > 1:
         shown = ", ".join(name[:40] for name in distinct[:8]) + ", …" * (len(distinct) > 8)
         raise InputError(
-            f"the integrals have different names ({shown}), but one command works in one family; "
-            "give each family its own list"
+            f"the integrals have different names ({shown}), but the problem is one family; "
+            "give each family its own list, or put them all into [feynman.families]"
         )
 
 
@@ -139,20 +166,31 @@ def parse_integrals(text: str) -> list[Indices]:
     >>> parse_integrals("1,2,-1; 0 1 1"), parse_integrals("{G[1, {1,2}], {1, {2,0}}}  # two")
     ([(1, 2, -1), (0, 1, 1)], [(1, 2), (2, 0)])
     """
-    bracketed: list[Indices] = []
-    names: dict[str, None] = {}
+    found = named_integrals(text)
+    require_one(word for word, _ in found if word)
+    return [indices for _, indices in found]
+
+
+@lru_cache(maxsize=2)
+def named_integrals(text: str) -> Sequence[tuple[str, Indices]]:
+    """The same, each with the word that names it or with none."""
+    if BARE.fullmatch(text):
+        with suppress(ValueError):
+            items = filter(None, map(str.strip, re.split(r"[;\r\n]", text)))
+            bare = [tuple(map(int, item.split("," if "," in item else None))) for item in items]
+            if max(map(abs, set().union(*bare))) <= MAX_INDEX:
+                return [("", indices) for indices in bare]
+    bracketed: list[tuple[str, Indices]] = []
 
     def taken(match: re.Match[str]) -> str:
-        if match.re is NAMED:
-            names[(match["label"] or match["family"] or match["head"]).strip('"')] = None
-            if match["counts"]:
-                indices_in(match)
-            return f"[{match['listed'] or match['indices']}]"
-        bracketed.append(_indices(match[1]))
+        if match[1]:
+            bracketed.append(("", _indices(match[1])))
+        else:
+            word = (match["label"] or match["family"] or match["head"]).strip('"')
+            bracketed.append((word, indices_in(match)))
         return _MARK
 
-    marked = _BRACKETED.sub(taken, NAMED.sub(taken, _with_heads(text.replace(_MARK, "?"))))
-    require_one(names)
+    marked = _LISTED.sub(taken, _with_heads(text.replace(_MARK, "?")))
     found, waiting = [], iter(bracketed)
     for item in re.split(r"[;\r\n]", marked):
         rest = item.replace(_MARK, " ").strip(" \t,[](){}")
@@ -160,60 +198,12 @@ def parse_integrals(text: str) -> list[Indices]:
         if rest and (_MARK in item or not re.fullmatch(_INDICES, spaced)):
             shown = " ".join(item.replace(_MARK, "[…]").split())[:60]
             raise InputError(f"expected indices such as 1,2,-1, but found {shown!r}")
-        found += [_indices(spaced)] if rest else [next(waiting) for _ in range(item.count(_MARK))]
+        found += (
+            [("", _indices(spaced))] if rest else [next(waiting) for _ in range(item.count(_MARK))]
+        )
     if not found:
         raise InputError("no integral is named")
     return found
-
-
-def is_sum(text: str) -> bool:
-    """Whether the integrals in the text have weights or signs."""
-    signs = r"[*/^]|[\])]\s*[-+]|(?:^|[,;])\s*[-+]\s*[^\W\d]"
-    return bool(re.search(signs, without_comments(text)))
-
-
-def sums_in(text: str) -> list[str]:
-    """The items between semicolons or commas. They may be in one pair of brackets."""
-    text = without_comments(text).strip()
-    if text[:1] + text[-1:] in ("{}", "[]") and len(split_list(text)) == 1:
-        text = text[1:-1]
-    return [item for part in text.split(";") for item in split_list(part)]
-
-
-def sums_in_file(text: str) -> list[str]:
-    """Kira has a term on each line, and a blank line after each sum. Other files have a list.
-
-    >>> sums_in_file("A[1,0]*(1)\\n\\nA[2,1]*(s)\\nA[1,0]*(1/s)")
-    ['A[1,0]*(1)', 'A[2,1]*(s) + A[1,0]*(1/s)']
-    """
-    # A line that holds only a comment is no blank line.
-    text = without_comments(re.sub(r"(?m)^[ \t]*#.*\n?", "", text)).strip()
-    blocks = [[line.strip() for line in b.splitlines()] for b in re.split(r"\n\s*\n", text)]
-    terms = [[_KIRA_TERM.fullmatch(line) for line in block] for block in blocks]
-    if not all(term and len(NAMED.findall(term[0])) == 1 for block in terms for term in block):
-        return sums_in(text if ";" in text or text[:1] in "{[" else _with_separators(text))
-    for block, lines in zip(terms, blocks, strict=True):
-        if len(block) > 1 and not all(term and term["weight"] for term in block):
-            raise InputError(
-                f"the lines from {lines[0][:60]} on may be one sum or several: give each term of a "
-                "sum its weight, as in A[1,0]*(1), and put a blank line between two sums"
-            )
-    return [" + ".join(lines) for lines in blocks]
-
-
-def _with_separators(text: str) -> str:
-    """A line ends a sum, unless it ends in an operator or inside brackets."""
-    joined, depth = "", 0
-    for line in filter(None, map(str.strip, text.splitlines())):
-        is_new = depth <= 0 and joined[-1:] not in "+-*/^,"
-        if is_new and line[0] in "+-":
-            raise InputError(
-                f"the line {line[:60]!r} may begin a sum or go on with one: put ; between sums, "
-                "and no dash before the items of a list"
-            )
-        joined += f"{';' if is_new else ' '}{line}"
-        depth += sum(map(line.count, "([{")) - sum(map(line.count, ")]}"))
-    return joined
 
 
 def spelled_list(integrals: Sequence[Indices], name: IntegralName | None = None) -> str:

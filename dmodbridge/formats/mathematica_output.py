@@ -22,7 +22,7 @@ class _UsersNames(MathematicaNotation):
         return self.spelled[name]
 
     def integral(self, field: Symbols, indices: Sequence[int]) -> str:
-        name = self._integrals
+        name = self._integrals.for_integral(indices)
         label = self.symbol(name.label) if name.label.isidentifier() else name.label
         head = self.symbol(field.fresh_name(name.head))
         return replace(name, head=head, label=label).spelled(tuple(indices))

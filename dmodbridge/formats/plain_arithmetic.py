@@ -7,7 +7,7 @@ very large is left to the full grammar, which names the place and enforces the c
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 
 from flint import fmpz_mpoly
@@ -44,8 +44,14 @@ class PlainArithmetic:
     x/2 - 1/2
     """
 
-    def __init__(self, field: FunctionField, implicit_products: bool = False):
-        self._field, self._one = field, field.one.numerator
+    def __init__(
+        self,
+        field: FunctionField,
+        implicit_products: bool = False,
+        values: Mapping[str, RationalFunction] | None = None,
+    ):
+        """`values` has what further names stand for."""
+        self._field, self._one, self._values = field, field.one.numerator, values or {}
         self._implicit_products = implicit_products
         self._work = 0
         self._forget()
@@ -56,6 +62,9 @@ class PlainArithmetic:
         self._known: dict[str, _Quotient] = {
             name: (self._field(name).numerator, None, 1) for name in self._field.symbols
         }
+        for name, value in self._values.items():
+            below = None if value.denominator.is_one() else value.denominator
+            self._known[name] = value.numerator, below, _height(value)
         self._remembered_terms = 0
 
     def value(self, text: str) -> RationalFunction | None:

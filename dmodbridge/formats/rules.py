@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from dmodbridge.algebra import FunctionField, RationalFunction
-from dmodbridge.algebra.integral_sums import SumTerms, sum_in
+from dmodbridge.algebra.integral_sums import IntegralSum, SumTerms, sum_in
 from dmodbridge.algebra.notation import Notation
+from dmodbridge.algebra.packed import PackedFunction
 from dmodbridge.formats.integral_names import Indices, IntegralName
 from dmodbridge.formats.mathematica_output import commented, in_ascii
 
-ReductionRule = tuple[Indices, SumTerms]
-"""An integral, and the terms of the sum that it equals."""
+ReductionRule = tuple[Indices | IntegralSum, SumTerms]
+"""An integral or a sum, and the terms of the sum that it equals."""
+_ROUND = str.maketrans("[]", "()")
 
 
 def mathematica_rules(
@@ -22,7 +25,12 @@ def mathematica_rules(
     remarks: Sequence[str],
 ) -> str:
     def render(notation: Notation) -> str:
-        lines = (f"  {notation.integral(field, nu)} -> {sum_in(notation, s)}" for nu, s in rules)
+        def left(item: Indices | IntegralSum) -> str:
+            return (
+                notation.integral(field, item) if isinstance(item, tuple) else item.render(notation)
+            )
+
+        lines = (f"  {left(item)} -> {sum_in(notation, terms)}" for item, terms in rules)
         return "{\n" + ",\n".join(lines) + "\n}"
 
     return commented(render, name, remarks)
@@ -35,24 +43,43 @@ class _FormNotation(Notation):
 
 
 def form_statements(
-    rules: Iterable[ReductionRule], field: FunctionField, remarks: Sequence[str]
+    rules: Iterable[ReductionRule],
+    field: FunctionField,
+    name: IntegralName | None,
+    remarks: Sequence[str],
 ) -> str:
-    form = _FormNotation()
-    head, ratio = (form.symbol(field.fresh_name(name)) for name in ("j", "rat"))
+    """An `id` for each integral, and an expression for each sum."""
+    form, symbols, heads = _FormNotation(), dict.fromkeys(field.symbols), dict[str, None]()
+    style, ratio = name or IntegralName("j"), form.symbol(field.fresh_name("rat"))
 
-    def integral(name: Indices | SumTerms) -> str:
-        if isinstance(name, tuple):
-            return f"{head}({','.join(map(str, name))})"
-        return f"({' + '.join(f'{integral(nu)}*{coefficient(w)}' for w, nu in name)})"
+    def integral(master: Indices | SumTerms) -> str:
+        if not isinstance(master, tuple):
+            return f"({' + '.join(f'{integral(nu)}*{coefficient(w)}' for w, nu in master)})"
+        own = style.for_integral(master)
+        heads[head := form.symbol(field.fresh_name(own.head))] = None
+        label = own.label.strip('"')
+        if label and not label.isdigit():
+            symbols[label], label = None, form.symbol(label)
+        arguments = replace(own, label=label, has_list=False).arguments(master)
+        return f"{head}({arguments.replace(' ', '')})"
 
     def coefficient(value: RationalFunction) -> str:
+        if isinstance(value, PackedFunction):
+            above, below = value.sides(form)
+            return f"{ratio}({above}, {form.product(below)})"
         parts = (field.fraction(p, p**0).render(form) for p in (value.numerator, value.denominator))
         return f"{ratio}({', '.join(parts)})"
 
-    symbols = f"Symbols {', '.join(map(form.symbol, field.symbols))}; " * bool(field.symbols)
-    declarations = f"declare first: {symbols}CFunctions {head}, {ratio}; PolyRatFun {ratio};"
-    lines = [f"* {in_ascii(remark)}" for remark in (*remarks, declarations)]
-    for indices, terms in rules:
+    lines = []
+    for number, (item, terms) in enumerate(rules, 1):
+        if isinstance(item, tuple):
+            left = f"id {integral(item)}"
+        else:
+            given = getattr(item, "name", "") or f"sum{number}"
+            left = f"Local {form.symbol(field.fresh_name(given.translate(_ROUND)))}"
         total = "".join(f"\n  + {integral(m)}*{coefficient(weight)}" for weight, m in terms)
-        lines.append(f"id {integral(indices)} ={total or ' 0'};")
-    return "\n".join(lines)
+        lines.append(f"{left} ={total or ' 0'};")
+    declared = f"Symbols {', '.join(map(form.symbol, symbols))}; " * bool(symbols)
+    functions = ", ".join([*heads, ratio])
+    declarations = f"declare first: {declared}CFunctions {functions}; PolyRatFun {ratio};"
+    return "\n".join([*(f"* {in_ascii(remark)}" for remark in (*remarks, declarations)), *lines])

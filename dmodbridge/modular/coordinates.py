@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cache
+from typing import cast
 
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.packed import PackedFunction, PackedQuotient
 from dmodbridge.modular.checkpoint import path_for
+from dmodbridge.modular.evaluation import Quotients, terms_of
 from dmodbridge.modular.reconstruction import reconstruct_packed
 from dmodbridge.modular.replay import Replay
 from dmodbridge.modular.samples import SampleBlock, SamplePoint
@@ -17,6 +19,15 @@ from dmodbridge.modular.sampling import BlackBox, Pointwise, Sampling
 from dmodbridge.modular.scaling import reconstruct_scaled
 
 _MOST_TERMS_UNPACKED = 20_000
+
+
+@dataclass(frozen=True)
+class _Composed:
+    outer: Quotients
+    inner: Quotients
+
+    def __call__(self, points: Sequence[SamplePoint], prime: int, /) -> SampleBlock:
+        return self.outer(self.inner(points, prime), prime)
 
 
 @dataclass(frozen=True)
@@ -43,6 +54,11 @@ class Coordinates:
         replay.program, replay.supports = replay.program.only(functions), []
         return Coordinates(self.tables, replay)
 
+    def composed(self, images: Sequence[RationalFunction]) -> Coordinates:
+        """The box in other symbols, with an image for each of ours. Its tables must be compiled."""
+        symbols = Quotients([(terms_of(x.numerator), terms_of(x.denominator)) for x in images])
+        return Coordinates(_Composed(cast(Quotients, self.tables), symbols), self.replay)
+
     def matrix(
         self,
         field: FunctionField,
@@ -67,7 +83,10 @@ class Coordinates:
         """The same, with nothing added to the fingerprint that names a checkpoint."""
         supports, zeros, rows = self.replay.supports, (field.zero,) * rank, []
         quotients = self._reconstructed(field, sampling, fingerprint) if any(supports) else []
-        is_packed = may_pack and sum(len(each.numbers) for each in quotients) > _MOST_TERMS_UNPACKED
+        is_packed = (
+            may_pack
+            and sum(len(q.numbers) + len(q.factors) for q in quotients) > _MOST_TERMS_UNPACKED
+        )
 
         @cache
         def entry(quotient: PackedQuotient) -> RationalFunction:

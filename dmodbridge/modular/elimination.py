@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import compress, count
 
 from flint import fmpz
 
@@ -66,7 +67,7 @@ class SparseRows:
         self.slots.extend(
             [first_slot + slot for slot in other.slots] if first_slot else other.slots
         )
-        self.ends.extend([offset + end for end in other.ends[1:]])
+        self.ends.extend(map(offset.__add__, other.ends[1:]))
 
     def renumber(self, numbers: Sequence[int]) -> None:
         """Move each column c to `numbers[c]`."""
@@ -168,7 +169,7 @@ class Eliminator:
                 found = memoryview(pivots)[start : start + _ROWS_AT_ONCE]
                 self._echelon.add_rows(ends, rows.columns, rows.slots, values, found)
         finally:  # After Ctrl-C, the rows fed so far still count.
-            self._note(pivot for pivot in pivots if pivot != unreached)
+            self._note(pivots[: len(pivots) - pivots.count(unreached)])
         return [pivot if pivot >= 0 else None for pivot in pivots]
 
     def spread(self, images: array[int], width: int) -> None:
@@ -189,9 +190,8 @@ class Eliminator:
         used = {rule for vector in vectors for rule in self._echelon.reduce(vector)[1]}
         return [self.independent[rule] for rule in self._echelon.ancestors(used)]
 
-    def _note(self, pivots: Iterable[int]) -> None:
-        for pivot in pivots:
-            if pivot >= 0:
-                self._columns.append(pivot)
-                self.independent.append(self.rows_fed)
-            self.rows_fed += 1
+    def _note(self, pivots: Sequence[int]) -> None:
+        is_new = list(map((-1).__lt__, pivots))
+        self._columns.extend(compress(pivots, is_new))
+        self.independent.extend(compress(count(self.rows_fed), is_new))
+        self.rows_fed += len(pivots)

@@ -67,8 +67,8 @@ class Replay:
     ) -> Replay:
         """For targets that reduce to the first `kept` columns, so any order of pivots will do."""
         both = rows.select(range(len(rows)))
-        # Few targets are swept through the rules, so their cost counts in the choice of pivots.
-        if len(targets) <= _FEW_TARGETS:
+        # A few short targets are swept through the rules, so they count in the choice of pivots.
+        if len(targets.columns) <= _FEW_TARGETS:
             both.extend(targets)
         numbers, pivots = Pivoting(both, len(rows), kept, residues(table, prime), prime).order()
         width = max(kept, largest(rows.columns) + 1, largest(targets.columns) + 1)

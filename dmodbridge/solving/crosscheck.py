@@ -15,6 +15,7 @@ from dmodbridge.errors import (
     InputError,
     UnsupportedError,
 )
+from dmodbridge.feynman.family_sets import FamilySet
 from dmodbridge.modular.points import generic_values
 from dmodbridge.solving.attempts import Attempt, capable_routes, run_attempt
 from dmodbridge.solving.deadlines import in_time
@@ -29,7 +30,8 @@ DEFAULT_TIMEOUT = 60.0
 
 
 def cheap_tasks(request: Request) -> list[str]:
-    tasks = map(task_named, SUMMARIES)
+    is_several = isinstance(request.problem, FamilySet)
+    tasks = (t for t in map(task_named, SUMMARIES) if t.takes_families or not is_several)
     return [t.name for t in tasks if t.cheap(replace(request.question(t), options=request.options))]
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from dmodbridge.engines import BACKENDS
 from dmodbridge.engines.routes import Progress
 from dmodbridge.errors import InputError
-from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.family_sets import AnyFamily
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.names import unknown_name
 from dmodbridge.formats.systems import NotedSystem
@@ -107,7 +107,7 @@ class Request:
 
 def _reading_notes(problem: AnyProblem) -> tuple[str, ...]:
     """What was assumed in reading another program's files."""
-    return problem.reading_notes if isinstance(problem, FeynmanIntegral | NotedSystem) else ()
+    return problem.reading_notes if isinstance(problem, AnyFamily | NotedSystem) else ()
 
 
 def backend_named(name: Any) -> str:

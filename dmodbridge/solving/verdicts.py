@@ -9,13 +9,13 @@ from itertools import combinations, product
 from dmodbridge.algebra import LeftIdeal, PfaffianSystem
 from dmodbridge.engines import BACKENDS
 from dmodbridge.errors import CertificateError, NoAnswerError
-from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.family_sets import AnyFamily, FamilySet
 from dmodbridge.formats.documents import brief
 from dmodbridge.ideals.functions import Function
 from dmodbridge.problems import WithOperators
 from dmodbridge.solving.attempts import Attempt
 from dmodbridge.tasks.answers.answer import Answer
-from dmodbridge.tasks.kinds import family_of, has_integer_indices
+from dmodbridge.tasks.kinds import any_family, has_integer_indices
 from dmodbridge.tasks.options.flags import BASIS
 from dmodbridge.tasks.questions import Question
 
@@ -117,7 +117,7 @@ def assumptions(asked: Question, prepared: Question) -> Iterator[str]:
                 if isinstance(problem, Function)
                 else "the GKZ ideal"
             )
-        if isinstance(problem, FeynmanIntegral):
+        if isinstance(problem, AnyFamily):
             yield "the family's polynomial G"
     if has_integer_indices(prepared):
         yield from _family_assumptions(prepared)
@@ -135,14 +135,14 @@ def assumptions(asked: Question, prepared: Question) -> Iterator[str]:
 
 
 def _family_assumptions(prepared: Question) -> Iterator[str]:
-    family = family_of(prepared)
+    family = any_family(prepared)
     yield "each line's i0, and which sectors are scaleless or pinched"
     if named := [f"--{name}" for name in _LISTS if name in prepared.options]:
         yield f"the reading of {' and '.join(named)}, and the numerators that complete the family"
     if prepared.task == "evaluate":
         yield "the identities that reduce integrals, and the weights of sums"
     elif family.symmetries:
-        yield "the search for symmetries"
+        yield "the search for symmetries" + " within a family" * isinstance(family, FamilySet)
 
 
 def _is_at_zero(equation: str, question: Question) -> bool:

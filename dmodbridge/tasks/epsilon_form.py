@@ -15,6 +15,7 @@ from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.formats.documents import Document, SymbolName, brief, in_line
 from dmodbridge.formats.syntax import normal_name
 from dmodbridge.tasks.answers.answer import Answer, Basis, WithSystem, basis_difference
+from dmodbridge.tasks.answers.families import family_entries, named_families
 from dmodbridge.tasks.kinds import gkz_as_ideal
 from dmodbridge.tasks.options.flags import Switch, TextOption
 from dmodbridge.tasks.options.integral_lists import MASTERS, NO_SYMMETRIES
@@ -67,11 +68,17 @@ class EpsilonForm(WithSystem, Answer):
         # Bare indices among sums could not be pasted into `--basis`.
         return tuple(IntegralSum(((one, n),)) if isinstance(n, tuple) else n for n in names)
 
+    @property
+    def families(self) -> tuple[str | None, ...]:
+        """The name of the family of each of `original_basis`, if the problem has several."""
+        return named_families(self.original_basis)
+
     def _entries(self) -> Document:
         """Components without a name of their own need no `basis`: it is `inverse_gauge`."""
         named = self.original_basis != symbols_for(self._original)
         entries = dict(system_entries(self.system, self.basis if named else None))
         matrices, basis = entries.pop("matrices"), entries.pop("basis")
+        entries |= family_entries(self.original_basis)
         return {
             **entries,
             "parameter": SymbolName(self.parameter),
@@ -148,5 +155,6 @@ TASK = Task(
     "epsilon-form examples/feynman_double_box.toml",
     _prepare,
     options=(PARAMETER, FORMS, MASTERS, NO_SYMMETRIES),
+    takes_families=True,
     finish=_finish,
 )

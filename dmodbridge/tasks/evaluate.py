@@ -10,11 +10,12 @@ from typing import Any, Self
 from flint import acb, acb_mat, arb
 
 from dmodbridge.errors import InputError, WrongAttributeError
-from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.family_sets import AnyFamily
 from dmodbridge.formats.documents import Document, in_line
 from dmodbridge.numerics.decimals import Disc
 from dmodbridge.tasks.answers.answer import Answer, Basis, counted
-from dmodbridge.tasks.kinds import family_of, gkz_as_ideal
+from dmodbridge.tasks.answers.families import family_entries, named_families
+from dmodbridge.tasks.kinds import any_family, gkz_as_ideal
 from dmodbridge.tasks.options import evaluation as options
 from dmodbridge.tasks.options.evaluation import DIGITS, INTEGRALS, ORDER, START, TO, VALUES, VIA
 from dmodbridge.tasks.options.flags import BASIS, WEIGHT, AnyOption
@@ -26,6 +27,7 @@ from dmodbridge.tasks.options.integral_points import (
 )
 from dmodbridge.tasks.options.master_choice import with_integer_indices
 from dmodbridge.tasks.options.places import ON
+from dmodbridge.tasks.options.sums import notes_on_sums
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.series import POINT
 from dmodbridge.tasks.task import Task
@@ -87,6 +89,11 @@ class Evaluation(Answer):
         )
 
     @property
+    def families(self) -> tuple[str | None, ...]:
+        """The name of each integral's family, if the problem has several."""
+        return named_families(self.integrals or self.basis)
+
+    @property
     def points(self) -> tuple[Evaluation, ...]:
         """An answer for each point of `to`."""
         return (self,)
@@ -104,7 +111,7 @@ class Evaluation(Answer):
     def _entries(self) -> Document:
         facts = {"digits": self.digits, "proven": self.proven}
         names = {"integrals": self.integrals} if self.integrals else {"basis": self.basis}
-        return {**self._numbers(), **facts, **names}
+        return {**self._numbers(), **facts, **names, **family_entries(self.integrals or self.basis)}
 
     def _numbers(self) -> Document:
         pairs = zip(self.labels, self._discs, strict=True)
@@ -147,7 +154,7 @@ def _refuse(question: Question, barred: Sequence[AnyOption], reason: str) -> Non
 
 def _without_regulator(question: Question) -> Question:
     integer = with_integer_indices(question)
-    family = family_of(question)
+    family = any_family(question)
     if family.regulator is None or str(family.regulator) in ("delta", "0"):
         return integer
     note = "the indices are integers: the family's regulator is not used"
@@ -157,12 +164,13 @@ def _without_regulator(question: Question) -> Question:
 def _prepare_integral(question: Question) -> Question:
     _refuse(question, (VALUES, VIA, ON), "needs --from; without it, the path is ours")
     _refuse(question, (POINT,), "needs --weight")
-    if isinstance(question.problem, FeynmanIntegral):
+    if isinstance(question.problem, AnyFamily):
         question = _without_regulator(with_limits_last(question))
         if question.has(INTEGRALS):
             _refuse(question, (BASIS,), f"does not go with {INTEGRALS.flag}")
         require_uncut(question)
         sums_of(question)
+        question = question.noting(*notes_on_sums(question))
     else:
         _refuse(question, (INTEGRALS,), "is for a [feynman] or [graph] problem")
         _refuse(question, (BASIS,), "needs --from")
@@ -211,5 +219,6 @@ TASK = Task(
     _prepare,
     options=(TO, INTEGRALS, ORDER, DIGITS, START, BASIS, VALUES, VIA, WEIGHT, POINT, ON),
     cheap=lambda question: options.is_from_nothing(question) and _is_asked_for(question),
+    takes_families=True,
     plot_help="Draw the values along the path.",
 )

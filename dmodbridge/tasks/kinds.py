@@ -8,6 +8,7 @@ from dmodbridge.algebra import LeftIdeal, PfaffianSystem
 from dmodbridge.errors import InputError, UnsupportedError
 from dmodbridge.euler.gkz import GKZSystem
 from dmodbridge.euler.integrals import EulerIntegral
+from dmodbridge.feynman.family_sets import AnyFamily, FamilySet
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.ideals.functions import Function
 from dmodbridge.problems import Integral, WithOperators
@@ -32,6 +33,8 @@ def as_ideal(question: Question) -> Question:
             free = ", ".join(ideal.field.variables)
             note = f"this is about the integral's GKZ ideal, whose coefficients are free: {free}"
             return question.about(ideal, note)
+        case FamilySet():
+            raise needs_one_family(question.task, problem)
     assert_never(problem)
 
 
@@ -52,5 +55,18 @@ def family_of(question: Question) -> FeynmanIntegral:
     return question.problem
 
 
+def any_family(question: Question) -> AnyFamily:
+    """The question's family, or its set of several."""
+    return question.problem if isinstance(question.problem, FamilySet) else family_of(question)
+
+
+def needs_one_family(task: str, families: FamilySet) -> InputError:
+    names = list(families.families)
+    shown = ", ".join(names[:30]) + ", …" * (len(names) > 30)
+    return InputError(
+        f"{task} takes one family, but there are {len(names)}; choose one with --family: {shown}"
+    )
+
+
 def has_integer_indices(question: Question) -> bool:
-    return isinstance(question.problem, FeynmanIntegral) and question.problem.has_integer_indices
+    return isinstance(question.problem, AnyFamily) and question.problem.has_integer_indices

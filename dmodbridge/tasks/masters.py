@@ -8,12 +8,17 @@ from typing import Self
 
 from dmodbridge.algebra import RationalFunction
 from dmodbridge.errors import InputError
-from dmodbridge.feynman.propagators import FeynmanIntegral
-from dmodbridge.feynman.squares import Squared
+from dmodbridge.feynman.family_sets import AnyFamily, FamilySet
 from dmodbridge.formats.documents import Document
 from dmodbridge.formats.integral_names import Indices
 from dmodbridge.tasks.answers.answer import Answer, basis_difference, counted
-from dmodbridge.tasks.kinds import family_of, has_integer_indices
+from dmodbridge.tasks.answers.families import (
+    family_entries,
+    lines_by_family,
+    named_families,
+    shown_lines,
+)
+from dmodbridge.tasks.kinds import any_family, has_integer_indices
 from dmodbridge.tasks.options.integral_lists import NO_SYMMETRIES
 from dmodbridge.tasks.options.master_choice import with_integer_indices
 from dmodbridge.tasks.questions import Question
@@ -26,20 +31,25 @@ class Masters(Answer):
 
     masters: tuple[Indices, ...]
     propagators: tuple[RationalFunction, ...]
-    """One for each index, numerators included."""
+    """One for each index, numerators included. With several families, none."""
     count_without_symmetries: int
-    _family: FeynmanIntegral = field(compare=False, repr=False)
+    _family: AnyFamily = field(compare=False, repr=False)
 
     @property
     def count(self) -> int:
         """The number of masters."""
         return len(self.masters)
 
+    @property
+    def families(self) -> tuple[str | None, ...]:
+        """The name of each master's family, if the problem has several."""
+        return named_families(self.masters)
+
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Draw each master of a `[graph]`."""
         from dmodbridge.feynman.drawing import draw_family
 
-        if self._family.graph is None:
+        if isinstance(self._family, FamilySet) or self._family.graph is None:
             raise InputError("--plot draws the masters of a [graph]; propagators have no vertices")
         if not self.masters:
             raise InputError("--plot: there is no master to draw")
@@ -49,11 +59,17 @@ class Masters(Answer):
         return {
             "count": self.count,
             "count_without_symmetries": self.count_without_symmetries,
-            "propagators": list(map(Squared, self.propagators)),
+            "propagators": shown_lines(self.propagators, lines_by_family(self._family)),
             "masters": self.masters,
+            **family_entries(self.masters),
         }
 
-    def _problem(self) -> FeynmanIntegral | None:
+    def _shown(self) -> Document:
+        return {key: value for key, value in self._entries().items() if key != "families"}
+
+    def _problem(self) -> AnyFamily | None:
+        if isinstance(self._family, FamilySet):
+            return self._family.with_masters(self.masters) if self.count else None
         added = self.propagators[len(self._family.propagators) :]
         return replace(self._family, auxiliary=added, masters=self.masters) if self.count else None
 
@@ -66,7 +82,7 @@ class Masters(Answer):
 
 def _prepare(question: Question) -> Question:
     question = with_integer_indices(question)
-    family = family_of(question)
+    family = any_family(question)
     notes = ["these masters are our choice: the family's own list is not used"] * bool(
         family.masters
     )
@@ -78,6 +94,7 @@ TASK = Task(
     "masters examples/feynman_double_box.toml",
     _prepare,
     options=(NO_SYMMETRIES,),
+    takes_families=True,
     cheap=has_integer_indices,
     plot_help="Draw the masters of a [graph].",
 )

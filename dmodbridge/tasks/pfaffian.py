@@ -19,6 +19,7 @@ from dmodbridge.tasks.answers.answer import (
     as_operators,
     value_difference,
 )
+from dmodbridge.tasks.answers.families import family_entries, named_families
 from dmodbridge.tasks.kinds import gkz_as_ideal
 from dmodbridge.tasks.options.bases import chosen_components
 from dmodbridge.tasks.options.flags import BASIS
@@ -38,6 +39,11 @@ class Pfaffian(WithSystem, Answer):
     system: PfaffianSystem
     basis: Basis
     """Operators; for an integral also factors of the integrand, or index vectors."""
+
+    @property
+    def families(self) -> tuple[str | None, ...]:
+        """The name of the family of each element of the basis, if the problem has several."""
+        return named_families(self.basis)
 
     def _entries(self) -> Document:
         return system_entries(self.system, self.basis)
@@ -84,6 +90,7 @@ def system_entries(system: PfaffianSystem, basis: Any) -> Document:
         "variables": list(map(SymbolName, system.field.variables)),
         "parameters": list(map(SymbolName, system.field.parameters)),
         "basis": basis,
+        **family_entries(basis or ()),
         "matrices": {SymbolName(name): matrix for name, matrix in system.matrices.items()},
     }
 
@@ -147,5 +154,6 @@ TASK = Task(
     _prepare,
     options=(BASIS, MASTERS, NO_SYMMETRIES),
     finish=_finish,
+    takes_families=True,
     cheap=_is_cheap,
 )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 from dmodbridge.algebra import Matrix, RationalFunction
@@ -15,8 +15,21 @@ from dmodbridge.formats.documents import Document, in_line
 from dmodbridge.formats.integral_names import Indices
 from dmodbridge.formats.rules import ReductionRule, form_statements, mathematica_rules
 from dmodbridge.tasks.answers.answer import Answer, counted, value_difference
-from dmodbridge.tasks.options.integral_lists import INTEGRALS, MASTERS, NO_SYMMETRIES, integrals_of
+from dmodbridge.tasks.answers.families import (
+    FamilyLines,
+    family_entries,
+    named_families,
+    shown_lines,
+)
+from dmodbridge.tasks.options.flags import BASIS
+from dmodbridge.tasks.options.integral_lists import (
+    INTEGRALS,
+    MASTERS,
+    NO_SYMMETRIES,
+    has_integral_basis,
+)
 from dmodbridge.tasks.options.master_choice import with_integer_indices
+from dmodbridge.tasks.options.sums import asked_integrals, notes_on_sums
 from dmodbridge.tasks.pfaffian import matrix_difference
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.task import Task
@@ -33,39 +46,71 @@ class _Sum(IntegralSum):
 class Reduction(Answer):
     """Each integral is its row of `coefficients` times the masters."""
 
-    integrals: tuple[Indices, ...]
+    integrals: tuple[Indices | IntegralSum, ...]
     masters: tuple[Indices | IntegralSum, ...]
     coefficients: Matrix
     propagators: tuple[RationalFunction, ...]
+    """One for each index. With several families, none."""
+    _several: FamilyLines = field(default=(), compare=False)
+
+    @property
+    def families(self) -> tuple[str | None, ...]:
+        """The name of each master's family, if the problem has several."""
+        return named_families(self.masters)
+
+    @property
+    def integral_families(self) -> tuple[str | None, ...]:
+        """The name of each integral's family, if the problem has several."""
+        return named_families(self.integrals)
 
     def _entries(self) -> Document:
-        return {**self._names(), "integrals": self.integrals, "coefficients": self.coefficients}
+        return {
+            **self._names(),
+            **family_entries(self.masters),
+            "integrals": self.integrals,
+            **(family_entries(self.integrals, "integral_families") if self._several else {}),
+            "coefficients": self.coefficients,
+        }
 
     def _names(self) -> Document:
-        return {"propagators": list(map(Squared, self.propagators)), "masters": self.masters}
+        return {
+            "propagators": shown_lines(self.propagators, self._several),
+            "masters": self.masters,
+        }
 
     def _shown(self) -> Document:
         one = self.coefficients.field.one
-        sums = {IntegralSum(((one, nu),)): _Sum(terms) for nu, terms in self._rules()}
+        sums = {
+            IntegralSum(((one, item),)) if isinstance(item, tuple) else item: _Sum(terms)
+            for item, terms in self._rules()
+        }
         return {**self._names(), "integrals": sums}
 
     def _rules(self) -> Iterator[ReductionRule]:
         masters = [m if isinstance(m, tuple) else list(m.terms) for m in self.masters]
-        for indices, row in zip(self.integrals, self.coefficients, strict=True):
-            yield indices, tuple((w, m) for w, m in zip(row, masters, strict=True) if w)
+        zero = self.coefficients.field.zero
+        for item, row in zip(self.integrals, self.coefficients, strict=True):
+            yield (
+                item,
+                tuple((w, m) for w, m in zip(row, masters, strict=True) if w is not zero and w),
+            )
 
     def _remarks(self) -> list[str]:
-        listed = ", ".join(str(Squared(propagator)) for propagator in self.propagators)
-        return [f"propagators: {listed}", *self.notes]
+        lines = [(f" of {name}", own) for name, own in self._several] or [("", self.propagators)]
+        listed = (
+            f"propagators{of}: {', '.join(str(Squared(p)) for p in own)}" for of, own in lines
+        )
+        return [*listed, *self.notes]
 
     def to_mathematica(self) -> str:
         """A list of rules for the integrals as they were named, or else for j[ν₁, ν₂, …]."""
-        field = self.coefficients.field
-        return mathematica_rules(self._rules(), field, self._integral_name, self._remarks())
+        symbols = self.coefficients.field
+        return mathematica_rules(self._rules(), symbols, self._integral_name, self._remarks())
 
     def to_form(self) -> str:
-        """FORM statements for j(ν₁, ν₂, …), with coefficients in rat(numerator, denominator)."""
-        return form_statements(self._rules(), self.coefficients.field, self._remarks())
+        """FORM statements under the same names, with each coefficient as rat(a, b)."""
+        symbols = self.coefficients.field
+        return form_statements(self._rules(), symbols, self._integral_name, self._remarks())
 
     def _rows(self) -> list[Vector]:
         return list(self.coefficients)
@@ -84,15 +129,18 @@ class Reduction(Answer):
 
 def _prepare(question: Question) -> Question:
     question = with_integer_indices(question)
-    if integrals_of(question) is None:
+    if question.has(BASIS) and not has_integral_basis(question):
+        raise InputError(f"{BASIS.flag}: expected sums of integrals, such as s*j(1,2)")
+    if not asked_integrals(question):
         raise InputError(f'reduce needs {INTEGRALS.flag}, such as "1,1,2,-1;2,1,1,0" or a file')
-    return question
+    return question.noting(*notes_on_sums(question))
 
 
 TASK = Task(
     "reduce",
     'reduce examples/feynman_bubble.toml --integrals "2,1;3,-1"',
     _prepare,
-    options=(INTEGRALS, MASTERS, NO_SYMMETRIES),
+    options=(INTEGRALS, BASIS, MASTERS, NO_SYMMETRIES),
+    takes_families=True,
     cheap=lambda question: question.has(INTEGRALS) and "to" not in question.options,
 )

@@ -6,8 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.family_sets import AnyFamily, FamilySet, members_of
 from dmodbridge.tasks.answers.answer import Answer
+from dmodbridge.tasks.kinds import needs_one_family
 from dmodbridge.tasks.options.flags import AnyOption
 from dmodbridge.tasks.questions import Question
 
@@ -30,12 +31,21 @@ class Task:
     """A task with the same options. Beside it, this one may lack an answer in `check`."""
     plot_help: str = ""
     """If not empty, the answer has `plot(path)` and the command has `--plot`."""
+    takes_families: bool = False
+    """Whether the problem may be several families."""
 
     def prepared(self, question: Question) -> Question:
         """A user's question after `prepare`, with the notes that any task has on its problem."""
+        if isinstance(question.problem, FamilySet) and not self.takes_families:
+            raise needs_one_family(self.name, question.problem)
         question = self.prepare(question)
-        if not isinstance(question.problem, FeynmanIntegral):
+        if not isinstance(question.problem, AnyFamily):
             return question
         from dmodbridge.tasks.family_notes import family_notes
 
-        return question.noting(*family_notes(question.problem, self.name, self.options))
+        notes = (
+            f"{name}: " * bool(name) + note
+            for name, family in members_of(question.problem).items()
+            for note in family_notes(family, self.name, self.options)
+        )
+        return question.noting(*notes)

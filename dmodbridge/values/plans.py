@@ -6,16 +6,17 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from itertools import groupby, product
+from itertools import groupby
 from operator import itemgetter
 
 from dmodbridge.algebra import RationalFunction
+from dmodbridge.algebra.integral_sums import member_of
 from dmodbridge.connections.laurent import valuation
 from dmodbridge.errors import InputError, UnsupportedError
 from dmodbridge.euler.integrals import EulerIntegral
 from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.dimensions import is_special_dimension
-from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.family_sets import AnyFamily, members_of
 from dmodbridge.formats import caps
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.lines import EPS, LINE, combination
@@ -64,12 +65,13 @@ def _steepness(exponents: Sequence[RationalFunction]) -> int:
 
 
 def family_plan(
-    family: FeynmanIntegral,
-    sums: Sequence[WeightedIntegrals],
+    family: AnyFamily,
+    sums: Sequence[Sequence[WeightedIntegrals]],
     points: Sequence[SymbolValues],
     sampling: Sampling,
     second: bool = False,
 ) -> Plan:
+    """`sums` has equally many for each point."""
     dimension = _exponent(family.dimension, points[0])
     if dimension == EPS:
         name = family.dimension
@@ -82,19 +84,29 @@ def family_plan(
         dimension = _exponent(family.dimension, near[0])
     elif dimension.is_constant() and dimension.as_fraction().denominator < _PLAIN_DENOMINATOR:
         dimension -= 2 * EPS
-    indices = list(dict.fromkeys(nu for terms in sums for _, nu in terms))
-    places = {nu: place for place, nu in enumerate(indices)}
+    by_member: dict[str, dict[IntegerVector, int]] = {}
+    for _, nu in (term for each in sums for terms in each for term in terms):
+        own = by_member.setdefault(member_of(nu), {})
+        own.setdefault(nu, len(own))
+    places, start = dict[IntegerVector, range](), 0
+    for own in by_member.values():
+        stop = start + len(own) * len(points)
+        places |= {nu: range(start + k, stop, len(own)) for nu, k in own.items()}
+        start = stop
     rows = [
-        combination(
-            (value_at(w, point), {n * len(places) + places[nu]: LINE.one}) for w, nu in terms
-        )
+        combination((value_at(w, point), {places[nu][n]: LINE.one}) for w, nu in terms)
         for n, point in enumerate(near)
-        for terms in sums
+        for terms in sums[n]
     ]
     power = min((valuation(w, "eps") for row in rows for w in row.values()), default=0)
     caps.enforce("the order of a pole in a weight", -power, _DEEPEST_POLE)
-    chain = family_chain(family, indices, points, dimension, sampling, second)
-    shape = SeriesShape.of(power - 2 * len(family.loops), rows)
+    members = members_of(family)
+    chains = [
+        family_chain(members[name], list(map(tuple, own)), points, dimension, sampling, second)
+        for name, own in by_member.items()
+    ]
+    chain = chains[0] if len(chains) == 1 else Chain.beside(chains)
+    shape = SeriesShape.of(power - 2 * max(len(each.loops) for each in members.values()), rows)
     shape = replace(shape, halvings=shape.halvings + _steepness([dimension]) + second)
     shape = replace(shape, unit=cache(partial(_unit, family, sums, near, points)))
     chain = chain.then(Combinations(rows))
@@ -102,35 +114,39 @@ def family_plan(
 
 
 def _unit(
-    family: FeynmanIntegral,
-    sums: Sequence[WeightedIntegrals],
+    family: AnyFamily,
+    sums: Sequence[Sequence[WeightedIntegrals]],
     near: Sequence[SymbolValues],
     points: Sequence[SymbolValues],
     component: int,
 ) -> float:
     """The weights are taken at `near`."""
-    n, k = divmod(component, len(sums))
-    if any(min(nu) < 0 for _, nu in sums[k]):
+    n, k = divmod(component, len(sums[0]))
+    if any(min(nu) < 0 for _, nu in sums[n][k]):
         return 0
-    scales = Scales(family, points[n])
+    scales = cache(lambda name: Scales(members_of(family)[name], points[n]))
     dimension = float(value_at(family.dimension, points[n]).substitute(GENERIC).as_fraction())
-    weights = ((value_at(w, near[n]).substitute(GENERIC).as_fraction(), nu) for w, nu in sums[k])
-    return min((decade(w) + scales.least(nu, dimension) for w, nu in weights if w), default=0)
+    weights = ((value_at(w, near[n]).substitute(GENERIC).as_fraction(), nu) for w, nu in sums[n][k])
+    return min(
+        (decade(w) + scales(member_of(nu)).least(nu, dimension) for w, nu in weights if w),
+        default=0,
+    )
 
 
 def _regulator_in_weights(
-    family: FeynmanIntegral, sums: Sequence[WeightedIntegrals], points: Sequence[SymbolValues]
+    family: AnyFamily, sums: Sequence[Sequence[WeightedIntegrals]], points: Sequence[SymbolValues]
 ) -> str | None:
     """The symbol of a fixed dimension that must approach its value in the weights as well."""
-    weights = [weight for terms in sums for weight, _ in terms]
+    weights = [weight for each in sums for terms in each for weight, _ in terms]
     shared = family.dimension.free_symbols() & {n for w in weights for n in w.free_symbols()}
     dimension = value_at(family.dimension, points[0])
     if not shared or not dimension.is_constant():
         return None
     if not is_special_dimension(dimension, len(family.loops)):
         with suppress(InputError):
-            for weight, point in product(weights, points):
-                value_at(weight, point)
+            for each, point in zip(sums, points, strict=True):
+                for weight, _ in (term for terms in each for term in terms):
+                    value_at(weight, point)
             return None
     if len(shared) > 1:
         raise InputError(

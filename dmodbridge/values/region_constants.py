@@ -62,7 +62,7 @@ def constants_plan(
     if plane.variable in point:
         parts.append(_summed(classes, others, value_at(plane.coordinate, point)))
     sums = [[(system.field.one, indices)] for indices in masters]
-    plan = family_plan(family, sums, [at(near)], without_anchors(sampling))
+    plan = family_plan(family, [sums], [at(near)], without_anchors(sampling))
     if plan.shape is not None and EPS not in point.values():
         raise UnsupportedError("--constants: regions merge in this dimension; keep eps symbolic")
     inward = regions.coefficients(pulled_back(system, at(near * X)), wanted, near, pi / 2)

@@ -59,9 +59,7 @@ def _refusal(obstacle: Obstacle, basis: Basis, parameter: str) -> str:
 
 def _about_block(obstacle: Obstacle, basis: Basis, parameter: str) -> str:
     elements = (basis[i] for i in obstacle.block)
-    names = (
-        f"j({','.join(map(str, e))})" if isinstance(e, tuple) else to_text(e) for e in elements
-    )
+    names = (f"j({','.join(map(str, e))})" if type(e) is tuple else to_text(e) for e in elements)
     numbers = ", ".join(str(i + 1) for i in obstacle.block)
     block = f"row{'s' * (len(obstacle.block) > 1)} {numbers} ({brief(', '.join(names), 300)})"
     return f"in the block of {block}, {obstacle.explained(parameter)}"

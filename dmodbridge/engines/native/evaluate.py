@@ -31,8 +31,9 @@ from dmodbridge.tasks.evaluate import Evaluation, value_labels
 from dmodbridge.tasks.options import evaluation as task
 from dmodbridge.tasks.options.bases import named_basis
 from dmodbridge.tasks.options.flags import BASIS, WEIGHT
-from dmodbridge.tasks.options.integral_lists import has_integral_basis, integral_basis
+from dmodbridge.tasks.options.integral_lists import has_integral_basis
 from dmodbridge.tasks.options.places import ON, hypersurface_of
+from dmodbridge.tasks.options.sums import integral_basis
 from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.series import chart_of

@@ -4,23 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import cast
 
-from dmodbridge.algebra.integral_sums import IntegralSum
+from dmodbridge.algebra import RationalFunction
+from dmodbridge.algebra.integral_sums import IntegralSum, member_of
 from dmodbridge.engines.integrals import numerator_notes
 from dmodbridge.engines.native.pfaffian_integrals import RECONSTRUCTED, certified
 from dmodbridge.engines.native.sampling import sampling_in
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import NoAnswerError, UnsettledError
+from dmodbridge.feynman.family_sets import AnyFamily, FamilySet, members_of
 from dmodbridge.feynman.ibp.reducer import IntegralOrSum, Reducer, reducer_of
+from dmodbridge.feynman.ibp.relations import FROM_ABOVE
 from dmodbridge.feynman.kinematics import MissingProductError
 from dmodbridge.feynman.power_counting import may_diverge
 from dmodbridge.feynman.propagators import FeynmanIntegral, completion_note
 from dmodbridge.formats.documents import in_line
 from dmodbridge.formats.integral_names import Indices
-from dmodbridge.tasks.kinds import family_of, has_integer_indices
+from dmodbridge.tasks.answers.families import lines_by_family
+from dmodbridge.tasks.kinds import any_family, has_integer_indices
 from dmodbridge.tasks.masters import Masters
 from dmodbridge.tasks.options.flags import BASIS
-from dmodbridge.tasks.options.integral_lists import integral_basis, integrals_of
+from dmodbridge.tasks.options.sums import asked_amplitudes, asked_integrals, integral_basis
 from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.reduce import Reduction
@@ -33,7 +38,7 @@ _COUNTED = (
 
 @contextmanager
 def reducer_in(question: Question, context: Context) -> Iterator[Reducer]:
-    with sampling_in(context) as sampling, reducer_of(family_of(question), sampling) as reducer:
+    with sampling_in(context) as sampling, reducer_of(any_family(question), sampling) as reducer:
         yield reducer
 
 
@@ -56,27 +61,37 @@ def masters_to_reduce_to(question: Question, reducer: Reducer) -> MasterNames:
 
 
 def _notes(question: Question, reducer: Reducer, names: MasterNames) -> list[str]:
-    family, notes = reducer.family, [*numerator_notes(question)]
+    notes, used = [*numerator_notes(question)], reducer.used_symmetries
     width = max((len(nu) for nu in _integrals_in(names)), default=0)
-    is_named = question.task != "pfaffian" or width > len(family.propagators + family.auxiliary)
-    if is_named and family.momenta.completion:
-        notes.append(completion_note(family.momenta.completion))
-    if reducer.used_symmetries:
+    if isinstance(family := reducer.family, FeynmanIntegral):
+        is_named = question.task != "pfaffian" or width > len(family.propagators + family.auxiliary)
+        if is_named and family.momenta.completion:
+            notes.append(completion_note(family.momenta.completion))
+    if used and isinstance(family, FamilySet):
+        notes.append("integrals that are equal by a symmetry count as one, also between families")
+    elif used:
         notes.append("integrals that are equal by a symmetry of the family count as one")
-    if family.cuts and reducer.used_symmetries:
+    if used == FROM_ABOVE:
+        notes.append(
+            "the masters are fewer by relations that come from a sector with one more line"
+        )
+    if used and any(member.cuts for member in members_of(family).values()):
         notes.append("symmetries may exchange cut lines, whatever the sign of their energies")
     return notes
 
 
 def _integrals_in(names: Sequence[Indices | IntegralSum]) -> list[Indices]:
-    sums = (each if isinstance(each, dict) else [each] for each in elements_of(names))
+    sums = ([nu for _, nu in n.terms] if isinstance(n, IntegralSum) else [n] for n in names)
     return [indices for each in sums for indices in each]
 
 
-def _divergence_notes(family: FeynmanIntegral, names: MasterNames) -> list[str]:
+def _divergence_notes(family: AnyFamily, names: MasterNames) -> list[str]:
     if not family.dimension.is_constant():
         return []
-    if not (suspects := may_diverge(family, dict.fromkeys(_integrals_in(names)))):
+    integrals, suspects = dict.fromkeys(_integrals_in(names)), []
+    for name, member in members_of(family).items():
+        suspects += may_diverge(member, (nu for nu in integrals if member_of(nu) == name))
+    if not suspects:
         return []
     return [
         f"warning: by power counting, these may diverge at dimension {family.dimension}: "
@@ -85,31 +100,40 @@ def _divergence_notes(family: FeynmanIntegral, names: MasterNames) -> list[str]:
     ]
 
 
+def _propagators(family: AnyFamily) -> tuple[RationalFunction, ...]:
+    return () if isinstance(family, FamilySet) else family.momenta.propagators
+
+
 def _masters(question: Question, context: Context) -> Masters:
     with reducer_in(question, context) as reducer:
         masters, family = reducer.masters, reducer.family
         plain = reducer.relations.count()
-    reducer.used_symmetries = plain > len(masters)
+    reducer.used_symmetries = plain > len(masters) and reducer.fullest
     notes = (_COUNTED, *_notes(question, reducer, masters))
-    return Masters(masters, family.momenta.propagators, plain, family, notes=notes)
+    return Masters(masters, _propagators(family), plain, family, notes=notes)
 
 
 def _reduce(question: Question, context: Context) -> Reduction:
-    integrals = tuple(integrals_of(question) or ())
+    integrals = tuple(asked_integrals(question))
     with reducer_in(question, context) as reducer:
         family, masters = reducer.family, masters_to_reduce_to(question, reducer)
         is_own = masters == reducer.masters
         is_thinned = not is_own and not question.has(BASIS)
-        coefficients = reducer.reduce(integrals, None if is_own else elements_of(masters))
+        basis = None if is_own else elements_of(masters)
+        if asked_amplitudes(question):
+            coefficients = reducer.sums(integrals, basis).matrix(reducer.sampling)
+        else:
+            coefficients = reducer.reduce(cast(Sequence[Indices], integrals), basis)
     notes = [RECONSTRUCTED, *_notes(question, reducer, masters)]
     if is_thinned:
         notes.append("the masters that they make redundant are left out; --no-symmetries keeps all")
     notes += _divergence_notes(family, (*masters, *integrals))
-    return Reduction(integrals, masters, coefficients, family.momenta.propagators, notes=(*notes,))
+    lines = _propagators(family), lines_by_family(family)
+    return Reduction(integrals, masters, coefficients, *lines, notes=(*notes,))
 
 
 def _pfaffian(question: Question, context: Context) -> Pfaffian:
-    family = family_of(question)
+    family = any_family(question)
     with sampling_in(context) as sampling:
         try:
             with reducer_of(family, sampling) as reducer:
@@ -120,7 +144,12 @@ def _pfaffian(question: Question, context: Context) -> Pfaffian:
         except (MissingProductError, UnsettledError) as error:
             from dmodbridge.feynman.ibp.parametric import masters_pfaffian
 
-            if not family.masters or family.cuts or question.has(BASIS):
+            if (
+                isinstance(family, FamilySet)
+                or not family.masters
+                or family.cuts
+                or question.has(BASIS)
+            ):
                 raise
             context.rests_on(IN_PARAMETERS)
             try:
@@ -136,6 +165,6 @@ def _regulated(question: Question) -> str | None:
 
 
 IN_PARAMETERS = "the relations in Feynman parameters"
-MASTERS_ROUTE = Route(_masters, accepts=(FeynmanIntegral,))
-REDUCE = Route(_reduce, accepts=(FeynmanIntegral,))
-PFAFFIAN = Route(_pfaffian, accepts=(FeynmanIntegral,), declines=_regulated)
+MASTERS_ROUTE = Route(_masters, accepts=(FeynmanIntegral, FamilySet))
+REDUCE = Route(_reduce, accepts=(FeynmanIntegral, FamilySet))
+PFAFFIAN = Route(_pfaffian, accepts=(FeynmanIntegral, FamilySet), declines=_regulated)

@@ -5,10 +5,12 @@ Momentum space only proposes the masters. That they are a basis is found out her
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from dmodbridge.algebra.integral_sums import Amplitude
 from dmodbridge.engines.native.families import (
     IN_PARAMETERS,
     elements_of,
@@ -18,8 +20,11 @@ from dmodbridge.engines.native.families import (
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import NoAnswerError, UnsupportedError
 from dmodbridge.feynman.dimensions import has_special_dimension
-from dmodbridge.feynman.ibp.reducer import reducer_of
+from dmodbridge.feynman.ibp.higher_sectors import HigherRelation
+from dmodbridge.feynman.ibp.reducer import IntegralOrSum, reducer_of
+from dmodbridge.feynman.ibp.relations import FROM_ABOVE
 from dmodbridge.feynman.kinematics import MissingProductError
+from dmodbridge.feynman.numerators import multiplied_out
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.formats.documents import Document
 from dmodbridge.modular.samples import SamplePoint
@@ -27,8 +32,10 @@ from dmodbridge.modular.sampling import Sampling
 from dmodbridge.tasks.answers.answer import Answer, counted, value_difference
 from dmodbridge.tasks.kinds import family_of, has_integer_indices
 from dmodbridge.tasks.masters import Masters
-from dmodbridge.tasks.options.integral_lists import integrals_of
+from dmodbridge.tasks.options.sums import asked_amplitudes, asked_integrals
 from dmodbridge.tasks.questions import Question
+
+_MOST_TERMS = 50
 
 
 @dataclass(frozen=True)
@@ -71,6 +78,28 @@ class RowsAtPoint(Answer):
         return None
 
 
+def _short_sums(question: Question) -> list[IntegralOrSum]:
+    family, asked = family_of(question), asked_integrals(question)
+    return elements_of(
+        [multiplied_out(family, n) if isinstance(n, Amplitude) else n for n in asked]
+    )
+
+
+def confirm_higher(relations: Iterable[HigherRelation], sampling: Sampling) -> None:
+    """Derive each again, in the Feynman parameters of the sector that it comes from."""
+    from dmodbridge.feynman.ibp.parametric import Parametric
+
+    for each in relations:
+        basis, [integral] = (
+            [{nu: each.family.field.one} for nu in part] for part in (each.basis, [each.integral])
+        )
+        parametric = Parametric(each.family, basis, [integral], sampling)
+        place = parametric.point, parametric.prime
+        rows = parametric.coordinates(symmetric=True).rows_at(*place, len(basis))
+        if rows != [[entry.modulo(*place) for entry in each.row]]:
+            raise NoAnswerError("a relation from a higher sector does not hold")
+
+
 def _solve(question: Question, context: Context) -> RowsAtPoint:
     from dmodbridge.feynman.ibp.parametric import Parametric
 
@@ -84,14 +113,16 @@ def _solve(question: Question, context: Context) -> RowsAtPoint:
             basis, symmetric = reducer.elements(given), reducer.needs_symmetries(given)
             if not basis:
                 raise UnsupportedError("there is no master to confirm")
-            integrals = reducer.elements(integrals_of(question)) if is_reduction else None
+            integrals = reducer.elements(_short_sums(question)) if is_reduction else None
+            higher = reducer.relations.from_above if symmetric == FROM_ABOVE else []
             spanning = reducer.relations.count() if question.task == "masters" else None
     except MissingProductError:
         raise UnsupportedError("the first answer is in Feynman parameters too") from None
-    parametric = Parametric(family, basis, integrals, sampling)
+    parametric = Parametric(family, basis, integrals, sampling, [each.summands for each in higher])
     answer = partial(RowsAtPoint, len(basis), parametric.point, parametric.prime)
     try:
-        box = parametric.coordinates(symmetric=symmetric)
+        confirm_higher(higher, sampling)
+        box = parametric.coordinates(symmetric=bool(symmetric))
     except NoAnswerError as error:
         if type(error) is not NoAnswerError:
             raise
@@ -110,6 +141,8 @@ def _declines(question: Question) -> str | None:
     family = family_of(question)
     if has_special_dimension(family):
         return f"the dimension {family.dimension} may be resonant; keep it symbolic"
+    if sum(len(each.terms) for each in (asked_amplitudes(question) or [[]])[0]) > _MOST_TERMS:
+        return f"it takes sums of up to {_MOST_TERMS} terms"
     if question.task == "masters" and family.cuts:
         return "critical points do not count the masters of a cut"
     if question.task == "pfaffian" and not family.field.variables:

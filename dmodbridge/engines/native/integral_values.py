@@ -9,11 +9,12 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import acb, fmpq
 
 from dmodbridge.algebra import RationalFunction
+from dmodbridge.algebra.integral_sums import Amplitude
 from dmodbridge.engines.native.laurent_fits import answer_of, fingerprint_of, notes_on
 from dmodbridge.engines.native.sampling import sampling_in
 from dmodbridge.engines.routes import Context, Route
@@ -24,6 +25,7 @@ from dmodbridge.errors import (
     NoAnswerError,
     UnsupportedError,
 )
+from dmodbridge.feynman.family_sets import AnyFamily, members_of
 from dmodbridge.feynman.prescriptions import Prescriptions
 from dmodbridge.feynman.propagators import FeynmanIntegral, completion_note
 from dmodbridge.feynman.remarks import squared_mass
@@ -32,13 +34,15 @@ from dmodbridge.formats.documents import in_line
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.lines import LINE
 from dmodbridge.tasks.answers.laurent_series import NoValue, PointList
+from dmodbridge.tasks.answers.symbolic_values import SymbolicValues
 from dmodbridge.tasks.evaluate import Evaluation
 from dmodbridge.tasks.kinds import integral_of
 from dmodbridge.tasks.options import evaluation as options
 from dmodbridge.tasks.options.evaluation import Assignment
-from dmodbridge.tasks.options.integral_points import points_of, sums_of
+from dmodbridge.tasks.options.integral_points import kept_symbols, points_of, sums_of
 from dmodbridge.tasks.questions import Question
 from dmodbridge.values import laurent
+from dmodbridge.values.amplitudes import short_sums
 from dmodbridge.values.anchors import uses_anchors, without_anchors
 from dmodbridge.values.isolation import each_or_its_error
 from dmodbridge.values.plans import euler_plan, family_plan
@@ -49,15 +53,31 @@ _STATIONS = 80
 _PLOT_DIGITS = 4
 
 
+class _Numbers(NamedTuple):
+    fit: laurent.Fit
+    notes: tuple[str, ...]
+    factors: Sequence[Sequence[RationalFunction]]
+    """For each integral, the factors that its parts in the fit are multiplied by."""
+
+
 def _names(question: Question) -> tuple[Any, ...]:
     """Each integral by its indices, or as the sum that it is."""
-    if not isinstance(question.problem, FeynmanIntegral):
+    if not isinstance(question.problem, AnyFamily):
         return ()
-    return tuple(each.simplest for each in sums_of(question))
+    return tuple(
+        each if isinstance(each, Amplitude) else each.simplest for each in sums_of(question)
+    )
 
 
 def _labels(question: Question) -> list[str]:
     return list(map(in_line, _names(question))) or ["integral"]
+
+
+def _part_labels(
+    labels: Sequence[str], factors: Sequence[Sequence[RationalFunction]]
+) -> Sequence[str]:
+    pairs = zip(labels, factors, strict=False)
+    return [f"{label}, coefficient of {factor}" for label, own in pairs for factor in own] or labels
 
 
 def _spelled(point: Assignment) -> str:
@@ -81,7 +101,7 @@ def _fit(
     digits: int,
     sampling: Sampling,
     second: bool,
-) -> tuple[laurent.Fit, tuple[str, ...]]:
+) -> _Numbers:
     """The numbers at these points, and notes on them."""
     attempt = partial(_fit_once, question, given, parameter, digits, second)
     if uses_anchors(sampling) and not second:
@@ -99,12 +119,16 @@ def _fit_once(
     digits: int,
     second: bool,
     sampling: Sampling,
-) -> tuple[laurent.Fit, tuple[str, ...]]:
+) -> _Numbers:
     problem = question.problem
     points = _on_line(question, given, parameter)
-    if isinstance(problem, FeynmanIntegral):
-        sums = [each.terms for each in sums_of(question)]
-        plan = family_plan(problem, sums, points, sampling, second)
+    factors: Sequence[Sequence[RationalFunction]] = ()
+    if isinstance(problem, AnyFamily):
+        short = short_sums(problem, sums_of(question), points, kept_symbols(question), sampling)
+        plan, factors = (
+            family_plan(short.family, short.parts, short.points, sampling, second),
+            short.factors,
+        )
     else:
         plan = euler_plan(
             integral_of(question), points, options.order_of(question), sampling, second
@@ -115,7 +139,7 @@ def _fit_once(
         fit = laurent.fitted(
             samples, plan.shape, options.order_of(question), digits, uses_anchors(sampling)
         )
-    return fit, plan.chain.notes
+    return _Numbers(fit, plan.chain.notes, factors if kept_symbols(question) else ())
 
 
 def _require_finite(rows: Sequence[Sequence[acb]], lowest: int, labels: Sequence[str]) -> None:
@@ -131,15 +155,21 @@ def _require_finite(rows: Sequence[Sequence[acb]], lowest: int, labels: Sequence
 def _solve(question: Question, context: Context, second: bool = False) -> Evaluation:
     (points, parameter), digits = points_of(question), options.digits_of(question)
     labels, names, notes = _labels(question), _names(question), list[str]()
+    empty = ((), tuple(labels), digits, False, (), False)
 
     def answers_at(some: Sequence[Assignment]) -> Iterator[Evaluation | DmodbridgeError]:
-        fit, more = _fit(question, some, parameter, digits, sampling, second)
+        fit, more, factors = _fit(question, some, parameter, digits, sampling, second)
+        parts = _part_labels(labels, factors)
         notes.extend((*notes_on(fit, digits, parameter), *more))
-        for rows in _by_point(fit, len(labels)):
+        for rows in _by_point(fit, len(parts)):
             try:
                 if parameter is None:
-                    _require_finite(rows, fit.lowest, labels)
-                yield answer_of(rows, fit.lowest, parameter, labels, digits, integrals=names)
+                    _require_finite(rows, fit.lowest, parts)
+                answer = answer_of(rows, fit.lowest, parameter, parts, digits, integrals=names)
+                if factors:
+                    kept = {"factors": tuple(map(tuple, factors)), "_parts": answer}
+                    answer = SymbolicValues(*empty, None, integrals=names, **kept)  # type: ignore[arg-type]
+                yield answer
             except NoAnswerError as error:
                 yield error
 
@@ -150,7 +180,6 @@ def _solve(question: Question, context: Context, second: bool = False) -> Evalua
     draw = partial(_draw, question, Sampling(context.seed))
     if len(found) == 1 and isinstance(found[0], Evaluation):
         return replace(found[0], _draw=draw, **shared)
-    empty = ((), tuple(labels), digits, False, (), False)
     answers = (
         each if isinstance(each, Evaluation) else NoValue(*empty, None, error=str(each))
         for each in found
@@ -164,12 +193,16 @@ def _by_point(fit: laurent.Fit, count: int) -> list[list[list[acb]]]:
 
 
 def _family_notes(question: Question, points: Sequence[SymbolValues]) -> Iterator[str]:
-    family = question.problem
-    if not isinstance(family, FeynmanIntegral):
-        return
-    width = max(len(nu) for each in sums_of(question) for _, nu in each.terms)
-    if width > len(family.propagators + family.auxiliary):
-        yield completion_note(family.momenta.completion)
+    if isinstance(family := question.problem, FeynmanIntegral):
+        width = max(len(nu) for each in sums_of(question) for _, nu in each.terms)
+        if width > len(family.propagators + family.auxiliary):
+            yield completion_note(family.momenta.completion)
+    if isinstance(family, AnyFamily):
+        for member in members_of(family).values():
+            yield from _line_notes(member, points)
+
+
+def _line_notes(family: FeynmanIntegral, points: Sequence[SymbolValues]) -> Iterator[str]:
     lines = [family.propagators[j] for j in family.denominators]
     if family.i0 is None and -1 in Prescriptions(family).signs:
         yield "a propagator that is written m^2 - q^2 has Feynman's i0, as m^2 - q^2 - i0"
@@ -202,8 +235,8 @@ def _draw(question: Question, sampling: Sampling, path: str | os.PathLike[str]) 
         for a, b in pairwise(corners)
         for share in shares
     ]
-    fit = _fit(question, stations, parameter, _PLOT_DIGITS, sampling, False)[0]
-    labels = _labels(question)
+    fit, _, factors = _fit(question, stations, parameter, _PLOT_DIGITS, sampling, False)
+    labels = _part_labels(_labels(question), factors)
     for rows in _by_point(fit, len(labels)) if parameter is None else ():
         _require_finite(rows, fit.lowest, labels)
     by_point, curves = _by_point(fit, len(labels)), dict[str, dict[str, list[complex]]]()

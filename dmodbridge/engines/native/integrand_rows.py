@@ -15,7 +15,8 @@ from dmodbridge.formats.syntax import NAME, normal_name
 from dmodbridge.tasks.kinds import has_integer_indices, integral_of
 from dmodbridge.tasks.options.bases import named_basis
 from dmodbridge.tasks.options.flags import BASIS
-from dmodbridge.tasks.options.integral_lists import has_integral_basis, integral_basis
+from dmodbridge.tasks.options.integral_lists import has_integral_basis
+from dmodbridge.tasks.options.sums import integral_basis
 from dmodbridge.tasks.questions import Question
 
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from flint import acb
 
-from dmodbridge.formats.integral_names import is_sum, parse_integrals, spelled_list
+from dmodbridge.formats.integral_names import parse_integrals, spelled_list
+from dmodbridge.formats.sum_files import is_sum
 from dmodbridge.tasks.answers.laurent_series import LaurentSeries
 from dmodbridge.tasks.evaluate import Evaluation
 from dmodbridge.tasks.options.integral_lists import INTEGRALS

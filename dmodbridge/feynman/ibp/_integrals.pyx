@@ -133,6 +133,15 @@ cdef class Integrals:
         return self.find(values)
 
     def indices(self, size_t number):
+        cdef uint64_t sector = self.layer_of(number)[0]
+        cdef const uint8_t *order = self.keys[number].order
+        cdef int j
+        return tuple([
+            (BIAS - order[HEAD + j]) * (1 if sector >> j & 1 else -1) for j in range(self.size)
+        ])
+
+    def layer_of(self, size_t number):
+        """The sector of an integral, and the numbers of its dots and of its numerators."""
         if number >= self.count:
             raise IndexError(number)
         cdef const uint8_t *order = self.keys[number].order
@@ -140,9 +149,7 @@ cdef class Integrals:
         cdef int j
         for j in range(4):
             sector = sector << 8 | order[1 + j]
-        return tuple([
-            (BIAS - order[HEAD + j]) * (1 if sector >> j & 1 else -1) for j in range(self.size)
-        ])
+        return sector, order[6], order[5] - order[6]
 
     def rank(self):
         """Bring `ranks` and `by_rank` up to date. Return the new rank for each earlier one."""

@@ -7,16 +7,18 @@ from collections.abc import Iterable, Sequence
 from dmodbridge.errors import NoAnswerError
 from dmodbridge.euler.integrals import Summands
 from dmodbridge.euler.lattices import IntegerVector
-from dmodbridge.feynman.ibp.relations import Relations
+from dmodbridge.feynman.ibp.joint_relations import JointRelations
+from dmodbridge.feynman.ibp.relations import FROM_ABOVE, Relations
 from dmodbridge.feynman.sectors import sector_name, sector_of, simplest_first
 
+AnyRelations = Relations | JointRelations
 _MOST_NAMED = 8
 
 
 class _Verdict:
     """A list's faults, with symmetries or without."""
 
-    def __init__(self, relations: Relations, basis: Sequence[Summands], symmetric: bool) -> None:
+    def __init__(self, relations: AnyRelations, basis: Sequence[Summands], symmetric: int) -> None:
         self.symmetric = symmetric
         known, spanning = relations.by_symmetry(symmetric), relations.spanning
         rows = relations.settle([*known, *basis, *map(relations.single, spanning)])
@@ -28,14 +30,16 @@ class _Verdict:
 
 
 def needs_symmetries(
-    relations: Relations,
+    relations: AnyRelations,
     basis: Sequence[Summands],
     allowed: bool,
     names: Sequence[IntegerVector] | None = None,
-) -> bool:
-    """Whether it is a basis only with the symmetries. Raises if it is none either way."""
+) -> int:
+    """The least argument of `by_symmetry` with which it is a basis. Raises if there is none."""
     verdicts = []
-    for symmetric in (False, True)[: 1 + allowed]:
+    for symmetric in (False, True, FROM_ABOVE) if allowed else (False,):
+        if symmetric == FROM_ABOVE != relations.fullest():
+            break
         verdicts.append(_Verdict(relations, basis, symmetric))
         if not verdicts[-1].faults:
             return symmetric
@@ -43,20 +47,20 @@ def needs_symmetries(
         raise NoAnswerError("the integral is scaleless: it has no master")
     nearest = min(verdicts, key=lambda verdict: verdict.faults)
     parts = [_count_or_element(relations, basis, nearest, names)]
-    tops = [max(map(sector_of, basis[i]), key=simplest_first, default=0) for i in nearest.dependent]
+    tops = [max(map(_place, basis[i]), default=_place(())) for i in nearest.dependent]
     if tops:
         parts.append(f"too many are in {_sectors(tops)}")
     if nearest.missing:
-        parts.append(f"too few are in {_sectors(map(sector_of, nearest.missing))}")
+        parts.append(f"too few are in {_sectors(map(_place, nearest.missing))}")
     if verdicts[0].count != verdicts[-1].count:
         parts.append(
-            f"there are {verdicts[0].count} without symmetries and {verdicts[1].count} with"
+            f"there are {verdicts[0].count} without symmetries and {verdicts[-1].count} with"
         )
     raise NoAnswerError(f"not a basis: {'; '.join(parts)}; `masters` lists a basis")
 
 
 def _count_or_element(
-    relations: Relations,
+    relations: AnyRelations,
     basis: Sequence[Summands],
     verdict: _Verdict,
     names: Sequence[IntegerVector] | None,
@@ -67,14 +71,18 @@ def _count_or_element(
         return f"{needed} needed, but {given} {'was' if given == 1 else 'were'} given"
     place = verdict.dependent[0]
     name = f"number {place + 1}" + (f", {list(names[place])}," if names else "")
-    if any(sector_of(indices) in relations.sectors for indices in basis[place]):
+    if any(map(relations.is_alive, basis[place])):
         cause = f"{name} is zero or a combination of those before it"
     else:
         cause = f"{list(names[place]) if names else name} is scaleless"
     return f"{cause}; {count} independent masters are needed"
 
 
-def _sectors(sectors: Iterable[int]) -> str:
-    names = [sector_name(sector) for sector in sorted(set(sectors), key=simplest_first)]
+def _place(indices: IntegerVector) -> tuple[int, int, str]:
+    return *simplest_first(sector_of(indices)), getattr(indices, "family", "")
+
+
+def _sectors(places: Iterable[tuple[int, int, str]]) -> str:
+    names = [family + sector_name(sector) for _, sector, family in sorted(set(places))]
     more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
     return f"the sector{'s' * (len(names) > 1)} {', '.join(names[:_MOST_NAMED])}{more}"

@@ -7,9 +7,7 @@ line needs no elimination, but only a reconstruction in its own coordinate.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from math import inf
-from typing import cast
 
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.errors import UnsettledError
@@ -18,11 +16,9 @@ from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.ibp.reducer import Reducer
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.modular.coordinates import Coordinates, stacked_system
-from dmodbridge.modular.evaluation import Quotients, terms_of
 from dmodbridge.modular.memory import Weighed
 from dmodbridge.modular.points import random_points
 from dmodbridge.modular.sampler import Sampler
-from dmodbridge.modular.samples import SampleBlock, SamplePoint
 from dmodbridge.modular.sampling import Sampling, Unlucky
 from dmodbridge.modular.univariate import over_common_denominator
 
@@ -81,15 +77,4 @@ class DirectionalEquations(Weighed):
     def _on(
         self, line: Sequence[RationalFunction], parameters: Sequence[RationalFunction]
     ) -> Coordinates:
-        images = [*line, *parameters, *(x.diff(0) for x in line)]
-        symbols = Quotients([(terms_of(x.numerator), terms_of(x.denominator)) for x in images])
-        return Coordinates(_Composed(cast(Quotients, self._box.tables), symbols), self._box.replay)
-
-
-@dataclass(frozen=True)
-class _Composed:
-    tables: Quotients
-    symbols: Quotients
-
-    def __call__(self, points: Sequence[SamplePoint], prime: int, /) -> SampleBlock:
-        return self.tables(self.symbols(points, prime), prime)
+        return self._box.composed([*line, *parameters, *(x.diff(0) for x in line)])

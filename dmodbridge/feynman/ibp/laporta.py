@@ -28,16 +28,22 @@ SlotRow = dict[int, int]
 class Coefficients:
     """Slots for the entries of all rows, with their values at the point."""
 
-    def __init__(self, templates: Sequence[Template], point: Sequence[int], prime: int) -> None:
-        self.point, self.prime = point, prime
+    def __init__(
+        self,
+        templates: Sequence[Template],
+        dimension: RationalFunction,
+        point: Sequence[int],
+        prime: int,
+    ) -> None:
+        self.point, self.prime, self.dimension = point, prime, dimension.modulo(point, prime)
         self.table = array("Q")
         self._meanings: list[tuple[RationalFunction, int]] = []
         self._single: dict[RationalFunction, int] = {}
         self._last: tuple[RationalFunction | None, int] = None, 0
         #: The templates, as `Integrals.write` takes them.
         self.terms = array("i")
-        #: The slot of the dimension, which no other coefficient shares.
-        self.dimension = -1
+        #: The slots that are proportional to the dimension. No other coefficient shares them.
+        self.with_dimension: set[int] = set()
         blocks: dict[object, int] = {}
         for template in templates:
             for (raised, lowered), function in template.items():
@@ -46,7 +52,7 @@ class Coefficients:
                 if (key := (function, is_dimension)) not in blocks:
                     blocks[key] = self._add(function, _FACTORS)
                 if is_dimension:
-                    self.dimension = blocks[key] + _FACTORS.index(1)
+                    self.with_dimension.add(blocks[key] + _FACTORS.index(1))
                 self.terms.extend((raised, lowered, blocks[key], 0))
             self.terms[-1] = 1
 
@@ -74,8 +80,12 @@ class Coefficients:
             rows.renumber_slots(images)
         return used
 
+    def meaning(self, slot: int) -> tuple[RationalFunction, int]:
+        """The function in a slot, and the number that it is multiplied by."""
+        return self._meanings[slot]
+
     def anywhere(self, slots: Iterable[int]) -> Quotients:
-        meanings = map(self._meanings.__getitem__, slots)
+        meanings = map(self.meaning, slots)
         return Quotients([(terms_of(f.numerator, n), terms_of(f.denominator)) for f, n in meanings])
 
 
@@ -114,25 +124,27 @@ class Laporta:
         if self.integrals.count > len(self.integrals.ranks):
             self.echelon.spread(self.integrals.rank(), self.integrals.count)
 
-    def row(self, combination: Mapping[IntegerVector, RationalFunction]) -> SlotRow:
+    def number(self, indices: IntegerVector) -> int:
         try:
-            numbers = list(map(self.integrals.number, combination))
+            return self.integrals.number(indices)
         except OverflowError:
             raise LimitError(
                 "an integral's dots and numerators are past the limit of 120"
             ) from None
-        pairs = zip(numbers, combination.values(), strict=True)
-        return {number: self.coefficients.slot(value) for number, value in pairs if number >= 0}
 
-    def _vector(self, row: SlotRow) -> SlotRow:
-        self._rank()
-        ranks, table = self.integrals.ranks, self.coefficients.table
-        return {ranks[number]: table[slot] for number, slot in row.items()}
+    def row(self, combination: Mapping[IntegerVector, RationalFunction]) -> SlotRow:
+        slot, number_of = self.coefficients.slot, self.number
+        return {n: slot(value) for nu, value in combination.items() if (n := number_of(nu)) >= 0}
 
     def reduced(self, row: SlotRow) -> SlotRow:
         """The values of the normal form."""
-        form = self.echelon.normal_form(self._vector(row))
-        return {self.integrals.by_rank[rank]: value for rank, value in form.items()}
+        return self.normal_form({n: self.coefficients.table[slot] for n, slot in row.items()})
+
+    def normal_form(self, values: Mapping[int, int]) -> SlotRow:
+        self._rank()
+        ranks, by_rank = self.integrals.ranks, self.integrals.by_rank
+        form = self.echelon.normal_form({ranks[number]: value for number, value in values.items()})
+        return {by_rank[rank]: value for rank, value in form.items()}
 
     def _mixed(self, rows: Iterable[SlotRow]) -> SlotRow:
         """A random combination, whose reduction meets all that any of the rows would."""

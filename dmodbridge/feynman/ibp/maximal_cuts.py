@@ -118,7 +118,7 @@ class MaximalCut:
     def _form(self, pair: Equality) -> SlotRow:
         return self._laporta.reduced(self._difference(pair))
 
-    def good_masters(self, equalities: Sequence[Equality]) -> list[IntegerVector]:
+    def good_masters(self, equalities: Sequence[Equality], dotted: bool) -> list[IntegerVector]:
         """Masters with no denominator that mixes dimension and kinematics (arXiv:2002.08042)."""
         laporta = self._laporta
         known, relations = Eliminator(laporta.coefficients.prime), []
@@ -126,11 +126,13 @@ class MaximalCut:
             if (form := self._form(pair)).keys() <= self._numbers:
                 known.add_row(form)
                 relations.append(self._difference(pair))
-        basis = self._independent(known, self.masters)
+        basis = self._independent(known, [*self.dotted, *self.masters] if dotted else self.masters)
         if not basis:
             return []
         top = max(2, *(sum(dots_and_numerators(m)) + 1 for m in basis))
         others = [c for c in self._integrals(range(top + 1)) if c not in basis and self._reduces(c)]
+        if dotted:
+            others = [c for c in others if not dots_and_numerators(c)[1]]
         replay, slots = plan(
             laporta,
             self._field,
@@ -167,10 +169,11 @@ class _AlongDimension:
 
     def __init__(self, coefficients: Coefficients, slots: Sequence[int]) -> None:
         self._table = array("Q", map(coefficients.table.__getitem__, slots))
-        self._places = [i for i, slot in enumerate(slots) if slot == coefficients.dimension]
+        self._places = [i for i, slot in enumerate(slots) if slot in coefficients.with_dimension]
+        self._inverse = pow(coefficients.dimension, -1, coefficients.prime)
 
     def at(self, point: Sequence[int], prime: int) -> Sequence[int]:
         table = self._table[:]
         for place in self._places:
-            table[place] = point[0]
+            table[place] = table[place] * self._inverse * point[0] % prime
         return table

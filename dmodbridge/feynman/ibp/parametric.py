@@ -59,9 +59,11 @@ class Parametric:
         basis: Sequence[Summands],
         integrals: Sequence[Summands] | None,
         sampling: Sampling,
+        vanishing: Sequence[Summands] = (),
     ) -> None:
+        """The sums in `vanishing` are taken to be zero."""
         self._sampling, field = sampling, family.field
-        named = [indices for each in (*basis, *(integrals or ())) for indices in each]
+        named = [indices for each in (*basis, *(integrals or ()), *vanishing) for indices in each]
         Sectors(family).require_defined(named)
         self._family, places = _with_numerators(family, named)
         self._named = [tuple(indices[j] for j in places) for indices in named]
@@ -75,7 +77,7 @@ class Parametric:
                     accumulate(total, point, weight * value)
             return total
 
-        self._basis = list(map(points, basis))
+        self._basis, self._vanishing = list(map(points, basis)), list(map(points, vanishing))
         self._targets = (
             [rows.derivative(b, name) for name in field.variables for b in self._basis]
             if integrals is None
@@ -100,7 +102,11 @@ class Parametric:
         require_count(self.count(len(self._basis)), len(self._basis), "masters")
 
     def coordinates(self, *, symmetric: bool = False, counted: bool = False) -> Coordinates:
-        rows, rank, given = self._rows, len(self._basis), (*self._basis, *self._targets)
+        rows, rank, given = (
+            self._rows,
+            len(self._basis),
+            (*self._basis, *self._targets, *self._vanishing),
+        )
         height = max([1, *(point[0] for element in given for point in element)])
         # If the simplest integrals of every sector reduce too, the masters are not just closed.
         probes = list(rows.seeds(dict.fromkeys(rows.terms, 0)))
@@ -117,11 +123,14 @@ class Parametric:
                 rows.coefficients.values(),
                 [layout],
                 vectors[:rank],
-                vectors[rank:],
+                vectors[rank : rank + len(self._targets)],
                 self.point,
                 self.prime,
                 reduce_tails=True,
-                relations=self._equalities(columns) if symmetric else (),
+                relations=[
+                    *(self._equalities(columns) if symmetric else ()),
+                    *vectors[rank + len(self._targets) :],
+                ],
             )
             reduction.require_independent(self._names, "masters")
             if reduction.spans(map(columns.__getitem__, probes)):

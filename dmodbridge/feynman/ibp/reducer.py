@@ -6,18 +6,23 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from itertools import compress
+from typing import Any
 
 from dmodbridge.algebra import Matrix, PfaffianSystem
+from dmodbridge.algebra.integral_sums import Amplitude
 from dmodbridge.errors import NoAnswerError
 from dmodbridge.euler.integrals import Summands
 from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.dimensions import GenericDimension
 from dmodbridge.feynman.divergences import require_regulated
+from dmodbridge.feynman.family_sets import AnyFamily, FamilySet, members_of
 from dmodbridge.feynman.ibp.bases import needs_symmetries
+from dmodbridge.feynman.ibp.joint_relations import JointRelations, sum_coordinates
+from dmodbridge.feynman.ibp.learned_sums import LearnedSums
 from dmodbridge.feynman.ibp.relations import Relations, relations_key, relations_of
 from dmodbridge.feynman.prescriptions import fingerprint_of
 from dmodbridge.feynman.propagators import FeynmanIntegral
-from dmodbridge.modular.coordinates import stacked_system
+from dmodbridge.modular.coordinates import Coordinates, stacked_system
 from dmodbridge.modular.sampling import Sampling
 
 IntegralOrSum = IntegerVector | Summands
@@ -35,36 +40,46 @@ class Reducer:
 
     def __init__(
         self,
-        family: FeynmanIntegral,
+        family: AnyFamily,
         sampling: Sampling | None = None,
         relations_from: Callable[[FeynmanIntegral, Sampling], Relations] = Relations,
     ) -> None:
         self.family = family if family.has_integer_indices else family.with_masters("auto")
-        require_regulated(self.family)
-        self._sampling, self._symmetries = sampling or Sampling(), family.symmetries
+        for member in members_of(self.family).values():
+            require_regulated(member)
+        self.sampling, self._symmetries = sampling or Sampling(), family.symmetries
         self._generic = GenericDimension(self.family)
-        self.relations = relations_from(self._generic.family, self._sampling)
-        #: Whether the last answer rests on a symmetry.
-        self.used_symmetries = False
+        self.relations: Any
+        if isinstance(generic := self._generic.family, FamilySet):
+            self.relations = JointRelations(generic, self.sampling, relations_from)
+        else:
+            self.relations = relations_from(generic, self.sampling)
+        #: The argument of `by_symmetry` that the last answer rests on.
+        self.used_symmetries: int = False
+
+    @cached_property
+    def fullest(self) -> int:
+        """The argument of `by_symmetry` for all relations that the family allows."""
+        return self._symmetries and max(True, self.relations.fullest())
 
     @cached_property
     def masters(self) -> tuple[IntegerVector, ...]:
         """The family's list, or else our choice, simplest first. None if all is scaleless."""
-        return self.family.masters or tuple(self.relations.masters(self._symmetries))
+        return self.family.masters or tuple(self.relations.masters(self.fullest))
 
-    def needs_symmetries(self, basis: Sequence[IntegralOrSum] | None = None) -> bool:
-        """Whether it is a basis only with them. Raises if it is none either way."""
+    def needs_symmetries(self, basis: Sequence[IntegralOrSum] | None = None) -> int:
+        """The least argument of `by_symmetry` with which it is a basis. Raises if there is none."""
         if basis is None and not self.family.masters:
-            return self._symmetries and bool(self.relations.equalities)
+            return self._symmetries and self.relations.fullest()
         names = self.masters if basis is None else None
         return needs_symmetries(self.relations, self.elements(basis), self._symmetries, names)
 
     def completed(self, start: Sequence[IntegralOrSum]) -> list[IntegerVector]:
         """Our masters that a basis needs besides these elements, simplest first."""
         relations = self.relations
-        equal = relations.by_symmetry(self._symmetries)
+        equal = relations.by_symmetry(self.fullest)
         known = [*equal, *self.elements(start)]
-        ours = relations.masters(self._symmetries)
+        ours = relations.masters(self.fullest)
         is_new = relations.independent(relations.settle([*known, *map(relations.single, ours)]))
         added = list(compress(ours, is_new[len(known) :]))
         if added and False in (own := list(is_new[len(equal) : len(known)])):
@@ -74,11 +89,15 @@ class Reducer:
             )
         return added
 
+    def dotted_masters(self) -> list[IntegerVector]:
+        """Masters without numerators where there are such, which often gives shorter results."""
+        return list(self.relations.masters(self.fullest, True))
+
     def thinned_masters(self) -> tuple[IntegerVector, ...]:
         """The masters, without those that symmetries write in terms of earlier ones."""
         if not self._symmetries or self.needs_symmetries():
             return self.masters
-        known = self.relations.by_symmetry(True)
+        known = self.relations.by_symmetry(self.fullest)
         is_new = self.relations.independent(self.relations.settle([*known, *self.elements()]))
         return tuple(compress(self.masters, is_new[len(known) :]))
 
@@ -96,6 +115,29 @@ class Reducer:
         """A row of coefficients for each integral."""
         return self._coordinates(basis, self.elements(integrals), integrals)
 
+    def sums(
+        self,
+        targets: Sequence[IntegralOrSum | Amplitude],
+        basis: Sequence[IntegralOrSum] | None = None,
+    ) -> LearnedSums:
+        """The reduction of sums of any length, ready to be reconstructed."""
+        elements, symmetric = self.elements(basis), self.needs_symmetries(basis)
+        self.used_symmetries = symmetric
+        given = [
+            each if isinstance(each, Amplitude) else self.elements([each])[0] for each in targets
+        ]
+        box, factors = sum_coordinates(self.relations, elements, given, symmetric)
+        label = ""
+        if self.sampling.checkpoint:
+            asked = [each.digest() if isinstance(each, Amplitude) else each for each in given]
+            label = repr((self._fingerprint(), elements, asked, symmetric))
+        return LearnedSums(self._generic, box, factors, len(elements), label)
+
+    def _fingerprint(self) -> str:
+        if isinstance(family := self._generic.family, FamilySet):
+            return repr(family.file_entries())
+        return fingerprint_of(family, self.relations.sectors.prescriptions)
+
     def elements(self, given: Sequence[IntegralOrSum] | None = None) -> list[Summands]:
         """The given integrals, or else the masters, as sums with all their indices."""
         field, padded = self._generic.family.field, self.relations.padded
@@ -105,7 +147,7 @@ class Reducer:
             else self.relations.single(element)
             for element in (self.masters if given is None else given)
         ]
-        self.relations.sectors.require_defined(indices for each in found for indices in each)
+        self.relations.require_defined(indices for each in found for indices in each)
         return found
 
     def _coordinates(
@@ -115,27 +157,33 @@ class Reducer:
         asked: object = None,
     ) -> Matrix:
         relations, family, basis = self.relations, self._generic.family, self.elements(given)
-        relations.settle([*basis, *targets])
+        if given is not None or family.masters:
+            # Their seeds may bring out a relation that decides whether this is a basis.
+            relations.settle([*basis, *targets])
         self.used_symmetries = symmetric = self.needs_symmetries(given)
         # For a list without symmetries this is as in the parametric route, whose samples it shares.
-        fingerprint = fingerprint_of(family, relations.sectors.prescriptions)
-        if self._sampling.checkpoint and (symmetric or given or asked or not family.masters):
+        fingerprint = self._fingerprint()
+        if self.sampling.checkpoint and (symmetric or given or asked or not family.masters):
             fingerprint += repr((basis, asked, symmetric))
 
         def reconstructed() -> Matrix:
-            box = relations.coordinates(basis, targets, symmetric)
+            box: Coordinates = relations.coordinates(basis, targets, symmetric)
             return box.matrix(
-                family.field, len(basis), self._sampling, fingerprint, asked is not None
+                family.field, len(basis), self.sampling, fingerprint, asked is not None
             )
 
         # Several tasks start from the equations, while a reduction is an answer in itself.
-        key = "equations", relations_key(family), repr((basis, symmetric))
-        found = self._sampling.memory.kept(key, reconstructed) if asked is None else reconstructed()
+        key = (
+            "equations",
+            family if isinstance(family, FamilySet) else relations_key(family),
+            repr((basis, symmetric)),
+        )
+        found = self.sampling.memory.kept(key, reconstructed) if asked is None else reconstructed()
         return self._generic.specialised(found)
 
 
 @contextmanager
-def reducer_of(family: FeynmanIntegral, sampling: Sampling) -> Iterator[Reducer]:
+def reducer_of(family: AnyFamily, sampling: Sampling) -> Iterator[Reducer]:
     """A reducer that starts from what the memory of `sampling` has learned, and adds to it."""
     with ExitStack() as stack:
         yield Reducer(family, sampling, lambda *given: stack.enter_context(relations_of(*given)))

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property, partial
 
-from dmodbridge.euler.integrals import Summands, accumulate
+from dmodbridge.algebra import RationalFunction
+from dmodbridge.euler.integrals import Summands
 from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.dimensions import mass_dimensions
 from dmodbridge.feynman.ibp.elimination_plan import plan
-from dmodbridge.feynman.ibp.identities import applied, derivative, identities
+from dmodbridge.feynman.ibp.higher_sectors import HigherRelation, higher_relations
+from dmodbridge.feynman.ibp.identities import Derivatives, identities
 from dmodbridge.feynman.ibp.laporta import Coefficients, Laporta, Layer, SlotRow
 from dmodbridge.feynman.ibp.maximal_cuts import MaximalCut
 from dmodbridge.feynman.ibp.seeding import grow, layers_for
@@ -19,11 +21,12 @@ from dmodbridge.feynman.ibp.symmetries import Equality, Symmetries
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.sectors import Sectors, dots_and_numerators, sector_of, simplest_first
 from dmodbridge.modular.coordinates import Coordinates
-from dmodbridge.modular.elimination import Eliminator
+from dmodbridge.modular.elimination import Eliminator, SparseRows
 from dmodbridge.modular.memory import Weighed
 from dmodbridge.modular.points import random_points
 from dmodbridge.modular.sampling import Sampling
 
+FROM_ABOVE = 2
 _BYTES_FOR_A_SLOT = 100
 
 
@@ -33,12 +36,12 @@ class Relations(Weighed):
     def __init__(self, family: FeynmanIntegral, sampling: Sampling) -> None:
         self.family, self.sampling, field = family, sampling, family.field
         self.sectors, self.size = Sectors(family), len(family.momenta.forms)
-        point, prime = next(random_points(field, "masters", sampling.seed))
-        coefficients = Coefficients(identities(family.momenta, family.dimension), point, prime)
-        self._slopes = [derivative(family.momenta, name) for name in field.variables]
+        self.point = point, prime = next(random_points(field, "masters", sampling.seed))
+        templates = identities(family.momenta, family.dimension, family.denominators)
+        coefficients = Coefficients(templates, family.dimension, point, prime)
         self.cuts: dict[int, MaximalCut] = {}
         for done, sector in enumerate(self.sectors.alive):
-            sampling.report("counting masters", done)
+            sampling.report("counting masters", done, len(self.sectors.alive))
             if (cut := MaximalCut(coefficients, field, self.size, sector)).masters:
                 self.cuts[sector] = cut
         self._laporta = Laporta(coefficients, self.size, self.sectors.alive)
@@ -46,7 +49,7 @@ class Relations(Weighed):
         self._numbers = set(map(self._laporta.integrals.number, self.spanning))
         self._laporta.feed(layers_for(self.sectors, self._first_seeds()))
         self._free_at_first = self._laporta.free(self.spanning)
-        self._masters: dict[bool, list[IntegerVector]] = {}
+        self._masters: dict[tuple[int, bool], list[IntegerVector]] = {}
 
     def is_as_new(self) -> bool:
         """False once later seeds have related two masters, which a new start would not know."""
@@ -72,18 +75,13 @@ class Relations(Weighed):
     def padded(self, indices: Sequence[int]) -> IntegerVector:
         return (*indices, *[0] * (self.size - len(indices)))
 
+    @cached_property
+    def _slopes(self) -> Derivatives:
+        return Derivatives(self.family)
+
     def derivatives(self, basis: Sequence[Summands]) -> list[Summands]:
         """Of all elements by the first variable, then by the next."""
-        found = []
-        for name, template in zip(self.family.field.variables, self._slopes, strict=True):
-            for element in basis:
-                total: Summands = {}
-                for indices, weight in element.items():
-                    accumulate(total, indices, weight.diff(name))
-                    for moved, value in applied(template, indices).items():
-                        accumulate(total, moved, weight * value)
-                found.append(total)
-        return found
+        return self._slopes.of(basis)
 
     def settle(self, combinations: Iterable[Summands]) -> list[SlotRow]:
         """Add seeds until these sums reduce to the masters, and return their rows."""
@@ -99,9 +97,59 @@ class Relations(Weighed):
     def equalities(self) -> list[Equality]:
         return [pair for cut in self.cuts.values() for pair in cut.equalities(self.symmetries)]
 
-    def by_symmetry(self, symmetric: bool) -> list[Summands]:
+    @cached_property
+    def from_above(self) -> list[HigherRelation]:
+        """The relations that only a sector with one more line shows."""
+        return list(higher_relations(self))
+
+    def by_symmetry(self, symmetric: int) -> list[Summands]:
+        """Sums that vanish: none, those by symmetries, or with `FROM_ABOVE` all that we know."""
         one = self.family.field.one
-        return [{a: one, b: -sign * one} for a, b, sign in self.equalities] if symmetric else []
+        sums = [{a: one, b: -sign * one} for a, b, sign in self.equalities] if symmetric else []
+        return sums + [
+            each.summands for each in (self.from_above if symmetric == FROM_ABOVE else ())
+        ]
+
+    def fullest(self) -> int:
+        """The least argument for which `by_symmetry` gives all that it has."""
+        return FROM_ABOVE if self.from_above else bool(self.equalities)
+
+    def require_defined(self, integrals: Iterable[IntegerVector]) -> None:
+        self.sectors.require_defined(integrals)
+
+    def is_alive(self, indices: IntegerVector) -> bool:
+        return sector_of(indices) in self.sectors
+
+    def number(self, indices: IntegerVector) -> int:
+        """The number of an integral that has all its indices, or −1 if it is zero."""
+        return self._laporta.number(indices)
+
+    def settle_numbers(self, numbers: Iterable[int]) -> None:
+        """Add seeds until the integrals with these numbers reduce to the masters."""
+        grow(self._laporta, self.sectors, self._singles(numbers), self._numbers, self.sampling)
+
+    def _singles(self, numbers: Iterable[int]) -> list[SlotRow]:
+        one = self._laporta.coefficients.slot(self.family.field.one)
+        return [{number: one} for number in numbers]
+
+    def identities_for(
+        self, numbers: Collection[int]
+    ) -> tuple[SparseRows, list[tuple[RationalFunction, int]], list[int]]:
+        """The rows that reduce these settled integrals, the meanings of their slots, and all
+        the integrals involved, simplest first."""
+        laporta = self._laporta
+        rows = laporta.needed(self._singles(numbers), self._numbers)
+        meanings = list(map(laporta.coefficients.meaning, laporta.coefficients.compact(rows)))
+        return (
+            rows,
+            meanings,
+            sorted({*rows.columns, *numbers}, key=laporta.integrals.ranks.__getitem__),
+        )
+
+    def normal_form(self, values: Mapping[int, int]) -> SlotRow:
+        """A sum at `point`, given and returned as a value for the numbers of some integrals."""
+        self.settle_numbers(values)
+        return self._laporta.normal_form(values)
 
     def independent(self, rows: Iterable[SlotRow]) -> list[bool]:
         """Whether each is independent of those before it."""
@@ -112,16 +160,18 @@ class Relations(Weighed):
         """The number of masters without symmetries, by the identities so far."""
         return sum(self.independent(self.settle(map(self.single, self.spanning))))
 
-    def masters(self, symmetric: bool) -> list[IntegerVector]:
-        if symmetric not in self._masters:
-            self._masters[symmetric] = self._chosen_masters(symmetric)
-        return list(self._masters[symmetric])
+    def masters(self, symmetric: int, dotted: bool = False) -> list[IntegerVector]:
+        """Our choice, simplest first. With `dotted`, it prefers dots to numerators."""
+        if (symmetric, dotted) not in self._masters:
+            self._masters[symmetric, dotted] = self._chosen_masters(symmetric, dotted)
+        return list(self._masters[symmetric, dotted])
 
-    def _chosen_masters(self, symmetric: bool) -> list[IntegerVector]:
+    def _chosen_masters(self, symmetric: int, dotted: bool) -> list[IntegerVector]:
         preferred = []
         for sector, cut in self.cuts.items():
             if not symmetric or self.symmetries.representative[sector] == sector:
-                preferred += cut.good_masters(cut.equalities(self.symmetries) if symmetric else [])
+                equalities = cut.equalities(self.symmetries) if symmetric else []
+                preferred += cut.good_masters(equalities, dotted)
         candidates = [*preferred, *self.spanning]
         relations = self.by_symmetry(symmetric)
         rows = self.settle([*relations, *map(self.single, candidates)])
@@ -136,7 +186,7 @@ class Relations(Weighed):
             self.settle(self.derivatives(list(map(self.single, chosen))))
 
     def coordinates(
-        self, basis: Sequence[Summands], targets: Sequence[Summands], symmetric: bool
+        self, basis: Sequence[Summands], targets: Sequence[Summands], symmetric: int
     ) -> Coordinates:
         relations = self.by_symmetry(symmetric)
         rows = self.settle([*relations, *basis, *targets])

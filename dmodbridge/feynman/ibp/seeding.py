@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import count
 
-from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.ibp.laporta import Laporta, Layer, SlotRow
-from dmodbridge.feynman.sectors import Sectors, dots_and_numerators, sector_of
+from dmodbridge.feynman.sectors import Sectors
 from dmodbridge.modular.sampling import Sampling
 
 
@@ -25,9 +24,8 @@ def layers_for(sectors: Sectors, corners: Iterable[Layer]) -> set[Layer]:
     return found
 
 
-def _layers_to_try(indices: IntegerVector) -> Iterator[Layer]:
-    """For an integral that does not reduce yet, the cheapest first."""
-    sector, (dots, numerators) = sector_of(indices), dots_and_numerators(indices)
+def _layers_to_try(sector: int, dots: int, numerators: int) -> Iterator[Layer]:
+    """For an integral in this layer that does not reduce yet, the cheapest first."""
     for more in count():
         for d, n in (
             ((-1, -1), (-1, 0), (0, 0), (-1, 1), (0, 1))
@@ -46,8 +44,8 @@ def grow(
 ) -> None:
     """Feed identities until all these rows reduce to the masters."""
     while numbers := laporta.left_over(rows).difference(masters):
-        left = map(laporta.integrals.indices, numbers)
-        wanted = {next(c for c in _layers_to_try(i) if c not in laporta.layers) for i in left}
+        left = set(map(laporta.integrals.layer_of, numbers))
+        wanted = {next(c for c in _layers_to_try(*i) if c not in laporta.layers) for i in left}
         # What is left over in a subsector may cancel once the sectors above it are done.
         tops = {sector for sector, _, _ in wanted}
         tops = {s for s in tops if not any(s != t and s & t == s for t in tops)}

@@ -46,7 +46,7 @@ _KEYS = (
 
 def read_feynman(document: Table, field: FunctionField) -> FeynmanIntegral:
     table = document.table("feynman")
-    table.allow_only([*_KEYS, "kinematics"])
+    table.allow_only([*_KEYS, "kinematics", "families"])
     given = table.entries
     is_integer = "masters" in given or bool(given.get("cuts"))
     if is_integer and REGULATOR in given:
@@ -55,7 +55,7 @@ def read_feynman(document: Table, field: FunctionField) -> FeynmanIntegral:
     may_name_it = is_default or REGULATOR in re.findall(NAME, str(as_list(given.get(REGULATOR))))
     if may_name_it and REGULATOR not in field.symbols:
         field = declare(field.variables, (*field.parameters, REGULATOR))
-    family = _read_family(table, field)
+    family = read_family(table, table, field)
     if "masters" in given:
         family = table.read("masters", lambda value: family.with_masters(read_masters(value)))
     elif is_default:
@@ -67,18 +67,20 @@ def read_feynman(document: Table, field: FunctionField) -> FeynmanIntegral:
     return family
 
 
-def _read_family(table: Table, field: FunctionField) -> FeynmanIntegral:
-    given = table.entries
-    loops = read_new_names(table, "loops", field.symbols)
+def read_family(table: Table, shared: Table, field: FunctionField) -> FeynmanIntegral:
+    """The family with the lines in `table`. `shared` has its momenta and kinematics."""
+    given, taken = table.entries, field.symbols
+    loops = read_new_names(table if "loops" in given else shared, "loops", taken)
     externals = (
-        read_new_names(table, "externals", field.symbols + loops) if "externals" in given else ()
+        read_new_names(shared, "externals", taken + loops) if "externals" in shared.entries else ()
     )
+    signs = table if "i0" in given else shared
     with located(table.place("loops")):
         if not loops:
             raise InputError("at least one loop momentum is needed")
         caps.enforce("the number of loops", len(loops), MAX_LOOPS)
     momenta = FunctionField(loops + externals, field.symbols)
-    products = read_kinematics(table, _KEYS, momenta, loops, field)
+    products = read_kinematics(shared, _KEYS, momenta, loops, field)
     propagators = table.read_list("propagators", lambda v: _read_propagator(v, momenta, loops))
     with located(table.place("propagators")):
         if not propagators:
@@ -103,12 +105,14 @@ def _read_family(table: Table, field: FunctionField) -> FeynmanIntegral:
         externals,
         tuple(propagators),
         products,
-        table.read("dimension", lambda value: read_constant(value, field)),
+        shared.read("dimension", lambda value: read_constant(value, field)),
         auxiliary=tuple(item for item in numerators if not isinstance(item, int)),
         marked=marked,
         cuts=cuts,
-        symmetries=read_symmetries(table),
-        i0=table.read("i0", lambda v: _read_i0(v, len(propagators))) if "i0" in given else None,
+        symmetries=read_symmetries(shared),
+        i0=signs.read("i0", lambda v: _read_i0(v, len(propagators)))
+        if "i0" in signs.entries
+        else None,
     )
 
 

@@ -1,4 +1,4 @@
-"""A family from Kira's folder `config`."""
+"""The families in Kira's folder `config`."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ import yaml  # type: ignore[import-untyped]
 
 from dmodbridge.algebra import RationalFunction
 from dmodbridge.errors import InputError, LimitError
+from dmodbridge.feynman.family_sets import AnyFamily, FamilySet, with_all_numerators
 from dmodbridge.feynman.kinematics import degrees
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.provenance import Provenance
@@ -37,41 +38,62 @@ _KINEMATICS = (
 _FAMILY = ("name", "loop_momenta", "propagators", "top_level_sectors", "cut_propagators")
 _WITHOUT_EFFECT = {
     **dict.fromkeys(("permutation", "permutation_option"), "the choice of masters is ours"),
-    "magic_relations": "no relation is taken from a sector above the family's",
     "zero_sectors": "only scaleless sectors count as zero",
 }
 
 
-def read_kira(folder: Path, variables: Sequence[str] | None, choice: str | None) -> FeynmanIntegral:
-    """`choice` is the name of a family, and may end in `:SECTOR`."""
+def read_kira(folder: Path, variables: Sequence[str] | None, choice: str | None) -> AnyFamily:
+    """All families, or the one that `choice` names. That name may end in `:SECTOR`."""
     families, kinematics = folder / "integralfamilies.yaml", folder / "kinematics.yaml"
     name, _, sector = (choice or "").partition(":")
     (listed, outside), (given, more) = _content(families), _content(kinematics)
     with located(str(families)):
-        table, siblings = _chosen(listed, name.strip())
-        loops = _items(table, "loop_momenta", _text)
+        tables, names = _chosen(listed, name.strip())
     with located(str(kinematics)):
         scale = _scale(_table(given))
 
-    def family(is_scaled: bool) -> FeynmanIntegral:
+    def members(table: Table, is_scaled: bool) -> Iterator[tuple[str, FeynmanIntegral]]:
+        """The family once for each of its top sectors."""
+        with located(str(families)):
+            loops = _items(table, "loop_momenta", _text)
         with located(str(kinematics)):
             draft = _draft(_table(given), loops, scale if is_scaled else None)
         if scale and not is_scaled:
             draft.notes.append(f"symbol_to_replace_by_one is not used, since {scale} is named")
         with located(str(families)):
             draft.propagators = _items(table, "propagators", lambda item: _propagator(draft, item))
-            denominators = _denominators(table, draft, sector.strip())
+            tops = _top_sectors(table, draft, sector.strip())
             cuts = _optional(table, "cut_propagators", lambda item: whole_number(_text(item)))
         draft.notes += [*outside, *more, *_unused(folder, table)]
+        siblings = tuple(other for other in names if other != table.path)
         draft.provenance = Provenance(IntegralName(table.path), siblings, completes_masters=True)
-        with located(f"{folder}, family {table.path}"):
-            return draft.family(variables, denominators, cuts)
+        for number, top in sorted(tops.items()):
+            with located(f"{folder}, family {table.path}"):
+                family = draft.family(variables, top, cuts)
+            yield table.path + f":{number}" * (len(tops) > 1), family
+
+    def problem(is_scaled: bool) -> AnyFamily:
+        found = [member for table in tables for member in members(table, is_scaled)]
+        with located(str(families)):
+            return found[0][1] if len(found) == 1 else _as_one_set(found)
 
     if scale is None or scale in map(normal_name, variables or ()):
-        return family(False)
-    scaled = family(True)
-    provenance = replace(scaled.provenance or Provenance(), scale=(scale, family(False)))
+        return problem(False)
+    scaled = problem(True)
+    provenance = replace(scaled.provenance or Provenance(), scale=(scale, problem(False)))
     return replace(scaled, provenance=provenance)
+
+
+def _as_one_set(found: Sequence[tuple[str, FeynmanIntegral]]) -> FamilySet:
+    members, notes = [], []
+    for name, family in found:
+        if not re.fullmatch(NAME, word := name.partition(":")[0]):
+            raise InputError(f"no list can name the family {word[:60]!r}; choose one with --family")
+        whole, added = with_all_numerators(name, replace(family, reading_notes=(), provenance=None))
+        members.append((name, whole))
+        notes += [*family.reading_notes, *added]
+    provenance = Provenance(completes_masters=True)
+    return FamilySet(tuple(members), reading_notes=(*dict.fromkeys(notes),), provenance=provenance)
 
 
 def _unused(folder: Path, family: Table) -> Iterator[str]:
@@ -160,25 +182,22 @@ def _optional(table: Table, key: str, convert: Callable[[Any], T]) -> list[T]:
     return _items(table, key, convert) if table.entries.get(key) else []
 
 
-def _chosen(listed: Any, name: str) -> tuple[Table, tuple[str, ...]]:
-    """The table of the chosen family, and the names of the others."""
+def _chosen(listed: Any, name: str) -> tuple[list[Table], list[str]]:
+    """The table of the named family, or else of each, and the names of all."""
     tables = convert_list(_list(listed), _table, "family")
-    names = [table.read("name", _text) for table in tables]
+    names, chosen = [table.read("name", _text) for table in tables], []
     if not names:
         raise InputError("it lists no family")
-    if not name and len(names) > 1:
-        shown = ", ".join(names[:30]) + ", …" * (len(names) > 30)
-        raise InputError(f"there are {len(names)} families; choose one with --family: {shown}")
-    name = name or names[0]
-    if name not in names:
+    if name and name not in names:
         raise InputError(unknown_name("--family: there is no family", name, names))
-    if names.count(name) > 1:
-        raise InputError(f"two families are named {name}")
-    table = Table(tables[names.index(name)].entries, name)
-    if table.entries.get("symbolic_ibp"):
-        raise InputError(f"{table.place('symbolic_ibp')}: indices must be integers here")
-    table.allow_only([*_FAMILY, *_WITHOUT_EFFECT, "symbolic_ibp"])
-    return table, tuple(other for other in names if other != name)
+    for each in [name] if name else names:
+        if names.count(each) > 1:
+            raise InputError(f"two families are named {each}")
+        chosen.append(table := Table(tables[names.index(each)].entries, each))
+        if table.entries.get("symbolic_ibp"):
+            raise InputError(f"{table.place('symbolic_ibp')}: indices must be integers here")
+        table.allow_only([*_FAMILY, *_WITHOUT_EFFECT, "symbolic_ibp", "magic_relations"])
+    return chosen, names
 
 
 def _scale(table: Table) -> str | None:
@@ -228,7 +247,8 @@ def _propagator(draft: Draft, item: Any) -> RationalFunction:
     return (first**2 if degrees(first) == {1} else first) - mass
 
 
-def _denominators(table: Table, draft: Draft, chosen: str) -> frozenset[int]:
+def _top_sectors(table: Table, draft: Draft, chosen: str) -> dict[int, frozenset[int]]:
+    """The positions of the denominators in each, by its number."""
     count = len(draft.propagators)
 
     def lines(value: Any) -> frozenset[int]:
@@ -247,18 +267,13 @@ def _denominators(table: Table, draft: Draft, chosen: str) -> frozenset[int]:
 
     if chosen:
         with located("--family"):
-            return lines(chosen)
+            return {0: lines(chosen)}
     sectors = set(_optional(table, "top_level_sectors", lines))
     tops = [sector for sector in sectors if not any(sector < other for other in sectors)]
-    if len(tops) > 1:
-        numbers = sorted(sum(1 << (place - 1) for place in sector) for sector in tops)
-        raise InputError(
-            f"{table.path} has the top-level sectors {', '.join(map(str, numbers))}; choose one, "
-            f"as in --family {table.path}:{numbers[0]}"
-        )
     if not tops:
         draft.notes.append(
             "without top_level_sectors, every propagator may be a denominator; "
             f"--family {table.path}:SECTOR chooses fewer"
         )
-    return tops[0] if tops else frozenset(range(1, count + 1))
+    tops = tops or [frozenset(range(1, count + 1))]
+    return {sum(1 << (place - 1) for place in sector): sector for sector in tops}

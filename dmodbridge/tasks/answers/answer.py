@@ -188,7 +188,7 @@ def _comment(entries: Document, problem: AnyProblem) -> str:
 def _substituted(value: Any, values: Mapping[str, Fraction]) -> Any:
     if isinstance(value, Answer):
         return value._at(values)
-    if isinstance(value, tuple):
+    if isinstance(value, tuple) and not isinstance(value, Printable):
         return tuple(_substituted(item, values) for item in value)
     if isinstance(value, Mapping):
         return {key: _substituted(item, values) for key, item in value.items()}

@@ -9,11 +9,12 @@ from typing import Any
 from flint import acb, fmpq
 
 from dmodbridge.algebra import FunctionField
-from dmodbridge.algebra.integral_sums import IntegralSum
+from dmodbridge.algebra.integral_sums import Amplitude, IntegralSum, member_of
 from dmodbridge.errors import InputError
+from dmodbridge.feynman.family_sets import FamilySet
 from dmodbridge.formats import caps
 from dmodbridge.formats.expressions import located
-from dmodbridge.formats.integral_names import name_in
+from dmodbridge.formats.integral_names import names_of_integrals
 from dmodbridge.formats.syntax import NAME, names_in, normal_name
 from dmodbridge.formats.values import as_list, as_text, split_assignments, split_list
 from dmodbridge.numerics.arcs import Point
@@ -56,10 +57,15 @@ class _SumsOption(TextOption):
         items = [value] if isinstance(value, IntegralSum) else as_list(value) or []
         if not any(isinstance(item, IntegralSum | str) for item in items):
             return integral_lists.INTEGRALS.normalised(value, field)
-        texts = [as_text(item, field) for item in items]
-        name = name_in(";".join(texts))
+        spelled = integral_lists.spelled_item
+        texts = [
+            spelled(i) if isinstance(i, Amplitude) or member_of(i) else as_text(i, field)
+            for i in items
+        ]
+        name = next(iter(names_of_integrals(";".join(texts))), None)
         head = name.word if name and name.word.isidentifier() else "j"
-        return ";".join(f"{head}({t})" if re.fullmatch(r"[-\d, ]+", t) else t for t in texts)
+        text = ";".join(f"{head}({t})" if re.fullmatch(r"[-\d, ]+", t) else t for t in texts)
+        return integral_lists.INTEGRALS.normalised(text, field)
 
 
 INTEGRALS = _SumsOption(
@@ -182,7 +188,7 @@ def values_of(question: Question) -> list[acb]:
 
 def is_from_nothing(question: Question) -> bool:
     """Whether an integral is to be evaluated without boundary values."""
-    return isinstance(question.problem, Integral) and not question.has(START, WEIGHT)
+    return isinstance(question.problem, Integral | FamilySet) and not question.has(START, WEIGHT)
 
 
 @read_once

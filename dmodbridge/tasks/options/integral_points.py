@@ -2,29 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import replace
 from itertools import chain
 
-from dmodbridge.algebra.integral_sums import IntegralSum
-from dmodbridge.errors import InputError, UnsupportedError
+from dmodbridge.algebra import FunctionField
+from dmodbridge.algebra.integral_sums import Amplitude, IntegralSum
+from dmodbridge.errors import InputError, NoAnswerError, UnsupportedError
+from dmodbridge.feynman.family_sets import AnyFamily, FamilySet, members_of
 from dmodbridge.feynman.kinematics import MissingProductError
-from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.numerators import idle_symbols, multiplied_out
 from dmodbridge.formats import caps
 from dmodbridge.formats.expressions import located
-from dmodbridge.formats.integral_names import is_sum
+from dmodbridge.formats.integral_names import Indices
+from dmodbridge.formats.syntax import names_in
 from dmodbridge.formats.values import split_assignments, split_list
-from dmodbridge.tasks.kinds import family_of, integral_of
-from dmodbridge.tasks.options import integral_lists
+from dmodbridge.tasks.kinds import any_family, integral_of
 from dmodbridge.tasks.options.evaluation import INTEGRALS, TO, Assignment, coordinate_of
-from dmodbridge.tasks.options.integral_lists import integrals_of, listed_sums
+from dmodbridge.tasks.options.integral_lists import integrals_of
+from dmodbridge.tasks.options.sums import asked_amplitudes, integral_basis, symbols_in_sums
 from dmodbridge.tasks.questions import Question, read_once
 
 MOST_POINTS = 10_000
 
 
 def require_uncut(question: Question) -> None:
-    if family_of(question).cuts:
+    if any(member.cuts for member in members_of(any_family(question)).values()):
         raise UnsupportedError(
             "a cut integral has no Feynman parameters to start from; `evaluate` takes its values "
             "at one point with --from and --values"
@@ -33,37 +37,91 @@ def require_uncut(question: Question) -> None:
 
 @read_once
 def sums_of(question: Question) -> list[IntegralSum]:
-    """`--basis` or `--integrals`, which may be sums such as eps*s*j(2,1) - j(1,1)."""
-    one, family = question.problem.field.one, family_of(question)
-    if basis := integral_lists.integral_basis(question):
+    """`--basis` or `--integrals`, which may be sums such as eps*s*j(2,1) - j(1,1).
+
+    Of several families, the masters are meant if neither is given.
+    """
+    one, family = question.problem.field.one, any_family(question)
+    if basis := integral_basis(question):
         return list(basis)
-    text = question.given(INTEGRALS) or ""
-    if not is_sum(text):
-        usual = tuple(int(j in family.denominators) for j in range(len(family.propagators)))
-        return [IntegralSum(((one, nu),)) for nu in integrals_of(question) or [usual]]
-    return question.read(INTEGRALS, lambda text: listed_sums(question, text)) or []
+    if found := asked_amplitudes(question):
+        return [
+            each if _is_kept_whole(each) else _merged(family, each, n)
+            for n, each in enumerate(found[0], 1)
+        ]
+    return [IntegralSum(((one, nu),)) for nu in integrals_of(question) or _usual(family)]
+
+
+def _is_kept_whole(amplitude: Amplitude) -> bool:
+    return bool(amplitude.name or amplitude.products)
+
+
+def _merged(family: AnyFamily, amplitude: Amplitude, number: int) -> IntegralSum:
+    if not (found := multiplied_out(family, amplitude)).terms:
+        raise InputError(f"{INTEGRALS.flag}: element {number}: the sum is 0")
+    return found
+
+
+def _usual(family: AnyFamily) -> Sequence[Indices]:
+    if isinstance(family, FamilySet):
+        from dmodbridge.feynman.ibp.reducer import Reducer
+
+        if not (masters := family.masters or Reducer(family).masters):
+            raise NoAnswerError("all the families are scaleless, so they have no master")
+        return masters
+    return [tuple(int(j in family.denominators) for j in range(len(family.propagators)))]
+
+
+@read_once
+def _weight_symbols(question: Question) -> set[str]:
+    weights = {id(weight): weight for each in sums_of(question) for weight, _ in each.terms}
+    degrees: dict[FunctionField, set[tuple[int, ...]]] = {}
+    for weight in weights.values():
+        degrees.setdefault(weight.field, set()).update(
+            (weight.numerator.degrees(), weight.denominator.degrees())
+        )
+    return {
+        n
+        for f, found in degrees.items()
+        for each in found
+        for n, k in zip(f.symbols, each, strict=False)
+        if k > 0
+    }
 
 
 def _unused_symbols(question: Question) -> set[str]:
     """Those that neither a family's integrals nor their weights depend on."""
-    if not isinstance(question.problem, FeynmanIntegral):
+    if not isinstance(family := question.problem, AnyFamily):
         return set()
-    family = family_of(question)
+    used = [family.dimension]
     try:
-        momenta = family.momenta
+        for member in members_of(family).values():
+            used += [*member.momenta.gram.entries(), *chain(*member.momenta.forms)]
     except MissingProductError:
         return set()
-    weights = (weight for each in sums_of(question) for weight, _ in each.terms)
-    used = (*weights, family.dimension, *momenta.gram.entries(), *chain(*momenta.forms))
-    return {*family.field.symbols}.difference(*(value.free_symbols() for value in used))
+    if any("." in name for name in _weight_symbols(question)):
+        return {*idle_symbols(family)} - _weight_symbols(question)
+    return {*family.field.symbols}.difference(
+        _weight_symbols(question), *(v.free_symbols() for v in used)
+    )
+
+
+@read_once
+def kept_symbols(question: Question) -> list[str]:
+    """The parameters that only the weights have, and that `--to` gives no value."""
+    if not isinstance(family := question.problem, AnyFamily):
+        return []
+    given = names_in(question.given(TO) or "")
+    idle = (name for name in idle_symbols(family) if name in family.field.parameters)
+    return [name for name in idle if name in _weight_symbols(question) and name not in given]
 
 
 def with_limits_last(question: Question) -> Question:
     """A symbol of the dimension stays one in the weights of a sum, whose poles may cancel."""
     from dmodbridge.feynman.dimensions import has_special_dimension
 
-    family, unset = family_of(question), question.without(question.values)
-    named = integral_lists.symbols_in_sums(question) & family_of(unset).dimension.free_symbols()
+    family, unset = any_family(question), question.without(question.values)
+    named = symbols_in_sums(question) & any_family(unset).dimension.free_symbols()
     late = {
         n: v.as_fraction() for n, v in question.values.items() if n in named and v.is_constant()
     }
@@ -85,11 +143,11 @@ def points_of(question: Question) -> tuple[list[Assignment], str | None]:
 def points_without(question: Question, optional: str) -> tuple[list[Assignment], str | None]:
     """The same, where the variable `optional` may be left out."""
     problem, field = question.problem, question.problem.field
-    is_family = isinstance(problem, FeynmanIntegral)
-    exponents = [family_of(question).dimension] if is_family else integral_of(question).beta
+    is_family = isinstance(problem, AnyFamily)
+    exponents = [any_family(question).dimension] if is_family else integral_of(question).beta
     symbols = [name for name in field.symbols if name not in dict(question.late)]
     open_ = [name for name in symbols if any(name in e.free_symbols() for e in exponents)]
-    idle = {optional, *(() if optional else _unused_symbols(question))}
+    idle = {optional, *(() if optional else (*_unused_symbols(question), *kept_symbols(question)))}
     needed = [name for name in field.variables if name != optional]
     needed = [name for name in needed if name not in idle] or needed
 

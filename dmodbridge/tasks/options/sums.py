@@ -1,0 +1,160 @@
+"""The sums of integrals in `--integrals`, `--basis` and `--masters`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from itertools import combinations_with_replacement
+
+from dmodbridge.algebra import FunctionField, RationalFunction
+from dmodbridge.algebra.integral_sums import Amplitude, IntegralSum, in_member
+from dmodbridge.errors import InputError
+from dmodbridge.feynman.family_sets import AnyFamily, FamilySet, members_of
+from dmodbridge.feynman.numerators import multiplied_out
+from dmodbridge.formats.documents import brief
+from dmodbridge.formats.expressions import located
+from dmodbridge.formats.integral_names import NAMED, Indices, IntegralName, indices_in
+from dmodbridge.formats.names import unknown_name
+from dmodbridge.formats.sum_files import is_sum, named, sums_in
+from dmodbridge.formats.sum_terms import terms_of_sum
+from dmodbridge.formats.syntax import names_in
+from dmodbridge.formats.weights import WeightReader
+from dmodbridge.tasks.kinds import any_family
+from dmodbridge.tasks.options.flags import BASIS
+from dmodbridge.tasks.options.integral_lists import INTEGRALS, integrals_of
+from dmodbridge.tasks.questions import Question, read_once
+
+#: The dimension, as Kira and FeynCalc name it.
+_DIMENSIONS = ("d", "D")
+_EPSILONS = ("ep", "eps", "epsilon", "ε")
+_MOST_TERMS_SHOWN = 20
+
+
+@lru_cache(maxsize=2)
+def _names_in_weights(text: str) -> frozenset[str]:
+    terms = " ".join(named(item)[1] for item in sums_in(text))
+    return frozenset(names_in(re.sub(r"\.(?=\s*[^\W\d])", " ", NAMED.sub(" ", terms))))
+
+
+def new_symbols(family: AnyFamily, text: str) -> list[str]:
+    """The names in the weights of `--integrals` that the problem does not have, such as Nc."""
+    known = {*family.field.symbols, *family.loops, *family.externals, *_DIMENSIONS}
+    found = sorted(_names_in_weights(text) - known) if is_sum(text) else []
+    for name in found:
+        # Another spelling of the parameter would be left out of the expansion.
+        if name.lower() in _EPSILONS and (meant := family.dimension.free_symbols()):
+            raise InputError(
+                f"undeclared name '{name}'; the dimension has {', '.join(sorted(meant))}"
+            )
+    return found
+
+
+def symbols_in_sums(question: Question) -> set[str]:
+    """Those in the weights of `--integrals` and `--basis`, before any is given a value."""
+    texts = ((question.given(option) or "") for option in (INTEGRALS, BASIS))
+    names = set[str]().union(*(_names_in_weights(text) for text in texts if is_sum(text)))
+    if names.intersection(_DIMENSIONS) - {*question.declared.symbols}:
+        names |= any_family(question.without(question.values)).dimension.free_symbols()
+    return names
+
+
+def _reader(question: Question, text: str) -> WeightReader:
+    family, names = any_family(question), _names_in_weights(text)
+    field, momenta = family.field, (*family.loops, *family.externals)
+    values = {
+        name: family.dimension
+        for name in _DIMENSIONS
+        if name not in (*question.declared.symbols, *momenta)
+    }
+    values |= question.values
+    for name in sorted(names - {*field.symbols, *values, *momenta}):
+        raise InputError(unknown_name("undeclared name", name, question.declared.symbols))
+    pairs = combinations_with_replacement([name for name in momenta if name in names], 2)
+    products = tuple(f"{a}.{b}" for a, b in pairs if a in family.loops)
+
+    def outer(*pair: str) -> RationalFunction:
+        first, second = ([field(int(name == each)) for name in family.externals] for each in pair)
+        return family.products.of(first, second)
+
+    wide = FunctionField((*products, *field.variables), field.parameters) if products else field
+    return WeightReader(wide, family.loops, family.externals, values, outer)
+
+
+def amplitudes_in(question: Question, text: str) -> tuple[list[Amplitude], list[str]]:
+    """The sums as they are written, and notes on how they were read."""
+    family, reader, found = any_family(question), _reader(question, text), list[Amplitude]()
+    integrals: dict[str, Indices] = {}
+
+    def integral(match: re.Match[str]) -> Indices:
+        if match[0] not in integrals:
+            indices = indices_in(match)
+            if isinstance(family, FamilySet):
+                indices = family.integral(IntegralName.of(match).word, indices)
+            else:
+                family.require_indices(indices, family.numerators)
+            integrals[match[0]] = indices
+        return integrals[match[0]]
+
+    @cache
+    def weight(factors: tuple[str, ...]) -> RationalFunction:
+        if len(factors) < 2:
+            return reader.value(factors[0]) if factors else reader.field.one
+        return weight(factors[:-1]) * reader.value(factors[-1])
+
+    for number, item in enumerate(sums_in(text), 1):
+        name, body = named(item)
+        with located(name or f"element {number}"):
+            if name and name in (each.name for each in found):
+                raise InputError("two sums have this name")
+            parts, terms = terms_of_sum(body), []
+            try:
+                for part in parts:
+                    terms.append((weight(part.factors), integral(part.integral)))
+            except InputError as error:
+                place = f"term {len(terms) + 1}, with {brief(part.integral[0])}: " * (
+                    len(parts) > _MOST_TERMS_SHOWN
+                )
+                raise type(error)(f"{place}{error}") from None
+            usual = next(iter(members_of(family).items()))
+            nothing = reader.field.zero, in_member(usual[0], (0,) * len(usual[1].propagators))
+            name = name or f"sum{number}" * (len(terms) > _MOST_TERMS_SHOWN)
+            found.append(Amplitude(tuple(terms or [nothing]), name))
+    return found, reader.notes
+
+
+def listed_sums(question: Question, text: str) -> list[IntegralSum]:
+    """Short sums with their scalar products multiplied out. None may be 0."""
+    found = []
+    for number, amplitude in enumerate(amplitudes_in(question, text)[0], 1):
+        with located(f"element {number}"):
+            found.append(multiplied_out(any_family(question), amplitude))
+            if not found[-1].terms:
+                raise InputError("the sum is 0")
+    return found
+
+
+@read_once
+def integral_basis(question: Question) -> tuple[IntegralSum, ...] | None:
+    """The sums of integrals in `--basis`."""
+    return question.read(BASIS, lambda text: tuple(listed_sums(question, text)))
+
+
+@read_once
+def asked_amplitudes(question: Question) -> tuple[list[Amplitude], list[str]] | None:
+    """The sums in `--integrals` and notes on them, or None if it is a plain list."""
+    if not is_sum(question.given(INTEGRALS) or ""):
+        return None
+    return question.read(INTEGRALS, lambda text: amplitudes_in(question, text))
+
+
+def asked_integrals(question: Question) -> Sequence[Indices | Amplitude]:
+    """The items of `--integrals`. A sum that is one bare integral becomes its indices."""
+    if (found := asked_amplitudes(question)) is None:
+        return integrals_of(question) or ()
+    is_bare = (len(each.terms) == 1 and not each.name for each in found[0])
+    return [each.simplest if bare else each for each, bare in zip(found[0], is_bare, strict=True)]  # type: ignore[misc]
+
+
+def notes_on_sums(question: Question) -> list[str]:
+    return found[1] if (found := asked_amplitudes(question)) else []
