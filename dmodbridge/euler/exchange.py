@@ -8,7 +8,7 @@ symbols, we make the exchanges that divide out most of the determinant.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from itertools import combinations, islice
 from math import prod
@@ -74,11 +74,7 @@ def exchanged(
     """The places after all exchanges that pay, given the targets' coordinates on a line."""
     if spurious(bottom).degree() == 0:
         return basis
-    entries = iter(tops)
-    rows = {
-        place: {j: _lowest(top, bottom) for j, top in zip(s, islice(entries, len(s)), strict=True)}
-        for place, s in enumerate(supports, len(basis))
-    }
+    rows = _rows(basis, supports, tops, bottom)
     while True:
         gain, place, column = 0, 0, 0
         for candidate, row in sorted(rows.items()):
@@ -95,6 +91,48 @@ def exchanged(
             return basis
         rows[basis[column]] = _exchange(rows, rows.pop(place), column)
         basis[column] = place
+
+
+def with_fewest_poles(
+    basis: list[int],
+    supports: Sequence[Sequence[int]],
+    tops: Sequence[nmod_poly],
+    bottom: nmod_poly,
+    allowed: Collection[int],
+) -> list[int]:
+    """The places after all exchanges for `allowed` targets that leave fewer poles on the line."""
+
+    def poles(rows: dict[int, QuotientRow]) -> int:
+        product = bottom**0
+        for _, below in (entry for row in rows.values() for entry in row.values()):
+            product *= below // below.gcd(product)
+        return int(product.degree() - product.gcd(product.derivative()).degree())
+
+    def tried(place: int, column: int) -> dict[int, QuotientRow]:
+        others = {other: dict(row) for other, row in rows.items() if other != place}
+        others[basis[column]] = _exchange(others, rows[place], column)
+        return others
+
+    rows = _rows(basis, supports, tops, bottom)
+    while moves := [(place, j) for place in sorted(rows.keys() & {*allowed}) for j in rows[place]]:
+        count, place, column = min((poles(tried(*move)), *move) for move in moves)
+        if count >= poles(rows):
+            break
+        rows, basis[column] = tried(place, column), place
+    return basis
+
+
+def _rows(
+    basis: Sequence[int],
+    supports: Sequence[Sequence[int]],
+    tops: Sequence[nmod_poly],
+    bottom: nmod_poly,
+) -> dict[int, QuotientRow]:
+    entries = iter(tops)
+    return {
+        place: {j: _lowest(top, bottom) for j, top in zip(s, islice(entries, len(s)), strict=True)}
+        for place, s in enumerate(supports, len(basis))
+    }
 
 
 def _simple_part(polynomial: nmod_poly, prime: int) -> nmod_poly:

@@ -101,10 +101,15 @@ class Laporta:
         self.echelon = Eliminator(coefficients.prime)
 
     def feed(self, layers: Iterable[Layer]) -> None:
+        """The identities at all seeds of these layers."""
+        new = sorted(set(layers) - self.layers)
+        self.layers.update(new)
+        self.feed_seeds(layer(self.size, *chosen) for chosen in new)
+
+    def feed_seeds(self, groups: Iterable[Iterable[IntegerVector]]) -> None:
         rows = SparseRows()
-        for chosen in sorted(set(layers) - self.layers):
-            self.layers.add(chosen)
-            self.integrals.write(rows, self.coefficients.terms, layer(self.size, *chosen))
+        for seeds in groups:
+            self.integrals.write(rows, self.coefficients.terms, seeds)
             if len(self.rows) + len(rows) > MAX_ROWS or self.echelon.terms > MAX_TERMS:
                 raise UnsettledError(
                     f"the reduction is past {MAX_ROWS:,} identities or {MAX_TERMS:,} terms"

@@ -11,7 +11,7 @@ from flint import nmod_poly
 
 from dmodbridge.algebra import FunctionField
 from dmodbridge.errors import UnsettledError
-from dmodbridge.euler.exchange import exchanged
+from dmodbridge.euler.exchange import exchanged, with_fewest_poles
 from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.ibp._integrals import layer
 from dmodbridge.feynman.ibp.elimination_plan import plan
@@ -20,7 +20,7 @@ from dmodbridge.feynman.ibp.symmetries import Equality, Symmetries
 from dmodbridge.feynman.sectors import dots_and_numerators, sector_name
 from dmodbridge.modular.coordinates import Coordinates
 from dmodbridge.modular.elimination import Eliminator
-from dmodbridge.modular.primes import rational_number
+from dmodbridge.modular.primes import rational_number, seeded
 from dmodbridge.modular.sampler import Sampler
 from dmodbridge.modular.sampling import Pointwise, Sampling, Unlucky
 from dmodbridge.modular.univariate import over_common_denominator
@@ -119,7 +119,10 @@ class MaximalCut:
         return self._laporta.reduced(self._difference(pair))
 
     def good_masters(self, equalities: Sequence[Equality], dotted: bool) -> list[IntegerVector]:
-        """Masters with no denominator that mixes dimension and kinematics (arXiv:2002.08042)."""
+        """Masters with no denominator that mixes dimension and kinematics (arXiv:2002.08042).
+
+        With `dotted`, they have no numerators, and as few denominators of any kind as we find.
+        """
         laporta = self._laporta
         known, relations = Eliminator(laporta.coefficients.prime), []
         for pair in equalities:
@@ -131,8 +134,6 @@ class MaximalCut:
             return []
         top = max(2, *(sum(dots_and_numerators(m)) + 1 for m in basis))
         others = [c for c in self._integrals(range(top + 1)) if c not in basis and self._reduces(c)]
-        if dotted:
-            others = [c for c in others if not dots_and_numerators(c)[1]]
         replay, slots = plan(
             laporta,
             self._field,
@@ -143,14 +144,31 @@ class MaximalCut:
         )
         if not any(replay.supports):
             return basis
-        box = Coordinates(Pointwise(_AlongDimension(laporta.coefficients, slots).at), replay)
+        if dotted:
+            line, rng = FunctionField(("t",)), seeded("dotted masters")
+            images = [
+                line("t") * rng.getrandbits(40) + rng.getrandbits(40) for _ in self._field.symbols
+            ]
+            box = Coordinates(laporta.coefficients.anywhere(slots), replay).composed(images)
+        else:
+            box = Coordinates(Pointwise(_AlongDimension(laporta.coefficients, slots).at), replay)
         try:
             with Sampler(box, Sampling(), None) as sampler:
                 tops, bottom = over_common_denominator(sampler, known.prime)
         except Unlucky:
             return basis
-        places = exchanged(list(range(len(basis))), replay.supports, tops, bottom, _mixed_part)
-        return [[*basis, *others][place] for place in sorted(places)]
+        start, everything = list(range(len(basis))), [*basis, *others]
+        if dotted:
+            most = max(dots_and_numerators(m) for m in basis)[0]
+            allowed = [
+                k
+                for k, c in enumerate(everything)
+                if min(c) >= 0 and dots_and_numerators(c)[0] <= most
+            ]
+            places = with_fewest_poles(start, replay.supports, tops, bottom, allowed)
+        else:
+            places = exchanged(start, replay.supports, tops, bottom, _mixed_part)
+        return [everything[place] for place in sorted(places)]
 
 
 def _mixed_part(polynomial: nmod_poly) -> nmod_poly:
