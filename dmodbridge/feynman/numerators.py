@@ -29,12 +29,13 @@ class Numerators:
         self, family: FeynmanIntegral, products: Sequence[tuple[str, ...]], name: str
     ) -> None:
         self._family, self._products, self._name = family, products, name or "the family"
+        self._linear = cache(self._by_lines)
         self.size = len(family.momenta.forms)
         self._known: dict[Exponents, Shifts] = {
             (0,) * len(products): {(0,) * self.size: family.field.one}
         }
 
-    def linear(self, number: int) -> Linear:
+    def _by_lines(self, number: int) -> Linear:
         """One of the products, by the propagators."""
         family, pair = self._family, self._products[number]
         wide = family.propagators[0].field
@@ -55,7 +56,7 @@ class Numerators:
             number = next(k for k, power in enumerate(powers) if power)
             fewer = self.shifts(tuple(n - (k == number) for k, n in enumerate(powers)))
             total: Shifts = {}
-            for place, c in enumerate(self.linear(number)):
+            for place, c in enumerate(self._linear(number)):
                 for shift, value in fewer.items() if c else ():
                     accumulate(
                         total, tuple(n + (j == place) for j, n in enumerate(shift)), c * value
