@@ -1,71 +1,75 @@
-"""Long lists of integrals, in every sector of a family. Times are CPU seconds of whole commands."""
+"""Long lists of integrals: CPU seconds of whole commands, and FiniteFlow's where it is installed.
 
-from collections.abc import Iterator
-from itertools import chain, combinations_with_replacement
+The arguments name the lists. Without any, all are run but the two that take minutes.
+"""
+
+import json
+import sys
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from reduction_cases import CASES, FOLDER, Case
 from timing import Row, print_rows, whole_command
 
 import dmodbridge
+from dmodbridge.formats.expressions import parse_function
+from dmodbridge.formats.plain_arithmetic import PlainArithmetic
 
-FOUR_POINTS = {
-    "externals": "p1, p2, p3",
-    "variables": "s, t",
-    "kinematics": {
-        **dict.fromkeys(("p1^2", "p2^2", "p3^2"), "0"),
-        **{"p1*p2": "s/2", "p2*p3": "t/2", "p1*p3": "-(s + t)/2"},
-    },
-    "numerators": ["(k1 + p1 + p2 + p3)^2", "(k2 + p1)^2"],
-}
-TWO_POINTS = {"externals": "q", "variables": "a, b", "kinematics": {"q^2": "1"}}
+SLOW = ("xbox2l2m", "tth_b25")
 
 
-def squares(momenta: str, masses: str = "0 " * 7) -> list[str]:
-    return [f"({k})^2 - {m}" for k, m in zip(momenta.split(), masses.split(), strict=True)]
+def matches(reference: Path, case: Case, result: Path) -> bool:
+    """Whether some hard rows have FiniteFlow's values, in whatever masters the result has."""
+    known, found = json.loads(reference.read_text()), json.loads(result.read_text())
+    field, prime = dmodbridge.load(case.path).field, known["prime"]
+    point, reader = [known["point"][name] for name in field.symbols], PlainArithmetic(field)
+    rows = dict(zip(map(tuple, found["integrals"]), found["coefficients"], strict=True))
+
+    def row(indices: Sequence[int]) -> list[int]:
+        if list(indices) in found["masters"]:
+            return [int(master == list(indices)) for master in found["masters"]]
+        values = (reader.value(t) or parse_function(t, field) for t in rows[tuple(indices)])
+        return [value.modulo(point, prime) for value in values]
+
+    columns = list(zip(*map(row, known["masters"]), strict=True))
+    return all(
+        row(list(map(int, name.split())))
+        == [sum(map(int.__mul__, map(int, values), column)) % prime for column in columns]
+        for name, values in known["coefficients"].items()
+    )
 
 
-# The propagators, the other keys, and the most numerators and dots.
-CASES = {
-    "massless double box": (
-        squares("k1 k1+p1 k1+p1+p2 k2+p1+p2 k2+p1+p2+p3 k2 k1-k2"),
-        FOUR_POINTS,
-        (4, 0),
-    ),
-    "massless crossed box": (
-        squares("k1 k1+p1 k1+p1+p2 k2+p1+p2+p3 k2 k1-k2 k1-k2-p3"),
-        FOUR_POINTS,
-        (4, 0),
-    ),
-    # This problem is diamond2l of magv/ibp-benchmark (arXiv:2211.03572).
-    "two-loop diamond": (squares("k1-k2 k1 k2 k1+q k2+q", "0 a a b b"), TWO_POINTS, (3, 3)),
-}
+def peer(case: Case, is_plain: bool) -> tuple[float, int]:
+    from finiteflow_peer import cpu_seconds
+
+    return cpu_seconds(case, case.seeds, is_plain)
 
 
-def spread(places: list[int], most: int) -> Iterator[tuple[int, ...]]:
-    return chain.from_iterable(combinations_with_replacement(places, n) for n in range(most + 1))
-
-
-def integrals(lines: int, width: int, rank: int, dots: int) -> Iterator[list[int]]:
-    for sector in range(1, 2**lines):
-        inside = [j for j in range(width) if sector >> j & 1]
-        outside = [j for j in range(width) if j not in inside]
-        for dotted in spread(inside, dots):
-            for above in spread(outside, rank):
-                yield [(j in inside) + dotted.count(j) - above.count(j) for j in range(width)]
-
-
-def rows(folder: Path) -> Iterator[Row]:
-    problem, listed = folder / "family.toml", folder / "integrals.txt"
-    for name, (lines, keys, bounds) in CASES.items():
-        family = dmodbridge.feynman_integral(lines, loops="k1, k2", masters="auto", **keys)
-        problem.write_text(dmodbridge.dumps(family))
-        wanted = list(integrals(len(lines), len(lines) + len(keys.get("numerators", ())), *bounds))
-        listed.write_text("".join(" ".join(map(str, nu)) + "\n" for nu in wanted))
-        usage = whole_command("reduce", problem, "--integrals", listed, "--format", "json")
-        yield name, usage.cpu_seconds, None, f"{len(wanted):,} integrals, {usage.megabytes:.0f} MB"
+def rows(names: Sequence[str], folder: Path) -> Iterator[Row]:
+    listed, result = folder / "integrals.txt", folder / "result.json"
+    for name in names:
+        case = CASES[name]
+        listed.write_text("".join(" ".join(map(str, nu)) + "\n" for nu in case.integrals()))
+        arguments = "reduce", case.path, "--integrals", listed, "--format", "json", *case.options
+        usage = whole_command(*arguments, "--output", result, runs=3 if case.seeds else 1)
+        remark = f"{usage.seconds:.1f} s by the clock, {usage.megabytes:.0f} MB"
+        # A child would count this process's memory as its own, so this one stays small.
+        with ProcessPoolExecutor(1) as apart:
+            if (reference := FOLDER / f"{name}.ref.json").exists():
+                is_right = apart.submit(matches, reference, case, result).result()
+                remark += ", matches its reference" if is_right else ", DIFFERS FROM ITS REFERENCE"
+            for kind in ("plain", "our") if case.seeds and find_spec("fflow") else ():
+                seconds, _ = apart.submit(peer, case, kind == "plain").result()
+                ratio = seconds / usage.cpu_seconds
+                remark += f"; FiniteFlow on {kind} identities {seconds:.1f} s, {ratio:.1f} times"
+        yield name, usage.cpu_seconds, None, remark
 
 
 if __name__ == "__main__":
+    if unknown := {*sys.argv[1:]} - {*CASES}:
+        sys.exit(f"there is no list {min(unknown)}; the lists are {', '.join(CASES)}")
     with TemporaryDirectory() as scratch:
-        print_rows(rows(Path(scratch)))
+        print_rows(rows(sys.argv[1:] or [n for n in CASES if n not in SLOW], Path(scratch)))

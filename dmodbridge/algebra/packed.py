@@ -16,6 +16,7 @@ from typing import Any
 from flint import fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
 from dmodbridge.algebra import FunctionField, RationalFunction
+from dmodbridge.algebra._spelling import spelled_sum
 from dmodbridge.algebra.notation import Notation
 from dmodbridge.algebra.polynomials import factorise, simplicity, spelled_base
 from dmodbridge.algebra.rational import Exponents
@@ -26,25 +27,28 @@ class Monomials:
 
     def __init__(self, exponents: Sequence[Exponents], ring: fmpz_mpoly_ctx) -> None:
         self.exponents, self.ring = exponents, ring
-        self._spelled: dict[Notation, list[str]] = {}
+        self._spelled: dict[Notation, list[bytes]] = {}
 
     @cached_property
-    def ranks(self) -> list[int]:
+    def ranks(self) -> array[int]:
         """The place of each in the order in which a field's polynomials are printed."""
         keys = [(-sum(powers), powers[::-1]) for powers in self.exponents]
-        ranks = [0] * len(keys)
+        ranks = array("I", [0]) * len(keys)
         for rank, number in enumerate(sorted(range(len(keys)), key=keys.__getitem__)):
             ranks[number] = rank
         return ranks
 
-    def spelled(self, symbols: Sequence[str], notation: Notation) -> list[str]:
+    def spelled(self, symbols: Sequence[str], notation: Notation) -> list[bytes]:
         """Each as it follows a coefficient."""
         if notation not in self._spelled:
-            names = [notation.symbol(name) for name in symbols] or [""]
-            factors = (notation.powers(names, powers) for powers in self.exponents)
-            self._spelled[notation] = [
-                notation.product(["", *each]) if each else "" for each in factors
-            ]
+            columns = []
+            for name, powers in zip(symbols, zip(*self.exponents, strict=True), strict=False):
+                factors = (
+                    notation.powers([notation.symbol(name)], [k]) for k in range(1, max(powers) + 1)
+                )
+                table = [b"", *(notation.product(["", *factor]).encode() for factor in factors)]
+                columns.append(map(table.__getitem__, powers))
+            self._spelled[notation] = list(map(b"".join, zip(*columns, strict=True))) or [b""]
         return self._spelled[notation]
 
 
@@ -70,7 +74,7 @@ class PackedQuotient:
     """The terms over `divisor` times the factors to their powers, in lowest terms."""
 
     monomials: Monomials
-    numbers: Sequence[int]
+    numbers: array[int]
     coefficients: Sequence[int]
     divisor: int
     """Its sign stands for that of the whole quotient."""
@@ -118,19 +122,7 @@ class PackedFunction(RationalFunction):
             packed.monomials.spelled(self.field.symbols, notation),
             packed.monomials.ranks,
         )
-        # Python refuses to print a number with thousands of digits, but FLINT does not.
-        numbers = (
-            packed.coefficients
-            if isinstance(packed.coefficients, array)
-            else map(fmpz, packed.coefficients)
-        )
-        terms = [f"{c * sign}{texts[k]}" for k, c in zip(packed.numbers, numbers, strict=True)]
-        if 1 in packed.coefficients or -1 in packed.coefficients:
-            for place, (k, c) in enumerate(zip(packed.numbers, packed.coefficients, strict=True)):
-                if abs(c) == 1 and texts[k]:
-                    terms[place] = "-" * (c * sign < 0) + texts[k][1:]
-        order = sorted(range(len(terms)), key=[ranks[k] for k in packed.numbers].__getitem__)
-        return " + ".join([terms[place] for place in order]).replace("+ -", "- ") or "0"
+        return spelled_sum(packed.coefficients, packed.numbers, ranks, texts, sign)
 
     def _below(self, notation: Notation) -> list[str]:
         parts = sorted(

@@ -56,7 +56,7 @@ def to_plain(value: Any) -> Any:
 def to_json(document: Document) -> str:
     plain = {"format_version": RESULT_FORMAT_VERSION, **to_plain(document)}
     pieces: list[str] = []
-    _write_json(plain, "\n", cache(partial(json.dumps, ensure_ascii=False)), pieces)
+    _write_json(plain, "\n", cache(json.JSONEncoder(ensure_ascii=False).encode), pieces)
     return "".join(pieces)
 
 

@@ -22,7 +22,7 @@ _FORM_LOG = re.compile(
 _FORM_COMMENTS = re.compile(r"(\A|;[ \t]*\n)(?:\s*\n)?(?:\*.*\n(?:\s*\n)?)+")
 _FORM_SETUP = re.compile(
     r"(?i)(?:(?:auto(?:declare)?\s+)?(?:symbols?|c?functions?|cf|vectors?)|polyratfun|print|format"
-    r"|brackets?|on|off)(?:\s[^=]*)?"
+    r"|brackets?|on|off)(?:\s[\w\s,+-]*(?:\[[^]]*\][\w\s,]*)*)?"
 )
 _NAME_OF_SUM = re.compile(
     r"(?:(?i:local|global|l|g)\s+)?([^\W\d]\w*(?:[\[(][\w\s,+-]{1,60}[\])])?|\[\w[\w.]*\])\s*(?::?=|->)(?!=)"
@@ -127,8 +127,9 @@ def sums_in_file(text: str) -> Sequence[str]:
     text = without_comments(re.sub(r"(?m)^[ \t]*#.*\n?", "", text)).strip()
     blocks = [[line.strip() for line in b.splitlines()] for b in re.split(r"\n\s*\n", text)]
     if not all(map(_is_kira_term, chain(*blocks))):
-        items = sums_in(text if ";" in text or text[:1] in "{[" else _with_separators(text))
-        return [item for item in items if not _FORM_SETUP.fullmatch(item)]
+        is_ended = ";" in text
+        text = ";".join(part for part in text.split(";") if not _FORM_SETUP.fullmatch(part.strip()))
+        return sums_in(text if is_ended or text[:1] in "{[" else _with_separators(text))
     for lines in blocks:
         if len(lines) > 1 and not all("*" in line for line in lines):
             raise InputError(

@@ -18,12 +18,12 @@ from flint import nmod_poly
 from dmodbridge.modular._circuits import Circuit
 from dmodbridge.modular.evaluation import Quotients
 from dmodbridge.modular.primes import seeded
-from dmodbridge.modular.programs import FIRST, ONE, Program
+from dmodbridge.modular.programs import FIRST, ONE, ModularProgram
 from dmodbridge.modular.sampler import Sampler
 from dmodbridge.modular.samples import SampleBlock, SamplePoint
 from dmodbridge.modular.sampling import Unlucky
 from dmodbridge.modular.univariate import (
-    Fit,
+    LineFit,
     Signature,
     factor_classes,
     fitted,
@@ -67,7 +67,7 @@ class Denominators:
 
         distinct = {key: place for place, key in enumerate(dict.fromkeys(self.powers))}
         outputs = [reduce(times, map(raised, key), ONE) for key in distinct]
-        self._products = Program(circuit, outputs, len(factors))
+        self._products = ModularProgram(circuit, outputs, len(factors))
         self._places = [distinct[key] for key in self.powers]
 
     def among(
@@ -104,7 +104,7 @@ class Denominators:
 def find_denominators(
     sampler: Sampler,
     anchor: SamplePoint,
-    slices: Sequence[list[Fit]],
+    slices: Sequence[list[LineFit]],
     size: int,
     prime: int,
 ) -> Denominators:
@@ -160,7 +160,7 @@ def _fixed_part(
     sampler: Sampler,
     anchor: SamplePoint,
     axis: int,
-    quotients: list[Fit],
+    quotients: list[LineFit],
     classes: dict[Signature, nmod_poly],
     prime: int,
 ) -> nmod_poly:
@@ -181,7 +181,7 @@ def _extend(
     sampler: Sampler,
     anchor: SamplePoint,
     axis: int,
-    quotients: list[Fit],
+    quotients: list[LineFit],
     classes: dict[Signature, nmod_poly],
     growing: dict[Signature, ModularTerms],
     known: Denominators,

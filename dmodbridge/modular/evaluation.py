@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from flint import fmpz_mpoly
 
 from dmodbridge.modular._circuits import Circuit
-from dmodbridge.modular.programs import FIRST, ONE, Program
+from dmodbridge.modular.programs import FIRST, ONE, ModularProgram
 from dmodbridge.modular.samples import SampleBlock, SampleValues
 
 IntegerTerms = Mapping[tuple[int, ...], int]
@@ -62,7 +62,7 @@ class Quotients:
         parts = [(polynomial(top, 1), inverse(bottom)) for top, bottom in quotients]
         circuit.stage = 1
         outputs = [circuit.product(*pair) for pair in parts]
-        self._program = Program(circuit, outputs, symbols, list(constants))
+        self._program = ModularProgram(circuit, outputs, symbols, list(constants))
 
     def __call__(self, points: Sequence[SampleValues | None], prime: int, /) -> SampleBlock:
         """The values at points whose coordinates are residues. A pole is an unlucky point."""

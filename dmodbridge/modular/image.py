@@ -18,6 +18,9 @@ from dmodbridge.modular.sampling import Unlucky
 from dmodbridge.modular.univariate import restrict
 from dmodbridge.modular.zippel import SparsePolynomials, powers
 
+POINTS_FOR_A_VARIABLE = 64
+"""A guess at the samples that show the degrees."""
+
 
 @dataclass
 class ModularImage:
@@ -32,10 +35,10 @@ def discover(
     sampler: Sampler, anchor: SamplePoint, values: Sequence[int], prime: int
 ) -> ModularImage:
     """The image, with nothing known in advance but the values at one point."""
-    sampler.tally.begin("degrees")
     axes, size = range(len(anchor)), len(values)
+    sampler.tally.begin("degrees", POINTS_FOR_A_VARIABLE * len(axes))
     slices = [restrict(sampler, anchor, axis, prime) for axis in axes]
-    sampler.tally.begin("denominators")
+    sampler.tally.begin("denominators", POINTS_FOR_A_VARIABLE * len(axes))
     denominators = find_denominators(sampler, anchor, slices, size, prime)
 
     degrees = [[degree for degree, _ in fits] for fits in slices]

@@ -39,7 +39,7 @@ class FreshSample:
     values: Sequence[int]
 
 
-class Residues:
+class JoinedImages:
     """Images of one shape, joined by the Chinese remainder theorem."""
 
     def __init__(self, image: ModularImage, entries: Sequence[int]) -> None:

@@ -34,13 +34,13 @@ def kernel_form() -> int:
     return min(FORMS.index(wanted), fastest_form())
 
 
-class Program:
+class ModularProgram:
     """Some nodes of a circuit, as functions of its inputs.
 
     It holds for every prime, can be sent to another process, and may run in several threads.
 
     >>> circuit = Circuit(1, 1)
-    >>> program = Program(circuit, [circuit.product(FIRST, FIRST + 1)], 1, [-3])
+    >>> program = ModularProgram(circuit, [circuit.product(FIRST, FIRST + 1)], 1, [-3])
     >>> list(program.run(SampleBlock.of([[1], [2]]), 7).of_function(0))
     [4, 1]
     """
@@ -62,7 +62,7 @@ class Program:
         """About how many bytes it takes."""
         return 4 * (len(self._code) + len(self._pairs)) + sum(map(len, self._rooms))
 
-    def only(self, outputs: Sequence[int]) -> Program:
+    def only(self, outputs: Sequence[int]) -> ModularProgram:
         """The part that these outputs need, which makes no checks."""
         numbers, part = array("I", [0]) * self.outputs, copy(self)
         for number, output in enumerate(outputs, 1):

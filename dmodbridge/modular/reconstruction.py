@@ -12,8 +12,8 @@ from flint import fmpz_mpoly, fmpz_mpoly_ctx
 from dmodbridge.algebra.packed import PackedQuotient
 from dmodbridge.errors import UnsettledError
 from dmodbridge.modular.checkpoint import path_for
-from dmodbridge.modular.image import discover
-from dmodbridge.modular.lifting import WRONG, FreshSample, Residues, shape_of
+from dmodbridge.modular.image import POINTS_FOR_A_VARIABLE, discover
+from dmodbridge.modular.lifting import WRONG, FreshSample, JoinedImages, shape_of
 from dmodbridge.modular.points import sample_points
 from dmodbridge.modular.primes import random_primes
 from dmodbridge.modular.programs import NARROW_BITS
@@ -22,7 +22,6 @@ from dmodbridge.modular.sampling import BlackBox, Sampling, Unlucky, operations_
 
 MAX_PRIMES = 1000
 MAX_SETBACKS = 12
-_POINTS_FOR_A_VARIABLE = 100
 
 
 def reconstruct(
@@ -85,8 +84,8 @@ class _Attempt:
         self._sampler, self._verifier, self._context = sampler, verifier, context
         self._fresh = random_primes("verification", sampler.sampling.seed)
         self._test: FreshSample | None = None
-        self.groups: dict[Hashable, Residues] = {}
-        self._group: Residues | None = None
+        self.groups: dict[Hashable, JoinedImages] = {}
+        self._group: JoinedImages | None = None
         self._done: dict[int, PackedQuotient] = {}
         #: For some functions, an earlier one and the sign by which they seem to differ.
         self._copies: dict[int, tuple[int, int]] = {}
@@ -100,7 +99,7 @@ class _Attempt:
             group = self._group = self._discovered(prime)
         if not group.has_denominators:
             return None
-        sampler.sampling.report("verifying", sampler.tally.count)
+        sampler.sampling.report("verifying", sampler.tally.count, sampler.tally.count)
         test, self._test = self._test or self._fresh_sample(), None
         group.lift(self._context, test, done)
         self._test, negated = (
@@ -117,9 +116,9 @@ class _Attempt:
             raise Unlucky(WRONG)
         return [done[entry] for entry in range(self._size)]
 
-    def _discovered(self, prime: int) -> Residues:
+    def _discovered(self, prime: int) -> JoinedImages:
         sampler, points = self._sampler, sample_points(self._context.nvars(), prime, "anchor")
-        sampler.tally.begin("degrees")
+        sampler.tally.begin("degrees", 1 + POINTS_FOR_A_VARIABLE * self._context.nvars())
         [([anchor], block)] = sampler.gather([(points, 1)], prime)
         values, firsts, copies = block[0] or (), dict[int, int](), {}
         for entry, value in enumerate(values):
@@ -128,10 +127,10 @@ class _Attempt:
                 if first != entry:
                     copies[entry] = first, 1 if value == values[first] else -1
         entries = list(firsts.values())
-        with sampler.only(entries, _POINTS_FOR_A_VARIABLE * len(anchor)) as chosen:
+        with sampler.only(entries, POINTS_FOR_A_VARIABLE * len(anchor)) as chosen:
             image = discover(chosen, anchor, [values[entry] for entry in entries], prime)
         self._size, self._copies = len(values), copies
-        group = self.groups.setdefault((*entries, shape_of(image)), Residues(image, entries))
+        group = self.groups.setdefault((*entries, shape_of(image)), JoinedImages(image, entries))
         group.absorb(image)
         return group
 

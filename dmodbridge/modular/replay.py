@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dmodbridge.modular._circuits import Tracer
 from dmodbridge.modular._kernel import Pivoting, largest
 from dmodbridge.modular.elimination import Eliminator, SparseRows, check_prime, residues
-from dmodbridge.modular.programs import Program
+from dmodbridge.modular.programs import ModularProgram
 from dmodbridge.modular.samples import SampleBlock, SampleValues
 
 _FEW_TARGETS = 8
@@ -53,7 +53,7 @@ class Replay:
         self.supports, outputs = tracer.reduce(targets)
         circuit = tracer.circuit
         del tracer
-        self.program = Program(circuit, outputs, len(table))
+        self.program = ModularProgram(circuit, outputs, len(table))
 
     @classmethod
     def onto(

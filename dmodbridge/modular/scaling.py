@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -96,7 +97,7 @@ def reconstruct_scaled(
         if (more := max(map(weights_in(short.monomials).__getitem__, short.numbers)) - total) > 0:
             factors.append((scale, more))
             total += more
-        numbers = [number(short.monomials, k, total) for k in short.numbers]
+        numbers = array("I", [number(short.monomials, k, total) for k in short.numbers])
         return PackedQuotient(monomials, numbers, short.coefficients, divisor, tuple(factors))
 
     answer = list(map(restored, found, degrees))

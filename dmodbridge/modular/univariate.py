@@ -18,7 +18,7 @@ from dmodbridge.modular.sampling import cores, on_all_cores
 
 MAX_NODES = 3000
 
-Fit = tuple[int, bytes]
+LineFit = tuple[int, bytes]
 """A quotient in one variable: the degree of its numerator, and its monic denominator's words."""
 _FITS_IN_A_JOB = 500
 
@@ -27,7 +27,7 @@ def polynomial_of(words: bytes | array[int], prime: int) -> nmod_poly:
     return nmod_poly(array("Q", words).tolist(), prime)
 
 
-def fitted(nodes: Sequence[int], values: SampleBlock, prime: int, first: int = 0) -> list[Fit]:
+def fitted(nodes: Sequence[int], values: SampleBlock, prime: int, first: int = 0) -> list[LineFit]:
     """The functions from `first` on, as long as they fit their values with a node to spare.
 
     >>> nodes = [2, 3, 5, 8]
@@ -35,9 +35,9 @@ def fitted(nodes: Sequence[int], values: SampleBlock, prime: int, first: int = 0
     >>> [(degree, polynomial_of(below, 10007)) for degree, below in fitted(nodes, values, 10007)]
     [(1, x + 1)]
     """
-    lagrange, fits = Lagrange(nodes, prime, kernel_form()), list[Fit]()
+    lagrange, fits = Lagrange(nodes, prime, kernel_form()), list[LineFit]()
 
-    def job(start: int) -> list[Fit]:
+    def job(start: int) -> list[LineFit]:
         return lagrange.fitted(values, start, min(start + _FITS_IN_A_JOB, values.size))
 
     for start in range(first, values.size, _FITS_IN_A_JOB * cores()):
@@ -74,9 +74,9 @@ def _more_samples(
     )
 
 
-def restrict(sampler: Sampler, point: SamplePoint, axis: int, prime: int) -> list[Fit]:
+def restrict(sampler: Sampler, point: SamplePoint, axis: int, prime: int) -> list[LineFit]:
     """The black box on a line, sampled until every function fits."""
-    fits: list[Fit] = []
+    fits: list[LineFit] = []
     for nodes, values in _more_samples(sampler, point, axis, prime):
         fits += fitted(nodes, values, prime, len(fits))
         if len(fits) == values.size:
@@ -105,7 +105,7 @@ def over_common_denominator(sampler: Sampler, prime: int) -> tuple[list[nmod_pol
 Signature = tuple[tuple[int, int], ...]
 
 
-def factor_classes(fits: Sequence[Fit], prime: int) -> dict[Signature, nmod_poly]:
+def factor_classes(fits: Sequence[LineFit], prime: int) -> dict[Signature, nmod_poly]:
     """The denominators as products of coprime factors, each known by where it occurs.
 
     A signature lists (number of the function, multiplicity). On every generic line, the same

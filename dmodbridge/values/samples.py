@@ -38,6 +38,7 @@ class Samples:
     def __init__(self, function: Stage, sampling: Sampling, store: Checkpoint | None) -> None:
         self._sampling, self._store, self.stop = sampling, store, Event()
         self._known: dict[SampleKey, list[Float]] = {}
+        self._total = 0
         self.executor = sampling.executor or shared_threads()
         share = getattr(self.executor, "share", None)
         self._function: Any = share(function)[0] if share else function
@@ -52,8 +53,9 @@ class Samples:
             for order in dict.fromkeys(orders)
             if order not in self._known
         }
+        self._total = len(self._known) + len(tasks)
         try:
-            self._sampling.report("values of eps", len(self._known))
+            self._sampling.report("values of eps", len(self._known), self._total)
             pending = set(tasks)
             while pending:
                 # Waking up now and then lets a time-out reach this thread.
@@ -69,7 +71,7 @@ class Samples:
         self._known[order] = values
         if self._store is not None:
             self._store.put(*_key(order), _packed(values))
-        self._sampling.report("values of eps", len(self._known))
+        self._sampling.report("values of eps", len(self._known), self._total)
 
 
 @contextmanager

@@ -96,13 +96,12 @@ def test_the_double_box_has_eight_masters_and_its_record_stands_alone(command, t
 
 def test_choosing(config):
     with pytest.raises(InputError, match="choose one with --family: box, doublebox"):
-        load(PROJECT)
+        dmodbridge.rank(PROJECT)
     with pytest.raises(InputError, match="no family 'dbox'"):
         load(PROJECT, family="dbox")
     with pytest.raises(InputError, match="--family chooses among"):
         load(ROOT / "examples" / "triangle.toml", family="box")
-    with pytest.raises(InputError, match="sectors 1, 2; choose one, as in --family bubble:1"):
-        load(config("[3]", "[1, 2]"))
+    assert list(load(config("[3]", "[1, 2]")).families) == ["bubble:1", "bubble:2"]
     assert load(config("[3]", "[1, 2]"), family="bubble:1") == bubble(numerators=[2])
 
 

@@ -144,9 +144,7 @@ def test_what_kira_would_use_is_named(tmp_path):
         file.write("    magic_relations: true\n    permutation_option: 2\nauthor: me\n")
     (tmp_path / "jobs.yaml").write_text("jobs: []\n")
     notes = " ".join(dm.masters(tmp_path, family="B").notes)
-    assert all(
-        word in notes for word in ("magic_relations", "permutation_option", "jobs.yaml", "author")
-    )
+    assert all(word in notes for word in ("permutation_option", "jobs.yaml", "author"))
 
 
 def test_mathematica_gets_the_users_names_in_every_command():

@@ -31,7 +31,9 @@ def test_a_false_symmetry(task, monkeypatch):
 @pytest.mark.parametrize("task", ["pfaffian", "reduce"])
 def test_wrong_identities(task, monkeypatch):
     real = relations.identities
-    monkeypatch.setattr(relations, "identities", lambda momenta, d: real(momenta, d + 2))
+    monkeypatch.setattr(
+        relations, "identities", lambda momenta, d, lines: real(momenta, d + 2, lines)
+    )
     assert verdict(task) == "disagree"
 
 

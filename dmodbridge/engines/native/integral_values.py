@@ -53,7 +53,7 @@ _STATIONS = 80
 _PLOT_DIGITS = 4
 
 
-class _Numbers(NamedTuple):
+class _FittedSums(NamedTuple):
     fit: laurent.Fit
     notes: tuple[str, ...]
     factors: Sequence[Sequence[RationalFunction]]
@@ -101,7 +101,7 @@ def _fit(
     digits: int,
     sampling: Sampling,
     second: bool,
-) -> _Numbers:
+) -> _FittedSums:
     """The numbers at these points, and notes on them."""
     attempt = partial(_fit_once, question, given, parameter, digits, second)
     if uses_anchors(sampling) and not second:
@@ -119,7 +119,7 @@ def _fit_once(
     digits: int,
     second: bool,
     sampling: Sampling,
-) -> _Numbers:
+) -> _FittedSums:
     problem = question.problem
     points = _on_line(question, given, parameter)
     factors: Sequence[Sequence[RationalFunction]] = ()
@@ -139,7 +139,7 @@ def _fit_once(
         fit = laurent.fitted(
             samples, plan.shape, options.order_of(question), digits, uses_anchors(sampling)
         )
-    return _Numbers(fit, plan.chain.notes, factors if kept_symbols(question) else ())
+    return _FittedSums(fit, plan.chain.notes, factors if kept_symbols(question) else ())
 
 
 def _require_finite(rows: Sequence[Sequence[acb]], lowest: int, labels: Sequence[str]) -> None:

@@ -21,9 +21,9 @@ VectorField = Mapping[int, Mapping[int, RationalFunction]]
 
 
 def identities(
-    momenta: Momenta, dimension: RationalFunction, denominators: Collection[int]
+    momenta: Momenta, dimension: RationalFunction, denominators: Collection[int] | None = None
 ) -> list[Template]:
-    """The templates whose sum of integrals is zero."""
+    """The templates whose sum of integrals is zero. `denominators` lets us simplify them."""
     one, outer = momenta.field.one, range(momenta.loops, momenta.size)
     fractions: list[Template] = [
         {(NONE, m): c for m, c in _by_place(relation)} for relation in momenta.dependencies
@@ -36,7 +36,8 @@ def identities(
         for a in range(momenta.size):
             divergence: Template = {(NONE, NONE): dimension} if a == i else {}
             found.append(divergence | _change(momenta, {i: {a: one}}))
-    return [template for template in (*fractions, *_presolved(found, denominators)) if template]
+    found = found if denominators is None else _presolved(found, denominators)
+    return [template for template in (*fractions, *found) if template]
 
 
 def _presolved(templates: Sequence[Template], denominators: Collection[int]) -> list[Template]:

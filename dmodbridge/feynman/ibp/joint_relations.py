@@ -170,6 +170,5 @@ def sum_coordinates(
     ]
     given = [list(map(system.row, sums)) for sums in (known, basis)]
     rows = [row for each in parts for _, row in each]
-    relations.sampling.report("reducing")
     box = system.coordinates(given[0], given[1], rows, relations.sampling.seed)
     return box, [[factor for factor, _ in each] for each in parts]

@@ -60,8 +60,9 @@ def grow(
     """Feed identities until all these rows reduce to the masters."""
     nearby: _NearbySeeds | None = None
     while numbers := laporta.left_over(rows).difference(masters):
-        sampling.report("reducing", len(laporta.rows))
         if nearby and nearby.feed(numbers):
+            # Each integral that is left takes about one more seed.
+            _report(sampling, laporta, len(numbers))
             continue
         left = set(map(laporta.integrals.layer_of, numbers))
         wanted = {next(c for c in _layers_to_try(*i) if c not in laporta.layers) for i in left}
@@ -80,7 +81,13 @@ def grow(
         ):
             nearby = _NearbySeeds(laporta)
         else:
+            _report(sampling, laporta, seeds)
             laporta.feed(layers)
+
+
+def _report(sampling: Sampling, laporta: Laporta, seeds: int) -> None:
+    templates = sum(laporta.coefficients.terms[3::4])
+    sampling.report("reducing", len(laporta.rows), len(laporta.rows) + templates * seeds)
 
 
 def _size(indices: int, sector: int, dots: int, numerators: int) -> int:

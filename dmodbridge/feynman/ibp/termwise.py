@@ -30,7 +30,7 @@ from dmodbridge.modular.elimination import Eliminator
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.modular.zippel import monomial_at
 
-Numbers = dict[IntegerVector, int]
+ModularSum = dict[IntegerVector, int]
 """A residue for each integral, or for each monomial."""
 
 
@@ -64,11 +64,11 @@ class Termwise:
 
     def _terms(self, amplitude: Amplitude) -> Iterator[tuple[str, IntegerVector, int]]:
         count, prime = len(amplitude.products), self.prime
-        weights: dict[int, Numbers] = {}
+        weights: dict[int, ModularSum] = {}
         value_of = cache(lambda powers: monomial_at(tuple(map(int, powers)), self.point, prime))
 
         @cache
-        def shifts(name: str, powers: IntegerVector) -> Numbers:
+        def shifts(name: str, powers: IntegerVector) -> ModularSum:
             if not any(powers):
                 return {(0,) * self.members[name].size: 1}
             last = max(k for k, power in enumerate(powers) if power)
@@ -116,7 +116,7 @@ class Termwise:
 
     def relations(self, symmetric: int) -> Iterator[Summands]:
         """Sums that vanish, within each member and between any two."""
-        known: dict[object, list[tuple[str, int, Numbers]]] = {}
+        known: dict[object, list[tuple[str, int, ModularSum]]] = {}
         for name, relations in self.members.items():
             for each in relations.by_symmetry(symmetric):
                 yield {in_member(name, nu): weight for nu, weight in each.items()}
@@ -151,7 +151,7 @@ class Termwise:
                         break
                 known[key].append((name, sector, terms))
 
-    def _polynomial(self, name: str, sector: int) -> Numbers:
+    def _polynomial(self, name: str, sector: int) -> ModularSum:
         """G of a sector, by the powers of its own parameters."""
         relations = self.members[name]
         inside = [sector >> j & 1 for j in relations.family.denominators]
@@ -203,8 +203,8 @@ class Termwise:
 
 
 def _matching(
-    first: Numbers,
-    second: Numbers,
+    first: ModularSum,
+    second: ModularSum,
     colours: Sequence[int],
     others: Sequence[int],
     order: tuple[int, ...] = (),

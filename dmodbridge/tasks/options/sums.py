@@ -16,6 +16,7 @@ from dmodbridge.formats.documents import brief
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.integral_names import NAMED, Indices, IntegralName, indices_in
 from dmodbridge.formats.names import unknown_name
+from dmodbridge.formats.progress import report
 from dmodbridge.formats.sum_files import is_sum, named, sums_in
 from dmodbridge.formats.sum_terms import terms_of_sum
 from dmodbridge.formats.syntax import names_in
@@ -29,6 +30,7 @@ from dmodbridge.tasks.questions import Question, read_once
 _DIMENSIONS = ("d", "D")
 _EPSILONS = ("ep", "eps", "epsilon", "ε")
 _MOST_TERMS_SHOWN = 20
+_TERMS_BETWEEN_REPORTS = 1000
 
 
 @lru_cache(maxsize=2)
@@ -110,6 +112,8 @@ def amplitudes_in(question: Question, text: str) -> tuple[list[Amplitude], list[
             parts, terms = terms_of_sum(body), []
             try:
                 for part in parts:
+                    if not (len(terms) + 1) % _TERMS_BETWEEN_REPORTS:
+                        report("reading terms", len(terms), len(parts))
                     terms.append((weight(part.factors), integral(part.integral)))
             except InputError as error:
                 place = f"term {len(terms) + 1}, with {brief(part.integral[0])}: " * (
