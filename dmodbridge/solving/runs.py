@@ -57,7 +57,7 @@ def _recorded(
         attempts = report._attempts
     else:
         task = task_named(run.command)
-        with in_time("preparing the question"):
+        with in_time("preparing the question"), reporting_to(run.settings.progress):
             question = task.prepared(run.request.question(task))
         with _told_if_slow(question.notes):
             attempts = list(attempts_in_turn(question, run.backends, run.settings))

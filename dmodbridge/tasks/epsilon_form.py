@@ -93,7 +93,7 @@ class EpsilonForm(WithSystem, Answer):
         }
 
     def _shown(self) -> Document:
-        hidden = ("parameter", "inverse_gauge", "matrices")
+        hidden = ("parameter", "inverse_gauge", "matrices", "families")
         return {key: value for key, value in self._entries().items() if key not in hidden}
 
     def _problem(self) -> PfaffianSystem | None:

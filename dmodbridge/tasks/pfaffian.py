@@ -48,6 +48,9 @@ class Pfaffian(WithSystem, Answer):
     def _entries(self) -> Document:
         return system_entries(self.system, self.basis)
 
+    def _shown(self) -> Document:
+        return {key: value for key, value in self._entries().items() if key != "families"}
+
     def _problem(self) -> PfaffianSystem | None:
         return self.system if self.variables else None
 

@@ -10,7 +10,7 @@ from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
 from dmodbridge.algebra.integral_sums import Amplitude, IntegralSum
 from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.algebra.separation import FactorKey, Separation
-from dmodbridge.errors import InputError, NoAnswerError, UnsettledError, UnsupportedError
+from dmodbridge.errors import InputError, NoAnswerError, UnsettledError
 from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.dimensions import GenericDimension
 from dmodbridge.feynman.family_sets import AnyFamily
@@ -148,7 +148,7 @@ def _in_parts(
             common *= factor**power
         elif names & {*kept}:
             name = min(names & {*kept})
-            raise UnsupportedError(
+            raise InputError(
                 f"{name} cannot stay a symbol in the denominator {factor}; give it a value"
             )
     found: list[dict[FactorKey, list[tuple[RationalFunction, IntegerVector]]]] = []

@@ -157,9 +157,16 @@ def test_values_for_the_new_symbols():
         [series] = dm.evaluate(BOXES, integrals=text, order=-1, digits=12, **keywords).expansions
         assert complex(series[-1]) == pytest.approx(float(3 * first + second / 4))
     # The poles of the two bubbles cancel, which leaves a logarithm.
-    text = f"Nc*{BUBBLE} - Nc*box[0,1,0,1]" + f" + 0*{BUBBLE}" * 300
+    text = f"Nc*{BUBBLE} - Nc*box[0,1,0,1]" + f" + 0*{BUBBLE}" * 600
     [value] = dm.evaluate(BOXES, integrals=text, to="s=-2,t=-3", set="eps=0", digits=12).values
     assert complex(value["Nc"]) == pytest.approx(float(mpmath.log(1.5)))
+
+
+@pytest.mark.parametrize("more", [0, 600])
+def test_the_imaginary_unit_is_a_number_in_a_value(more):
+    text = f"I*(2 + I*Nc)*{BUBBLE}" + f" + 0*{BUBBLE}" * more
+    [series] = dm.evaluate(BOXES, integrals=text, to="s=-2,t=-3", order=-1, digits=8).expansions
+    assert {key: complex(c) for key, c in series[-1].items()} == pytest.approx({"Nc": -1, "1": 2j})
 
 
 def test_a_basis_of_sums():

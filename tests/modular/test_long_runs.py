@@ -12,6 +12,7 @@ import pytest
 from distributed import LocalCluster
 
 import dmodbridge as dm
+from dmodbridge.modular import sampler
 from dmodbridge.modular.cluster import ClusterExecutor
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -90,3 +91,23 @@ def test_a_time_out_stops_a_large_elimination():
     with pytest.raises(dm.EngineTimeoutError):
         dm.pfaffian(ROOT / "examples" / "feynman_bhabha_double_box.toml", timeout=0.5)
     assert time.process_time() - start < 5
+
+
+def test_an_amplitude_on_a_cluster_and_from_its_checkpoint(tmp_path, monkeypatch):
+    monkeypatch.setattr(sampler, "_PRUNING_PAYS", (1, 1))
+    boxes = ROOT / "examples" / "feynman_crossed_boxes.toml"
+    amplitude = "Nc*(k*p1)^2*box213[2,1,1,1] + nf/s*box132[1,1,3,-2]"
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    options |= {"scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with LocalCluster(n_workers=1, threads_per_worker=2, **options) as cluster:
+        address = cluster.scheduler_address
+        answer = dm.reduce(boxes, amplitude, scheduler=address, checkpoint=tmp_path)
+    assert answer == dm.reduce(boxes, amplitude)
+    other = dm.reduce(boxes, amplitude.replace("nf", "2*nf"), checkpoint=tmp_path)
+    assert (
+        other.coefficients.substitute({"nf": other.coefficients.field("nf") / 2})
+        == answer.coefficients
+    )
+    stored = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    assert answer == dm.reduce(boxes, amplitude, checkpoint=tmp_path)
+    assert stored == {path: path.read_bytes() for path in tmp_path.iterdir()}

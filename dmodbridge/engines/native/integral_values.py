@@ -32,14 +32,19 @@ from dmodbridge.feynman.remarks import squared_mass
 from dmodbridge.feynman.squares import Squared
 from dmodbridge.formats.documents import in_line
 from dmodbridge.modular.sampling import Sampling
-from dmodbridge.numerics.lines import LINE
+from dmodbridge.numerics.lines import IMAGINARY, LINE
 from dmodbridge.tasks.answers.laurent_series import NoValue, PointList
 from dmodbridge.tasks.answers.symbolic_values import SymbolicValues
 from dmodbridge.tasks.evaluate import Evaluation
 from dmodbridge.tasks.kinds import integral_of
 from dmodbridge.tasks.options import evaluation as options
 from dmodbridge.tasks.options.evaluation import Assignment
-from dmodbridge.tasks.options.integral_points import kept_symbols, points_of, sums_of
+from dmodbridge.tasks.options.integral_points import (
+    imaginary_units,
+    kept_symbols,
+    points_of,
+    sums_of,
+)
 from dmodbridge.tasks.questions import Question
 from dmodbridge.values import laurent
 from dmodbridge.values.amplitudes import short_sums
@@ -91,6 +96,7 @@ def _on_line(
     symbols = question.problem.field.symbols
     rest = {name: LINE(Fraction(1009, 2003 + 2 * k)) for k, name in enumerate(symbols)}
     rest |= {name: LINE(value) for name, value in question.late}
+    rest |= dict.fromkeys(imaginary_units(question), IMAGINARY)
     return [{**rest, **point_on_line(point, parameter)} for point in given]
 
 
@@ -175,6 +181,7 @@ def _solve(question: Question, context: Context, second: bool = False) -> Evalua
 
     with sampling_in(context) as sampling:
         found = each_or_its_error(answers_at, points)
+    notes += [f"{name} in the weights is the imaginary unit" for name in imaginary_units(question)]
     notes += _family_notes(question, _on_line(question, points, parameter))
     shared: dict[str, Any] = {"integrals": names, "notes": tuple(dict.fromkeys(notes))}
     draw = partial(_draw, question, Sampling(context.seed))

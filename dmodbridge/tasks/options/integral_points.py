@@ -107,13 +107,23 @@ def _unused_symbols(question: Question) -> set[str]:
 
 
 @read_once
-def kept_symbols(question: Question) -> list[str]:
+def _open_symbols(question: Question) -> list[str]:
     """The parameters that only the weights have, and that `--to` gives no value."""
     if not isinstance(family := question.problem, AnyFamily):
         return []
     given = names_in(question.given(TO) or "")
     idle = (name for name in idle_symbols(family) if name in family.field.parameters)
     return [name for name in idle if name in _weight_symbols(question) and name not in given]
+
+
+def imaginary_units(question: Question) -> list[str]:
+    """The names in the weights by which Mathematica and FORM write i."""
+    return [name for name in _open_symbols(question) if name in ("I", "i_")]
+
+
+def kept_symbols(question: Question) -> list[str]:
+    """Those in the weights that stay symbols in a value."""
+    return [name for name in _open_symbols(question) if name not in imaginary_units(question)]
 
 
 def with_limits_last(question: Question) -> Question:
@@ -147,7 +157,7 @@ def points_without(question: Question, optional: str) -> tuple[list[Assignment],
     exponents = [any_family(question).dimension] if is_family else integral_of(question).beta
     symbols = [name for name in field.symbols if name not in dict(question.late)]
     open_ = [name for name in symbols if any(name in e.free_symbols() for e in exponents)]
-    idle = {optional, *(() if optional else (*_unused_symbols(question), *kept_symbols(question)))}
+    idle = {optional, *(() if optional else (*_unused_symbols(question), *_open_symbols(question)))}
     needed = [name for name in field.variables if name != optional]
     needed = [name for name in needed if name not in idle] or needed
 

@@ -29,7 +29,8 @@ from dmodbridge.tasks.questions import Question, read_once
 #: The dimension, as Kira and FeynCalc name it.
 _DIMENSIONS = ("d", "D")
 _EPSILONS = ("ep", "eps", "epsilon", "ε")
-_MOST_TERMS_SHOWN = 20
+# A longer sum without a name is shown as sum1, sum2 and so on.
+_MOST_CHARACTERS, _MOST_PLAIN_TERMS = 300, 500
 _TERMS_BETWEEN_REPORTS = 1000
 
 
@@ -109,7 +110,7 @@ def amplitudes_in(question: Question, text: str) -> tuple[list[Amplitude], list[
         with located(name or f"element {number}"):
             if name and name in (each.name for each in found):
                 raise InputError("two sums have this name")
-            parts, terms = terms_of_sum(body), []
+            parts, terms = terms_of_sum(body), list[tuple[RationalFunction, Indices]]()
             try:
                 for part in parts:
                     if not (len(terms) + 1) % _TERMS_BETWEEN_REPORTS:
@@ -117,12 +118,14 @@ def amplitudes_in(question: Question, text: str) -> tuple[list[Amplitude], list[
                     terms.append((weight(part.factors), integral(part.integral)))
             except InputError as error:
                 place = f"term {len(terms) + 1}, with {brief(part.integral[0])}: " * (
-                    len(parts) > _MOST_TERMS_SHOWN
+                    len(body) > _MOST_CHARACTERS
                 )
                 raise type(error)(f"{place}{error}") from None
             usual = next(iter(members_of(family).items()))
             nothing = reader.field.zero, in_member(usual[0], (0,) * len(usual[1].propagators))
-            name = name or f"sum{number}" * (len(terms) > _MOST_TERMS_SHOWN)
+            is_plain = question.task != "reduce" and reader.field == family.field
+            is_long = len(terms) > _MOST_PLAIN_TERMS if is_plain else len(body) > _MOST_CHARACTERS
+            name = name or f"sum{number}" * is_long
             found.append(Amplitude(tuple(terms or [nothing]), name))
     return found, reader.notes
 
