@@ -99,7 +99,7 @@ class PackedFunction(RationalFunction):
 
     def __init__(self, field: FunctionField, packed: PackedQuotient) -> None:
         self.field, self._packed = field, packed
-        self._text: tuple[Notation, str, list[str]] | None = None
+        self._text: tuple[Notation, str] | None = None
 
     def __getattr__(self, name: str) -> fmpz_mpoly:
         if name not in ("numerator", "denominator"):
@@ -112,9 +112,7 @@ class PackedFunction(RationalFunction):
 
     def sides(self, notation: Notation) -> tuple[str, list[str]]:
         """The numerator as a sum, and the factors of the denominator."""
-        if self._text is None or self._text[0] is not notation:
-            self._text = notation, self._above(notation), self._below(notation)
-        return self._text[1:]
+        return self._above(notation), self._below(notation)
 
     def _above(self, notation: Notation) -> str:
         packed, sign = self._packed, -1 if self._packed.divisor < 0 else 1
@@ -133,14 +131,23 @@ class PackedFunction(RationalFunction):
         number = [str(fmpz(abs(self._packed.divisor)))] * (abs(self._packed.divisor) > 1)
         return number + notation.powers([part[1] for part in parts], [part[2] for part in parts])
 
+    def _is_polynomial(self) -> bool:
+        return not self._packed.factors and abs(self._packed.divisor) == 1
+
     def render(self, notation: Notation) -> str:
-        above, below = self.sides(notation)
-        return self.render_product(notation) if below else above
+        # Many entries of a matrix are this one object.
+        if self._text is None or self._text[0] is not notation:
+            above, below = self.sides(notation)
+            if below and len(self._packed.numbers) > 1:
+                above = notation.quotient([notation.group(above)], below)
+            elif below:
+                above = "-" * (above[0] == "-") + notation.quotient([above.lstrip("-")], below)
+            self._text = notation, above
+        return self._text[1]
 
     def render_product(self, notation: Notation, times: Sequence[str] = ()) -> str:
-        above, below = self.sides(notation)
-        is_sum = len(self._packed.numbers) > 1
-        sign = "-" * (not is_sum and above.startswith("-"))
-        top = notation.group(above) if is_sum else above.removeprefix("-")
-        factors = [] if top == "1" and times and not below else [notation.quotient([top], below)]
-        return sign + notation.product([*factors, *times])
+        text = self.render(notation)
+        if times and text in ("1", "-1"):
+            return text[:-1] + notation.product(times)
+        is_sum = self._is_polynomial() and len(self._packed.numbers) > 1
+        return notation.product([notation.group(text) if is_sum else text, *times])

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from operator import add
 
 from dmodbridge.algebra import Matrix, RationalFunction
-from dmodbridge.feynman.family_sets import Crossing
+from dmodbridge.feynman.family_sets import Crossing, crossed
 from dmodbridge.feynman.kinematics import MissingProductError, quadratic_form
 from dmodbridge.feynman.propagators import FeynmanIntegral
 
@@ -49,3 +50,28 @@ def crossed_symbols(
         if jacobian.rank() == len(names) and [v.substitute(images) for v in values] == wanted:
             return images
     return None
+
+
+def crossing_between(of: str, first: FeynmanIntegral, second: FeynmanIntegral) -> Crossing | None:
+    """The substitution of external momenta that turns each line of one into that of the other."""
+    shapes = (
+        (f.loops, len(f.propagators), len(f.auxiliary), f.marked, f.cuts, f.i0)
+        for f in (first, second)
+    )
+    if len({*shapes}) > 1:
+        return None
+    field, momenta, count = first.field, first.propagators[0].field, len(first.externals)
+    before, after = (
+        [s for line in f.propagators + f.auxiliary for s in f.momenta.shifts(line)]
+        for f in (first, second)
+    )
+    reduced, pivots = Matrix(field, map(add, before, after), 2 * count).rref()
+    if pivots and pivots[-1] >= count:
+        return None
+    # A momentum that the lines do not pin down is sent to zero, which `crossed_symbols` refuses.
+    images = dict.fromkeys(first.externals, momenta.zero)
+    for row, pivot in zip(reduced, pivots, strict=False):
+        parts = zip(map(momenta, row[count:]), map(momenta, first.externals), strict=True)
+        images[first.externals[pivot]] = momenta.dot(parts)
+    crossing = Crossing(of, tuple(images.items()))
+    return crossing if crossed(first, crossing) == second else None

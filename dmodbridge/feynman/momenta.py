@@ -60,7 +60,7 @@ class Momenta:
         self.propagators = (*given, *self.completion)
         self._inverse, self.dependencies = self._solve()
 
-    def _shifts(self, propagator: RationalFunction) -> list[Vector]:
+    def shifts(self, propagator: RationalFunction) -> list[Vector]:
         """For each loop momentum, the external momentum that it is multiplied by."""
         terms, count = quadratic_form(propagator, self.field)[0], len(self._family.externals)
         return [
@@ -69,7 +69,7 @@ class Momenta:
         ]
 
     def _span(self, propagators: Sequence[RationalFunction]) -> list[Vector]:
-        shifts = [shift for propagator in propagators for shift in self._shifts(propagator)]
+        shifts = [shift for propagator in propagators for shift in self.shifts(propagator)]
         reduced, pivots = Matrix(self.field, shifts, len(self._family.externals)).rref()
         return list(reduced.rows[: len(pivots)])
 
@@ -83,7 +83,7 @@ class Momenta:
         products, loops = self._family.products, self.loops
         outer = {(a - loops, b - loops): c for (a, b), c in terms.items() if a >= loops}
         form = [terms.get(pair, self.field.zero) for pair in self.pairs]
-        for i, shift in enumerate(self._shifts(propagator)):
+        for i, shift in enumerate(self.shifts(propagator)):
             overlaps = [products.of(shift, external) for external in self.externals]
             for a, value in enumerate(self.inverse_gram.combine_rows(overlaps), loops):
                 form[self._places[i, a]] = value
@@ -121,7 +121,7 @@ class Momenta:
         for form, propagator in zip(forms, given, strict=True):
             inner = [pair for pair in form if pair[1] < self.loops]
             if len(inner) == 1 and (i := inner[0][0]) == inner[0][1]:
-                offset = momentum(self._shifts(propagator)[i]) / wide(2 * form[i, i])
+                offset = momentum(self.shifts(propagator)[i]) / wide(2 * form[i, i])
                 offsets.append(offset * signs.get(i, 1))
         for offset in [*offsets, *map(momentum, self.externals)]:
             yield from ((k + offset * signs.get(i, 1)) ** 2 for i, k in enumerate(loops))

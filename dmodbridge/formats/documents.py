@@ -56,11 +56,17 @@ def to_plain(value: Any) -> Any:
 def to_json(document: Document) -> str:
     plain = {"format_version": RESULT_FORMAT_VERSION, **to_plain(document)}
     pieces: list[str] = []
-    _write_json(plain, "\n", cache(json.JSONEncoder(ensure_ascii=False).encode), pieces)
+    _write_json(plain, "\n", cache(_escaped), pieces)
     return "".join(pieces)
 
 
-def _write_json(value: Any, newline: str, quoted: Callable[[str], str], pieces: list[str]) -> None:
+def _escaped(text: str) -> str:
+    """What JSON has between the quotes. Mostly that is the text itself, with no copy."""
+    quoted = json.encoder.encode_basestring(text)
+    return text if len(quoted) == len(text) + 2 else quoted[1:-1]
+
+
+def _write_json(value: Any, newline: str, escaped: Callable[[str], str], pieces: list[str]) -> None:
     """The text of `json.dumps` with an indent of 2, which in that function is ten times slower."""
     if not (value and isinstance(value, dict | list)):
         pieces.append(json.dumps(value, ensure_ascii=False))
@@ -75,13 +81,13 @@ def _write_json(value: Any, newline: str, quoted: Callable[[str], str], pieces: 
         rows = (f",{deeper}".join(map(str, row)) for row in value)
         pieces += [f"[{deeper}", f"{inner}],{inner}[{deeper}".join(rows), f"{inner}]"]
     elif kinds == {str}:
-        texts = [f",{inner}"] * (2 * len(value) - 1)
-        texts[::2] = map(quoted, value)
-        pieces += texts
+        texts = [f'",{inner}"'] * (2 * len(value) - 1)
+        texts[::2] = map(escaped, value)
+        pieces += ['"', *texts, '"']
     else:
         for number, item in enumerate(value):
-            pieces.append(f",{inner}" * (number > 0) + ("" if is_list else f"{quoted(item)}: "))
-            _write_json(item if is_list else value[item], inner, quoted, pieces)
+            pieces.append(f",{inner}" * (number > 0) + ("" if is_list else f'"{escaped(item)}": '))
+            _write_json(item if is_list else value[item], inner, escaped, pieces)
     pieces.append(newline + ("]" if is_list else "}"))
 
 

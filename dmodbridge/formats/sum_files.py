@@ -19,6 +19,7 @@ _FORM_LOG = re.compile(
     r"|^W?Time *=.*Generated terms.*\n.*Terms in output.*\n.*Bytes used.*"
     r"|^ *\.(?:sort|end|store)\b.*"
 )
+_FORM_COMMAND = re.compile(r"(?im)^[ \t]*#(?:include|do|call|if|ifdef|ifndef|define)\b")
 _FORM_COMMENTS = re.compile(r"(\A|;[ \t]*\n)(?:\s*\n)?(?:\*.*\n(?:\s*\n)?)+")
 _FORM_SETUP = re.compile(
     r"(?i)(?:(?:auto(?:declare)?\s+)?(?:symbols?|c?functions?|cf|vectors?)|polyratfun|print|format"
@@ -30,7 +31,7 @@ _NAME_OF_SUM = re.compile(
 _MOMENTUM = r"\s*Momentum\[([^\[\],]*)(?:,\s*D\s*)?\]\s*"
 _PAIR = re.compile(rf"\bPair\[{_MOMENTUM},{_MOMENTUM}\]")
 _PRODUCT = re.compile(
-    r"\b(?:SPD?|spd?|ScalarProduct|Dot)[\[(]([^\[\](),]*)(?:,([^\[\](),]*))?[\])]"
+    r"\b(?:SPD?|spd?|ScalarProduct|Dot)[\[(](?![-\d\s,]*[\])])([^\[\](),]*)(?:,([^\[\](),]*))?[\])]"
 )
 _QUOTIENT = re.compile(r"\b(?i:rat|prf|den|num)[\[(]")
 _BRACKET = re.compile(r"[][()]")
@@ -123,12 +124,16 @@ def sums_in_file(text: str) -> Sequence[str]:
     >>> sums_in_file("A[1,0]*(1)\\n\\nA[2,1]*(s)\\nA[1,0]*(1/s)")
     ['A[1,0]*(1)', 'A[2,1]*(s) + A[1,0]*(1/s)']
     """
+    if command := _FORM_COMMAND.search(text):
+        raise InputError(
+            f"{command[0].strip()} is not followed; give the expression that FORM prints"
+        )
     # A line that holds only a comment is no blank line.
     text = without_comments(re.sub(r"(?m)^[ \t]*#.*\n?", "", text)).strip()
     blocks = [[line.strip() for line in b.splitlines()] for b in re.split(r"\n\s*\n", text)]
     if not all(map(_is_kira_term, chain(*blocks))):
         is_ended = ";" in text
-        text = ";".join(part for part in text.split(";") if not _FORM_SETUP.fullmatch(part.strip()))
+        text = ";".join(part for part in text.split(";") if not _is_form_setup(part.strip()))
         return sums_in(text if is_ended or text[:1] in "{[" else _with_separators(text))
     for lines in blocks:
         if len(lines) > 1 and not all("*" in line for line in lines):
@@ -137,6 +142,10 @@ def sums_in_file(text: str) -> Sequence[str]:
                 "sum its weight, as in A[1,0]*(1), and put a blank line between two sums"
             )
     return [" + ".join(lines) for lines in blocks]
+
+
+def _is_form_setup(statement: str) -> bool:
+    return bool(_FORM_SETUP.fullmatch(statement)) and not NAMED.search(statement)
 
 
 def _is_kira_term(line: str) -> bool:

@@ -10,9 +10,11 @@ from dmodbridge.errors import InputError
 from dmodbridge.formats import caps
 from dmodbridge.formats.documents import brief
 from dmodbridge.formats.integral_names import NAMED
+from dmodbridge.formats.syntax import PLAIN_SIGNS
 
 _MARK = "\x00"
-_PARTS = re.compile(r"[()]|(?<=[^-+*/^\s(])(?<![0-9][eE])\s*(?=[-+])")
+_PARTS = re.compile(r"[()]|(?<=[^-+*/^\s(])\s*(?=[-+])")
+_SCIENTIFIC = re.compile(r"(?<![\w.])([0-9]+\.?[0-9]*|\.[0-9]+)[eE]([-+][0-9]+)")
 _BRACKETS_AND_MARKS = re.compile(r"[()\x00]")
 
 
@@ -35,7 +37,9 @@ def terms_of_sum(text: str) -> list[SumTerm]:
         integrals.append(match)
         return _MARK
 
-    factors = list(_weights(NAMED.sub(marked, text.replace(_MARK, "?").replace("−", "-")), ()))
+    # Every sign that is left then parts two terms, unless it follows an operator.
+    text = _SCIENTIFIC.sub(r"(\1*10^\2)", text.replace(_MARK, "?").translate(PLAIN_SIGNS))
+    factors = list(_weights(NAMED.sub(marked, text), ()))
     return list(map(SumTerm, factors, integrals))
 
 

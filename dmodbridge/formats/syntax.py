@@ -11,7 +11,7 @@ from dmodbridge.formats import caps
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _RAISED = str.maketrans(_SUPERSCRIPTS + "⁻", "0123456789-")
-_PLAIN_SIGNS = str.maketrans("−–—‐‑﹣－·×⋅∗∕⁄＋", "-------****//+")
+PLAIN_SIGNS = str.maketrans("−–—‐‑﹣－·×⋅∗∕⁄＋", "-------****//+")
 NAME = rf"[^\W\d{_SUPERSCRIPTS}][^\W{_SUPERSCRIPTS}]*"
 # Mathematica's functions begin with a capital, as in Sqrt[2].
 INDEXED_NAME = r"[a-zα-ω]\w*\[[0-9]+\]"
@@ -95,7 +95,7 @@ class _Parser:
     def __init__(self, text: str, implicit_products: bool):
         self._text = text
         self._implicit_products = implicit_products
-        self._tokens = _TOKEN.finditer(text.translate(_PLAIN_SIGNS))
+        self._tokens = _TOKEN.finditer(text.translate(PLAIN_SIGNS))
         self._depth = 0
         self._next = Node("end", 0)
         self._advance()

@@ -1,8 +1,8 @@
 /* The vector form of the lanes: whole numbers held in doubles, for a prime p below 2^50.
  *
- * A fused multiply-add gives the rounding error of a product, so every step is exact (van der
- * Hoeven, Lecerf and Quintin, arXiv:1407.3383). Values stay within 0.63 p of zero. A double holds
- * whole numbers up to 8 p, so a total must be reduced after TERMS_AT_ONCE products. */
+ * A fused multiply-add gives the rounding error of a product, so every step is exact. Values
+ * stay within 0.63 p of zero. A double holds whole numbers up to 8 p, so a total must be reduced
+ * after TERMS_AT_ONCE products. */
 #define LANES 16
 #define TERMS_AT_ONCE 11
 #define PARTS 4

@@ -45,6 +45,11 @@ class Masters(Answer):
         """The name of each master's family, if the problem has several."""
         return named_families(self.masters)
 
+    @property
+    def family_propagators(self) -> dict[str, tuple[RationalFunction, ...]]:
+        """The propagators and numerators of each family, if the problem has several."""
+        return dict(lines_by_family(self._family))
+
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Draw each master of a `[graph]`."""
         from dmodbridge.feynman.drawing import draw_family

@@ -63,6 +63,11 @@ class Reduction(Answer):
         """The name of each integral's family, if the problem has several."""
         return named_families(self.integrals)
 
+    @property
+    def family_propagators(self) -> dict[str, tuple[RationalFunction, ...]]:
+        """The propagators and numerators of each family, if the problem has several."""
+        return dict(self._several)
+
     def _entries(self) -> Document:
         return {
             **self._names(),

@@ -99,7 +99,7 @@ def _reduced(
     for place in places:
         try:
             found.append(_terms(learned.at(list(place.values()), sampling), masters))
-        except UnsettledError:
+        except (UnsettledError, ZeroDivisionError):
             found.append(_reduced_anew(family, targets, place, field, sampling))
     return found
 

@@ -109,6 +109,26 @@ def test_bad_sums(text, message):
         dm.reduce(BOXES, text)
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (f"CF {BUBBLE};", "CF"),
+        (f"x1e*{BUBBLE}–2e-1*{BUBBLE}*x1e-3*{BUBBLE}", "4*x1e/5 - 3"),
+        (f"s*-({BUBBLE} - 2 (t {BUBBLE}))/s^-1", "s^2*(2*t - 1)"),
+    ],
+)
+def test_no_term_or_sign_is_lost(text, expected, tmp_path):
+    (path := tmp_path / "sum.m").write_text(f"{text}; 2*{BUBBLE}", encoding="utf-8")
+    rows = dm.reduce(BOXES, path).coefficients
+    assert rows[0, 0] == parse_function(expected, rows.field) and rows.height == 2
+
+
+def test_forms_preprocessor_is_refused(tmp_path):
+    (path := tmp_path / "sum.frm").write_text(f"Local amp = 2*{BUBBLE}\n#include more.h\n;")
+    with pytest.raises(dm.InputError, match="#include is not followed"):
+        dm.reduce(BOXES, path)
+
+
 def test_a_momentum_that_the_lines_lack_is_refused():
     kinematics = {"p^2": 1, "q^2": 0, "p*q": 2}
     family = dm.feynman_integral(

@@ -30,6 +30,14 @@ def test_the_double_boxes_have_39_masters_from_two_eliminations(monkeypatch):
     assert answer.to_dict()["families"] == list(answer.families) and len(answer.families) == 39
 
 
+def test_a_crossing_that_is_written_out_is_recognised(monkeypatch):
+    lines = '{ propagators = ["k^2", "(k + p2)^2", "(k + p1 + p2)^2", "(k + p1 + p2 + p3)^2"] }'
+    text = BOXES.read_text().replace('{ of = "box", legs = { p1 = "p2", p2 = "p1" } }', lines)
+    made, real = [], relations.Relations.__init__
+    monkeypatch.setattr(relations.Relations, "__init__", lambda *given: made.append(real(*given)))
+    assert dm.pfaffian(loaded(text)) == dm.pfaffian(BOXES) and len(made) == 2
+
+
 @pytest.mark.parametrize("values", [None, "s=1"])
 def test_a_crossing_reduces_as_the_family_alone(values):
     """With s = 1, no change of symbols stands for the crossing."""

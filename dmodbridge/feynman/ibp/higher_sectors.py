@@ -2,7 +2,7 @@
 
 Three lines of one mass may form a triangle that has a light-like leg. Without one of the two lines
 beside that leg, the others can be exchanged. A further, massless line carries this symmetry back to
-the whole sector, through the identities of the larger one (arXiv:1806.04981 has the first example).
+the whole sector, through the identities of the larger one.
 Kira calls such relations magic. The triangle only suggests a line. Elimination has the last word.
 """
 

@@ -11,7 +11,7 @@ from dmodbridge.algebra import RationalFunction
 from dmodbridge.algebra.integral_sums import Amplitude, in_member, member_of
 from dmodbridge.euler.integrals import Summands
 from dmodbridge.euler.lattices import IntegerVector
-from dmodbridge.feynman.crossings import crossed_symbols
+from dmodbridge.feynman.crossings import crossed_symbols, crossing_between
 from dmodbridge.feynman.family_sets import FamilySet
 from dmodbridge.feynman.ibp.identities import Derivatives
 from dmodbridge.feynman.ibp.joint_rows import JointRows, Member
@@ -34,6 +34,15 @@ class JointRelations:
         relations_from: Callable[[FeynmanIntegral, Sampling], Relations],
     ) -> None:
         self.family, self.sampling, crossings = family, sampling, dict(family.crossings)
+
+        originals: list[str] = []
+        for name, own in family.members:
+            if name not in crossings:
+                found = (crossing_between(of, family.families[of], own) for of in originals)
+                if same := next(filter(None, found), None):
+                    crossings[name] = same
+                else:
+                    originals.append(name)
 
         @cache
         def member(name: str) -> Member:
