@@ -4,6 +4,7 @@ The arguments name the lists. Without any, all are run but the two that take min
 """
 
 import json
+import re
 import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -14,25 +15,37 @@ from tempfile import TemporaryDirectory
 from reduction_cases import CASES, FOLDER, Case
 from timing import Row, print_rows, whole_command
 
-import dmodbridge
-from dmodbridge.formats.expressions import parse_function
-from dmodbridge.formats.plain_arithmetic import PlainArithmetic
-
 SLOW = ("xbox2l2m", "tth_b25")
 
 
-def matches(reference: Path, case: Case, result: Path) -> bool:
+def modulo(text: str, point: dict[str, int], prime: int) -> int:
+    """The value of a printed coefficient, which may be too long for the input's caps."""
+
+    def flat(terms: str) -> int:
+        total = 0
+        for sign, term in re.findall(r"([-+]?)([^-+]+)", terms.replace(" ", "")):
+            value = -1 if sign == "-" else 1
+            for mark, base, power in re.findall(r"([*/]?)(\w+)(?:\^(\d+))?", term):
+                exponent = int(power or 1) * (-1 if mark == "/" else 1)
+                value = value * pow(point.get(base) or int(base), exponent, prime) % prime
+            total += value
+        return total % prime
+
+    while "(" in text:
+        text = re.sub(r"\(([^()]*)\)", lambda group: str(flat(group[1])), text)
+    return flat(text)
+
+
+def matches(reference: Path, result: Path) -> bool:
     """Whether some hard rows have FiniteFlow's values, in whatever masters the result has."""
     known, found = json.loads(reference.read_text()), json.loads(result.read_text())
-    field, prime = dmodbridge.load(case.path).field, known["prime"]
-    point, reader = [known["point"][name] for name in field.symbols], PlainArithmetic(field)
+    point, prime = known["point"], known["prime"]
     rows = dict(zip(map(tuple, found["integrals"]), found["coefficients"], strict=True))
 
     def row(indices: Sequence[int]) -> list[int]:
         if list(indices) in found["masters"]:
             return [int(master == list(indices)) for master in found["masters"]]
-        values = (reader.value(t) or parse_function(t, field) for t in rows[tuple(indices)])
-        return [value.modulo(point, prime) for value in values]
+        return [modulo(text, point, prime) for text in rows[tuple(indices)]]
 
     columns = list(zip(*map(row, known["masters"]), strict=True))
     return all(
@@ -59,7 +72,7 @@ def rows(names: Sequence[str], folder: Path) -> Iterator[Row]:
         # A child would count this process's memory as its own, so this one stays small.
         with ProcessPoolExecutor(1) as apart:
             if (reference := FOLDER / f"{name}.ref.json").exists():
-                is_right = apart.submit(matches, reference, case, result).result()
+                is_right = apart.submit(matches, reference, result).result()
                 remark += ", matches its reference" if is_right else ", DIFFERS FROM ITS REFERENCE"
             for kind in ("plain", "our") if case.seeds and find_spec("fflow") else ():
                 seconds, _ = apart.submit(peer, case, kind == "plain").result()
