@@ -67,7 +67,7 @@ def _escaped(text: str) -> str:
 
 
 def _write_json(value: Any, newline: str, escaped: Callable[[str], str], pieces: list[str]) -> None:
-    """The text of `json.dumps` with an indent of 2, which in that function is ten times slower."""
+    """The text of `json.dumps` with an indent of 2, which that function writes item by item."""
     if not (value and isinstance(value, dict | list)):
         pieces.append(json.dumps(value, ensure_ascii=False))
         return

@@ -15,6 +15,7 @@ from dmodbridge.formats.syntax import PLAIN_SIGNS
 _MARK = "\x00"
 _PARTS = re.compile(r"[()]|(?<=[^-+*/^\s(])\s*(?=[-+])")
 _SCIENTIFIC = re.compile(r"(?<![\w.])([0-9]+\.?[0-9]*|\.[0-9]+)[eE]([-+][0-9]+)")
+_FIRST_POWER = re.compile(r"^(?:\^|\*\*)\s*(?:1(?![\w.])|\(\s*1\s*\))\s*")
 _BRACKETS_AND_MARKS = re.compile(r"[()\x00]")
 
 
@@ -85,7 +86,7 @@ def _weights(text: str, outer: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
                 f"expected a sum of integrals such as s*j(1,2), but found {_shown(term)}"
             )
         start, end = _core(term)
-        before, after = term[:start].strip(), term[end:].strip()
+        before, after = term[:start].strip(), _FIRST_POWER.sub("", term[end:].strip())
         is_linear = not before.rstrip(" \t\n+-").endswith(
             ("/", "^", "**")
         ) and not after.startswith(("^", "**"))

@@ -95,6 +95,7 @@ def test_scalar_products(weight, expected):
         (f"f(s)*{BUBBLE}", "'f' is no rational function"),
         (f"rat(s)*{BUBBLE}", r"expected rat\(a, b\)"),
         (f"{BUBBLE}*{BUBBLE}", "expected a sum of integrals"),
+        (f"{BUBBLE}^12", "expected a sum of integrals"),
         (f"s/{BUBBLE}", "expected a sum of integrals"),
         (f"({BUBBLE} + {BUBBLE})^2", "expected a sum of integrals"),
         (f"s*Log[s + {BUBBLE}]", "expected a sum of integrals"),
@@ -113,6 +114,7 @@ def test_bad_sums(text, message):
     ("text", "expected"),
     [
         (f"CF {BUBBLE};", "CF"),
+        (f"s*{BUBBLE}^1/t + (2*{BUBBLE})**(1)", "s/t + 2"),
         (f"x1e*{BUBBLE}–2e-1*{BUBBLE}*x1e-3*{BUBBLE}", "4*x1e/5 - 3"),
         (f"s*-({BUBBLE} - 2 (t {BUBBLE}))/s^-1", "s^2*(2*t - 1)"),
     ],

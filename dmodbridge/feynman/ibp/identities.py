@@ -43,7 +43,7 @@ def identities(
 def _presolved(templates: Sequence[Template], denominators: Collection[int]) -> list[Template]:
     """Combinations of the templates in which each of the hardest shifts occurs only once.
 
-    That step would otherwise be repeated at every seed. It about halves an elimination.
+    That step would otherwise be repeated at every seed.
     """
 
     def hardness(shift: tuple[int, ...]) -> tuple[int, ...]:

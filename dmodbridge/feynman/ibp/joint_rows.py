@@ -98,7 +98,7 @@ class JointRows:
     def parts(self, amplitude: Amplitude, idle: Sequence[str]) -> dict[RationalFunction, JointRow]:
         """A row for each function of the `idle` symbols that the sum has as a factor.
 
-        Those symbols then cost no samples.
+        Those symbols then need not be interpolated.
         """
         wide, count = amplitude.field, len(amplitude.products)
         apart = Separation(wide, [wide.index(name) for name in idle])

@@ -27,6 +27,7 @@ from dmodbridge.modular.points import random_points
 from dmodbridge.modular.sampling import Sampling
 
 FROM_ABOVE = 2
+"""The argument of `by_symmetry`, after False and True, that adds relations from higher sectors."""
 _BYTES_FOR_A_SLOT = 100
 
 
