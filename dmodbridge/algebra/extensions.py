@@ -118,15 +118,19 @@ def polynomials_of(field: FunctionField) -> dict[str, RationalFunction]:
     return dict(zip(field.roots, given, strict=True))
 
 
-def on_zeros(polynomial: RationalFunction, name: str) -> ExtensionField:
+def on_zeros(
+    polynomial: RationalFunction, name: str, kind: type[FunctionField] = FunctionField
+) -> ExtensionField:
     """The functions on the zeros of an irreducible polynomial, where the symbol `name` is a root.
+
+    The polynomial is kept in a field of this `kind`, by which square roots are known.
 
     >>> x, y = map(FunctionField(("x", "y")), "xy")
     >>> on_zeros(x**2 + y**2 - 1, "x").reduced(1 / (x - 1))
     -(x + 1)/y^2
     """
     field, present = polynomial.field, polynomial.free_symbols() - {name}
-    own = FunctionField((name,), tuple(symbol for symbol in field.symbols if symbol in present))
+    own = kind((name,), tuple(symbol for symbol in field.symbols if symbol in present))
     polynomials = (*polynomials_of(field).values(), own(plain(field)(polynomial.numerator)))
     return _extension(field.variables, field.parameters, polynomials)
 

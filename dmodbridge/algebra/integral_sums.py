@@ -9,6 +9,7 @@ from hashlib import sha256
 from typing import Any
 
 from dmodbridge.algebra.notation import TEXT, Notation, Printable
+from dmodbridge.algebra.radicals import spelled_weight, with_sympy_roots
 from dmodbridge.algebra.rational import Exponents, FunctionField, RationalFunction
 
 SumTerms = Sequence[tuple[RationalFunction, "Exponents | list[tuple[RationalFunction, Exponents]]"]]
@@ -84,7 +85,9 @@ def sum_in(notation: Notation, terms: SumTerms) -> str:
             return notation.integral(weight.field, name)
         return notation.group(sum_in(notation, name))
 
-    return notation.sum(w.render_product(notation, [master(w, name)]) for w, name in terms)
+    return notation.sum(
+        term for w, name in terms for term in spelled_weight(w, notation, [master(w, name)])
+    )
 
 
 @dataclass(frozen=True, repr=False)
@@ -121,7 +124,7 @@ class IntegralSum(Printable):
         import sympy
 
         named = ((w, sympy.Function(getattr(nu, "family", "j"))(*nu)) for w, nu in self.terms)
-        return sympy.Add(*(weight.to_sympy() * integral for weight, integral in named))
+        return sympy.Add(*(with_sympy_roots(w.to_sympy(), w.field) * each for w, each in named))
 
 
 @dataclass(frozen=True, repr=False)

@@ -19,6 +19,7 @@ from dmodbridge.algebra.rational import (
     common_denominator,
 )
 from dmodbridge.algebra.rows import ScaledRow, row_sum
+from dmodbridge.algebra.square_roots import square_roots_of
 from dmodbridge.errors import InputError
 
 
@@ -177,7 +178,8 @@ class PfaffianSystem(Frozen):
 
     def file_entries(self) -> dict[str, Any]:
         rows = {name: [list(map(str, row)) for row in m] for name, m in self.matrices.items()}
-        return {"matrices": rows}
+        roots = {name: str(radicand) for name, radicand in square_roots_of(self.field).items()}
+        return {**({"roots": roots} if roots else {}), "matrices": rows}
 
     def render(self, notation: Notation) -> str:
         return notation.sequence(matrix.render(notation) for matrix in self.matrices.values())

@@ -1,11 +1,13 @@
-"""Fields with square roots of rational functions, none of which is a product of the others."""
+"""Fields with named square roots of rational functions."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import count
+from functools import lru_cache
+from itertools import compress, count
 from math import prod
+from typing import Any
 
 from flint import fmpz
 
@@ -15,6 +17,22 @@ from dmodbridge.algebra.univariate import powers_of
 
 # Primes up to this many bits are looked for in a number. A larger factor counts as one prime.
 _SMOOTH_BITS = 32
+
+RootProduct = frozenset[str]
+"""A product of distinct roots, by their names."""
+
+
+class SquareRootSymbols(FunctionField):
+    """The symbols of r² − radicand. It marks r as a square root, and not just any root."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SquareRootSymbols, (self.variables, self.parameters)
+
+
+def has_square_roots(field: FunctionField) -> bool:
+    """Whether the field has roots, and all come from `with_named_roots`."""
+    polynomials = polynomials_of(field).values() if field.roots else ()
+    return {type(polynomial.field) for polynomial in polynomials} == {SquareRootSymbols}
 
 
 def odd_factors(value: RationalFunction) -> frozenset[RationalFunction]:
@@ -38,6 +56,11 @@ def exact_root(square: RationalFunction) -> RationalFunction:
 
 def radicands_of(field: FunctionField) -> dict[str, RationalFunction]:
     """The square of each root, by its name, in the field without the roots."""
+    return dict(_radicands(field))
+
+
+@lru_cache(maxsize=64)
+def _radicands(field: FunctionField) -> dict[str, RationalFunction]:
     base, found = without_roots(field), {}
     for name, polynomial in polynomials_of(field).items():
         low, _, high = powers_of(polynomial, name)
@@ -47,6 +70,43 @@ def radicands_of(field: FunctionField) -> dict[str, RationalFunction]:
 
 def without_roots(field: FunctionField) -> FunctionField:
     return plain(field).without(field.roots)
+
+
+def free_field(field: FunctionField) -> FunctionField:
+    """The symbols that a user declares, which are all but the square roots."""
+    return without_roots(field) if has_square_roots(field) else field
+
+
+def square_roots_of(field: FunctionField) -> dict[str, RationalFunction]:
+    """As `radicands_of`, but empty where the roots are those of other polynomials."""
+    return radicands_of(field) if has_square_roots(field) else {}
+
+
+def root_parts(value: RationalFunction) -> dict[RootProduct, RationalFunction]:
+    """The coefficient of each product of roots, in the field without the roots.
+
+    >>> base = FunctionField(("s",))
+    >>> field = with_named_roots(base, {"r": base("s")})
+    >>> root_parts(1 / (1 + field("r")))
+    {frozenset(): -1/(s - 1), frozenset({'r'}): 1/(s - 1)}
+    """
+    field, base = value.field, without_roots(value.field)
+    if not (field.roots and value):
+        return {RootProduct(): value} if value else {}
+    places, kept = list(map(field.index, field.roots)), list(map(field.index, base.symbols))
+
+    def split(polynomial: Any) -> dict[tuple[int, ...], Any]:
+        groups: dict[tuple[int, ...], dict[tuple[int, ...], fmpz]] = {}
+        for powers, number in polynomial.terms():
+            group = groups.setdefault(tuple(powers[i] for i in reversed(places)), {})
+            group[tuple(powers[i] for i in kept) or (0,)] = number
+        return {key: base.ring.from_dict(groups[key]) for key in sorted(groups)}
+
+    (below,) = split(value.denominator).values()
+    return {
+        RootProduct(compress(reversed(field.roots), key)): base.fraction(above, below)
+        for key, above in split(value.numerator).items()
+    }
 
 
 def with_square_roots(
@@ -82,10 +142,14 @@ def with_square_roots(
 
 
 def with_named_roots(field: FunctionField, radicands: dict[str, RationalFunction]) -> FunctionField:
-    """The field with these roots as its last parameters. No product of them may be rational."""
+    """The field with these roots as its last parameters.
+
+    If a product of them is rational, the result is a ring that stands for every choice of signs.
+    """
     wide = replace(field, parameters=(*field.parameters, *radicands))
     free = plain(wide)
     for name, radicand in radicands.items():
         relation = free(name) ** 2 - free(radicand)
-        wide = on_zeros(RationalFunction(wide, relation.numerator, free.one.numerator), name)
+        polynomial = RationalFunction(wide, relation.numerator, free.one.numerator)
+        wide = on_zeros(polynomial, name, SquareRootSymbols)
     return wide

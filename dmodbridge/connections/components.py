@@ -8,8 +8,11 @@ from typing import Any
 
 from dmodbridge.algebra import FunctionField, Matrix, Operator, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.echelon import Echelon
+from dmodbridge.algebra.extensions import with_roots
 from dmodbridge.algebra.integral_sums import IntegralSum
 from dmodbridge.algebra.matrices import Vector
+from dmodbridge.algebra.radicals import RadicalSum
+from dmodbridge.algebra.square_roots import has_square_roots
 from dmodbridge.errors import InputError
 
 NamedRows = tuple[tuple[Any, ...], Matrix]
@@ -36,17 +39,21 @@ class Components:
         return tuple(map(self.name, rows))
 
     def name(self, row: Vector) -> Any:
-        field = self.system.field
+        """The combination with these weights, whose field may have more square roots than ours."""
+        field = row[0].field if row and has_square_roots(row[0].field) else self.system.field
         terms = [(weight, name) for weight, name in zip(row, self.basis, strict=True) if weight]
         if len(terms) == 1 and terms[0][0] == 1:
             return terms[0][1]
+        terms = [(w, name.value if isinstance(name, RadicalSum) else name) for w, name in terms]
         if all(isinstance(name, Operator) for _, name in terms):
-            return sum((weight * name for weight, name in terms), Operator(field, {}))
+            if has_square_roots(field):
+                terms = [(weight, name.substitute({}, field)) for weight, name in terms]
+            return RadicalSum.of(sum((w * name for w, name in terms), Operator(field, {})))
         if all(isinstance(name, RationalFunction) for _, name in terms):
-            wider = FunctionField(
-                (*field.variables, *terms[0][1].field.variables), field.parameters
-            )
-            return wider.dot((wider(weight), wider(name)) for weight, name in terms)
+            more = (n for _, name in terms for n in name.field.variables if n not in field.symbols)
+            wider = FunctionField((*field.variables, *dict.fromkeys(more)), field.parameters)
+            wider = with_roots(wider, field) if has_square_roots(field) else wider
+            return RadicalSum.of(wider.dot((wider(w), wider(name)) for w, name in terms))
         return IntegralSum.of(terms)
 
 

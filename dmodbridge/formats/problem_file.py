@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, Protocol, TypeVar, runtime_checkable
 
 from dmodbridge.algebra import FunctionField, LeftIdeal, Matrix, Operator, RationalFunction
+from dmodbridge.algebra.square_roots import free_field
 from dmodbridge.errors import InputError, LimitError
 from dmodbridge.formats.expressions import (
     located,
@@ -149,6 +150,6 @@ def problem_text(problem: Problem) -> str:
     header = {
         "format_version": FORMAT_VERSION,
         "variables": list(problem.field.variables),
-        "parameters": list(problem.field.parameters),
+        "parameters": list(free_field(problem.field).parameters),
     }
     return tomli_w.dumps(header | problem.file_entries(), indent=2)

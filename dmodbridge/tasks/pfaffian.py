@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from dmodbridge.algebra import LeftIdeal, Matrix, PfaffianSystem
 from dmodbridge.algebra.matrices import Vector
+from dmodbridge.algebra.square_roots import free_field
 from dmodbridge.connections.components import Components
 from dmodbridge.errors import InputError
 from dmodbridge.formats.documents import Document, SymbolName, brief, in_line
@@ -17,6 +18,7 @@ from dmodbridge.tasks.answers.answer import (
     Basis,
     WithSystem,
     as_operators,
+    root_entries,
     value_difference,
 )
 from dmodbridge.tasks.answers.families import family_entries, named_families
@@ -91,7 +93,8 @@ def system_entries(system: PfaffianSystem, basis: Any) -> Document:
     return {
         "rank": system.rank,
         "variables": list(map(SymbolName, system.field.variables)),
-        "parameters": list(map(SymbolName, system.field.parameters)),
+        "parameters": list(map(SymbolName, free_field(system.field).parameters)),
+        **root_entries(system.field),
         "basis": basis,
         **family_entries(basis or ()),
         "matrices": {SymbolName(name): matrix for name, matrix in system.matrices.items()},

@@ -11,6 +11,7 @@ from typing import Any, Self
 from dmodbridge.algebra import FunctionField, Matrix, Operator, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.extensions import polynomials_of
 from dmodbridge.algebra.notation import Printable
+from dmodbridge.algebra.square_roots import free_field, square_roots_of
 from dmodbridge.formats import documents
 from dmodbridge.formats.documents import Document, SymbolName, brief
 from dmodbridge.formats.integral_names import IntegralName
@@ -155,7 +156,12 @@ class WithSystem:
     @property
     def parameters(self) -> tuple[str, ...]:
         """The names of the other symbols."""
-        return self.system.field.parameters
+        return free_field(self.system.field).parameters
+
+    @property
+    def roots(self) -> dict[str, RationalFunction]:
+        """The radicand of each square root in the matrices, by the root's name."""
+        return square_roots_of(self.system.field)
 
     @property
     def matrices(self) -> Mapping[str, Matrix]:
@@ -236,6 +242,12 @@ class WithRoots:
     def _root_entries(self) -> Document:
         named = {SymbolName(name): polynomial for name, polynomial in self.root_of.items()}
         return {"root_of": named} if named else {}
+
+
+def root_entries(field: FunctionField) -> Document:
+    """The key `roots`, if the field has square roots."""
+    named = {SymbolName(name): radicand for name, radicand in square_roots_of(field).items()}
+    return {"roots": named} if named else {}
 
 
 def root_notes(field: FunctionField) -> list[str]:
