@@ -50,7 +50,9 @@ _DECLARATION = re.compile(r"^[ \t]*(variables|operators)[ \t]*=[ \t]*\[", re.MUL
 def read_problem(entries: Mapping[str, Any], folder: Path | None = None) -> AnyProblem:
     """The problem with these keys. Files that it names are looked for in `folder`."""
     document = Table(entries, folder=folder)
-    document.allow_only([*HEADER_KEYS, *_KINDS])
+    if "roots" in entries and "matrices" not in entries:
+        raise InputError("roots: only a problem with matrices can have square roots")
+    document.allow_only([*HEADER_KEYS, *_KINDS, "roots"])
     kinds = [kind for kind in _KINDS if kind in entries]
     if len(kinds) != 1:
         found = " and ".join(kinds) or "none"
@@ -135,7 +137,8 @@ def _problem_in_result(text: str) -> dict[str, Any]:
         raise InputError(ON_HYPERSURFACE)
     if result.get("root_of"):
         raise InputError(AT_A_ROOT)
-    return {key: value for key, value in result.items() if key in (*HEADER_KEYS, *_KINDS)}
+    kept = (*HEADER_KEYS, *_KINDS, *["roots"] * ("matrices" in result))
+    return {key: value for key, value in result.items() if key in kept}
 
 
 def with_values(problem: AnyProblem, values: Mapping[str, RationalFunction]) -> AnyProblem:
@@ -149,7 +152,9 @@ def with_values(problem: AnyProblem, values: Mapping[str, RationalFunction]) -> 
 
 
 def inner_names(problem: AnyProblem) -> set[str]:
-    """The names of an integral's momenta or integration variables, which no new symbol may have."""
+    """The names of momenta, integration variables or roots, which no new symbol may have."""
+    if isinstance(problem, PfaffianSystem):
+        return {*problem.roots}
     if isinstance(problem, AnyFamily):
         return {*problem.loops, *problem.externals}
     return {*problem.over} if isinstance(problem, EulerIntegral) else set()

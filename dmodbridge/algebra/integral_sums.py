@@ -6,11 +6,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from hashlib import sha256
-from typing import Any
+from typing import Any, Self
 
 from dmodbridge.algebra.notation import TEXT, Notation, Printable
 from dmodbridge.algebra.radicals import spelled_weight, with_sympy_roots
 from dmodbridge.algebra.rational import Exponents, FunctionField, RationalFunction
+from dmodbridge.algebra.square_roots import RootProduct, free_field, has_square_roots, root_parts
 
 SumTerms = Sequence[tuple[RationalFunction, "Exponents | list[tuple[RationalFunction, Exponents]]"]]
 """Weights of masters. A master that is itself a sum is the list of its terms."""
@@ -116,6 +117,18 @@ class IntegralSum(Printable):
     @property
     def field(self) -> FunctionField:
         return self.terms[0][0].field
+
+    def root_parts(self) -> dict[RootProduct, Self]:
+        """The rational sum that each product of square roots multiplies. There is at least one."""
+        if not (self.terms and has_square_roots(self.field)):
+            return {RootProduct(): self}
+        parts = {key: root_parts(w) for key, w in {id(w): w for w, _ in self.terms}.items()}
+        found: dict[RootProduct, list[tuple[RationalFunction, tuple[int, ...]]]] = {}
+        for weight, indices in self.terms:
+            for roots, part in parts[id(weight)].items():
+                found.setdefault(roots, []).append((part, indices))
+        found = found or {RootProduct(): [(free_field(self.field).zero, self.terms[0][1])]}
+        return {roots: replace(self, terms=tuple(terms)) for roots, terms in found.items()}
 
     def substitute(self, values: Mapping[str, Any], field: FunctionField) -> IntegralSum:
         return IntegralSum(tuple((w.substitute(values, field), nu) for w, nu in self.terms))

@@ -11,6 +11,7 @@ from dmodbridge.algebra import monomials
 from dmodbridge.algebra.matrices import Matrix, Vector
 from dmodbridge.algebra.notation import Frozen, Notation
 from dmodbridge.algebra.operators import Operator
+from dmodbridge.algebra.radicals import with_sympy_roots
 from dmodbridge.algebra.rational import (
     Exponents,
     FunctionField,
@@ -18,8 +19,9 @@ from dmodbridge.algebra.rational import (
     Scalar,
     common_denominator,
 )
+from dmodbridge.algebra.root_tables import joined_roots, moved_roots
 from dmodbridge.algebra.rows import ScaledRow, row_sum
-from dmodbridge.algebra.square_roots import square_roots_of
+from dmodbridge.algebra.square_roots import free_field, square_roots_of
 from dmodbridge.errors import InputError
 
 
@@ -64,6 +66,18 @@ class PfaffianSystem(Frozen):
 
     def __hash__(self) -> int:
         return hash((self.field, self.rank, *self.matrices.values()))
+
+    @property
+    def roots(self) -> dict[str, RationalFunction]:
+        """The radicand of each square root in the matrices, by the root's name."""
+        return square_roots_of(self.field)
+
+    def _with_roots_of(self, matrix: Matrix) -> tuple[PfaffianSystem, Matrix]:
+        """Both over one field. Their square roots are matched by radicand, and not by name."""
+        if matrix.field == self.field or not square_roots_of(matrix.field):
+            return self, matrix.substitute({}, self.field)
+        field, values = joined_roots(self.field, matrix.field)
+        return PfaffianSystem(field, self.matrices, self.rank), matrix.substitute(values, field)
 
     def size(self) -> int:
         """The number of terms in all entries."""
@@ -113,18 +127,19 @@ class PfaffianSystem(Frozen):
         """The system for F′, where F = G·F′: P′ = G⁻¹(P·G − ∂G)."""
         if not isinstance(gauge, Matrix):
             raise InputError("a gauge must be a Matrix; make it with dmodbridge.matrix")
-        gauge = gauge.substitute({}, self.field)
+        system, gauge = self._with_roots_of(gauge)
         inverse = self._inverse(gauge)
         moved = {
-            name: inverse @ (p @ gauge - gauge.diff(name)) for name, p in self.matrices.items()
+            name: inverse @ (p @ gauge - gauge.diff(name)) for name, p in system.matrices.items()
         }
-        return PfaffianSystem(self.field, moved, self.rank)
+        return PfaffianSystem(system.field, moved, self.rank)
 
     def in_basis(self, rows: Matrix) -> PfaffianSystem:
         """The system for F′ = R·F."""
+        system, rows = self._with_roots_of(rows) if rows.field.roots else (self, rows)
         inverse = self._inverse(rows)
-        moved = {name: self.derive(rows, name) @ inverse for name in self.matrices}
-        return PfaffianSystem(self.field, moved, self.rank)
+        moved = {name: system.derive(rows, name) @ inverse for name in self.matrices}
+        return PfaffianSystem(system.field, moved, self.rank)
 
     def _inverse(self, gauge: Matrix) -> Matrix:
         if gauge.shape != (self.rank, self.rank):
@@ -165,8 +180,14 @@ class PfaffianSystem(Frozen):
     ) -> PfaffianSystem:
         """Give symbols values. A variable's value may depend on those of `target` (chain rule).
 
-        Raises `ZeroDivisionError` at a pole.
+        Square roots that get no value follow their radicands. Raises `ZeroDivisionError` at a pole.
         """
+        if self.roots and self.roots.keys().isdisjoint(
+            [*values, *(target.symbols if target else ())]
+        ):
+            base = target or free_field(self.field).without(values)
+            target, roots = moved_roots(self.field, values, base)
+            values = {**values, **roots}
         target = target or self.field.without(values)
         moved = {name: Matrix.zeros(target, self.rank, self.rank) for name in target.variables}
         for old, matrix in self.matrices.items():
@@ -178,11 +199,11 @@ class PfaffianSystem(Frozen):
 
     def file_entries(self) -> dict[str, Any]:
         rows = {name: [list(map(str, row)) for row in m] for name, m in self.matrices.items()}
-        roots = {name: str(radicand) for name, radicand in square_roots_of(self.field).items()}
+        roots = {name: str(radicand) for name, radicand in self.roots.items()}
         return {**({"roots": roots} if roots else {}), "matrices": rows}
 
     def render(self, notation: Notation) -> str:
         return notation.sequence(matrix.render(notation) for matrix in self.matrices.values())
 
     def to_sympy(self) -> dict[str, Any]:
-        return {name: matrix.to_sympy() for name, matrix in self.matrices.items()}
+        return {n: with_sympy_roots(m.to_sympy(), self.field) for n, m in self.matrices.items()}

@@ -77,7 +77,7 @@ class RadicalSum(Printable):
     @classmethod
     def of(cls, value: Operator | RationalFunction) -> Operator | RationalFunction | RadicalSum:
         """The value itself, over the field without the roots, if it holds none."""
-        if not has_square_roots(value.field):
+        if not (value and has_square_roots(value.field)):
             return value
         parts = cls(value)._parts()
         return parts[RootProduct()] if list(parts) == [RootProduct()] else cls(value)

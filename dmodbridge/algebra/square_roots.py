@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import compress, count
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import fmpz
 
@@ -27,6 +27,16 @@ class SquareRootSymbols(FunctionField):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return SquareRootSymbols, (self.variables, self.parameters)
+
+
+class RootRelation(NamedTuple):
+    """A rational factor times a product of named roots."""
+
+    factor: RationalFunction
+    roots: tuple[str, ...]
+
+    def value(self, field: FunctionField) -> RationalFunction:
+        return prod(map(field, self.roots), start=field(self.factor))
 
 
 def has_square_roots(field: FunctionField) -> bool:
@@ -124,21 +134,29 @@ def with_square_roots(
     """
     barred = {*field.symbols, *taken}
     names = (name for number in count(1) if (name := f"r{number}") not in barred)
-    new: dict[str, RationalFunction] = {}
-    echelon: list[tuple[RationalFunction, frozenset[RationalFunction], frozenset[str]]] = []
-    products = []
-    for radicand in radicands:
-        rest, used = odd_factors(radicand), frozenset[str]()
+    numbered = {str(number): radicand for number, radicand in enumerate(radicands)}
+    relations = root_relations(numbered)
+    new = {key: next(names) for key in numbered if key not in relations}
+    wide = with_named_roots(field, {name: numbered[key] for key, name in new.items()})
+    found = (relations.get(key, (field.one, (key,))) for key in numbered)
+    return wide, [prod((wide(new[key]) for key in keys), start=wide(f)) for f, keys in found]
+
+
+def root_relations(radicands: Mapping[str, RationalFunction]) -> dict[str, RootRelation]:
+    """Each root that is, up to its sign, a rational function times a product of earlier ones."""
+    echelon: list[tuple[RationalFunction, frozenset[RationalFunction], RootProduct]] = []
+    found = {}
+    for name, radicand in radicands.items():
+        rest, used = odd_factors(radicand), RootProduct()
         for pivot, factors, roots in echelon:
             if pivot in rest:
                 rest, used = rest ^ factors, used ^ roots
         if rest:
-            new[name := next(names)] = radicand
             echelon.append((min(rest, key=str), rest, used | {name}))
-            used = frozenset([name])
-        products.append((exact_root(radicand / prod(new[n] for n in used)), used))
-    wide = with_named_roots(field, new)
-    return wide, [prod(map(wide, used), start=wide(factor)) for factor, used in products]
+        else:
+            factor = exact_root(radicand / prod(radicands[other] for other in used))
+            found[name] = RootRelation(factor, tuple(n for n in radicands if n in used))
+    return found
 
 
 def with_named_roots(field: FunctionField, radicands: dict[str, RationalFunction]) -> FunctionField:

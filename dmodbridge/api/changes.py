@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from dmodbridge.algebra import FunctionField, LeftIdeal, Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.coordinates import ChangeOfVariables
+from dmodbridge.algebra.square_roots import free_field
 from dmodbridge.api.arguments import Assignments
 from dmodbridge.errors import InputError, NoAnswerError
 from dmodbridge.euler.gkz import GKZSystem
@@ -16,6 +17,7 @@ from dmodbridge.formats.values import (
     as_list,
     parse_values,
     place_text,
+    require_no_root,
     split_assignments,
     split_list,
 )
@@ -46,10 +48,11 @@ def changed(
         while steps:
             given = split_assignments(steps.pop(0), problem.field.symbols)
             # As in `--change s=x*y --change t=x/y`, a step may need the next to be complete.
-            while steps and _surplus(problem.field, given) > 0:
+            while steps and _surplus(free_field(problem.field), given) > 0:
                 text = ",".join([*map("=".join, given.items()), steps.pop(0)])
                 given = split_assignments(text, problem.field.symbols)
-            problem = _moved(problem, given, _target(problem.field, given))
+            require_no_root(given, problem.field)
+            problem = _moved(problem, given, _target(free_field(problem.field), given))
     return problem, values
 
 
@@ -122,6 +125,8 @@ def _substituted(
     problem: AnyProblem, images: dict[str, RationalFunction], target: FunctionField
 ) -> AnyProblem:
     if isinstance(problem, PfaffianSystem):
+        if clash := sorted(inner_names(problem) & set(target.symbols)):
+            raise InputError(f"{clash[0]} is already the name of a square root")
         return problem.substitute(images, target)
     if isinstance(problem, LeftIdeal | GKZSystem):
         ideal = problem if isinstance(problem, LeftIdeal) else problem.ideal()

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem
+from dmodbridge.algebra.square_roots import free_field
 from dmodbridge.api.arguments import Expression, Expressions, MatrixLike, Names, PathLike
 from dmodbridge.errors import InputError
 from dmodbridge.formats.expressions import parse_operator
@@ -18,7 +19,7 @@ from dmodbridge.formats.problem_file import (
     problem_text,
     read_name,
 )
-from dmodbridge.formats.systems import matrix_from_file, read_matrix
+from dmodbridge.formats.systems import lone_matrix
 from dmodbridge.formats.values import as_list, is_sympy
 from dmodbridge.modular.memory import Memory
 from dmodbridge.problems import (
@@ -74,7 +75,7 @@ def as_problem(
     if isinstance(problem, Operator):
         return LeftIdeal(problem.field, [problem])
     if (isinstance(problem, WithRoots) and problem.root_of) or (
-        isinstance(problem, AnyProblem) and problem.field.roots
+        isinstance(problem, AnyProblem) and free_field(problem.field).roots
     ):
         raise InputError(AT_A_ROOT)
     found = problem._problem() if isinstance(problem, Answer) else problem
@@ -179,6 +180,7 @@ def pfaffian_system(matrices: Mapping[Any, MatrixLike], parameters: Names = ()) 
 
     Args:
         matrices: For each variable, its matrix as rows of expressions, from SymPy, or as a path.
+            The entries may hold square roots.
         parameters: The names of the other symbols, as "a, b", a list or SymPy symbols.
 
     Returns:
@@ -204,6 +206,7 @@ def matrix(rows: MatrixLike, variables: Names, parameters: Names = ()) -> Matrix
 
     Args:
         rows: Lists of expressions, a SymPy or NumPy matrix, or the path of a matrix file.
+            The entries may hold square roots.
         variables: The names of the variables, as "x, y", a list or SymPy symbols.
         parameters: The names of the other symbols, in the same form.
 
@@ -217,6 +220,4 @@ def matrix(rows: MatrixLike, variables: Names, parameters: Names = ()) -> Matrix
     [[0]]
     """
     field = declare(names_of(variables), names_of(parameters))
-    if isinstance(rows, str | os.PathLike):
-        return matrix_from_file(Path(rows), field)
-    return read_matrix(rows, field)
+    return lone_matrix(Path(rows) if isinstance(rows, str | os.PathLike) else rows, field)

@@ -29,6 +29,7 @@ def evaluate(
     at: Places = (),
     on: Expression | None = None,
     digits: int | None = None,
+    times: Expression | None = None,
     **common: Unpack[Common],
 ) -> Evaluation:
     """An integral's value or Laurent series at a point, or at each of a list of points.
@@ -41,7 +42,8 @@ def evaluate(
         integrals: For a family: index vectors, a file of them, or sums such as
             "eps*j(2,1) - j(1,1)". By default the integral with every index 1.
         order: The last power of the parameter that is left, such as eps. The default is 0.
-        start: The point where `values` are known.
+        start: The point where `values` are known. Square roots have their principal values
+            there, unless it says otherwise, as in "s=-1,r1=-".
         values: The basis at `start`. Without them the result is the transition matrix.
         via: Waypoints of the path, which may be complex.
         basis: What the values are of, as for `pfaffian`.
@@ -49,6 +51,8 @@ def evaluate(
         at: With `weight`: the point of expansion. By default the origin.
         on: The polynomial of a hypersurface on which the path stays.
         digits: How many digits to get right. The default is 15.
+        times: A formula such as "exp(2*EulerGamma*eps)", which multiplies the result at `to`
+            before it is expanded.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
     Returns:
@@ -71,7 +75,7 @@ def evaluate(
     """
     path = {"start": start, "via": via, "to": to, "on": on}
     source = {"values": values, "basis": basis, "weight": weight, "at": at}
-    wanted = {"integrals": integrals, "order": order, "digits": digits}
+    wanted = {"integrals": integrals, "order": order, "digits": digits, "times": times}
     return compute("evaluate", problem, **wanted, **path, **source, **common)
 
 

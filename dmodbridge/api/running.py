@@ -25,6 +25,7 @@ from dmodbridge.solving.requests import Request, Settings, backend_named
 from dmodbridge.solving.runs import Rerun, answer_run, check_run, repeat_run
 from dmodbridge.tasks import all_options, task_named
 from dmodbridge.tasks.options.flags import AnyOption
+from dmodbridge.tasks.root_problems import with_settled_roots
 
 if TYPE_CHECKING:
     from dmodbridge.tasks.rank import Rank
@@ -149,7 +150,7 @@ def script(task: str, problem: ProblemLike, *, backend: str | None = None, **key
     settings, definition = Settings(**_take_settings(keywords)), task_named(task)
     with ending_within(settings.timeout):
         request = _request(problem, keywords, definition.options, settings, [task])
-        question = request.question(definition)
+        question = with_settled_roots(request.question(definition))
     return first_script(definition.prepare(question), backend and backend_named(backend), settings)
 
 

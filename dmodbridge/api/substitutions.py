@@ -14,6 +14,7 @@ from dmodbridge.algebra import (
     RationalFunction,
 )
 from dmodbridge.algebra.coordinates import ChangeOfVariables, conjugate, drop_variables
+from dmodbridge.algebra.square_roots import free_field, square_roots_of
 from dmodbridge.api.arguments import Assignments, Expression, Names, PathLike
 from dmodbridge.api.family import Family
 from dmodbridge.api.inputs import as_problem, names_of
@@ -100,8 +101,10 @@ def change_variables(
     if not isinstance(operators, Operator | LeftIdeal | PfaffianSystem):
         found = type(operators).__name__
         raise InputError(f"expected an Operator, LeftIdeal or PfaffianSystem, but found {found}")
-    source = operators.field
+    source = free_field(operators.field)
     target: FunctionField = declare(names_of(variables), source.parameters)
+    if clash := sorted(square_roots_of(operators.field).keys() & {*target.variables}):
+        raise InputError(f"{clash[0]} is already the name of a square root")
     with located("substitution"):
         given = split_assignments(place_text(substitution, target), source.variables)
         images = {name: read_function(given.get(name, name), target) for name in source.variables}
@@ -133,12 +136,12 @@ def _factored(
     field, matrices = system.field, {}
     dropped = set(field.variables) - set(remaining.variables)
     for name, matrix in system.matrices.items():
-        slope = field.dot((exponent, base.diff(name) / base) for base, exponent in powers.items())
+        slope = field.dot((field(e), field(base.diff(name) / base)) for base, e in powers.items())
         matrices[name] = matrix - Matrix.diagonal(field, [slope] * system.rank)
         # Integrability then frees the other matrices of this variable.
         if name in dropped and not matrices.pop(name).is_zero():
             raise InputError(f"cannot drop {name}: the solutions still depend on it")
-    return PfaffianSystem(remaining, matrices, system.rank)
+    return PfaffianSystem(field.without(dropped), matrices, system.rank)
 
 
 def _without(field: FunctionField, dropped: Sequence[str]) -> FunctionField:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from dmodbridge.tasks.integrate import Integration
     from dmodbridge.tasks.pfaffian import Pfaffian
     from dmodbridge.tasks.rank import Rank
+    from dmodbridge.tasks.reduce import Reduction
     from dmodbridge.tasks.restrict import Restriction
     from dmodbridge.tasks.series import SeriesBasis
     from dmodbridge.tasks.singular_locus import SingularLocus
@@ -70,6 +71,8 @@ class Context(Protocol):
     def ask(self, task: Literal["pfaffian"], problem: AnyProblem, **options: Any) -> Pfaffian: ...
     @overload
     def ask(self, task: Literal["rank"], problem: AnyProblem, **options: Any) -> Rank: ...
+    @overload
+    def ask(self, task: Literal["reduce"], problem: AnyProblem, **options: Any) -> Reduction: ...
     @overload
     def ask(
         self, task: Literal["restrict"], problem: AnyProblem, **options: Any

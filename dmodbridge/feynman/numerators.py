@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cache
+from math import prod
 from operator import sub
 
 from dmodbridge.algebra import FunctionField, RationalFunction
+from dmodbridge.algebra.extensions import with_roots
 from dmodbridge.algebra.integral_sums import Amplitude, IntegralSum, in_member, member_of
 from dmodbridge.algebra.rational import Exponents
 from dmodbridge.errors import InputError
@@ -74,6 +76,13 @@ class Numerators:
 def multiplied_out(family: AnyFamily, amplitude: Amplitude) -> IntegralSum:
     """The same sum with no scalar product, and each integral once."""
     field, count, members = family.field, len(amplitude.products), members_of(family)
+    if amplitude.field.roots:
+        field = with_roots(field, amplitude.field)
+        parts = amplitude.root_parts().items()
+        return IntegralSum.of(
+            (prod(map(field, roots), start=field.one), multiplied_out(family, part))
+            for roots, part in parts
+        )
     if not count:
         return IntegralSum.of((field(weight), nu) for weight, nu in amplitude.terms)
     numerators = cache(lambda name: Numerators(members[name], amplitude.products, name))

@@ -6,6 +6,9 @@ FILE_BYTES = 64 * 2**20
 EXPRESSION_CHARACTERS = 8 * 2**20
 NESTING = 100
 SYMBOLS = 500
+ROOTS = 60
+# Clearing a denominator of its roots doubles its degree for each.
+ROOTS_IN_A_DENOMINATOR = 8
 MATRIX_SIZE = 2_000
 DIGITS = 100_000
 OPTION_DIGITS = 1_000

@@ -78,7 +78,7 @@ def _text(node: Any, field: FunctionField, depth: int) -> str:
         return str(fmpq(int(node.p), int(node.q)))
     if node is sympy.E:
         return "exp(1)"
-    if node in (sympy.I, sympy.pi):
+    if node in (sympy.I, sympy.pi, sympy.EulerGamma):
         if str(node) in field.symbols:
             raise InputError(f"SymPy's constant {node} is not the declared symbol of that name")
         return str(node)

@@ -18,7 +18,7 @@ MAX_INDEX = 100
 _INDICES = r"\s*[-+]?\s*[0-9]+(?:\s*,\s*[-+]?\s*[0-9]+)*\s*"
 _WORD = r"[^\W\d]\w*"
 NAMED = re.compile(
-    rf"""(?<!\w)(?P<head>{_WORD})\s*[\[(]\s*(?:
+    rf"""(?<!\w)(?![Ss]qrt\b)(?P<head>{_WORD})\s*[\[(]\s*(?:
         (?P<label>\w+|"\w+")\s*,(?P<counts>(?:\s*[0-9]+\s*,){{4}})?\s*\{{(?P<listed>{_INDICES})\}}\s*
         |(?:(?P<family>{_WORD}|"\w+")\s*,)?(?P<indices>{_INDICES})
     )[\])]""",

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dmodbridge.errors import InputError
 from dmodbridge.formats.lists import Entry, ListValue, Refusal, Rule
 from dmodbridge.formats.syntax import NAME, names_in, normal_name
+from dmodbridge.formats.written_roots import holds_roots
 
 _KEY = rf"{NAME}(?:\[ ?[0-9]+ ?\])?"
 NAMED_LOGARITHM = re.compile(rf"(?<!\w)Log\[ ?({_KEY}) ?\]")
@@ -62,7 +63,11 @@ def notes_on_unused(lists: Mapping[str, ListValue], symbols: Collection[str]) ->
     rules = [rule for value in lists.values() for rule in plain_rules(value)]
     if kept := sorted(names_in(" ".join(rule.key for rule in rules)) & {*symbols}):
         names = ", ".join(kept)
-        yield f"warning: the file's rules for {names} are not applied; see --set and --change"
+        texts = (r.value.text for r in rules if isinstance(r.value, Entry) and _name(r.key) in kept)
+        advice = "see --set and --change"
+        if any(map(holds_roots, texts)):
+            advice = "a square root is a constant here, unless a problem file lists it in [roots]"
+        yield f"warning: the file's rules for {names} are not applied; {advice}"
 
 
 def _name(key: str) -> str:

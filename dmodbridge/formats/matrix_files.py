@@ -4,23 +4,32 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar, cast
 
-from dmodbridge.algebra import FunctionField, Matrix
+from dmodbridge.algebra import Matrix, RationalFunction
 from dmodbridge.errors import InputError
 from dmodbridge.formats import caps
 from dmodbridge.formats.entries import EntryReader, has_logarithms
 from dmodbridge.formats.equations import read_equations
-from dmodbridge.formats.letters import NAMED_LOGARITHM, letters_in, notes_on_unused, with_letters
+from dmodbridge.formats.letters import (
+    NAMED_LOGARITHM,
+    letters_in,
+    notes_on_unused,
+    plain_rules,
+    with_letters,
+)
 from dmodbridge.formats.lists import Entry, ListValue, Refusal, Rule, is_count
 from dmodbridge.formats.mathematica import MathematicaReader
 from dmodbridge.formats.progress import report
 from dmodbridge.formats.square_brackets import SquareBracketReader
 from dmodbridge.formats.statements import STRING, Reader
-from dmodbridge.formats.syntax import names_in
+from dmodbridge.formats.syntax import NAME, names_in
+from dmodbridge.formats.written_roots import WrittenRoots
 
+T = TypeVar("T")
 ON_HYPERSURFACE = "these matrices hold only on a hypersurface; load the original problem"
 # What a spreadsheet makes of 1/2. Each would pass for an expression.
 _DATE = re.compile(
@@ -64,33 +73,45 @@ class TextMatrix:
     def symbols(self) -> set[str]:
         return names_in(self.text)
 
-    def parse(self, field: FunctionField, variable: str | None = None) -> tuple[Matrix, list[str]]:
-        """The matrix, and notes on how it was read. Logarithms are differentiated by `variable`."""
-        reader = EntryReader(field, self._texts, self.implicit_products)
+    def parse(self, roots: WrittenRoots, variable: str | None = None) -> tuple[Matrix, list[str]]:
+        """The matrix, and notes on how it was read. Logarithms are differentiated by `variable`.
+
+        Its square roots are added to `roots`, whose field it is over.
+        """
+        named = self._each(lambda text: roots.named(text, self.implicit_products))
+        field, notes = roots.field, list(self.notes)
+        reader = EntryReader(field, self.implicit_products)
         by = variable if self.is_potential else None
-        known, notes = {"0": field.zero}, list(self.notes)
-        for i, row in enumerate(self.rows, 1):
-            report(
-                f"reading the matrix of {variable}" if variable else "reading", i, len(self.rows)
-            )
-            for j, (text, line) in enumerate(row, 1):
-                if text in known:
-                    continue
-                try:
-                    known[text] = reader.differential(text, by) if by else reader.value(text)
-                except InputError as error:
-                    raise type(error)(f"row {i}, column {j} (line {line}): {error}") from None
+
+        def value(text: str) -> RationalFunction:
+            with roots.reading(text):
+                return reader.differential(named[text], by) if by else reader.value(named[text])
+
+        known = self._each(value, f"reading the matrix of {variable}" if variable else "reading")
         if by:
             notes.append("the matrix A is linear in logarithms, so it is read as dF = dA·F")
             bare = {*NAMED_LOGARITHM.findall(self.text)} & {*field.parameters}
             notes += [f"Log[{n}] drops out, since {n} is no variable" for n in sorted(bare)]
-        if reader.roots:
-            notes.append(f"the entries hold numbers that cancel: {', '.join(reader.roots)}")
         matrix = Matrix(field, ([known[entry.text] for entry in row] for row in self.rows))
         if self.added is None:
             return matrix, notes
-        other, more = self.added.parse(field, variable)
-        return matrix + other, [*notes, *more]
+        other, more = self.added.parse(roots, variable)
+        return matrix.substitute({}, other.field) + other, [*notes, *more]
+
+    def _each(self, convert: Callable[[str], T], stage: str = "") -> dict[str, T]:
+        """Each distinct entry is converted once, and an error names its place."""
+        known: dict[str, T] = {}
+        for i, row in enumerate(self.rows, 1):
+            if stage:
+                report(stage, i, len(self.rows))
+            for j, (text, line) in enumerate(row, 1):
+                if text in known:
+                    continue
+                try:
+                    known[text] = convert(text)
+                except InputError as error:
+                    raise type(error)(f"row {i}, column {j} (line {line}): {error}") from None
+        return known
 
 
 def read_text_matrices(text: str, declared: Collection[str] = ()) -> list[TextMatrix]:
@@ -165,7 +186,8 @@ def _matrices_in(value: ListValue, label: str) -> list[TextMatrix]:
         if (inner := dict(rules).get("matrices")) is not None:
             if "hypersurface" in dict(rules):
                 raise InputError(ON_HYPERSURFACE)
-            return _matrices_in(inner, label)
+            roots = dict(rules).get("roots")
+            return [_with_radicands(m, roots) if roots else m for m in _matrices_in(inner, label)]
         if all(isinstance(rule.value, Entry | Refusal) for rule in rules):
             return []
         return [
@@ -180,6 +202,21 @@ def _matrices_in(value: ListValue, label: str) -> list[TextMatrix]:
     if isinstance(first, list) and first and isinstance(first[0], list):
         return [TextMatrix(_rows(item, f"matrix {n}")) for n, item in enumerate(value, 1)]
     return [TextMatrix(_rows(value, label), label=label)]
+
+
+def _with_radicands(matrix: TextMatrix, roots: ListValue) -> TextMatrix:
+    """A matrix in one of our own results, with the names under its key `roots` written out."""
+    rules = [rule for rule in plain_rules(roots) if isinstance(rule.value, Entry)]
+    if not isinstance(roots, list) or len(rules) != len(roots):
+        raise InputError("roots: expected a radicand for each name, as in <|r1 -> s*(s - 4)|>")
+    written = {rule.key: f" Sqrt[{cast(Entry, rule.value).text}]" for rule in rules}
+
+    def moved(entry: Entry) -> Entry:
+        return Entry(
+            re.sub(NAME, lambda name: written.get(name[0], name[0]), entry.text), entry.line
+        )
+
+    return replace(matrix, rows=[list(map(moved, row)) for row in matrix.rows])
 
 
 def _from_equations(value: list[ListValue], label: str) -> list[TextMatrix]:

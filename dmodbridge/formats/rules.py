@@ -67,6 +67,7 @@ def form_statements(
         if isinstance(value, PackedFunction):
             above, below = value.sides(form)
             return f"{ratio}({above}, {form.product(below)})"
+        value = field(value) if field.roots else value
         parts = (field.fraction(p, p**0).render(form) for p in (value.numerator, value.denominator))
         return f"{ratio}({', '.join(parts)})"
 

@@ -35,7 +35,7 @@ _PRODUCT = re.compile(
 )
 _QUOTIENT = re.compile(r"\b(?i:rat|prf|den|num)[\[(]")
 _BRACKET = re.compile(r"[][()]")
-_SIGNS_OF_A_SUM = re.compile(r"[*/^=]|[\])]\s*[-+]|(?:^|[,;])\s*[-+]\s*[^\W\d]|->")
+_SIGNS_OF_A_SUM = re.compile(r"[*/^=]|[\])]\s*[-+]|(?:^|[,;])\s*[-+]\s*[^\W\d]|->|\b[Ss]qrt\b")
 
 
 def is_sum(text: str) -> bool:

@@ -54,6 +54,11 @@ def distinct_words(text: str) -> str:
     return " ".join(set(text.replace("(", "( ").split()))
 
 
+def is_function_name(name: str) -> bool:
+    """Whether the name before a round bracket is a function even where products are implicit."""
+    return _FUNCTION.fullmatch(f"{name}(") is not None
+
+
 def names_in(text: str) -> set[str]:
     """The symbols in an expression, without parsing it. Functions that it calls are left out."""
     found = set(_NAME_AND_BRACKET.findall(distinct_words(text)))
@@ -68,7 +73,7 @@ def names_only_called(text: str) -> set[str]:
     """The names that always stand right before a round bracket, as if they were functions."""
     found = set(_NAME_AND_BRACKET.findall(distinct_words(text)))
     called = {name for name, bracket in found if bracket == "(" and (name, "") not in found}
-    return {normal_name(name) for name in called if not _FUNCTION.fullmatch(f"{name}(")}
+    return {normal_name(name) for name in called if not is_function_name(name)}
 
 
 def error_at(

@@ -15,6 +15,7 @@ from flint import acb, arb, fmpq, fmpz
 
 from dmodbridge.algebra import FunctionField, RationalFunction
 from dmodbridge.algebra.notation import Printable
+from dmodbridge.algebra.square_roots import free_field, square_roots_of
 from dmodbridge.errors import InputError
 from dmodbridge.formats import caps
 from dmodbridge.formats.expressions import located, parse_function
@@ -131,10 +132,20 @@ def split_assignments(text: str, allowed: Iterable[str]) -> dict[str, str]:
     return found
 
 
+def require_no_root(names: Iterable[str], field: FunctionField) -> None:
+    """Refuse a value for a square root, which must follow its radicand."""
+    for name in (name for name in names if name in square_roots_of(field)):
+        raise InputError(
+            f"{name} is the square root of {square_roots_of(field)[name]}, "
+            "so it cannot be given a value of its own"
+        )
+
+
 def parse_values(text: str, field: FunctionField) -> dict[str, RationalFunction]:
     """The values of `--set`, as functions of the symbols that remain."""
-    given = split_assignments(text, field.symbols)
-    values = {}
+    given, values = split_assignments(text, field.symbols), {}
+    require_no_root(given, field)
+    field = free_field(field)
     for name, expression in given.items():
         with located(name):
             value = parse_function(expression, field)

@@ -9,6 +9,7 @@ from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 from dmodbridge import __version__
+from dmodbridge.algebra.square_roots import has_square_roots
 from dmodbridge.engines import BACKENDS, NATIVE, program_of, routes_of
 from dmodbridge.engines.routes import Route
 from dmodbridge.errors import (
@@ -178,6 +179,8 @@ def capable_routes(backend: str, question: Question, *, checking: bool = False) 
         if not isinstance(question.problem, route.accepts):
             continue
         objection = route.declines(question)
+        if backend != NATIVE and has_square_roots(question.problem.field):
+            objection = "it takes no square roots"
         if route.checks_only and not checking:
             objection = objection or "it can only confirm another answer, in `check`"
         parameters = question.problem.field.parameters

@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import partial
 from random import Random
 
+from dmodbridge.algebra.square_roots import has_square_roots
 from dmodbridge.engines import NATIVE, program_of
 from dmodbridge.errors import (
     EngineFailedError,
@@ -25,6 +26,7 @@ from dmodbridge.solving.requests import Request, Settings
 from dmodbridge.solving.verdicts import assumptions
 from dmodbridge.tasks import SUMMARIES, all_options, task_named
 from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.root_problems import takes_roots
 
 DEFAULT_TIMEOUT = 60.0
 
@@ -32,6 +34,8 @@ DEFAULT_TIMEOUT = 60.0
 def cheap_tasks(request: Request) -> list[str]:
     is_several = isinstance(request.problem, FamilySet)
     tasks = (t for t in map(task_named, SUMMARIES) if t.takes_families or not is_several)
+    if has_square_roots(request.problem.field):
+        tasks = (t for t in tasks if takes_roots(t.name))
     return [t.name for t in tasks if t.cheap(replace(request.question(t), options=request.options))]
 
 

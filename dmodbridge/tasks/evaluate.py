@@ -9,18 +9,22 @@ from typing import Any, Self
 
 from flint import acb, acb_mat, arb
 
+from dmodbridge.algebra import RationalFunction
+from dmodbridge.algebra.square_roots import free_field
 from dmodbridge.errors import InputError, WrongAttributeError
 from dmodbridge.feynman.family_sets import AnyFamily
-from dmodbridge.formats.documents import Document, in_line
+from dmodbridge.formats.documents import Document, SymbolName, in_line
 from dmodbridge.numerics.decimals import Disc
 from dmodbridge.tasks.answers.answer import Answer, Basis, counted
 from dmodbridge.tasks.answers.families import family_entries, named_families
+from dmodbridge.tasks.answers.root_values import RootValue, root_value_entries
 from dmodbridge.tasks.kinds import any_family, gkz_as_ideal
 from dmodbridge.tasks.options import evaluation as options
 from dmodbridge.tasks.options.evaluation import DIGITS, INTEGRALS, ORDER, START, TO, VALUES, VIA
 from dmodbridge.tasks.options.flags import BASIS, WEIGHT, AnyOption
 from dmodbridge.tasks.options.integral_points import (
     points_of,
+    require_numeric_roots,
     require_uncut,
     sums_of,
     with_limits_last,
@@ -28,6 +32,7 @@ from dmodbridge.tasks.options.integral_points import (
 from dmodbridge.tasks.options.master_choice import with_integer_indices
 from dmodbridge.tasks.options.places import ON
 from dmodbridge.tasks.options.sums import notes_on_sums
+from dmodbridge.tasks.options.times import TIMES, formula_of
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.series import POINT
 from dmodbridge.tasks.task import Task
@@ -52,6 +57,7 @@ class Evaluation(Answer):
     """For a family, the integrals that were asked for."""
     error: str | None = field(default=None, kw_only=True)
     """For a point of a list, why it has no value."""
+    _roots: tuple[RootValue, ...] = field(default=(), kw_only=True)
 
     def __eq__(self, other: object) -> bool:
         """By the discs that are printed, since an inexact ball equals none, not even itself."""
@@ -98,6 +104,20 @@ class Evaluation(Answer):
         """An answer for each point of `to`."""
         return (self,)
 
+    @property
+    def roots(self) -> dict[str, RationalFunction]:
+        """The radicand of each square root, by the root's name."""
+        return {root.name: root.radicand for point in self.points for root in point._roots}
+
+    @property
+    def root_values(self) -> tuple[dict[str, Any], ...]:
+        """For each square root its `name`, and its value at the `start` and at the `end`.
+
+        `start_sign` and `end_sign` are 1 for the principal value, and -1 for the other. An
+        integral that is evaluated from nothing has only an end. For a list, see `points`.
+        """
+        return tuple(root.facts(self.digits) for root in self._roots)
+
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Draw the values along the path."""
         if self._draw is None:
@@ -111,7 +131,12 @@ class Evaluation(Answer):
     def _entries(self) -> Document:
         facts = {"digits": self.digits, "proven": self.proven}
         names = {"integrals": self.integrals} if self.integrals else {"basis": self.basis}
-        return {**self._numbers(), **facts, **names, **family_entries(self.integrals or self.basis)}
+        families = family_entries(self.integrals or self.basis)
+        roots = {"roots": {SymbolName(n): r for n, r in self.roots.items()}} if self.roots else {}
+        return {**self._numbers(), **facts, **names, **families, **roots, **self._root_entries()}
+
+    def _root_entries(self) -> Document:
+        return root_value_entries(self._roots, self.digits)
 
     def _numbers(self) -> Document:
         pairs = zip(self.labels, self._discs, strict=True)
@@ -170,6 +195,7 @@ def _prepare_integral(question: Question) -> Question:
             _refuse(question, (BASIS,), f"does not go with {INTEGRALS.flag}")
         require_uncut(question)
         sums_of(question)
+        require_numeric_roots(question)
         question = question.noting(*notes_on_sums(question))
     else:
         _refuse(question, (INTEGRALS,), "is for a [feynman] or [graph] problem")
@@ -182,11 +208,12 @@ def _prepare_integral(question: Question) -> Question:
 def _prepare(question: Question) -> Question:
     options.digits_of(question)
     options.order_of(question)
+    formula_of(question)
     if options.is_from_nothing(question):
         return _prepare_integral(question)
     question = gkz_as_ideal(question)
     is_expanded = options.is_expanded(question)
-    if (parameters := question.problem.field.parameters) and not is_expanded:
+    if (parameters := free_field(question.problem.field).parameters) and not is_expanded:
         raise InputError(
             f"evaluate needs rational values for {', '.join(parameters)}; use --set, "
             "or with --from leave one of them for --order to expand in"
@@ -217,7 +244,7 @@ TASK = Task(
     "evaluate",
     "evaluate examples/feynman_double_box.toml --to z=2 --order 0 --digits 20",
     _prepare,
-    options=(TO, INTEGRALS, ORDER, DIGITS, START, BASIS, VALUES, VIA, WEIGHT, POINT, ON),
+    options=(TO, INTEGRALS, ORDER, DIGITS, TIMES, START, BASIS, VALUES, VIA, WEIGHT, POINT, ON),
     cheap=lambda question: options.is_from_nothing(question) and _is_asked_for(question),
     takes_families=True,
     plot_help="Draw the values along the path.",

@@ -28,10 +28,13 @@ from dmodbridge.tasks.options.flags import BASIS
 from dmodbridge.tasks.options.integral_lists import MASTERS, NO_SYMMETRIES
 from dmodbridge.tasks.options.master_choice import with_chosen_masters
 from dmodbridge.tasks.options.places import AT, ON
+from dmodbridge.tasks.options.root_bases import has_root_basis, in_root_basis
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.task import Task
 
 UNRELATED = "their bases cannot be related"
+# The key under which a basis with square roots passes the routes by.
+_LATER_BASIS = "later basis"
 
 
 @dataclass(frozen=True)
@@ -119,6 +122,10 @@ def matrix_difference(first: Mapping[str, Matrix], second: Mapping[str, Matrix])
 
 def _prepare(question: Question) -> Question:
     question = gkz_as_ideal(with_chosen_masters(question))
+    if has_root_basis(question):
+        options = dict(question.options)
+        options[_LATER_BASIS] = options.pop(BASIS.name)
+        return replace(question, options=options)
     if isinstance(question.problem, LeftIdeal):
         basis = question.operator_basis
         if basis is not None and not all(basis):
@@ -127,6 +134,14 @@ def _prepare(question: Question) -> Question:
 
 
 def _finish(question: Question, answer: Pfaffian) -> Pfaffian:
+    answer = _in_rational_basis(question, answer)
+    if (text := question.options.get(_LATER_BASIS)) is None:
+        return answer
+    system, basis = in_root_basis(question, str(text), answer.system, answer.basis)
+    return replace(answer, system=system, basis=basis)
+
+
+def _in_rational_basis(question: Question, answer: Pfaffian) -> Pfaffian:
     """Routes for ideals answer in a basis that starts with 1, so that it can be certified."""
     if isinstance(question.problem, PfaffianSystem):
         return _in_chosen_components(question, answer)

@@ -9,12 +9,14 @@ from typing import Any, Self
 from dmodbridge.algebra import Matrix, RationalFunction
 from dmodbridge.algebra.integral_sums import IntegralSum
 from dmodbridge.algebra.matrices import Vector
+from dmodbridge.algebra.radicals import spelled_root
+from dmodbridge.algebra.square_roots import square_roots_of
 from dmodbridge.errors import InputError
 from dmodbridge.feynman.squares import Squared
 from dmodbridge.formats.documents import Document, in_line
 from dmodbridge.formats.integral_names import Indices
 from dmodbridge.formats.rules import ReductionRule, form_statements, mathematica_rules
-from dmodbridge.tasks.answers.answer import Answer, counted, value_difference
+from dmodbridge.tasks.answers.answer import Answer, counted, root_entries, value_difference
 from dmodbridge.tasks.answers.families import (
     FamilyLines,
     family_entries,
@@ -68,12 +70,18 @@ class Reduction(Answer):
         """The propagators and numerators of each family, if the problem has several."""
         return dict(self._several)
 
+    @property
+    def roots(self) -> dict[str, RationalFunction]:
+        """The radicand of each square root in the coefficients, by the root's name."""
+        return square_roots_of(self.coefficients.field)
+
     def _entries(self) -> Document:
         return {
             **self._names(),
             **family_entries(self.masters),
             "integrals": self.integrals,
             **(family_entries(self.integrals, "integral_families") if self._several else {}),
+            **root_entries(self.coefficients.field),
             "coefficients": self.coefficients,
         }
 
@@ -115,7 +123,9 @@ class Reduction(Answer):
     def to_form(self) -> str:
         """FORM statements under the same names, with each coefficient as rat(a, b)."""
         symbols = self.coefficients.field
-        return form_statements(self._rules(), symbols, self._integral_name, self._remarks())
+        roots = [f"{name} stands for {spelled_root(r)}" for name, r in self.roots.items()]
+        remarks = [*self._remarks(), *roots]
+        return form_statements(self._rules(), symbols, self._integral_name, remarks)
 
     def _rows(self) -> list[Vector]:
         return list(self.coefficients)

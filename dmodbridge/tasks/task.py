@@ -11,6 +11,7 @@ from dmodbridge.tasks.answers.answer import Answer
 from dmodbridge.tasks.kinds import needs_one_family
 from dmodbridge.tasks.options.flags import AnyOption
 from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.root_problems import with_settled_roots
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Task:
         """A user's question after `prepare`, with the notes that any task has on its problem."""
         if isinstance(question.problem, FamilySet) and not self.takes_families:
             raise needs_one_family(self.name, question.problem)
-        question = self.prepare(question)
+        question = self.prepare(with_settled_roots(question))
         if not isinstance(question.problem, AnyFamily):
             return question
         from dmodbridge.tasks.family_notes import family_notes

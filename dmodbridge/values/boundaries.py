@@ -11,12 +11,14 @@ from flint import fmpq
 
 from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.precision import working_precision
+from dmodbridge.algebra.root_lifting import LiftedSystem
 from dmodbridge.algebra.series import Series
 from dmodbridge.errors import UnsupportedError
 from dmodbridge.numerics.constants import ball_number
-from dmodbridge.numerics.floats import Float, from_ball
+from dmodbridge.numerics.floats import Float, from_ball, to_ball
 from dmodbridge.numerics.lines import EPS, LINE, X, on_line, pulled_back, sparse, straight
 from dmodbridge.numerics.paths import Path
+from dmodbridge.numerics.root_sheets import RootSheets, SignedRoot, product_of
 from dmodbridge.numerics.sampled.approaches import Segment
 from dmodbridge.numerics.sampled.walks import Tick
 from dmodbridge.numerics.singular_ends import SingularEnd
@@ -39,6 +41,29 @@ class Formulas:
         # The poles of a formula's terms may cancel.
         with working_precision(2 * bits):
             return [from_ball(ball_number(text, known)) for text in self.texts]
+
+
+@dataclass(frozen=True)
+class RootScaling:
+    """A stage whose results are some components, each times a power of a product of roots."""
+
+    rows: tuple[tuple[int, tuple[SignedRoot, ...]], ...]
+    power: int
+
+    def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
+        with working_precision(bits + 64):
+            scaled = (to_ball(vector[i]) * product_of(own) ** self.power for i, own in self.rows)
+            return list(map(from_ball, scaled))
+
+
+def segments_with_roots(lift: LiftedSystem, sheets: RootSheets) -> Chain:
+    """The transport of a system with square roots, by way of its rational one."""
+    first, last = (
+        tuple((i, tuple(roots[name] for name in sorted(own))) for i, own in lift.slots)
+        for roots in (sheets.at(0), sheets.at_end())
+    )
+    way = segments(lift.system, sheets.path)
+    return Chain((RootScaling(first, 1), way, RootScaling(last[: lift.rank], -1)))
 
 
 def line(at_zero: SymbolValues, at_one: SymbolValues) -> dict[str, RationalFunction]:

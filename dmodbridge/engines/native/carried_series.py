@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from dmodbridge.algebra import Matrix, PfaffianSystem
+from dmodbridge.engines.native.carried_roots import CarriedRoots
 from dmodbridge.engines.native.end_series import SeriesAtEnd
 from dmodbridge.engines.native.laurent_fits import answer_of, fingerprint_of, notes_on
 from dmodbridge.engines.native.sampling import sampling_in
@@ -17,6 +19,7 @@ from dmodbridge.numerics.singular_ends import is_singular_end
 from dmodbridge.tasks.answers.answer import Basis, counted
 from dmodbridge.tasks.evaluate import Evaluation, value_labels
 from dmodbridge.tasks.options import evaluation as options
+from dmodbridge.tasks.options.times import SINGULAR_END, formula_at, times_notes
 from dmodbridge.tasks.questions import Question
 from dmodbridge.values import laurent
 from dmodbridge.values.boundaries import (
@@ -24,20 +27,32 @@ from dmodbridge.values.boundaries import (
     fixed_poles,
     into_singular_end,
     segments,
+    segments_with_roots,
     series_shape,
 )
+from dmodbridge.values.products import fitted_product
 from dmodbridge.values.samples import samples_of
 from dmodbridge.values.stages import Chain, Combinations, Stage, Together
 
 
 def solve(
-    question: Question, context: Context, system: PfaffianSystem, basis: Basis, function: Matrix
+    question: Question,
+    context: Context,
+    system: PfaffianSystem,
+    basis: Basis,
+    function: Matrix,
+    roots: CarriedRoots | None,
 ) -> Evaluation:
-    """For an ideal, `function` is the row that gives the solution itself."""
+    """For an ideal, `function` is the row that gives the solution itself.
+
+    With `roots`, the system is their rational one.
+    """
     (parameter,), digits = system.field.parameters, options.digits_of(question)
     path, poles, series = options.path_of(question), fixed_poles(system), None
     names: Sequence[Any] = basis
-    if is_singular_end(options.end_of(question), poles):
+    if roots and roots.sheets:
+        transport = segments_with_roots(roots.lift, roots.sheets)
+    elif is_singular_end(options.end_of(question), poles):
         series = SeriesAtEnd(question, context, system)
         transport, first = segments(system, series.end.before), series.to_order(0)
         series.end.require_clear(poles, first.weight)
@@ -52,10 +67,12 @@ def solve(
     else:
         transport = segments(system, path)
     formulas, order = options.formulas_of(question), options.order_of(question)
-    if formulas and len(formulas) != system.rank:
+    end = {} if series else dict(zip(path.variables, path.points[-1], strict=True))
+    factor, rank = formula_at(question, end, parameter, SINGULAR_END), len(basis)
+    if formulas and len(formulas) != rank:
         given = f"{counted(len(formulas), 'value')} {'was' if len(formulas) == 1 else 'were'}"
-        raise InputError(f"--values: the rank is {system.rank}, but {given} given")
-    texts, places = tuple(text for text, _ in formulas), range(system.rank)
+        raise InputError(f"--values: the rank is {rank}, but {given} given")
+    texts, places = tuple(text for text, _ in formulas), range(rank)
     starts: list[Stage] = [Formulas(texts, options.known_values(question), parameter)]
     if not formulas:
         starts = [Combinations([{0: LINE.one} if i == k else {} for i in places]) for k in places]
@@ -68,7 +85,9 @@ def solve(
             sampling_in(context) as sampling,
             samples_of(chain, sampling, fingerprint_of(question, what)) as samples,
         ):
-            return laurent.fitted(samples, shape, through, digits)
+            return fitted_product(
+                partial(laurent.fitted, samples, shape), [factor], through, digits
+            )
 
     if rests := {i: power for i, (_, power) in enumerate(formulas) if power is not None}:
         # Any values will do for the unknown rests, if they cancel nowhere.
@@ -76,7 +95,11 @@ def solve(
         _require_known(fit([Combinations(rows)], order, "rests"), parameter)
     found = fit(starts, order, "values")
     labels = value_labels(names, len(starts), "" if formulas else "column")
-    notes = (*notes_on(found, digits, parameter), *(series.notes if series else ()))
+    notes = (
+        *notes_on(found, digits, parameter),
+        *(series.notes if series else ()),
+        *times_notes([factor]),
+    )
     answer = answer_of(found.coefficients, found.lowest, parameter, labels, digits, basis=basis)
     return replace(answer, notes=notes, _draw=_no_picture)
 

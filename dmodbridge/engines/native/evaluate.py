@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from itertools import count
@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from flint import acb, acb_mat
 
 from dmodbridge.algebra import LeftIdeal, Matrix, Operator
+from dmodbridge.engines.native.carried_roots import CarriedRoots, carried_roots
 from dmodbridge.engines.native.end_series import SeriesAtEnd
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import InputError, NoAnswerError
@@ -33,33 +34,57 @@ from dmodbridge.tasks.options.bases import named_basis
 from dmodbridge.tasks.options.flags import BASIS, WEIGHT
 from dmodbridge.tasks.options.integral_lists import has_integral_basis
 from dmodbridge.tasks.options.places import ON, hypersurface_of
+from dmodbridge.tasks.options.root_bases import has_root_basis, in_root_basis
 from dmodbridge.tasks.options.sums import integral_basis
+from dmodbridge.tasks.options.times import SINGULAR_END, formula_at, times_notes
 from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.series import chart_of
+from dmodbridge.values.products import FormulaAtPoint
 
 _ESTIMATED = (
     "the radii are estimates: the series' tails are judged by comparing two starting points"
 )
+_FOLLOWS = "follows the hypersurface, so it has no exact value"
 Solved = TypeVar("Solved", bound=WithSystem)
 PlannedCourse = tuple[Course, tuple[Any, ...], tuple[SeriesAtEnd, Course] | None]
 """A course, the basis of its result, and the series that meet it from a singular end."""
 
 
 def _solve(question: Question, context: Context) -> Evaluation:
+    if question.has(WEIGHT, ON):
+        plan = _from_series if question.has(WEIGHT) else _on_hypersurface
+        return _transported(question, context, plan(question, context))
+    found, wanted = _system(question, context)
+    roots = carried_roots(question, found.system) if found.system.roots else None
+    if roots is None:
+        task.root_choices(question, ())
+    else:
+        found = replace(found, system=roots.lift.system)
     if task.is_expanded(question):
-        return _expanded(question, context)
+        answer = _expanded(question, context, found, wanted, roots)
+    elif roots and roots.sheets:
+        course = courses.with_roots(roots.lift, roots.sheets, _values(question))
+        answer = _transported(question, context, (course, found.basis, None))
+    else:
+        answer = _transported(question, context, _from_values(question, context, found, wanted))
+    return replace(answer, _roots=roots.values)._noting(*roots.notes) if roots else answer
+
+
+def _transported(question: Question, context: Context, planned: PlannedCourse) -> Evaluation:
     digits, of_series, on_surface = task.digits_of(question), question.has(WEIGHT), question.has(ON)
-    plan = _from_series if of_series else _on_hypersurface if on_surface else _from_values
-    (course, basis, end), steps = plan(question, context), count(1)
+    (course, basis, end), steps = planned, count(1)
+    point = {} if end else dict(zip(course.path.variables, course.path.points[-1], strict=True))
+    factor = formula_at(question, point, None, SINGULAR_END if end else _FOLLOWS)
+    remarks = times_notes([factor])
     ticking = replace(course, tick=lambda: context.progress("Taylor steps", next(steps), None))
-    result, met = to_digits(
-        partial(_coefficients, ticking, end[1]) if end else ticking.at_end, digits
-    )
+    compute = partial(_coefficients, ticking, end[1]) if end else ticking.at_end
+    result, met = to_digits(partial(_multiplied, compute, factor, on_surface), digits)
     rows, proven = result.tolist(), not (of_series or end)
     notes = [
         "certified: each radius is a proven bound, truncation included" if proven else _ESTIMATED,
         *(end[0].notes if end else ()),
+        *remarks,
     ]
     if on_surface:
         notes.append(_arrival(question, rows.pop()[0]))
@@ -71,7 +96,31 @@ def _solve(question: Question, context: Context) -> Evaluation:
     drawn = replace(course, readout=course.readout.select(range(len(rows))))
     draw = partial(draw_solutions, drawn, value_labels(basis, result.ncols(), what))
     columns = tuple(zip(*rows, strict=True))
-    return Evaluation(columns, labels, digits, proven, basis, is_matrix, draw, notes=tuple(notes))
+    return Evaluation(
+        columns,
+        labels,
+        digits,
+        proven,
+        basis,
+        is_matrix,
+        _no_picture if factor else draw,
+        notes=tuple(notes),
+    )
+
+
+def _multiplied(
+    compute: Callable[[], acb_mat], factor: FormulaAtPoint | None, on_surface: bool
+) -> acb_mat:
+    """On a hypersurface, the last row is the dependent variable, which stays as it is."""
+    if factor is None:
+        return compute()
+    rows, (value,) = compute().tolist(), factor.series(1).coefficients
+    count = len(rows) - on_surface
+    return acb_mat([*([value * x for x in row] for row in rows[:count]), *rows[count:]])
+
+
+def _no_picture(path: object) -> None:
+    raise InputError("--plot draws the solutions along the path, so it does not go with --times")
 
 
 def _with_solutions(answer: Solved) -> Solved:
@@ -100,6 +149,12 @@ def _named_basis(question: Question) -> dict[str, Any]:
 
 def _system(question: Question, context: Context) -> tuple[Pfaffian, Sequence[Operator] | None]:
     """The answer of `pfaffian`, and for an ideal the basis that the user wants."""
+    if has_root_basis(question):
+        found = _with_solutions(context.ask("pfaffian", question.problem))
+        system, basis = in_root_basis(
+            question, str(question.given(BASIS)), found.system, found.basis
+        )
+        return replace(found, system=system, basis=basis), None
     if not isinstance(question.problem, LeftIdeal):
         found = context.ask("pfaffian", question.problem, **_named_basis(question))
         return _with_solutions(found), None
@@ -109,19 +164,27 @@ def _system(question: Question, context: Context) -> tuple[Pfaffian, Sequence[Op
     return found, wanted or as_operators(found.basis)
 
 
-def _expanded(question: Question, context: Context) -> Evaluation:
+def _expanded(
+    question: Question,
+    context: Context,
+    found: Pfaffian,
+    wanted: Sequence[Operator] | None,
+    roots: CarriedRoots | None,
+) -> Evaluation:
     from dmodbridge.engines.native.carried_series import solve
 
-    found, wanted = _system(question, context)
     system = found.system
     rows = system.coordinates(wanted) if wanted else Matrix.identity(system.field, system.rank)
     function = rows.inverse().select([0])
-    return solve(question, context, system.in_basis(rows), tuple(wanted or found.basis), function)
+    return solve(
+        question, context, system.in_basis(rows), tuple(wanted or found.basis), function, roots
+    )
 
 
-def _from_values(question: Question, context: Context) -> PlannedCourse:
+def _from_values(
+    question: Question, context: Context, found: Pfaffian, wanted: Sequence[Operator] | None
+) -> PlannedCourse:
     path, values = task.path_of(question), _values(question)
-    found, wanted = _system(question, context)
     given, basis = (
         (found.system, wanted and as_operators(found.basis)),
         tuple(wanted or found.basis),

@@ -8,11 +8,12 @@ from typing import cast
 
 from dmodbridge.algebra import RationalFunction
 from dmodbridge.algebra.integral_sums import IntegralSum, member_of
+from dmodbridge.algebra.square_roots import has_square_roots
 from dmodbridge.engines.integrals import numerator_notes
 from dmodbridge.engines.native.pfaffian_integrals import RECONSTRUCTED, certified
 from dmodbridge.engines.native.sampling import sampling_in
 from dmodbridge.engines.routes import Context, Route
-from dmodbridge.errors import NoAnswerError, UnsettledError
+from dmodbridge.errors import NoAnswerError, UnsettledError, UnsupportedError
 from dmodbridge.feynman.family_sets import AnyFamily, FamilySet, members_of
 from dmodbridge.feynman.ibp.reducer import IntegralOrSum, Reducer, reducer_of
 from dmodbridge.feynman.ibp.relations import FROM_ABOVE
@@ -25,7 +26,12 @@ from dmodbridge.tasks.answers.families import lines_by_family
 from dmodbridge.tasks.kinds import any_family, has_integer_indices
 from dmodbridge.tasks.masters import Masters
 from dmodbridge.tasks.options.flags import BASIS
-from dmodbridge.tasks.options.sums import asked_amplitudes, asked_integrals, integral_basis
+from dmodbridge.tasks.options.sums import (
+    asked_amplitudes,
+    asked_integrals,
+    has_root_weights,
+    integral_basis,
+)
 from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.reduce import Reduction
@@ -43,6 +49,8 @@ def reducer_in(question: Question, context: Context) -> Iterator[Reducer]:
 
 
 def elements_of(names: Sequence[Indices | IntegralSum]) -> list[IntegralOrSum]:
+    if any(isinstance(n, IntegralSum) and n.terms and has_square_roots(n.field) for n in names):
+        raise UnsupportedError("only pfaffian, reduce and evaluate take sums with square roots")
     return [{nu: w for w, nu in n.terms} if isinstance(n, IntegralSum) else n for n in names]
 
 
@@ -160,11 +168,16 @@ def _pfaffian(question: Question, context: Context) -> Pfaffian:
     return certified(system, basis, [*notes, *_divergence_notes(family, basis)], context)
 
 
+def irrational(question: Question) -> str | None:
+    """The objection of each route that needs rational weights."""
+    return "a weight has a square root" if has_root_weights(question) else None
+
+
 def _regulated(question: Question) -> str | None:
-    return None if has_integer_indices(question) else "the indices have a regulator"
+    return irrational(question) if has_integer_indices(question) else "the indices have a regulator"
 
 
 IN_PARAMETERS = "the relations in Feynman parameters"
 MASTERS_ROUTE = Route(_masters, accepts=(FeynmanIntegral, FamilySet))
-REDUCE = Route(_reduce, accepts=(FeynmanIntegral, FamilySet))
+REDUCE = Route(_reduce, accepts=(FeynmanIntegral, FamilySet), declines=irrational)
 PFAFFIAN = Route(_pfaffian, accepts=(FeynmanIntegral, FamilySet), declines=_regulated)

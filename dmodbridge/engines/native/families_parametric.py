@@ -15,6 +15,7 @@ from dmodbridge.engines.native.families import (
     IN_PARAMETERS,
     elements_of,
     given_basis,
+    irrational,
     masters_to_reduce_to,
 )
 from dmodbridge.engines.routes import Context, Route
@@ -147,7 +148,7 @@ def _declines(question: Question) -> str | None:
         return "critical points do not count the masters of a cut"
     if question.task == "pfaffian" and not family.field.variables:
         return "there is no variable, so there is no matrix to confirm"
-    return None
+    return irrational(question)
 
 
 _route = partial(

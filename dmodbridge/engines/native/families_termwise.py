@@ -5,7 +5,12 @@ from __future__ import annotations
 from functools import partial
 
 from dmodbridge.algebra.integral_sums import Amplitude
-from dmodbridge.engines.native.families import elements_of, given_basis, masters_to_reduce_to
+from dmodbridge.engines.native.families import (
+    elements_of,
+    given_basis,
+    irrational,
+    masters_to_reduce_to,
+)
 from dmodbridge.engines.native.families_parametric import RowsAtPoint, confirm_higher
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import NoAnswerError, UnsupportedError
@@ -56,7 +61,7 @@ def _declines(question: Question) -> str | None:
         return f"the dimension {family.dimension} may be resonant; keep it symbolic"
     if question.task == "pfaffian" and not family.field.variables:
         return "there is no variable, so there is no matrix to confirm"
-    return None
+    return irrational(question)
 
 
 _route = partial(Route, _solve, declines=_declines, variant="termwise", checks_only=True)

@@ -34,6 +34,7 @@ from dmodbridge.formats.documents import in_line
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.lines import IMAGINARY, LINE
 from dmodbridge.tasks.answers.laurent_series import NoValue, PointList
+from dmodbridge.tasks.answers.root_values import RootValue
 from dmodbridge.tasks.answers.symbolic_values import SymbolicValues
 from dmodbridge.tasks.evaluate import Evaluation
 from dmodbridge.tasks.kinds import integral_of
@@ -45,6 +46,8 @@ from dmodbridge.tasks.options.integral_points import (
     points_of,
     sums_of,
 )
+from dmodbridge.tasks.options.sums import has_root_weights, weight_roots
+from dmodbridge.tasks.options.times import formula_at, times_notes
 from dmodbridge.tasks.questions import Question
 from dmodbridge.values import laurent
 from dmodbridge.values.amplitudes import short_sums
@@ -52,10 +55,16 @@ from dmodbridge.values.anchors import uses_anchors, without_anchors
 from dmodbridge.values.isolation import each_or_its_error
 from dmodbridge.values.plans import euler_plan, family_plan
 from dmodbridge.values.points import SymbolValues, parts_at, point_on_line
+from dmodbridge.values.products import RootTerms, fitted_product, lowest_power
+from dmodbridge.values.root_sums import RootSums, principal_roots
 from dmodbridge.values.samples import samples_of
 
 _STATIONS = 80
 _PLOT_DIGITS = 4
+_PRINCIPAL = (
+    "each square root has its principal value at each point: positive, or for a negative radicand "
+    "a positive multiple of I"
+)
 
 
 class _FittedSums(NamedTuple):
@@ -126,26 +135,37 @@ def _fit_once(
     second: bool,
     sampling: Sampling,
 ) -> _FittedSums:
-    problem = question.problem
+    problem, order = question.problem, options.order_of(question)
     points = _on_line(question, given, parameter)
+    times = [formula_at(question, point, parameter) for point in given]
     factors: Sequence[Sequence[RationalFunction]] = ()
+    terms: Sequence[RootTerms] | None = None
     if isinstance(problem, AnyFamily):
-        short = short_sums(problem, sums_of(question), points, kept_symbols(question), sampling)
-        plan, factors = (
-            family_plan(short.family, short.parts, short.points, sampling, second),
-            short.factors,
-        )
+        sums = RootSums.of(sums_of(question))
+        short = short_sums(problem, sums.parts, points, kept_symbols(question), sampling)
+        plan = family_plan(short.family, short.parts, short.points, sampling, second)
+        factors = sums.factors(short.factors)
+        if radicands := weight_roots(question).radicands:
+            terms = sums.terms(short.factors, [principal_roots(radicands, p) for p in points])
     else:
         plan = euler_plan(
-            integral_of(question), points, options.order_of(question), sampling, second
+            integral_of(question), points, order - lowest_power(times), sampling, second
         )
     limits = [plan.regulator, question.late] if plan.regulator or question.late else []
+    if not isinstance(problem, AnyFamily) and any(times):
+        limits.append(str(lowest_power(times)))
     fingerprint = fingerprint_of(question, list(map(_spelled, given)), second, *limits)
     with samples_of(plan.chain, sampling, fingerprint) as samples:
-        fit = laurent.fitted(
-            samples, plan.shape, options.order_of(question), digits, uses_anchors(sampling)
-        )
-    return _FittedSums(fit, plan.chain.notes, factors if kept_symbols(question) else ())
+        rows = partial(laurent.fitted, samples, plan.shape, steady=uses_anchors(sampling))
+        fit = fitted_product(rows, times, order, digits, terms)
+    notes = (*plan.chain.notes, *times_notes(times))
+    return _FittedSums(fit, notes, factors if kept_symbols(question) else ())
+
+
+def _roots_at(question: Question, point: SymbolValues) -> tuple[RootValue, ...]:
+    radicands = weight_roots(question).radicands if has_root_weights(question) else {}
+    values = principal_roots(radicands, point)
+    return tuple(RootValue(name, r, None, values[name]) for name, r in radicands.items())
 
 
 def _require_finite(rows: Sequence[Sequence[acb]], lowest: int, labels: Sequence[str]) -> None:
@@ -167,7 +187,8 @@ def _solve(question: Question, context: Context, second: bool = False) -> Evalua
         fit, more, factors = _fit(question, some, parameter, digits, sampling, second)
         parts = _part_labels(labels, factors)
         notes.extend((*notes_on(fit, digits, parameter), *more))
-        for rows in _by_point(fit, len(parts)):
+        places = _on_line(question, some, parameter)
+        for rows, place in zip(_by_point(fit, len(parts)), places, strict=True):
             try:
                 if parameter is None:
                     _require_finite(rows, fit.lowest, parts)
@@ -175,7 +196,7 @@ def _solve(question: Question, context: Context, second: bool = False) -> Evalua
                 if factors:
                     kept = {"factors": tuple(map(tuple, factors)), "_parts": answer}
                     answer = SymbolicValues(*empty, None, integrals=names, **kept)  # type: ignore[arg-type]
-                yield answer
+                yield replace(answer, _roots=_roots_at(question, place))
             except NoAnswerError as error:
                 yield error
 
@@ -183,6 +204,10 @@ def _solve(question: Question, context: Context, second: bool = False) -> Evalua
         found = each_or_its_error(answers_at, points)
     notes += [f"{name} in the weights is the imaginary unit" for name in imaginary_units(question)]
     notes += _family_notes(question, _on_line(question, points, parameter))
+    if len(found) == 1 and isinstance(found[0], Evaluation):
+        notes += [root.note() for root in found[0]._roots]
+    elif has_root_weights(question):
+        notes.append(_PRINCIPAL)
     shared: dict[str, Any] = {"integrals": names, "notes": tuple(dict.fromkeys(notes))}
     draw = partial(_draw, question, Sampling(context.seed))
     if len(found) == 1 and isinstance(found[0], Evaluation):

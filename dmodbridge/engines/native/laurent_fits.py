@@ -20,8 +20,8 @@ _FITTED = f"{_ROUNDING} and from fits to fewer values of the parameter"
 
 
 def fingerprint_of(question: Question, *more: object) -> str:
-    """It leaves out the digits and the order, since samples serve any."""
-    options = {k: v for k, v in question.options.items() if k not in ("digits", "order")}
+    """It leaves out the digits, the order and `--times`, since samples serve any."""
+    options = {k: v for k, v in question.options.items() if k not in ("digits", "order", "times")}
     listed = str(options.get(INTEGRALS.name, ""))
     if listed.endswith("\n") and not is_sum(listed):
         # Samples serve a file's integrals under any name.

@@ -1,6 +1,7 @@
 """What is read off a Pfaffian system, or off its normal form."""
 
 from dmodbridge.algebra import PfaffianSystem, PolynomialIdeal
+from dmodbridge.algebra.square_roots import free_field
 from dmodbridge.connections.components import symbols_for
 from dmodbridge.connections.normal_form import form_at
 from dmodbridge.engines.routes import Context, Route
@@ -25,10 +26,13 @@ def _pfaffian(question: Question, context: Context) -> Pfaffian:
 def _poles(question: Question, context: Context) -> SingularLocus:
     system = question.problem
     assert isinstance(system, PfaffianSystem)
-    return SingularLocus(
-        PolynomialIdeal(system.field, [system.denominator()]),
-        notes=("these are the poles of the matrices; a gauge may remove some of them",),
-    )
+    base = free_field(system.field)
+    poles = base(system.denominator())
+    for radicand in system.roots.values():
+        poles *= base(radicand.numerator * radicand.denominator)
+    what = ", on any sheet, and the zeros and poles of the radicands" * bool(system.roots)
+    note = f"these are the poles of the matrices{what}; a gauge may remove some of them"
+    return SingularLocus(PolynomialIdeal(base, [poles]), notes=(note,))
 
 
 def _normal_form(question: Question, context: Context) -> NormalForm:

@@ -19,6 +19,7 @@ TABLE: RouteTable = {
         "native.families.PFAFFIAN",
         "native.families_parametric.ROWS",
         "native.families_termwise.PFAFFIAN",
+        "native.root_weights.PFAFFIAN",
     ],
     "masters": [
         "native.families.MASTERS_ROUTE",
@@ -29,6 +30,7 @@ TABLE: RouteTable = {
         "native.families.REDUCE",
         "native.families_parametric.ROWS",
         "native.families_termwise.REDUCE",
+        "native.root_weights.REDUCE",
     ],
     "fan": ["native.groebner_bases.FAN"],
     "series": ["native.groebner_bases.SERIES", "series_routes.WASOW"],

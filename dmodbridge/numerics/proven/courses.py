@@ -1,22 +1,25 @@
-"""Setting up a course: from given values, from series, or on a hypersurface."""
+"""Setting up a course: from given values, from series, with square roots, or on a hypersurface."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 from flint import acb, acb_mat, fmpq
 
 from dmodbridge.algebra import Matrix, Operator, PfaffianSystem, monomials
 from dmodbridge.algebra.rational import common_denominator
+from dmodbridge.algebra.root_lifting import LiftedSystem, Slot
 from dmodbridge.errors import InputError
 from dmodbridge.modular.matrices import pivot_columns
 from dmodbridge.modular.points import random_points
-from dmodbridge.numerics.arcs import value_at, vanishes
+from dmodbridge.numerics.arcs import Point, value_at, vanishes
 from dmodbridge.numerics.paths import Path
 from dmodbridge.numerics.proven.continuation import Course
 from dmodbridge.numerics.proven.series_start import SeriesSolution, SeriesStart
 from dmodbridge.numerics.proven.sheets import Sheets
 from dmodbridge.numerics.proven.transport import identity
+from dmodbridge.numerics.root_sheets import RootSheets, SignedRoot, product_of
 
 StartingValues = Callable[[], Sequence[acb]] | None
 """The starting vector at the current precision; None for the transition matrix."""
@@ -60,6 +63,39 @@ def from_series(
         readout = shown if basis is None else shown.select([0])
         return Course(system, path, SeriesStart(series_to, basis), readout)
     raise path.obstacle(given[0].denominator())
+
+
+@dataclass(frozen=True, kw_only=True)
+class _RootCourse(Course):
+    """Its system is a lifted one. The components are divided by their roots when read."""
+
+    slots: Sequence[Slot]
+    sheets: RootSheets
+
+    def _divided(self, columns: acb_mat, roots: Mapping[str, SignedRoot]) -> acb_mat:
+        divisors = (product_of(roots[name] for name in sorted(own)) for _, own in self.slots)
+        pairs = zip(columns.tolist(), divisors, strict=False)
+        return acb_mat([[x / divisor for x in row] for row, divisor in pairs])
+
+    def stations(self, count: int) -> Iterator[tuple[fmpq, Point, acb_mat]]:
+        for position, point, columns in super().stations(count):
+            yield position, point, self._divided(columns, self.sheets.at(position))
+
+    def at_end(self) -> acb_mat:
+        return self._divided(super().at_end(), self.sheets.at_end())
+
+
+def with_roots(lift: LiftedSystem, sheets: RootSheets, values: StartingValues) -> Course:
+    """Values and results are those of the system with roots. The path must avoid all poles."""
+    system, rank = lift.system, lift.rank
+
+    def start(course: Course) -> tuple[fmpq, acb_mat]:
+        rows, roots = _columns(values, rank).tolist(), sheets.at(0)
+        factors = ((i, product_of(roots[name] for name in sorted(own))) for i, own in lift.slots)
+        return fmpq(0), acb_mat([[factor * x for x in rows[i]] for i, factor in factors])
+
+    readout = Matrix.identity(system.field, system.rank).select(range(rank))
+    return _RootCourse(system, sheets.path, start, readout, slots=lift.slots, sheets=sheets)
 
 
 def on_hypersurface(

@@ -148,7 +148,8 @@ class PointList(Evaluation):
         return self._noting(*(f"warning: {gap}" for gap in filter(None, [self._complaint()])))
 
     def _numbers(self) -> Document:
-        return {"points": [{"to": place, **answer._numbers()} for place, answer in self._pairs]}
+        found = ({"to": place, **a._numbers(), **a._root_entries()} for place, a in self._pairs)
+        return {"points": list(found)}
 
     def _shown(self) -> Document:
         return {place: answer._shown() for place, answer in self._pairs}

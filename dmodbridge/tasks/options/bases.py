@@ -9,6 +9,7 @@ from typing import Any
 
 from dmodbridge.algebra import FunctionField, Matrix, Operator, RationalFunction
 from dmodbridge.algebra.matrices import Vector
+from dmodbridge.algebra.radicals import RadicalSum
 from dmodbridge.connections.components import Components, NamedRows, symbols_for
 from dmodbridge.errors import InputError
 from dmodbridge.formats.documents import brief
@@ -56,7 +57,8 @@ def _element(components: Components, question: Question, text: str) -> tuple[Any
     operator = operator.substitute(question.values, _with(field, symbols))
     if not any(value.free_symbols() & set(symbols) for value in operator.terms.values()):
         operator = operator.substitute({}, field)
-        return operator, components.system.coordinates([operator], components.unit_row()).rows[0]
+        row = components.system.coordinates([operator], components.unit_row()).rows[0]
+        return RadicalSum.of(operator), row
     row = _applied(components, operator, text)
     return components.name(row), row
 

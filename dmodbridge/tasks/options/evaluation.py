@@ -10,6 +10,7 @@ from flint import acb, fmpq
 
 from dmodbridge.algebra import FunctionField
 from dmodbridge.algebra.integral_sums import Amplitude, IntegralSum, member_of
+from dmodbridge.algebra.square_roots import free_field
 from dmodbridge.errors import InputError
 from dmodbridge.feynman.family_sets import FamilySet
 from dmodbridge.formats import caps
@@ -17,6 +18,7 @@ from dmodbridge.formats.expressions import located
 from dmodbridge.formats.integral_names import names_of_integrals
 from dmodbridge.formats.syntax import NAME, names_in, normal_name
 from dmodbridge.formats.values import as_list, as_text, split_assignments, split_list
+from dmodbridge.formats.written_roots import holds_roots
 from dmodbridge.numerics.arcs import Point
 from dmodbridge.numerics.constants import ball_number, exact_number
 from dmodbridge.numerics.gaussian import Gaussian
@@ -25,6 +27,7 @@ from dmodbridge.numerics.proven.continuation import MOST_DIGITS
 from dmodbridge.problems import Integral
 from dmodbridge.tasks.options import integral_lists
 from dmodbridge.tasks.options.flags import (
+    BASIS,
     WEIGHT,
     CountOption,
     IntegerOption,
@@ -33,6 +36,7 @@ from dmodbridge.tasks.options.flags import (
     TextOption,
 )
 from dmodbridge.tasks.options.places import INFINITY, hypersurface_of
+from dmodbridge.tasks.options.times import TIMES
 from dmodbridge.tasks.questions import Question, read_once
 
 MOST_ORDER = 100
@@ -160,10 +164,32 @@ def path_of(question: Question) -> Path:
         given = _coordinates(text, allowed)
         return tuple(coordinate_of(given, name, question) for name in variables)
 
-    first = question.read(START, point)
+    first = question.read(START, lambda text: point(_without_roots(question, text)))
     last = None if None in end_of(question).values() else question.read(TO, point)
     middle = question.read(VIA, lambda texts: [point(text, variables) for text in texts]) or []
     return Path(variables, tuple(p for p in (first, *middle, last) if p is not None))
+
+
+def _without_roots(question: Question, text: str) -> str:
+    """The text of `--from` without what it gives square roots, whose names may yet be unknown."""
+    if not (question.problem.field.roots or holds_roots(question.given(BASIS) or "")):
+        return text
+    items = ((item, *item.partition("=")) for item in split_list(text))
+    variables = question.problem.field.variables
+    return ",".join(
+        i for i, n, equals, _ in items if not equals or normal_name(n.strip()) in variables
+    )
+
+
+def root_choices(question: Question, roots: Sequence[str]) -> dict[str, str]:
+    """What `--from` gives these square roots. It may name nothing else besides the variables."""
+
+    def convert(text: str) -> dict[str, str]:
+        named = ",".join(item for item in split_list(text) if "=" in item)
+        given = split_assignments(named, [*question.problem.field.variables, *roots])
+        return {name: value for name, value in given.items() if name in roots}
+
+    return question.read(START, convert) or {}
 
 
 def coordinate_of(given: Mapping[str, str], name: str, question: Question) -> Gaussian:
@@ -194,8 +220,8 @@ def is_from_nothing(question: Question) -> bool:
 @read_once
 def is_expanded(question: Question) -> bool:
     """Whether known values are to be carried as series in the one parameter that is left."""
-    parameters = question.problem.field.parameters
-    named = names_in(question.given(VALUES) or "")
+    parameters = free_field(question.problem.field).parameters
+    named = names_in(f"{question.given(VALUES) or ''} {question.given(TIMES) or ''}")
     is_meant = question.has(ORDER) or any(name in named for name in parameters)
     is_plain = question.has(START) and hypersurface_of(question) is None
     return len(parameters) == 1 and is_plain and is_meant
@@ -204,7 +230,7 @@ def is_expanded(question: Question) -> bool:
 @read_once
 def formulas_of(question: Question) -> list[tuple[str, int | None]]:
     """Each of `--values` as a formula in the parameter, and the power in its O(…) if it has one."""
-    (parameter,) = question.problem.field.parameters
+    (parameter,) = free_field(question.problem.field).parameters
     known = {**known_values(question), parameter: fmpq(1, 1009)}
 
     def formula(text: str) -> tuple[str, int | None]:

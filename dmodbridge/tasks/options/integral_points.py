@@ -8,7 +8,9 @@ from dataclasses import replace
 from itertools import chain
 
 from dmodbridge.algebra import FunctionField
+from dmodbridge.algebra.extensions import bound_symbols
 from dmodbridge.algebra.integral_sums import Amplitude, IntegralSum
+from dmodbridge.algebra.radicals import spelled_root
 from dmodbridge.errors import InputError, NoAnswerError, UnsupportedError
 from dmodbridge.feynman.family_sets import AnyFamily, FamilySet, members_of
 from dmodbridge.feynman.kinematics import MissingProductError
@@ -21,7 +23,13 @@ from dmodbridge.formats.values import split_assignments, split_list
 from dmodbridge.tasks.kinds import any_family, integral_of
 from dmodbridge.tasks.options.evaluation import INTEGRALS, TO, Assignment, coordinate_of
 from dmodbridge.tasks.options.integral_lists import integrals_of
-from dmodbridge.tasks.options.sums import asked_amplitudes, integral_basis, symbols_in_sums
+from dmodbridge.tasks.options.sums import (
+    asked_amplitudes,
+    integral_basis,
+    symbols_in_sums,
+    weight_roots,
+)
+from dmodbridge.tasks.options.times import TIMES
 from dmodbridge.tasks.questions import Question, read_once
 
 MOST_POINTS = 10_000
@@ -80,7 +88,7 @@ def _weight_symbols(question: Question) -> set[str]:
         degrees.setdefault(weight.field, set()).update(
             (weight.numerator.degrees(), weight.denominator.degrees())
         )
-    return {
+    return bound_symbols(weight_roots(question).field) | {
         n
         for f, found in degrees.items()
         for each in found
@@ -124,6 +132,17 @@ def imaginary_units(question: Question) -> list[str]:
 def kept_symbols(question: Question) -> list[str]:
     """Those in the weights that stay symbols in a value."""
     return [name for name in _open_symbols(question) if name not in imaginary_units(question)]
+
+
+def require_numeric_roots(question: Question) -> None:
+    """Refuse a square root in the weights that would be no number at the points."""
+    open_ = {points_of(question)[1], *dict(question.late), *_open_symbols(question)}
+    for radicand in weight_roots(question).radicands.values():
+        if names := sorted(radicand.free_symbols() & open_):
+            raise InputError(
+                f"{spelled_root(radicand)} must be a number at the point, but has {names[0]}; "
+                f"{TIMES.flag} takes such a factor if it has a Laurent series"
+            )
 
 
 def with_limits_last(question: Question) -> Question:

@@ -17,6 +17,7 @@ from dmodbridge.formats.integral_names import (
     parse_integrals,
 )
 from dmodbridge.formats.sum_files import is_sum, sums_in
+from dmodbridge.formats.written_roots import holds_roots
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.tasks.kinds import any_family
 from dmodbridge.tasks.options.flags import BASIS
@@ -99,6 +100,8 @@ def with_integer_indices(question: Question) -> Question:
         notes += ("the indices are integers, so the family's regulator is left out",)
     text, is_partial = partial_list(question.given(MASTERS) or "")
     with located(MASTERS.flag):
+        if holds_roots(text):
+            raise InputError(f"masters have no square roots; a whole {BASIS.flag} may have them")
         if question.has(MASTERS):
             is_list = text not in CHOICES and not is_partial and not is_sum(text)
             family = family.with_masters(_listed(family, text) if is_list else "auto")

@@ -8,6 +8,7 @@ from functools import cache, lru_cache
 from itertools import combinations_with_replacement
 
 from dmodbridge.algebra import FunctionField, RationalFunction
+from dmodbridge.algebra.extensions import with_roots
 from dmodbridge.algebra.integral_sums import Amplitude, IntegralSum, in_member
 from dmodbridge.errors import InputError
 from dmodbridge.feynman.family_sets import AnyFamily, FamilySet, members_of
@@ -21,9 +22,10 @@ from dmodbridge.formats.sum_files import is_sum, named, sums_in
 from dmodbridge.formats.sum_terms import terms_of_sum
 from dmodbridge.formats.syntax import names_in
 from dmodbridge.formats.weights import WeightReader
+from dmodbridge.formats.written_roots import WrittenRoots, holds_roots, with_roots_reduced
 from dmodbridge.tasks.kinds import any_family
 from dmodbridge.tasks.options.flags import BASIS
-from dmodbridge.tasks.options.integral_lists import INTEGRALS, integrals_of
+from dmodbridge.tasks.options.integral_lists import INTEGRALS, has_integral_basis, integrals_of
 from dmodbridge.tasks.questions import Question, read_once
 
 #: The dimension, as Kira and FeynCalc name it.
@@ -62,7 +64,8 @@ def symbols_in_sums(question: Question) -> set[str]:
     return names
 
 
-def _reader(question: Question, text: str) -> WeightReader:
+def _reader(question: Question, text: str, roots: Sequence[str] = ()) -> WeightReader:
+    """It takes the names of `roots` for parameters."""
     family, names = any_family(question), _names_in_weights(text)
     field, momenta = family.field, (*family.loops, *family.externals)
     values = {
@@ -81,12 +84,54 @@ def _reader(question: Question, text: str) -> WeightReader:
         return family.products.of(first, second)
 
     wide = FunctionField((*products, *field.variables), field.parameters) if products else field
+    wide = FunctionField(wide.variables, (*wide.parameters, *roots)) if roots else wide
     return WeightReader(wide, family.loops, family.externals, values, outer)
+
+
+_holds_roots = lru_cache(maxsize=4)(holds_roots)
+
+
+@read_once
+def weight_roots(question: Question) -> WrittenRoots:
+    """The square roots in the weights of `--basis` and `--integrals`."""
+    family, readers = any_family(question), list[WeightReader]()
+
+    def radicand(text: str) -> RationalFunction:
+        value = readers[-1].value(text)
+        if any("." in name for name in value.free_symbols()):
+            raise InputError("a radicand cannot hold a loop momentum")
+        return family.field(value)
+
+    def collect(text: str) -> None:
+        readers.append(_reader(question, text))
+        for number, (name, body) in enumerate(map(named, sums_in(text)), 1):
+            with located(name or f"element {number}"):
+                roots.named(body, implicit_products=True)
+
+    taken = (*question.declared.symbols, *family.loops, *family.externals)
+    roots = WrittenRoots(family.field, taken, radicand)
+    for option in (BASIS, INTEGRALS):
+        if _holds_roots(question.given(option) or ""):
+            question.read(option, collect)
+    return roots
+
+
+def has_root_weights(question: Question) -> bool:
+    """Whether the problem is a family, and a sum in its options has a square root."""
+    is_sums = has_integral_basis(question) or question.has(INTEGRALS)
+    return (
+        isinstance(question.problem, AnyFamily)
+        and is_sums
+        and bool(weight_roots(question).radicands)
+    )
 
 
 def amplitudes_in(question: Question, text: str) -> tuple[list[Amplitude], list[str]]:
     """The sums as they are written, and notes on how they were read."""
-    family, reader, found = any_family(question), _reader(question, text), list[Amplitude]()
+    family, found = any_family(question), list[Amplitude]()
+    roots = weight_roots(question) if _holds_roots(text) else WrittenRoots(family.field)
+    reader = _reader(question, text, list(roots.radicands))
+    field = with_roots(reader.field, roots.field) if roots.radicands else reader.field
     integrals: dict[str, Indices] = {}
 
     def integral(match: re.Match[str]) -> Indices:
@@ -102,15 +147,16 @@ def amplitudes_in(question: Question, text: str) -> tuple[list[Amplitude], list[
     @cache
     def weight(factors: tuple[str, ...]) -> RationalFunction:
         if len(factors) < 2:
-            return reader.value(factors[0]) if factors else reader.field.one
-        return weight(factors[:-1]) * reader.value(factors[-1])
+            return with_roots_reduced(reader.value(factors[0]), field) if factors else field.one
+        return weight(factors[:-1]) * weight(factors[-1:])
 
     for number, item in enumerate(sums_in(text), 1):
         name, body = named(item)
         with located(name or f"element {number}"):
             if name and name in (each.name for each in found):
                 raise InputError("two sums have this name")
-            parts, terms = terms_of_sum(body), list[tuple[RationalFunction, Indices]]()
+            rational = roots.named(body, implicit_products=True) if _holds_roots(text) else body
+            parts, terms = terms_of_sum(rational), list[tuple[RationalFunction, Indices]]()
             try:
                 for part in parts:
                     if not (len(terms) + 1) % _TERMS_BETWEEN_REPORTS:
@@ -122,8 +168,10 @@ def amplitudes_in(question: Question, text: str) -> tuple[list[Amplitude], list[
                 )
                 raise type(error)(f"{place}{error}") from None
             usual = next(iter(members_of(family).items()))
-            nothing = reader.field.zero, in_member(usual[0], (0,) * len(usual[1].propagators))
-            is_plain = question.task != "reduce" and reader.field == family.field
+            nothing = field.zero, in_member(usual[0], (0,) * len(usual[1].propagators))
+            is_plain = (
+                question.task != "reduce" and reader.field.variables == family.field.variables
+            )
             is_long = len(terms) > _MOST_PLAIN_TERMS if is_plain else len(body) > _MOST_CHARACTERS
             name = name or f"sum{number}" * is_long
             found.append(Amplitude(tuple(terms or [nothing]), name))
