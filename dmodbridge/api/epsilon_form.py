@@ -19,6 +19,7 @@ def epsilon_form(
     forms: bool = False,
     masters: Integrals | None = None,
     no_symmetries: bool = False,
+    roots: bool = False,
     **common: Unpack[Common],
 ) -> EpsilonForm:
     """A gauge F = G·F′ with dF′ = ε·Σ residuesₖ·dlog(lettersₖ)·F′, where ε is `parameter`.
@@ -30,14 +31,16 @@ def epsilon_form(
         masters: For a family: "auto" for our choice of masters, a list of index vectors, or a file
             of them.
         no_symmetries: For a family: whether to keep masters apart that are equal by a symmetry.
+        roots: Whether to allow square roots. A system without ε then gets a dlog form.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
     Returns:
-        An `EpsilonForm` with the `gauge`, the `letters` and their `residues`.
+        An `EpsilonForm` with the `gauge`, the new `basis`, the `letters` and their `residues`,
+        and the radicand of each of the `roots`.
 
     Raises:
         InputError: If the problem or an argument is malformed.
-        NoAnswerError: If there is no rational ε-form, or none was found. The message says which.
+        NoAnswerError: If there is no ε-form, or none was found. The message says which.
         UnsupportedError: If the backend cannot do this for this kind of problem.
         EngineError: If no backend that can do it is installed, or the one chosen fails or times
             out.
@@ -53,5 +56,6 @@ def epsilon_form(
         forms=forms,
         masters=masters,
         no_symmetries=no_symmetries,
+        roots=roots,
         **common,
     )

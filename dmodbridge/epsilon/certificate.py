@@ -15,6 +15,9 @@ POINTS = 2
 
 def certify(system: PfaffianSystem, gauge: Matrix, result: PfaffianSystem, seed: int) -> bool:
     """Test that G is invertible and that P·G − ∂G = G·P′. True if that was done exactly."""
+    if gauge.field != system.field:
+        over = gauge.field
+        system = PfaffianSystem(over, {v: m.map(over, over) for v, m in system.matrices.items()})
     exact = _work(system, gauge) <= _MOST_EXACT_WORK
     slopes = {name: gauge.diff(name) for name in system.matrices}
     for point in islice(random_points(system.field, "gauge", seed), 1 if exact else POINTS):

@@ -6,13 +6,20 @@ from fractions import Fraction
 
 from dmodbridge.algebra.extensions import shifted
 from dmodbridge.connections.spectrum import Conjugates
-from dmodbridge.epsilon.obstacles import misshapen
+from dmodbridge.epsilon.obstacles import Obstacle, misshapen
 from dmodbridge.epsilon.poles import Roots
 
 
 def offset_of(roots: Conjugates, place: Roots, parameter: str) -> Fraction:
-    """The n of n + m·ε. Raises `Obstacle` for exponents of another shape."""
+    """The n of n + m·ε. Raises `Obstacle` for exponents of another shape.
+
+    The name of the parameter is empty for a system without ε.
+    """
     field = place.field
+    if not parameter:
+        if roots.degree == 1 and roots.mean.is_constant():
+            return roots.mean.as_fraction()
+        raise Obstacle("an exponent at {points} is no rational number", (place.vanishing,))
     eps = field(parameter)
     offset = roots.mean - eps * roots.mean.diff(parameter)
     if offset.is_constant():

@@ -1,6 +1,6 @@
 """A short cut for large diagonal blocks in one variable, whose lattices would swell with ε.
 
-The block is normalised modulo primes at one value of ε (`sections`). That gives the ε-form, and the
+The block is normalised modulo primes at one value of ε (`modular_gauge`). That gives the ε-form, and the
 denominator and degree of the gauge. The gauge's value at one point then follows from the demand
 that the series of its numerator ends, and the rest by an exact recursion. So what is returned is
 right, and a failure proves nothing.
@@ -21,6 +21,7 @@ from dmodbridge.algebra.univariate import degree
 from dmodbridge.epsilon import obstacles
 from dmodbridge.epsilon.block_residues import reconstructed
 from dmodbridge.epsilon.modular_gauge import ModularBlock, ModularForm
+from dmodbridge.epsilon.twists import NormalBlock, root_slopes
 from dmodbridge.errors import UnsettledError
 from dmodbridge.homomorphisms.ansatz import Ansatz
 from dmodbridge.homomorphisms.polynomials import polynomial_solution
@@ -32,9 +33,9 @@ from dmodbridge.modular.sampling import Unlucky
 _INVERSE_EPSILON = 101
 
 
-def guessed(matrix: Matrix, parameter: str, seed: int) -> tuple[Matrix, Matrix] | None:
-    """A gauge, and the matrix that it gives, a multiple of ε. An `Obstacle` is not proven."""
-    guess = _Guess(matrix, parameter, seed)
+def guessed(matrix: Matrix, parameter: str, seed: int, roots: bool) -> NormalBlock | None:
+    """A gauge to a matrix in which ε is a factor already. An `Obstacle` is not proven."""
+    guess = _Guess(matrix, parameter, seed, roots)
     others = tuple(name for name in matrix.field.parameters if name != parameter)
     try:
         guess.look_for_obstacle()
@@ -50,10 +51,10 @@ def guessed(matrix: Matrix, parameter: str, seed: int) -> tuple[Matrix, Matrix] 
 
 
 class _Guess:
-    def __init__(self, matrix: Matrix, parameter: str, seed: int):
+    def __init__(self, matrix: Matrix, parameter: str, seed: int, roots: bool):
         self._matrix, self._field = matrix, matrix.field
         self._parameter, self._seed = parameter, seed
-        self._block = ModularBlock(matrix, parameter)
+        self._block = ModularBlock(matrix, parameter, roots)
         self._prime, self._rng = next(random_primes("guessing", seed)), seeded("guessing", seed)
         self._generic = self._random_point()
         self._numbers = {name: self._rng.randrange(11, 100) for name in self._field.parameters}
@@ -99,9 +100,9 @@ class _Guess:
         for number, form in enumerate(forms):
             rows = range(number * size, (number + 1) * size)
             total += found.select(rows).substitute({}, field) * form
-        return total * field(self._parameter)
+        return total * field(self._parameter) - root_slopes(field, self._normal.branchings)
 
-    def result(self, kept: FunctionField) -> tuple[Matrix, Matrix]:
+    def result(self, kept: FunctionField) -> NormalBlock:
         field, size, (*orders, at_infinity) = self._field, self._matrix.height, self._normal.orders
         below = prod(map(pow, self._block.letters, orders), start=field.one)
         bound, target = degree(below.numerator) + at_infinity, self._target(kept)
@@ -110,6 +111,9 @@ class _Guess:
         old, new = (PfaffianSystem(field, {name: side}) for side in (left, target))
         ansatz = Ansatz(old, new, {name: self._base}, field.one, bound, range(size**2), self._seed)
         diagonal = [int(pivot % (size + 1) == 0) for pivot in ansatz.pivots]
+        if any(self._normal.branchings):
+            # The components are sorted by their roots, so the identity means nothing here.
+            diagonal = [self._rng.randrange(1, 30) for _ in diagonal]
 
         def box(point: SamplePoint, prime: int) -> list[int]:
             """The value at the base point that is the identity in its free entries."""
@@ -124,4 +128,5 @@ class _Guess:
         start = reconstructed(box, symbols, size, self._seed)
         start = (start * common_denominator(symbols, start.entries())).substitute({}, field)
         equation = left, target, Matrix.zeros(field, size, size)
-        return polynomial_solution(equation, 0, self._base, start, bound) * below.inverse(), target
+        gauge = polynomial_solution(equation, 0, self._base, start, bound) * below.inverse()
+        return NormalBlock(gauge, target, self._normal.branchings)

@@ -10,7 +10,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from math import inf, lcm
+from fractions import Fraction
+from math import ceil, inf
 
 from dmodbridge.algebra import Matrix, RationalFunction
 from dmodbridge.algebra.univariate import degree, monic_scale, quotient_of
@@ -19,6 +20,14 @@ from dmodbridge.epsilon import obstacles
 from dmodbridge.epsilon.exponents import offset_of
 from dmodbridge.epsilon.obstacles import Obstacle, PoleOrInfinity
 from dmodbridge.epsilon.poles import DenseRow, Roots, pole_factors
+from dmodbridge.epsilon.twists import (
+    Branching,
+    NormalBlock,
+    Offsets,
+    possible_branchings,
+    require_removable,
+    root_slopes,
+)
 
 
 class TooDear(Exception):
@@ -31,34 +40,58 @@ def gauged(matrix: Matrix, gauge: Matrix) -> Matrix:
     return moved
 
 
-def normalised(matrix: Matrix, parameter: str, work: float = inf) -> tuple[Matrix, Matrix]:
-    """The gauge, and the matrix that it gives. Raises `Obstacle` if there is none.
+def normalised(
+    matrix: Matrix, parameter: str, work: float = inf, roots: bool = False
+) -> NormalBlock:
+    """Raises `Obstacle` if there is no gauge, with square roots or without.
 
     `work` bounds the terms of all matrices on the way, at infinity and elsewhere alike.
     """
-    far, indices = _Lattice(_flipped(matrix), parameter, work), dict[PoleOrInfinity, int]()
+    field, size = matrix.field, matrix.height
+    gauge, near, offsets = _settled(matrix, parameter, work, roots)
+    if not require_removable(offsets, roots):
+        if any(near.splitting()):
+            raise obstacles.unbalanced(roots)
+        return NormalBlock(gauge, near.matrix, [frozenset()] * size)
+    # The components with one root are the sections of the bundle that is twisted by it.
+    columns: list[Sequence[RationalFunction]] = []
+    branchings: list[Branching] = []
+    for branching in possible_branchings(offsets):
+        twisted = near.matrix + root_slopes(field, [branching] * size)
+        step, lattice, _ = _settled(twisted, parameter, work, roots)
+        if min(splitting := lattice.splitting()) < 0:
+            raise obstacles.unbalanced(roots)
+        columns += (c for c, excess in zip(step.transpose(), splitting, strict=True) if not excess)
+        branchings += [branching] * splitting.count(0)
+        if len(columns) >= size:
+            break
+    if len(columns) != size or (step := Matrix(field, columns).transpose()).rank() < size:
+        raise obstacles.unbalanced(roots)
+    return NormalBlock(gauge @ step, gauged(near.matrix, step), branchings)
+
+
+def _settled(
+    matrix: Matrix, parameter: str, work: float, roots: bool
+) -> tuple[Matrix, _Lattice, Offsets]:
+    """The gauge to the right lattice at every place, that lattice, and the exponents before."""
+    far, offsets = _Lattice(_flipped(matrix), parameter, work, roots), {}
     at_infinity = far.settle(None)
-    near = _Lattice(_flipped(far.matrix), parameter, work)
+    near = _Lattice(_flipped(far.matrix), parameter, work, roots)
     for factor in reversed(pole_factors(matrix.field, near.matrix.entries())):
-        indices[matrix.field(factor)] = near.settle(matrix.field(factor))
-    indices = dict(reversed(indices.items())) | {None: at_infinity}
-    if max(indices.values()) > 1:
-        raise obstacles.fractional(indices)
-    if any(near.splitting()):
-        raise obstacles.unbalanced()
-    return _at_inverse(far.gauge) @ near.gauge, near.matrix
+        offsets[matrix.field(factor)] = near.settle(matrix.field(factor))
+    gauge = _at_inverse(far.gauge) @ near.gauge
+    return gauge, near, {**dict(reversed(offsets.items())), None: at_infinity}
 
 
 def require_whole_exponents(
-    matrix: Matrix, points: Iterable[PoleOrInfinity], parameter: str, work: float
+    matrix: Matrix, points: Iterable[PoleOrInfinity], parameter: str, work: float, roots: bool
 ) -> None:
     """Look at these points alone, and raise the `Obstacle` that they show, if any."""
-    indices = {
-        point: _Lattice(matrix if point else _flipped(matrix), parameter, work).settle(point)
+    offsets = {
+        point: _Lattice(matrix if point else _flipped(matrix), parameter, work, False).settle(point)
         for point in points
     }
-    if max(indices.values()) > 1:
-        raise obstacles.fractional(indices)
+    require_removable(offsets, roots)
 
 
 def _at_inverse(matrix: Matrix) -> Matrix:
@@ -74,9 +107,9 @@ def _flipped(matrix: Matrix) -> Matrix:
 class _Lattice:
     """The columns of a polynomial matrix, times a scalar. `matrix` is the system in that basis."""
 
-    def __init__(self, matrix: Matrix, parameter: str, work: float):
+    def __init__(self, matrix: Matrix, parameter: str, work: float, roots: bool):
         self.matrix = self._start = matrix
-        self._parameter, self._work = parameter, work
+        self._parameter, self._work, self._roots = parameter, work, roots
         self._basis = Matrix.identity(matrix.field, matrix.height)
         self._scalar = matrix.field.one
 
@@ -88,10 +121,10 @@ class _Lattice:
         shift = degree(self._scalar.numerator) - degree(self._scalar.denominator)
         return [degree(self._basis[j, j].numerator) + shift for j in range(self._basis.height)]
 
-    def settle(self, point: PoleOrInfinity) -> int:
-        """Pass to the right lattice here and return 1, or the denominator of the exponents.
+    def settle(self, point: PoleOrInfinity) -> list[Fraction]:
+        """Pass to the right lattice here if there is one, and return the exponents without ε.
 
-        For infinity, the matrix must have been flipped.
+        Half-integers become −1/2. For infinity, the matrix must have been flipped.
         """
         field = self.matrix.field
         try:
@@ -99,18 +132,18 @@ class _Lattice:
         except Obstacle as obstacle:
             raise replace(obstacle, points=(point,)) from None
 
-    def _settle(self, place: Roots) -> int:
+    def _settle(self, place: Roots) -> list[Fraction]:
         self._lower_pole(place)
         while True:
             residue = self.matrix.map(place.leading, place.values)
             spectrum = eigenvalues_at_all_roots(residue)
-            offsets = {roots: offset_of(roots, place, self._parameter) for roots in spectrum}
-            if (index := lcm(*(offset.denominator for offset in offsets.values()))) > 1:
-                return index
-            least = int(min(offsets.values()))
-            if least == max(offsets.values()):
+            fractions = [offset_of(roots, place, self._parameter) for roots in spectrum]
+            if any(offset.denominator > 1 + self._roots for offset in fractions):
+                return fractions
+            offsets = dict(zip(spectrum, map(ceil, fractions), strict=True))
+            if (least := min(offsets.values())) == max(offsets.values()):
                 self._scale(place.vanishing**least)
-                return 1
+                return fractions
             # The vectors of the least exponents stay, and all other exponents fall by one.
             kept = Matrix.identity(residue.field, residue.height)
             for roots in (roots for roots, offset in offsets.items() if offset > least):

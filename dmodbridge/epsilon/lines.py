@@ -6,55 +6,43 @@ such line, and an obstacle on one line is a proof for the whole system.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Sequence
 from random import Random
 
-from flint import fmpz_mpoly
-
-from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
+from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
 from dmodbridge.algebra.polynomials import factorise
 from dmodbridge.algebra.rational import common_denominator
-from dmodbridge.algebra.univariate import degree, monic_scale, without_factor
+from dmodbridge.algebra.univariate import degree, monic_scale, quotient_of, without_factor
+from dmodbridge.epsilon.charts import Chart, Substitution
 from dmodbridge.epsilon.obstacles import Obstacle, PoleOrInfinity
-from dmodbridge.epsilon.poles import Infinity, PolePlace, Roots, pole_factors
-from dmodbridge.epsilon.residues import Form, Residues, constant
+from dmodbridge.epsilon.poles import Infinity, PolePlace, Roots
+from dmodbridge.epsilon.residues import Form, FormSum, Residues, Twist, constant
+from dmodbridge.epsilon.twists import Branching
 from dmodbridge.modular.sampling import Unlucky
 
-
-class Substitution:
-    """Puts polynomials for symbols in functions. Each function is worked on only once."""
-
-    def __init__(self, target: FunctionField, image: Callable[[fmpz_mpoly], fmpz_mpoly] | None):
-        self._target, self._image = target, image
-        self._known: dict[int, tuple[RationalFunction, RationalFunction]] = {}
-
-    def function(self, value: RationalFunction) -> RationalFunction:
-        if self._image is None:
-            return value
-        if not value:
-            return self._target.zero
-        if id(value) not in self._known:
-            parts = self._image(value.numerator), self._image(value.denominator)
-            self._known[id(value)] = value, self._target.fraction(*parts)
-        return self._known[id(value)][1]
-
-    def __call__(self, matrix: Matrix) -> Matrix:
-        return matrix if self._image is None else matrix.map(self.function, self._target)
+_MOVING = "solutions branch at {points}, which moves with {eps}"
 
 
-class BaseLine:
+class BaseLine(Chart):
     """x = base + t·direction, which meets each pole of the system in one place of its own.
 
     In one variable it is the whole space, and t is that variable.
     """
 
-    def __init__(self, system: PfaffianSystem, parameter: str, rng: Random, reach: int):
-        self.space, self.parameter = system.field, parameter
-        entries = (entry for matrix in system.matrices.values() for entry in matrix.entries())
-        self.letters = list(map(self.space, pole_factors(self.space, entries)))
+    index = 0
+
+    def __init__(
+        self,
+        space: FunctionField,
+        letters: Sequence[RationalFunction],
+        parameter: str,
+        rng: Random,
+        reach: int,
+    ):
+        self.space, self.letters, self.parameter = space, letters, parameter
         self.is_everything = len(self.space.variables) == 1
         if self.is_everything:
-            self.field, self.direction = self.space, [1]
+            self.field, self.base, self.direction = self.space, [0], [1]
             self.restricted = Substitution(self.field, None)
             self.roots = list(map(Roots, self.letters))
         else:
@@ -62,12 +50,7 @@ class BaseLine:
             while not self._draw(rng, reach):
                 reach += 1
         self.places: list[PolePlace] = [*self.roots, Infinity(self.field)]
-        self.forms: dict[Form, RationalFunction] = {}
-        t = self.field(self.field.variables[0])
-        for number, place in enumerate(self.roots):
-            self.forms[Form(number)] = place.vanishing.diff(0) / place.vanishing
-            for power in range(place.degree - 1):
-                self.forms[Form(number, power)] = t**power / place.vanishing
+        self._forms: dict[Form, RationalFunction] = {}
 
     def _draw(self, rng: Random, reach: int) -> bool:
         ring, count = self.field.ring, len(self.space.variables)
@@ -107,33 +90,74 @@ class BaseLine:
             found *= letter**power
         return found * self.space(self.field(rest.primitive()[1]))
 
-    def residues(self, matrix: Matrix, any_forms: bool) -> Residues:
-        """The constant matrices of one with simple poles, divided by ε."""
+    def twist(self, branching: Branching) -> Twist:
+        """The letters that meet the line in these polynomials."""
+        found = [k for k, place in enumerate(self.roots) if place.vanishing in branching]
+        for number in found:
+            self._require_fixed(number)
+        return frozenset(found)
+
+    def order_of(self, twist: Twist, place: PolePlace) -> int:
+        """The order to which the product of these letters vanishes there."""
+        if isinstance(place, Infinity):
+            return -sum(self.roots[number].degree for number in twist)
+        return sum(self.roots[number] is place for number in twist)
+
+    def form(self, form: Form) -> RationalFunction:
+        """The form over dt, times the root of its twist."""
+        if form not in self._forms:
+            below = self.roots[form.letter].vanishing if form.letter >= 0 else self.field.one
+            above = below.diff(0) if form.power < 0 else self.field.monomial([form.power])
+            self._forms[form] = above / below
+        return self._forms[form]
+
+    def one_form(self, parts: FormSum) -> RationalFunction:
+        return self.field.dot((self.field(value), self.form(f)) for f, value in parts.items())
+
+    def residues(self, matrix: Matrix, rows: Sequence[Twist], columns: Sequence[Twist]) -> Residues:
+        """The constant matrices of a `coupling` with simple poles."""
         found: Residues = {}
         for i, row in enumerate(matrix):
             for j, entry in enumerate(row):
-                for form, value in self._parts(entry / self.field(self.parameter)):
-                    found.setdefault(form, {})[i, j] = constant(self.space(value))
-        for form in found:
-            point = (self.roots[form.letter].vanishing,)
-            if self.parameter in self.letters[form.letter].free_symbols():
-                raise Obstacle("solutions branch at {points}, which moves with {eps}", point)
-            if form.power >= 0 and not (any_forms and self.is_everything):
-                reason = "the residues differ among the roots of {points}, so no letter is over Q"
-                raise Obstacle(reason, point, irrational=True)
+                if entry:
+                    function = entry * (self.product(rows[i] - columns[j]) / self.eps)
+                    for form, value in self._parts(function, rows[i] ^ columns[j]):
+                        found.setdefault(form, {})[i, j] = constant(self.space(value))
+        for number in {form.letter for form in found} - {-1}:
+            self._require_fixed(number)
         return dict(sorted(found.items()))
 
-    def _parts(self, entry: RationalFunction) -> Iterable[tuple[Form, RationalFunction]]:
-        if entry and any(place.excess(entry) > 0 for place in self.places):
+    def _require_fixed(self, number: int) -> None:
+        if self.parameter in self.letters[number].free_symbols():
+            raise Obstacle(_MOVING, (self.roots[number].vanishing,))
+
+    def _parts(
+        self, function: RationalFunction, twist: Twist
+    ) -> Iterable[tuple[Form, RationalFunction]]:
+        places = [self.places[-1]]
+        rest = function.denominator
+        for place in self.roots:
+            if (parts := divmod(rest, place.vanishing.numerator))[1].is_zero():
+                rest = parts[0]
+                places.append(place)
+        if degree(rest) > 0 or any(
+            2 * place.excess(function) + self.order_of(twist, place) > 0 for place in places
+        ):
             raise Unlucky("a pole is left that is not simple")
-        for number, place in enumerate(self.roots if entry else ()):
-            residue = place.leading(entry)
-            if degree(residue.numerator) > 0:
+        label = tuple(sorted(twist))
+        whole = quotient_of(self.field(function.numerator), self.field(function.denominator))
+        for (power,), value in whole.coefficients().items():
+            yield Form(-1, power, label), value
+        for number, place in enumerate(self.roots):
+            if place not in places:
+                continue
+            residue = place.leading(function)
+            if twist or degree(residue.numerator) > 0:
                 slope = place.vanishing.diff(0)
                 above = place.value(residue * slope)
-                is_full = degree(above.numerator) == place.degree - 1
-                residue = monic_scale(slope) / monic_scale(above) if is_full else self.field.zero
+                has_dlog = not twist and degree(above.numerator) == place.degree - 1
+                residue = monic_scale(slope) / monic_scale(above) if has_dlog else self.field.zero
                 for (power,), value in (above - residue * slope).coefficients().items():
-                    yield Form(number, power), value
+                    yield Form(number, power, label), value
             if residue:
                 yield Form(number), residue

@@ -1,18 +1,19 @@
 """The normal form of a block in one variable, with numbers for its parameters modulo a prime.
 
-The columns of the gauge are the rational vectors that lie in the lattice of `germs` at every place.
+The columns of the gauge are the rational vectors that lie in the right lattice at every place.
 Those lattices bound their denominator and degree, so they are the kernel of one matrix.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from functools import reduce
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import cache, partial, reduce
 from itertools import chain, islice, product, repeat
-from math import lcm, prod
+from math import prod
 from operator import add, mul
 from random import Random
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from flint import fmpz_mpoly, nmod_mat, nmod_poly
 
@@ -21,6 +22,7 @@ from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.algebra.univariate import coefficients_in, degree
 from dmodbridge.epsilon import obstacles
 from dmodbridge.epsilon.modular_lattices import (
+    ExponentRoots,
     Laurent,
     SystemAtPole,
     TooShort,
@@ -29,17 +31,28 @@ from dmodbridge.epsilon.modular_lattices import (
 )
 from dmodbridge.epsilon.obstacles import PoleOrInfinity
 from dmodbridge.epsilon.poles import pole_factors
+from dmodbridge.epsilon.twists import (
+    Branching,
+    possible_branchings,
+    require_removable,
+    root_slopes,
+    total_degree,
+)
+from dmodbridge.modular.points import ModularPoint
 from dmodbridge.modular.primes import seeded
 from dmodbridge.modular.sampling import Unlucky
 
+Outcome = TypeVar("Outcome")
+
 
 class ModularForm(NamedTuple):
-    """Of the gauge that is the identity at the base point."""
+    """Of the gauge that is the identity at the base point, or with roots as near as can be."""
 
     residues: list[nmod_mat]
     """One for each of the block's `forms`, over ε."""
     orders: list[int]
     """The gauge's pole at each of the block's `points`."""
+    branchings: list[Branching]
 
 
 class _Image(NamedTuple):
@@ -51,9 +64,9 @@ class _Image(NamedTuple):
 
 
 class ModularBlock:
-    def __init__(self, matrix: Matrix, parameter: str):
-        field, self.rank = matrix.field, matrix.height
-        self._eps = field.parameters.index(parameter)
+    def __init__(self, matrix: Matrix, parameter: str, roots: bool):
+        field, self.rank, self._roots = matrix.field, matrix.height, roots
+        self._field, self._eps = field, field.parameters.index(parameter)
         self.letters = list(map(field, pole_factors(field, matrix.entries())))
         self.points: list[PoleOrInfinity] = [*self.letters, None]
         t = field(field.variables[0])
@@ -64,6 +77,8 @@ class ModularBlock:
             for powers in [range(degree(letter.numerator) - 1)]
             for form in (letter.diff(0) / letter, *(t**k / letter for k in powers))
         ]
+        # An entry between two different roots may grow at infinity.
+        self.forms += [t**k for k in range(total_degree(frozenset(self.letters)) // 2 * roots)]
         below = common_denominator(field, matrix.entries())
         above = [entry * below for entry in matrix.entries()]
         span = max(degree(entry.numerator) for entry in above) + 1
@@ -77,26 +92,53 @@ class ModularBlock:
         rng, eps = seeded("sections", prime), values[self._eps]
         others = [rng.randrange(prime) if k == self._eps else v for k, v in enumerate(values)]
         image, twin = self._image(values, prime), self._image(others, prime)
-        germs, ramified = [], dict[PoleOrInfinity, int]()
-        for number, point in enumerate(self.points):
-            while True:
-                try:
-                    germ, other = (self._simple_pole(i, number) for i in (image, twin))
-                    spectrum = exponents(germ, eps, other, others[self._eps])
-                    offsets = [e.offset for e in spectrum if e.offset is not None]
-                    if len(offsets) < len(spectrum):
-                        raise obstacles.misshapen("an exponent", point).at_random_point()
-                    ramified[point] = lcm(*(offset.denominator for offset in offsets))
-                    if ramified[point] == 1:
-                        germ.settle(spectrum)
-                    break
-                except TooShort:
-                    self._lengths[number] += self._lengths[number] // 2 + 1
-            germs.append(germ)
-        if max(ramified.values()) > 1:
-            raise obstacles.fractional(ramified).at_random_point()
-        gauge = _Gauge(germs, image.places, self.rank, base)
-        return ModularForm(self._residues(image, gauge, values, rng), gauge.orders)
+
+        def spectrum_at(number: int) -> list[ExponentRoots]:
+            germ, other = (self._simple_pole(i, number) for i in (image, twin))
+            spectrum = exponents(germ, eps, other, others[self._eps])
+            if any(each.offset is None for each in spectrum):
+                raise obstacles.misshapen("an exponent", self.points[number]).at_random_point()
+            return spectrum
+
+        spectra = [self._patiently(spectrum_at, number) for number in range(len(self.points))]
+        offsets = {
+            point: [each.offset or Fraction(0) for each in spectrum]
+            for point, spectrum in zip(self.points, spectra, strict=True)
+        }
+        try:
+            require_removable(offsets, self._roots)
+        except obstacles.Obstacle as obstacle:
+            raise obstacle.at_random_point() from None
+
+        @cache
+        def lattice(twist: Fraction, number: int) -> SystemAtPole:
+            germ = self._simple_pole(image, number)
+            germ.settle(spectra[number], twist)
+            return germ
+
+        parts, branchings = list[_Sections](), list[Branching]()
+        for branching in possible_branchings(offsets):
+            twists = [Fraction(letter in branching, 2) for letter in self.letters]
+            twists.append(Fraction(-total_degree(branching), 2))
+            germs = [self._patiently(partial(lattice, n), k) for k, n in enumerate(twists)]
+            if (part := _Sections(germs, image.places, self.rank)).count:
+                parts.append(part)
+                branchings += [branching] * part.count
+            if len(branchings) >= self.rank:
+                break
+        if len(branchings) != self.rank or not _joined(p.at(prime // 3) for p in parts).det():
+            raise obstacles.unbalanced(self._roots).at_random_point()
+        orders = [max(each) for each in zip(*(part.orders for part in parts), strict=True)]
+        residues = self._residues(image, _Gauge(parts, base), branchings, values, rng)
+        return ModularForm(residues, orders, branchings)
+
+    def _patiently(self, work: Callable[[int], Outcome], number: int) -> Outcome:
+        """The work at one point, with longer series until they suffice."""
+        while True:
+            try:
+                return work(number)
+            except TooShort:
+                self._lengths[number] += self._lengths[number] // 2 + 1
 
     def _image(self, values: Sequence[int], prime: int) -> _Image:
         def numbers(coefficients: list[fmpz_mpoly]) -> list[int]:
@@ -117,30 +159,33 @@ class ModularBlock:
         return germ
 
     def _residues(
-        self, image: _Image, gauge: _Gauge, values: Sequence[int], rng: Random
+        self,
+        image: _Image,
+        gauge: _Gauge,
+        branchings: Sequence[Branching],
+        values: Sequence[int],
+        rng: Random,
     ) -> list[nmod_mat]:
         """Interpolate the residues, with one point to spare as a test."""
         prime, rank, rows = image.below.modulus(), self.rank, list[list[Any]]()
+        slopes = root_slopes(self._field, branchings)
         for t in (rng.randrange(prime) for _ in range(len(self.forms) + 1)):
             powers = nmod_mat([[pow(t, k, prime)] for k in range(image.above.ncols())], prime)
             matrix = nmod_mat(rank, rank, (image.above * powers).entries(), prime) / image.below(t)
             forms = [form.modulo([t, *values], prime) for form in self.forms]
-            rows.append([*forms, *(gauge.applied(matrix, t) / values[self._eps]).entries()])
+            new = gauge.applied(matrix, t) + ModularPoint((t, *values), prime).matrix(slopes)
+            rows.append([*forms, *(new / values[self._eps]).entries()])
         solved, count = nmod_mat(rows, prime).rref()
         if count > len(self.forms):
             raise Unlucky("solutions branch at a point that moves with ε")
         return [nmod_mat(rank, rank, row[count:], prime) for row in solved.tolist()[:count]]
 
 
-class _Gauge:
-    """Polynomials over one denominator."""
+class _Sections:
+    """The vectors that lie in all the lattices, as polynomials over one denominator."""
 
     def __init__(
-        self,
-        germs: Sequence[SystemAtPole],
-        places: Sequence[nmod_poly | None],
-        rank: int,
-        base: int,
+        self, germs: Sequence[SystemAtPole], places: Sequence[nmod_poly | None], rank: int
     ):
         self._rank, prime = rank, germs[0].gauge.terms[0].modulus()
         self.orders = [*(max(0, -germ.gauge.low) for germ in germs[:-1]), -germs[-1].gauge.low]
@@ -152,15 +197,12 @@ class _Gauge:
         for germ, place in zip(germs, places, strict=True):
             for rows in self._polar_parts(germ.inverse, place, count):
                 gram += rows.transpose() * rows
-        kernel, nullity = gram.nullspace()
+        kernel, self.count = gram.nullspace()
         self._above = [
             nmod_poly([kernel[i * count + k, j] for k in range(count)], prime)
             for i in range(rank)
-            for j in range(rank)
+            for j in range(self.count)
         ]
-        if nullity != rank or not self._at(self._above, prime // 3).det():
-            raise obstacles.unbalanced().at_random_point()
-        self._start = self._at(self._above, base)
 
     def _polar_parts(
         self, inverse: Laurent, place: nmod_poly | None, count: int
@@ -179,11 +221,36 @@ class _Gauge:
             terms.append(term)
             yield reduce(add, map(mul, inverse.terms, reversed(terms)))
 
-    def _at(self, entries: Iterable[nmod_poly], t: int) -> nmod_mat:
-        return nmod_mat(self._rank, self._rank, [f(t) for f in entries], self._below.modulus())
+    def _values(self, entries: Iterable[nmod_poly], t: int) -> nmod_mat:
+        values = [f(t) for f in entries]
+        return nmod_mat(self._rank, self.count, values, self._below.modulus()) / self._below(t)
+
+    def at(self, t: int) -> nmod_mat:
+        return self._values(self._above, t)
+
+    def slope(self, t: int) -> nmod_mat:
+        rise = self._values((f.derivative() for f in self._above), t)
+        return rise - self.at(t) * (self._below.derivative()(t) / self._below(t))
+
+
+def _joined(parts: Iterable[nmod_mat]) -> nmod_mat:
+    """The matrices side by side."""
+    first, *_ = matrices = list(parts)
+    columns = [column for matrix in matrices for column in matrix.transpose().tolist()]
+    return nmod_mat(columns, first.modulus()).transpose()
+
+
+class _Gauge:
+    """The sections of each root, in the basis that has echelon form at the base point."""
+
+    def __init__(self, parts: Sequence[_Sections], base: int):
+        self._parts = parts
+        values = [part.at(base) for part in parts]
+        reduced = (value.transpose().rref()[0].transpose() for value in values)
+        self._mix = _joined(values).solve(_joined(reduced))
 
     def applied(self, matrix: nmod_mat, t: int) -> nmod_mat:
         """The system's new matrix at a point, from the old one there."""
-        value, slope = self._at(self._above, t), self._at((f.derivative() for f in self._above), t)
-        slope -= value * (self._below.derivative()(t) / self._below(t))
-        return self._start * value.solve(matrix * value - slope) * self._start.inv()
+        value = _joined(part.at(t) for part in self._parts) * self._mix
+        slope = _joined(part.slope(t) for part in self._parts) * self._mix
+        return value.solve(matrix * value - slope)

@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
+from math import ceil
 from typing import Any, NamedTuple
 
 from flint import nmod_mat, nmod_poly
@@ -137,9 +138,9 @@ class SystemAtPole:
     def spectrum(self) -> list[tuple[nmod_poly, int]]:
         return list(self.matrix.terms[0].charpoly().factor()[1])
 
-    def settle(self, spectrum: Sequence[ExponentRoots]) -> None:
-        """Take whole offsets off the exponents of a simple pole."""
-        offsets = [int(exponents.offset or 0) for exponents in spectrum]
+    def settle(self, spectrum: Sequence[ExponentRoots], twist: Fraction = Fraction(0)) -> None:
+        """Shift the offsets of a simple pole so that with the `twist` they are 0 or −1/2."""
+        offsets = [ceil((exponents.offset or 0) + twist) for exponents in spectrum]
         least = min(offsets)
         for step in range(max(offsets) - least):
             kept, residue = self._unit, self.matrix.terms[0] + self._unit * step

@@ -1,4 +1,4 @@
-"""Why a system has no rational ε-form."""
+"""Why a system has no ε-form."""
 
 from __future__ import annotations
 
@@ -6,7 +6,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from dmodbridge.algebra import RationalFunction
+from dmodbridge.formats.documents import brief
 
+_MOST_POINTS, _LONGEST_POINT = 4, 50
 PoleOrInfinity = RationalFunction | None
 """The zeros of an irreducible polynomial, or infinity."""
 
@@ -26,6 +28,8 @@ class Obstacle(Exception):
     """The same for all blocks together."""
     irrational: bool = False
     """Whether letters with algebraic numbers are all that is lacking."""
+    unlucky: bool = False
+    """Whether a step failed that should not have, so that nothing is known."""
 
     def at_random_point(self) -> Obstacle:
         reason = self.reason + "; this was tested at random values modulo a prime"
@@ -36,7 +40,11 @@ class Obstacle(Exception):
 
 
 def listed(points: Iterable[PoleOrInfinity]) -> str:
-    *first, last = ["infinity" if p is None else f"{p} = 0" for p in points] or [""]
+    """The first few, with long polynomials cut short."""
+    names = ["infinity" if p is None else f"{brief(str(p), _LONGEST_POINT)} = 0" for p in points]
+    if len(names) > _MOST_POINTS:
+        names[_MOST_POINTS - 1 :] = [f"{len(names) - _MOST_POINTS + 1} more places"]
+    *first, last = names or [""]
     return f"{', '.join(first)} and {last}" if first else last
 
 
@@ -56,10 +64,18 @@ def fractional(indices: Mapping[PoleOrInfinity, int]) -> Obstacle:
     return Obstacle(f"exponents at {{points}} hold {kind}", tuple(ramified), ramified=ramified)
 
 
-def unbalanced() -> Obstacle:
+def unbalanced(roots: bool) -> Obstacle:
+    gauge = "gauge with square roots" if roots else "rational gauge"
     return Obstacle(
-        "no rational gauge makes the exponents multiples of {eps} at all points at once, "
+        f"no {gauge} makes the exponents multiples of {{eps}} at all points at once, "
         "as happens for elliptic integrals"
+    )
+
+
+def second_kind() -> Obstacle:
+    return Obstacle(
+        "the coupling to the rows before keeps a multiple pole that no gauge with square roots "
+        "removes, as happens for elliptic integrals"
     )
 
 

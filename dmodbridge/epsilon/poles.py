@@ -47,7 +47,7 @@ class Infinity:
 
     def leading(self, form: RationalFunction, excess: int = 0) -> RationalFunction:
         """The coefficient of du/u^(1 + excess), if no higher pole is there. u is `vanishing`."""
-        if self.excess(form) < excess:
+        if not form or self.excess(form) < excess:
             return self.field.zero
         return -self.field.fraction(*map(top_coefficient, (form.numerator, form.denominator)))
 

@@ -7,19 +7,19 @@ tried. In more variables, one root is removed after another, each by one variabl
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from itertools import chain, combinations, count, islice
 from math import lcm
 
 from dmodbridge.algebra import FunctionField, PfaffianSystem, RationalFunction
-from dmodbridge.epsilon.block_by_block import epsilon_form
+from dmodbridge.epsilon.block_by_block import FormSearch, epsilon_form
 from dmodbridge.epsilon.obstacles import Obstacle, PoleOrInfinity
 from dmodbridge.epsilon.poles import has_variable, pole_factors
 
 Change = dict[str, RationalFunction]
 _MOST_STEPS, _MOST_TRIALS = 4, 24
-_TERMS_TRIED = 100_000
+_MOST_VARIABLES, _LARGEST_TRIED, _TERMS_TRIED = 3, 4_000, 10_000
 
 
 @dataclass(frozen=True)
@@ -31,15 +31,23 @@ class Advice:
     """The size of the changed system."""
 
 
-def advice(
-    system: PfaffianSystem, obstacle: Obstacle, parameter: str, taken: Collection[str], seed: int
-) -> Advice | None:
+def is_worth_trying(system: PfaffianSystem) -> bool:
+    """A refusal must be quick, and changes of many variables swell beyond use."""
+    return len(system.field.variables) <= _MOST_VARIABLES and system.size() <= _LARGEST_TRIED
+
+
+def advice(system: PfaffianSystem, search: FormSearch) -> Advice | None:
     """The first change that leads to an ε-form; else one that removes the fractions.
 
-    New variables avoid the names that are `taken`.
+    New variables avoid the names that the search has `taken`.
     """
-    start = {name: system.field(name) for name in system.field.variables}
-    trials = _trials(system, obstacle, start, parameter, taken, seed, _MOST_STEPS)
+    search = replace(search, prove=False, any_forms=False)
+    try:
+        epsilon_form(system, search)
+        return None
+    except Obstacle as obstacle:
+        start = {name: system.field(name) for name in system.field.variables}
+        trials = _trials(system, obstacle, start, search, _MOST_STEPS) if obstacle.ramified else ()
     best, terms = None, 0
     for number, trial in enumerate(islice(trials, _MOST_TRIALS), 1):
         terms += trial.terms
@@ -55,22 +63,16 @@ def advice(
 
 
 def _trials(
-    system: PfaffianSystem,
-    obstacle: Obstacle,
-    so_far: Change,
-    parameter: str,
-    taken: Collection[str],
-    seed: int,
-    steps: int,
+    system: PfaffianSystem, obstacle: Obstacle, so_far: Change, search: FormSearch, steps: int
 ) -> Iterator[Advice]:
-    field = system.field
+    field, parameter = system.field, search.parameter
     ramified = obstacle.all_ramified if len(field.variables) == 1 else obstacle.ramified
     if any(point is not None and parameter in point.free_symbols() for point in ramified):
         return
     entries = (entry for matrix in system.matrices.values() for entry in matrix.entries())
     poles = [field(f) for f in pole_factors(field, entries)]
     poles = [pole for pole in poles if parameter not in pole.free_symbols()]
-    taken = {*taken, *field.symbols}
+    taken = {*search.taken, *field.symbols}
     names = chain("yuvw", (f"y{number}" for number in count(1)))
     new = next(name for name in names if not {name, "d" + name} & taken)
     for old in sorted(field.variables, key=lambda name: _count(ramified, name)):
@@ -81,13 +83,16 @@ def _trials(
             step = {old: image.substitute({old: target(new)}, target)}
             total = {name: value.substitute(step, target) for name, value in so_far.items()}
             change = {name: value for name, value in total.items() if str(value) != name}
-            moved = system.substitute(step, target)
+            if (moved := system.substitute(step, target)).size() > _LARGEST_TRIED:
+                return
             try:
-                epsilon_form(moved, parameter, prove=False, seed=seed)
+                epsilon_form(moved, search)
             except Obstacle as remaining:
                 yield Advice(change, remaining, moved.size())
                 if remaining.ramified and steps > 1:
-                    yield from _trials(moved, remaining, total, parameter, taken, seed, steps - 1)
+                    yield from _trials(
+                        moved, remaining, total, replace(search, taken=taken), steps - 1
+                    )
             else:
                 yield Advice(change, None, moved.size())
 

@@ -12,10 +12,19 @@ from dmodbridge.algebra.echelon import Sparse, add_multiple
 
 
 class Form(NamedTuple):
-    """dlog L for the letter L of this number; with a `power` from 0 up, t^power·dt/L."""
+    """dlog L for the letter L of this number; with a `power` from 0 up, t^power·dt/L.
+
+    It is divided by the root of the letters in `twist`. The number −1 stands for L = 1.
+    """
 
     letter: int
     power: int = -1
+    twist: tuple[int, ...] = ()
+
+
+Twist = frozenset[int]
+"""The numbers of the letters under the root that a component takes."""
+FormSum = dict[Form, "ResidueEntry"]
 
 
 ResidueEntry = fmpq | RationalFunction
@@ -94,12 +103,10 @@ def at_values(residues: Residues, values: Mapping[str, int]) -> Residues:
     }
 
 
-def connection(
-    field: FunctionField, residues: Residues, forms: Mapping[Form, RationalFunction], *shape: int
-) -> Matrix:
-    """The matrix Σ Mₖ·formsₖ for these residues Mₖ."""
-    terms: dict[tuple[int, int], list[tuple[RationalFunction, RationalFunction]]] = {}
+def by_entry(residues: Residues) -> dict[tuple[int, int], FormSum]:
+    """The sum of forms in each entry."""
+    found: dict[tuple[int, int], FormSum] = {}
     for form, entries in residues.items():
         for place, value in entries.items():
-            terms.setdefault(place, []).append((field(value), forms[form]))
-    return dense(field, {place: field.dot(pairs) for place, pairs in terms.items()}, *shape)
+            found.setdefault(place, {})[form] = value
+    return found

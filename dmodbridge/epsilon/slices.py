@@ -8,35 +8,44 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from dmodbridge.algebra import Matrix, PfaffianSystem
+from dmodbridge.algebra import Matrix, RationalFunction
 from dmodbridge.algebra.univariate import degree
-from dmodbridge.epsilon.lines import BaseLine, Substitution
-from dmodbridge.epsilon.residues import Form, Residues, connection
+from dmodbridge.epsilon.alphabet import Alphabet, OddLetter
+from dmodbridge.epsilon.charts import Chart, Substitution
+from dmodbridge.epsilon.lines import BaseLine
+from dmodbridge.epsilon.residues import FormSum
 from dmodbridge.homomorphisms.polynomials import polynomial_solution
 
 
-class Slice:
+class Slice(Chart):
     """Where some variables have their values of the base point. `variable` is freed last."""
 
-    def __init__(self, line: BaseLine, variable: str, fixed: Sequence[str]):
-        self.field, self.variable = line.space, variable
-        self.index = self.field.index(variable)
+    def __init__(self, alphabet: Alphabet, variable: str, fixed: Sequence[str]):
+        line, self._alphabet = alphabet.line, alphabet
+        self.field, self.letters, self.parameter = line.space, line.letters, line.parameter
+        self.variable, self.index = variable, self.field.index(variable)
         self.start = line.base[self.index]
         values: dict[str | int, int] = {i: line.base[i] for i in map(self.field.index, fixed)}
         self.restricted = Substitution(self.field, (lambda p: p.subs(values)) if fixed else None)
-        self._eps = self.field(line.parameter)
-        letters = map(self.restricted.function, line.letters)
-        self._forms = {Form(k): self._eps * f.diff(variable) / f for k, f in enumerate(letters)}
+        self._slopes: dict[int | OddLetter, RationalFunction] = {}
 
-    def connection(self, residues: Residues, height: int, width: int) -> Matrix:
-        return connection(self.field, residues, self._forms, height, width)
+    def one_form(self, parts: FormSum) -> RationalFunction:
+        terms = self._alphabet.spelled(parts).items()
+        return self.field.dot((self.field(value), self._slope(letter)) for letter, value in terms)
+
+    def _slope(self, letter: int | OddLetter) -> RationalFunction:
+        if letter not in self._slopes:
+            if isinstance(letter, OddLetter):
+                self._slopes[letter] = letter.slope(self.index, self.restricted.function)
+            else:
+                there = self.restricted.function(self.letters[letter])
+                self._slopes[letter] = there.diff(self.index) / there
+        return self._slopes[letter]
 
 
-def slices(line: BaseLine, system: PfaffianSystem) -> list[Slice]:
-    """The smallest matrix comes last, since it alone is used with all its symbols."""
-    sizes = {name: sum(e.size() for e in m.entries()) for name, m in system.matrices.items()}
-    order = sorted(sizes, key=lambda name: -sizes[name])
-    return [Slice(line, name, order[k + 1 :]) for k, name in enumerate(order)]
+def slices(alphabet: Alphabet, order: Sequence[str]) -> list[Slice]:
+    """The variables are freed in this order. The last alone is used with all its symbols."""
+    return [Slice(alphabet, name, order[k + 1 :]) for k, name in enumerate(order)]
 
 
 SliceEquation = tuple[Slice, Matrix, Matrix, Matrix]

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import reduce
 from math import prod
 
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mpoly
 
-from dmodbridge.algebra import Matrix, RationalFunction
+from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
 from dmodbridge.algebra.polynomials import factorise
 from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.epsilon.poles import has_variable
-from dmodbridge.epsilon.residues import Residues, product, sparse
+from dmodbridge.epsilon.residues import Residues, Twist, dense, product, sparse
 
 
-def tidied(gauge: Matrix, residues: Residues) -> tuple[Matrix, Residues]:
-    """Without a common factor in the parameters, and with columns in echelon form over Q."""
+def tidied(
+    gauge: Matrix, residues: Residues, twists: Sequence[Twist]
+) -> tuple[Matrix, Residues, list[Twist]]:
+    """Without a common factor in the parameters, and in echelon form over Q for each root."""
     field, size = gauge.field, gauge.height
     below = common_denominator(field, gauge.entries())
     above = gauge * below
@@ -27,13 +30,17 @@ def tidied(gauge: Matrix, residues: Residues) -> tuple[Matrix, Residues]:
     shared = content(reduce(fmpz_mpoly.gcd, (entry.numerator for entry in above.entries())))
     gauge *= content(below.numerator) / shared
     columns = [
-        {(i, powers): c for i, entry in enumerate(column) for powers, c in entry.numerator.terms()}
-        for column in (above * shared.inverse()).transpose()
+        {
+            (twists.index(twist), i, powers): number
+            for i, entry in enumerate(column)
+            for powers, number in entry.numerator.terms()
+        }
+        for twist, column in zip(twists, (above * shared.inverse()).transpose(), strict=True)
     ]
     keys = sorted({key for column in columns for key in column})
     numbers = [[c.get(key, 0) for key in keys] + [int(c is d) for d in columns] for c in columns]
     mix = Matrix(field, (row[-size:] for row in fmpq_mat(numbers).rref()[0].tolist())).transpose()
-    return gauge @ mix, conjugated(residues, mix)
+    return gauge @ mix, conjugated(residues, mix), sorted(twists, key=twists.index)
 
 
 def conjugated(residues: Residues, mix: Matrix) -> Residues:
@@ -55,3 +62,18 @@ def constant_term(value: RationalFunction) -> RationalFunction:
     below = field(value.denominator).coefficients()
     top = max(below)
     return field(value.numerator).coefficients().get(top, field.zero) / below[top]
+
+
+def triangular_basis(field: FunctionField, residues: Residues, size: int) -> Matrix | None:
+    """Columns in which all residues are strictly upper triangular, if there are such."""
+    matrices = [dense(field, entries, size, size) for entries in residues.values()]
+    conditions, found = Matrix.identity(field, size), Matrix.zeros(field, 0, size)
+    while found.height < size:
+        rows = [row for matrix in matrices for row in conditions @ matrix]
+        conditions, before = Matrix(field, rows, size).rref()[0], found.height
+        for vector in conditions.kernel():
+            if (wider := Matrix(field, [*found, vector])).rank() > found.height:
+                found = wider
+        if found.height == before:
+            return None
+    return found.transpose()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import cast
 
@@ -103,6 +103,19 @@ class Coordinates:
                 row[column] = next(found)
             rows.append(tuple(row) if support else zeros)
         return Matrix.of_elements(field, rows, rank)
+
+    def places(self) -> dict[tuple[int, int], int]:
+        """The number of each function of the box, by its target and its column."""
+        cells = ((row, column) for row, each in enumerate(self.replay.supports) for column in each)
+        return {cell: number for number, cell in enumerate(cells)}
+
+    def functions(
+        self, numbers: Sequence[int], field: FunctionField, sampling: Sampling
+    ) -> list[RationalFunction]:
+        """These functions alone, exactly."""
+        box = replace(self.only(numbers), weights=self.weights)
+        found = box._reconstructed(field, replace(sampling, checkpoint=None), "") if numbers else []
+        return [RationalFunction(field, *quotient.polynomials()) for quotient in found]
 
     def _reconstructed(
         self, field: FunctionField, sampling: Sampling, fingerprint: str

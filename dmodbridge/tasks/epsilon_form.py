@@ -6,15 +6,25 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
 
-from dmodbridge.algebra import Matrix, PfaffianSystem, RationalFunction
+from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.integral_sums import IntegralSum
 from dmodbridge.connections.components import Components, symbols_for
+from dmodbridge.epsilon.canonical_forms import log_slope
 from dmodbridge.epsilon.certificate import POINTS, certify
+from dmodbridge.epsilon.residues import dense, sparse
 from dmodbridge.errors import CertificateError, InputError
 from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.formats import documents
 from dmodbridge.formats.documents import Document, SymbolName, brief, in_line
 from dmodbridge.formats.syntax import normal_name
-from dmodbridge.tasks.answers.answer import Answer, Basis, WithSystem, basis_difference
+from dmodbridge.tasks.answers.answer import (
+    Answer,
+    Basis,
+    WithSystem,
+    basis_difference,
+    root_entries,
+)
+from dmodbridge.tasks.answers.epsilon_listing import listing
 from dmodbridge.tasks.answers.families import family_entries, named_families
 from dmodbridge.tasks.kinds import gkz_as_ideal
 from dmodbridge.tasks.options.flags import Switch, TextOption
@@ -26,45 +36,61 @@ from dmodbridge.tasks.task import Task
 
 PARAMETER = TextOption("parameter", "The name of ε. Default: eps.", "NAME")
 FORMS = Switch("forms", "Also allow one-forms such as dx/(x^2+1), which are no dlog over Q.")
+ROOTS = Switch("roots", "Allow square roots. A system without ε gets a dlog form.")
+FORMS_CAVEAT = "the equation holds the forms besides the letters: they are no dlog over Q"
 
 
 @dataclass(frozen=True)
 class EpsilonForm(WithSystem, Answer):
     """dF′ = ε·Σ residuesₖ·dlog(lettersₖ)·F′ for F = gauge·F′, where F is the original basis.
 
-    With `--forms`, the sum goes on over form_residuesₖ·formsₖ·dx.
+    With `--forms`, the sum goes on over form_residuesₖ·formsₖ·dx. With `--roots`, all but `basis`
+    is written with the names in `roots`. Then `gauge` and `inverse_gauge` are None for a family
+    where they would be huge, and `parameter` is None for a system without ε.
     """
 
-    parameter: str
+    parameter: str | None
     letters: tuple[RationalFunction, ...]
     residues: tuple[Matrix, ...]
-    gauge: Matrix
+    gauge: Matrix | None
     original_basis: Basis
-    _original: PfaffianSystem = field(compare=False)
+    _original: PfaffianSystem | None = field(compare=False)
     forms: tuple[RationalFunction, ...] = ()
     form_residues: tuple[Matrix, ...] = ()
     _seed: int = field(default=0, compare=False)
+    _sums: tuple[IntegralSum, ...] = ()
+    """A family's short basis, which was found and certified without the original system."""
+    _inverse: Matrix | None = field(default=None, compare=False)
+
+    @property
+    def _field(self) -> FunctionField:
+        return self._sums[0].field if self.gauge is None else self.gauge.field
 
     @cached_property
     def system(self) -> PfaffianSystem:  # type: ignore[override]
-        over, span = self.gauge.field, range(self.gauge.height)
-        constants, matrices = (*self.residues, *self.form_residues), {}
+        over, size, matrices = self._field, len(self.original_basis), {}
+        eps = over(self.parameter) if self.parameter else over.one
+        terms: dict[tuple[int, int], list[tuple[int, RationalFunction]]] = {}
+        for number, matrix in enumerate((*self.residues, *self.form_residues)):
+            for place, entry in sparse(matrix).items():
+                terms.setdefault(place, []).append((number, over(entry)))
         for name in over.variables:
-            forms = (*(letter.diff(name) / letter for letter in self.letters), *self.forms)
-            terms = list(zip(constants, (over(self.parameter) * f for f in forms), strict=True))
-            rows = ([over.dot((m[i, j], f) for m, f in terms) for j in span] for i in span)
-            matrices[name] = Matrix(over, rows)
-        return PfaffianSystem(over, matrices, len(span))
+            forms = [eps * f for f in (*(log_slope(f, name) for f in self.letters), *self.forms)]
+            entries = {at: over.dot((c, forms[k]) for k, c in each) for at, each in terms.items()}
+            matrices[name] = dense(over, dict(entries), size, size)
+        return PfaffianSystem(over, matrices, size)
 
     @cached_property
-    def inverse_gauge(self) -> Matrix:
-        return self.gauge.inverse()
+    def inverse_gauge(self) -> Matrix | None:
+        return self._inverse if self._sums or self.gauge is None else self.gauge.inverse()
 
     @cached_property
     def basis(self) -> Basis:
-        """F′, written through the original basis."""
+        """F′, written through the original basis, or for a family through a few integrals."""
+        if self._original is None or self.inverse_gauge is None:
+            return self._sums
         names = Components(self._original, self.original_basis).names(self.inverse_gauge)
-        one = self.gauge.field.one
+        one = self._field.one
         # Bare indices among sums could not be pasted into `--basis`.
         return tuple(IntegralSum(((one, n),)) if isinstance(n, tuple) else n for n in names)
 
@@ -75,24 +101,32 @@ class EpsilonForm(WithSystem, Answer):
 
     def _entries(self) -> Document:
         """Components without a name of their own need no `basis`: it is `inverse_gauge`."""
-        named = self.original_basis != symbols_for(self._original)
+        named = self._original is None or self.original_basis != symbols_for(self._original)
         entries = dict(system_entries(self.system, self.basis if named else None))
         matrices, basis = entries.pop("matrices"), entries.pop("basis")
         entries |= family_entries(self.original_basis)
         return {
             **entries,
-            "parameter": SymbolName(self.parameter),
+            "parameter": self.parameter and SymbolName(self.parameter),
             "letters": self.letters,
             "residues": self.residues,
             **({"forms": self.forms, "form_residues": self.form_residues} if self.forms else {}),
             "original_basis": self.original_basis,
             **({"basis": basis} if named else {}),
-            "gauge": self.gauge,
-            "inverse_gauge": self.inverse_gauge,
+            **({"gauge": self.gauge, "inverse_gauge": self.inverse_gauge} if self.gauge else {}),
             "matrices": matrices,
         }
 
+    def _listing(self) -> Document:
+        parts = self.basis, self.letters, self.residues, self.forms, self.form_residues
+        return {**root_entries(self._field), **listing(*parts, self.parameter)}
+
+    def to_latex(self) -> str:
+        return documents.to_latex(self._listing())
+
     def _shown(self) -> Document:
+        if self._sums:
+            return {"rank": len(self._sums), **self._listing()}
         hidden = ("parameter", "inverse_gauge", "matrices", "families")
         return {key: value for key, value in self._entries().items() if key not in hidden}
 
@@ -112,15 +146,21 @@ class EpsilonForm(WithSystem, Answer):
 
 @read_once
 def parameter_of(question: Question) -> str:
+    """The name of ε. It is empty where `--roots` asks for the dlog form of a system without ε."""
     usual = (name for name in ("eps", "ε", "epsilon", "ep") if name in question.declared.parameters)
     name = question.read(PARAMETER, lambda text: normal_name(text.strip())) or next(usual, "eps")
     known = question.problem.field.parameters
     if name in known:
         return name
+    # A parameter d is far more likely to be a dimension that was not replaced.
+    is_without = not question.has(PARAMETER) and "d" not in known
+    if is_without and question.has(ROOTS):
+        return ""
     if name in question.values:
         raise InputError(f"epsilon-form needs {name} as a symbol, so --set cannot give it a value")
     hint = "name it with --parameter" + ', or use --change "d=4-2*eps"' * ("d" in known)
     have = f"the parameters are {', '.join(known)}; {hint}" if known else "the problem has none"
+    have += f". For a system without ε, {ROOTS.flag} looks for a dlog form" * is_without
     raise InputError(f"epsilon-form needs the parameter {brief(name)}, but {have}")
 
 
@@ -140,11 +180,14 @@ def _finish(question: Question, answer: EpsilonForm) -> EpsilonForm:
     constants = (
         e for matrix in (*answer.residues, *answer.form_residues) for e in matrix.entries()
     )
-    barred = {answer.parameter, *answer.gauge.field.variables}
+    barred = {answer.parameter, *answer._field.variables}
+    barred |= {name for name, square in answer.roots.items() if square.free_symbols() & barred}
     if any(entry and entry.free_symbols() & barred for entry in constants):
         raise CertificateError("a residue is not constant")
     if any(answer.parameter in f.free_symbols() for f in (*answer.letters, *answer.forms)):
         raise CertificateError(f"a letter depends on {answer.parameter}")
+    if answer._original is None or answer.gauge is None:
+        return answer
     exact = certify(answer._original, answer.gauge, answer.system, answer._seed)
     how = "exactly" if exact else f"at {POINTS} random points modulo 63-bit primes"
     return answer._noting(f"certified {how}: the gauge is invertible and gives these matrices")
@@ -154,7 +197,7 @@ TASK = Task(
     "epsilon-form",
     "epsilon-form examples/feynman_double_box.toml",
     _prepare,
-    options=(PARAMETER, FORMS, MASTERS, NO_SYMMETRIES),
+    options=(PARAMETER, FORMS, ROOTS, MASTERS, NO_SYMMETRIES),
     takes_families=True,
     finish=_finish,
 )

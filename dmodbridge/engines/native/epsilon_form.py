@@ -1,86 +1,93 @@
-"""The ε-form of the system that `pfaffian` gives."""
+"""The ε-form of a family in a short basis, or of the system that `pfaffian` gives."""
 
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+from math import prod
+
+from dmodbridge.algebra import Matrix, PfaffianSystem
+from dmodbridge.algebra.root_lifting import lifted
+from dmodbridge.algebra.square_roots import radicands_of
+from dmodbridge.engines.native.epsilon_refusals import refusal
 from dmodbridge.engines.routes import Context, Route
-from dmodbridge.epsilon.block_by_block import epsilon_form
-from dmodbridge.epsilon.obstacles import Obstacle, listed
-from dmodbridge.epsilon.rationalising import advice
-from dmodbridge.errors import NoAnswerError, UnsettledError
-from dmodbridge.formats.documents import brief, to_text
+from dmodbridge.epsilon.block_by_block import FormSearch, epsilon_form
+from dmodbridge.epsilon.canonical_forms import CanonicalForm
+from dmodbridge.epsilon.obstacles import Obstacle
+from dmodbridge.errors import NoAnswerError, UnsupportedError
+from dmodbridge.feynman.kinematics import MissingProductError
+from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.problems import inner_names
-from dmodbridge.tasks.answers.answer import Basis
-from dmodbridge.tasks.epsilon_form import FORMS, EpsilonForm, parameter_of
-from dmodbridge.tasks.pfaffian import Pfaffian
+from dmodbridge.tasks.epsilon_form import FORMS, FORMS_CAVEAT, ROOTS, EpsilonForm, parameter_of
 from dmodbridge.tasks.questions import Question
-
-_FORMS_HINT = f"{FORMS.flag} allows one-forms that are no dlog over Q"
 
 
 def _solve(question: Question, context: Context) -> EpsilonForm:
-    parameter, source = parameter_of(question), context.ask("pfaffian", question.problem)
+    taken = {*question.declared.symbols, *inner_names(question.problem)}
+    search = FormSearch(
+        parameter_of(question), question.has(ROOTS), question.has(FORMS), True, context.seed, taken
+    )
+    notes: tuple[str, ...] = ()
+    if isinstance(question.problem, FeynmanIntegral):
+        from dmodbridge.engines.native.canonical_bases import has_short_basis, short_form
+
+        if has_short_basis(question.problem, search.parameter):
+            with suppress(MissingProductError):
+                if answer := short_form(question, context, search):
+                    return answer
+            notes = ("no short basis was found, so this one is not normalised to a weight",)
+    return _of_system(question, context, search)._noting(*notes)
+
+
+def _of_system(question: Question, context: Context, search: FormSearch) -> EpsilonForm:
+    source = context.ask("pfaffian", question.problem)
+    system, products = _rational(source.system, search.roots)
+    given = radicands_of(source.system.field)
+    search = replace(search, radicands=tuple(given.values()), taken={*search.taken} - {*given})
     try:
-        found = epsilon_form(
-            source.system,
-            parameter,
-            any_forms=question.has(FORMS),
-            seed=context.seed,
-            progress=lambda done, total: context.progress("blocks", done, total),
-        )
+        found = epsilon_form(system, search, lambda *steps: context.progress("blocks", *steps))
     except Obstacle as obstacle:
-        message = _refusal(obstacle, source.basis, parameter)
-        if obstacle.ramified:
-            context.progress("trying changes of variables", 0, None)
-            message += ". " + _advice(question, source, obstacle, context.seed)
-        elif obstacle.irrational and len(source.variables) == 1:
-            message += f". {_FORMS_HINT}"
-        raise (NoAnswerError if obstacle.proven else UnsettledError)(message) from None
-    caveat = "the equation holds the forms besides the letters: they are no dlog over Q"
+        raise refusal(obstacle, source.basis, search, context, lambda: system) from None
+    original, gauge = _with_given_roots(source.system, products, found)
     return EpsilonForm(
-        parameter,
+        search.parameter or None,
         tuple(found.letters),
         tuple(found.letters.values()),
-        found.gauge,
+        gauge,
         source.basis,
-        source.system,
+        original,
         tuple(found.forms),
         tuple(found.forms.values()),
         context.seed,
-        notes=(*source.notes, *[caveat] * bool(found.forms)),
+        notes=(*source.notes, *[FORMS_CAVEAT] * bool(found.forms)),
     )
 
 
-def _refusal(obstacle: Obstacle, basis: Basis, parameter: str) -> str:
-    verdict = (
-        "there is no rational ε-form (proven)"
-        if obstacle.proven
-        else "no rational ε-form was found (not proven)"
-    )
-    return f"{verdict}: {_about_block(obstacle, basis, parameter)}"
+def _rational(system: PfaffianSystem, roots: bool) -> tuple[PfaffianSystem, list[frozenset[str]]]:
+    """The system of the components times the roots that take all roots out of the matrices."""
+    if not system.field.roots:
+        return system, []
+    if not roots:
+        raise NoAnswerError(f"the matrices hold square roots, so epsilon-form needs {ROOTS.flag}")
+    if len((rational := lifted(system)).slots) > system.rank:
+        raise UnsupportedError(
+            "epsilon-form takes square roots in the matrices only if a root for each component "
+            "removes them, but here a root's two signs give different systems"
+        )
+    return rational.system, [product for _, product in rational.slots]
 
 
-def _about_block(obstacle: Obstacle, basis: Basis, parameter: str) -> str:
-    elements = (basis[i] for i in obstacle.block)
-    names = (f"j({','.join(map(str, e))})" if type(e) is tuple else to_text(e) for e in elements)
-    numbers = ", ".join(str(i + 1) for i in obstacle.block)
-    block = f"row{'s' * (len(obstacle.block) > 1)} {numbers} ({brief(', '.join(names), 300)})"
-    return f"in the block of {block}, {obstacle.explained(parameter)}"
-
-
-def _advice(question: Question, source: Pfaffian, obstacle: Obstacle, seed: int) -> str:
-    system, basis, parameter = source.system, source.basis, parameter_of(question)
-    taken = {*question.declared.symbols, *inner_names(question.problem)}
-    found = advice(system, obstacle, parameter, taken, seed)
-    if found is None:
-        points = listed(obstacle.all_ramified)
-        return (
-            "No change of variables was found that makes all exponents whole. All blocks together "
-            f"have fractions at {points}"
-        ) + "; on a line, four such points are too many" * (len(system.field.variables) == 1)
-    text = ",".join(f"{name}={value}" for name, value in found.change.items()).replace(" ", "")
-    if found.remaining is None:
-        return f'Adding --change "{text}" gives one; that was tried'
-    start = f'Adding --change "{text}" makes the exponents whole, but then, '
-    hint = found.remaining.irrational and len(system.field.variables) == 1
-    return start + _about_block(found.remaining, basis, parameter) + f". {_FORMS_HINT}" * hint
+def _with_given_roots(
+    system: PfaffianSystem, products: list[frozenset[str]], found: CanonicalForm
+) -> tuple[PfaffianSystem, Matrix]:
+    """The given system and the gauge, in the answer's field. The given roots come first there."""
+    over = found.field
+    if not products:
+        return system, found.whole_gauge
+    names = {old: over(new) for old, new in zip(system.field.roots, over.roots, strict=False)}
+    matrices = {v: matrix.substitute(names, over) for v, matrix in system.matrices.items()}
+    scale = [1 / prod(map(names.__getitem__, each), start=over.one) for each in products]
+    return PfaffianSystem(over, matrices), Matrix.diagonal(over, scale) @ found.whole_gauge
 
 
 ROUTE = Route(_solve, accepts=(object,))

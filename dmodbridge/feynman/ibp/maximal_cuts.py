@@ -12,6 +12,7 @@ from flint import nmod_poly
 from dmodbridge.algebra import FunctionField
 from dmodbridge.errors import UnsettledError
 from dmodbridge.euler.exchange import exchanged, with_fewest_poles
+from dmodbridge.euler.integrals import Summands
 from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.ibp._integrals import layer
 from dmodbridge.feynman.ibp.elimination_plan import plan
@@ -72,6 +73,34 @@ class MaximalCut:
 
     def _reduces(self, indices: IntegerVector) -> bool:
         return self._laporta.reduced(self._row(indices)).keys() <= self._numbers
+
+    def reaches(self, summands: Summands, level: int = 0) -> bool:
+        """Whether the sum reduces to the masters, with seeds up to this level if it needs more."""
+        row = self._laporta.row(summands)
+        while not (found := self._laporta.reduced(row).keys() <= self._numbers):
+            if self._seeded >= min(level, _HIGHEST_LEVEL):
+                break
+            self._seed()
+        return found
+
+    def coordinates(
+        self,
+        basis: Sequence[IntegerVector],
+        targets: Sequence[Summands],
+        equalities: Sequence[Equality],
+    ) -> Coordinates | None:
+        """The box for sums that it `reaches`, or None if this is no basis on the cut."""
+        laporta = self._laporta
+        relations = [
+            self._difference(p) for p in equalities if self._form(p).keys() <= self._numbers
+        ]
+        rows, known = list(map(self._row, basis)), Eliminator(laporta.coefficients.prime)
+        is_new = [known.add_row(laporta.reduced(row)) is not None for row in (*relations, *rows)]
+        if known.rank != len(self.masters) or not all(is_new[len(relations) :]):
+            return None
+        wanted = list(map(laporta.row, targets))
+        replay, slots = plan(laporta, self._field, self._numbers, relations, rows, wanted)
+        return Coordinates(laporta.coefficients.anywhere(slots), replay)
 
     def _row(self, indices: IntegerVector) -> SlotRow:
         return self._laporta.row({indices: self._field.one})

@@ -1,0 +1,91 @@
+"""Whether a basis with square roots obeys its ε-form, by the identities of its family."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import islice
+from math import prod
+from typing import Any
+
+from flint import fq_default_ctx
+
+from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
+from dmodbridge.algebra.integral_sums import IntegralSum
+from dmodbridge.algebra.square_roots import radicands_of, root_parts, without_roots
+from dmodbridge.canonical_bases.directions import derivatives_along
+from dmodbridge.epsilon.canonical_forms import log_slope
+from dmodbridge.epsilon.certificate import POINTS
+from dmodbridge.errors import CertificateError, NoAnswerError
+from dmodbridge.euler.integrals import Summands
+from dmodbridge.feynman.ibp.bases import needs_symmetries
+from dmodbridge.feynman.ibp.relations import Relations
+from dmodbridge.modular.points import ModularPoint, random_points
+from dmodbridge.modular.primes import seeded
+
+
+class _SquarePoint:
+    """A point in the field with p² elements, where every radicand has a root."""
+
+    def __init__(self, field: FunctionField, point: ModularPoint):
+        self._point, self.number = point, fq_default_ctx(point.prime, 2)
+        squares = radicands_of(field).items()
+        self._roots = {name: self.number(square.modulo(*point)).sqrt() for name, square in squares}
+
+    def __call__(self, value: RationalFunction) -> Any:
+        terms = (
+            prod(map(self._roots.__getitem__, roots), start=self.number(part.modulo(*self._point)))
+            for roots, part in root_parts(value).items()
+        )
+        return sum(terms, self.number(0))
+
+
+def certify_basis(
+    relations: Relations,
+    symmetric: int,
+    basis: Sequence[IntegralSum],
+    letters: Mapping[RationalFunction, Matrix],
+    forms: Mapping[RationalFunction, Matrix],
+    parameter: str,
+) -> None:
+    """Test the equation along a random direction, at random points. Raises `CertificateError`."""
+    field, seed = basis[0].field, relations.sampling.seed
+    roots, sums = zip(*map(_split, basis), strict=True)
+    try:
+        needs_symmetries(relations, sums, bool(symmetric))
+    except NoAnswerError:
+        raise CertificateError("the new elements are no basis") from None
+    rng = seeded("certificate", seed)
+    direction = [rng.getrandbits(60) for _ in field.variables]
+    box = relations.coordinates(sums, derivatives_along(relations, sums, direction), symmetric)
+    slopes = {f: [log_slope(f, name) for name in field.variables] for f in {*letters, *roots}}
+    for point in islice(random_points(without_roots(field), "certificate", seed), POINTS):
+        at, rows = _SquarePoint(field, point), box.rows_at(*point, len(sums))
+        if rows is None:
+            raise CertificateError("the identities have a pole at the random point")
+        along = {
+            f: sum(at(part) * speed for part, speed in zip(parts, direction, strict=True))
+            for f, parts in slopes.items()
+        }
+        values = list(map(at, roots))
+        rest = [[values[i] * x / values[j] for j, x in enumerate(r)] for i, r in enumerate(rows)]
+        for i, root in enumerate(roots):
+            rest[i][i] += along[root]
+        terms = [(along[letter], matrix) for letter, matrix in letters.items()]
+        terms += [(at(form) * direction[0], matrix) for form, matrix in forms.items()]
+        for weight, matrix in terms:
+            weight *= at(field(parameter))
+            for row, entries in zip(rest, matrix, strict=True):
+                for j, entry in enumerate(entries):
+                    if entry:
+                        row[j] -= weight * at(entry)
+        if any(x != 0 for row in rest for x in row):
+            raise CertificateError("the new basis does not obey the new equation")
+
+
+def _split(element: IntegralSum) -> tuple[RationalFunction, Summands]:
+    """The element's root, and the sum that is left."""
+    parts = {indices: root_parts(weight) for weight, indices in element.terms}
+    if len(kinds := {roots for each in parts.values() for roots in each}) != 1:
+        raise CertificateError("an element is not one root times a rational sum")
+    roots, field = kinds.pop(), element.field
+    return prod(map(field, roots), start=field.one), {k: each[roots] for k, each in parts.items()}

@@ -1,0 +1,52 @@
+"""The gauge between a family's masters and its canonical basis, which may be huge."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import comb
+
+from dmodbridge.algebra import FunctionField, Matrix
+from dmodbridge.canonical_bases.family_forms import FamilyForm
+from dmodbridge.euler.integrals import Summands
+from dmodbridge.feynman.ibp.relations import Relations
+from dmodbridge.modular.coordinates import Coordinates
+from dmodbridge.modular.primes import random_primes, seeded
+from dmodbridge.modular.programs import NARROW_BITS
+from dmodbridge.modular.sampler import Sampler
+from dmodbridge.modular.sampling import Sampling
+from dmodbridge.modular.univariate import restrict
+
+# The numerators of a gauge that is given unasked could have this many terms if they were dense.
+_MOST_TERMS = 150_000
+
+
+def gauges(
+    relations: Relations,
+    symmetric: int,
+    form: FamilyForm,
+    masters: Sequence[Summands],
+    only_if_small: bool,
+) -> tuple[Matrix, Matrix] | None:
+    """The G with masters = G·basis, and its inverse."""
+    field, over, boxes, terms = relations.family.field, form.roots[0].field, [], 0
+    for pair in ((form.sums, masters), (masters, form.sums)):
+        boxes.append(relations.coordinates(*pair, symmetric))
+        if only_if_small and (terms := terms + _dense_terms(boxes[-1], field)) > _MOST_TERMS:
+            return None
+    sampling = Sampling(relations.sampling.seed, relations.sampling.executor)
+    gauge, inverse = (box.matrix(field, len(masters), sampling, "") for box in boxes)
+    if not over.roots:
+        return gauge, inverse
+    scale = Matrix.diagonal(over, form.roots)
+    return gauge.map(over, over) @ scale.inverse(), scale @ inverse.map(over, over)
+
+
+def _dense_terms(box: Coordinates, field: FunctionField) -> int:
+    """An estimate from the degrees in the variables on a random line."""
+    line, rng = FunctionField(("t",)), seeded("gauge")
+    moving = [name in field.variables for name in field.symbols]
+    images = [line("t") * rng.getrandbits(40) * int(m) + rng.getrandbits(40) for m in moving]
+    with Sampler(box.composed(images), Sampling(), None, True) as sampler:
+        fits = restrict(sampler, (1,), 0, next(random_primes("gauge", bits=NARROW_BITS)))
+    count = len(field.symbols) - bool(box.weights and any(box.weights))
+    return sum(comb(degree + count, count) for degree, _ in fits if degree > 0)

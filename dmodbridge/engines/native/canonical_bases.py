@@ -1,0 +1,108 @@
+"""The ε-form of a family, in a short basis of uniform weight."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from dmodbridge.algebra import PfaffianSystem
+from dmodbridge.canonical_bases.certificate import certify_basis
+from dmodbridge.canonical_bases.family_forms import family_form
+from dmodbridge.canonical_bases.gauges import gauges
+from dmodbridge.engines.native.epsilon_refusals import refusal
+from dmodbridge.engines.native.families import _notes, reducer_in
+from dmodbridge.engines.routes import Context
+from dmodbridge.epsilon.block_by_block import FormSearch
+from dmodbridge.epsilon.certificate import POINTS
+from dmodbridge.epsilon.obstacles import Obstacle
+from dmodbridge.errors import UnsettledError
+from dmodbridge.feynman.ibp.reducer import Reducer
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.sectors import sector_of
+from dmodbridge.modular.sampling import Unlucky
+from dmodbridge.tasks.epsilon_form import FORMS_CAVEAT, EpsilonForm
+from dmodbridge.tasks.questions import Question
+
+# A refusal tries changes of variables only on a family that is no larger than this.
+_MOST_MASTERS, _MOST_VARIABLES = 12, 2
+_CERTIFIED = (
+    f"certified at {POINTS} random points modulo 63-bit primes: by the family's identities, "
+    "this is a basis and obeys these matrices"
+)
+_NO_GAUGE = "the gauge would be huge, so it is left out; `reduce --basis` gives any of its rows"
+
+
+def has_short_basis(family: FeynmanIntegral, parameter: str) -> bool:
+    """Whether the indices are integers, and ε is in the dimension alone."""
+    used = (*family.propagators, *family.auxiliary, *(value for _, value in family.kinematics))
+    return (
+        family.has_integer_indices
+        and family.dimension.free_symbols() == {parameter}
+        and family.dimension.diff(parameter).is_constant()
+        and not any(parameter in value.free_symbols() for value in used)
+    )
+
+
+def short_form(question: Question, context: Context, search: FormSearch) -> EpsilonForm | None:
+    """None if only the system of the masters can settle the question."""
+    with reducer_in(question, context) as reducer:
+        relations, masters = reducer.relations, reducer.masters
+        try:
+            if not masters:
+                return None
+            reducer.used_symmetries = symmetric = reducer.needs_symmetries()
+            form = family_form(relations, symmetric, search, context.progress)
+        except (Unlucky, UnsettledError):
+            return None
+        except Obstacle as obstacle:
+            if obstacle.unlucky:
+                return None
+            obstacle = replace(obstacle, block=_rows(reducer, obstacle.block))
+            raise refusal(obstacle, masters, search, context, lambda: _if_small(reducer)) from None
+        basis = form.basis
+        certify_basis(relations, symmetric, basis, form.letters, form.forms, search.parameter)
+        both = gauges(relations, symmetric, form, reducer.elements(), search.roots)
+    notes = [_CERTIFIED, _on_weight(reducer, search.parameter, form.unfixed)]
+    notes += _notes(question, reducer, basis)
+    notes += [_NO_GAUGE] * (both is None) + [FORMS_CAVEAT] * bool(form.forms)
+    gauge, inverse = both or (None, None)
+    return EpsilonForm(
+        search.parameter,
+        tuple(form.letters),
+        tuple(form.letters.values()),
+        gauge,
+        masters,
+        None,
+        tuple(form.forms),
+        tuple(form.forms.values()),
+        context.seed,
+        basis,
+        inverse,
+        notes=tuple(notes),
+    )
+
+
+def _on_weight(reducer: Reducer, parameter: str, unfixed: list[int]) -> str:
+    loops = len(reducer.family.loops)
+    factor = f"exp({f'{loops}*' * (loops > 1)}EulerGamma*{parameter})"
+    rows = ", ".join(str(i + 1) for i in unfixed)
+    return (
+        f"normalised by power counting so that {factor} times the basis has weight n at "
+        f"{parameter}^n; that is not certified"
+    ) + f", and the equation cannot fix it for the elements {rows}" * bool(unfixed)
+
+
+def _if_small(reducer: Reducer) -> PfaffianSystem | None:
+    variables = reducer.family.field.variables
+    is_small = len(reducer.masters) <= _MOST_MASTERS and len(variables) <= _MOST_VARIABLES
+    return reducer.system() if is_small else None
+
+
+def _rows(reducer: Reducer, block: tuple[int, ...]) -> tuple[int, ...]:
+    """The places among the family's masters of the sectors that these of ours are in."""
+    ours = reducer.relations.masters(reducer.used_symmetries)
+    if tuple(ours) == reducer.masters:
+        return block
+    same = reducer.relations.symmetries.representative if reducer.used_symmetries else {}
+    sectors = {sector_of(ours[i]) for i in block}
+    found = (sector_of(master) for master in reducer.masters)
+    return tuple(i for i, sector in enumerate(found) if same.get(sector, sector) in sectors)
