@@ -66,7 +66,7 @@ def notes_on_unused(lists: Mapping[str, ListValue], symbols: Collection[str]) ->
         texts = (r.value.text for r in rules if isinstance(r.value, Entry) and _name(r.key) in kept)
         advice = "see --set and --change"
         if any(map(holds_roots, texts)):
-            advice = "a square root is a constant here, unless a problem file lists it in [roots]"
+            advice = "such a name is a constant, unless a problem file lists it in [roots]"
         yield f"warning: the file's rules for {names} are not applied; {advice}"
 
 

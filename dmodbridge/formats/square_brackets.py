@@ -59,8 +59,9 @@ class SquareBracketReader(Reader):
         text = " ".join(raw.split())
         if re.fullmatch(_STRINGS, text):
             text = text[1:-1]
-        if not re.search(r"[%\[,S]|Integer", text):
+        if not re.search(r"[%\[,S]|Integer|\.sqrt", text):
             return text
+        text = re.sub(r"\b[^\W\d]\w*\.(?=sqrt\()", "", text)
         text = re.sub(r"%\w+", lambda match: _CONSTANTS.get(match[0], match[0]), text)
         text = re.sub(r"\b(?:\w+\.)?Rational\(([-0-9 ]+),([-0-9 ]+)\)", r"((\1)/(\2))", text)
         text = re.sub(r"\b(?:\w+\.)?(?:Integer|S)(?=\([-0-9 ]+\))", "", text)

@@ -105,7 +105,7 @@ def test_mathematica_reads_2e3_as_a_product_and_indices_as_names(tmp_path):
         ("{" * 10_000, "x", "limit"),
         ("a=x+x;" + "a=a+a;" * 99 + "{{a}}", "x", "assigned after|limit"),
     ],
-    ids=range(33),
+    ids=range(30),
 )
 def test_bad_matrices_name_the_entry(tmp_path, text, variables, complaint):
     with pytest.raises(InputError, match=complaint):

@@ -194,7 +194,7 @@ def test_notes_pass_through_a_problem_file_and_a_check(tmp_path):
         ("Matrix([[__import__('os').system('x')]])", "syntax error"),
         ("Matrix([[x + oo]])", "holds oo"),
     ],
-    ids=range(38),
+    ids=range(35),
 )
 def test_near_misses_are_refused(text, complaint):
     with pytest.raises(InputError, match=complaint):

@@ -80,9 +80,10 @@ def _pfaffian(question: Question, context: Context) -> Pfaffian:
         found = context.ask("pfaffian", question.problem, basis=stripped[0])
         rows, basis = Matrix.diagonal(field, stripped[1]), _scaled(found.basis, stripped[1])
     else:
-        found = context.ask("pfaffian", question.problem)
-        rows = _reduced(question, context, basis, found.basis).coefficients
-        require_basis(rows, basis)
+        reduced = _reduced(question, context, basis, None)
+        require_basis(rows := reduced.coefficients, basis)
+        masters = [_as_sum(each, question.problem.field) for each in reduced.masters]
+        found = context.ask("pfaffian", question.problem, basis=masters)
     return replace(found, system=found.system.substitute({}, field).in_basis(rows), basis=basis)
 
 
