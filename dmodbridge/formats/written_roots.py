@@ -20,7 +20,7 @@ _NUMBERS = r"[-+*/.0-9\s]"
 _GROUP = rf"\({_NUMBERS}*+\)"
 for _ in range(4):
     _GROUP = rf"\((?:{_NUMBERS}|{_GROUP})*+\)"
-_CALL = r"(?<![^\W\d])(?P<call>[Ss]qrt\ *[\[(])"
+_CALL = r"(?<![^\W\d])(?P<call>[Ss]qrt[\[(])"
 _POWER = (
     rf"(?:\^|\*\*)\s*(?=[-+*()0-9\s]*+[/.])(?P<exponent>[-+]?(?:{_GROUP}|[0-9]*\.[0-9]+(?![\w.])))"
     r"(?!\s*(?:\^|\*\*))"

@@ -1,6 +1,7 @@
 """Bases of operators for a Pfaffian system whose first component is the unknown function."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem
 from dmodbridge.errors import CertificateError, NoAnswerError
@@ -45,6 +46,18 @@ def change_basis(system: PfaffianSystem, basis: Sequence[Operator]) -> PfaffianS
     return system.in_basis(rows)
 
 
+@contextmanager
+def for_all_signs() -> Iterator[None]:
+    """Around an elimination, in which a pivot may be 0 for some signs of dependent roots."""
+    try:
+        yield
+    except ZeroDivisionError:
+        raise NoAnswerError(
+            "one square root is a product of others, and the elements may be no basis for some of "
+            "their signs; write it as that product"
+        ) from None
+
+
 def require_basis(rows: Matrix, names: Sequence[object]) -> None:
     """Say why the rows, which the user knows by `names`, are not a basis, if they are not."""
     if rows.height != rows.width:
@@ -52,7 +65,8 @@ def require_basis(rows: Matrix, names: Sequence[object]) -> None:
             f"not a basis: the rank is {rows.width}, so {rows.width} elements are needed, "
             f"but {rows.height} {'was' if rows.height == 1 else 'were'} given"
         )
-    independent = rows.transpose().rref()[1]
+    with for_all_signs():
+        independent = rows.transpose().rref()[1]
     for position, name in enumerate(names):
         if position not in independent:
             raise NoAnswerError(

@@ -120,10 +120,11 @@ def test_a_reduction_holds_between_the_closed_forms(basis):
         ("reduce", {"integrals": "sqrt(j(1,1))"}, InputError, "under the root"),
         ("pfaffian", {"masters": "sqrt(s)*j(1,1);..."}, InputError, "no square roots"),
         ("pfaffian", {"basis": "j(1,1), sqrt(s)*j(1,1)"}, NoAnswerError, "basis"),
+        ("pfaffian", {"basis": "j(1,0), (s + sqrt(s^2))*j(1,1)"}, NoAnswerError, "their signs"),
         ("pfaffian", {"basis": "j(1,0), r1*sqrt(s)*j(1,1)"}, InputError, "undeclared name 'r1'"),
         ("restrict", {"at": "s=0", "basis": "sqrt(1+s)*j(1,0)"}, UnsupportedError, "square roots"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_bad_roots_in_sums(task, given, error, complaint):
     with pytest.raises(error, match=complaint):
@@ -177,6 +178,13 @@ def test_times_with_given_values_and_with_eps_set():
     assert within_radius(value, 3)
     with pytest.raises(InputError, match=r"only below eps\^0"):
         evaluate(POWER, **given | {"values": "1 + O(eps^2)"})
+
+
+def test_a_pole_asks_for_more_orders_of_a_resonant_euler_integral():
+    given = {"over": "x", "beta": ["eps - 1", -1], "variables": "z", "parameters": "eps"}
+    integral = dmodbridge.euler_integral("(1 + x)*(1 + z*x)", **given)
+    (series,) = evaluate(integral, to="1/2", order=1, times="1/eps^3").expansions
+    assert_series(series, lambda e: mpmath.hyp2f1(1 - e, 1, 2 - 2 * e, 0.5) / (1 - 2 * e) / e**3)
 
 
 def test_a_negative_base_gets_a_warning():

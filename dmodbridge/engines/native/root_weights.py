@@ -16,7 +16,7 @@ from dmodbridge.algebra.square_roots import RootProduct
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.feynman.family_sets import FamilySet
 from dmodbridge.feynman.propagators import FeynmanIntegral
-from dmodbridge.ideals.bases import require_basis
+from dmodbridge.ideals.bases import for_all_signs, require_basis
 from dmodbridge.tasks.options.sums import (
     asked_integrals,
     has_root_weights,
@@ -100,7 +100,8 @@ def _reduce(question: Question, context: Context) -> Reduction:
     found = _reduced(question, context, (*items, *basis), None)
     own = found.coefficients.select(range(len(items), len(items) + len(basis)))
     require_basis(own, basis)
-    rows = found.coefficients.select(range(len(items))) @ own.inverse()
+    with for_all_signs():
+        rows = found.coefficients.select(range(len(items))) @ own.inverse()
     masters = tuple(each.simplest for each in basis)
     return replace(found, integrals=items, masters=masters, coefficients=rows)
 
