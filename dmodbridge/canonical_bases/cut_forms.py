@@ -66,8 +66,10 @@ class CutForm:
         self.masters: list[IntegerVector] = [m for m in cuts.masters if sector_of(m) == sector]
         self.size, own = len(self.masters), list(map(cuts.candidates.single, self.masters))
         slopes = relations.derivatives([each.summands for each in own])
-        for slope in slopes:
-            cut.reaches(slope, max(each.level for each in own) + 4)
+        levels = range(max(each.level for each in own) + 4)
+        shapes = [(dots, level - dots) for level in levels for dots in range(level + 1)]
+        if not all(cut.reaches(slope, shapes) for slope in slopes):
+            raise Unlucky("the derivatives of the masters do not reduce on the cut")
         offered = list(cuts.candidates.of(sector, self.size))
         known = [each.summands for each in offered]
         offered += [each for each in own if each.summands not in known]
@@ -75,7 +77,9 @@ class CutForm:
         #: The last may be the corner in a lower dimension, which only serves to normalise.
         self.candidates: list[Candidate] = [c for c in offered if cut.reaches(c.summands)]
         self.usable = len(self.candidates)
-        self.candidates += [lower] * cut.reaches(lower.summands, lower.dots - 1)
+        shapes = [(dots, rank) for dots in range(lower.dots + 2) for rank in range(3)]
+        shapes.sort(key=lambda shape: shape[0] + 1.4 * shape[1])
+        self.candidates += [lower] * cut.reaches(lower.summands, shapes)
         targets = [*(each.summands for each in self.candidates), *slopes]
         self._box, self._columns = cuts.box(sector, targets)
         self._places = self._box.places()

@@ -17,7 +17,8 @@ from dmodbridge.algebra.integral_sums import IntegralSum
 from dmodbridge.canonical_bases.choice import chosen_elements
 from dmodbridge.canonical_bases.cut_forms import CutForm, Cuts
 from dmodbridge.canonical_bases.elements import SectorElements
-from dmodbridge.canonical_bases.normalisation import has_twins
+from dmodbridge.canonical_bases.normalisation import is_fixed
+from dmodbridge.canonical_bases.rewriting import Rewriting
 from dmodbridge.canonical_bases.sampled_equations import SampledEquations
 from dmodbridge.canonical_bases.shortening import shortened
 from dmodbridge.epsilon.block_by_block import FormSearch, epsilon_form
@@ -84,6 +85,10 @@ def family_form(
             if factor:
                 add_multiple(total, factor, element)
     sums, mix = shortened(sums, found.roots)
+    rewriting = Rewriting(relations, symmetric, sums, elements, field(search.parameter), weight)
+    if rewritten := rewriting.run():
+        sums, more = shortened(rewritten[0], found.roots)
+        mix = more @ rewritten[1].map(mix.field, mix.field) @ mix
     left, right = sparse(mix), sparse(mix.inverse())
 
     def mixed(matrices: dict[RationalFunction, Matrix]) -> dict[RationalFunction, Matrix]:
@@ -92,5 +97,5 @@ def family_form(
             for key, m in matrices.items()
         }
 
-    unfixed = [i for i, element in enumerate(elements) if has_twins(element.sector.cut)]
+    unfixed = [i for i, element in enumerate(elements) if not is_fixed(element.sector.cut)]
     return FamilyForm(sums, found.roots, mixed(found.letters), mixed(found.forms), unfixed)

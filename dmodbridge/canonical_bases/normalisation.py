@@ -8,10 +8,10 @@ dimensions fewer has none for positive ε. For large ε the corner falls as ε^(
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from itertools import islice
 from math import prod
-from statistics import median_high
 from typing import NamedTuple
 
 from dmodbridge.algebra import Matrix, RationalFunction
@@ -39,43 +39,47 @@ def linked_parts(cut: CutForm) -> list[list[int]]:
     return diagonal_blocks(Matrix(cut.field, links))
 
 
-def has_twins(cut: CutForm) -> bool:
-    """Whether two parts may obey the same equation, which then cannot tell them apart."""
+def is_fixed(cut: CutForm) -> bool:
+    """False if two parts may obey the same equation, or the lower dimension is out of reach."""
     parts, matrices = linked_parts(cut), cut.form.letters.values()
     traces = {(len(part), *(sum(m[i, i] for i in part) for m in matrices)) for part in parts}
-    return len(traces) < len(parts)
+    return len(traces) == len(parts) and len(cut.candidates) > cut.usable
 
 
 def factors_in_epsilon(
     cut: CutForm, samples: CutSamples, eps: RationalFunction, weight: int
 ) -> list[RationalFunction]:
     """One for each component. `weight` is twice the number of loops in four dimensions."""
-    line, rng = samples.along_eps, seeded("normalisation")
-    factors, has_lower = [eps**0] * cut.size, len(cut.candidates) > cut.usable
+    line, rng, factors = samples.along_eps, seeded("normalisation"), [eps**0] * cut.size
+    masters = [{master: cut.field.one} for master in cut.masters]
+    own = [k for k, candidate in enumerate(cut.candidates) if candidate.summands in masters]
     for part in linked_parts(cut):
         mix = [(j, rng.randrange(line.prime)) for j in part]
-        fits = []
-        for k, candidate in enumerate(cut.candidates):
-            is_needed = not (candidate.dots and fits) or k >= cut.usable or not has_lower
-            values = (sum(rows[k][j] * w for j, w in mix) for rows in line.rows)
-            if is_needed and (quotient := line.quotient(values)) and quotient.above:
-                fits.append(_Fit(candidate.dots, _orders(quotient), _degree(quotient)))
-        factor = _factor(fits[:1] if has_twins(cut) else fits, eps, weight) if fits else eps**0
-        for j in part:
-            factors[j] = factor
+
+        def fits(numbers: Iterable[int], mix: list[tuple[int, int]] = mix) -> Iterator[_Fit]:
+            for k in numbers:
+                found = line.quotient(sum(rows[k][j] * w for j, w in mix) for rows in line.rows)
+                if found and found.above:
+                    yield _Fit(cut.candidates[k].dots, _orders(found), _degree(found))
+
+        plain = list(fits(k for k, candidate in enumerate(cut.candidates) if not candidate.dots))
+        lower = list(fits(range(cut.usable, len(cut.candidates))))
+        if not (plain and lower and is_fixed(cut)):
+            # The simplest master then gets a mere power of ε.
+            plain = lower = list(islice(fits(own), 1))
+        for j in part if plain else ():
+            factors[j] = _factor(plain, lower[0], eps, weight)
     return factors
 
 
-def _factor(fits: Sequence[_Fit], eps: RationalFunction, weight: int) -> RationalFunction:
-    """The first integral is the simplest. The last has the most dots, or the lower dimension."""
-    first, most = fits[0], max(fit.dots for fit in fits)
+def _factor(
+    plain: Sequence[_Fit], lower: _Fit, eps: RationalFunction, weight: int
+) -> RationalFunction:
     orders = {
-        zero: median_high(fit.orders[zero] for fit in fits if fit.dots == most)
-        if zero > 0
-        else min(fit.orders[zero] for fit in fits if fit.dots <= first.dots)
-        for zero in {zero for fit in fits for zero in fit.orders if zero}
+        zero: lower.orders[zero] if zero > 0 else min(fit.orders[zero] for fit in plain)
+        for zero in {zero for fit in (*plain, lower) for zero in fit.orders if zero}
     }
-    power = first.degree - first.dots + weight - sum(orders.values())
+    power = plain[0].degree - plain[0].dots + weight - sum(orders.values())
     return prod(((1 - eps / zero) ** n for zero, n in orders.items()), start=eps**power)
 
 

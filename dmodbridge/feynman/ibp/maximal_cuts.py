@@ -74,14 +74,14 @@ class MaximalCut:
     def _reduces(self, indices: IntegerVector) -> bool:
         return self._laporta.reduced(self._row(indices)).keys() <= self._numbers
 
-    def reaches(self, summands: Summands, level: int = 0) -> bool:
-        """Whether the sum reduces to the masters, with seeds up to this level if it needs more."""
-        row = self._laporta.row(summands)
-        while not (found := self._laporta.reduced(row).keys() <= self._numbers):
-            if self._seeded >= min(level, _HIGHEST_LEVEL):
-                break
-            self._seed()
-        return found
+    def reaches(self, summands: Summands, layers: Iterable[tuple[int, int]] = ()) -> bool:
+        """Whether the sum reduces to the masters, if need be with these dots and numerators."""
+        row, waiting = self._laporta.row(summands), iter(layers)
+        while not self._laporta.reduced(row).keys() <= self._numbers:
+            if (shape := next(waiting, None)) is None:
+                return False
+            self._laporta.feed([(self.sector, *shape)])
+        return True
 
     def coordinates(
         self,
