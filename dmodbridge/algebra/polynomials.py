@@ -102,7 +102,9 @@ def spelled_factors(
 ) -> tuple[fmpz, list[str]]:
     """The content, and the factors with their powers."""
     content, factors = _cheap_factors(polynomial)
-    factors.sort(key=lambda pair: simplicity(pair[0]))
+    # A long factor is dear to compare, and mostly its length decides.
+    is_tied = len({len(factor) for factor, _ in factors}) < len(factors)
+    factors.sort(key=lambda pair: simplicity(pair[0]) if is_tied else (len(pair[0]),))
     bases = [spelled_base(factor, symbols, notation) for factor, _ in factors]
     return content, notation.powers(bases, (power for _, power in factors))
 

@@ -178,7 +178,9 @@ class RationalFunction(Printable):
     def __hash__(self) -> int:
         if self.is_constant():
             return hash(self.as_fraction())
-        return hash((tuple(self.numerator.terms()), tuple(self.denominator.terms())))
+        # Listing the exponents of a long polynomial would take far longer.
+        parts = self.numerator, self.denominator
+        return hash(tuple((part.degrees(), *part.coeffs()) for part in parts))
 
     def __neg__(self) -> RationalFunction:
         return RationalFunction(self.field, -self.numerator, self.denominator)

@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from itertools import islice
+from itertools import compress, islice
 from math import prod
 from typing import Any
 
-from flint import fq_default_ctx
+from flint import fmpz_mpoly, fq_default_ctx
 
 from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
 from dmodbridge.algebra.integral_sums import IntegralSum
 from dmodbridge.algebra.square_roots import radicands_of, root_parts, without_roots
-from dmodbridge.canonical_bases.directions import derivatives_along
+from dmodbridge.canonical_bases.directions import PointSlopes
 from dmodbridge.epsilon.canonical_forms import log_slope
 from dmodbridge.epsilon.certificate import POINTS
-from dmodbridge.errors import CertificateError, NoAnswerError
+from dmodbridge.errors import CertificateError
 from dmodbridge.euler.integrals import Summands
-from dmodbridge.feynman.ibp.bases import needs_symmetries
 from dmodbridge.feynman.ibp.relations import Relations
 from dmodbridge.modular.points import ModularPoint, random_points
 from dmodbridge.modular.primes import seeded
@@ -27,16 +26,20 @@ class _SquarePoint:
     """A point in the field with p² elements, where every radicand has a root."""
 
     def __init__(self, field: FunctionField, point: ModularPoint):
-        self._point, self.number = point, fq_default_ctx(point.prime, 2)
-        squares = radicands_of(field).items()
-        self._roots = {name: self.number(square.modulo(*point)).sqrt() for name, square in squares}
+        self.number = fq_default_ctx(point.prime, 2)
+        self._values: dict[str | int, int] = dict(enumerate(point.values))
+        squares = (square.modulo(*point) for square in radicands_of(field).values())
+        self._roots = [self.number(square).sqrt() for square in squares]
 
     def __call__(self, value: RationalFunction) -> Any:
-        terms = (
-            prod(map(self._roots.__getitem__, roots), start=self.number(part.modulo(*self._point)))
-            for roots, part in root_parts(value).items()
-        )
-        return sum(terms, self.number(0))
+        return self._of(value.numerator) / self._of(value.denominator)
+
+    def _of(self, polynomial: fmpz_mpoly) -> Any:
+        """The roots are the last symbols."""
+        total, first = self.number(0), len(self._values)
+        for powers, number in polynomial.subs(self._values).terms():
+            total += prod(compress(self._roots, powers[first:]), start=self.number(number))
+        return total
 
 
 def certify_basis(
@@ -50,18 +53,15 @@ def certify_basis(
     """Test the equation along a random direction, at random points. Raises `CertificateError`."""
     field, seed = basis[0].field, relations.sampling.seed
     roots, sums = zip(*map(_split, basis), strict=True)
-    try:
-        needs_symmetries(relations, sums, bool(symmetric))
-    except NoAnswerError:
-        raise CertificateError("the new elements are no basis") from None
     rng = seeded("certificate", seed)
     direction = [rng.getrandbits(60) for _ in field.variables]
-    box = relations.coordinates(sums, derivatives_along(relations, sums, direction), symmetric)
+    box = PointSlopes(relations, symmetric, sums, direction)
     slopes = {f: [log_slope(f, name) for name in field.variables] for f in {*letters, *roots}}
     for point in islice(random_points(without_roots(field), "certificate", seed), POINTS):
-        at, rows = _SquarePoint(field, point), box.rows_at(*point, len(sums))
-        if rows is None:
-            raise CertificateError("the identities have a pole at the random point")
+        at, (elements, rises) = _SquarePoint(field, point), box.at(point)
+        if elements.nrows() != elements.ncols() or not elements.det():
+            raise CertificateError("the new elements are no basis")
+        rows = [list(map(int, row)) for row in (rises * elements.inv()).tolist()]
         along = {
             f: sum(at(part) * speed for part, speed in zip(parts, direction, strict=True))
             for f, parts in slopes.items()

@@ -7,49 +7,39 @@ calls for a further term, and that shows at one point and two values of ε.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from flint import nmod_mat
 
-from dmodbridge.canonical_bases.directions import derivatives_along
+from dmodbridge.canonical_bases.directions import PointSlopes
 from dmodbridge.canonical_bases.elements import Element, SectorElements, independent
 from dmodbridge.feynman.ibp.relations import Relations
-from dmodbridge.modular.primes import random_primes, seeded
-from dmodbridge.modular.sampling import Unlucky
+from dmodbridge.modular.points import ModularPoint, random_points
+from dmodbridge.modular.primes import seeded
 
 _FOR_A_FLAW = 2.5
 _MOST_OTHERS = 6
 
 
 class _Probe:
-    """Elements and their derivatives in one basis, at two points that differ in ε alone."""
+    """Elements and their derivatives in the masters, at two points that differ in ε alone."""
 
-    def __init__(
-        self, relations: Relations, symmetric: int, basis: Sequence[Element], parameter: str
-    ):
+    def __init__(self, relations: Relations, symmetric: int, parameter: str):
         self._relations, self._symmetric = relations, symmetric
-        self._basis, field, seed = (
-            [e.summands for e in basis],
-            relations.family.field,
-            relations.sampling.seed,
-        )
-        self._prime, rng = next(random_primes("choice", seed)), seeded("choice", seed)
+        field, seed = relations.family.field, relations.sampling.seed
+        (point, prime), rng = next(random_points(field, "choice", seed)), seeded("choice", seed)
         self._direction = [rng.randrange(1, 10**6) for _ in field.variables]
-        point, place = (
-            [rng.randrange(1, self._prime) for _ in field.symbols],
-            field.index(parameter),
-        )
-        self._values = [rng.randrange(1, self._prime) for _ in range(2)]
+        self._prime, self._values = prime, [rng.randrange(1, prime) for _ in range(2)]
+        place = field.index(parameter)
         self._points = [(*point[:place], eps, *point[place + 1 :]) for eps in self._values]
-        self._rows: list[dict[Element, tuple[list[int], list[int]]]] = [{}, {}]
+        self._rows: list[dict[Element, tuple[list[Any], list[Any]]]] = [{}, {}]
 
     def add(self, elements: Sequence[Element]) -> None:
         sums = [element.summands for element in elements]
-        targets = [*sums, *derivatives_along(self._relations, sums, self._direction)]
-        box = self._relations.coordinates(self._basis, targets, self._symmetric)
+        box = PointSlopes(self._relations, self._symmetric, sums, self._direction)
         for known, point in zip(self._rows, self._points, strict=True):
-            if (rows := box.rows_at(point, self._prime, len(self._basis))) is None:
-                raise Unlucky("a random point is a pole")
-            known |= {e: (rows[k], rows[k + len(sums)]) for k, e in enumerate(elements)}
+            values, slopes = box.at(ModularPoint(point, self._prime))
+            known.update(zip(elements, zip(values.tolist(), slopes.tolist(), strict=True), strict=True))
 
     def flaws(self, basis: Sequence[Element], span: range) -> int:
         """The entries to the left of this block that are no multiples of ε."""
@@ -70,7 +60,7 @@ def chosen_elements(
     for sector in sectors:
         spans.append(range(len(basis), len(basis) + sector.cut.size))
         basis += independent(sector.found)
-    probe = _Probe(relations, symmetric, basis, parameter)
+    probe = _Probe(relations, symmetric, parameter)
     probe.add(basis)
 
     def price(trial: Sequence[Element], span: range) -> float:

@@ -7,7 +7,7 @@ integrals (`elements`, `choice`). What these need from the subsectors is found o
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from math import floor
 
@@ -20,7 +20,7 @@ from dmodbridge.canonical_bases.elements import SectorElements
 from dmodbridge.canonical_bases.normalisation import is_fixed
 from dmodbridge.canonical_bases.rewriting import Rewriting
 from dmodbridge.canonical_bases.sampled_equations import SampledEquations
-from dmodbridge.canonical_bases.shortening import shortened
+from dmodbridge.canonical_bases.shortening import balancing_scales, shortened
 from dmodbridge.epsilon.block_by_block import FormSearch, epsilon_form
 from dmodbridge.epsilon.obstacles import Obstacle
 from dmodbridge.epsilon.poles import pole_factors
@@ -48,6 +48,18 @@ class FamilyForm:
             for root, each in zip(self.roots, self.sums, strict=True)
         )
 
+    def changed(self, sums: list[Summands], mix: Matrix) -> FamilyForm:
+        """The form for these sums, which are the constant matrix times ours."""
+        field, left, right = self.roots[0].field, sparse(mix), sparse(mix.inverse())
+        letters, forms = (
+            {
+                key: dense(field, product(left, product(sparse(matrix), right)), *mix.shape)
+                for key, matrix in matrices.items()
+            }
+            for matrices in (self.letters, self.forms)
+        )
+        return replace(self, sums=sums, letters=letters, forms=forms)
+
 
 def _place(indices: tuple[int, ...]) -> tuple[object, ...]:
     """The highest sector comes first, and in it the simplest integral."""
@@ -62,40 +74,44 @@ def family_form(
     progress: Callable[[str, int, int], None],
 ) -> FamilyForm:
     """Raises `Obstacle`, whose block counts the masters of `relations`, or `Unlucky`."""
-    family, cuts, forms = relations.family, Cuts(relations, symmetric, search), []
-    for number, sector in enumerate(cuts.sectors):
-        progress("maximal cuts", number, len(cuts.sectors))
-        try:
-            forms.append(CutForm(cuts, sector))
-        except Obstacle as obstacle:
-            own = [k for k, master in enumerate(cuts.masters) if sector_of(master) == sector]
-            raise replace(obstacle, block=tuple(own[i] for i in obstacle.block)) from None
+    family, field = relations.family, relations.family.field
+    forms = list(_cut_forms(Cuts(relations, symmetric, search), progress))
     start = family.dimension.substitute({search.parameter: 0}).as_fraction()
     weight = floor(len(family.loops) * start / 2)
     sectors = [SectorElements(form, search.parameter, weight, search.seed) for form in forms]
     elements = chosen_elements(relations, symmetric, sectors, search.parameter)
-    basis, field = [element.summands for element in elements], family.field
-    weights = [w for each in basis for weight in each.values() for w in (weight, 1 / weight)]
+    basis = [element.summands for element in elements]
+    weights = [w for each in basis for value in each.values() for w in (value, 1 / value)]
     poles = [*(p for form in forms for p in form.poles), *map(field, pole_factors(field, weights))]
     equations = SampledEquations(relations, symmetric, basis, [e.square for e in elements], poles)
     found = epsilon_form(equations, search, lambda done, total: progress("blocks", done, total))
-    sums = [Summands() for _ in basis]
-    for total, row in zip(sums, found.gauge.inverse(), strict=True):
-        for factor, element in zip(row, basis, strict=True):
-            if factor:
-                add_multiple(total, factor, element)
-    sums, mix = shortened(sums, found.roots)
-    rewriting = Rewriting(relations, symmetric, sums, elements, field(search.parameter), weight)
-    if rewritten := rewriting.run():
-        sums, more = shortened(rewritten[0], found.roots)
-        mix = more @ rewritten[1].map(mix.field, mix.field) @ mix
-    left, right = sparse(mix), sparse(mix.inverse())
-
-    def mixed(matrices: dict[RationalFunction, Matrix]) -> dict[RationalFunction, Matrix]:
-        return {
-            key: dense(mix.field, product(left, product(sparse(m), right)), *mix.shape)
-            for key, m in matrices.items()
-        }
-
     unfixed = [i for i, element in enumerate(elements) if not is_fixed(element.sector.cut)]
-    return FamilyForm(sums, found.roots, mixed(found.letters), mixed(found.forms), unfixed)
+    sums = _combined(found.gauge.inverse(), basis)
+    form = FamilyForm(sums, found.roots, found.letters, found.forms, unfixed)
+    form = form.changed(*shortened(form.sums, form.roots))
+    rewriting = Rewriting(relations, symmetric, form.sums, elements, field(search.parameter), weight)
+    if rewritten := rewriting.run():
+        form = form.changed(*rewritten)
+        form = form.changed(*shortened(form.sums, form.roots))
+    scales = balancing_scales(map(sparse, form.letters.values()), len(basis))
+    scaling = Matrix.diagonal(field, scales)
+    return form.changed(_combined(scaling, form.sums), scaling)
+
+
+def _cut_forms(cuts: Cuts, progress: Callable[[str, int, int], None]) -> Iterator[CutForm]:
+    for number, sector in enumerate(cuts.sectors):
+        progress("maximal cuts", number, len(cuts.sectors))
+        try:
+            yield CutForm(cuts, sector)
+        except Obstacle as obstacle:
+            own = [k for k, master in enumerate(cuts.masters) if sector_of(master) == sector]
+            raise replace(obstacle, block=tuple(own[i] for i in obstacle.block)) from None
+
+
+def _combined(rows: Matrix, sums: Sequence[Summands]) -> list[Summands]:
+    found = [Summands() for _ in sums]
+    for total, row in zip(found, rows, strict=True):
+        for factor, summands in zip(row, sums, strict=True):
+            if factor:
+                add_multiple(total, factor, summands)
+    return found

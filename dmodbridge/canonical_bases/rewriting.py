@@ -30,7 +30,7 @@ _VALUES_OF_EPSILON = 14
 _OPTIONS_FOR_A_MASTER = 4
 # An element is left alone up to the first length, and up to the second if its weights are plain.
 _SHORT, _SHORT_IF_PLAIN, _LARGEST_PLAIN_NUMBER = 3, 6, 200
-_MOST_LINES_WITH_TWO_DOTS = 5
+_MOST_LINES_WITH_TWO_DOTS, _ENOUGH_INTEGRALS = 5, 900
 _Samples = list[list[dict[int, int]]]
 """At each point and each value of ε, the coordinates of a sum in the first basis."""
 
@@ -83,9 +83,11 @@ class Rewriting:
         return (sums, mix) if all(entry.is_constant() for entry in mix.entries()) else None
 
     def _is_long(self, i: int) -> bool:
-        allowed = _SHORT_IF_PLAIN if self._is_plain(self._first[i]) else _SHORT
-        is_longer = len(self._first[i]) > max(allowed, len(self._elements[i].summands))
-        return is_longer or _largest_number(self._first[i]) > _LARGEST_PLAIN_NUMBER
+        summands = self._first[i]
+        if len(summands) <= len(self._elements[i].summands):
+            return False
+        allowed = _SHORT_IF_PLAIN if self._is_plain(summands) else _SHORT
+        return len(summands) > allowed or _largest_number(summands) > _LARGEST_PLAIN_NUMBER
 
     def _is_plain(self, summands: Summands) -> bool:
         """Whether each weight is a power of ε times a function of the variables."""
@@ -114,6 +116,8 @@ class Rewriting:
         tiers = [(0, 0, 1), (0, 1, 1), (1, 0, 1), (0, 0, 2), (2, 0, 1)]
         tiers += [(1, 1, 1)] * bool(most_dots)
         for number, (dots, numerators, kind) in enumerate(tiers):
+            if len(found) > _ENOUGH_INTEGRALS:
+                break
             weight = eps ** (self._weight - dots) * ((2 * eps - 1) / eps) ** (kind - 1)
             for each in below:
                 if dots < 2 or each.bit_count() <= _MOST_LINES_WITH_TWO_DOTS:

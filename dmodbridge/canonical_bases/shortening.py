@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import partial
+
+from flint import fmpq
 
 from dmodbridge.algebra import Matrix, RationalFunction
 from dmodbridge.algebra.echelon import add_multiple
+from dmodbridge.epsilon.residues import SparseMatrix
 from dmodbridge.epsilon.tidying import primitive_scale
 from dmodbridge.euler.integrals import Summands
+
+_STEPS = (fmpq(1), *(fmpq(n) ** k for n in (2, 3, 5) for k in (1, -1)))
 
 
 def shortened(
     sums: Sequence[Summands], roots: Sequence[RationalFunction]
 ) -> tuple[list[Summands], Matrix]:
     """The new sums, and the constant matrix that gives them from the old ones."""
-    field, found = roots[0].field, [dict(each) for each in sums]
+    field, found = next(iter(sums[0].values())).field, [dict(each) for each in sums]
     mix = [{i: field.one} for i in range(len(sums))]
     for i, element in enumerate(found):
         is_settled = len(element) == 1
@@ -55,3 +61,30 @@ def _cancelling(weight: RationalFunction, other: RationalFunction) -> set[Ration
 
 def _length(summands: Summands) -> tuple[int, int]:
     return len(summands), sum(weight.size() for weight in summands.values())
+
+
+def balancing_scales(matrices: Iterable[SparseMatrix], size: int) -> list[fmpq]:
+    """A number for each element that makes the entries small, and whole where that is cheap."""
+    links: list[list[tuple[int, fmpq]]] = [[] for _ in range(size)]
+    for entries in matrices:
+        for (i, j), value in entries.items():
+            if i != j and isinstance(value, fmpq):
+                links[i].append((j, value))
+                links[j].append((i, 1 / value))
+    scales, is_settled = [fmpq(1)] * size, False
+
+    def cost(i: int, scale: fmpq) -> int:
+        # The scale counts too, so that it stays 1 unless it gains something.
+        return _height(scale) ** 2 + sum(_height(v * scale / scales[j]) ** 2 for j, v in links[i])
+
+    while not is_settled:
+        is_settled = True
+        for i in range(size):
+            best = min((scales[i] * step for step in _STEPS), key=partial(cost, i))
+            is_settled &= best == scales[i]
+            scales[i] = best
+    return scales
+
+
+def _height(number: fmpq) -> int:
+    return int(abs(number.p) * number.q)

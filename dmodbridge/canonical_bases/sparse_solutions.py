@@ -7,11 +7,14 @@ columns are then added for as long as they make a solution cheaper.
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from functools import cache
+from itertools import compress
 
 from flint import nmod_mat
 
 from dmodbridge.modular.matrices import pivot_columns
 
+_LONGEST = 48
 Weights = dict[int, tuple[int, ...]]
 """For some columns, the weight at each point."""
 
@@ -21,22 +24,29 @@ class SparseSolver:
 
     def __init__(self, matrices: Sequence[nmod_mat], costs: Sequence[float]):
         self._costs, self._prime = costs, matrices[0].modulus()
-        echelons = [matrix.rref() for matrix in matrices]
-        pivots = pivot_columns(echelons[0][0])
-        self._columns: list[Weights] = [{} for _ in range(matrices[0].ncols())]
-        for row, pivot in enumerate(pivots):
-            for column in range(pivot, len(self._columns)):
-                if echelons[0][0][row, column]:
-                    self._columns[column][pivot] = tuple(int(e[row, column]) for e, _ in echelons)
+        echelons = [matrix.rref()[0] for matrix in matrices]
+        width, pivots = matrices[0].ncols(), pivot_columns(echelons[0])
+        rows: list[list[int]] = [[] for _ in range(width)]
+        for place in compress(range(len(pivots) * width), echelons[0].entries()):
+            rows[place % width].append(place // width)
+        # A long combination is of no use, and may hold only because there are too few rows.
+        self._columns: dict[int, Weights] = {
+            k: {pivots[row]: tuple(int(e[row, k]) for e in echelons) for row in each}
+            for k, each in enumerate(rows)
+            if len(each) <= _LONGEST
+        }
         minus_one = (self._prime - 1,) * len(matrices)
         self._relations = [
-            {**self._columns[k], k: minus_one} for k in set(range(len(costs))) - set(pivots)
+            {**column, k: minus_one}
+            for k, column in self._columns.items()
+            if k < len(costs) and k not in column
         ]
+        self._inverse = cache(lambda number: pow(number, -1, self._prime))
 
     def solution(self, number: int, free: Collection[int]) -> tuple[Weights, float] | None:
         """For this right side, with its cost. A `free` column costs nothing at a constant weight."""
-        found = self._columns[len(self._costs) + number]
-        if any(column >= len(self._costs) for column in found):
+        found = self._columns.get(len(self._costs) + number)
+        if found is None or any(column >= len(self._costs) for column in found):
             return None
 
         def cost(weights: Weights) -> float:
@@ -60,7 +70,7 @@ class SparseSolver:
             gains: dict[tuple[int, ...], float] = {}
             for k in shared:
                 pairs = zip(weights[k], relation[k], strict=True)
-                ratio = tuple(a * pow(b, -1, prime) % prime for a, b in pairs)
+                ratio = tuple(a * self._inverse(b) % prime for a, b in pairs)
                 gains[ratio] = gains.get(ratio, 0) + costs[k]
             for ratio in (ratio for ratio, gain in gains.items() if gain > added):
                 moved = dict(weights)

@@ -21,12 +21,13 @@ from dmodbridge.epsilon.residues import Residues, SparseMatrix, Twist, by_entry,
 class RootQuotient(RationalFunction):
     """(even − odd)/(even + odd), where `odd` is a multiple of a root. It is printed that way."""
 
-    __slots__ = ("even", "odd")
+    __slots__ = ("even", "odd", "slopes")
 
     def __init__(self, even: RationalFunction, odd: RationalFunction):
         value = (even - odd) ** 2 / (even**2 - odd**2)
         super().__init__(even.field, value.numerator, value.denominator)
         self.even, self.odd = even, odd
+        self.slopes: dict[str, RationalFunction] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return RootQuotient, (self.even, self.odd)
@@ -44,8 +45,11 @@ def log_slope(letter: RationalFunction, name: str) -> RationalFunction:
     """The derivative of the letter's logarithm."""
     if not isinstance(letter, RootQuotient):
         return letter.diff(name) / letter
-    even, odd = letter.even, letter.odd
-    return 2 * (even.diff(name) * odd - even * odd.diff(name)) / (even**2 - odd**2)
+    if name not in letter.slopes:
+        even, odd, square = letter.even, letter.odd, letter.odd**2
+        above = 2 * even.diff(name) * square - even * square.diff(name)
+        letter.slopes[name] = above / (even**2 - square) / square * odd
+    return letter.slopes[name]
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from typing import Self
 
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.integral_sums import IntegralSum
+from dmodbridge.algebra.square_roots import radicands_of
 from dmodbridge.connections.components import Components, symbols_for
 from dmodbridge.epsilon.canonical_forms import log_slope
 from dmodbridge.epsilon.certificate import POINTS, certify
@@ -181,7 +182,8 @@ def _finish(question: Question, answer: EpsilonForm) -> EpsilonForm:
         e for matrix in (*answer.residues, *answer.form_residues) for e in matrix.entries()
     )
     barred = {answer.parameter, *answer._field.variables}
-    barred |= {name for name, square in answer.roots.items() if square.free_symbols() & barred}
+    squares = radicands_of(answer._field).items()
+    barred |= {name for name, square in squares if square.free_symbols() & barred}
     if any(entry and entry.free_symbols() & barred for entry in constants):
         raise CertificateError("a residue is not constant")
     if any(answer.parameter in f.free_symbols() for f in (*answer.letters, *answer.forms)):
