@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations_with_replacement, product
 
-from dmodbridge.algebra import FunctionField, Matrix
+from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
 from dmodbridge.connections.spectrum import characteristic
 from dmodbridge.euler.integrals import Summands, accumulate, numbered_names
 from dmodbridge.euler.lattices import IntegerVector
@@ -73,7 +73,7 @@ class Candidates:
         names = numbered_names("x", self._size, self._field.symbols)
         wide = FunctionField(names, self._field.symbols)
 
-        def entry(a: int, b: int) -> object:
+        def entry(a: int, b: int) -> RationalFunction:
             place = momenta.pairs.index((min(a, b), max(a, b)))
             terms = (
                 (wide(x), wide(form[place])) for x, form in zip(names, momenta.forms, strict=True)

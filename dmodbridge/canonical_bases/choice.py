@@ -11,7 +11,7 @@ from typing import Any
 
 from flint import nmod_mat
 
-from dmodbridge.canonical_bases.directions import PointSlopes
+from dmodbridge.canonical_bases.directions import PointSlopes, has_one_scale
 from dmodbridge.canonical_bases.elements import Element, SectorElements, independent
 from dmodbridge.feynman.ibp.relations import Relations
 from dmodbridge.modular.points import ModularPoint, random_points
@@ -39,7 +39,9 @@ class _Probe:
         box = PointSlopes(self._relations, self._symmetric, sums, self._direction)
         for known, point in zip(self._rows, self._points, strict=True):
             values, slopes = box.at(ModularPoint(point, self._prime))
-            known.update(zip(elements, zip(values.tolist(), slopes.tolist(), strict=True), strict=True))
+            known.update(
+                zip(elements, zip(values.tolist(), slopes.tolist(), strict=True), strict=True)
+            )
 
     def flaws(self, basis: Sequence[Element], span: range) -> int:
         """The entries to the left of this block that are no multiples of ε."""
@@ -60,6 +62,8 @@ def chosen_elements(
     for sector in sectors:
         spans.append(range(len(basis), len(basis) + sector.cut.size))
         basis += independent(sector.found)
+    if has_one_scale(relations.family):
+        return basis
     probe = _Probe(relations, symmetric, parameter)
     probe.add(basis)
 

@@ -120,7 +120,6 @@ class CutForm:
         ):
             if values is None or gauge is None:
                 raise Unlucky("a random point is a pole")
-            values.append(0)
-            rows = nmod_mat(count, size, [values[number] for number in numbers], prime)
+            rows = nmod_mat(count, size, [values[k] if k >= 0 else 0 for k in numbers], prime)
             found.append(rows * nmod_mat(size, size, list(gauge), prime))
         return found

@@ -8,9 +8,30 @@ from flint import fmpz_mpoly, nmod_mat
 
 from dmodbridge.algebra import RationalFunction
 from dmodbridge.euler.integrals import Summands, accumulate
-from dmodbridge.feynman.ibp.identities import Template, applied, derivative
+from dmodbridge.feynman.ibp.identities import NONE, Template, applied, derivative
 from dmodbridge.feynman.ibp.relations import Relations
+from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.modular.points import ModularPoint
+
+
+def has_one_scale(family: FeynmanIntegral) -> bool:
+    """Whether every mass and invariant is a multiple of the one variable."""
+    momenta, (name, *others) = family.momenta, family.field.variables
+    scales = (*momenta.gram.entries(), *(form[-1] for form in momenta.forms))
+    numbers = [
+        *(x / family.field(name) for x in scales),
+        *(x for f in momenta.forms for x in f[:-1]),
+    ]
+    return not others and not any(name in number.free_symbols() for number in numbers)
+
+
+def _derivative(family: FeynmanIntegral, name: str) -> Template:
+    """With one scale, an integral is a known power of it, and nothing needs to be reduced."""
+    if not has_one_scale(family):
+        return derivative(family.momenta, name)
+    inverse, lines = 1 / family.field(name), range(len(family.momenta.forms))
+    measure: Template = {(NONE, NONE): inverse * family.dimension * len(family.loops) / 2}
+    return measure | {(j, j): -inverse for j in lines}
 
 
 def derivatives_along(
@@ -19,7 +40,7 @@ def derivatives_along(
     field, template, found = relations.family.field, Template(), []
     speeds = list(zip(field.variables, direction, strict=True))
     for name, speed in speeds:
-        for shift, weight in derivative(relations.family.momenta, name).items():
+        for shift, weight in _derivative(relations.family, name).items():
             accumulate(template, shift, weight * speed)
     for each in sums:
         found.append(total := Summands())

@@ -28,14 +28,16 @@ from dmodbridge.modular.sampling import Unlucky
 
 # How many subsets of each size are tested, and how many that pass are priced.
 _MOST_TESTED, _MOST_PRICED = 2500, 80
-# The price of each integral, dot, numerator, factor in ε and degree in the variables.
-_FOR_AN_INTEGRAL, _FOR_A_DOT, _FOR_A_NUMERATOR, _FOR_A_FACTOR, _FOR_A_DEGREE = 1, 0.7, 1, 1.5, 0.3
+# The price of each integral, dot, numerator and degree in the variables.
+_FOR_AN_INTEGRAL, _FOR_A_DOT, _FOR_A_NUMERATOR, _FOR_A_DEGREE = 1, 0.7, 1, 0.3
+# A factor such as 1 − 2ε is dear: integrals with few of them tend to have uniform weight.
+_FOR_A_FACTOR = 1.5
 _UNFITTED = 40
 
 
 @dataclass(frozen=True, eq=False)
 class Element:
-    """`combination` of the normalised components, written in the candidates with these `numbers`."""
+    """A `combination` of the normalised components, in the candidates with these `numbers`."""
 
     sector: SectorElements
     numbers: tuple[int, ...]
@@ -89,14 +91,14 @@ class SectorElements:
             for kind in dict.fromkeys(cut.squares)
         ]
         self.found: list[Element] = []
+        known: list[Element] = []
         for count in range(1, cut.size + 1):
+            self.found += islice(self._of_size(count, known), _MOST_PRICED)
+            self.found.sort(key=lambda element: element.price)
             known = independent([e for e in self.found if len(self._terms(e.numbers)) <= count])
-            if len(known) < cut.size:
-                self.found += islice(self._of_size(count, known), _MOST_PRICED)
-                self.found.sort(key=lambda element: element.price)
-            if len(independent(self.found)) == cut.size:
+            if len(known) == cut.size:
                 break
-        else:
+        if len(independent(self.found)) < cut.size:
             raise Unlucky("no combination of the masters was recognised")
 
     def _terms(self, numbers: Sequence[int]) -> set[tuple[int, ...]]:
@@ -183,6 +185,5 @@ def _degrees(line: SampledLine, values: Sequence[Any]) -> int:
     """The number of zeros and poles of a function, apart from those at 0."""
     if (quotient := line.quotient(values)) is None:
         return _UNFITTED
-    return sum(
-        part.degree() - next(k for k, c in enumerate(part.coeffs()) if c) for part in quotient
-    )
+    lowest = (next(k for k, c in enumerate(part.coeffs()) if c != 0) for part in quotient)
+    return quotient.above.degree() + quotient.below.degree() - sum(lowest)

@@ -89,7 +89,9 @@ def family_form(
     sums = _combined(found.gauge.inverse(), basis)
     form = FamilyForm(sums, found.roots, found.letters, found.forms, unfixed)
     form = form.changed(*shortened(form.sums, form.roots))
-    rewriting = Rewriting(relations, symmetric, form.sums, elements, field(search.parameter), weight)
+    rewriting = Rewriting(
+        relations, symmetric, form.sums, elements, field(search.parameter), weight
+    )
     if rewritten := rewriting.run():
         form = form.changed(*rewritten)
         form = form.changed(*shortened(form.sums, form.roots))

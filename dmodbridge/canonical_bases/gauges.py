@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from math import comb
 
 from dmodbridge.algebra import FunctionField, Matrix
+from dmodbridge.canonical_bases.directions import has_one_scale
 from dmodbridge.canonical_bases.family_forms import FamilyForm
 from dmodbridge.euler.integrals import Summands
 from dmodbridge.feynman.ibp.relations import Relations
@@ -29,12 +30,15 @@ def gauges(
 ) -> tuple[Matrix, Matrix] | None:
     """The G with masters = G·basis, and its inverse."""
     field, over, boxes, terms = relations.family.field, form.roots[0].field, [], 0
-    for pair in ((form.sums, masters), (masters, form.sums)):
+    # With one scale, the entries depend on little but ε, and an exact inverse is the quicker.
+    is_simple = has_one_scale(relations.family)
+    for pair in [(masters, form.sums), (form.sums, masters)][: 2 - is_simple]:
         boxes.append(relations.coordinates(*pair, symmetric))
         if only_if_small and (terms := terms + _dense_terms(boxes[-1], field)) > _MOST_TERMS:
             return None
     sampling = Sampling(relations.sampling.seed, relations.sampling.executor)
-    gauge, inverse = (box.matrix(field, len(masters), sampling, "") for box in boxes)
+    inverse, *rest = (box.matrix(field, len(masters), sampling, "") for box in boxes)
+    gauge = rest[0] if rest else inverse.inverse()
     if not over.roots:
         return gauge, inverse
     scale = Matrix.diagonal(over, form.roots)

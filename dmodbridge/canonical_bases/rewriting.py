@@ -7,7 +7,7 @@ solve a linear system with a row for each element and each value of ε.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
@@ -30,6 +30,8 @@ _VALUES_OF_EPSILON = 14
 _OPTIONS_FOR_A_MASTER = 4
 # An element is left alone up to the first length, and up to the second if its weights are plain.
 _SHORT, _SHORT_IF_PLAIN, _LARGEST_PLAIN_NUMBER = 3, 6, 200
+# The same if it is no longer than the sum on the cut that it came from.
+_LONGEST_TOP = 12
 _MOST_LINES_WITH_TWO_DOTS, _ENOUGH_INTEGRALS = 5, 900
 _Samples = list[list[dict[int, int]]]
 """At each point and each value of ε, the coordinates of a sum in the first basis."""
@@ -40,6 +42,19 @@ class _Column:
     summands: Summands
     cost: float
     samples: _Samples
+
+
+@dataclass(frozen=True)
+class _Offer:
+    """`top` is canonical once multiples of the `varying` sums are taken off."""
+
+    cost: float
+    square: RationalFunction
+    on_cut: dict[int, int]
+    top: Summands
+    varying: Sequence[Summands] = ()
+    constant: Sequence[Summands] = ()
+    """Lower elements with constant weights, which need not be taken off."""
 
 
 class Rewriting:
@@ -84,14 +99,16 @@ class Rewriting:
 
     def _is_long(self, i: int) -> bool:
         summands = self._first[i]
-        if len(summands) <= len(self._elements[i].summands):
+        if len(summands) <= min(_LONGEST_TOP, len(self._elements[i].summands)):
             return False
         allowed = _SHORT_IF_PLAIN if self._is_plain(summands) else _SHORT
         return len(summands) > allowed or _largest_number(summands) > _LARGEST_PLAIN_NUMBER
 
     def _is_plain(self, summands: Summands) -> bool:
         """Whether each weight is a power of ε times a function of the variables."""
-        return all((w.diff(self._parameter) * self._eps / w).is_constant() for w in summands.values())
+        return all(
+            (w.diff(self._parameter) * self._eps / w).is_constant() for w in summands.values()
+        )
 
     def _sampled(self, sums: Sequence[Summands]) -> list[_Samples]:
         box = self._relations.coordinates(self._first, sums, self._symmetric)
@@ -109,7 +126,7 @@ class Rewriting:
 
     def _pool(self, sector: int, top: Sequence[Summands]) -> list[tuple[Summands, float]]:
         """Integrals of the subsectors with their powers of ε and their costs, plainest first."""
-        relations, eps, found = self._relations, self._eps, []
+        relations, eps, found = self._relations, self._eps, list[tuple[Summands, float]]()
         below = [s for s in relations.sectors.alive if s != sector and not s & ~sector]
         below.sort(key=lambda s: -s.bit_count())
         most_dots = max(dots_and_numerators(indices)[0] for each in top for indices in each)
@@ -126,46 +143,49 @@ class Rewriting:
         return found
 
     def _rewrite(self, span: list[int]) -> None:
-        sector = self._elements[span[0]].sector
+        """Give the sector the cheapest independent sums, among its own and those that we offer."""
+        offers = [
+            _Offer(self._cost(self._first[i]), self._squares[i], {i: 1}, self._first[i])
+            for i in span
+        ]
+        known, chosen = Eliminator(self._prime), dict[RationalFunction, list[Summands]]()
+        for offer in sorted([*offers, *self._offers(span)], key=lambda offer: offer.cost):
+            if known.normal_form(offer.on_cut) and (summands := self._completed(offer, span)):
+                known.add_row(offer.on_cut)
+                chosen.setdefault(offer.square, []).append(summands)
+        # Each place keeps its root.
+        sums = [chosen[self._squares[i]].pop(0) for i in span]
+        for i, summands, samples in zip(span, sums, self._sampled(sums), strict=True):
+            self._lower[i] = _Column(summands, len(summands), samples)
+
+    def _offers(self, span: list[int]) -> Iterator[_Offer]:
+        sector, before = self._elements[span[0]].sector, range(span[0])
         options = sector.found[: _OPTIONS_FOR_A_MASTER * len(span)]
         options += [self._elements[i] for i in span if self._elements[i] not in options]
         tops = [option.summands for option in options]
         pool = self._pool(sector_of(sector.cut.masters[0]), tops)
         samples = self._sampled([*(summands for summands, _ in pool), *tops])
-        before = [i for i in range(len(self._lower)) if i < span[0]]
         columns = [self._lower[i] for i in before]
         columns += (_Column(*pair, each) for pair, each in zip(pool, samples, strict=False))
         targets = samples[len(pool) :]
         every = [*(column.samples for column in columns), *targets]
         rows = sorted({j for each in every for j in each[0][0]} - set(span))
-        solver = SparseSolver(
-            [self._matrix(every, rows, point) for point in range(2)], [c.cost for c in columns]
-        )
-        ranked: list[tuple[float, int, dict[int, int], Summands | None, list[int], list[int]]] = [
-            (self._cost(self._first[i]), -1, {i: 1}, self._first[i], [], []) for i in span
-        ]
+        matrices = [self._matrix(every, rows, point) for point in range(2)]
+        solver = SparseSolver(matrices, [column.cost for column in columns])
         for number, (option, target) in enumerate(zip(options, targets, strict=True)):
-            own = [{j: each.get(j, 0) for j in span} for point in target for each in point]
+            own = [{j: each[j] for j in span if j in each} for point in target for each in point]
             free = {i for i in before if self._squares[i] == option.square}
             if own.count(own[0]) == len(own) and (found := solver.solution(number, free)):
                 weights, cost = found
                 constant = [k for k in weights if k in free and len(set(weights[k])) == 1]
-                paid = [k for k in weights if k not in constant]
-                total = cost + len(option.summands) + option.price / 20
-                ranked.append((total, number, own[0], None, paid, constant))
-        known, chosen = Eliminator(self._prime), list[tuple[Summands, RationalFunction]]()
-        for _, number, top, kept, paid, constant in sorted(ranked, key=lambda each: each[:2]):
-            if not known.normal_form(top):
-                continue
-            if kept is None:
-                kept = self._completed(tops[number], [columns[k] for k in paid], [columns[k] for k in constant], span)
-            if kept is not None:
-                known.add_row(top)
-                chosen.append((kept, self._squares[next(j for j, c in top.items() if c)]))
-        # Each place keeps its root.
-        sums = [chosen.pop([s for _, s in chosen].index(self._squares[i]))[0] for i in span]
-        for i, summands, each in zip(span, sums, self._sampled(sums), strict=True):
-            self._lower[i] = _Column(summands, len(summands), each)
+                yield _Offer(
+                    cost + len(option.summands) + option.price / 20,
+                    option.square,
+                    own[0],
+                    option.summands,
+                    [columns[k].summands for k in weights if k not in constant],
+                    [columns[k].summands for k in constant],
+                )
 
     def _cost(self, summands: Summands) -> float:
         is_large = _largest_number(summands) > _LARGEST_PLAIN_NUMBER
@@ -181,19 +201,17 @@ class Rewriting:
                         matrix[starts[j] + step, column] = value
         return matrix
 
-    def _completed(
-        self, top: Summands, paid: Sequence[_Column], constant: Sequence[_Column], span: list[int]
-    ) -> Summands | None:
-        """The top part with these columns at their exact weights, but for the constant ones."""
-        total = dict(top)
-        if paid:
-            sums = [*(column.summands for column in (*paid, *constant)), top]
+    def _completed(self, offer: _Offer, span: list[int]) -> Summands | None:
+        """The sum with exact weights, or None if the offer held only at the sampled values."""
+        total = dict(offer.top)
+        if offer.varying:
+            sums = [*offer.varying, *offer.constant, offer.top]
             box = self._relations.coordinates(self._first, sums, self._symmetric)
-            weights = WeightBox(box, span, self._field, self._parameter, len(paid))
+            weights = WeightBox(box, span, self._field, self._parameter, len(offer.varying))
             if (found := weights.exactly(self._relations.sampling.seed)) is None:
                 return None
-            for weight, column in zip(found, paid, strict=True):
-                add_multiple(total, -weight, column.summands)
+            for weight, summands in zip(found, offer.varying, strict=True):
+                add_multiple(total, -weight, summands)
         return total
 
 

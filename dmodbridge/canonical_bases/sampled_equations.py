@@ -42,7 +42,11 @@ class SampledEquations:
         self._sampling = replace(relations.sampling, checkpoint=None)
         self._known: dict[tuple[int, int], RationalFunction] = {}
         self._lines: dict[BaseLine, Matrix] = {}
-        self._box = relations.coordinates(basis, relations.derivatives(basis), symmetric)
+        is_line = len(field.variables) == 1
+        slopes = (
+            derivatives_along(relations, basis, [1]) if is_line else relations.derivatives(basis)
+        )
+        self._box = relations.coordinates(basis, slopes, symmetric)
         self._places, span = self._box.places(), range(len(basis))
         cells = {(row % len(basis), column) for row, column in self._places}
         pattern = ([int((i, j) in cells) for j in span] for i in span)
@@ -102,10 +106,11 @@ class SampledEquations:
 
     def on_line(self, line: BaseLine, rows: Sequence[int], columns: Sequence[int]) -> Matrix:
         if line not in self._lines:
-            field, t = line.field, line.field.monomial([1])
-            images = [b + v * t for b, v in zip(line.base, line.direction, strict=True)]
-            slopes = derivatives_along(self._relations, self._basis, line.direction)
-            box = self._relations.coordinates(self._basis, slopes, self._symmetric)
-            box = box.composed([*images, *map(field, field.parameters)])
+            field, t, box = line.field, line.field.monomial([1]), self._box
+            if not line.is_everything:
+                images = [b + v * t for b, v in zip(line.base, line.direction, strict=True)]
+                slopes = derivatives_along(self._relations, self._basis, line.direction)
+                box = self._relations.coordinates(self._basis, slopes, self._symmetric)
+                box = box.composed([*images, *map(field, field.parameters)])
             self._lines[line] = box.matrix(field, len(self._basis), self._sampling, "")
         return self._lines[line].select(rows, columns)

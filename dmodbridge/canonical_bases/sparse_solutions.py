@@ -44,7 +44,7 @@ class SparseSolver:
         self._inverse = cache(lambda number: pow(number, -1, self._prime))
 
     def solution(self, number: int, free: Collection[int]) -> tuple[Weights, float] | None:
-        """For this right side, with its cost. A `free` column costs nothing at a constant weight."""
+        """The weights for this right side, and their cost. Constant `free` ones cost nothing."""
         found = self._columns.get(len(self._costs) + number)
         if found is None or any(column >= len(self._costs) for column in found):
             return None

@@ -47,7 +47,11 @@ class WeightBox:
 
     def exactly(self, seed: int) -> list[RationalFunction] | None:
         """None if there are no such weights, or several sets of them."""
-        prime, rng, symbols = next(random_primes("weights", seed)), seeded("weights", seed), self._symbols
+        prime, rng, symbols = (
+            next(random_primes("weights", seed)),
+            seeded("weights", seed),
+            self._symbols,
+        )
         [matrix] = self._matrices([tuple(rng.randrange(prime) for _ in symbols.symbols)], prime)
         if matrix is None or pivot_columns(matrix) != list(range(matrix.ncols() - 1)):
             return None
@@ -59,13 +63,13 @@ class WeightBox:
         return [self._field(RationalFunction(symbols, *each.polynomials())) for each in found]
 
     def __call__(self, points: Sequence[SamplePoint], prime: int, /) -> list[list[int] | None]:
-        found: list[list[int] | None] = []
-        for matrix in self._matrices(points, prime):
-            last = len(self._equations)
-            reduced = matrix and matrix.rref()[0]
-            is_regular = reduced and reduced[last - 1, last - 1]
-            found.append([int(reduced[k, last]) for k in range(self._count)] if is_regular else None)
-        return found
+        return [None if m is None else self._solved(m) for m in self._matrices(points, prime)]
+
+    def _solved(self, matrix: nmod_mat) -> list[int] | None:
+        reduced, last = matrix.rref()[0], matrix.nrows()
+        if not reduced[last - 1, last - 1]:
+            return None
+        return [int(reduced[k, last]) for k in range(self._count)]
 
     def _matrices(self, points: Sequence[SamplePoint], prime: int) -> list[nmod_mat | None]:
         place, steps, found = self._place, len(self._values), list[nmod_mat | None]()

@@ -135,7 +135,8 @@ def canonical_form(
             if (key := (twists[i], numbers[i], twists[j], numbers[j], id(root))) not in factors:
                 factors[key] = roots[i] * root / (roots[j] * over(product(twists[i] - twists[j])))
             matrices[letter][i, j] = factors[key] * over(weight)
-    order = [*sorted(k for k in letters if isinstance(k, int)), *sorted(odd, key=_length)]
+    even = sorted(letter for letter in letters if isinstance(letter, int))
+    order: list[int | OddLetter] = [*even, *sorted(odd, key=_length)]
     scale = Matrix.diagonal(over, roots)
     return CanonicalForm(
         gauge,

@@ -33,7 +33,7 @@ class Substitution:
         return matrix if self._image is None else matrix.map(self.function, self._target)
 
 
-class Chart(ABC):
+class AlongVariable(ABC):
     """`restricted` takes functions of all variables here, and `index` is that of our variable."""
 
     field: FunctionField

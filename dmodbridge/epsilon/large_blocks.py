@@ -1,9 +1,9 @@
 """A short cut for large diagonal blocks in one variable, whose lattices would swell with ε.
 
-The block is normalised modulo primes at one value of ε (`modular_gauge`). That gives the ε-form, and the
-denominator and degree of the gauge. The gauge's value at one point then follows from the demand
-that the series of its numerator ends, and the rest by an exact recursion. So what is returned is
-right, and a failure proves nothing.
+The block is normalised modulo primes at one value of ε (`modular_gauge`). That gives the ε-form,
+and the denominator and degree of the gauge. The gauge's value at one point then follows from the
+demand that the series of its numerator ends, and the rest by an exact recursion. So what is
+returned is right, and a failure proves nothing.
 """
 
 from __future__ import annotations

@@ -13,7 +13,7 @@ from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
 from dmodbridge.algebra.polynomials import factorise
 from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.algebra.univariate import degree, monic_scale, quotient_of, without_factor
-from dmodbridge.epsilon.charts import Chart, Substitution
+from dmodbridge.epsilon.charts import AlongVariable, Substitution
 from dmodbridge.epsilon.obstacles import Obstacle, PoleOrInfinity
 from dmodbridge.epsilon.poles import Infinity, PolePlace, Roots
 from dmodbridge.epsilon.residues import Form, FormSum, Residues, Twist, constant
@@ -23,7 +23,7 @@ from dmodbridge.modular.sampling import Unlucky
 _MOVING = "solutions branch at {points}, which moves with {eps}"
 
 
-class BaseLine(Chart):
+class BaseLine(AlongVariable):
     """x = base + t·direction, which meets each pole of the system in one place of its own.
 
     In one variable it is the whole space, and t is that variable.

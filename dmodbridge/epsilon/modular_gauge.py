@@ -42,7 +42,7 @@ from dmodbridge.modular.points import ModularPoint
 from dmodbridge.modular.primes import seeded
 from dmodbridge.modular.sampling import Unlucky
 
-Outcome = TypeVar("Outcome")
+_Found = TypeVar("_Found")
 
 
 class ModularForm(NamedTuple):
@@ -132,7 +132,7 @@ class ModularBlock:
         residues = self._residues(image, _Gauge(parts, base), branchings, values, rng)
         return ModularForm(residues, orders, branchings)
 
-    def _patiently(self, work: Callable[[int], Outcome], number: int) -> Outcome:
+    def _patiently(self, work: Callable[[int], _Found], number: int) -> _Found:
         """The work at one point, with longer series until they suffice."""
         while True:
             try:

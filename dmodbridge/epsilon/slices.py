@@ -11,13 +11,13 @@ from collections.abc import Sequence
 from dmodbridge.algebra import Matrix, RationalFunction
 from dmodbridge.algebra.univariate import degree
 from dmodbridge.epsilon.alphabet import Alphabet, OddLetter
-from dmodbridge.epsilon.charts import Chart, Substitution
+from dmodbridge.epsilon.charts import AlongVariable, Substitution
 from dmodbridge.epsilon.lines import BaseLine
 from dmodbridge.epsilon.residues import FormSum
 from dmodbridge.homomorphisms.polynomials import polynomial_solution
 
 
-class Slice(Chart):
+class Slice(AlongVariable):
     """Where some variables have their values of the base point. `variable` is freed last."""
 
     def __init__(self, alphabet: Alphabet, variable: str, fixed: Sequence[str]):

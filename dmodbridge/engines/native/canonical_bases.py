@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from dmodbridge.algebra import PfaffianSystem
 from dmodbridge.canonical_bases.certificate import certify_basis
+from dmodbridge.canonical_bases.directions import has_one_scale
 from dmodbridge.canonical_bases.family_forms import family_form
 from dmodbridge.canonical_bases.gauges import gauges
 from dmodbridge.engines.native.epsilon_refusals import refusal
-from dmodbridge.engines.native.families import _notes, reducer_in
+from dmodbridge.engines.native.families import notes_on_masters, reducer_in
 from dmodbridge.engines.routes import Context
 from dmodbridge.epsilon.block_by_block import FormSearch
 from dmodbridge.epsilon.certificate import POINTS
@@ -62,7 +63,7 @@ def short_form(question: Question, context: Context, search: FormSearch) -> Epsi
         certify_basis(relations, symmetric, basis, form.letters, form.forms, search.parameter)
         both = gauges(relations, symmetric, form, reducer.elements(), search.roots)
     notes = [_CERTIFIED, _on_weight(reducer, search.parameter, form.unfixed)]
-    notes += _notes(question, reducer, basis)
+    notes += notes_on_masters(question, reducer, basis)
     notes += [_NO_GAUGE] * (both is None) + [FORMS_CAVEAT] * bool(form.forms)
     gauge, inverse = both or (None, None)
     return EpsilonForm(
@@ -82,13 +83,15 @@ def short_form(question: Question, context: Context, search: FormSearch) -> Epsi
 
 
 def _on_weight(reducer: Reducer, parameter: str, unfixed: list[int]) -> str:
-    loops = len(reducer.family.loops)
+    loops, one_scale = len(reducer.family.loops), has_one_scale(reducer.relations.family)
     factor = f"exp({f'{loops}*' * (loops > 1)}EulerGamma*{parameter})"
-    rows = ", ".join(str(i + 1) for i in unfixed)
-    return (
-        f"normalised by power counting so that {factor} times the basis has weight n at "
-        f"{parameter}^n; that is not certified"
-    ) + f", and the equation cannot fix it for the elements {rows}" * bool(unfixed)
+    note = (
+        f"normalised by power counting, so that {factor} times the basis should have weight n at "
+        f"{parameter}^n; the certificate does not cover that"
+    )
+    if unfixed:
+        note += f", and it is not to be expected of {', '.join(f'g{i + 1}' for i in unfixed)}"
+    return note + ". With one scale, the equation holds at any weight" * one_scale
 
 
 def _if_small(reducer: Reducer) -> PfaffianSystem | None:

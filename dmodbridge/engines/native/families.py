@@ -68,7 +68,7 @@ def masters_to_reduce_to(question: Question, reducer: Reducer) -> MasterNames:
     return tuple(each.simplest if isinstance(each, IntegralSum) else each for each in given)
 
 
-def _notes(question: Question, reducer: Reducer, names: MasterNames) -> list[str]:
+def notes_on_masters(question: Question, reducer: Reducer, names: MasterNames) -> list[str]:
     notes, used = [*numerator_notes(question)], reducer.used_symmetries
     width = max((len(nu) for nu in _integrals_in(names)), default=0)
     if isinstance(family := reducer.family, FeynmanIntegral):
@@ -117,7 +117,7 @@ def _masters(question: Question, context: Context) -> Masters:
         masters, family = reducer.masters, reducer.family
         plain = reducer.relations.count()
     reducer.used_symmetries = plain > len(masters) and reducer.fullest
-    notes = (_COUNTED, *_notes(question, reducer, masters))
+    notes = (_COUNTED, *notes_on_masters(question, reducer, masters))
     return Masters(masters, _propagators(family), plain, family, notes=notes)
 
 
@@ -132,7 +132,7 @@ def _reduce(question: Question, context: Context) -> Reduction:
             coefficients = reducer.sums(integrals, basis).matrix(reducer.sampling)
         else:
             coefficients = reducer.reduce(cast(Sequence[Indices], integrals), basis)
-    notes = [RECONSTRUCTED, *_notes(question, reducer, masters)]
+    notes = [RECONSTRUCTED, *notes_on_masters(question, reducer, masters)]
     if is_thinned:
         notes.append("the masters that they make redundant are left out; --no-symmetries keeps all")
     notes += _divergence_notes(family, (*masters, *integrals))
@@ -148,7 +148,7 @@ def _pfaffian(question: Question, context: Context) -> Pfaffian:
                 given = given_basis(question, reducer)
                 system = reducer.system(None if given is None else elements_of(given))
                 basis = reducer.masters if given is None else given
-            notes = _notes(question, reducer, basis)
+            notes = notes_on_masters(question, reducer, basis)
         except (MissingProductError, UnsettledError) as error:
             from dmodbridge.feynman.ibp.parametric import masters_pfaffian
 
