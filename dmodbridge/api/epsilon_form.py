@@ -20,6 +20,7 @@ def epsilon_form(
     masters: Integrals | None = None,
     no_symmetries: bool = False,
     roots: bool = False,
+    from_system: bool = False,
     **common: Unpack[Common],
 ) -> EpsilonForm:
     """A gauge F = G·F′ with dF′ = ε·Σ residuesₖ·dlog(lettersₖ)·F′, where ε is `parameter`.
@@ -32,6 +33,8 @@ def epsilon_form(
             of them.
         no_symmetries: For a family: whether to keep masters apart that are equal by a symmetry.
         roots: Whether to allow square roots. A system without ε then gets a dlog form.
+        from_system: For a family: whether to transform the system of its masters. That is slower,
+            and gives a long basis that is fixed only up to a factor in ε.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
     Returns:
@@ -57,5 +60,6 @@ def epsilon_form(
         masters=masters,
         no_symmetries=no_symmetries,
         roots=roots,
+        from_system=from_system,
         **common,
     )

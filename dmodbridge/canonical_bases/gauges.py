@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import comb
 
 from dmodbridge.algebra import FunctionField, Matrix
@@ -10,6 +11,7 @@ from dmodbridge.canonical_bases.directions import has_one_scale
 from dmodbridge.canonical_bases.family_forms import FamilyForm
 from dmodbridge.euler.integrals import Summands
 from dmodbridge.feynman.ibp.relations import Relations
+from dmodbridge.feynman.prescriptions import fingerprint_of
 from dmodbridge.modular.coordinates import Coordinates
 from dmodbridge.modular.primes import random_primes, seeded
 from dmodbridge.modular.programs import NARROW_BITS
@@ -34,10 +36,16 @@ def gauges(
     is_simple = has_one_scale(relations.family)
     for pair in [(masters, form.sums), (form.sums, masters)][: 2 - is_simple]:
         boxes.append(relations.coordinates(*pair, symmetric))
-        if only_if_small and (terms := terms + _dense_terms(boxes[-1], field)) > _MOST_TERMS:
+        if (terms := terms + _dense_terms(boxes[-1], field)) > _MOST_TERMS and only_if_small:
             return None
-    sampling = Sampling(relations.sampling.seed, relations.sampling.executor)
-    inverse, *rest = (box.matrix(field, len(masters), sampling, "") for box in boxes)
+    # Only a huge gauge takes long enough to be worth a checkpoint.
+    sampling = relations.sampling
+    sampling = sampling if terms > _MOST_TERMS else replace(sampling, checkpoint=None)
+    family = fingerprint_of(relations.family, relations.sectors.prescriptions)
+    inverse, *rest = (
+        box.matrix(field, len(masters), sampling, repr((family, masters, form.sums, number)))
+        for number, box in enumerate(boxes)
+    )
     gauge = rest[0] if rest else inverse.inverse()
     if not over.roots:
         return gauge, inverse

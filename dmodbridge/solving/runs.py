@@ -149,7 +149,20 @@ def repeat_run(folder: Path, record: Path | None, **overrides: Any) -> Rerun:
         with in_time("loading"), reporting_to(overrides.get("progress")):
             run, stored = read_record(folder)
         run = replace(run, settings=replace(run.settings, **overrides))
-        return _recorded(run, record, partial(_compared, stored))
+        return _recorded(_by_recorded_method(run, stored), record, partial(_compared, stored))
+
+
+def _by_recorded_method(run: Run, stored: Mapping[tuple[str, str], Mapping[str, Any]]) -> Run:
+    """A family has many ε-forms. One that came from its system is found that way again."""
+    answers = [old.get("answer") for (task, _), old in stored.items() if task == "epsilon-form"]
+    if not answers:
+        return run
+    from dmodbridge.tasks.epsilon_form import FROM_SYSTEM, GAUGE_CERTIFIED
+
+    if GAUGE_CERTIFIED not in str([a.get("notes") for a in answers if isinstance(a, dict)]):
+        return run
+    options = {**run.request.options, FROM_SYSTEM.name: True}
+    return replace(run, request=replace(run.request, options=options))
 
 
 def _compared(

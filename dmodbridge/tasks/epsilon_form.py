@@ -38,6 +38,10 @@ from dmodbridge.tasks.task import Task
 PARAMETER = TextOption("parameter", "The name of ε. Default: eps.", "NAME")
 FORMS = Switch("forms", "Also allow one-forms such as dx/(x^2+1), which are no dlog over Q.")
 ROOTS = Switch("roots", "Allow square roots. A system without ε gets a dlog form.")
+FROM_SYSTEM = Switch(
+    "from_system", "For a family: transform the system of its masters, and give no short basis."
+)
+GAUGE_CERTIFIED = "the gauge is invertible and gives these matrices"
 FORMS_CAVEAT = "the equation holds the forms besides the letters: they are no dlog over Q"
 
 
@@ -192,14 +196,14 @@ def _finish(question: Question, answer: EpsilonForm) -> EpsilonForm:
         return answer
     exact = certify(answer._original, answer.gauge, answer.system, answer._seed)
     how = "exactly" if exact else f"at {POINTS} random points modulo 63-bit primes"
-    return answer._noting(f"certified {how}: the gauge is invertible and gives these matrices")
+    return answer._noting(f"certified {how}: {GAUGE_CERTIFIED}")
 
 
 TASK = Task(
     "epsilon-form",
     "epsilon-form examples/feynman_double_box.toml",
     _prepare,
-    options=(PARAMETER, FORMS, ROOTS, MASTERS, NO_SYMMETRIES),
+    options=(PARAMETER, FORMS, ROOTS, MASTERS, NO_SYMMETRIES, FROM_SYSTEM),
     takes_families=True,
     finish=_finish,
 )

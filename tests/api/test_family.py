@@ -134,7 +134,7 @@ def test_all_tasks_share_one_set_of_identities(calls):
         ("reduce", {"integrals": [(1, 1, 1, 1, 1, 1, 2, -1, 0)]}),
         ("pfaffian", {}),
         ("pfaffian", {"masters": "auto"}),
-        ("epsilon_form", {"masters": "auto"}),
+        ("epsilon_form", {"masters": "auto", "from_system": True}),
     ]
     plain = [getattr(dmodbridge, name)(path, **options) for name, options in asked]
     kept, learned = family(path), calls(relations.Relations, "__init__")

@@ -18,7 +18,14 @@ from dmodbridge.errors import NoAnswerError, UnsupportedError
 from dmodbridge.feynman.kinematics import MissingProductError
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.problems import inner_names
-from dmodbridge.tasks.epsilon_form import FORMS, FORMS_CAVEAT, ROOTS, EpsilonForm, parameter_of
+from dmodbridge.tasks.epsilon_form import (
+    FORMS,
+    FORMS_CAVEAT,
+    FROM_SYSTEM,
+    ROOTS,
+    EpsilonForm,
+    parameter_of,
+)
 from dmodbridge.tasks.questions import Question
 
 
@@ -28,14 +35,14 @@ def _solve(question: Question, context: Context) -> EpsilonForm:
         parameter_of(question), question.has(ROOTS), question.has(FORMS), True, context.seed, taken
     )
     notes: tuple[str, ...] = ()
-    if isinstance(question.problem, FeynmanIntegral):
+    if isinstance(question.problem, FeynmanIntegral) and not question.has(FROM_SYSTEM):
         from dmodbridge.engines.native.canonical_bases import has_short_basis, short_form
 
         if has_short_basis(question.problem, search.parameter):
             with suppress(MissingProductError):
                 if answer := short_form(question, context, search):
                     return answer
-            notes = ("no short basis was found, so this one is not normalised to a weight",)
+        notes = ("no short basis was found, so this one is not normalised to a weight",)
     return _of_system(question, context, search)._noting(*notes)
 
 
