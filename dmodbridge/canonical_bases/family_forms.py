@@ -16,11 +16,11 @@ from dmodbridge.algebra.echelon import add_multiple
 from dmodbridge.algebra.integral_sums import IntegralSum
 from dmodbridge.canonical_bases.choice import chosen_elements
 from dmodbridge.canonical_bases.cut_forms import CutForm, Cuts
-from dmodbridge.canonical_bases.elements import SectorElements
-from dmodbridge.canonical_bases.normalisation import is_fixed
+from dmodbridge.canonical_bases.elements import Element, SectorElements
+from dmodbridge.canonical_bases.normalisation import is_fixed, linked_parts
 from dmodbridge.canonical_bases.rewriting import Rewriting
 from dmodbridge.canonical_bases.sampled_equations import SampledEquations
-from dmodbridge.canonical_bases.shortening import balancing_scales, shortened
+from dmodbridge.canonical_bases.shortening import balancing_scales, parameter_content, shortened
 from dmodbridge.epsilon.block_by_block import FormSearch, epsilon_form
 from dmodbridge.epsilon.obstacles import Obstacle
 from dmodbridge.epsilon.poles import pole_factors
@@ -39,7 +39,7 @@ class FamilyForm:
     letters: dict[RationalFunction, Matrix]
     forms: dict[RationalFunction, Matrix]
     unfixed: list[int]
-    """The elements of sectors whose parts the equation cannot tell apart."""
+    """The elements whose weight is in doubt."""
 
     @property
     def basis(self) -> tuple[IntegralSum, ...]:
@@ -85,17 +85,20 @@ def family_form(
     poles = [*(p for form in forms for p in form.poles), *map(field, pole_factors(field, weights))]
     equations = SampledEquations(relations, symmetric, basis, [e.square for e in elements], poles)
     found = epsilon_form(equations, search, lambda done, total: progress("blocks", done, total))
-    unfixed = [i for i, element in enumerate(elements) if not is_fixed(element.sector.cut)]
+    unfixed = _unfixed(elements, found.gauge, search.parameter)
     sums = _combined(found.gauge.inverse(), basis)
     form = FamilyForm(sums, found.roots, found.letters, found.forms, unfixed)
     form = form.changed(*shortened(form.sums, form.roots))
     rewriting = Rewriting(
-        relations, symmetric, form.sums, elements, field(search.parameter), weight
+        relations, symmetric, form.sums, form.roots, elements, field(search.parameter), weight
     )
     if rewritten := rewriting.run():
         form = form.changed(*rewritten)
         form = form.changed(*shortened(form.sums, form.roots))
-    scales = balancing_scales(map(sparse, form.letters.values()), len(basis))
+    scales = list(map(field, balancing_scales(map(sparse, form.letters.values()), len(basis))))
+    for part in linked_parts(form.letters.values(), len(basis)):
+        content = parameter_content(form.sums[part[0]], search.parameter)
+        scales = [scale / content if i in part else scale for i, scale in enumerate(scales)]
     scaling = Matrix.diagonal(field, scales)
     return form.changed(_combined(scaling, form.sums), scaling)
 
@@ -108,6 +111,16 @@ def _cut_forms(cuts: Cuts, progress: Callable[[str, int, int], None]) -> Iterato
         except Obstacle as obstacle:
             own = [k for k, master in enumerate(cuts.masters) if sector_of(master) == sector]
             raise replace(obstacle, block=tuple(own[i] for i in obstacle.block)) from None
+
+
+def _unfixed(elements: Sequence[Element], gauge: Matrix, parameter: str) -> list[int]:
+    """Those whose factor in ε was not known on the cut, or had to be changed after all."""
+    return [
+        i
+        for i, element in enumerate(elements)
+        if not (is_fixed(element.sector.cut) and gauge[i, i])
+        or parameter in gauge[i, i].free_symbols()
+    ]
 
 
 def _combined(rows: Matrix, sums: Sequence[Summands]) -> list[Summands]:

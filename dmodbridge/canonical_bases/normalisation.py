@@ -8,16 +8,17 @@ dimensions fewer has none for positive ε. For large ε the corner falls as ε^(
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import islice
 from math import prod
 from typing import NamedTuple
 
-from dmodbridge.algebra import Matrix, RationalFunction
+from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
 from dmodbridge.canonical_bases.cut_forms import CutForm
 from dmodbridge.canonical_bases.cut_samples import CutSamples, Quotient
 from dmodbridge.connections.spectrum import diagonal_blocks
+from dmodbridge.epsilon.residues import sparse
 from dmodbridge.modular.primes import rational_number, seeded
 
 # Zeros and poles that come from Γ functions lie at small fractions.
@@ -32,16 +33,16 @@ class _Fit(NamedTuple):
     degree: int
 
 
-def linked_parts(cut: CutForm) -> list[list[int]]:
-    """The components that the equation on the cut ties together."""
-    span, matrices = range(cut.size), cut.form.letters.values()
-    links = ([int(any(m[i, j] or m[j, i] for m in matrices)) for j in span] for i in span)
-    return diagonal_blocks(Matrix(cut.field, links))
+def linked_parts(matrices: Collection[Matrix], size: int) -> list[list[int]]:
+    """The components that these matrices tie together."""
+    links = {cell for matrix in matrices for i, j in sparse(matrix) for cell in ((i, j), (j, i))}
+    rows = ([int((i, j) in links) for j in range(size)] for i in range(size))
+    return diagonal_blocks(Matrix(FunctionField(()), rows))
 
 
 def is_fixed(cut: CutForm) -> bool:
     """False if two parts may obey the same equation, or the lower dimension is out of reach."""
-    parts, matrices = linked_parts(cut), cut.form.letters.values()
+    parts = linked_parts(matrices := cut.form.letters.values(), cut.size)
     traces = {(len(part), *(sum(m[i, i] for i in part) for m in matrices)) for part in parts}
     return len(traces) == len(parts) and len(cut.candidates) > cut.usable
 
@@ -53,7 +54,7 @@ def factors_in_epsilon(
     line, rng, factors = samples.along_eps, seeded("normalisation"), [eps**0] * cut.size
     masters = [{master: cut.field.one} for master in cut.masters]
     own = [k for k, candidate in enumerate(cut.candidates) if candidate.summands in masters]
-    for part in linked_parts(cut):
+    for part in linked_parts(cut.form.letters.values(), cut.size):
         mix = [(j, rng.randrange(line.prime)) for j in part]
 
         def fits(numbers: Iterable[int], mix: list[tuple[int, int]] = mix) -> Iterator[_Fit]:

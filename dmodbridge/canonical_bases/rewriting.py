@@ -49,7 +49,7 @@ class _Offer:
     """`top` is canonical once multiples of the `varying` sums are taken off."""
 
     cost: float
-    square: RationalFunction
+    root: RationalFunction
     on_cut: dict[int, int]
     top: Summands
     varying: Sequence[Summands] = ()
@@ -58,13 +58,14 @@ class _Offer:
 
 
 class Rewriting:
-    """`sums` are the elements without their roots, whose top parts came from `elements`."""
+    """`sums` are the elements without their `roots`, whose top parts came from `elements`."""
 
     def __init__(
         self,
         relations: Relations,
         symmetric: int,
         sums: Sequence[Summands],
+        roots: Sequence[RationalFunction],
         elements: Sequence[Element],
         eps: RationalFunction,
         weight: int,
@@ -78,7 +79,7 @@ class Rewriting:
         values = [rng.randrange(1, self._prime) for _ in range(_VALUES_OF_EPSILON)]
         points = [[rng.randrange(1, self._prime) for _ in self._field.symbols] for _ in range(2)]
         self._points = [[(*p[:place], v, *p[place + 1 :]) for v in values] for p in points]
-        self._squares = [element.square for element in elements]
+        self._roots = roots
         self._lower = [
             _Column(each, len(each), [[{i: 1}] * len(values)] * 2) for i, each in enumerate(sums)
         ]
@@ -145,16 +146,15 @@ class Rewriting:
     def _rewrite(self, span: list[int]) -> None:
         """Give the sector the cheapest independent sums, among its own and those that we offer."""
         offers = [
-            _Offer(self._cost(self._first[i]), self._squares[i], {i: 1}, self._first[i])
-            for i in span
+            _Offer(self._cost(self._first[i]), self._roots[i], {i: 1}, self._first[i]) for i in span
         ]
         known, chosen = Eliminator(self._prime), dict[RationalFunction, list[Summands]]()
         for offer in sorted([*offers, *self._offers(span)], key=lambda offer: offer.cost):
             if known.normal_form(offer.on_cut) and (summands := self._completed(offer, span)):
                 known.add_row(offer.on_cut)
-                chosen.setdefault(offer.square, []).append(summands)
+                chosen.setdefault(offer.root, []).append(summands)
         # Each place keeps its root.
-        sums = [chosen[self._squares[i]].pop(0) for i in span]
+        sums = [chosen[self._roots[i]].pop(0) for i in span]
         for i, summands, samples in zip(span, sums, self._sampled(sums), strict=True):
             self._lower[i] = _Column(summands, len(summands), samples)
 
@@ -174,13 +174,15 @@ class Rewriting:
         solver = SparseSolver(matrices, [column.cost for column in columns])
         for number, (option, target) in enumerate(zip(options, targets, strict=True)):
             own = [{j: each[j] for j in span if j in each} for point in target for each in point]
-            free = {i for i in before if self._squares[i] == option.square}
-            if own.count(own[0]) == len(own) and (found := solver.solution(number, free)):
+            roots = {self._roots[j] for j, value in own[0].items() if value}
+            free = {i for i in before if self._roots[i] in roots}
+            is_canonical = len(roots) == 1 and own.count(own[0]) == len(own)
+            if is_canonical and (found := solver.solution(number, free)):
                 weights, cost = found
                 constant = [k for k in weights if k in free and len(set(weights[k])) == 1]
                 yield _Offer(
                     cost + len(option.summands) + option.price / 20,
-                    option.square,
+                    roots.pop(),
                     own[0],
                     option.summands,
                     [columns[k].summands for k in weights if k not in constant],

@@ -18,6 +18,7 @@ from dmodbridge.epsilon.poles import has_variable, pole_factors
 from dmodbridge.epsilon.residues import Twist
 from dmodbridge.euler.integrals import Summands
 from dmodbridge.feynman.ibp.relations import Relations
+from dmodbridge.feynman.sectors import sector_of
 from dmodbridge.modular.primes import random_primes, seeded
 from dmodbridge.modular.programs import NARROW_BITS
 from dmodbridge.modular.sampler import Sampler
@@ -49,7 +50,9 @@ class SampledEquations:
         self._box = relations.coordinates(basis, slopes, symmetric)
         self._places, span = self._box.places(), range(len(basis))
         cells = {(row % len(basis), column) for row, column in self._places}
-        pattern = ([int((i, j) in cells) for j in span] for i in span)
+        # A sector stays one block, so that its elements can be mixed freely.
+        tops = [max(map(sector_of, each)) for each in basis]
+        pattern = ([int((i, j) in cells or tops[i] == tops[j]) for j in span] for i in span)
         self.blocks = diagonal_blocks(Matrix(field, pattern))
         under = [[f for f, _ in s.factors() if has_variable(field, f.numerator)] for s in squares]
         self.letters = self._letters([f for each in under for f in each], list(poles))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import partial
+from math import prod
 
 from flint import fmpq
 
@@ -61,6 +62,14 @@ def _cancelling(weight: RationalFunction, other: RationalFunction) -> set[Ration
 
 def _length(summands: Summands) -> tuple[int, int]:
     return len(summands), sum(weight.size() for weight in summands.values())
+
+
+def parameter_content(summands: Summands, parameter: str) -> RationalFunction:
+    """The factor of the first weight in the parameters alone, apart from ε."""
+    weight = next(iter(summands.values()))
+    others = {*weight.field.parameters} - {parameter}
+    factors = (f**k for f, k in weight.factors() if f.free_symbols() <= others)
+    return prod(factors, start=weight.field.one)
 
 
 def balancing_scales(matrices: Iterable[SparseMatrix], size: int) -> list[fmpq]:

@@ -28,7 +28,9 @@ _VALUES = (2, 3, 7, 1_000_003)
 
 def targets(residues: Residues, parameter: str, kept: set[str]) -> Iterator[Residues]:
     """The residues at values of ε, and first also of the parameters that need not be `kept`."""
-    others = sorted(symbols_in(residues) - kept - {parameter})
+    # The forms with a root are not the letters yet, and their weights may need the parameters.
+    has_root = any(form.twist for form in residues)
+    others = [] if has_root else sorted(symbols_in(residues) - kept - {parameter})
     for names in ([parameter, *others], [parameter])[not others :]:
         for value in _VALUES:
             try:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from math import prod
 from typing import Any
@@ -13,9 +14,22 @@ from dmodbridge.algebra.notation import Notation
 from dmodbridge.algebra.polynomials import simplicity
 from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.algebra.square_roots import odd_factors, with_square_roots
-from dmodbridge.epsilon.alphabet import Alphabet, Spelling
+from dmodbridge.epsilon.alphabet import Alphabet
+from dmodbridge.epsilon.lines import BaseLine
+from dmodbridge.epsilon.obstacles import Obstacle
 from dmodbridge.epsilon.odd_letters import OddLetter
-from dmodbridge.epsilon.residues import Residues, SparseMatrix, Twist, by_entry, dense
+from dmodbridge.epsilon.residues import (
+    Form,
+    ResidueEntry,
+    Residues,
+    SparseMatrix,
+    Twist,
+    by_entry,
+    dense,
+)
+
+_Term = int | OddLetter | Form
+"""An even letter by its number, an odd one, or a form that is no dlog."""
 
 
 class RootQuotient(RationalFunction):
@@ -88,105 +102,140 @@ def canonical_form(
     taken: Collection[str],
     radicands: Sequence[RationalFunction],
 ) -> CanonicalForm:
-    """With `keep_forms`, forms without a twist stay as they are.
+    """With `keep_forms`, a form stays as it is unless it has a root and is a sum of dlogs.
 
     The `radicands` get the first roots, and no root gets a `taken` name.
     """
     line, size = alphabet.line, gauge.height
-    kept = {f: m for f, m in residues.items() if keep_forms and f.power >= 0 and not f.twist}
+    kept = _without_letters(line, residues) if keep_forms else {}
     sums = by_entry({form: m for form, m in residues.items() if form not in kept})
     alphabet.learn(sums.values())
-    spellings = {place: alphabet.spelled(parts) for place, parts in sorted(sums.items())}
-    letters = list(dict.fromkeys(letter for each in spellings.values() for letter in each))
-    odd = [letter for letter in letters if isinstance(letter, OddLetter)]
+    spellings = {
+        place: dict[_Term, ResidueEntry](alphabet.spelled(sums[place]).items()) for place in sums
+    }
+    for place, parts in by_entry(kept).items():
+        spellings.setdefault(place, {}).update(parts.items())
+    spellings = dict(sorted(spellings.items()))
+    terms = sorted({term for each in spellings.values() for term in each}, key=_place)
 
-    def product(twist: Twist) -> RationalFunction:
+    def product(twist: Iterable[int]) -> RationalFunction:
         return prod((line.letters[number] for number in twist), start=line.space.one)
+
+    def radicand(term: _Term) -> RationalFunction:
+        return term.radicand if isinstance(term, OddLetter) else product(getattr(term, "twist", ()))
 
     numbers = _numbers_under_roots(line.space, spellings, size)
     squares = [number * product(twist) for number, twist in zip(numbers, twists, strict=True)]
-    spare = [
-        numbers[i] * numbers[j] * _number_of(letter, line.space)
-        for (i, j), spelling in spellings.items()
-        for letter in spelling
-    ]
     # A root of a number gets a name of its own if a matrix holds it.
-    wanted = [
-        *radicands,
-        *(prod(odd_factors(n), start=line.space.one) for n in dict.fromkeys(spare)),
-    ]
-    wanted += sorted(set(squares), key=_plainness)
-    wanted = list(dict.fromkeys([*wanted, *(letter.radicand for letter in odd)]))
-    over, found = with_square_roots(line.space, wanted, taken)
+    spare = dict.fromkeys(
+        numbers[i] * numbers[j] * _number_of(term, line.space)
+        for (i, j), spelling in spellings.items()
+        for term in spelling
+    )
+    wanted = [*radicands, *(prod(odd_factors(number), start=line.space.one) for number in spare)]
+    wanted += [*sorted(set(squares), key=_plainness), *map(radicand, terms)]
+    over, found = with_square_roots(line.space, wanted := list(dict.fromkeys(wanted)), taken)
     root_of = dict(zip(wanted, found, strict=True))
     roots = tuple(root_of[square] for square in squares)
+    shown = {term: _shown(term, root_of[radicand(term)], line) for term in terms}
 
-    shown: dict[int | OddLetter, tuple[RationalFunction, RationalFunction]] = {
-        letter: _quotient(letter, root_of[letter.radicand])
-        if isinstance(letter, OddLetter)
-        else (over(line.letters[letter]), over.one)
-        for letter in letters
-    }
-    matrices: dict[int | OddLetter, SparseMatrix] = {letter: {} for letter in letters}
+    matrices: dict[_Term, SparseMatrix] = {term: {} for term in terms}
     factors: dict[object, RationalFunction] = {}
     for (i, j), spelling in spellings.items():
-        for letter, weight in spelling.items():
-            root = shown[letter][1]
-            if (key := (twists[i], numbers[i], twists[j], numbers[j], id(root))) not in factors:
+        for term, weight in spelling.items():
+            if (key := (squares[i], squares[j], root := shown[term][1])) not in factors:
                 factors[key] = roots[i] * root / (roots[j] * over(product(twists[i] - twists[j])))
-            matrices[letter][i, j] = factors[key] * over(weight)
-    even = sorted(letter for letter in letters if isinstance(letter, int))
-    order: list[int | OddLetter] = [*even, *sorted(odd, key=_length)]
-    scale = Matrix.diagonal(over, roots)
-    return CanonicalForm(
-        gauge,
-        {shown[letter][0]: dense(over, matrices[letter], size, size) for letter in order},
+            matrices[term][i, j] = factors[key] * over(weight)
+    if over.roots:
+        scales = _scales_in_parameters(line.space, matrices.values(), size)
+        gauge @= Matrix.diagonal(line.space, scales)
+        for entries in matrices.values():
+            entries |= {(i, j): v * over(scales[j] / scales[i]) for (i, j), v in entries.items()}
+    letters, forms = (
         {
-            over(line.form(form)): scale @ dense(over, entries, size, size) @ scale.inverse()
-            for form, entries in sorted(kept.items())
-            if entries
-        },
-        roots,
+            shown[term][0]: dense(over, matrices[term], size, size)
+            for term in terms
+            if isinstance(term, Form) == is_form
+        }
+        for is_form in (False, True)
     )
+    return CanonicalForm(gauge, letters, forms, roots)
+
+
+def _without_letters(line: BaseLine, residues: Residues) -> Residues:
+    """The forms that have no root, and those of each root for which letters are lacking."""
+    found: Residues = {}
+    for twist in {form.twist for form in residues}:
+        part = {form: m for form, m in residues.items() if form.twist == twist and form.power >= 0}
+        with suppress(Obstacle):
+            if twist:
+                Alphabet(line).learn(by_entry(part).values())
+                continue
+        found |= part
+    return found
+
+
+def _place(term: _Term) -> tuple[Any, ...]:
+    """Even letters come first, then odd ones by their roots and lengths, then other forms."""
+    if isinstance(term, OddLetter):
+        return 1, _plainness(term.radicand), term.p.size() + term.q.size(), str((term.p, term.q))
+    return (0 if isinstance(term, int) else 2), term
 
 
 def _plainness(square: RationalFunction) -> tuple[Any, ...]:
     return square.numerator.total_degree(), simplicity(square.numerator)
 
 
-def _length(letter: OddLetter) -> tuple[Any, ...]:
-    return _plainness(letter.radicand), letter.p.size() + letter.q.size(), str(letter.p)
-
-
-def _number_of(letter: int | OddLetter, space: FunctionField) -> RationalFunction:
+def _number_of(letter: _Term, space: FunctionField) -> RationalFunction:
     return letter.number if isinstance(letter, OddLetter) else space.one
 
 
+def _along_forest(
+    links: Mapping[tuple[int, int], RationalFunction], size: int, one: RationalFunction
+) -> list[RationalFunction]:
+    """Values with valueᵢ = link·valueⱼ for the links (i, j) of a spanning forest."""
+    steps: list[dict[int, RationalFunction]] = [{} for _ in range(size)]
+    for (i, j), link in links.items():
+        steps[j][i], steps[i][j] = link, 1 / link
+    values: dict[int, RationalFunction] = {}
+    for start in (i for i in range(size) if i not in values):
+        values[start], waiting = one, [start]
+        for here in waiting:
+            for other in [other for other in steps[here] if other not in values]:
+                values[other] = steps[here][other] * values[here]
+                waiting.append(other)
+    return [values[i] for i in range(size)]
+
+
 def _numbers_under_roots(
-    space: FunctionField, spellings: dict[tuple[int, int], Spelling], size: int
+    space: FunctionField, spellings: Mapping[tuple[int, int], Iterable[_Term]], size: int
 ) -> list[RationalFunction]:
     """A number for each component's root, so that the matrices are rational if they can be."""
-    links: list[dict[int, RationalFunction]] = [{} for _ in range(size)]
-    for (i, j), spelling in spellings.items():
-        links[i][j] = links[j][i] = _number_of(next(iter(spelling)), space)
-    numbers: dict[int, RationalFunction] = {}
-    for start in range(size):
-        waiting = [] if start in numbers else [start]
-        numbers.setdefault(start, space.one)
-        while waiting:
-            for other, number in links[here := waiting.pop()].items():
-                if other not in numbers:
-                    numbers[other] = prod(odd_factors(number * numbers[here]), start=space.one)
-                    waiting.append(other)
-    return [numbers[i] for i in range(size)]
+    links = {place: _number_of(next(iter(terms)), space) for place, terms in spellings.items()}
+    return [prod(odd_factors(n), start=space.one) for n in _along_forest(links, size, space.one)]
 
 
-def _quotient(
-    letter: OddLetter, root: RationalFunction
+def _scales_in_parameters(
+    space: FunctionField, matrices: Iterable[SparseMatrix], size: int
+) -> list[RationalFunction]:
+    """A factor for each column of the gauge that takes the parameters out of most entries."""
+    links: dict[tuple[int, int], RationalFunction] = {}
+    for entries in matrices:
+        for place, value in entries.items():
+            factors = value.factors() if isinstance(value, RationalFunction) else []
+            plain = (space(f) ** k for f, k in factors if f.free_symbols() <= {*space.symbols})
+            links.setdefault(place, prod(plain, start=space.one))
+    return _along_forest(links, size, space.one)
+
+
+def _shown(
+    term: _Term, root: RationalFunction, line: BaseLine
 ) -> tuple[RationalFunction, RationalFunction]:
-    """The letter as it is shown, and its `slope` over that of the logarithm of what is shown."""
+    """The letter or form as it is shown, and by what its one-form was multiplied until now."""
     over = root.field
-    even, odd = over(letter.p), over(letter.q) * root
+    if not isinstance(term, OddLetter):
+        return over(line.form(term) if isinstance(term, Form) else line.letters[term]) / root, root
+    even, odd = over(term.p), over(term.q) * root
     scale = common_denominator(over, (even, odd))
     scale /= over((even * scale).numerator.gcd((odd * scale).numerator))
     signs = [

@@ -55,8 +55,9 @@ SliceEquation = tuple[Slice, Matrix, Matrix, Matrix]
 def lifted(line: BaseLine, on_line: Matrix, equations: Sequence[SliceEquation]) -> Matrix:
     """Raises `Unlucky` if the line was special, or if there is no such solution."""
     field, below = line.space, line.denominator(on_line)
-    above = on_line * line.restricted.function(below)
-    bound = max(degree(entry.numerator) for entry in above.entries())
+    above = on_line * (scale := line.restricted.function(below))
+    # A constant that was chosen on the line may cancel the top power there, but only there.
+    bound = max(degree(entry.numerator) for entry in (scale, *above.entries()))
     above = above.substitute({line.field.variables[0]: 0}, field)
     for where, left, right, source in equations:
         there = where.restricted.function(below)

@@ -16,6 +16,7 @@ from dmodbridge.epsilon.block_by_block import FormSearch
 from dmodbridge.epsilon.certificate import POINTS
 from dmodbridge.epsilon.obstacles import Obstacle
 from dmodbridge.errors import UnsettledError
+from dmodbridge.feynman.family_sets import AnyFamily
 from dmodbridge.feynman.ibp.reducer import Reducer
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.sectors import sector_of
@@ -32,13 +33,16 @@ _CERTIFIED = (
 _NO_GAUGE = "the gauge would be huge, so it is left out; `reduce --basis` gives any of its rows"
 
 
-def has_short_basis(family: FeynmanIntegral, parameter: str) -> bool:
-    """Whether the indices are integers, and ε is in the dimension alone."""
+def has_short_basis(family: AnyFamily, parameter: str) -> bool:
+    """Whether it is one family at integer indices, with ε only in a dimension like 4 − 2ε."""
+    if not isinstance(family, FeynmanIntegral):
+        return False
     used = (*family.propagators, *family.auxiliary, *(value for _, value in family.kinematics))
     return (
         family.has_integer_indices
         and family.dimension.free_symbols() == {parameter}
-        and family.dimension.diff(parameter).is_constant()
+        and family.dimension.diff(parameter) == -2
+        and family.dimension.substitute({parameter: 0}).as_fraction() % 2 == 0
         and not any(parameter in value.free_symbols() for value in used)
     )
 
@@ -90,7 +94,7 @@ def _on_weight(reducer: Reducer, parameter: str, unfixed: list[int]) -> str:
         f"{parameter}^n; the certificate does not cover that"
     )
     if unfixed:
-        note += f", and it is not to be expected of {', '.join(f'g{i + 1}' for i in unfixed)}"
+        note += f", and it is in doubt for {', '.join(f'g{i + 1}' for i in unfixed)}"
     return note + ". With one scale, the equation holds at any weight" * one_scale
 
 

@@ -15,8 +15,8 @@ from dmodbridge.epsilon.block_by_block import FormSearch, epsilon_form
 from dmodbridge.epsilon.canonical_forms import CanonicalForm
 from dmodbridge.epsilon.obstacles import Obstacle
 from dmodbridge.errors import NoAnswerError, UnsupportedError
+from dmodbridge.feynman.family_sets import AnyFamily
 from dmodbridge.feynman.kinematics import MissingProductError
-from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.problems import inner_names
 from dmodbridge.tasks.epsilon_form import (
     FORMS,
@@ -35,7 +35,7 @@ def _solve(question: Question, context: Context) -> EpsilonForm:
         parameter_of(question), question.has(ROOTS), question.has(FORMS), True, context.seed, taken
     )
     notes: tuple[str, ...] = ()
-    if isinstance(question.problem, FeynmanIntegral) and not question.has(FROM_SYSTEM):
+    if isinstance(question.problem, AnyFamily) and not question.has(FROM_SYSTEM):
         from dmodbridge.engines.native.canonical_bases import has_short_basis, short_form
 
         if has_short_basis(question.problem, search.parameter):

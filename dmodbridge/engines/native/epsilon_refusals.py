@@ -26,7 +26,7 @@ def refusal(
     system: Callable[[], PfaffianSystem | None],
 ) -> NoAnswerError:
     """`system` gives the one to try changes of variables on, or None if it is not at hand."""
-    form = "ε-form" if search.parameter else "dlog form"
+    form = "ε-form" if search.parameter else "nilpotent dlog form"
     form = f"{form} with square roots" if search.roots else f"rational {form}"
     verdict = (
         f"there is no {form} (proven)" if obstacle.proven else f"no {form} was found (not proven)"
@@ -37,7 +37,7 @@ def refusal(
     if obstacle.ramified and search.parameter and (given := system()) and is_worth_trying(given):
         context.progress("trying changes of variables", 0, None)
         parts += _advice(given, obstacle, basis, search)
-    elif obstacle.irrational and not search.roots and _has_one_variable(obstacle):
+    elif obstacle.irrational and not search.any_forms and _has_one_variable(obstacle):
         parts.append(_FORMS_HINT)
     return (NoAnswerError if obstacle.proven else UnsettledError)(". ".join(parts))
 

@@ -38,6 +38,24 @@ class SparseSum(Printable):
         return self.matrix.to_sympy()
 
 
+@dataclass(frozen=True, repr=False)
+class _Equation(Printable):
+    parameter: str | None
+    has_forms: bool
+
+    def render(self, notation: Notation) -> str:
+        factor = [notation.symbol(self.parameter)] if self.parameter else []
+        if isinstance(notation, LatexNotation):
+            terms = [r"\sum_k M_k\, d\log W_k", r"\sum_k N_k f_k\, dx"]
+        else:
+            terms = ["sum of Mk*dlog(Wk)", "sum of Nk*fk*dx"]
+        total = notation.group(notation.sum(terms[: 1 + self.has_forms]))
+        return f"dg = {notation.product([*factor, total, 'g'])}"
+
+    def to_sympy(self) -> str:
+        return str(self)
+
+
 def _numbered(letter: str, items: Iterable[Any]) -> Document:
     return {SymbolName(f"{letter}{number}"): item for number, item in enumerate(items, 1)}
 
@@ -50,9 +68,8 @@ def listing(
     form_residues: Sequence[Matrix],
     parameter: str | None,
 ) -> Document:
-    terms = "Mk dlog(Wk) g" + " and of Nk fk dx g" * bool(forms)
-    document = {
-        "equation": f"dg = {f'{parameter} times ' * bool(parameter)}the sum of {terms}",
+    document: dict[str, Any] = {
+        "equation": _Equation(parameter, bool(forms)),
         "basis": _numbered("g", basis),
         "letters": _numbered("W", letters),
         "residues": _numbered("M", map(SparseSum, residues)),
