@@ -20,6 +20,7 @@ from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem
 
 MEGABYTES = 2000
 LANDAU = "z1=x/(1-x)^2,z2=x*(1-y)^2/(y*(1-x)^2)"
+WITH_ROOTS = {"pentagon": 3, "light_by_light": 15, "pentabox": 120}
 # Variables, target, further options.
 PUBLISHED = {
     "git_409": ("x", None),
@@ -33,6 +34,8 @@ PUBLISHED = {
     "DrellYanOneMassDEQ": ("x,y", 5),
     "VVT1DEQ": ("x,y,z", 60),
     "STT1DEQ": ("x,y,z", 60),
+    "lee_1": ("x", None, "--roots"),
+    "lee_2": ("x", None, "--roots"),
     "pap_1": ("x", None, "--parameter", "ep"),
 }
 
@@ -67,6 +70,8 @@ def own_cases() -> Iterator[Row]:
     yield measure("double box, from propagators", EXAMPLES / "feynman_double_box.toml", None)
     path = EXAMPLES / "feynman_bhabha_box.toml"
     yield measure("Bhabha box, from propagators", path, None, "--change", LANDAU)
+    for name, target in WITH_ROOTS.items():
+        yield measure(f"{name}, --roots", EXAMPLES / f"feynman_{name}.toml", target, "--roots")
     with TemporaryDirectory() as folder:
         for rank in (4, 8):
             path = Path(folder, "hidden.toml")

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations_with_replacement, product
+from math import perm, prod
 
 from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
 from dmodbridge.connections.spectrum import characteristic
@@ -34,7 +35,10 @@ class Candidate:
 
 
 class Candidates:
-    def __init__(self, momenta: Momenta):
+    """Of a family whose dimension is this whole number at ε = 0."""
+
+    def __init__(self, momenta: Momenta, dimension: int):
+        self._dimension = dimension
         self._momenta, self._field, self._size = momenta, momenta.field, len(momenta.forms)
 
     def single(self, indices: IntegerVector) -> Candidate:
@@ -56,15 +60,17 @@ class Candidates:
                     if any(sector_of(each) == sector for each in summands):
                         yield Candidate(summands, dots, 2)
 
-    def in_lower_dimension(self, sector: int) -> Candidate:
-        """The sector's corner in two dimensions fewer, up to a sign (hep-th/9606018)."""
+    def in_two_dimensions(self, sector: int) -> Candidate:
+        """The sector's corner in 2 − 2ε dimensions, up to a sign (hep-th/9606018)."""
         [corner] = layer(self._size, sector, 0, 0)
-        summands = {
-            _moved(corner, shift): c
-            for shift, c in self._first_symanzik.items()
-            if not sector_of(shift) & ~sector
-        }
-        return Candidate(summands, self._momenta.loops, 0)
+        summands, steps = {corner: self._field.one}, max(0, self._dimension // 2 - 1)
+        terms = [pair for pair in self._first_symanzik.items() if not sector_of(pair[0]) & ~sector]
+        for _ in range(steps):
+            before, summands = summands, {}
+            for (indices, weight), (shift, c) in product(before.items(), terms):
+                factor = prod(perm(n + k - 1, k) for n, k in zip(indices, shift, strict=True) if k)
+                accumulate(summands, _moved(indices, shift), weight * c * factor)
+        return Candidate(summands, steps * self._momenta.loops, 0)
 
     @cached_property
     def _first_symanzik(self) -> Summands:

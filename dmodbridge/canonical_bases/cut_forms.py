@@ -18,11 +18,16 @@ from dmodbridge.euler.integrals import Summands
 from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.dimensions import mass_dimensions
 from dmodbridge.feynman.ibp.relations import Relations
+from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.sectors import sector_of
 from dmodbridge.modular.coordinates import Coordinates, stacked_system
 from dmodbridge.modular.evaluation import Quotients, terms_of
 from dmodbridge.modular.samples import SamplePoint
 from dmodbridge.modular.sampling import Unlucky
+
+
+def whole_dimension(family: FeynmanIntegral, parameter: str) -> int:
+    return int(family.dimension.substitute({parameter: 0}).as_fraction())
 
 
 class Cuts:
@@ -32,7 +37,9 @@ class Cuts:
         self.relations, self.symmetric, self.search = relations, symmetric, search
         self.field, self.masters = relations.family.field, relations.masters(symmetric)
         self.sectors = list(dict.fromkeys(map(sector_of, self.masters)))
-        self.candidates = Candidates(relations.family.momenta)
+        #: The dimension at ε = 0.
+        self.dimension = whole_dimension(relations.family, search.parameter)
+        self.candidates = Candidates(relations.family.momenta, self.dimension)
         self._weights = mass_dimensions(relations.family)
         self._forms: dict[object, CanonicalForm] = {}
 
@@ -73,8 +80,8 @@ class CutForm:
         offered = list(cuts.candidates.of(sector, self.size))
         known = [each.summands for each in offered]
         offered += [each for each in own if each.summands not in known]
-        lower = cuts.candidates.in_lower_dimension(sector)
-        #: The last may be the corner in a lower dimension, which only serves to normalise.
+        lower = cuts.candidates.in_two_dimensions(sector)
+        #: The last may be the corner in two dimensions, which only serves to normalise.
         self.candidates: list[Candidate] = [c for c in offered if cut.reaches(c.summands)]
         self.usable = len(self.candidates)
         shapes = [(dots, rank) for dots in range(lower.dots + 2) for rank in range(3)]

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from math import floor
 
 from dmodbridge.algebra import Matrix, RationalFunction
 from dmodbridge.algebra.echelon import add_multiple
@@ -75,9 +74,8 @@ def family_form(
 ) -> FamilyForm:
     """Raises `Obstacle`, whose block counts the masters of `relations`, or `Unlucky`."""
     family, field = relations.family, relations.family.field
-    forms = list(_cut_forms(Cuts(relations, symmetric, search), progress))
-    start = family.dimension.substitute({search.parameter: 0}).as_fraction()
-    weight = floor(len(family.loops) * start / 2)
+    cuts = Cuts(relations, symmetric, search)
+    forms, weight = list(_cut_forms(cuts, progress)), len(family.loops) * cuts.dimension // 2
     sectors = [SectorElements(form, search.parameter, weight, search.seed) for form in forms]
     elements = chosen_elements(relations, symmetric, sectors, search.parameter)
     basis = [element.summands for element in elements]

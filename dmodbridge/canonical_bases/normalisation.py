@@ -1,8 +1,8 @@
 """The factor in ε with which a sector's elements have weight n at εⁿ.
 
 The equation on the cut holds with any factor, so it is fixed by power counting. Against such an
-element, integrals without dots have no zero or pole for negative ε, and the sector's corner in two
-dimensions fewer has none for positive ε. For large ε the corner falls as ε^(−2·loops).
+element, integrals without dots have no zero or pole for negative ε, and the sector's corner in
+2 − 2ε dimensions has none for positive ε. For large ε the corner falls as ε^(−2·loops).
 """
 
 from __future__ import annotations

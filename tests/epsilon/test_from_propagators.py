@@ -31,7 +31,7 @@ def test_pfaffian_takes_the_new_basis_as_it_is_printed(command):
 
 def test_the_new_masters_obey_the_equation_order_by_order(double_box):
     """The central difference of each order is the matrix times the order before."""
-    z, step, order = fmpq(1, 2), fmpq(1, 10**6), 3
+    z, step, order = fmpq(1, 2), fmpq(1, 10**6), 4
     found = dmodbridge.evaluate(
         example("feynman_double_box"),
         to=f"z={z - step};z={z};z={z + step}",

@@ -66,7 +66,7 @@ def short_form(question: Question, context: Context, search: FormSearch) -> Epsi
         basis = form.basis
         certify_basis(relations, symmetric, basis, form.letters, form.forms, search.parameter)
         both = gauges(relations, symmetric, form, reducer.elements(), search.roots)
-    notes = [_CERTIFIED, _on_weight(reducer, search.parameter, form.unfixed)]
+    notes = [_CERTIFIED, _on_weight(relations.family, search.parameter, form.unfixed)]
     notes += notes_on_masters(question, reducer, basis)
     notes += [_NO_GAUGE] * (both is None) + [FORMS_CAVEAT] * bool(form.forms)
     gauge, inverse = both or (None, None)
@@ -86,14 +86,16 @@ def short_form(question: Question, context: Context, search: FormSearch) -> Epsi
     )
 
 
-def _on_weight(reducer: Reducer, parameter: str, unfixed: list[int]) -> str:
-    loops, one_scale = len(reducer.family.loops), has_one_scale(reducer.relations.family)
+def _on_weight(family: FeynmanIntegral, parameter: str, unfixed: list[int]) -> str:
+    loops, one_scale = len(family.loops), has_one_scale(family)
     factor = f"exp({f'{loops}*' * (loops > 1)}EulerGamma*{parameter})"
     note = (
         f"normalised by power counting, so that {factor} times the basis should have weight n at "
         f"{parameter}^n; the certificate does not cover that"
     )
-    if unfixed:
+    if family.dimension != 4 - 2 * family.field(parameter):
+        note += ", and it is in doubt away from four dimensions"
+    elif unfixed:
         note += f", and it is in doubt for {', '.join(f'g{i + 1}' for i in unfixed)}"
     return note + ". With one scale, the equation holds at any weight" * one_scale
 
