@@ -3,43 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from itertools import compress, islice
+from itertools import islice
 from math import prod
-from typing import Any
 
-from flint import fmpz_mpoly, fq_default_ctx
-
-from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
+from dmodbridge.algebra import Matrix, RationalFunction
 from dmodbridge.algebra.integral_sums import IntegralSum
-from dmodbridge.algebra.square_roots import radicands_of, root_parts, without_roots
+from dmodbridge.algebra.square_roots import root_parts, without_roots
 from dmodbridge.canonical_bases.directions import PointSlopes
 from dmodbridge.epsilon.canonical_forms import log_slope
 from dmodbridge.epsilon.certificate import POINTS
 from dmodbridge.errors import CertificateError
 from dmodbridge.euler.integrals import Summands
 from dmodbridge.feynman.ibp.relations import Relations
-from dmodbridge.modular.points import ModularPoint, random_points
+from dmodbridge.modular.points import random_points
 from dmodbridge.modular.primes import seeded
-
-
-class _SquarePoint:
-    """A point in the field with p² elements, where every radicand has a root."""
-
-    def __init__(self, field: FunctionField, point: ModularPoint):
-        self.number = fq_default_ctx(point.prime, 2)
-        self._values: dict[str | int, int] = dict(enumerate(point.values))
-        squares = (square.modulo(*point) for square in radicands_of(field).values())
-        self._roots = [self.number(square).sqrt() for square in squares]
-
-    def __call__(self, value: RationalFunction) -> Any:
-        return self._of(value.numerator) / self._of(value.denominator)
-
-    def _of(self, polynomial: fmpz_mpoly) -> Any:
-        """The roots are the last symbols."""
-        total, first = self.number(0), len(self._values)
-        for powers, number in polynomial.subs(self._values).terms():
-            total += prod(compress(self._roots, powers[first:]), start=self.number(number))
-        return total
+from dmodbridge.modular.square_points import SquarePoint
 
 
 def certify_basis(
@@ -58,7 +36,7 @@ def certify_basis(
     box = PointSlopes(relations, symmetric, sums, direction)
     slopes = {f: [log_slope(f, name) for name in field.variables] for f in {*letters, *roots}}
     for point in islice(random_points(without_roots(field), "certificate", seed), POINTS):
-        at, (elements, rises) = _SquarePoint(field, point), box.at(point)
+        at, (elements, rises) = SquarePoint(field, point), box.at(point)
         if elements.nrows() != elements.ncols() or not elements.det():
             raise CertificateError("the new elements are no basis")
         rows = [list(map(int, row)) for row in (rises * elements.inv()).tolist()]

@@ -49,10 +49,6 @@ class Element:
         """That of the root which the sum lacks."""
         return next(s for s, c in zip(self.sector.cut.squares, self.combination, strict=True) if c)
 
-    @property
-    def dots(self) -> int:
-        return max(self.sector.cut.candidates[k].dots for k in self.numbers)
-
     @cached_property
     def summands(self) -> Summands:
         cut, field = self.sector.cut, self.sector.cut.field

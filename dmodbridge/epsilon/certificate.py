@@ -5,8 +5,10 @@ from __future__ import annotations
 from itertools import islice
 
 from dmodbridge.algebra import Matrix, PfaffianSystem
+from dmodbridge.algebra.square_roots import free_field, has_square_roots
 from dmodbridge.errors import CertificateError
 from dmodbridge.modular.points import random_points
+from dmodbridge.modular.square_points import SquarePoint
 
 # Products of terms, up to which the exact test takes about a second.
 _MOST_EXACT_WORK = 2_000_000
@@ -20,7 +22,9 @@ def certify(system: PfaffianSystem, gauge: Matrix, result: PfaffianSystem, seed:
         system = PfaffianSystem(over, {v: m.map(over, over) for v, m in system.matrices.items()})
     exact = _work(system, gauge) <= _MOST_EXACT_WORK
     slopes = {name: gauge.diff(name) for name in system.matrices}
-    for point in islice(random_points(system.field, "gauge", seed), 1 if exact else POINTS):
+    field = system.field
+    for start in islice(random_points(free_field(field), "gauge", seed), 1 if exact else POINTS):
+        point = SquarePoint(field, start) if has_square_roots(field) else start
         there = point.matrix(gauge)
         if not there.det():
             raise CertificateError("the gauge is not invertible")

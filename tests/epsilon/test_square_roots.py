@@ -12,7 +12,7 @@ import dmodbridge
 from dmodbridge import NoAnswerError, epsilon_form, pfaffian_system
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem
 from dmodbridge.algebra.square_roots import with_square_roots
-from dmodbridge.epsilon import diagonal
+from dmodbridge.epsilon import certificate, diagonal
 from dmodbridge.formats.expressions import parse_function
 
 KALLEN = "1 + x^2 + y^2 - 2*x - 2*y - 2*x*y"
@@ -188,6 +188,25 @@ def test_a_refusal_without_epsilon_claims_no_more_than_it_shows():
 def test_without_the_flag_the_refusal_names_it():
     with pytest.raises(NoAnswerError, match=r"rational ε-form \(proven\).*--roots"):
         epsilon_form(one_variable([["(1/2 + eps)/x"]]))
+
+
+def star(count):
+    """Each of these bubbles has a threshold of its own, and all share one tadpole."""
+    rows = [[0] * (count + 1) for _ in range(count + 1)]
+    for k in range(1, count + 1):
+        rows[k][0] = f"eps/(x*(x - {k}))"
+        rows[k][k] = f"-(1/x + (1 + 2*eps)/(x - {k}))/2"
+    return one_variable(rows)
+
+
+@pytest.mark.parametrize("exact_work", [0, 10**9], ids=["at random points", "exactly"])
+def test_thirty_roots_are_certified_and_a_wrong_sign_is_caught(monkeypatch, exact_work):
+    monkeypatch.setattr(certificate, "_MOST_EXACT_WORK", exact_work)
+    found = epsilon_form(star(30), roots=True)
+    assert (len(found.roots), len(found.letters)) == (30, 60)
+    flipped = found.gauge @ Matrix.diagonal(found.gauge.field, [1] * 30 + [-1])
+    with pytest.raises(dmodbridge.CertificateError, match="new matrix of x"):
+        certificate.certify(star(30), flipped, found.system, 0)
 
 
 def test_a_root_takes_no_name_of_the_user():
