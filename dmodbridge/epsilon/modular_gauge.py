@@ -126,7 +126,8 @@ class ModularBlock:
                 branchings += [branching] * part.count
             if len(branchings) >= self.rank:
                 break
-        if len(branchings) != self.rank or not _joined(p.at(prime // 3) for p in parts).det():
+        anywhere = rng.randrange(prime)
+        if len(branchings) != self.rank or not _joined(p.at(anywhere) for p in parts).det():
             raise obstacles.unbalanced(self._roots).at_random_point()
         orders = [max(each) for each in zip(*(part.orders for part in parts), strict=True)]
         residues = self._residues(image, _Gauge(parts, base), branchings, values, rng)

@@ -115,6 +115,18 @@ def test_dense_blocks_with_roots_need_no_exact_lattice(hidden, in_dlog_form, mon
     assert_found_again(*hidden(name, [2, 2], 1, dense=True), in_dlog_form)
 
 
+def test_a_gauge_that_is_singular_at_thirds_is_no_obstacle(monkeypatch):
+    """Modulo a prime p, the number p // 3 is one of −1/3 and −2/3."""
+    monkeypatch.setattr(diagonal, "_QUICK_WORK", 0)
+    monkeypatch.setattr(diagonal, "_PROOF_WORK", 0)
+    planted = pfaffian_system({"x": [["eps/x", "eps/(3*x+1)"], ["eps/(3*x+2)", "0"]]}, "eps")
+    field, x = planted.field, planted.field("x")
+    system = planted.gauge(Matrix(field, [[1 / ((3 * x + 1) * (3 * x + 2)), x], [0, 1]]))
+    found = epsilon_form(system)
+    assert found.letters == (x, 3 * x + 1, 3 * x + 2)
+    assert traces(found.system, field) == traces(planted, field)
+
+
 def test_the_triangle_has_the_dlog_form_of_the_paper():
     """Equations 5.27 to 5.29 of arXiv:2303.11105, up to a constant matrix."""
     found = epsilon_form(example("triangle_ratios"), roots=True)
