@@ -11,6 +11,7 @@ from flint import nmod_mat
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.square_roots import without_roots
 from dmodbridge.canonical_bases.candidates import Candidate, Candidates
+from dmodbridge.canonical_bases.reductions import coordinates
 from dmodbridge.epsilon.block_by_block import FormSearch, epsilon_form
 from dmodbridge.epsilon.canonical_forms import CanonicalForm
 from dmodbridge.epsilon.poles import pole_factors
@@ -52,7 +53,7 @@ class Cuts:
             return replace(box, weights=self._weights), list(range(len(own)))
         # A relation from outside the sector leaves it fewer masters than its cut has.
         basis = list(map(relations.single, self.masters))
-        return relations.coordinates(basis, targets, self.symmetric), own
+        return coordinates(relations, basis, targets, self.symmetric), own
 
     def form(self, system: PfaffianSystem) -> CanonicalForm:
         """Variables that it does not depend on are left out. Many sectors have the same system."""

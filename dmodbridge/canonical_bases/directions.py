@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from flint import fmpz_mpoly, nmod_mat
 
 from dmodbridge.algebra import RationalFunction
+from dmodbridge.canonical_bases.reductions import coordinates
 from dmodbridge.euler.integrals import Summands, accumulate
 from dmodbridge.feynman.ibp.identities import NONE, Template, applied, derivative
 from dmodbridge.feynman.ibp.relations import Relations
@@ -67,7 +68,7 @@ class PointSlopes:
         singles = list(map(relations.single, integrals))
         masters = list(map(relations.single, relations.masters(symmetric)))
         targets = [*singles, *derivatives_along(relations, singles, direction)]
-        self._box, self._rank = relations.coordinates(masters, targets, symmetric), len(masters)
+        self._box, self._rank = coordinates(relations, masters, targets, symmetric), len(masters)
 
     def at(self, point: ModularPoint) -> tuple[nmod_mat, nmod_mat]:
         """The sums and their derivatives, as rows in our masters. A pole divides by zero."""

@@ -9,6 +9,7 @@ from math import comb
 from dmodbridge.algebra import FunctionField, Matrix
 from dmodbridge.canonical_bases.directions import has_one_scale
 from dmodbridge.canonical_bases.family_forms import FamilyForm
+from dmodbridge.canonical_bases.reductions import coordinates
 from dmodbridge.euler.integrals import Summands
 from dmodbridge.feynman.ibp.relations import Relations
 from dmodbridge.feynman.prescriptions import fingerprint_of
@@ -35,7 +36,7 @@ def gauges(
     # With one scale, the entries depend on little but ε, and an exact inverse is the quicker.
     is_simple = has_one_scale(relations.family)
     for pair in [(masters, form.sums), (form.sums, masters)][: 2 - is_simple]:
-        boxes.append(relations.coordinates(*pair, symmetric))
+        boxes.append(coordinates(relations, *pair, symmetric))
         if (terms := terms + _dense_terms(boxes[-1], field)) > _MOST_TERMS and only_if_small:
             return None
     # Only a huge gauge takes long enough to be worth a checkpoint.

@@ -16,6 +16,7 @@ from flint import nmod_mat
 from dmodbridge.algebra import Matrix, RationalFunction
 from dmodbridge.algebra.echelon import add_multiple
 from dmodbridge.canonical_bases.elements import Element
+from dmodbridge.canonical_bases.reductions import coordinates
 from dmodbridge.canonical_bases.sparse_solutions import SparseSolver
 from dmodbridge.canonical_bases.weights import WeightBox
 from dmodbridge.euler.integrals import Summands
@@ -93,7 +94,7 @@ class Rewriting:
         sums = [column.summands for column in self._lower]
         if sums == list(self._first):
             return None
-        box = self._relations.coordinates(self._first, sums, self._symmetric)
+        box = coordinates(self._relations, self._first, sums, self._symmetric)
         sampling = replace(self._relations.sampling, checkpoint=None)
         mix = box.matrix(self._field, len(sums), sampling, "")
         return (sums, mix) if all(entry.is_constant() for entry in mix.entries()) else None
@@ -112,7 +113,7 @@ class Rewriting:
         )
 
     def _sampled(self, sums: Sequence[Summands]) -> list[_Samples]:
-        box = self._relations.coordinates(self._first, sums, self._symmetric)
+        box = coordinates(self._relations, self._first, sums, self._symmetric)
         found: list[_Samples] = [[] for _ in sums]
         for points in self._points:
             for each in found:
@@ -197,8 +198,8 @@ class Rewriting:
         starts = {j: k * _VALUES_OF_EPSILON for k, j in enumerate(rows)}
         matrix = nmod_mat(len(rows) * _VALUES_OF_EPSILON, len(columns), self._prime)
         for column, samples in enumerate(columns):
-            for step, coordinates in enumerate(samples[point]):
-                for j, value in coordinates.items():
+            for step, values in enumerate(samples[point]):
+                for j, value in values.items():
                     if j in starts:
                         matrix[starts[j] + step, column] = value
         return matrix
@@ -208,7 +209,7 @@ class Rewriting:
         total = dict(offer.top)
         if offer.varying:
             sums = [*offer.varying, *offer.constant, offer.top]
-            box = self._relations.coordinates(self._first, sums, self._symmetric)
+            box = coordinates(self._relations, self._first, sums, self._symmetric)
             weights = WeightBox(box, span, self._field, self._parameter, len(offer.varying))
             if (found := weights.exactly(self._relations.sampling.seed)) is None:
                 return None

@@ -12,6 +12,7 @@ from flint import nmod_poly
 
 from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
 from dmodbridge.canonical_bases.directions import derivatives_along
+from dmodbridge.canonical_bases.reductions import coordinates
 from dmodbridge.connections.spectrum import diagonal_blocks
 from dmodbridge.epsilon.lines import BaseLine
 from dmodbridge.epsilon.poles import has_variable, pole_factors
@@ -47,7 +48,7 @@ class SampledEquations:
         slopes = (
             derivatives_along(relations, basis, [1]) if is_line else relations.derivatives(basis)
         )
-        self._box = relations.coordinates(basis, slopes, symmetric)
+        self._box = coordinates(relations, basis, slopes, symmetric)
         self._places, span = self._box.places(), range(len(basis))
         cells = {(row % len(basis), column) for row, column in self._places}
         # A sector stays one block, so that its elements can be mixed freely.
@@ -113,7 +114,7 @@ class SampledEquations:
             if not line.is_everything:
                 images = [b + v * t for b, v in zip(line.base, line.direction, strict=True)]
                 slopes = derivatives_along(self._relations, self._basis, line.direction)
-                box = self._relations.coordinates(self._basis, slopes, self._symmetric)
+                box = coordinates(self._relations, self._basis, slopes, self._symmetric)
                 box = box.composed([*images, *map(field, field.parameters)])
             self._lines[line] = box.matrix(field, len(self._basis), self._sampling, "")
         return self._lines[line].select(rows, columns)

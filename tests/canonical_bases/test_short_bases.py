@@ -180,6 +180,21 @@ def test_a_family_in_an_odd_dimension_is_not_called_normalised(tmp_path):
     assert any("not normalised" in note for note in epsilon_form(path, roots=True).notes)
 
 
+def test_a_relation_that_the_search_brings_out_removes_a_master(tmp_path):
+    """Only seeds with two numerators in the top sector of this three-loop vertex show it."""
+    path = tmp_path / "vertex.toml"
+    path.write_text(
+        'variables = ["m", "s"]\nparameters = ["eps"]\n[graph]\ndimension = "4 - 2*eps"\n'
+        'edges = [[0, 1, "0"], [0, 2, "0"], [1, 2, "m"], [1, 3, "m"], [2, 5, "m"], [0, 3, "0"], '
+        '[0, 4, "0"], [5, 4, "m"]]\nlegs = { p1 = 3, p2 = 5, p3 = 4 }\n'
+        'kinematics = { "p1^2" = "m", "(p1+p2)^2" = "m", "p2^2" = "s" }\n'
+    )
+    listed, found = dmodbridge.masters(path).masters, epsilon_form(path, roots=True, set="m=1")
+    assert set(found.original_basis) < set(listed) and found.rank == len(listed) - 1
+    assert any("further identities relate" in note for note in found.notes)
+    assert dmodbridge.pfaffian(path, basis=found.basis, set="m=1").matrices == found.matrices
+
+
 @pytest.fixture(scope="module")
 def light_by_light():
     family = dmodbridge.family(example("feynman_light_by_light"))

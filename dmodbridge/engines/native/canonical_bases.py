@@ -9,6 +9,7 @@ from dmodbridge.canonical_bases.certificate import certify_basis
 from dmodbridge.canonical_bases.directions import has_one_scale
 from dmodbridge.canonical_bases.family_forms import family_form
 from dmodbridge.canonical_bases.gauges import gauges
+from dmodbridge.canonical_bases.reductions import RelatedMasters
 from dmodbridge.engines.native.epsilon_refusals import refusal
 from dmodbridge.engines.native.families import notes_on_masters, reducer_in
 from dmodbridge.engines.routes import Context
@@ -31,6 +32,9 @@ _CERTIFIED = (
     "this is a basis and obeys these matrices"
 )
 _NO_GAUGE = "the gauge would be huge, so it is left out; `reduce --basis` gives any of its rows"
+_FEWER = (
+    "further identities relate the {counted} masters that `masters` lists, so the rank is {rank}"
+)
 
 
 def has_short_basis(family: AnyFamily, parameter: str) -> bool:
@@ -50,22 +54,39 @@ def has_short_basis(family: AnyFamily, parameter: str) -> bool:
 def short_form(question: Question, context: Context, search: FormSearch) -> EpsilonForm | None:
     """None if only the system of the masters can settle the question."""
     with reducer_in(question, context) as reducer:
-        relations, masters = reducer.relations, reducer.masters
-        try:
-            if not masters:
-                return None
-            reducer.used_symmetries = symmetric = reducer.needs_symmetries()
-            form = family_form(relations, symmetric, search, context.progress)
-        except (Unlucky, UnsettledError):
+        counted = len(reducer.masters)
+        while reducer.masters:
+            try:
+                answer = _short_form(question, context, search, reducer)
+            except RelatedMasters:
+                # A list of the user's stays the original basis, so the rank must not change.
+                if reducer.family.masters:
+                    return None
+                reducer.count_again()
+                continue
+            if answer and len(answer.basis) < counted:
+                return answer._noting(_FEWER.format(counted=counted, rank=len(answer.basis)))
+            return answer
+    return None
+
+
+def _short_form(
+    question: Question, context: Context, search: FormSearch, reducer: Reducer
+) -> EpsilonForm | None:
+    relations, masters = reducer.relations, reducer.masters
+    try:
+        reducer.used_symmetries = symmetric = reducer.needs_symmetries()
+        form = family_form(relations, symmetric, search, context.progress)
+    except (Unlucky, UnsettledError):
+        return None
+    except Obstacle as obstacle:
+        if obstacle.unlucky:
             return None
-        except Obstacle as obstacle:
-            if obstacle.unlucky:
-                return None
-            obstacle = replace(obstacle, block=_rows(reducer, obstacle.block))
-            raise refusal(obstacle, masters, search, context, lambda: _if_small(reducer)) from None
-        basis = form.basis
-        certify_basis(relations, symmetric, basis, form.letters, form.forms, search.parameter)
-        both = gauges(relations, symmetric, form, reducer.elements(), search.roots)
+        obstacle = replace(obstacle, block=_rows(reducer, obstacle.block))
+        raise refusal(obstacle, masters, search, context, lambda: _if_small(reducer)) from None
+    basis = form.basis
+    certify_basis(relations, symmetric, basis, form.letters, form.forms, search.parameter)
+    both = gauges(relations, symmetric, form, reducer.elements(), search.roots)
     notes = [_CERTIFIED, _on_weight(relations.family, search.parameter, form.unfixed)]
     notes += notes_on_masters(question, reducer, basis)
     notes += [_NO_GAUGE] * (both is None) + [FORMS_CAVEAT] * bool(form.forms)

@@ -46,6 +46,10 @@ def needs_symmetries(
     if not verdicts[0].count:
         raise NoAnswerError("the integral is scaleless: it has no master")
     nearest = min(verdicts, key=lambda verdict: verdict.faults)
+    if isinstance(relations, Relations) and not nearest.dependent:
+        relations.seed_above(nearest.missing)
+        if not _Verdict(relations, basis, nearest.symmetric).faults:
+            return nearest.symmetric
     parts = [_count_or_element(relations, basis, nearest, names)]
     tops = [max(map(_place, basis[i]), default=_place(())) for i in nearest.dependent]
     if tops:

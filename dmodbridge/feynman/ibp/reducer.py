@@ -67,6 +67,11 @@ class Reducer:
         """The family's list, or else our choice, simplest first. None if all is scaleless."""
         return self.family.masters or tuple(self.relations.masters(self.fullest))
 
+    def count_again(self) -> None:
+        """Choose our masters anew, once later seeds have related them."""
+        self.relations.forget_masters()
+        del self.masters
+
     def needs_symmetries(self, basis: Sequence[IntegralOrSum] | None = None) -> int:
         """The least argument of `by_symmetry` with which it is a basis. Raises if there is none."""
         if basis is None and not self.family.masters:

@@ -70,6 +70,12 @@ class Relations(Weighed):
                 for each in (lower, *self.sectors.below(lower)):
                     yield from ((sector, *shape) for shape in shapes.get(each, ()))
 
+    def seed_above(self, masters: Iterable[IntegerVector]) -> None:
+        """Give the sectors that hold these masters a second numerator, which may relate them."""
+        own = set(map(sector_of, masters))
+        above = (s for s in self.sectors.alive if any(s & each == each for each in own))
+        self._laporta.feed(layers_for(self.sectors, ((sector, 0, 2) for sector in above)))
+
     def single(self, indices: Sequence[int]) -> Summands:
         return {self.padded(indices): self.family.field.one}
 
@@ -166,6 +172,10 @@ class Relations(Weighed):
         if (symmetric, dotted) not in self._masters:
             self._masters[symmetric, dotted] = self._chosen_masters(symmetric, dotted)
         return list(self._masters[symmetric, dotted])
+
+    def forget_masters(self) -> None:
+        """Let `masters` choose again, with all the seeds so far."""
+        self._masters.clear()
 
     def _chosen_masters(self, symmetric: int, dotted: bool) -> list[IntegerVector]:
         preferred = []
