@@ -65,11 +65,31 @@ def odd_letter(
         first = product(dict.fromkeys(shared, 1))
         for on_line in _on_line(line, first, radicand, norm, zeros):
             if found := _lifted(line, on_line, (first, radicand / first), norm):
-                p, q = found[0] * first, found[1]
-                scale = common_denominator(line.space, (p, q))
-                scale /= line.space((p * scale).numerator.gcd((q * scale).numerator))
-                return OddLetter(p * scale, q * scale, radicand, number)
+                p, q = _primitive(found[0] * first, found[1])
+                if not (twist or line.is_everything):
+                    p, q = _shortest_multiple(p, q, number)
+                return OddLetter(p, q, radicand, number)
     return None
+
+
+def _primitive(p: RationalFunction, q: RationalFunction) -> _Pair:
+    scale = common_denominator(p.field, (p, q))
+    scale /= p.field((p * scale).numerator.gcd((q * scale).numerator))
+    return p * scale, q * scale
+
+
+def _shortest_multiple(p: RationalFunction, q: RationalFunction, number: RationalFunction) -> _Pair:
+    """With the root of a number, p + q·√R is fixed only up to a constant that holds that root."""
+    field, evens, odds, multiples = p.field, p.coefficients(), q.coefficients(), []
+    for powers in sorted({*evens, *odds}, reverse=True):
+        a, b = (field(part.get(powers, 0)) for part in (evens, odds))
+        multiples.append(_primitive(p * a - q * b * number, q * a - p * b))
+
+    def length(pair: _Pair) -> tuple[int, int]:
+        numbers = [abs(int(c)) for part in pair for c in part.numerator.coeffs()]
+        return len(numbers), sum(numbers)
+
+    return min(multiples, key=length)
 
 
 def _on_line(
@@ -170,11 +190,15 @@ def _by_hensel(
     goal, *moved = (f.substitute(away) for f in (norm, *weights))
     found = [f.substitute({t: space(x)}, space) for f in on_line]
     span, flat = Echelon(), dict.fromkeys(others, 0)
+    # On the line, one of the two may have a lower degree than it has in all variables.
+    widths = [degree(line.restricted.function(weight).numerator) for weight in weights]
+    total = max(2 * degree(f.numerator) + width for f, width in zip(found, widths, strict=True))
+    bounds = [(total - width) // 2 for width in widths]
     for side, start in enumerate(found):
-        for power in range(degree(start.numerator)):
+        for power in range(bounds[side]):
             image = 2 * moved[side].substitute(flat) * start * space(x) ** power
             span.add((side, power), {e[0]: c for e, c in image.coefficients().items()})
-    for distance in range(1, max(degree(f.numerator) for f in found) + 1):
+    for distance in range(1, max(bounds) + 1):
         errors: dict[Sequence[int], Sparse] = {}
         rest = goal - moved[0] * found[0] ** 2 - moved[1] * found[1] ** 2
         for (power, *across), number in rest.coefficients().items():
