@@ -17,10 +17,10 @@ def coordinates(
     relations: Relations, basis: Sequence[Summands], targets: Sequence[Summands], symmetric: int
 ) -> Coordinates:
     """The box for the targets in a basis that has as many elements as there are masters."""
-    relations.settle([*basis, *targets])
+    box = relations.coordinates(basis, targets, symmetric)
     if not relations.is_as_new():
         known = relations.by_symmetry(symmetric)
         rows = relations.settle([*known, *map(relations.single, relations.masters(symmetric))])
         if not all(relations.independent(rows)[len(known) :]):
             raise RelatedMasters
-    return relations.coordinates(basis, targets, symmetric)
+    return box
