@@ -62,8 +62,6 @@ def test_a_checkpoint_spares_all_sampling(path, tmp_path):
     short = path.name.removeprefix("checkpoint-")
     name = next((name for name, stem in make.CHECKPOINTS.items() if stem == short), short)
     task, problem, options = make.CALLS[name]
-    # These samples are of the masters' system, which a family's short basis has no need of.
-    options = {**options, "from_system": True} if task == "epsilon-form" else options
     folder = shutil.copytree(path, tmp_path / "checkpoint")
     answer = dmodbridge.compute(task, example(problem), **options, checkpoint=folder)
     assert answer == pickle.loads(path.with_name(f"{name}.pickle").read_bytes())

@@ -6,17 +6,18 @@ from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cache
+from pathlib import Path
 from typing import cast
 
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.packed import PackedFunction, PackedQuotient
 from dmodbridge.modular.checkpoint import path_for
 from dmodbridge.modular.evaluation import Quotients, terms_of
-from dmodbridge.modular.reconstruction import reconstruct_packed
+from dmodbridge.modular.reconstruction import NARROW, reconstruct_packed
 from dmodbridge.modular.replay import Replay
 from dmodbridge.modular.samples import SampleBlock, SamplePoint
 from dmodbridge.modular.sampling import BlackBox, Pointwise, Sampling
-from dmodbridge.modular.scaling import reconstruct_scaled
+from dmodbridge.modular.scaling import SCALED, reconstruct_scaled
 
 _MOST_TERMS_UNPACKED = 20_000
 
@@ -69,7 +70,7 @@ class Coordinates:
     ) -> Matrix:
         """A row for each target. With `may_pack`, a large matrix gets `PackedFunction`s."""
         # Only a checkpoint needs the label, which is long.
-        label = repr((fingerprint, field, self.replay.supports)) if sampling.checkpoint else ""
+        label = self._label(field, fingerprint) if sampling.checkpoint else ""
         return self.labelled_matrix(field, rank, sampling, label, may_pack)
 
     def labelled_matrix(
@@ -103,6 +104,15 @@ class Coordinates:
                 row[column] = next(found)
             rows.append(tuple(row) if support else zeros)
         return Matrix.of_elements(field, rows, rank)
+
+    def _label(self, field: FunctionField, fingerprint: str) -> str:
+        return repr((fingerprint, field, self.replay.supports))
+
+    def has_samples(self, field: FunctionField, directory: str | Path, fingerprint: str) -> bool:
+        """Whether this checkpoint holds samples of `matrix`, in any form of its reconstruction."""
+        label = self._label(field, fingerprint)
+        names = (label + scaled + narrow for scaled in ("", SCALED) for narrow in ("", NARROW))
+        return any(path_for(directory, name).exists() for name in names)
 
     def places(self) -> dict[tuple[int, int], int]:
         """The number of each function of the box, by its target and its column."""

@@ -20,6 +20,8 @@ from dmodbridge.modular.programs import NARROW_BITS
 from dmodbridge.modular.sampler import Sampler
 from dmodbridge.modular.sampling import BlackBox, Sampling, Unlucky, operations_of
 
+NARROW = " narrow"
+"""What is added to the name of a checkpoint whose samples use the smaller primes."""
 MAX_PRIMES = 1000
 MAX_SETBACKS = 12
 
@@ -58,7 +60,7 @@ def reconstruct_packed(
     is_begun = sampling.checkpoint and path_for(sampling.checkpoint, fingerprint or "").exists()
     is_narrow = bool(operations_of(box)) and not is_begun
     if is_narrow and fingerprint is not None:
-        fingerprint += " narrow"
+        fingerprint += NARROW
     primes = random_primes("reconstruction", sampling.seed, bits=NARROW_BITS if is_narrow else 63)
     setbacks, cause = 0, f"{MAX_PRIMES} primes are the limit"
     with Sampler(box, sampling, fingerprint, is_narrow) as sampler:

@@ -19,6 +19,8 @@ from dmodbridge.modular.samples import SamplePoint, SampleValues
 from dmodbridge.modular.sampling import BlackBox, Sampling, operations_of
 from dmodbridge.modular.zippel import Monomial
 
+SCALED = " scaled"
+"""What is added to the name of a checkpoint whose samples have one symbol at 1."""
 _DEGREES = range(-1000, 1001)
 
 
@@ -62,7 +64,7 @@ def reconstruct_scaled(
     place = weights.index(1)
     others = [*weights[:place], *weights[place + 1 :]]
     fewer = fmpz_mpoly_ctx.get(("x", len(others)))
-    found = reconstruct_packed(_AtOne(box, place), fewer, sampling, f"{fingerprint} scaled")
+    found = reconstruct_packed(_AtOne(box, place), fewer, sampling, fingerprint + SCALED)
 
     scale, exponents = SharedFactor(context.gen(place)), dict[Monomial, int]()
     monomials = Monomials([], context)

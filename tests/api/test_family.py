@@ -142,6 +142,9 @@ def test_all_tasks_share_one_set_of_identities(calls):
     for (name, options), answer in zip(asked, plain, strict=True):
         assert getattr(kept, name)(**options).to_json() == answer.to_json()
     assert (len(learned), len(reconstructions)) == (1, 3)
+    short = kept.epsilon_form(masters="auto")
+    assert len(learned) == 1
+    assert short.to_json() == dmodbridge.epsilon_form(path, masters="auto").to_json()
 
 
 def test_a_repeated_question_is_not_asked_again():

@@ -254,3 +254,15 @@ def test_light_by_light_obeys_its_equation_order_by_order(light_by_light, around
             assert abs(slope - total) < 1e-6
     assert abs(after[-1][ORDER] - before[-1][ORDER]) > 1e-6
     assert (abs(there[-1][ORDER].imag) > 1e-3) == (s > 4)
+
+
+@pytest.mark.parametrize("name", ["feynman_bubble", "feynman_double_box"])
+def test_only_samples_of_the_same_system_are_resumed(tmp_path, name):
+    problem, options = example(name), {"masters": "auto", "checkpoint": tmp_path}
+    dmodbridge.pfaffian(example("graph_sunrise"), checkpoint=tmp_path)
+    short = epsilon_form(problem, **options)
+    assert short == epsilon_form(problem, masters="auto")
+    begun = epsilon_form(problem, from_system=True, **options)
+    resumed = epsilon_form(problem, **options)
+    assert resumed == begun and any("went on from them" in note for note in resumed.notes)
+    assert epsilon_form(problem, roots=True, **options).basis == short.basis

@@ -51,6 +51,14 @@ def has_short_basis(family: AnyFamily, parameter: str) -> bool:
     )
 
 
+def resumes_system(question: Question, context: Context) -> bool:
+    """Whether a run on the system of the masters has left samples in the checkpoint."""
+    if not context.checkpoint:
+        return False
+    with reducer_in(question, context) as reducer:
+        return bool(reducer.masters) and reducer.has_samples_of_system()
+
+
 def short_form(question: Question, context: Context, search: FormSearch) -> EpsilonForm | None:
     """None if only the system of the masters can settle the question."""
     with reducer_in(question, context) as reducer:

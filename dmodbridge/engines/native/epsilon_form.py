@@ -28,6 +28,12 @@ from dmodbridge.tasks.epsilon_form import (
 )
 from dmodbridge.tasks.questions import Question
 
+_NO_SHORT_BASIS = "no short basis was found, so this one is not normalised to a weight"
+_RESUMED = (
+    "the checkpoint holds samples of the masters' system, so the run went on from them; this "
+    "basis is not normalised to a weight, and a run with another checkpoint gives a short one"
+)
+
 
 def _solve(question: Question, context: Context) -> EpsilonForm:
     taken = {*question.declared.symbols, *inner_names(question.problem)}
@@ -36,13 +42,15 @@ def _solve(question: Question, context: Context) -> EpsilonForm:
     )
     notes: tuple[str, ...] = ()
     if isinstance(question.problem, AnyFamily) and not question.has(FROM_SYSTEM):
-        from dmodbridge.engines.native.canonical_bases import has_short_basis, short_form
+        from dmodbridge.engines.native import canonical_bases
 
-        if has_short_basis(question.problem, search.parameter):
+        notes = (_NO_SHORT_BASIS,)
+        if canonical_bases.has_short_basis(question.problem, search.parameter):
             with suppress(MissingProductError):
-                if answer := short_form(question, context, search):
+                if not search.roots and canonical_bases.resumes_system(question, context):
+                    notes = (_RESUMED,)
+                elif answer := canonical_bases.short_form(question, context, search):
                     return answer
-        notes = ("no short basis was found, so this one is not normalised to a weight",)
     return _of_system(question, context, search)._noting(*notes)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from itertools import compress
+from pathlib import Path
 from typing import Any
 
 from dmodbridge.algebra import Matrix, PfaffianSystem
@@ -138,6 +139,26 @@ class Reducer:
             label = repr((self._fingerprint(), elements, asked, symmetric))
         return LearnedSums(self._generic, box, factors, len(elements), label)
 
+    def has_samples_of_system(self) -> bool:
+        """Whether the checkpoint holds samples of the equations of the masters."""
+        if not (directory := self.sampling.checkpoint) or not any(Path(directory).glob("*")):
+            return False
+        slopes = self.relations.derivatives(basis := self.elements())
+        self.relations.settle([*basis, *slopes])
+        symmetric = self.needs_symmetries()
+        box: Coordinates = self.relations.coordinates(basis, slopes, symmetric)
+        name = self._checkpoint_name(None, None, symmetric)
+        return box.has_samples(self._generic.family.field, directory, name)
+
+    def _checkpoint_name(
+        self, given: Sequence[IntegralOrSum] | None, asked: object, symmetric: int
+    ) -> str:
+        # For a list without symmetries this is as in the parametric route, whose samples it shares.
+        name, is_listed = self._fingerprint(), self._generic.family.masters
+        if self.sampling.checkpoint and (symmetric or given or asked or not is_listed):
+            name += repr((self.elements(given), asked, symmetric))
+        return name
+
     def _fingerprint(self) -> str:
         if isinstance(family := self._generic.family, FamilySet):
             return repr(family.file_entries())
@@ -166,10 +187,7 @@ class Reducer:
             # Their seeds may bring out a relation that decides whether this is a basis.
             relations.settle([*basis, *targets])
         self.used_symmetries = symmetric = self.needs_symmetries(given)
-        # For a list without symmetries this is as in the parametric route, whose samples it shares.
-        fingerprint = self._fingerprint()
-        if self.sampling.checkpoint and (symmetric or given or asked or not family.masters):
-            fingerprint += repr((basis, asked, symmetric))
+        fingerprint = self._checkpoint_name(given, asked, symmetric)
 
         def reconstructed() -> Matrix:
             box: Coordinates = relations.coordinates(basis, targets, symmetric)
