@@ -34,7 +34,10 @@ class LiftedSystem:
 
 
 def lifted(system: PfaffianSystem) -> LiftedSystem:
-    """Raises `LimitError` if the rank grows too much."""
+    """A rational system for the components times products of the roots.
+
+    Raises `LimitError` if the rank grows too much.
+    """
     base, rows = free_field(system.field), _couplings(system)
     slots = list(enumerate(_products(rows)))
     places = {slot: k for k, slot in enumerate(slots)}

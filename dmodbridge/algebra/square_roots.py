@@ -46,7 +46,7 @@ def has_square_roots(field: FunctionField) -> bool:
 
 
 def odd_factors(value: RationalFunction) -> frozenset[RationalFunction]:
-    """The irreducible polynomials, the primes and the sign that keep it from being a square.
+    """The irreducible polynomials, the primes and the sign that keep a value from being a square.
 
     >>> x = FunctionField(("x",))("x")
     >>> sorted(map(str, odd_factors(-12 * x**2 / (x - 1))))

@@ -35,7 +35,7 @@ class Candidate:
 
 
 class Candidates:
-    """Of a family whose dimension is this whole number at ε = 0."""
+    """The candidates of a family's sectors. `dimension` is the family's at ε = 0."""
 
     def __init__(self, momenta: Momenta, dimension: int):
         self._dimension = dimension
@@ -45,7 +45,7 @@ class Candidates:
         return Candidate({indices: self._field.one}, *dots_and_numerators(indices))
 
     def of(self, sector: int, masters: int) -> Iterator[Candidate]:
-        """Simplest first. A sector with more masters gets more."""
+        """The sector's candidates, simplest first. A sector with more masters gets more."""
         shapes = [(0, 0), (1, 0), (0, 1)]
         shapes += [(2, 0)] * (masters > 1 or self._momenta.loops > 1)
         shapes += [(3, 0)] * (masters > 1 and self._momenta.loops > 2)

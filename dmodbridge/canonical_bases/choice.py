@@ -44,7 +44,7 @@ class _Probe:
             )
 
     def flaws(self, basis: Sequence[Element], span: range) -> int:
-        """The entries to the left of this block that are no multiples of ε."""
+        """The number of entries to the left of this block that are no multiples of ε."""
         found = []
         for known, eps in zip(self._rows, self._values, strict=True):
             change = nmod_mat([known[element][0] for element in basis], self._prime)
@@ -57,7 +57,7 @@ class _Probe:
 def chosen_elements(
     relations: Relations, symmetric: int, sectors: Sequence[SectorElements], parameter: str
 ) -> list[Element]:
-    """A basis, sector by sector."""
+    """A basis that is canonical on each cut, and needs few corrections from subsectors."""
     basis, spans = list[Element](), []
     for sector in sectors:
         spans.append(range(len(basis), len(basis) + sector.cut.size))

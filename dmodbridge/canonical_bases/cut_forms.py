@@ -56,7 +56,10 @@ class Cuts:
         return coordinates(relations, basis, targets, self.symmetric), own
 
     def form(self, system: PfaffianSystem) -> CanonicalForm:
-        """Variables that it does not depend on are left out. Many sectors have the same system."""
+        """The ε-form of a cut's system, in the variables that it depends on.
+
+        It is kept, since many sectors have the same system.
+        """
         used = [name for name, matrix in system.matrices.items() if not matrix.is_zero()]
         field = FunctionField(tuple(used or system.field.variables[:1]), system.field.parameters)
         matrices = {v: system.matrices[v].substitute({}, field) for v in field.variables}
@@ -66,7 +69,7 @@ class Cuts:
 
 
 class CutForm:
-    """Raises `Obstacle` if the sector has no ε-form."""
+    """A sector's ε-form on its maximal cut. Raises `Obstacle` if it has none."""
 
     def __init__(self, cuts: Cuts, sector: int):
         self.field, self._sampling = cuts.field, cuts.relations.sampling
@@ -106,7 +109,7 @@ class CutForm:
         return self.gauge.inverse()
 
     def rows(self, targets: Sequence[int]) -> Matrix:
-        """These targets, exactly, in the masters."""
+        """The exact reduction of the targets with these numbers to the sector's masters."""
         field, missing = self.field, [k for k in targets if k not in self._known]
         cells = [(k, j) for k in missing for j in self._columns if (k, j) in self._places]
         numbers = [self._places[cell] for cell in cells]

@@ -53,7 +53,10 @@ def derivatives_along(
 
 
 class PointSlopes:
-    """Only single integrals are reduced, so long weights cost no more than their values."""
+    """The values of sums of integrals, and their derivatives along a direction, at points.
+
+    Only single integrals are reduced, so long weights cost no more than their values.
+    """
 
     def __init__(
         self,

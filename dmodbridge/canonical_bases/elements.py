@@ -37,7 +37,10 @@ _UNFITTED = 40
 
 @dataclass(frozen=True, eq=False)
 class Element:
-    """A `combination` of the normalised components, in the candidates with these `numbers`."""
+    """A sum of candidates that is canonical on the cut.
+
+    `numbers` name the candidates, and `combination` gives the sum in the normalised components.
+    """
 
     sector: SectorElements
     numbers: tuple[int, ...]
@@ -46,7 +49,7 @@ class Element:
 
     @property
     def square(self) -> RationalFunction:
-        """That of the root which the sum lacks."""
+        """The radicand of the root that the sum must be multiplied by."""
         return next(s for s, c in zip(self.sector.cut.squares, self.combination, strict=True) if c)
 
     @cached_property
@@ -65,7 +68,7 @@ class Element:
 
 
 def independent(elements: Sequence[Element]) -> list[Element]:
-    """Those that are no combination of earlier ones, on the cut."""
+    """The elements that are no combination of earlier ones on the cut."""
     span = Echelon()
     vectors = (
         {j: fmpq(*c.as_integer_ratio()) for j, c in enumerate(e.combination)} for e in elements
@@ -74,7 +77,7 @@ def independent(elements: Sequence[Element]) -> list[Element]:
 
 
 class SectorElements:
-    """`found` spans the sector, and has the cheapest first."""
+    """The search for a sector's elements. `found` spans the sector, with the cheapest first."""
 
     def __init__(self, cut: CutForm, parameter: str, weight: int, seed: int):
         self.cut, self._samples = cut, CutSamples(cut, parameter, seed)

@@ -31,7 +31,10 @@ from dmodbridge.feynman.sectors import dots_and_numerators, sector_of, simplest_
 
 @dataclass(frozen=True)
 class FamilyForm:
-    """The i-th element is rootsᵢ times sumsᵢ. The roots lie in the field of the letters."""
+    """A family's canonical basis with the matrix of each letter.
+
+    The i-th element is rootsᵢ times sumsᵢ. The roots lie in the field of the letters.
+    """
 
     sums: list[Summands]
     roots: tuple[RationalFunction, ...]
@@ -72,7 +75,10 @@ def family_form(
     search: FormSearch,
     progress: Callable[[str, int, int], None],
 ) -> FamilyForm:
-    """Raises `Obstacle`, whose block counts the masters of `relations`, or `Unlucky`."""
+    """Find a family's short canonical basis and its equation.
+
+    Raises `Obstacle`, whose block counts the masters of `relations`, or `Unlucky`.
+    """
     family, field = relations.family, relations.family.field
     cuts = Cuts(relations, symmetric, search)
     forms, weight = list(_cut_forms(cuts, progress)), len(family.loops) * cuts.dimension // 2

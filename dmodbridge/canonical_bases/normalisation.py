@@ -41,7 +41,10 @@ def linked_parts(matrices: Collection[Matrix], size: int) -> list[list[int]]:
 
 
 def is_fixed(cut: CutForm) -> bool:
-    """False if two parts may obey the same equation, or the lower dimension is out of reach."""
+    """Whether power counting fixes the factor in ε of each of the sector's components.
+
+    It does not if two parts may obey the same equation, or the lower dimension is out of reach.
+    """
     parts = linked_parts(matrices := cut.form.letters.values(), cut.size)
     traces = {(len(part), *(sum(m[i, i] for i in part) for m in matrices)) for part in parts}
     return len(traces) == len(parts) and len(cut.candidates) > cut.usable
@@ -50,7 +53,10 @@ def is_fixed(cut: CutForm) -> bool:
 def factors_in_epsilon(
     cut: CutForm, samples: CutSamples, eps: RationalFunction, weight: int
 ) -> list[RationalFunction]:
-    """One for each component. `weight` is twice the number of loops in four dimensions."""
+    """The factor in ε that normalises each component of the cut's ε-form.
+
+    In four dimensions, `weight` is twice the number of loops.
+    """
     line, rng, factors = samples.along_eps, seeded("normalisation"), [eps**0] * cut.size
     masters = [{master: cut.field.one} for master in cut.masters]
     own = [k for k, candidate in enumerate(cut.candidates) if candidate.summands in masters]

@@ -59,7 +59,10 @@ class _Offer:
 
 
 class Rewriting:
-    """`sums` are the elements without their `roots`, whose top parts came from `elements`."""
+    """The search for shorter sums in place of the long elements of a canonical basis.
+
+    `sums` are the elements without their `roots`, and their top parts came from `elements`.
+    """
 
     def __init__(
         self,

@@ -28,7 +28,10 @@ from dmodbridge.modular.univariate import polynomial_of, restrict
 
 
 class SampledEquations:
-    """`squares` are those of the roots that the elements lack. `poles` may be among the letters."""
+    """The matrices of a basis, whose entries are reconstructed when they are asked for.
+
+    `squares` are the radicands of the roots that the elements lack. `poles` are likely letters.
+    """
 
     def __init__(
         self,

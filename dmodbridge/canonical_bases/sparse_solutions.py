@@ -20,7 +20,10 @@ Weights = dict[int, tuple[int, ...]]
 
 
 class SparseSolver:
-    """The last columns of each matrix are the right sides, and the others have `costs`."""
+    """Solves linear systems modulo a prime with few and cheap columns.
+
+    The last columns of each matrix are the right sides, and the others have `costs`.
+    """
 
     def __init__(self, matrices: Sequence[nmod_mat], costs: Sequence[float]):
         self._costs, self._prime = costs, matrices[0].modulus()

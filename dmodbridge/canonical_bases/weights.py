@@ -19,7 +19,10 @@ _VALUES_OF_EPSILON = 20
 
 
 class WeightBox:
-    """The last target of `box` is the sum. Its `ignored` columns need not match.
+    """The weights, free of ε, with which the other targets of `box` add up to the last.
+
+    The `ignored` columns need not match.
+
 
     As a black box, it gives the first `count` weights at values of the symbols but ε.
     """
@@ -46,7 +49,7 @@ class WeightBox:
         ]
 
     def exactly(self, seed: int) -> list[RationalFunction] | None:
-        """None if there are no such weights, or several sets of them."""
+        """The exact weights, or None if there are none or several sets of them."""
         prime, rng, symbols = (
             next(random_primes("weights", seed)),
             seeded("weights", seed),

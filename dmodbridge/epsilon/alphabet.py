@@ -32,7 +32,7 @@ Spelling = dict[int | OddLetter, ResidueEntry]
 
 
 class Alphabet:
-    """It grows with the forms that it is given."""
+    """The letters found so far. They grow with the forms that `learn` is given."""
 
     def __init__(self, line: BaseLine):
         self.line = line
@@ -63,7 +63,7 @@ class Alphabet:
             self.spelled(odd)
 
     def spelled(self, parts: FormSum) -> Spelling:
-        """For a sum that has been learned."""
+        """The weight of each letter in a sum of forms that has been learned."""
         even: Spelling = {form.letter: value for form, value in parts.items() if form.power < 0}
         if not (odd := _odd_part(parts)):
             return even

@@ -81,7 +81,7 @@ class CanonicalForm:
 
     @property
     def field(self) -> FunctionField:
-        """That of the gauge, with the roots."""
+        """The field of the gauge, with the roots added."""
         return self.roots[0].field if self.roots else self.gauge.field
 
     @property
@@ -102,7 +102,9 @@ def canonical_form(
     taken: Collection[str],
     radicands: Sequence[RationalFunction],
 ) -> CanonicalForm:
-    """With `keep_forms`, a form stays as it is unless it has a root and is a sum of dlogs.
+    """Name the roots, and turn the residues on the line into a matrix for each letter.
+
+    With `keep_forms`, a form stays as it is unless it has a root and is a sum of dlogs.
 
     The `radicands` get the first roots, and no root gets a `taken` name.
     """

@@ -34,7 +34,10 @@ class Substitution:
 
 
 class AlongVariable(ABC):
-    """`restricted` takes functions of all variables here, and `index` is that of our variable."""
+    """A line or slice on which an ε-form is written as the matrix of one variable.
+
+    `restricted` restricts functions of all variables to it, and `index` is that variable's place.
+    """
 
     field: FunctionField
     restricted: Substitution

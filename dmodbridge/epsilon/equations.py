@@ -24,14 +24,14 @@ class Equations(Protocol):
     """The root that each component lacks, if the diagonal blocks are in ε-form already."""
 
     def entries(self, rows: Sequence[int], columns: Sequence[int]) -> dict[str, Matrix]:
-        """That part of the matrix of each variable."""
+        """These rows and columns of each variable's matrix."""
 
     def on_line(self, line: BaseLine, rows: Sequence[int], columns: Sequence[int]) -> Matrix:
-        """That part of the matrix of the line's variable."""
+        """These rows and columns of the matrix along the line."""
 
 
 class GivenEquations:
-    """Those of a system whose matrices are all there."""
+    """The equations of a system whose matrices are known in full."""
 
     twists: list[Twist] | None = None
 

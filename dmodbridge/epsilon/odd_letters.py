@@ -53,7 +53,7 @@ class OddLetter:
 def odd_letter(
     line: BaseLine, twist: Twist, number: RationalFunction, zeros: Zeros
 ) -> OddLetter | None:
-    """None if no letter has these zeros. `number` is free of the variables."""
+    """The odd letter with these zeros, or None. `number` is free of the variables."""
 
     def product(powers: Mapping[int, int]) -> RationalFunction:
         return prod((line.letters[k] ** n for k, n in powers.items()), start=line.space.one)

@@ -59,7 +59,7 @@ class Formula:
 
     @classmethod
     def parse(cls, text: str, symbols: Collection[str]) -> Formula:
-        """Raises `InputError` for a name that is none of the `symbols`, constants or functions."""
+        """Read a formula in these symbols. Raises `InputError` for any unknown name."""
         tree, used = parse_tree(text), set[str]()
         for node in _nodes(tree):
             if node.kind == "name" and node.text in symbols:
@@ -78,7 +78,9 @@ class Formula:
         return cls(text, tree, frozenset(used))
 
     def series(self, values: Mapping[str, RationalFunction], terms: int) -> FormulaSeries:
-        """So many terms, at FLINT's current precision. The values are over `LINE`, and free of x.
+        """The first terms of the Laurent series in ε, at FLINT's current precision.
+
+        The values of the symbols are over `LINE`, and free of x.
 
         Raises `InputError` if the formula is 0, or no Laurent series in ε.
         """

@@ -60,7 +60,7 @@ def resumes_system(question: Question, context: Context) -> bool:
 
 
 def short_form(question: Question, context: Context, search: FormSearch) -> EpsilonForm | None:
-    """None if only the system of the masters can settle the question."""
+    """The ε-form in a short basis, or None if only the system of the masters can settle it."""
     with reducer_in(question, context) as reducer:
         counted = len(reducer.masters)
         while reducer.masters:

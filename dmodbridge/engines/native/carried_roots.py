@@ -47,7 +47,10 @@ class CarriedRoots:
 
 
 def carried_roots(question: Question, system: PfaffianSystem) -> CarriedRoots:
-    """Raises `NoAnswerError` if the path meets a branch point or a pole."""
+    """Follow a system's square roots along the path.
+
+    Raises `NoAnswerError` if the path meets a branch point or a pole.
+    """
     path, radicands = options.path_of(question), system.roots
     start = _starting_roots(question, system, path)
     signs = {name: root.sign for name, root in start.items()}

@@ -25,7 +25,10 @@ def refusal(
     context: Context,
     system: Callable[[], PfaffianSystem | None],
 ) -> NoAnswerError:
-    """`system` gives the one to try changes of variables on, or None if it is not at hand."""
+    """The error that explains an obstacle, and says what may help.
+
+    `system` gives the system to try changes of variables on, or None if it is not at hand.
+    """
     form = "ε-form" if search.parameter else "nilpotent dlog form"
     form = f"{form} with square roots" if search.roots else f"rational {form}"
     verdict = (
