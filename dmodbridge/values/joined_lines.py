@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
-from itertools import combinations, islice
+from itertools import islice
 from math import comb, factorial, pi
 from typing import TypeVar
 
@@ -19,14 +19,13 @@ from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFu
 from dmodbridge.errors import UnsettledError
 from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.ibp.reducer import Reducer
-from dmodbridge.feynman.kinematics import quadratic_form
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.modular.memory import Memory
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.lines import LINE, X, combination, sparse
+from dmodbridge.values.line_pairs import LinePair, ranked_pairs
 from dmodbridge.values.stages import Chain, Combinations, IntervalIntegrals, Prefactor, Together
 
-LinePair = tuple[int, int]
 T = TypeVar("T")
 
 TRIES = 3
@@ -154,6 +153,14 @@ def first_settled(attempt: Callable[[T], Chain], choices: Iterable[T]) -> Chain:
 def _by_joining(
     integrals: IntegralList, sampling: Sampling, unusual: bool, pair: LinePair
 ) -> Chain:
+    masters, stage = joining_step(integrals, pair, sampling, unusual)
+    return masters_chain(masters, sampling).then(stage)
+
+
+def joining_step(
+    integrals: IntegralList, pair: LinePair, sampling: Sampling, unusual: bool = False
+) -> tuple[IntegralList, IntervalIntegrals]:
+    """The masters of the family with two lines joined, and the stage from them to the integrals."""
     family = integrals.family
     joined, wanted = _joined(integrals, pair)
     system, rows, masters = joined.equations(sampling)
@@ -161,7 +168,7 @@ def _by_joining(
     readouts = [(end, combination((w, reduced[k]) for w, k in terms)) for end, terms in wanted]
     degree = max(powers[pair[0]] + powers[pair[1]] for powers in family.terms)
     stage = IntervalIntegrals(sparse(system.matrices["x"]), readouts, pi / max(degree, 2), unusual)
-    return masters_chain(masters.substitute({"x": stage.start}), sampling).then(stage)
+    return masters.substitute({"x": stage.start}), stage
 
 
 def _one_line(family: FeynmanIntegral, indices: IntegerVector) -> Prefactor | Combinations:
@@ -174,29 +181,6 @@ def _one_line(family: FeynmanIntegral, indices: IntegerVector) -> Prefactor | Co
     excess = power - len(family.loops) * half
     scale = LINE(Fraction((-1) ** power, factorial(power - 1)))
     return Prefactor(((scale, LINE.one), (first, excess - half), (second, -excess)), (excess,))
-
-
-def ranked_pairs(family: FeynmanIntegral) -> list[LinePair]:
-    """The cheapest first: lines that carry the same loop momentum, and then few monomials."""
-    loops, directions = len(family.loops), []
-    for line in family.propagators:
-        terms = quadratic_form(line, family.field)[0]
-        inner = sorted((pair, value) for pair, value in terms.items() if pair[1] < loops)
-        directions.append([(pair, value / inner[0][1]) for pair, value in inner])
-
-    def cost(pair: LinePair) -> tuple[bool, int]:
-        return directions[pair[0]] != directions[pair[1]], len(joined_shape(family, pair))
-
-    return sorted(combinations(range(len(directions)), 2), key=cost)
-
-
-def joined_shape(family: FeynmanIntegral, pair: LinePair) -> list[list[str]]:
-    """For each monomial of the joined family, the coefficients that fall together in it."""
-    merged: dict[IntegerVector, list[str]] = {}
-    for powers, value in family.terms.items():
-        rest = (n for j, n in enumerate(powers) if j not in pair)
-        merged.setdefault((powers[pair[0]] + powers[pair[1]], *rest), []).append(str(value))
-    return sorted(map(sorted, merged.values()))
 
 
 Wanted = tuple[int | None, list[tuple[RationalFunction, int]]]

@@ -37,15 +37,8 @@ from dmodbridge.values.anchors import (
     uses_anchors,
 )
 from dmodbridge.values.flow import Flow, FlowEquations, Target, differences, flat_space
-from dmodbridge.values.joined_lines import (
-    TRIES,
-    IntegralList,
-    LinePair,
-    euclidean_chain,
-    first_settled,
-    joined_shape,
-    ranked_pairs,
-)
+from dmodbridge.values.joined_lines import TRIES, IntegralList, euclidean_chain, first_settled
+from dmodbridge.values.line_pairs import LinePair, joined_shape, ranked_pairs
 from dmodbridge.values.origins import Origins
 from dmodbridge.values.points import SymbolValues, parts_at, split_at
 from dmodbridge.values.positivity import RationalVector, dot
