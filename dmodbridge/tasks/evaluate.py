@@ -25,7 +25,6 @@ from dmodbridge.tasks.options.flags import BASIS, WEIGHT, AnyOption
 from dmodbridge.tasks.options.integral_points import (
     points_of,
     require_numeric_roots,
-    require_uncut,
     sums_of,
     with_limits_last,
 )
@@ -193,7 +192,6 @@ def _prepare_integral(question: Question) -> Question:
         question = _without_regulator(with_limits_last(question))
         if question.has(INTEGRALS):
             _refuse(question, (BASIS,), f"does not go with {INTEGRALS.flag}")
-        require_uncut(question)
         sums_of(question)
         require_numeric_roots(question)
         question = question.noting(*notes_on_sums(question))
