@@ -130,6 +130,10 @@ def read_declarations(document: Table) -> FunctionField:
         )
     has_parameters = "parameters" in document.entries
     parameters = document.read_list("parameters", read_name) if has_parameters else []
+    graph = document.entries.get("graph")
+    if isinstance(graph, Mapping) and "nickel" in graph and "variables" not in document.entries:
+        # The reader of a Nickel index chooses the variables.
+        return declare([], parameters)
     return declare(document.read_list("variables", read_name), parameters)
 
 

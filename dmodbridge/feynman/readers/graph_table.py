@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -19,6 +20,7 @@ from dmodbridge.feynman.readers.family_table import (
     read_kinematics,
     read_symmetries,
 )
+from dmodbridge.feynman.readers.nickel import spelled_out
 from dmodbridge.formats import caps
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.names import declare
@@ -31,7 +33,19 @@ _KEYS = ("edges", "legs", "dimension", "cuts", "symmetries")
 
 def read_graph(document: Table, field: FunctionField) -> FeynmanIntegral:
     table = document.table("graph")
-    table.allow_only([*_KEYS, "kinematics"])
+    table.allow_only([*_KEYS, "nickel", "kinematics"])
+    if "nickel" not in table.entries:
+        return _read_edges(table, field)
+    try:
+        table, field, notes = spelled_out(table, field)
+        return replace(_read_edges(table, field), reading_notes=tuple(notes))
+    except InputError as error:
+        message = re.sub(r"^graph\.(edges|legs)(?!: `nickel`)", "graph.nickel", str(error))
+        message = message.replace("nickel: item", "nickel: line").replace("feynman.", "graph.", 1)
+        raise type(error)(message) from None
+
+
+def _read_edges(table: Table, field: FunctionField) -> FeynmanIntegral:
     edges = table.read_list("edges", lambda edge: _read_edge(edge, field))
     legs = table.read("legs", _read_legs) if "legs" in table.entries else ()
     graph = Graph(tuple((a, b) for a, b, _ in edges), legs, tuple(bool(m) for _, _, m in edges))
