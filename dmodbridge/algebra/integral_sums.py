@@ -52,9 +52,7 @@ class FamilyIndices(tuple[int, ...], Printable):
         return self.render(TEXT)
 
     def to_sympy(self) -> Any:
-        import sympy
-
-        return sympy.Function(self.family)(*self)
+        return _sympy_integral(self)
 
 
 def member_of(indices: object) -> str:
@@ -65,6 +63,26 @@ def member_of(indices: object) -> str:
 def in_member(member: str, indices: Iterable[int]) -> tuple[int, ...]:
     """The inverse of `member_of`."""
     return FamilyIndices(member, indices) if member else tuple(indices)
+
+
+def general_indices(sums: Iterable[IntegralSum]) -> list[RationalFunction]:
+    """The indices in the sums that are not whole numbers, such as 1 + eps or 1/2.
+
+    Only `evaluate` takes them. Each is a function of the family's symbols.
+    """
+    return not_whole(nu for each in sums for _, nu in each.terms)
+
+
+def not_whole(integrals: Iterable[Sequence[object]]) -> list[RationalFunction]:
+    """The same for index vectors."""
+    return list({n: None for nu in integrals for n in nu if isinstance(n, RationalFunction)})
+
+
+def _sympy_integral(indices: Sequence[Any]) -> Any:
+    import sympy
+
+    arguments = (n.to_sympy() if isinstance(n, RationalFunction) else n for n in indices)
+    return sympy.Function(getattr(indices, "family", "j"))(*arguments)
 
 
 def families_in(integrals: Iterable[Any]) -> list[str | None]:
@@ -136,7 +154,7 @@ class IntegralSum(Printable):
     def to_sympy(self) -> Any:
         import sympy
 
-        named = ((w, sympy.Function(getattr(nu, "family", "j"))(*nu)) for w, nu in self.terms)
+        named = ((w, _sympy_integral(nu)) for w, nu in self.terms)
         return sympy.Add(*(with_sympy_roots(w.to_sympy(), w.field) * each for w, each in named))
 
 

@@ -71,7 +71,7 @@ def short_sums(
         found = _reduced(generic, sums, places, field, sampling)
     apart = Separation(field, list(map(field.index, kept)))
     factors, by_sum = zip(
-        *(_in_parts(each, apart, kept, field) for each in zip(*found, strict=True)), strict=True
+        *(in_parts(each, apart, kept, field) for each in zip(*found, strict=True)), strict=True
     )
     parts = [[part for each in at_point for part in each] for at_point in zip(*by_sum, strict=True)]
     return ShortSums(generic, [{**point, **more} for point in points], parts, factors)
@@ -134,7 +134,7 @@ def _reduced_anew(
         return _terms(reducer.sums(moved).matrix(sampling), reducer.masters)
 
 
-def _in_parts(
+def in_parts(
     by_point: Sequence[WeightedIntegrals],
     apart: Separation,
     kept: Sequence[str],

@@ -92,7 +92,7 @@ def needed_part(
     masters: Sequence[IntegerVector],
 ) -> tuple[PfaffianSystem, Matrix, IntegralList]:
     """The system and the rows without the masters that the rows never lead to, and those left."""
-    kept = sorted(_closure(rows, system))
+    kept = sorted(masters_reached(rows, system))
     matrices = {name: matrix.select(kept, kept) for name, matrix in system.matrices.items()}
     return (
         PfaffianSystem(system.field, matrices, len(kept)),
@@ -101,7 +101,7 @@ def needed_part(
     )
 
 
-def _closure(rows: Matrix, system: PfaffianSystem) -> set[int]:
+def masters_reached(rows: Matrix, system: PfaffianSystem) -> set[int]:
     found = {j for row in rows for j, entry in enumerate(row) if entry}
     pending = list(found)
     while pending:

@@ -31,8 +31,8 @@ from dmodbridge.values.stages import Chain, Combinations
 WeightedIntegrals = Sequence[tuple[RationalFunction, IntegerVector]]
 
 # In a dimension with a smaller denominator, the exponents of two regions may meet.
-_PLAIN_DENOMINATOR = 25
-_DEEPEST_POLE = 1_000
+PLAIN_DENOMINATOR = 25
+DEEPEST_POLE = 1_000
 
 
 @dataclass(frozen=True)
@@ -47,9 +47,11 @@ class Plan:
     """
     regulator: str | None = None
     """The symbol whose value is shifted by ε in the weights too, if any."""
+    perturbation: int = 0
+    """The power of ε by which resonant exponents were moved, if any. The samples depend on it."""
 
 
-def _exponent(value: RationalFunction, point: SymbolValues) -> RationalFunction:
+def real_exponent(value: RationalFunction, point: SymbolValues) -> RationalFunction:
     found = value_at(value, point)
     if "i" in found.free_symbols():
         raise UnsupportedError(f"the dimension and the exponents must be real, but {value} is not")
@@ -58,7 +60,7 @@ def _exponent(value: RationalFunction, point: SymbolValues) -> RationalFunction:
     return found
 
 
-def _steepness(exponents: Sequence[RationalFunction]) -> int:
+def steepness(exponents: Sequence[RationalFunction]) -> int:
     """How often ε must be halved, since faster exponents bring the poles of Γ closer."""
     slopes = (e.diff("eps").substitute({"eps": LINE.zero}).as_fraction() for e in exponents)
     return max(int(abs(slope) / 4).bit_length() for slope in slopes)
@@ -70,9 +72,10 @@ def family_plan(
     points: Sequence[SymbolValues],
     sampling: Sampling,
     second: bool = False,
+    order: int | None = None,
 ) -> Plan:
     """`sums` has equally many for each point."""
-    dimension = _exponent(family.dimension, points[0])
+    dimension = real_exponent(family.dimension, points[0])
     if dimension == EPS:
         name = family.dimension
         raise InputError(
@@ -81,8 +84,8 @@ def family_plan(
     near = points
     if regulator := _regulator_in_weights(family, sums, points):
         near = [{**point, regulator: point[regulator] + EPS} for point in points]
-        dimension = _exponent(family.dimension, near[0])
-    elif dimension.is_constant() and dimension.as_fraction().denominator < _PLAIN_DENOMINATOR:
+        dimension = real_exponent(family.dimension, near[0])
+    elif dimension.is_constant() and dimension.as_fraction().denominator < PLAIN_DENOMINATOR:
         dimension -= 2 * EPS
     by_member: dict[str, dict[IntegerVector, int]] = {}
     for _, nu in (term for each in sums for terms in each for term in terms):
@@ -99,7 +102,7 @@ def family_plan(
         for terms in sums[n]
     ]
     power = min((valuation(w, "eps") for row in rows for w in row.values()), default=0)
-    caps.enforce("the order of a pole in a weight", -power, _DEEPEST_POLE)
+    caps.enforce("the order of a pole in a weight", -power, DEEPEST_POLE)
     members = members_of(family)
     chains = [
         family_chain(members[name], list(map(tuple, own)), points, dimension, sampling, second)
@@ -107,7 +110,7 @@ def family_plan(
     ]
     chain = chains[0] if len(chains) == 1 else Chain.beside(chains)
     shape = SeriesShape.of(power - 2 * max(len(each.loops) for each in members.values()), rows)
-    shape = replace(shape, halvings=shape.halvings + _steepness([dimension]) + second)
+    shape = replace(shape, halvings=shape.halvings + steepness([dimension]) + second)
     shape = replace(shape, unit=cache(partial(_unit, family, sums, near, points)))
     chain = chain.then(Combinations(rows))
     return Plan(chain, None if dimension.is_constant() else shape, regulator)
@@ -164,7 +167,7 @@ def euler_plan(
     second: bool = False,
 ) -> Plan:
     """The chain is right through ε^order."""
-    beta = tuple(_exponent(entry, points[0]) for entry in integral.beta)
+    beta = tuple(real_exponent(entry, points[0]) for entry in integral.beta)
     terms = {(1, *m): integral.field(c) for m, c in integral.polynomial.coefficients().items()}
     supports = [tuple(m for m, c in terms.items() if number_at(c, point)) for point in points]
     chains, is_expanded = [], False
@@ -174,5 +177,5 @@ def euler_plan(
         targets = [split_at(map(terms.__getitem__, support), point) for _, point in group]
         chains.append(orthant.chain(targets, second))
         is_expanded |= any(entry.free_symbols() for entry in orthant.beta)
-    shape = SeriesShape(1 - len(beta), _steepness(beta) + second)
+    shape = SeriesShape(1 - len(beta), steepness(beta) + second)
     return Plan(Chain.beside(chains), shape if is_expanded else None)
