@@ -131,7 +131,7 @@ def feynman_integral(
 
 
 def feynman_graph(
-    edges: Sequence[Sequence[Expression]],
+    edges: Sequence[Sequence[Expression]] | str,
     *,
     legs: Mapping[Any, int | str] | None = None,
     kinematics: Mapping[Any, Expression] | None = None,
@@ -143,7 +143,8 @@ def feynman_graph(
     """The family of a graph. An edge is two vertices and a squared mass; legs come in at vertices.
 
     Args:
-        edges: For each edge, its two vertices and its squared mass.
+        edges: For each edge, its two vertices and its squared mass. Or a Nickel index such as
+            "e11|e|:210|2|", whose symbols need not be declared.
         legs: The vertex at which each external momentum comes in, such as {"p": 1, "-p": 2}.
         kinematics: The values of the scalar products of external momenta, such as {"p^2": "s"}.
         dimension: The dimension of space-time.
@@ -162,7 +163,8 @@ def feynman_graph(
     ... ).F
     -x1*x2*s + x1^2 + x1*x2
     """
-    table = {"edges": edges, "legs": legs, "dimension": dimension, "cuts": cuts}
+    key = "nickel" if isinstance(edges, str) else "edges"
+    table = {key: edges, "legs": legs, "dimension": dimension, "cuts": cuts}
     return _family("graph", table, kinematics, variables, parameters)
 
 

@@ -130,12 +130,16 @@ def _fit(
 
 
 def _family_plan(
-    question: Question, points: Sequence[SymbolValues], sampling: Sampling, second: bool
+    question: Question,
+    points: Sequence[SymbolValues],
+    sampling: Sampling,
+    second: bool,
+    order: int | None = None,
 ) -> tuple[Plan, Sequence[Sequence[RationalFunction]], Sequence[RootTerms] | None]:
     """The plan for the parts of the sums, their factors, and how roots add them up if any do."""
     sums, terms = RootSums.of(sums_of(question)), None
     short = short_sums(any_family(question), sums.parts, points, kept_symbols(question), sampling)
-    plan = family_plan(short.family, short.parts, short.points, sampling, second)
+    plan = family_plan(short.family, short.parts, short.points, sampling, second, order)
     if radicands := weight_roots(question).radicands:
         terms = sums.terms(short.factors, [principal_roots(radicands, p) for p in points])
     return plan, sums.factors(short.factors), terms
@@ -174,7 +178,9 @@ def _fit_once(
     factors: Sequence[Sequence[RationalFunction]] = ()
     terms: Sequence[RootTerms] | None = None
     if isinstance(problem, AnyFamily):
-        plan, factors, terms = _family_plan(question, points, sampling, second)
+        plan, factors, terms = _family_plan(
+            question, points, sampling, second, order - lowest_power(times)
+        )
     else:
         plan = euler_plan(
             integral_of(question), points, order - lowest_power(times), sampling, second
@@ -182,6 +188,7 @@ def _fit_once(
     limits = [plan.regulator, question.late] if plan.regulator or question.late else []
     if not isinstance(problem, AnyFamily) and any(times):
         limits.append(str(lowest_power(times)))
+    limits += [str(plan.perturbation)] * bool(plan.perturbation)
     fingerprint = fingerprint_of(question, list(map(_spelled, given)), second, *limits)
     with samples_of(plan.chain, sampling, fingerprint) as samples:
         rows = partial(laurent.fitted, samples, plan.shape, steady=uses_anchors(sampling))

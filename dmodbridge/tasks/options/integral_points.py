@@ -9,7 +9,7 @@ from itertools import chain
 
 from dmodbridge.algebra import FunctionField
 from dmodbridge.algebra.extensions import bound_symbols
-from dmodbridge.algebra.integral_sums import Amplitude, IntegralSum
+from dmodbridge.algebra.integral_sums import Amplitude, IntegralSum, general_indices
 from dmodbridge.algebra.radicals import spelled_root
 from dmodbridge.errors import InputError, NoAnswerError, UnsupportedError
 from dmodbridge.feynman.family_sets import AnyFamily, FamilySet, members_of
@@ -120,6 +120,7 @@ def _open_symbols(question: Question) -> list[str]:
     if not isinstance(family := question.problem, AnyFamily):
         return []
     given = names_in(question.given(TO) or "")
+    given = given.union(*(index.free_symbols() for index in general_indices(sums_of(question))))
     idle = (name for name in idle_symbols(family) if name in family.field.parameters)
     return [name for name in idle if name in _weight_symbols(question) and name not in given]
 
@@ -174,6 +175,8 @@ def points_without(question: Question, optional: str) -> tuple[list[Assignment],
     problem, field = question.problem, question.problem.field
     is_family = isinstance(problem, AnyFamily)
     exponents = [any_family(question).dimension] if is_family else integral_of(question).beta
+    if is_family:
+        exponents = [*exponents, *general_indices(sums_of(question))]
     symbols = [name for name in field.symbols if name not in dict(question.late)]
     open_ = [name for name in symbols if any(name in e.free_symbols() for e in exponents)]
     idle = {optional, *(() if optional else (*_unused_symbols(question), *_open_symbols(question)))}
