@@ -24,7 +24,6 @@ from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.floats import Float, from_ball, to_ball
 from dmodbridge.numerics.lines import EPS
-from dmodbridge.numerics.sampled.walks import Tick
 from dmodbridge.polylogs.gamma_products import GammaProduct
 from dmodbridge.polylogs.integer_relations import known_bits, size_in_bits
 from dmodbridge.polylogs.recognition import Recogniser, useful_digits
@@ -33,6 +32,7 @@ from dmodbridge.polylogs.terms import ClosedForm
 from dmodbridge.values import laurent
 from dmodbridge.values.plans import family_plan
 from dmodbridge.values.samples import samples_of
+from dmodbridge.values.stages import SampleWise
 
 ConstantSeries = dict[int, ClosedForm]
 """The coefficient of each power of ε that is not 0."""
@@ -54,7 +54,7 @@ class _Parted:
 
 
 @dataclass(frozen=True)
-class _Completion:
+class _Completion(SampleWise):
     """A stage that adds the products of Γ functions, and multiplies by e^(loops·γ·ε).
 
     The poles that the reduction brought then cancel in each sample, so fewer terms are fitted.
@@ -63,7 +63,7 @@ class _Completion:
     products: Sequence[Sequence[GammaProduct]]
     loops: int
 
-    def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
+    def sample(self, eps: fmpq, vector: Sequence[Float], bits: int) -> list[Float]:
         with working_precision(bits + 64):
             factor = (arb.const_euler() * eps * self.loops).exp()
             return [

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from decimal import MAX_EMAX, MIN_EMIN, Decimal, localcontext
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -25,6 +26,7 @@ from dmodbridge.tasks.answers.answer import Answer, Result, counted
 
 T = TypeVar("T")
 _SLOW_SECONDS = 10
+_DISC = ("re", "im", "radius")
 
 
 def answer_run(run: Run, record: Path | None) -> Answer:
@@ -196,15 +198,28 @@ def _changes(old: Mapping[str, Any], attempt: Attempt | None) -> Iterator[tuple[
 
 
 def _leaves_that_differ(old: Any, new: Any, path: str) -> Iterator[tuple[str, Any, Any]]:
-    """Keys that only the new answer has are no difference: later releases add some."""
+    """Keys that only the new answer has are no difference: later releases add some.
+
+    Nor are discs that overlap, since rounding depends on the release and on the processor.
+    """
     if isinstance(old, dict) and isinstance(new, dict) and (old.keys() - {"notes"} or not new):
-        for key in (key for key in old if key != "notes"):
+        same = ("notes", *_DISC) if _are_overlapping_discs(old, new) else ("notes",)
+        for key in (key for key in old if key not in same):
             yield from _leaves_that_differ(old[key], new.get(key), f"{path}.{key}".lstrip("."))
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         for number, pair in enumerate(zip(old, new, strict=True), 1):
             yield from _leaves_that_differ(*pair, f"{path}[{number}]")
     elif old != new:
         yield path, old, new
+
+
+def _are_overlapping_discs(*entries: Mapping[str, Any]) -> bool:
+    with localcontext(prec=30, Emax=MAX_EMAX, Emin=MIN_EMIN):
+        try:
+            (x, y, r), (u, v, s) = ([Decimal(each[key]) for key in _DISC] for each in entries)
+            return r < Decimal("inf") and (x - u) ** 2 + (y - v) ** 2 <= (r + s) ** 2
+        except (ArithmeticError, KeyError, TypeError, ValueError):
+            return False
 
 
 def _quoted(value: Any) -> str:

@@ -24,8 +24,8 @@ from dmodbridge.feynman.ibp.reducer import reducer_of
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.modular.memory import Memory, footprint
 from dmodbridge.modular.sampling import Sampling
-from dmodbridge.numerics.floats import Float
 from dmodbridge.numerics.lines import Row, sparse
+from dmodbridge.numerics.sampled.batches import Batch, Lanes
 from dmodbridge.numerics.sampled.walks import Tick
 from dmodbridge.values.flow import FlowEquations, Target, differences
 from dmodbridge.values.joined_lines import IntegralList, euclidean_chain, masters_chain, needed_part
@@ -57,10 +57,9 @@ class KeptValues:
     def __init__(self, chain: Chain, memory: Memory) -> None:
         self._chain, self._memory, self._name = chain, memory, object()
 
-    def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
-        # Only the very same precision will do: two of them are compared to estimate the rounding.
-        key = self._name, eps, bits
-        return list(self._memory.kept(key, lambda: self._chain(eps, vector, bits, tick)))
+    def __call__(self, batch: Batch, vectors: Lanes, tick: Tick) -> Lanes:
+        # Only the very same precisions will do: two of them are compared to estimate the rounding.
+        return self._memory.kept((self._name, batch), lambda: self._chain(batch, vectors, tick))
 
 
 def uses_anchors(sampling: Sampling) -> bool:

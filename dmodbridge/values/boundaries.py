@@ -20,23 +20,22 @@ from dmodbridge.numerics.lines import EPS, LINE, X, on_line, pulled_back, sparse
 from dmodbridge.numerics.paths import Path
 from dmodbridge.numerics.root_sheets import RootSheets, SignedRoot, product_of
 from dmodbridge.numerics.sampled.approaches import Segment
-from dmodbridge.numerics.sampled.walks import Tick
 from dmodbridge.numerics.singular_ends import SingularEnd
 from dmodbridge.values.laurent import SeriesShape
 from dmodbridge.values.points import SymbolValues, point_on_line
 from dmodbridge.values.regions import LogMonomial, coefficients
-from dmodbridge.values.stages import Chain, Stage
+from dmodbridge.values.stages import Chain, SampleWise, Stage
 
 
 @dataclass(frozen=True)
-class BoundaryFormulas:
+class BoundaryFormulas(SampleWise):
     """A first stage. It takes no notice of the vector before it."""
 
     texts: tuple[str, ...]
     known: Mapping[str, fmpq]
     parameter: str
 
-    def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
+    def sample(self, eps: fmpq, vector: Sequence[Float], bits: int) -> list[Float]:
         known = {**self.known, self.parameter: eps}
         # The poles of a formula's terms may cancel.
         with working_precision(2 * bits):
@@ -44,13 +43,13 @@ class BoundaryFormulas:
 
 
 @dataclass(frozen=True)
-class RootScaling:
+class RootScaling(SampleWise):
     """A stage whose results are some components, each times a power of a product of roots."""
 
     rows: tuple[tuple[int, tuple[SignedRoot, ...]], ...]
     power: int
 
-    def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
+    def sample(self, eps: fmpq, vector: Sequence[Float], bits: int) -> list[Float]:
         with working_precision(bits + 64):
             scaled = (to_ball(vector[i]) * product_of(own) ** self.power for i, own in self.rows)
             return list(map(from_ball, scaled))

@@ -31,7 +31,7 @@ Target = tuple[RationalVector, RationalVector]
 FlowEquations = tuple[PfaffianSystem, Matrix, Any]
 """A system, the wanted integrals as rows in its basis, and that basis."""
 
-_SINGULAR = (
+SINGULAR_NOTE = (
     "where the equations are singular, as at a threshold, the value is the regularised one, "
     "which need not be the limit from nearby points"
 )
@@ -120,7 +120,7 @@ class Flow:
             for line, (re, im) in zip(lines, targets, strict=True)
         )
         boundary = self.boundary(start, basis, values)
-        return boundary.then(Together(tuple(lines)), *[_SINGULAR] * is_threshold)
+        return boundary.then(Together(tuple(lines)), *[SINGULAR_NOTE] * is_threshold)
 
     def _approach(
         self,

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from math import ceil, log2
+from typing import Protocol
 
 from flint import acb, acb_mat, arb, fmpq_mat
 
@@ -25,14 +26,19 @@ from dmodbridge.numerics.lines import LINE, Row, X
 from dmodbridge.numerics.sampled.approaches import DivergentError
 from dmodbridge.numerics.sampled.rational_rows import Poles
 from dmodbridge.values.samples import SampleKey
-
-SampleSource = Callable[[Sequence[SampleKey]], list[list[Float]]]
+from dmodbridge.values.schedules import MARGIN_BITS, ONE_BY_ONE, SIDE_BY_SIDE, bits_of, node
 
 _ROUNDS = 10
 _DECIMALS_BELOW = 20
-_SECOND_RUN_BITS = 56
-# Other samples may lose this much more to rounding than the one that was measured.
-_MARGIN_BITS = 12
+_STEADY_BITS = 56
+
+
+class SampleSource(Protocol):
+    """A vector function of ε."""
+
+    def __call__(self, orders: Sequence[SampleKey]) -> list[list[Float]]: ...
+
+    def is_stored(self, order: SampleKey) -> bool: ...
 
 
 @dataclass(frozen=True)
@@ -67,17 +73,18 @@ class Fit:
     """False if more work stopped helping before the digits were reached."""
 
 
-def _bits_of(digits: int) -> int:
-    return ceil(digits * log2(10))
-
-
 def _twice(
-    sample: SampleSource, node: int, shift: int, bits: int
+    sample: SampleSource, first: SampleKey, gap: int, beside: int = 0
 ) -> tuple[list[Float], list[int], int]:
-    """A sample, the sizes of its errors at the lower of two precisions, and that precision."""
+    """A sample, the sizes of its errors at the lower of two precisions, and that precision.
+
+    So many of the next nodes are worked out beside it.
+    """
+    start, shift, bits = first
     for attempt in range(4):
+        finer = [(n, shift, bits + gap) for n in (start, *map(node, range(1, beside + 1)))]
         try:
-            rough, fine = sample([(node, shift, bits), (node, shift, bits + _SECOND_RUN_BITS)])
+            rough, fine, *_ = sample([(start, shift, bits), *finer])
         except ArithmeticError as error:
             failure = error
         else:
@@ -143,10 +150,12 @@ def fitted(
 
 def _value(sample: SampleSource, digits: int) -> Fit:
     """The radius is the error of a rougher run."""
-    bits = _bits_of(digits) + 96
+    wanted = bits_of(digits)
+    schedule = ONE_BY_ONE if sample.is_stored(ONE_BY_ONE.first_for_value(wanted)) else SIDE_BY_SIDE
+    bits = schedule.first_for_value(wanted)[2]
     for _ in range(_ROUNDS):
-        values, errors, bits = _twice(sample, 0, 0, bits)
-        with working_precision(bits + 2 * _SECOND_RUN_BITS):
+        values, errors, bits = _twice(sample, (0, 0, bits), schedule.gap)
+        with working_precision(bits + 112):
             balls = _noisy(values, errors, 0)
             missing = _missing([balls], digits)
         if missing <= 0:
@@ -155,42 +164,20 @@ def _value(sample: SampleSource, digits: int) -> Fit:
     return Fit(0, [[ball] for ball in balls], missing <= 0)
 
 
-def _node(index: int) -> int:
-    return (index + 1) * (-1) ** index
-
-
 @cache
 def _weights(count: int) -> fmpq_mat:
     """Row k takes the values at the nodes to the coefficient of the power k."""
-    return fmpq_mat([[_node(j) ** k for k in range(count)] for j in range(count)]).inv()
+    return fmpq_mat([[node(j) ** k for k in range(count)] for j in range(count)]).inv()
 
 
 def _coefficients(values: Sequence[Sequence[acb]], shift: int, powers: range) -> list[list[acb]]:
     """A row for each component."""
     count, weights = len(values), _weights(len(values))
     scaled = [
-        [
-            acb(weights[k, j]) * arb((1, shift * n)) / acb(_node(j)) ** powers[0]
-            for j in range(count)
-        ]
+        [acb(weights[k, j]) * arb((1, shift * n)) / acb(node(j)) ** powers[0] for j in range(count)]
         for k, n in enumerate(powers)
     ]
     return (acb_mat(scaled) * acb_mat([list(row) for row in values])).transpose().tolist()
-
-
-def _count(terms: int, wanted: int, shift: int) -> int:
-    """The samples that should do, if the series converges up to about ε = 1/8."""
-    return terms + 1 + ceil((wanted + 8) / (shift - 3 - log2(terms + wanted / shift) + 1))
-
-
-def _shift(terms: int, wanted: int) -> int:
-    """The best log₂(1/h). A smaller h needs fewer samples, and more precision in each."""
-
-    def cost(shift: int) -> float:
-        return _count(terms, wanted, shift) * (wanted + 250 + (terms + 2) * shift) ** 2.3
-
-    least = 10 + (terms + wanted // 8).bit_length()
-    return min(range(least, least + 8 + wanted // 4), key=cost)
 
 
 def _leading_power(near: Sequence[acb], far: Sequence[acb]) -> int:
@@ -202,33 +189,37 @@ def _leading_power(near: Sequence[acb], far: Sequence[acb]) -> int:
 def _expansion(
     sample: SampleSource, shape: SeriesShape, order: int, digits: int, steady: bool
 ) -> Fit:
-    wanted, lowest = _bits_of(digits), min(order, shape.lowest)
+    wanted, lowest = bits_of(digits), min(order, shape.lowest)
     terms = order - lowest + 1
-    gain = _shift(terms, wanted)
-    shift, count = gain + shape.halvings, _count(terms, wanted, gain)
-    needed = wanted + (terms - 1) * shift + _MARGIN_BITS + 24
-    first, errors, measured = _twice(sample, 1, shift, needed + 64)
-    bits = needed + max(0, max(errors, default=0) - floats.size(first) + measured)
+    is_old = sample.is_stored(ONE_BY_ONE.first_for_series(terms, wanted, shape.halvings))
+    schedule = ONE_BY_ONE if is_old else SIDE_BY_SIDE
+    start, gain = (
+        schedule.first_for_series(terms, wanted, shape.halvings),
+        schedule.shift(terms, wanted),
+    )
+    shift, count = start[1], schedule.count(terms, wanted, gain)
+    first, errors, measured = _twice(sample, start, schedule.gap, max(0, schedule.lanes - 2))
+    lost = max(0, max(errors, default=0) - floats.size(first) + measured)
+    bits, finer = schedule.needed_bits(terms, wanted, shift) + lost, measured + schedule.gap
     shortfalls, missing = [2**40] * 2, 2**40
     for _ in range(_ROUNDS):
         if steady:
-            bits = max(bits + (measured - bits) % _SECOND_RUN_BITS, measured + _SECOND_RUN_BITS)
-        orders = [(_node(j), shift, bits) for j in range(count)]
-        if bits <= measured + _SECOND_RUN_BITS:
-            orders[0] = (1, shift, measured + _SECOND_RUN_BITS)
+            bits = max(bits + (finer - bits) % _STEADY_BITS, finer)
+        ready = max(1, schedule.lanes - 1) if bits <= finer else 0
+        orders = [(node(j), shift, finer if j < ready else bits) for j in range(count)]
         try:
             samples = sample(orders)
         except ArithmeticError as error:
-            if bits > 4 * (measured + _SECOND_RUN_BITS):
+            if bits > 4 * finer:
                 raise _refusal(error) from None
-            bits = max(bits * 3 // 2, measured + _SECOND_RUN_BITS)
+            bits = max(bits * 3 // 2, finer)
             continue
-        with working_precision(bits + 2 * _SECOND_RUN_BITS):
-            values = [_noisy(row, errors, measured - bits + _MARGIN_BITS) for row in samples]
+        with working_precision(bits + 112):
+            values = [_noisy(row, errors, measured - bits + MARGIN_BITS) for row in samples]
             lowest = min(lowest, _leading_power(values[0], values[2]))
             powers = range(lowest, order + 1)
             if count < len(powers) + 2:
-                count = _count(len(powers), wanted, gain)
+                count = schedule.count(len(powers), wanted, gain)
                 continue
             rounded, rows = _with_radii(values, shift, gain, powers)
             noise, missing = (_missing(_in_units(r, shape), digits) for r in (rounded, rows))
@@ -243,7 +234,7 @@ def _expansion(
                 # A pole with a small coefficient does not show in the ratio, and other samples
                 # may lose more to rounding than the one that was measured.
                 lowest, bits = lowest - 1, bits + missing + 32
-            count += 1 + ceil(missing / (gain - 8))
+            count = schedule.filled(count + 1 + ceil(missing / (gain - 8)))
             shortfalls.append(missing)
     if missing > wanted - 8:
         raise NoAnswerError("the result is no Laurent series in eps, as far as its values show")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, wait
 from contextlib import ExitStack, contextmanager
 from threading import Event
@@ -14,6 +14,7 @@ from flint import fmpq
 from dmodbridge.modular.checkpoint import Checkpoint
 from dmodbridge.modular.sampling import Sampling, shared_threads
 from dmodbridge.numerics.floats import ONE, Float
+from dmodbridge.numerics.sampled.batches import LANES, WIDEST_GAP, Batch, Lanes
 from dmodbridge.values.stages import Stage
 
 SampleKey = tuple[int, int, int]
@@ -24,12 +25,27 @@ class _Cancelled(Exception):
     pass
 
 
-def _compute(function: Stage, order: SampleKey, stop: Event | None) -> list[Float]:
+def batch_of(orders: Sequence[SampleKey]) -> Batch:
+    return Batch(tuple(fmpq(n, 2**shift) for n, shift, _ in orders), tuple(o[2] for o in orders))
+
+
+def _in_batches(orders: Iterable[SampleKey]) -> list[list[SampleKey]]:
+    """The orders in turn, with as many side by side as fit and have like precisions."""
+    found: list[list[SampleKey]] = []
+    for order in orders:
+        last = found[-1] if found else []
+        if not 0 < len(last) < LANES or any(abs(o[2] - order[2]) > WIDEST_GAP for o in last):
+            found.append(last := [])
+        last.append(order)
+    return found
+
+
+def _compute(function: Stage, orders: Sequence[SampleKey], stop: Event | None) -> Lanes:
     def tick() -> None:
         if stop is not None and stop.is_set():
             raise _Cancelled
 
-    return function(fmpq(order[0], 2 ** order[1]), [ONE], order[2], tick)
+    return function(batch_of(orders), [[ONE] for _ in orders], tick)
 
 
 class Samples:
@@ -43,17 +59,21 @@ class Samples:
         share = getattr(self.executor, "share", None)
         self._function: Any = share(function)[0] if share else function
 
+    def is_stored(self, order: SampleKey) -> bool:
+        """Whether the checkpoint has this sample."""
+        return self._store is not None and self._store.has(*_key(order))
+
     def __call__(self, orders: Sequence[SampleKey]) -> list[list[Float]]:
         for order in orders:
-            if order not in self._known and self._store and self._store.has(*_key(order)):
-                self._known[order] = _unpacked(self._store.get(*_key(order)) or ())
+            if order not in self._known and self._store and self.is_stored(order):
+                self._known[order] = unpacked(self._store.get(*_key(order)) or ())
         stop = None if self._sampling.executor else self.stop
+        missing = [order for order in dict.fromkeys(orders) if order not in self._known]
         tasks = {
-            self.executor.submit(_compute, self._function, order, stop): order
-            for order in dict.fromkeys(orders)
-            if order not in self._known
+            self.executor.submit(_compute, self._function, batch, stop): batch
+            for batch in _in_batches(missing)
         }
-        self._total = len(self._known) + len(tasks)
+        self._total = len(self._known) + len(missing)
         try:
             self._sampling.report("values of eps", len(self._known), self._total)
             pending = set(tasks)
@@ -67,10 +87,11 @@ class Samples:
                 task.cancel()
         return [self._known[order] for order in orders]
 
-    def _keep(self, order: SampleKey, values: list[Float]) -> None:
-        self._known[order] = values
-        if self._store is not None:
-            self._store.put(*_key(order), _packed(values))
+    def _keep(self, orders: Sequence[SampleKey], lanes: Lanes) -> None:
+        for order, values in zip(orders, lanes, strict=True):
+            self._known[order] = values
+            if self._store is not None:
+                self._store.put(*_key(order), packed(values))
         self._sampling.report("values of eps", len(self._known), self._total)
 
 
@@ -91,7 +112,7 @@ def _key(order: SampleKey) -> tuple[tuple[int, ...], int]:
     return (order[0] % 2**64, order[1]), order[2]
 
 
-def _packed(values: Sequence[Float]) -> list[int]:
+def packed(values: Sequence[Float]) -> list[int]:
     """Each integer as its number of words, and then those words in two's complement."""
     words: list[int] = []
     for integer in (part for value in values for part in value):
@@ -101,7 +122,7 @@ def _packed(values: Sequence[Float]) -> list[int]:
     return words
 
 
-def _unpacked(words: Sequence[int]) -> list[Float]:
+def unpacked(words: Sequence[int]) -> list[Float]:
     integers, place = [], 0
     while place < len(words):
         count = words[place]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -15,13 +16,14 @@ from dmodbridge.errors import NoAnswerError
 from dmodbridge.numerics.floats import ZERO, Float, difference, from_ball, jittered, to_ball
 from dmodbridge.numerics.lines import LINE, Row, X, composed, mirrored
 from dmodbridge.numerics.sampled.approaches import Approach
+from dmodbridge.numerics.sampled.batches import Batch, Lanes
 from dmodbridge.numerics.sampled.rational_rows import Poles, RationalRows
 from dmodbridge.numerics.sampled.simple_pole import GENERIC
 from dmodbridge.numerics.sampled.walks import Tick
 from dmodbridge.values.points import parts_at
 
-Stage = Callable[[fmpq, Sequence[Float], int, Tick], list[Float]]
-"""Takes ε, a vector, and the bits to work with. The first stage is given the number 1.
+Stage = Callable[[Batch, Lanes, Tick], Lanes]
+"""A map from one vector to another, in each lane of a batch. The first stage is given the number 1.
 
 It can be pickled, and `ArithmeticError` says that the precision was too low.
 """
@@ -44,10 +46,21 @@ class Chain:
     def then(self, stage: Stage, *notes: str) -> Chain:
         return Chain((*self.stages, stage), self.notes + notes)
 
-    def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
+    def __call__(self, batch: Batch, vectors: Lanes, tick: Tick) -> Lanes:
         for stage in self.stages:
-            vector = jittered(stage(eps, vector, bits, tick), bits)
-        return list(vector)
+            vectors = list(map(jittered, stage(batch, vectors, tick), batch.bits))
+        return vectors
+
+
+class SampleWise(ABC):
+    """A stage that takes one lane after another."""
+
+    @abstractmethod
+    def sample(self, eps: fmpq, vector: Sequence[Float], bits: int) -> list[Float]:
+        """The result at one value of ε."""
+
+    def __call__(self, batch: Batch, vectors: Lanes, tick: Tick) -> Lanes:
+        return list(map(self.sample, batch.eps, vectors, batch.bits))
 
 
 @dataclass(frozen=True)
@@ -56,8 +69,9 @@ class Together:
 
     stages: tuple[Stage, ...]
 
-    def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
-        return [value for stage in self.stages for value in stage(eps, vector, bits, tick)]
+    def __call__(self, batch: Batch, vectors: Lanes, tick: Tick) -> Lanes:
+        parts = [stage(batch, vectors, tick) for stage in self.stages]
+        return [[value for part in parts for value in part[k]] for k in range(len(vectors))]
 
 
 class Combinations:
@@ -66,12 +80,12 @@ class Combinations:
     def __init__(self, rows: Sequence[Row]) -> None:
         self._rows = RationalRows(rows)
 
-    def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
-        return self._rows.at(eps, bits).times(ZERO, vector)
+    def __call__(self, batch: Batch, vectors: Lanes, tick: Tick) -> Lanes:
+        return self._rows.times(batch, ZERO, vectors)
 
 
-def conjugated(eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
-    return [(re, -im, exponent) for re, im, exponent in vector]
+def conjugated(batch: Batch, vectors: Lanes, tick: Tick) -> Lanes:
+    return [[(re, -im, exponent) for re, im, exponent in vector] for vector in vectors]
 
 
 def ball_at(value: RationalFunction, eps: fmpq) -> acb:
@@ -80,20 +94,23 @@ def ball_at(value: RationalFunction, eps: fmpq) -> acb:
 
 
 @dataclass(frozen=True)
-class Prefactor:
-    """Multiplies by Π base^exponent · Π Γ(…) · Π log(…), where all are functions of ε."""
+class Prefactor(SampleWise):
+    """Multiplies by Π base^exponent · Π Γ(…) · Π log(…) / Π Γ(…), where all are functions of ε."""
 
     powers: tuple[tuple[RationalFunction, RationalFunction], ...]
     gammas: tuple[RationalFunction, ...] = ()
     logarithms: tuple[RationalFunction, ...] = ()
+    inverse_gammas: tuple[RationalFunction, ...] = ()
 
-    def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
+    def sample(self, eps: fmpq, vector: Sequence[Float], bits: int) -> list[Float]:
         with working_precision(bits + 64):
             factor = acb(1)
             for base, exponent in self.powers:
                 factor *= ball_at(base, eps) ** ball_at(exponent, eps)
             for argument in self.gammas:
                 factor *= ball_at(argument, eps).gamma()
+            for argument in self.inverse_gammas:
+                factor *= ball_at(argument, eps).rgamma()
             for argument in self.logarithms:
                 factor *= ball_at(argument, eps).log()
             return [from_ball(to_ball(value) * factor) for value in vector]
@@ -129,9 +146,14 @@ class IntervalIntegrals:
             Approach(mirrored(rows), composed(far, 1 - X), 1 - self.start, angle) if far else None,
         )
 
-    def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
-        vector = [*vector, *[ZERO] * (self._size - len(vector))]
-        ends = [iter(end(eps, vector, bits, tick) if end else ()) for end in self._ends]
+    def __call__(self, batch: Batch, vectors: Lanes, tick: Tick) -> Lanes:
+        vectors = [[*vector, *[ZERO] * (self._size - len(vector))] for vector in vectors]
+        nothing: Lanes = [[] for _ in vectors]
+        ends = (end(batch, vectors, tick) if end else nothing for end in self._ends)
+        return list(map(self._from_ends, *ends))
+
+    def _from_ends(self, at_zero: Sequence[Float], at_one: Sequence[Float]) -> list[Float]:
+        ends = iter(at_zero), iter(at_one)
         return [
             difference(next(ends[1]), next(ends[0])) if place is None else next(ends[place])
             for place in self._places
@@ -140,7 +162,7 @@ class IntervalIntegrals:
 
 def _clear_point(rows: Sequence[Row], unusual: bool) -> Fraction:
     """A simple fraction that is not close to a pole, since it goes into all later equations."""
-    poles = Poles(rows).at(fmpq(1, GENERIC["eps"].denominator))
+    poles = Poles(rows).at([fmpq(1, GENERIC["eps"].denominator)])
     for start in (x for x in _STARTS if (x.denominator % 7 == 0) == unusual):
         if all(abs(pole - float(start)) * start.denominator**2 > 0.15 for pole in poles):
             return start

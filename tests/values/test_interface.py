@@ -9,6 +9,7 @@ from mpmath import euler, gamma
 
 import dmodbridge
 from dmodbridge import InputError, NoAnswerError, UnsupportedError, cli, evaluate
+from dmodbridge.numerics.sampled.batches import LANES
 from dmodbridge.values import joined_lines as joining
 from dmodbridge.values import samples
 
@@ -69,15 +70,15 @@ def test_a_plot_through_the_threshold(tmp_path):
 
 def test_a_checkpoint_keeps_the_values_of_eps(tmp_path, monkeypatch):
     def interrupt(stage, done, total):
-        if stage == "values of eps" and done == 4:
+        if stage == "values of eps" and done == LANES:
             raise KeyboardInterrupt
 
     orders, compute = [], samples._compute
-    monkeypatch.setattr(samples, "_compute", lambda *a: orders.append(a[1]) or compute(*a))
+    monkeypatch.setattr(samples, "_compute", lambda *a: orders.extend(a[1]) or compute(*a))
     whole, needed = evaluate(BUBBLE, to=3), len(orders)
     with pytest.raises(KeyboardInterrupt):
         evaluate(BUBBLE, to=3, checkpoint=tmp_path, progress=interrupt)
-    kept = set(orders[needed : needed + 2])
+    kept = set(orders[needed : needed + LANES])
     orders.clear()
     assert evaluate(BUBBLE, to=3, checkpoint=tmp_path) == whole
     assert not kept & set(orders)

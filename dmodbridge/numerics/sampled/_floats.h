@@ -1,161 +1,149 @@
-/* Complex floating-point numbers of any precision, whose one operation is a sum of products.
- *
- * Limbs are signed and have 56 bits, so that thousands of products add up in 128 bits before any
- * carry. The build needs no library: GMP's headers are not on every machine. */
+/* Arithmetic on the numbers of _numbers.h, whose one operation is a sum of products. */
 #ifndef DMODBRIDGE_FLOATS_H
 #define DMODBRIDGE_FLOATS_H
-#include <math.h>
-#include <stdint.h>
-#include <stdlib.h>
-#include <string.h>
+#include "_numbers.h"
 
-#define LIMB 56
-#define NOTHING (-((int64_t)1 << 40)) /* the size of zero */
-#define CARRIES 3
+enum { PORTABLE, AVX2, AVX512 };
 
-typedef __int128 column_t;
-typedef struct { int64_t re, im; } limb_t;
-/* The sum of limb[k] * 2^(LIMB * (exponent - k)). Both parts are below 2^size. */
-typedef struct { int64_t exponent, size; limb_t limb[]; } number_t;
-typedef struct { const number_t *a, *b; } pair_t;
-typedef struct {
-    int limbs, real, count;
-    int64_t bits, size, exponent; /* the last two: of the largest product that waits */
-    size_t stride;
-    pair_t *pairs;
-    column_t *re, *im;
-    number_t *one, *spare;
-} arithmetic_t;
+#define NAMED(name) name##_portable
+#define TARGET
+#define WIDE 2
+#ifdef __FP_FAST_FMA
+#define FUSED(a, b, c) ((wide_t){fma((a)[0], (b)[0], (c)[0]), fma((a)[1], (b)[1], (c)[1])})
+#endif
+#define LARGEST(a, b) fmax(fmax(fabs((a)[0]), fabs((a)[1])), fmax(fabs((b)[0]), fabs((b)[1])))
+#include "_sums.h"
 
-static inline number_t *nth(const arithmetic_t *m, const number_t *array, size_t index) {
-    return (number_t *)((char *)array + index * m->stride);
+#if defined(__x86_64__)
+#include <immintrin.h>
+
+#define NAMED(name) name##_avx2
+#define TARGET __attribute__((target("avx2,fma")))
+#define WIDE 4
+#define FUSED _mm256_fmadd_pd
+#define LARGEST largest_of_eight
+static inline TARGET double largest_of_eight(__m256d a, __m256d b) {
+    __m256d sign = _mm256_set1_pd(-0.0);
+    __m256d four = _mm256_max_pd(_mm256_andnot_pd(sign, a), _mm256_andnot_pd(sign, b));
+    __m128d two = _mm_max_pd(_mm256_castpd256_pd128(four), _mm256_extractf128_pd(four, 1));
+    return two[0] > two[1] ? two[0] : two[1];
+}
+#include "_sums.h"
+
+#define NAMED(name) name##_avx512
+#define TARGET __attribute__((target("avx512f")))
+#define WIDE 8
+#define FUSED _mm512_fmadd_pd
+#define LARGEST(a, b) _mm512_reduce_max_pd(_mm512_max_pd(_mm512_abs_pd(a), _mm512_abs_pd(b)))
+#include "_sums.h"
+#endif
+
+static inline int best_form(void) {
+#if defined(__x86_64__)
+    if (__builtin_cpu_supports("avx512f")) return AVX512;
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return AVX2;
+#endif
+    return PORTABLE;
 }
 
-static inline int64_t larger(int64_t a, int64_t b) { return a > b ? a : b; }
-static inline int64_t whole_limbs(int64_t bits) { return (bits - (bits < 0) * (LIMB - 1)) / LIMB; }
-
-static inline void set_zero(const arithmetic_t *m, number_t *x) {
-    memset(x, 0, m->stride);
-    x->exponent = x->size = NOTHING;
+static inline int used_limbs(const arithmetic_t *m, const number_t *x) {
+    return x->size == NOTHING ? 0 : m->limbs << x->is_complex;
 }
 
 static inline void copy(const arithmetic_t *m, number_t *x, const number_t *y) {
-    memmove(x, y, m->stride);
+    memmove(x, y, sizeof(number_t) + used_limbs(m, y) * sizeof(limb_t));
 }
 
 static inline void negate(const arithmetic_t *m, number_t *x) {
-    for (int k = 0; k < m->limbs; k++) x->limb[k] = (limb_t){-x->limb[k].re, -x->limb[k].im};
+    for (int k = used_limbs(m, x); k-- > 0;)
+        for (int lane = 0; lane < LANES; lane++) x->limb[k].lane[lane] *= -1;
 }
 
-static inline void carry(column_t *column, int width) {
-    for (int k = width - 1; k > 0; k--) {
-        column_t above = (column[k] + ((int64_t)1 << (LIMB - 1))) >> LIMB;
-        column[k] -= above * ((column_t)1 << LIMB);
-        column[k - 1] += above;
-    }
+static inline void clear_columns(arithmetic_t *m, int count) {
+    memset(m->re, 0, count * sizeof(limb_t)), memset(m->im, 0, count * sizeof(limb_t));
 }
 
-/* The number in the first `width` columns, of which the first has this exponent. */
-static inline void from_columns(arithmetic_t *m, number_t *x, int width, int64_t exponent) {
-    int first = 0;
-    carry(m->re, width);
-    carry(m->im, width);
-    while (first < width && !m->re[first] && !m->im[first]) first++;
-    set_zero(m, x);
-    if (first == width) return;
-    for (int k = 0; k < m->limbs && first + k < width; k++)
-        x->limb[k] = (limb_t){(int64_t)m->re[first + k], (int64_t)m->im[first + k]};
-    x->exponent = exponent - first;
-    x->size = LIMB * x->exponent + 64 - __builtin_clzll(llabs(x->limb[0].re) | llabs(x->limb[0].im));
+/* The number in columns that hold any whole numbers, but have room above for their carries. */
+static void from_loose_columns(arithmetic_t *m, number_t *x, int count, int64_t exponent) {
+    int is_complex = 0;
+    for (limb_t *column = m->re; column; column = column == m->re ? m->im : NULL)
+        for (int c = 0; c + 1 < count; c++)
+            for (int lane = 0; lane < LANES; lane++) {
+                double above = column[c].lane[lane] + ROUNDER - ROUNDER;
+                is_complex |= column == m->im && column[c].lane[lane];
+                column[c].lane[lane] -= above, column[c + 1].lane[lane] += above / BASE;
+            }
+    m->from_columns(m, x, count, exponent, is_complex);
 }
 
 static inline void set_integer(arithmetic_t *m, number_t *x, int64_t value) {
-    m->re[0] = m->im[0] = m->im[1] = 0;
-    m->re[1] = value;
-    from_columns(m, x, 2, 1);
+    clear_columns(m, 2);
+    for (int lane = 0; lane < LANES; lane++) m->re[0].lane[lane] = (double)value;
+    from_loose_columns(m, x, 2, 0);
+}
+
+/* 1/n by long division, for n > 1. */
+static void set_reciprocal(arithmetic_t *m, number_t *x, int64_t n) {
+    unsigned __int128 rest = 1;
+    clear_columns(m, m->limbs + 1);
+    for (int c = m->limbs; c-- > 0; rest %= n) {
+        double digit = (double)(int64_t)((rest <<= LIMB) / n);
+        for (int lane = 0; lane < LANES; lane++) m->re[c].lane[lane] = digit;
+    }
+    from_loose_columns(m, x, m->limbs + 1, -m->limbs);
 }
 
 /* Put a * b into the sum that waits. */
 static inline void push(arithmetic_t *m, const number_t *a, const number_t *b) {
-    int64_t size = a->size + b->size;
+    int64_t size = a->size + b->size, exponent = a->exponent + b->exponent;
     if (size < NOTHING / 2) return;
-    m->size = larger(m->size, size);
-    m->exponent = larger(m->exponent, a->exponent + b->exponent);
-    m->pairs[m->count++] = (pair_t){a, b};
+    m->size = larger(m->size, size), m->exponent = larger(m->exponent, exponent);
+    m->pairs[m->count++] = (pair_t){a, b, exponent};
 }
 
-static inline __attribute__((always_inline)) void add_product(
-    column_t *restrict re, column_t *restrict im, const limb_t *a, const limb_t *b, int width,
-    int real
-) {
-#pragma GCC unroll 10
-    for (int c = 0; c < width; c++) {
-        column_t x = re[c], y = real ? 0 : im[c];
-#pragma GCC unroll 10
-        for (int k = 0; k <= c; k++) {
-            x += (column_t)a[k].re * b[c - k].re;
-            if (real) continue;
-            x -= (column_t)a[k].im * b[c - k].im;
-            y += (column_t)a[k].re * b[c - k].im;
-            y += (column_t)a[k].im * b[c - k].re;
-        }
-        re[c] = x;
-        if (!real) im[c] = y;
-    }
-}
-
-static inline __attribute__((always_inline)) void add_products(
-    arithmetic_t *m, int width, int real
-) {
-    for (const pair_t *p = m->pairs; p < m->pairs + m->count; p++) {
-        int64_t below = m->exponent - p->a->exponent - p->b->exponent;
-        if (below >= width) continue;
-        column_t *re = m->re + CARRIES + below, *im = m->im + CARRIES + below;
-#define UNROLLED(n) case n: add_product(re, im, p->a->limb, p->b->limb, n, real); break;
-        switch (width - below) {
-            UNROLLED(1) UNROLLED(2) UNROLLED(3) UNROLLED(4) UNROLLED(5)
-            UNROLLED(6) UNROLLED(7) UNROLLED(8) UNROLLED(9) UNROLLED(10)
-            default: add_product(re, im, p->a->limb, p->b->limb, (int)(width - below), real);
-        }
-    }
-}
-
-/* The sum that waits, with an error of about 2^lowest for each product. `x` may be a factor. */
-static void sum_above(arithmetic_t *m, number_t *x, int64_t lowest) {
-    int64_t width = m->exponent - whole_limbs(lowest - 2 * LIMB + 2);
-    if (!m->count || m->size < lowest) {
-        set_zero(m, x);
-    } else {
-        if (width > m->limbs) width = m->limbs;
-        memset(m->re, 0, (width + CARRIES) * sizeof(column_t));
-        memset(m->im, 0, (width + CARRIES) * sizeof(column_t));
-        if (m->real) add_products(m, (int)width, 1);
-        else add_products(m, (int)width, 0);
-        from_columns(m, x, (int)width + CARRIES, m->exponent + CARRIES);
-        if (x->size < lowest) set_zero(m, x);
-    }
-    m->count = 0;
-    m->size = m->exponent = 2 * NOTHING;
-}
-
-/* The same, to the working precision relative to the largest product. */
-static inline void sum(arithmetic_t *m, number_t *x) { sum_above(m, x, m->size - m->bits); }
+/* The sum that waits, to the working precision relative to the largest product. */
+static inline void sum(arithmetic_t *m, number_t *x) { m->sum_above(m, x, m->size - m->bits); }
 
 static inline void multiply(arithmetic_t *m, number_t *x, const number_t *a, const number_t *b) {
     push(m, a, b);
     sum(m, x);
 }
 
-/* 1/a by Newton's method. `x` must not be `a`. Returns 0 if a is zero. */
+/* One lane of the real or imaginary part, from its first limbs, without the exponent. */
+static inline double leading(const arithmetic_t *m, const number_t *x, int side, int lane) {
+    double found = 0;
+    for (int k = 4; k-- > 0 && side <= x->is_complex;)
+        found = found / BASE + x->limb[side * m->limbs + k].lane[lane];
+    return found;
+}
+
+/* The size of x in the lanes that are not rough. */
+static int64_t fine_size(const arithmetic_t *m, const number_t *x) {
+    double found = 0;
+    if (!m->gap || x->size == NOTHING) return x->size;
+    for (int lane = 0; lane < m->lanes; lane++)
+        for (int side = 0; side < 2 && !m->roughness.lane[lane]; side++)
+            found = fmax(found, fabs(leading(m, x, side, lane)));
+    return found ? LIMB * x->exponent + ilogb(found) + 1 : NOTHING;
+}
+
+/* 1/a by Newton's method. `x` must not be `a`. Returns 0 if a is zero, or nearly so, in a lane. */
 static int invert(arithmetic_t *m, number_t *x, const number_t *a) {
     if (a->size == NOTHING) return 0;
-    double re = a->limb[0].re + ldexp(a->limb[1].re, -LIMB);
-    double im = a->limb[0].im + ldexp(a->limb[1].im, -LIMB);
-    double scale = ldexp(1 / (re * re + im * im), 2 * LIMB);
-    m->re[0] = m->re[1] = m->im[0] = m->im[1] = 0;
-    m->re[2] = (column_t)(re * scale), m->im[2] = (column_t)(-im * scale);
-    from_columns(m, x, 3, -a->exponent);
-    for (int64_t good = 48; good < m->bits; good *= 2) {
+    clear_columns(m, 6);
+    for (int lane = 0; lane < m->lanes; lane++) {
+        double re = leading(m, a, 0, lane), im = leading(m, a, 1, lane), norm = re * re + im * im;
+        if (norm < 0x1p-180) return 0;
+        double parts[2] = {re / norm, -im / norm};
+        for (int side = 0; side < 2; side++)
+            for (int c = 4; c >= 0; c--) {
+                double digit = rint(ldexp(parts[side], LIMB * (2 - c)));
+                (side ? m->im : m->re)[c].lane[lane] = digit;
+                parts[side] -= ldexp(digit, LIMB * (c - 2));
+            }
+    }
+    from_loose_columns(m, x, 6, -2 - a->exponent);
+    for (int64_t good = 42; good < m->bits; good *= 2) {
         negate(m, x);
         push(m, m->one, m->one), push(m, a, x), sum(m, m->spare);
         negate(m, x);
@@ -166,23 +154,35 @@ static int invert(arithmetic_t *m, number_t *x, const number_t *a) {
 
 /* Zeros, to be released with `free`; NULL if there is no memory. */
 static number_t *numbers(const arithmetic_t *m, size_t count) {
-    number_t *array = malloc((count + 1) * m->stride);
-    for (size_t k = 0; array && k < count; k++) set_zero(m, nth(m, array, k));
+    number_t *array = aligned_alloc(sizeof(limb_t), (count + 1) * m->stride);
+    for (size_t k = 0; array && k < count; k++) set_zero(nth(m, array, k));
     return array;
 }
 
-static void arithmetic_end(arithmetic_t *m) { free(m->pairs), free(m->re), free(m->one); }
+static void arithmetic_end(arithmetic_t *m) {
+    free(m->pairs), free(m->products), free(m->lists), free(m->re), free(m->one);
+}
 
-/* For up to `bits` bits, and sums of up to `longest` products. Returns 0 if there is no memory. */
-static int arithmetic_begin(arithmetic_t *m, int64_t bits, size_t longest) {
-    m->limbs = (int)(bits / LIMB) + 4;
-    m->stride = sizeof(number_t) + m->limbs * sizeof(limb_t);
-    m->bits = bits, m->real = m->count = 0, m->size = m->exponent = 2 * NOTHING;
+/* For up to `bits` bits in so many lanes, and sums of up to `longest` products, in the wanted form
+ * or the best simpler one that the processor has. Returns 0 if there is no memory. */
+static int arithmetic_begin(arithmetic_t *m, int64_t bits, int lanes, size_t longest, int form) {
+    form = (int)smaller(smaller(form, best_form()), lanes > 4 ? AVX512 : AVX2);
+    m->sum_above = sum_above_portable, m->from_columns = from_columns_portable;
+#if defined(__x86_64__)
+    if (form == AVX2) m->sum_above = sum_above_avx2, m->from_columns = from_columns_avx2;
+    if (form == AVX512) m->sum_above = sum_above_avx512, m->from_columns = from_columns_avx512;
+#endif
+    m->lanes = lanes > 4 ? LANES : 4, m->limbs = (int)(bits / LIMB) + 4;
+    m->stride = sizeof(number_t) + 2 * m->limbs * sizeof(limb_t);
+    m->bits = bits, m->count = m->gap = 0, m->size = m->exponent = 2 * NOTHING, m->random = 1;
     m->pairs = malloc((longest + 8) * sizeof(pair_t));
-    m->re = malloc(2 * (m->limbs + CARRIES) * sizeof(column_t));
-    m->one = numbers(m, 2);
-    if (!m->pairs || !m->re || !m->one) return 0;
-    m->im = m->re + m->limbs + CARRIES, m->spare = nth(m, m->one, 1);
+    m->products = malloc(4 * (longest + 8) * sizeof(product_t));
+    m->lists = calloc(3 * (m->limbs + 1), sizeof(product_t *));
+    m->re = aligned_alloc(sizeof(limb_t), 2 * (m->limbs + 3) * sizeof(limb_t));
+    m->one = numbers(m, 3);
+    if (!m->pairs || !m->products || !m->lists || !m->re || !m->one) return 0;
+    m->im = m->re + m->limbs + 3, m->zero = nth(m, m->one, 1), m->spare = nth(m, m->one, 2);
+    memset(m->zero->limb, 0, m->limbs * sizeof(limb_t));
     set_integer(m, m->one, 1);
     return 1;
 }

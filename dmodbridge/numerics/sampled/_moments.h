@@ -12,6 +12,9 @@
 #define DMODBRIDGE_MOMENTS_H
 #include "_taylor.h"
 
+/* The recurrence starts so many bits further up than its gain demands. */
+#define SPARE_BITS 24
+
 typedef struct {
     int unknowns; /* Later rows are no equations, but combinations q H = N F to be read off. */
     const int *block_ends; /* N is block lower triangular. */
@@ -111,14 +114,14 @@ static int solve_block(
     return 1;
 }
 
-/* The moments of each row and power of delta, twice in a ring. For a combination, `slopes` holds
+/* The moments of each row and power of delta, in a ring. For a combination, `slopes` holds
  * its own moments. */
 typedef struct { number_t *moments, *slopes; int ring, jets, now; } history_t;
 
 static inline number_t *past(
     const arithmetic_t *m, const history_t *h, const number_t *array, int i, int t
 ) {
-    return nth(m, array, ((size_t)i * h->jets + t) * 2 * h->ring + h->now);
+    return nth(m, array, ((size_t)i * h->jets + t) * h->ring + h->now);
 }
 
 /* Push the terms of row i that are known: all but those of N[0] in columns from `block` on. */
@@ -128,10 +131,11 @@ static void push_known(
 ) {
     for (int p = rows->first[i]; p < rows->first[i + 1]; p++) {
         int is_q = p == rows->first[i];
-        const number_t *a = nth(m, scaled, rows->start[p]);
-        const number_t *b = past(m, h, is_q ? h->slopes : h->moments, is_q ? i : rows->column[p], t);
-        for (int j = is_q || rows->column[p] >= block; j < length(rows, p); j++)
-            push(m, nth(m, a, j), nth(m, b, j));
+        int skipped = is_q || rows->column[p] >= block;
+        size_t place = ((size_t)(is_q ? i : rows->column[p]) * h->jets + t) * h->ring;
+        const number_t *a = nth(m, scaled, rows->start[p] + skipped);
+        const number_t *b = nth(m, is_q ? h->slopes : h->moments, place);
+        push_ring(m, a, length(rows, p) - skipped, b, h->now + skipped, h->ring);
     }
 }
 
@@ -145,7 +149,6 @@ static void read_off(
             push_known(m, rows, scaled, h, i, t, job->unknowns);
             sum(m, x);
             negate(m, x);
-            copy(m, nth(m, x, h->ring), x);
             copy(m, nth(m, poles, (size_t)(i - job->unknowns) * job->order + t), x);
         }
 }
@@ -157,7 +160,7 @@ static int moments(
 ) {
     int n = job->unknowns, jets = 2 * job->order, status = DONE;
     history_t h = {.ring = rows->depth + 1, .jets = jets};
-    size_t stored = (size_t)rows->count * jets * 2 * h.ring;
+    size_t stored = (size_t)rows->count * jets * h.ring;
     int64_t bits = m->bits;
     h.moments = numbers(m, 2 * stored + (size_t)n * (2 * n + 2 * jets + 1) + 5);
     int *swaps = malloc((n + 1) * sizeof(int));
@@ -166,15 +169,19 @@ static int moments(
     number_t *minus_s = nth(m, h.slopes, stored), *less = nth(m, minus_s, 1);
     number_t *weight = nth(m, less, 1), *minus = nth(m, weight, 1);
     number_t *right = nth(m, minus, (size_t)n * n), *work = nth(m, right, (size_t)n * jets);
-    uint64_t noise = 1;
-    set_integer(m, less, -1), set_integer(m, weight, 1);
+    set_integer(m, less, -1);
     job->deepest = job->largest = NOTHING;
     for (int64_t s = job->first; s >= job->last && status == DONE; s--) {
         int64_t tail = job->resonant - s;
         int low = tail < 0 ? job->order : 0;
         const number_t *projector = tail < 0 ? NULL : job->projectors[tail];
-        m->bits = tail < 0 ? larger(LIMB, bits + LIMB + (int64_t)(tail * job->gain)) : bits;
-        if (m->bits > bits) m->bits = bits;
+        /* So much of what happens at this s is left in the end. Rough lanes start later. */
+        int64_t remains = tail < 0 ? bits + SPARE_BITS + (int64_t)(tail * job->gain) : bits;
+        m->bits = smaller(bits, larger(remains, m->gap + SPARE_BITS));
+        clear_columns(m, 1);
+        for (int lane = 0; lane < LANES; lane++)
+            m->re->lane[lane] = remains >= m->gap || !m->roughness.lane[lane];
+        from_loose_columns(m, weight, 1, 0);
         h.now = (h.now + h.ring - 1) % h.ring;
         set_integer(m, minus_s, -s);
         for (int begin = 0, b = 0; begin < n && status == DONE; begin = job->block_ends[b++]) {
@@ -182,15 +189,12 @@ static int moments(
             for (int k = 0; k < size; k++) {
                 int i = begin + k;
                 number_t *row = nth(m, minus, (size_t)k * size);
-                for (int j = 0; j < size; j++) set_zero(m, nth(m, row, j));
+                for (int j = 0; j < size; j++) set_zero(nth(m, row, j));
                 for (int p = rows->first[i] + 1; p < rows->first[i + 1]; p++)
                     if (rows->column[p] >= begin)
                         copy(m, nth(m, row, rows->column[p] - begin), nth(m, scaled, rows->start[p]));
                 push(m, nth(m, row, k), m->one), push(m, minus_s, m->one), sum(m, nth(m, row, k));
-                if (job->probing) {
-                    noise = noise * 6364136223846793005u + 1442695040888963407u;
-                    set_integer(m, weight, (int64_t)(noise >> 40));
-                }
+                if (job->probing) set_integer(m, weight, (int64_t)noise(m, 24));
                 for (int t = low; t < jets; t++) {
                     push_known(m, rows, scaled, &h, i, t, begin);
                     if (t == job->order) push(m, nth(m, vector, i), weight);
@@ -207,9 +211,8 @@ static int moments(
                     copy(m, x, nth(m, right, (size_t)t * size + k));
                     push(m, x, minus_s);
                     if (t > low) push(m, past(m, &h, h.moments, begin + k, t - 1), less);
-                    if (t == job->order) push(m, nth(m, vector, begin + k), m->one);
+                    if (t == job->order) push(m, nth(m, vector, begin + k), job->probing ? m->one : weight);
                     sum(m, slope);
-                    copy(m, nth(m, x, h.ring), x), copy(m, nth(m, slope, h.ring), slope);
                     job->largest = larger(job->largest, x->size);
                     if (!t) job->deepest = larger(job->deepest, x->size);
                 }

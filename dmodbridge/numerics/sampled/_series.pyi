@@ -1,37 +1,51 @@
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+
+from dmodbridge.numerics.sampled.layouts import RowLayout
 
 _Dyadic = tuple[int, int, int]
 
-class Rows:
-    """Sparse rows N/q of rational functions. One thread may use them at a time.
+BEST_FORM: int
+"""The forms of the kernel are 0 (portable), 1 (AVX2) and 2 (AVX-512)."""
+MOMENT_SPARE_BITS: int
 
-    Row i has the polynomials from `first[i]` to `first[i + 1]`: q, and then N's entries, each in
-    its `column`. Polynomial p has the coefficients from `start[p]` to `start[p + 1]`. The methods
-    release the GIL, and raise `ZeroDivisionError` at a pole or if the precision is too low.
+class Vector:
+    """Numbers with a value in each lane. They never change, and serve all rows of one batch."""
+
+    def __len__(self) -> int: ...
+
+class Rows:
+    """Sparse rows N/q of rational functions, with a value of ε and a precision for each lane.
+
+    One thread may use them at a time. The methods release the GIL, and raise `ZeroDivisionError`
+    at a pole or if the precision is too low.
     """
 
     bits: int
     def __init__(
-        self,
-        first: Sequence[int],
-        start: Sequence[int],
-        column: Sequence[int],
-        coefficients: Sequence[_Dyadic],
-        bits: int,
+        self, layout: RowLayout, parameter: Sequence[_Dyadic], bits: Sequence[int], form: int = ...
     ) -> None: ...
-    def times(self, point: _Dyadic, vector: Sequence[_Dyadic]) -> list[_Dyadic]:
+    def vector(self, samples: Sequence[Sequence[_Dyadic]]) -> Vector:
+        """The vector with a list of numbers for each lane, or with one list for all."""
+    def samples(self, vector: Vector) -> list[list[_Dyadic]]:
+        """The numbers of a vector, as a list for each lane."""
+    def times(self, point: Sequence[_Dyadic], vector: Vector) -> Vector:
         """(N/q)(point)·vector."""
-    def step(self, centre: _Dyadic, step: _Dyadic, vector: Sequence[_Dyadic]) -> list[_Dyadic]:
-        """F(centre + step) from F(centre), where q·F′ = N·F."""
+    def step(
+        self, centres: Sequence[_Dyadic], steps: Sequence[_Dyadic], factor: _Dyadic, vector: Vector
+    ) -> Vector:
+        """F at u = 1 from F at 0, where q·dF/du = factor·N·F at the point centres + u·steps."""
     def moments(
         self,
         point: _Dyadic,
-        vector: Sequence[_Dyadic],
+        vector: Vector,
         block_ends: Sequence[int],
-        projectors: Mapping[int, Sequence[_Dyadic]],
+        projectors: tuple[Sequence[tuple[int, int]], Vector],
         span: tuple[int, int, int],
         order: int,
         gain: float,
-        probing: bool = False,
-    ) -> tuple[list[_Dyadic], int]:
-        """See _moments.h. The poles, and by how many bits the highest are below the largest."""
+        probing: bool,
+    ) -> tuple[Vector, int]:
+        """The poles of _moments.h, and by how many bits the highest are below the largest.
+
+        `projectors` has the s and the place in the matrix of each entry, and then the entries.
+        """

@@ -17,7 +17,8 @@ from dmodbridge.numerics import floats
 from dmodbridge.numerics.floats import ZERO, Float, from_ball, from_complex, from_fraction, to_ball
 from dmodbridge.numerics.gaussian import ONE, Gaussian
 from dmodbridge.numerics.lines import Row, X, combination, mirrored
-from dmodbridge.numerics.sampled._series import Rows
+from dmodbridge.numerics.sampled._series import MOMENT_SPARE_BITS, Rows, Vector
+from dmodbridge.numerics.sampled.batches import Batch, Lanes
 from dmodbridge.numerics.sampled.rational_rows import Poles, RationalRows
 from dmodbridge.numerics.sampled.simple_pole import GENERIC, SimplePole, pole, times
 from dmodbridge.numerics.sampled.walks import REACH, Tick, cheapest, detours, walk
@@ -68,25 +69,25 @@ class Approach:
     def is_singular(self) -> bool:
         return self._local is not None
 
-    def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
-        first, poles = from_fraction(self._start, bits + 64), self._poles.at(eps)
-        equation, ways = self._equation.at(eps, bits), self._ways
+    def __call__(self, batch: Batch, vectors: Lanes, tick: Tick) -> Lanes:
+        first, poles = from_fraction(self._start, max(batch.bits) + 64), self._poles.at(batch.eps)
+        equation, ways = self._equation.at(batch), self._ways
+        vector = equation.vector(vectors)
         if self._departure is not None:
-            here, vector = self._departure(eps, vector, bits, tick, [way[1] for way in ways])
+            here, vector = self._departure(batch, vector, tick, [way[1] for way in ways])
             first, ways = from_complex(here), [[here, *way[1:]] for way in ways]
         if self._local is None or self._entry is None:
             points = cheapest(ways, poles, 0)[1:]
             vector = walk(equation, first, points, vector, tick)
-            return self._readouts.at(eps, bits).times(ZERO, vector)
+            return equation.samples(self._readouts.at(batch).times([ZERO], vector))
         radius = _radius(poles)
         points = cheapest(ways, [*poles, 0], REACH * radius)[1:]
-        vector = self._entry.at(eps, bits).times(first, vector)
-        vector = walk(equation, first, points, vector, tick)
+        vector = walk(equation, first, points, self._entry.at(batch).times([first], vector), tick)
         last, distance = (
             from_complex(points[-1]) if points else first,
             abs([ways[0][0], *points][-1]),
         )
-        return self._local(eps, last, vector, log2(radius / distance), bits)
+        return self._local(batch, last, vector, log2(radius / distance))
 
 
 class _Departure:
@@ -97,11 +98,11 @@ class _Departure:
         self._rows, self._poles = RationalRows(rows), Poles(rows)
 
     def __call__(
-        self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick, aims: Sequence[complex]
-    ) -> tuple[complex, list[Float]]:
+        self, batch: Batch, vector: Vector, tick: Tick, aims: Sequence[complex]
+    ) -> tuple[complex, Vector]:
         """A point on the way to one of the aims, and the solution there."""
-        points = cheapest([[0j, (1 - aim) / 4] for aim in aims], self._poles.at(eps), 0)[1:]
-        return 1 - points[-1], walk(self._rows.at(eps, bits), ZERO, points, vector, tick)
+        points = cheapest([[0j, (1 - aim) / 4] for aim in aims], self._poles.at(batch.eps), 0)[1:]
+        return 1 - points[-1], walk(self._rows.at(batch), ZERO, points, vector, tick)
 
 
 class Segment:
@@ -116,11 +117,12 @@ class Segment:
             for rows, ends in ((reverse, [0j, 0.5]), (equation, [0.5, 0j]))
         ]
 
-    def __call__(self, eps: fmpq, vector: Sequence[Float], bits: int, tick: Tick) -> list[Float]:
-        for rows, poles, ends in self._halves:
-            first, *points = cheapest([ends], poles.at(eps), 0)
-            vector = walk(rows.at(eps, bits), from_complex(first), points, vector, tick)
-        return list(vector)
+    def __call__(self, batch: Batch, vectors: Lanes, tick: Tick) -> Lanes:
+        for half, poles, ends in self._halves:
+            rows, (first, *points) = half.at(batch), cheapest([ends], poles.at(batch.eps), 0)
+            vector = walk(rows, from_complex(first), points, rows.vector(vectors), tick)
+            vectors = rows.samples(vector)
+        return vectors
 
 
 def _radius(poles: Sequence[complex]) -> float:
@@ -148,44 +150,39 @@ class _ConstantTerms:
         self._order = self._pole_order(poles) if projectors else 0
 
     def _moments(
-        self,
-        eps: fmpq,
-        rows: Rows,
-        point: Float,
-        vector: Sequence[Float],
-        order: int,
-        gain: float | None,
-    ) -> tuple[list[Float], int]:
+        self, batch: Batch, rows: Rows, point: Float, vector: Vector, order: int, gain: float | None
+    ) -> tuple[Vector, int]:
         """Without `gain`, only the steps with poles are taken, and with random right sides."""
-        size, projectors = self._block_ends[-1], dict[int, list[Float]]()
-        values = self._projectors.at(eps, rows.bits).times(ZERO, [floats.ONE])
-        for (s, place), value in zip(self._places, values, strict=True):
-            if s not in projectors:
-                projectors[s] = [ZERO] * size**2
-            projectors[s][place] = value
-        lead = ceil((rows.bits + 24) / gain) if gain else 0
+        entries = self._projectors.at(batch).times([ZERO], rows.vector([[floats.ONE]]))
+        lead = ceil((rows.bits + MOMENT_SPARE_BITS) / gain) if gain else 0
         span = (lead - self._lowest, -self._lowest, -self._highest)
-        ends = self._block_ends
+        ends, projectors = self._block_ends, (self._places, entries)
         return rows.moments(point, vector, ends, projectors, span, order, gain or 0, not gain)
 
     def _pole_order(self, poles: Poles) -> int:
         """One more than the highest power of a logarithm that any solution has so far."""
         eps = fmpq(GENERIC["eps"].numerator, GENERIC["eps"].denominator)
-        rows, size = self._rows.at(eps, _PROBE_BITS), self._block_ends[-1]
-        point = from_complex(complex(REACH * _radius(poles.at(eps))))
+        batch, size = Batch.single(eps, _PROBE_BITS), self._block_ends[-1]
+        rows, point = self._rows.at(batch), from_complex(complex(REACH * _radius(poles.at([eps]))))
+        ones = rows.vector([[floats.ONE] * size])
         for order in range(1, size):
-            _, gap = self._moments(eps, rows, point, [floats.ONE] * size, order + 1, None)
+            _, gap = self._moments(batch, rows, point, ones, order + 1, None)
             if gap > _PROBE_BITS // 2:
                 return order
         return size
 
-    def __call__(
-        self, eps: fmpq, point: Float, vector: Sequence[Float], gain: float, bits: int
+    def __call__(self, batch: Batch, point: Float, vector: Vector, gain: float) -> Lanes:
+        if not self._order:
+            return [[ZERO] * len(self._powers) for _ in batch.eps]
+        rows = self._rows.at(batch)
+        poles, _ = self._moments(batch, rows, point, vector, self._order, gain)
+        lanes = zip(rows.samples(vector), rows.samples(poles), batch.bits, strict=True)
+        return [self._from_poles(point, *lane) for lane in lanes]
+
+    def _from_poles(
+        self, point: Float, vector: Sequence[Float], poles: Sequence[Float], bits: int
     ) -> list[Float]:
         order, count = self._order, len(self._powers)
-        if not order:
-            return [ZERO] * count
-        poles, _ = self._moments(eps, self._rows.at(eps, bits), point, vector, order, gain)
         found, others = [], list[Float]()
         with working_precision(bits):
             x = to_ball(point)

@@ -9,12 +9,16 @@ from typing import Any
 
 from flint import fmpq, fmpz_mat, fmpz_mpoly
 
+from dmodbridge.algebra import FunctionField
 from dmodbridge.algebra.precision import working_precision
 from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.errors import LimitError
+from dmodbridge.numerics.floats import Float, from_fraction
 from dmodbridge.numerics.gaussian import Gaussian
 from dmodbridge.numerics.lines import LINE, Row, X
-from dmodbridge.numerics.sampled._series import Rows
+from dmodbridge.numerics.sampled._series import BEST_FORM, Rows
+from dmodbridge.numerics.sampled.batches import Batch, Lanes
+from dmodbridge.numerics.sampled.layouts import PolynomialRow, RowLayout
 
 _DECADES = 250
 _TOO_WIDE = f"the scales of the point differ by more than 10^{_DECADES}"
@@ -51,21 +55,28 @@ class _Polynomials:
 
 
 class RationalRows:
-    """Rows of functions of x and ε, each over its own common denominator."""
+    """Rows of functions over `field`, each with its own common denominator.
 
-    def __init__(self, rows: Sequence[Row]) -> None:
-        polynomials: list[fmpz_mpoly] = []
-        self._firsts, self._columns = [0], list[int]()
-        for row in rows:
-            below = common_denominator(LINE, row.values()).numerator
-            polynomials += [below, *(e.numerator * (below / e.denominator) for e in row.values())]
-            self._columns += [-1, *row]
-            self._firsts.append(len(polynomials))
-        self._polynomials = _Polynomials(polynomials)
+    The field's parameters are ε and then i, if it has them. Only its first `moving` variables
+    change along a line.
+    """
 
-    def at(self, eps: fmpq, bits: int) -> Rows:
-        coefficients = [(re, im, 0) for re, im in zip(*self._polynomials.at(eps), strict=True)]
-        return Rows(self._firsts, self._polynomials.starts, self._columns, coefficients, bits)
+    def __init__(self, rows: Iterable[Row], field: FunctionField = LINE, moving: int = 1) -> None:
+        def polynomials(row: Row) -> PolynomialRow:
+            below = common_denominator(field, row.values()).numerator
+            above = ((j, e.numerator * (below / e.denominator)) for j, e in row.items())
+            return [(-1, below), *above]
+
+        self._layout = RowLayout(map(polynomials, rows), len(field.variables), moving)
+
+    def at(self, batch: Batch, form: int = BEST_FORM) -> Rows:
+        parameter = [from_fraction(eps, max(batch.bits) + 256) for eps in batch.eps]
+        return Rows(self._layout, parameter, batch.bits, form)
+
+    def times(self, batch: Batch, point: Float, vectors: Sequence[Sequence[Float]]) -> Lanes:
+        """The rows of one variable at a point, times a vector for each lane."""
+        rows = self.at(batch)
+        return rows.samples(rows.times([point], rows.vector(vectors)))
 
 
 class Poles:
@@ -78,9 +89,9 @@ class Poles:
         fixed = [f.numerator for f in factors if "eps" not in f.free_symbols()]
         self._moving, self.fixed = _Polynomials(moving), _roots(_Polynomials(fixed), fmpq(0))
 
-    def at(self, eps: fmpq) -> list[complex]:
-        """The poles at this ε, and their mirror images, which make the polynomials real."""
-        return self.fixed + _roots(self._moving, eps)
+    def at(self, values: Iterable[fmpq]) -> list[complex]:
+        """The poles at any of these ε, and their mirror images, which make the polynomials real."""
+        return self.fixed + [x for eps in dict.fromkeys(values) for x in _roots(self._moving, eps)]
 
 
 def require_like_scales(sizes: Collection[fmpq]) -> None:

@@ -9,7 +9,7 @@ from math import inf, log2
 
 from dmodbridge.errors import NoAnswerError
 from dmodbridge.numerics.floats import Float, difference, from_complex
-from dmodbridge.numerics.sampled._series import Rows
+from dmodbridge.numerics.sampled._series import Rows, Vector
 
 Tick = Callable[[], None]
 
@@ -74,10 +74,11 @@ def cheapest(
 
 
 def walk(
-    equation: Rows, first: Float, points: Sequence[complex], vector: Sequence[Float], tick: Tick
-) -> list[Float]:
+    equation: Rows, first: Float, points: Sequence[complex], vector: Vector, tick: Tick
+) -> Vector:
     """Carry a solution from `first` through the points."""
     for here, there in pairwise([first, *map(from_complex, points)]):
-        vector = equation.step(here, difference(there, here), vector)
+        step = difference(there, here)
+        vector = equation.step([here], [step], step, vector)
         tick()
-    return list(vector)
+    return vector

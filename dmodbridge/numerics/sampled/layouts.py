@@ -1,0 +1,77 @@
+"""Rows of polynomials as the flat arrays that the compiled kernel reads. See _rows.h."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Iterable, Sequence
+
+from flint import fmpz_mpoly
+
+_Exponents = tuple[int, ...]
+PolynomialRow = Sequence[tuple[int, fmpz_mpoly]]
+"""The denominator with the column −1, and then each numerator with its column."""
+
+
+class RowLayout:
+    """The polynomials' symbols are `variables` variables, then ε, and then i, if they have those.
+
+    Only the first `moving` variables change along a line.
+    """
+
+    def __init__(self, rows: Iterable[PolynomialRow], variables: int, moving: int) -> None:
+        self.variables, self._moving = variables, moving
+        self.first, self.terms, self.start, self.ends = (array("i", [0]) for _ in range(4))
+        self.column, self.monomial, self.kinds = (array("i") for _ in range(3))
+        self.parent, self.variable = array("i", [0]), array("i", [0])
+        self._numbers: dict[_Exponents, int] = {(0,) * variables: 0}
+        self._chunks: list[bytes] = []
+        self.places, self.depth, self.longest = array("q", [0]), 1, 1
+        for row in rows:
+            for column, polynomial in row:
+                self.column.append(column)
+                self._add(polynomial)
+            self.longest = max(self.longest, self.start[-1] - self.start[self.first[-1]])
+            self.first.append(len(self.column))
+        self.width = max(self.column, default=-1) + 1
+        self.powers = max(self.kinds, default=0) // 4 + 1
+        self.longest = max(self.longest, len(self.parent), 2 * self.powers)
+        self.bytes = b"".join(self._chunks)
+        # The kernel takes the address of a first entry.
+        for values in (self.column, self.monomial, self.kinds):
+            values.append(0)
+        del self._numbers, self._chunks
+
+    def _number(self, powers: _Exponents) -> int:
+        """The number of a monomial, which is added after its parents if it is new."""
+        missing = []
+        while powers not in self._numbers:
+            variable = next(k for k, power in enumerate(powers) if power)
+            missing.append((powers, variable))
+            powers = (*powers[:variable], powers[variable] - 1, *powers[variable + 1 :])
+        number = self._numbers[powers]
+        for child, variable in reversed(missing):
+            self.parent.append(number)
+            self.variable.append(variable)
+            number = self._numbers[child] = len(self._numbers)
+        return number
+
+    def _add(self, polynomial: fmpz_mpoly) -> None:
+        count, coefficients = self.variables, dict[_Exponents, dict[int, int]]()
+        for monomial, value in zip(polynomial.monoms(), polynomial.coeffs(), strict=True):
+            powers = (*map(int, monomial), 0, 0)
+            own, i = coefficients.setdefault(powers[:count], {}), powers[count + 1]
+            kind = 4 * powers[count] + (i & 1)
+            own[kind] = own.get(kind, 0) + int(-value if i & 2 else value)
+        place = self.places[-1]
+        for powers, own in coefficients.items():
+            self.monomial.append(self._number(powers))
+            for kind, whole in own.items():
+                size = (whole.bit_length() + 7) // 8
+                self._chunks.append(abs(whole).to_bytes(size, "little"))
+                self.kinds.append(kind + 2 * (whole < 0))
+                self.places.append(place := place + size)
+            self.ends.append(len(self.kinds))
+        length = 1 + max((sum(powers[: self._moving]) for powers in coefficients), default=0)
+        self.terms.append(len(self.monomial))
+        self.start.append(self.start[-1] + length)
+        self.depth = max(self.depth, length)
