@@ -75,8 +75,11 @@ class Prescriptions:
     @cached_property
     def colours(self) -> list[int]:
         """A symmetry keeps these, since G alone does not tell a square from its negative."""
+        shifts = dict(self._family.shifts)
+        kinds = [None, *shifts.values()]
         return [
-            9 * (j in self._family.cuts)
+            18 * kinds.index(shifts.get(j))
+            + 9 * (j in self._family.cuts)
             + (0 if j in self.linear else 3 * (1 - turn) + (self.signs[j] < 0))
             for j, turn in enumerate(self.orientations)
         ]
@@ -150,7 +153,8 @@ def fingerprint_of(family: FeynmanIntegral, prescriptions: Prescriptions) -> str
     unstated = replace(family, i0=None)
     if family.i0 is None or Prescriptions(unstated).signs == prescriptions.signs:
         family = unstated
-    return repr(family.file_entries()) + " with i0" * prescriptions.restrict_relations
+    name = repr(family.file_entries()) + " with i0" * prescriptions.restrict_relations
+    return name + f" with shifts {family.shifts}" * bool(family.shifts)
 
 
 def pinch_cause(names: Sequence[object]) -> str:

@@ -59,6 +59,16 @@ class FeynmanIntegral:
     provenance: Provenance | None = dataclass_field(default=None, compare=False, repr=False)
     is_unpinched: bool = dataclass_field(default=False, compare=False, repr=False)
     """True if we derived it from a family in which no lines pinch, so that none can here."""
+    shifts: tuple[tuple[int, RationalFunction], ...] = dataclass_field(default=(), repr=False)
+    """Places of propagators, each with a δ that is not whole. The integrand has (−D)^(−δ) too.
+
+    Only `values` makes such families, with each δ a function of its own symbol `eps`.
+    """
+
+    @property
+    def shifted(self) -> int:
+        """The sector of the lines in `shifts`. They are in an integral whatever their indices."""
+        return sum(1 << place for place, _ in self.shifts)
 
     @property
     def stated_i0(self) -> tuple[int, ...] | None:
@@ -70,15 +80,17 @@ class FeynmanIntegral:
     ) -> FeynmanIntegral:
         """The family with the `lines` at the places `below` as propagators, `above` as numerators.
 
-        A line keeps the i0 of the propagator whose place it has.
+        A line keeps the i0 and the shift of the propagator whose place it has.
         """
         i0 = self.i0
         if isinstance(i0, tuple):
             i0 = tuple(i0[j] if j < len(i0) else 1 for j in below)
         propagators, auxiliary = (tuple(lines[j] for j in part) for part in (below, above))
         cuts = tuple(place for place, j in enumerate(below) if j in self.cuts)
+        shifts = tuple((below.index(j), shift) for j, shift in self.shifts if j in below)
         return replace(
             self,
+            shifts=shifts,
             propagators=propagators,
             auxiliary=auxiliary,
             marked=(),
@@ -290,6 +302,7 @@ class FeynmanIntegral:
             ),
             dimension=self.dimension.substitute(values, field),
             regulator=regulator,
+            shifts=tuple((j, shift.substitute(values, field)) for j, shift in self.shifts),
         )
 
     def file_entries(self) -> dict[str, Any]:

@@ -23,8 +23,10 @@ def sector_of(indices: Sequence[int]) -> int:
     return sum(1 << j for j, index in enumerate(indices) if index > 0)
 
 
-def dots_and_numerators(indices: IntegerVector) -> tuple[int, int]:
-    return sum(n - 1 for n in indices if n > 0), -sum(n for n in indices if n < 0)
+def dots_and_numerators(indices: IntegerVector, shifted: int = 0) -> tuple[int, int]:
+    """On a line of the sector `shifted`, each step below 1 counts as a numerator."""
+    lowered = sum(indices[j] <= 0 for j in lines_of(shifted))
+    return sum(n - 1 for n in indices if n > 0), lowered - sum(n for n in indices if n < 0)
 
 
 def lines_of(sector: int) -> list[int]:
@@ -47,6 +49,7 @@ class Sectors:
         if len(family.denominators) > MAX_DENOMINATORS:
             raise LimitError(f"integer indices have a limit of {MAX_DENOMINATORS} denominators")
         self._family, self.prescriptions = family, Prescriptions(family)
+        self.shifted = family.shifted
         self._terms, labels = [], {} if labels is None else labels
         for short, coefficient in self.prescriptions.terms.items():
             powers = dict(zip(family.denominators, short, strict=True))
@@ -58,7 +61,7 @@ class Sectors:
         found, front = set[int](), {sum(1 << j for j in self._family.denominators)}
         while front := set(filter(self.has_scale, front)):
             found |= front
-            front = {sector ^ 1 << j for sector in front for j in lines_of(sector)}
+            front = {sector ^ 1 << j for sector in front for j in lines_of(sector & ~self.shifted)}
         return sorted((s for s in found if not self.pinch_in(s)), key=simplest_first)
 
     @cached_property
@@ -68,6 +71,10 @@ class Sectors:
     def __contains__(self, sector: int) -> bool:
         return sector in self._alive
 
+    def of(self, indices: Sequence[int]) -> int:
+        """The sector of an integral."""
+        return sector_of(indices) | self.shifted
+
     def pinch_in(self, sector: int) -> tuple[int, ...]:
         """The places of some of its lines that pinch, or none."""
         pinches = self.prescriptions.pinches
@@ -76,7 +83,7 @@ class Sectors:
     def require_defined(self, integrals: Iterable[IntegerVector]) -> None:
         """Raises `NoAnswerError` for an integral whose lines pinch, unless it is scaleless."""
         for indices in integrals if self.prescriptions.pinches else ():
-            if (lines := self.pinch_in(sector := sector_of(indices))) and self.has_scale(sector):
+            if (lines := self.pinch_in(sector := self.of(indices))) and self.has_scale(sector):
                 cause = pinch_cause([j + 1 for j in lines])
                 raise NoAnswerError(f"{list(indices)} has no value: {cause}")
 
@@ -93,6 +100,7 @@ class Sectors:
         """False without a cut line, or if rescaling parameters rescales G (arXiv:1310.1145)."""
         if not all(sector >> j & 1 for j in self._family.cuts):
             return False
+        sector |= self.shifted
         rows, width = [(1, *powers) for powers in self.terms(sector)], sector.bit_count() + 1
         entries = [entry for row in rows for entry in row]
         return (

@@ -15,7 +15,10 @@ from dmodbridge.formats.values import whole_number
 Indices = tuple[int, ...]
 MAX_INDEX = 100
 
-_INDICES = r"\s*[-+]?\s*[0-9]+(?:\s*,\s*[-+]?\s*[0-9]+)*\s*"
+GENERAL = re.compile(r"<[^<>|,;]+>")
+"""An index that is no whole number, as `general_indices.marked` writes it."""
+_INDEX = rf"(?:[-+]?\s*[0-9]+|{GENERAL.pattern})"
+_INDICES = rf"\s*{_INDEX}(?:\s*,\s*{_INDEX})*\s*"
 _WORD = r"[^\W\d]\w*"
 NAMED = re.compile(
     rf"""(?<!\w)(?![Ss]qrt\b)(?P<head>{_WORD})\s*[\[(]\s*(?:
@@ -100,6 +103,11 @@ def _indices(text: str) -> Indices:
     try:
         indices = tuple(map(int, text.split(",")))
     except ValueError:
+        if general := GENERAL.search(text):
+            raise InputError(
+                f"the index {general[0][1:-1][:60]} is not written as a whole number, and only "
+                "--integrals of `evaluate` takes such indices"
+            ) from None
         indices = tuple(whole_number(re.sub(r"[\s+]", "", item)) for item in text.split(","))
     caps.enforce("the size of an index", max(map(abs, indices)), MAX_INDEX)
     return indices

@@ -9,7 +9,7 @@ from itertools import chain
 
 from dmodbridge.errors import InputError
 from dmodbridge.formats.documents import brief
-from dmodbridge.formats.integral_names import BARE, NAMED, without_comments
+from dmodbridge.formats.integral_names import BARE, GENERAL, NAMED, without_comments
 from dmodbridge.formats.values import split_list
 
 _KIRA_TERM = re.compile(rf"{NAMED.pattern}(?P<weight>\s*\*[^;,]*)?", re.VERBOSE)
@@ -19,7 +19,7 @@ _FORM_LOG = re.compile(
     r"|^W?Time *=.*Generated terms.*\n.*Terms in output.*\n.*Bytes used.*"
     r"|^ *\.(?:sort|end|store)\b.*"
 )
-_FORM_COMMAND = re.compile(r"(?im)^[ \t]*#(?:include|do|call|if|ifdef|ifndef|define)\b")
+FORM_COMMAND = re.compile(r"(?im)^[ \t]*#(?:include|do|call|if|ifdef|ifndef|define)\b")
 _FORM_COMMENTS = re.compile(r"(\A|;[ \t]*\n)(?:\s*\n)?(?:\*.*\n(?:\s*\n)?)+")
 _FORM_SETUP = re.compile(
     r"(?i)(?:(?:auto(?:declare)?\s+)?(?:symbols?|c?functions?|cf|vectors?)|polyratfun|print|format"
@@ -39,8 +39,11 @@ _SIGNS_OF_A_SUM = re.compile(r"[*/^=]|[\])]\s*[-+]|(?:^|[,;])\s*[-+]\s*[^\W\d]|-
 
 
 def is_sum(text: str) -> bool:
-    """Whether the integrals in the text have weights or signs."""
-    return not BARE.fullmatch(text) and bool(_SIGNS_OF_A_SUM.search(without_comments(text)))
+    """Whether the integrals in the text have weights, signs or general indices."""
+    if BARE.fullmatch(text):
+        return False
+    text = without_comments(text)
+    return bool(_SIGNS_OF_A_SUM.search(text) or GENERAL.search(text))
 
 
 @lru_cache(maxsize=2)
@@ -124,7 +127,7 @@ def sums_in_file(text: str) -> Sequence[str]:
     >>> sums_in_file("A[1,0]*(1)\\n\\nA[2,1]*(s)\\nA[1,0]*(1/s)")
     ['A[1,0]*(1)', 'A[2,1]*(s) + A[1,0]*(1/s)']
     """
-    if command := _FORM_COMMAND.search(text):
+    if command := FORM_COMMAND.search(text):
         raise InputError(
             f"{command[0].strip()} is not followed; give the expression that FORM prints"
         )

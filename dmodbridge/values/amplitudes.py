@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
-from dmodbridge.algebra.integral_sums import Amplitude, IntegralSum
+from dmodbridge.algebra.integral_sums import Amplitude, IntegralSum, general_indices
 from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.algebra.separation import FactorKey, Separation
 from dmodbridge.errors import InputError, NoAnswerError, UnsettledError
@@ -44,7 +44,9 @@ def short_sums(
     """Long sums are reduced first. The `kept` symbols go into the factors."""
     amplitudes = [each for each in sums if isinstance(each, Amplitude)]
     length = sum(len(each.terms) * (10 if each.products else 1) for each in amplitudes)
-    if length <= _MOST_TERMS_UNREDUCED:
+    # Integrals with general indices are reduced later, in a family for each set of shifts.
+    is_short = length <= _MOST_TERMS_UNREDUCED or bool(general_indices(sums))
+    if is_short:
         merged = [
             multiplied_out(family, each) if isinstance(each, Amplitude) else each for each in sums
         ]
@@ -65,7 +67,7 @@ def short_sums(
         }
         for point in points
     ]
-    if length <= _MOST_TERMS_UNREDUCED:
+    if is_short:
         found = [[_at(each, place, field) for each in merged] for place in places]
     else:
         found = _reduced(generic, sums, places, field, sampling)

@@ -3,6 +3,9 @@
 With D = x·A + (1 − x)·B, Feynman's formula makes 1/(AᵃBᵇ) an integral of 1/D^(a+b) over x. The
 family with D has a propagator less, and a differential equation in x. Its boundary values, at one
 rational x, come from joining again. The last propagator leaves a Γ function.
+
+An index may have a shift that is not whole. The shifts of the two lines then add up, and their
+powers of x and 1 − x go into the equation.
 """
 
 from __future__ import annotations
@@ -12,7 +15,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from itertools import islice
-from math import comb, factorial, pi
+from math import ceil, comb, pi, prod
 from typing import TypeVar
 
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
@@ -24,7 +27,14 @@ from dmodbridge.modular.memory import Memory
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.lines import LINE, X, combination, sparse
 from dmodbridge.values.line_pairs import LinePair, ranked_pairs
-from dmodbridge.values.stages import Chain, Combinations, IntervalIntegrals, Prefactor, Together
+from dmodbridge.values.stages import (
+    Chain,
+    Combinations,
+    IntervalIntegrals,
+    Prefactor,
+    Stage,
+    Together,
+)
 
 T = TypeVar("T")
 
@@ -51,8 +61,8 @@ class IntegralList:
     ) -> IntegralList:
         """Lines that no integral divides by become numerators, and unused ones are dropped."""
         columns = list(zip(*indices, strict=True))
-        below = [j for j, column in enumerate(columns) if max(column) > 0]
-        above = [j for j, column in enumerate(columns) if max(column) <= 0 and any(column)]
+        below = [j for j, column in enumerate(columns) if max(column) > 0 or like.shifted >> j & 1]
+        above = [j for j, column in enumerate(columns) if j not in below and any(column)]
         family = like.with_lines(lines, below, above)
         return cls(family, tuple(tuple(nu[j] for j in below + above) for nu in indices))
 
@@ -102,6 +112,7 @@ def needed_part(
 
 
 def masters_reached(rows: Matrix, system: PfaffianSystem) -> set[int]:
+    """The places of the masters in the rows, and of all in their equations."""
     found = {j for row in rows for j, entry in enumerate(row) if entry}
     pending = list(found)
     while pending:
@@ -159,7 +170,7 @@ def _by_joining(
 
 def joining_step(
     integrals: IntegralList, pair: LinePair, sampling: Sampling, unusual: bool = False
-) -> tuple[IntegralList, IntervalIntegrals]:
+) -> tuple[IntegralList, Stage]:
     """The masters of the family with two lines joined, and the stage from them to the integrals."""
     family = integrals.family
     joined, wanted = _joined(integrals, pair)
@@ -167,20 +178,51 @@ def joining_step(
     reduced = sparse(rows)
     readouts = [(end, combination((w, reduced[k]) for w, k in terms)) for end, terms in wanted]
     degree = max(powers[pair[0]] + powers[pair[1]] for powers in family.terms)
-    stage = IntervalIntegrals(sparse(system.matrices["x"]), readouts, pi / max(degree, 2), unusual)
-    return masters.substitute({"x": stage.start}), stage
+    first, second = _shifts_of(family, pair)
+    equation = sparse(system.matrices["x"])
+    if slope := first / X - second / (1 - X):
+        equation = [
+            combination([(LINE.one, row), (slope, {i: LINE.one})]) for i, row in enumerate(equation)
+        ]
+    stage = IntervalIntegrals(equation, readouts, pi / max(degree, 2), unusual)
+    masters = masters.substitute({"x": stage.start})
+    if not slope:
+        return masters, stage
+    powers = (LINE(stage.start), first), (LINE(1 - stage.start), second)
+    rest = split_index(first + second)[1]
+    front = Prefactor(powers, (1 + rest,), inverse_gammas=(1 + first, 1 + second))
+    return masters, Chain((front, stage))
+
+
+def split_index(index: RationalFunction) -> tuple[int, RationalFunction]:
+    """The whole part of an index over `LINE`, and its shift, which is in (−1/2, 1/2] at ε = 0."""
+    whole = ceil(index.substitute({"eps": LINE.zero}).as_fraction() - Fraction(1, 2))
+    return whole, index - whole
+
+
+def _shifts_of(family: FeynmanIntegral, places: Iterable[int]) -> list[RationalFunction]:
+    shifts = dict(family.shifts)
+    return [LINE(shifts.get(j, 0)) for j in places]
+
+
+def _gamma_ratio(whole: int, shift: RationalFunction) -> RationalFunction:
+    """Γ(whole + shift)/Γ(1 + shift)."""
+    above = prod((shift + k for k in range(1, whole)), start=LINE.one)
+    return above / prod((shift + k for k in range(whole, 1)), start=LINE.one)
 
 
 def _one_line(family: FeynmanIntegral, indices: IntegerVector) -> Prefactor | Combinations:
     assert not any(indices[1:])
-    if (power := indices[0]) <= 0:
+    power, (shift,) = indices[0], _shifts_of(family, [0])
+    if power <= 0 and not shift:
         return Combinations([{}])
     one = dict.fromkeys(family.parametric_field.variables, 1)
     first, second = (part.substitute(one, LINE) for part in (family.U, family.F))
     half = LINE(family.dimension) / 2
-    excess = power - len(family.loops) * half
-    scale = LINE(Fraction((-1) ** power, factorial(power - 1)))
-    return Prefactor(((scale, LINE.one), (first, excess - half), (second, -excess)), (excess,))
+    excess = power + shift - len(family.loops) * half
+    scale = (-1) ** abs(power) / _gamma_ratio(power, shift)
+    powers = (scale, LINE.one), (first, excess - half), (second, -excess)
+    return Prefactor(powers, (excess,), inverse_gammas=(1 + shift,) * bool(shift))
 
 
 Wanted = tuple[int | None, list[tuple[RationalFunction, int]]]
@@ -195,6 +237,11 @@ def _joined(integrals: IntegralList, pair: LinePair) -> tuple[IntegralList, list
     first, second = (lines[j] for j in pair)
     x = first.field("x")
     lines[pair[0]], lines[pair[1]] = x * first + (1 - x) * second, first - second
+    own, other = _shifts_of(family, pair)
+    carry, rest = split_index(own + other)
+    shifts = {j: shift for j, shift in family.shifts if j not in pair}
+    shifts |= {pair[0]: field(rest)} if rest else {}
+    family = replace(family, shifts=tuple(sorted(shifts.items())))
     numbers: dict[IntegerVector, int] = {}
 
     def number(indices: IntegerVector, *changed: int) -> int:
@@ -204,12 +251,23 @@ def _joined(integrals: IntegralList, pair: LinePair) -> tuple[IntegralList, list
     wanted: list[Wanted] = []
     for nu in integrals.indices:
         a, b = (nu[j] for j in pair)
-        if a > 0 and b > 0:
-            weight = a * comb(a + b - 1, a) * X ** (a - 1) * (1 - X) ** (b - 1)
-            wanted.append((None, [(weight, number(nu, a + b, 0))]))
-            continue
-        # At x = 1, A = D and B = D − N. At x = 0, B = D and A = D + N.
-        end, top, sign = (1, -b, -1) if a >= b else (0, -a, 1)
-        terms = [(LINE(comb(top, k) * sign**k), number(nu, a + b + k, -k)) for k in range(top + 1)]
+        total, divides = a + b + carry, (bool(own) or a > 0, bool(other) or b > 0)
+        end, weight = None, LINE.one
+        if all(divides):
+            # Feynman's formula has a pole if D gets a whole power that is not positive. So some
+            # powers of A = D + (1 − x)·N are then taken out as a numerator.
+            top, step = 0 if rest else max(0, 1 - total), 1 - X
+            weight = X ** (a + top - 1) * (1 - X) ** (b - 1) * (-1) ** abs(carry)
+            weight *= _gamma_ratio(total + top, rest)
+            weight /= _gamma_ratio(a + top, own) * _gamma_ratio(b, other)
+        elif (divides[0], a) >= (divides[1], b):
+            # At x = 1, A = D and B = D − N.
+            end, top, step = 1, -b, -LINE.one
+        else:
+            # At x = 0, B = D and A = D + N.
+            end, top, step = 0, -a, LINE.one
+        terms = [
+            (weight * comb(top, k) * step**k, number(nu, total + k, -k)) for k in range(top + 1)
+        ]
         wanted.append((end, terms))
     return IntegralList.of(family, lines, list(numbers)), wanted

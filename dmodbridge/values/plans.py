@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -10,7 +10,7 @@ from itertools import groupby
 from operator import itemgetter
 
 from dmodbridge.algebra import RationalFunction
-from dmodbridge.algebra.integral_sums import member_of
+from dmodbridge.algebra.integral_sums import member_of, not_whole
 from dmodbridge.connections.laurent import valuation
 from dmodbridge.errors import InputError, UnsupportedError
 from dmodbridge.euler.integrals import EulerIntegral
@@ -22,6 +22,7 @@ from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.lines import EPS, LINE, combination
 from dmodbridge.numerics.sampled.simple_pole import GENERIC
 from dmodbridge.values.families import family_chain
+from dmodbridge.values.general_indices import GeneralExponents, IndexShifts, whole_and_shifts
 from dmodbridge.values.laurent import SeriesShape
 from dmodbridge.values.orthant import Orthant
 from dmodbridge.values.points import SymbolValues, number_at, split_at, value_at
@@ -52,6 +53,7 @@ class Plan:
 
 
 def real_exponent(value: RationalFunction, point: SymbolValues) -> RationalFunction:
+    """A dimension or an exponent at the point, as a real function of ε with no pole at 0."""
     found = value_at(value, point)
     if "i" in found.free_symbols():
         raise UnsupportedError(f"the dimension and the exponents must be real, but {value} is not")
@@ -74,27 +76,40 @@ def family_plan(
     second: bool = False,
     order: int | None = None,
 ) -> Plan:
-    """`sums` has equally many for each point."""
+    """`sums` has equally many for each point.
+
+    With indices that are not whole, the chain may be right only through ε^order.
+    """
     dimension = real_exponent(family.dimension, points[0])
     if dimension == EPS:
-        name = family.dimension
+        symbol = family.dimension
         raise InputError(
-            f'the dimension {name} needs a value: --set it, or --change "{name}=4-2*eps"'
+            f'the dimension {symbol} needs a value: --set it, or --change "{symbol}=4-2*eps"'
         )
+    integrals = dict.fromkeys(nu for each in sums for terms in each for _, nu in terms)
+    general = not_whole(integrals)
+    is_expanded = any(real_exponent(index, points[0]).free_symbols() for index in general)
     near = points
-    if regulator := _regulator_in_weights(family, sums, points):
+    if regulator := _regulator_in_weights(family, sums, points, () if is_expanded else general):
+        if is_expanded:
+            raise InputError(
+                f"a limit in {regulator} cannot be taken while an index is expanded in another "
+                f"symbol; leave {regulator} out of the weights"
+            )
         near = [{**point, regulator: point[regulator] + EPS} for point in points]
         dimension = real_exponent(family.dimension, near[0])
     elif dimension.is_constant() and dimension.as_fraction().denominator < PLAIN_DENOMINATOR:
-        dimension -= 2 * EPS
-    by_member: dict[str, dict[IntegerVector, int]] = {}
-    for _, nu in (term for each in sums for terms in each for term in terms):
-        own = by_member.setdefault(member_of(nu), {})
-        own.setdefault(nu, len(own))
+        dimension -= 2 * EPS * (not is_expanded)
+    values = {index: real_exponent(index, near[0]) for index in general}
+    # The integrals of one family that have the same shifts are found together.
+    groups: dict[tuple[str, IndexShifts], dict[IntegerVector, IntegerVector]] = {}
+    for nu in integrals:
+        whole, shifts = whole_and_shifts(nu, values)
+        groups.setdefault((member_of(nu), shifts), {})[nu] = whole
     places, start = dict[IntegerVector, range](), 0
-    for own in by_member.values():
+    for own in groups.values():
         stop = start + len(own) * len(points)
-        places |= {nu: range(start + k, stop, len(own)) for nu, k in own.items()}
+        places |= {nu: range(start + k, stop, len(own)) for k, nu in enumerate(own)}
         start = stop
     rows = [
         combination((value_at(w, point), {places[nu][n]: LINE.one}) for w, nu in terms)
@@ -103,17 +118,24 @@ def family_plan(
     ]
     power = min((valuation(w, "eps") for row in rows for w in row.values()), default=0)
     caps.enforce("the order of a pole in a weight", -power, DEEPEST_POLE)
-    members = members_of(family)
-    chains = [
-        family_chain(members[name], list(map(tuple, own)), points, dimension, sampling, second)
-        for name, own in by_member.items()
-    ]
+    members, chains, halvings, perturbation = members_of(family), list[Chain](), 0, 0
+    for (name, shifts), own in groups.items():
+        member, indices = members[name], list(own.values())
+        if not general:
+            chains.append(family_chain(member, indices, points, dimension, sampling, second))
+            continue
+        exponents = GeneralExponents(member, dimension, shifts)
+        through = None if order is None else order - power
+        chains.append(exponents.chain(indices, points, sampling, second, through))
+        halvings = max(halvings, exponents.halvings)
+        perturbation = max(perturbation, exponents.perturbation(through))
     chain = chains[0] if len(chains) == 1 else Chain.beside(chains)
     shape = SeriesShape.of(power - 2 * max(len(each.loops) for each in members.values()), rows)
-    shape = replace(shape, halvings=shape.halvings + steepness([dimension]) + second)
+    shape = replace(shape, halvings=max(shape.halvings + steepness([dimension]), halvings) + second)
     shape = replace(shape, unit=cache(partial(_unit, family, sums, near, points)))
     chain = chain.then(Combinations(rows))
-    return Plan(chain, None if dimension.is_constant() else shape, regulator)
+    is_expanded = is_expanded or bool(perturbation) or not dimension.is_constant()
+    return Plan(chain, shape if is_expanded else None, regulator, perturbation)
 
 
 def _unit(
@@ -125,7 +147,7 @@ def _unit(
 ) -> float:
     """The weights are taken at `near`."""
     n, k = divmod(component, len(sums[0]))
-    if any(min(nu) < 0 for _, nu in sums[n][k]):
+    if any(not isinstance(index, int) or index < 0 for _, nu in sums[n][k] for index in nu):
         return 0
     scales = cache(lambda name: Scales(members_of(family)[name], points[n]))
     dimension = float(value_at(family.dimension, points[n]).substitute(GENERIC).as_fraction())
@@ -137,10 +159,13 @@ def _unit(
 
 
 def _regulator_in_weights(
-    family: AnyFamily, sums: Sequence[Sequence[WeightedIntegrals]], points: Sequence[SymbolValues]
+    family: AnyFamily,
+    sums: Sequence[Sequence[WeightedIntegrals]],
+    points: Sequence[SymbolValues],
+    indices: Iterable[RationalFunction],
 ) -> str | None:
-    """The symbol of a fixed dimension that must approach its value in the weights as well."""
-    weights = [weight for each in sums for terms in each for weight, _ in terms]
+    """The symbol of a fixed dimension that must approach its value in weights and indices too."""
+    weights = [*indices, *(weight for each in sums for terms in each for weight, _ in terms)]
     shared = family.dimension.free_symbols() & {n for w in weights for n in w.free_symbols()}
     dimension = value_at(family.dimension, points[0])
     if not shared or not dimension.is_constant():

@@ -33,7 +33,9 @@ class Scales:
         second = {m: c for m, c in family.terms.items() if sum(m) > self._loops}
         sizes = {m: max(map(abs, parts_at(c, point))) for m, c in second.items()}
         decades = {m: decade(size) for m, size in sizes.items() if size}
-        linear = [places.index(j) for j in Prescriptions(family).linear]
+        # A shifted line is left as it is, since its factor would not be rational.
+        shifted = dict(family.shifts)
+        linear = [places.index(j) for j in Prescriptions(family).linear if j not in shifted]
         factors = _balancing(decades, linear)
         #: For some linear lines, the factor that makes the coefficients of F most alike.
         self.factors = {places[k]: n for k, n in factors.items()}

@@ -42,7 +42,7 @@ from dmodbridge.values.line_pairs import LinePair, joined_shape, ranked_pairs
 from dmodbridge.values.origins import Origins
 from dmodbridge.values.points import SymbolValues, parts_at, split_at
 from dmodbridge.values.positivity import RationalVector, dot
-from dmodbridge.values.stages import Chain
+from dmodbridge.values.stages import Chain, Prefactor
 
 _PLAIN = Fraction(401, 101)
 
@@ -73,7 +73,8 @@ class Space:
     ) -> None:
         self._given, self._dimension = integrals, dimension
         family, count = integrals.family, len(integrals.lines)
-        self._parameters = ("eps",) * bool(dimension.free_symbols())
+        exponents = dimension, *(shift for _, shift in family.shifts)
+        self._parameters = ("eps",) * any(each.free_symbols() for each in exponents)
         self._signs = [*signs, *[1] * len(family.auxiliary)]
         self._lines, products = shapes[:count], shapes[count:]
         pairs = sorted({pair for shape in products for pair in shape})
@@ -122,7 +123,8 @@ class Space:
         family = FeynmanIntegral(
             field, loops, externals, lines[:count], kinematics, field(self._dimension)
         )
-        family = replace(family, auxiliary=lines[count:], i0=1, is_unpinched=True)
+        shifts = tuple((j, field(shift)) for j, shift in given.shifts)
+        family = replace(family, auxiliary=lines[count:], i0=1, is_unpinched=True, shifts=shifts)
         return IntegralList(family, self._given.indices)
 
     def pinch_at(self, target: Target) -> tuple[int, ...]:
@@ -156,6 +158,13 @@ class Space:
         return {powers: tuple(c.diff(name).as_fmpq() for name in names) for powers, c in terms}
 
     def chain(self, targets: Sequence[Target], sampling: Sampling, second: bool) -> Chain:
+        """The integrals at the targets. Whole powers are those of the lines times their signs."""
+        found = self._chain(targets, sampling, second)
+        # Below, a shift stands for (−D − i0)^(−δ). Only a line that has +i0 differs from that.
+        turned = [shift for j, shift in self._given.family.shifts if self._signs[j] > 0]
+        return found.then(Prefactor(((-LINE.one, -sum(turned, LINE.zero)),))) if turned else found
+
+    def _chain(self, targets: Sequence[Target], sampling: Sampling, second: bool) -> Chain:
         origins = Origins(self.forms, targets, len(self._products), self._masses_at(targets[0]))
         usual = origins.usual(lambda point: self._count(point, sampling))
         if not second:
@@ -225,7 +234,8 @@ class Space:
             line = [coordinates[pivot] for pivot in pivots]
             return kept_equations(integrals, self._integrals(flat), line, start.most_work, sampling)
 
-        flow = Flow(self.forms, self._parameters, equations, boundary, bool(self._parameters))
+        is_regulated = not self._dimension.is_constant()
+        flow = Flow(self.forms, self._parameters, equations, boundary, is_regulated)
         return flow.chain(origin, targets)
 
     def _other_pair(self, origin: RationalVector) -> LinePair | None:

@@ -33,7 +33,8 @@ def subdivided(
 
     None if no two linear lines have a negative term in common at the point.
     """
-    if (ray := _ray(prescriptions.linear, terms, point)) is None:
+    whole = [j for j in prescriptions.linear if j not in dict(integrals.family.shifts)]
+    if (ray := _ray(whole, terms, point)) is None:
         return None
     family, (first, second, ratio) = integrals.family, ray
     signs, lines = prescriptions.signs, family.propagators

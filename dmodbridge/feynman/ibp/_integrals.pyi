@@ -5,6 +5,7 @@ from dmodbridge.modular.elimination import SparseRows
 
 class Integrals:
     count: int
+    shifted: int
     ranks: array[int]
     by_rank: array[int]
     def __init__(self, size: int, sectors: Iterable[int]) -> None: ...

@@ -29,10 +29,13 @@ cdef int by_complexity(const void *a, const void *b) noexcept nogil:
 cdef class Integrals:
     """The integrals met so far, numbered as they came. Those outside `sectors` are zero.
 
-    A sector is the sum of 2^j over the places j of the positive indices.
+    A sector is the sum of 2^j over the places j of the positive indices. The lines in `shifted`
+    are in every sector: their indices have a further part that is not whole, and each step below 1
+    counts as a numerator.
     """
 
     cdef int size, words
+    cdef public uint64_t shifted
     cdef readonly size_t count
     cdef size_t capacity, buckets, ranked
     cdef Key *keys
@@ -102,6 +105,10 @@ cdef class Integrals:
                 sector |= (<uint32_t> 1) << j
                 lines += 1
                 dots += indices[j] - 1
+            elif self.shifted >> j & 1:
+                sector |= (<uint32_t> 1) << j
+                lines += 1
+                numerators += 1 - indices[j]
             else:
                 numerators -= indices[j]
         if not self.is_alive(sector):
@@ -113,7 +120,7 @@ cdef class Integrals:
         for j in range(4):
             key.order[4 - j] = (sector >> (8 * j)) & 255
         for j in range(self.size):
-            key.order[HEAD + j] = BIAS - abs(indices[j])
+            key.order[HEAD + j] = BIAS - (indices[j] if self.shifted >> j & 1 else abs(indices[j]))
         if self.count == self.capacity:
             self.grow()
         cdef size_t place = self.bucket(&key)
@@ -200,7 +207,7 @@ cdef class Integrals:
             for k in range(0, terms.shape[0], 4):
                 raised, lowered = terms[k], terms[k + 1]
                 factor = 1 if raised < 0 else indices[raised]
-                if factor:
+                if factor or self.shifted >> raised & 1:
                     shift(indices, raised, lowered, 1)
                     number = self.find(indices)
                     shift(indices, raised, lowered, -1)

@@ -40,7 +40,7 @@ class HigherRelation:
 def higher_relations(relations: Relations) -> Iterator[HigherRelation]:
     """Those in sectors of squares that keep several masters under their own symmetries."""
     family, found = relations.family, list[Summands]()
-    if family.cuts or relations.sectors.prescriptions.restrict_relations:
+    if family.cuts or family.shifts or relations.sectors.prescriptions.restrict_relations:
         return
     for sector, cut in relations.cuts.items():
         if relations.symmetries.representative[sector] != sector or len(cut.masters) < 2:

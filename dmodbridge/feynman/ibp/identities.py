@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import combinations
 
 from dmodbridge.algebra import RationalFunction
@@ -100,10 +100,15 @@ def _by_place(form: Linear) -> list[tuple[int, RationalFunction]]:
     return [(place if place + 1 < len(form) else NONE, c) for place, c in enumerate(form) if c]
 
 
-def applied(template: Template, indices: Sequence[int]) -> Summands:
+def applied(
+    template: Template, indices: Sequence[int], shifts: Iterable[tuple[int, RationalFunction]] = ()
+) -> Summands:
     total: Summands = {}
+    powers: list[int | RationalFunction] = list(indices)
+    for place, shift in shifts:
+        powers[place] = shift + indices[place]
     for (raised, lowered), coefficient in template.items():
-        if factor := 1 if raised == NONE else indices[raised]:
+        if factor := 1 if raised == NONE else powers[raised]:
             moved = (n + (j == raised) - (j == lowered) for j, n in enumerate(indices))
             accumulate(total, tuple(moved), coefficient * factor)
     return total
@@ -126,6 +131,7 @@ class Derivatives:
             if (key := (member_of(indices), variable)) not in self._templates:
                 self._templates[key] = derivative(self._members[key[0]].momenta, variable)
             accumulate(total, indices, weight.diff(variable))
-            for moved, value in applied(self._templates[key], indices).items():
+            shifts = self._members[key[0]].shifts
+            for moved, value in applied(self._templates[key], indices, shifts).items():
                 accumulate(total, in_member(key[0], moved), weight * value)
         return total

@@ -5,12 +5,14 @@ from __future__ import annotations
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations_with_replacement
 
 from dmodbridge.algebra import RationalFunction
 from dmodbridge.errors import LimitError, UnsettledError
 from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.ibp._integrals import Integrals, layer
 from dmodbridge.feynman.ibp.identities import NONE, Template
+from dmodbridge.feynman.sectors import lines_of
 from dmodbridge.modular.elimination import Eliminator, SparseRows
 from dmodbridge.modular.evaluation import Quotients, terms_of
 from dmodbridge.modular.primes import seeded
@@ -34,6 +36,7 @@ class Coefficients:
         dimension: RationalFunction,
         point: Sequence[int],
         prime: int,
+        shifts: Iterable[tuple[int, RationalFunction]] = (),
     ) -> None:
         self.point, self.prime, self.dimension = point, prime, dimension.modulo(point, prime)
         self.table = array("Q")
@@ -44,21 +47,34 @@ class Coefficients:
         self.terms = array("i")
         #: The slots that are proportional to the dimension. No other coefficient shares them.
         self.with_dimension: set[int] = set()
+        self._shift_in: dict[int, RationalFunction] = {}
+        by_place = dict(shifts)
+        self._slopes = {shift: _slope(shift, dimension) for shift in by_place.values()}
+        self.shifted = sum(1 << place for place in by_place)
         blocks: dict[object, int] = {}
         for template in templates:
             for (raised, lowered), function in template.items():
                 is_dimension = raised == lowered == NONE and any(j != NONE for j, _ in template)
                 is_dimension |= len(template) == 1 and raised == lowered == NONE
-                if (key := (function, is_dimension)) not in blocks:
-                    blocks[key] = self._add(function, _FACTORS)
+                shift = by_place.get(raised)
+                if (key := (function, is_dimension, shift)) not in blocks:
+                    blocks[key] = self._add(function, _FACTORS, shift)
                 if is_dimension:
                     self.with_dimension.add(blocks[key] + _FACTORS.index(1))
                 self.terms.extend((raised, lowered, blocks[key], 0))
             self.terms[-1] = 1
 
-    def _add(self, function: RationalFunction, factors: Sequence[int]) -> int:
-        first, value = len(self.table), function.modulo(self.point, self.prime)
-        self.table.extend([value * factor % self.prime for factor in factors])
+    def _add(
+        self,
+        function: RationalFunction,
+        factors: Sequence[int],
+        shift: RationalFunction | None = None,
+    ) -> int:
+        first, value, more = len(self.table), function.modulo(self.point, self.prime), 0
+        if shift is not None:
+            more = shift.modulo(self.point, self.prime)
+            self._shift_in |= dict.fromkeys(range(first, first + len(factors)), shift)
+        self.table.extend([value * (factor + more) % self.prime for factor in factors])
         self._meanings += [(function, factor) for factor in factors]
         return first
 
@@ -82,11 +98,29 @@ class Coefficients:
 
     def meaning(self, slot: int) -> tuple[RationalFunction, int]:
         """The function in a slot, and the number that it is multiplied by."""
-        return self._meanings[slot]
+        function, factor = self._meanings[slot]
+        if slot in self._shift_in:
+            return function * (self._shift_in[slot] + factor), 1
+        return function, factor
+
+    def slope_by_shift(self, slot: int) -> int:
+        """How fast a slot changes with the dimension, through a shift that is linear in that."""
+        if slot not in self._shift_in:
+            return 0
+        slope = self._meanings[slot][0] * self._slopes[self._shift_in[slot]]
+        return slope.modulo(self.point, self.prime)
 
     def anywhere(self, slots: Iterable[int]) -> Quotients:
         meanings = map(self.meaning, slots)
         return Quotients([(terms_of(f.numerator, n), terms_of(f.denominator)) for f, n in meanings])
+
+
+def _slope(shift: RationalFunction, dimension: RationalFunction) -> RationalFunction:
+    """The derivative of a shift by the dimension if that is a number, and else 0."""
+    for name in dimension.free_symbols():
+        if (slope := shift.diff(name) / dimension.diff(name)).is_constant():
+            return slope
+    return shift.field.zero
 
 
 class Laporta:
@@ -95,6 +129,8 @@ class Laporta:
     def __init__(self, coefficients: Coefficients, size: int, sectors: Iterable[int]) -> None:
         self.coefficients, self.size = coefficients, size
         self.integrals = Integrals(size, sectors)
+        if coefficients.shifted:
+            self.integrals.shifted = coefficients.shifted
         self.layers: set[Layer] = set()
         #: The rows in the order in which they were fed, on the integrals' numbers.
         self.rows = SparseRows()
@@ -104,7 +140,20 @@ class Laporta:
         """The identities at all seeds of these layers."""
         new = sorted(set(layers) - self.layers)
         self.layers.update(new)
-        self.feed_seeds(layer(self.size, *chosen) for chosen in new)
+        self.feed_seeds(self.integrals_in(*chosen) for chosen in new)
+
+    def integrals_in(self, sector: int, dots: int, numerators: int) -> list[IntegerVector]:
+        """The integrals of a layer. A shifted line without a dot may take numerators too."""
+        found, shifted = layer(self.size, sector, dots, numerators), self.coefficients.shifted
+        for steps in range(1, numerators + 1) if shifted else ():
+            others = layer(self.size, sector, dots, numerators - steps)
+            for lowered in combinations_with_replacement(lines_of(shifted), steps):
+                found += (
+                    tuple([n - lowered.count(j) for j, n in enumerate(indices)])
+                    for indices in others
+                    if all(indices[j] == 1 for j in lowered)
+                )
+        return found
 
     def feed_seeds(self, groups: Iterable[Iterable[IntegerVector]]) -> None:
         rows = SparseRows()

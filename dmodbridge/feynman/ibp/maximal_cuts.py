@@ -14,7 +14,6 @@ from dmodbridge.errors import UnsettledError
 from dmodbridge.euler.exchange import exchanged, with_fewest_poles
 from dmodbridge.euler.integrals import Summands
 from dmodbridge.euler.lattices import IntegerVector
-from dmodbridge.feynman.ibp._integrals import layer
 from dmodbridge.feynman.ibp.elimination_plan import plan
 from dmodbridge.feynman.ibp.laporta import Coefficients, Laporta, SlotRow
 from dmodbridge.feynman.ibp.symmetries import Equality, Symmetries
@@ -38,7 +37,7 @@ class MaximalCut:
     def __init__(
         self, coefficients: Coefficients, field: FunctionField, size: int, sector: int
     ) -> None:
-        self.sector, self._size, self._field = sector, size, field
+        self.sector, self._field = sector, field
         self._laporta = Laporta(coefficients, size, [sector])
         self._seeded = -1
         self.masters: list[IntegerVector] = []
@@ -49,9 +48,14 @@ class MaximalCut:
     def footprint(self) -> int:
         return self._laporta.footprint()
 
+    def _shape(self, indices: IntegerVector) -> tuple[int, int]:
+        return dots_and_numerators(indices, self._laporta.coefficients.shifted)
+
     def _integrals(self, levels: Iterable[int]) -> list[IntegerVector]:
         layers = ((dots, level - dots) for level in levels for dots in range(level + 1))
-        return [each for shape in layers for each in layer(self._size, self.sector, *shape)]
+        return [
+            each for shape in layers for each in self._laporta.integrals_in(self.sector, *shape)
+        ]
 
     def _seed(self) -> None:
         self._seeded = level = self._seeded + 1
@@ -62,9 +66,9 @@ class MaximalCut:
         level, before = self._seeded, self.masters
         free = self._laporta.free(self._integrals(range(max(level, 1) + 1)))
         # Integrals on the last level may need seeds of the next.
-        self.masters = [m for m in free if sum(dots_and_numerators(m)) < level]
-        highest = max((sum(dots_and_numerators(m)) for m in self.masters), default=0)
-        is_doubtful = any(dots_and_numerators(m) == (0, level) for m in free)
+        self.masters = [m for m in free if sum(self._shape(m)) < level]
+        highest = max((sum(self._shape(m)) for m in self.masters), default=0)
+        is_doubtful = any(self._shape(m) == (0, level) for m in free)
         return not free or (self.masters == before and highest + is_doubtful <= level - 2)
 
     @cached_property
@@ -124,7 +128,7 @@ class MaximalCut:
             if known.rank < len(self.masters):
                 while self._seeded <= dots:
                     self._seed()
-                candidates = layer(self._size, self.sector, dots, 0)
+                candidates = self._laporta.integrals_in(self.sector, dots, 0)
                 found += self._independent(known, filter(self._reduces, candidates))
         return found
 
@@ -161,7 +165,7 @@ class MaximalCut:
         basis = self._independent(known, [*self.dotted, *self.masters] if dotted else self.masters)
         if not basis:
             return []
-        top = max(2, *(sum(dots_and_numerators(m)) + 1 for m in basis))
+        top = max(2, *(sum(self._shape(m)) + 1 for m in basis))
         others = [c for c in self._integrals(range(top + 1)) if c not in basis and self._reduces(c)]
         replay, slots = plan(
             laporta,
@@ -188,11 +192,9 @@ class MaximalCut:
             return basis
         start, everything = list(range(len(basis))), [*basis, *others]
         if dotted:
-            most = max(dots_and_numerators(m) for m in basis)[0]
+            most = max(self._shape(m) for m in basis)[0]
             allowed = [
-                k
-                for k, c in enumerate(everything)
-                if min(c) >= 0 and dots_and_numerators(c)[0] <= most
+                k for k, c in enumerate(everything) if min(c) >= 0 and self._shape(c)[0] <= most
             ]
             places = with_fewest_poles(start, replay.supports, tops, bottom, allowed)
         else:
@@ -218,9 +220,14 @@ class _AlongDimension:
         self._table = array("Q", map(coefficients.table.__getitem__, slots))
         self._places = [i for i, slot in enumerate(slots) if slot in coefficients.with_dimension]
         self._inverse = pow(coefficients.dimension, -1, coefficients.prime)
+        self._dimension = coefficients.dimension
+        slopes = ((i, coefficients.slope_by_shift(slot)) for i, slot in enumerate(slots))
+        self._slopes = [(place, slope) for place, slope in slopes if slope]
 
     def at(self, point: Sequence[int], prime: int) -> Sequence[int]:
         table = self._table[:]
         for place in self._places:
             table[place] = table[place] * self._inverse * point[0] % prime
+        for place, slope in self._slopes:
+            table[place] = (table[place] + slope * (point[0] - self._dimension)) % prime
         return table

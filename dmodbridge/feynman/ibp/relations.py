@@ -19,7 +19,7 @@ from dmodbridge.feynman.ibp.maximal_cuts import MaximalCut
 from dmodbridge.feynman.ibp.seeding import grow, layers_for
 from dmodbridge.feynman.ibp.symmetries import Equality, Symmetries
 from dmodbridge.feynman.propagators import FeynmanIntegral
-from dmodbridge.feynman.sectors import Sectors, dots_and_numerators, sector_of, simplest_first
+from dmodbridge.feynman.sectors import Sectors, dots_and_numerators, simplest_first
 from dmodbridge.modular.coordinates import Coordinates
 from dmodbridge.modular.elimination import Eliminator, SparseRows
 from dmodbridge.modular.memory import Weighed
@@ -39,7 +39,7 @@ class Relations(Weighed):
         self.sectors, self.size = Sectors(family), len(family.momenta.forms)
         self.point = point, prime = next(random_points(field, "masters", sampling.seed))
         templates = identities(family.momenta, family.dimension, family.denominators)
-        coefficients = Coefficients(templates, family.dimension, point, prime)
+        coefficients = Coefficients(templates, family.dimension, point, prime, family.shifts)
         self.cuts: dict[int, MaximalCut] = {}
         for done, sector in enumerate(self.sectors.alive):
             sampling.report("counting masters", done, len(self.sectors.alive))
@@ -63,16 +63,17 @@ class Relations(Weighed):
 
     def _first_seeds(self) -> Iterator[Layer]:
         """A sector's identities can relate the masters just below it, so it gets their seeds."""
-        shapes = {s: set(map(dots_and_numerators, cut.masters)) for s, cut in self.cuts.items()}
+        shape = partial(dots_and_numerators, shifted=self.sectors.shifted)
+        shapes = {sector: set(map(shape, cut.masters)) for sector, cut in self.cuts.items()}
         for sector in self.sectors.alive:
             yield sector, 0, 1
             for lower in self.sectors.below(sector):
                 for each in (lower, *self.sectors.below(lower)):
-                    yield from ((sector, *shape) for shape in shapes.get(each, ()))
+                    yield from ((sector, *own) for own in shapes.get(each, ()))
 
     def seed_above(self, masters: Iterable[IntegerVector]) -> None:
         """Give the sectors that hold these masters a second numerator, which may relate them."""
-        own = set(map(sector_of, masters))
+        own = set(map(self.sectors.of, masters))
         above = (s for s in self.sectors.alive if any(s & each == each for each in own))
         self._laporta.feed(layers_for(self.sectors, ((sector, 0, 2) for sector in above)))
 
@@ -125,7 +126,7 @@ class Relations(Weighed):
         self.sectors.require_defined(integrals)
 
     def is_alive(self, indices: IntegerVector) -> bool:
-        return sector_of(indices) in self.sectors
+        return self.sectors.of(indices) in self.sectors
 
     def number(self, indices: IntegerVector) -> int:
         """The number of an integral that has all its indices, or −1 if it is zero."""
@@ -192,7 +193,7 @@ class Relations(Weighed):
             is_new = self.independent(rows)[len(relations) :]
             found = [indices for indices, new in zip(candidates, is_new, strict=True) if new]
             if found == chosen:
-                return sorted(chosen, key=lambda indices: simplest_first(sector_of(indices)))
+                return sorted(chosen, key=lambda indices: simplest_first(self.sectors.of(indices)))
             chosen = found
             self.settle(self.derivatives(list(map(self.single, chosen))))
 

@@ -7,16 +7,20 @@ import re
 from collections.abc import Mapping
 from functools import lru_cache
 from itertools import chain, zip_longest
+from numbers import Rational
 from pathlib import Path
 from typing import Any
 
-from dmodbridge.algebra import FunctionField
+from flint import fmpq
+
+from dmodbridge.algebra import FunctionField, RationalFunction
 from dmodbridge.algebra.integral_sums import Amplitude, IntegralSum, member_of
 from dmodbridge.errors import InputError
 from dmodbridge.feynman.family_sets import AnyFamily, FamilySet
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.formats.documents import in_line
 from dmodbridge.formats.expressions import located
+from dmodbridge.formats.general_indices import is_index, marked
 from dmodbridge.formats.integral_names import (
     NAMED,
     REDUZE_LINE,
@@ -38,7 +42,7 @@ from dmodbridge.formats.sum_files import (
     without_log,
 )
 from dmodbridge.formats.text import read_text
-from dmodbridge.formats.values import as_list, whole_number
+from dmodbridge.formats.values import as_list, as_text, is_sympy, whole_number
 from dmodbridge.tasks.kinds import any_family
 from dmodbridge.tasks.options.flags import BASIS, AnyOption, OptionValue, Switch, TextOption
 from dmodbridge.tasks.questions import Question, read_once
@@ -52,21 +56,37 @@ class _ListOption(TextOption):
     """A file's integrals are put into the text, so that a record holds them."""
 
     def normalised(self, value: Any, field: FunctionField) -> str:
-        if isinstance(value, os.PathLike) or (isinstance(value, str) and _names_file(value)):
+        if isinstance(value, os.PathLike) or (isinstance(value, str) and _names_file(value, field)):
             text = read_text(Path(value))
             with located(os.fspath(value)):
-                return _list_in_file(text)
+                return _list_in_file(text, field)
         if isinstance(value, str):
+            value = marked(value, field)
             return plain_sums(sums_in(value)) if is_foreign(value) else value
         items = as_list(value.tolist() if hasattr(value, "tolist") else value)
         if not items:
             raise InputError(f"expected lists of indices, but found {value!r}")
         if any(isinstance(item, IntegralSum) for item in items):
-            return ";".join(map(spelled_item, items))
+            return marked(";".join(map(spelled_item, items)), field)
         if any(map(member_of, items)) or member_of(value):
-            return ";".join(map(spelled_item, [value] if member_of(value) else items))
+            items = [value] if member_of(value) else items
+            return marked(";".join(map(spelled_item, items)), field)
         rows = [items] if all(as_list(item) is None for item in items) else items
-        return spelled_list([tuple(map(whole_number, as_list(row) or [row])) for row in rows])
+        texts = ([_index_text(index, field) for index in as_list(row) or [row]] for row in rows)
+        return marked(";".join(map(",".join, texts)), field)
+
+
+def _index_text(index: Any, field: FunctionField) -> str:
+    """A whole number from Python, or else a fraction or an expression."""
+    try:
+        return str(whole_number(index))
+    except InputError as error:
+        if isinstance(index, float):
+            raise InputError(f"{error}; give any other index as a Fraction or a string") from None
+        is_exact = isinstance(index, str | Rational | RationalFunction | fmpq) or is_sympy(index)
+        if isinstance(index, bool) or not is_exact or not is_index(as_text(index, field), field):
+            raise
+    return "".join(as_text(index, field).split())
 
 
 INTEGRALS = _ListOption(
@@ -85,17 +105,17 @@ def spelled_item(item: Any) -> str:
     return f"j{in_line(item)}" if as_list(item) and not member_of(item) else str(item)
 
 
-def _names_file(text: str) -> bool:
+def _names_file(text: str, field: FunctionField) -> bool:
     is_list = re.search(r"[\[({,;]", text) or re.fullmatch(r"[-+\d\s]*", text)
-    looks_like_one = not (is_list or REDUZE_LINE.search(text))
+    looks_like_one = not (is_list or REDUZE_LINE.search(text) or is_index(text, field))
     return text not in CHOICES and (looks_like_one or (len(text) < 250 and os.path.isfile(text)))
 
 
 @lru_cache(maxsize=2)
-def _list_in_file(text: str) -> str:
+def _list_in_file(text: str, field: FunctionField) -> str:
     """The list as the text of an option. A long file is often given again, and slow to parse."""
     text, is_partial = partial_list(text)
-    if is_sum(text := without_log(text)):
+    if is_sum(text := marked(without_log(text), field)):
         listed = plain_sums(sums_in_file(text))
     elif len({name.word for name in names_of_integrals(text)}) > 1:
         styles = {name.word: name for name in reversed(names_of_integrals(text))}

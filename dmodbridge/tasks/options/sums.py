@@ -6,16 +6,26 @@ import re
 from collections.abc import Sequence
 from functools import cache, lru_cache
 from itertools import combinations_with_replacement
+from typing import Any
 
 from dmodbridge.algebra import FunctionField, RationalFunction
 from dmodbridge.algebra.extensions import with_roots
-from dmodbridge.algebra.integral_sums import Amplitude, IntegralSum, in_member
+from dmodbridge.algebra.integral_sums import Amplitude, IntegralSum, in_member, member_of
 from dmodbridge.errors import InputError
+from dmodbridge.feynman.divergences import REGULATOR
 from dmodbridge.feynman.family_sets import AnyFamily, FamilySet, members_of
 from dmodbridge.feynman.numerators import multiplied_out
+from dmodbridge.formats import caps
 from dmodbridge.formats.documents import brief
 from dmodbridge.formats.expressions import located
-from dmodbridge.formats.integral_names import NAMED, Indices, IntegralName, indices_in
+from dmodbridge.formats.integral_names import (
+    GENERAL,
+    MAX_INDEX,
+    NAMED,
+    Indices,
+    IntegralName,
+    indices_in,
+)
 from dmodbridge.formats.names import unknown_name
 from dmodbridge.formats.progress import report
 from dmodbridge.formats.sum_files import is_sum, named, sums_in
@@ -38,7 +48,9 @@ _TERMS_BETWEEN_REPORTS = 1000
 
 @lru_cache(maxsize=2)
 def _names_in_weights(text: str) -> frozenset[str]:
+    """Those in general indices count too."""
     terms = " ".join(named(item)[1] for item in sums_in(text))
+    terms += " " + " ".join(index[1:-1] for index in GENERAL.findall(terms))
     return frozenset(names_in(re.sub(r"\.(?=\s*[^\W\d])", " ", NAMED.sub(" ", terms))))
 
 
@@ -75,6 +87,8 @@ def _reader(question: Question, text: str, roots: Sequence[str] = ()) -> WeightR
     }
     values |= question.values
     for name in sorted(names - {*field.symbols, *values, *momenta}):
+        if name == REGULATOR and name in question.declared.symbols:
+            raise InputError(f"the family's regulator {name} is left out here; use another name")
         raise InputError(unknown_name("undeclared name", name, question.declared.symbols))
     pairs = combinations_with_replacement([name for name in momenta if name in names], 2)
     products = tuple(f"{a}.{b}" for a, b in pairs if a in family.loops)
@@ -126,6 +140,37 @@ def has_root_weights(question: Question) -> bool:
     )
 
 
+def _in_family(family: AnyFamily, match: re.Match[str], indices: Indices) -> Indices:
+    if isinstance(family, FamilySet):
+        return family.integral(IntegralName.of(match).word, indices)
+    family.require_indices(indices, family.numerators)
+    return indices
+
+
+def _general_integral(family: AnyFamily, match: re.Match[str], reader: WeightReader) -> Indices:
+    """Its indices that are not whole stay functions of the family's symbols."""
+    whole, general = list[int](), dict[int, Any]()
+    for place, text in enumerate((match["listed"] or match["indices"]).split(",")):
+        with located(f"the index {brief(text := text.strip().strip('<>'))}"):
+            if (value := reader.value(text)).free_symbols() - {*family.field.symbols}:
+                raise InputError("it cannot hold a loop momentum or a square root")
+            if value.free_symbols() & {"I", "i_"}:
+                raise InputError("it must be real")
+            if value.is_constant() and value.denominator.is_one():
+                whole.append(int(value.as_fraction()))
+                caps.enforce("its size", abs(whole[-1]), MAX_INDEX)
+            else:
+                whole.append(1)
+                general[place] = family.field(value)
+    try:
+        indices = _in_family(family, match, tuple(whole))
+    except InputError as error:
+        shown = [general.get(place, index) for place, index in enumerate(whole)]
+        message = str(error).replace(str(whole), str(shown))
+        raise InputError(message.replace("be positive", "be positive, and must be whole")) from None
+    return in_member(member_of(indices), (general.get(j, n) for j, n in enumerate(indices)))
+
+
 def amplitudes_in(question: Question, text: str) -> tuple[list[Amplitude], list[str]]:
     """The sums as they are written, and notes on how they were read."""
     family, found = any_family(question), list[Amplitude]()
@@ -134,14 +179,14 @@ def amplitudes_in(question: Question, text: str) -> tuple[list[Amplitude], list[
     field = with_roots(reader.field, roots.field) if roots.radicands else reader.field
     integrals: dict[str, Indices] = {}
 
+    takes_general = question.task == "evaluate" and text == question.given(INTEGRALS)
+
     def integral(match: re.Match[str]) -> Indices:
         if match[0] not in integrals:
-            indices = indices_in(match)
-            if isinstance(family, FamilySet):
-                indices = family.integral(IntegralName.of(match).word, indices)
+            if takes_general and GENERAL.search(match[0]):
+                integrals[match[0]] = _general_integral(family, match, reader)
             else:
-                family.require_indices(indices, family.numerators)
-            integrals[match[0]] = indices
+                integrals[match[0]] = _in_family(family, match, indices_in(match))
         return integrals[match[0]]
 
     @cache
