@@ -190,6 +190,12 @@ def test_a_bubble_on_a_line_of_the_box_shifts_its_index():
         assert ours.keys() == theirs.keys() and all(ours[n].overlaps(theirs[n]) for n in ours)
 
 
+def test_a_finite_integral_with_resonant_indices_tends_to_that_with_whole_ones():
+    graph = dmodbridge.feynman_graph("e112|e2|e|:0110|01|0|")
+    ours, whole = evaluate(graph, to=1, integrals="2-eps,1,1-eps/3,1; 2,1,1,1").expansions
+    assert [*ours] == [0] and ours[0].overlaps(whole[0])
+
+
 def test_parameters_in_an_index_take_values_or_are_expanded_in():
     bubble = family(BUBBLE, parameters="eps, a")
     for given in ({"to": -1, "set": "a=1/3"}, {"to": "s=-1,a=1/3"}):

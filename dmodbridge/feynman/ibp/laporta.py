@@ -49,7 +49,12 @@ class Coefficients:
         self.with_dimension: set[int] = set()
         self._shift_in: dict[int, RationalFunction] = {}
         by_place = dict(shifts)
-        self._slopes = {shift: _slope(shift, dimension) for shift in by_place.values()}
+        self._changes = {
+            shift: [
+                part.modulo(point, prime) for part in _change_with_dimension(shift, dimension, j)
+            ]
+            for j, shift in by_place.items()
+        }
         self.shifted = sum(1 << place for place in by_place)
         blocks: dict[object, int] = {}
         for template in templates:
@@ -103,24 +108,30 @@ class Coefficients:
             return function * (self._shift_in[slot] + factor), 1
         return function, factor
 
-    def slope_by_shift(self, slot: int) -> int:
-        """How fast a slot changes with the dimension, through a shift that is linear in that."""
+    def change_of(self, slot: int) -> tuple[int, ...]:
+        """The a and b with which a shift adds a + b·d to a slot in another dimension d, if any."""
         if slot not in self._shift_in:
-            return 0
-        slope = self._meanings[slot][0] * self._slopes[self._shift_in[slot]]
-        return slope.modulo(self.point, self.prime)
+            return ()
+        value = self._meanings[slot][0].modulo(self.point, self.prime)
+        return tuple(value * part for part in self._changes[self._shift_in[slot]])
 
     def anywhere(self, slots: Iterable[int]) -> Quotients:
         meanings = map(self.meaning, slots)
         return Quotients([(terms_of(f.numerator, n), terms_of(f.denominator)) for f, n in meanings])
 
 
-def _slope(shift: RationalFunction, dimension: RationalFunction) -> RationalFunction:
-    """The derivative of a shift by the dimension if that is a number, and else 0."""
-    for name in dimension.free_symbols():
-        if (slope := shift.diff(name) / dimension.diff(name)).is_constant():
-            return slope
-    return shift.field.zero
+def _change_with_dimension(
+    shift: RationalFunction, dimension: RationalFunction, number: int
+) -> tuple[RationalFunction, RationalFunction]:
+    """The a and b for which shift + a + b·d is the shift in the dimension d.
+
+    For one that is not linear in the dimension, a simple fraction of d stands in.
+    """
+    slopes = [shift.diff(name) / dimension.diff(name) for name in dimension.free_symbols()]
+    for slope in (shift.field.zero, *slopes):
+        if slope.is_constant() and (shift - slope * dimension).is_constant():
+            return -slope * dimension, slope
+    return -shift, shift.field.one / (17 + 6 * number)
 
 
 class Laporta:

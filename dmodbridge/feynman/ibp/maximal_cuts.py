@@ -163,8 +163,9 @@ class MaximalCut:
                 known.add_row(form)
                 relations.append(self._difference(pair))
         basis = self._independent(known, [*self.dotted, *self.masters] if dotted else self.masters)
-        if not basis:
-            return []
+        # A lone shifted line must keep its master, which has no numerator and so is a Γ function.
+        if not basis or (laporta.coefficients.shifted and self.sector.bit_count() == 1):
+            return basis
         top = max(2, *(sum(self._shape(m)) + 1 for m in basis))
         others = [c for c in self._integrals(range(top + 1)) if c not in basis and self._reduces(c)]
         replay, slots = plan(
@@ -220,14 +221,14 @@ class _AlongDimension:
         self._table = array("Q", map(coefficients.table.__getitem__, slots))
         self._places = [i for i, slot in enumerate(slots) if slot in coefficients.with_dimension]
         self._inverse = pow(coefficients.dimension, -1, coefficients.prime)
-        self._dimension = coefficients.dimension
-        slopes = ((i, coefficients.slope_by_shift(slot)) for i, slot in enumerate(slots))
-        self._slopes = [(place, slope) for place, slope in slopes if slope]
+        self._changes = [
+            (i, *change) for i, slot in enumerate(slots) if (change := coefficients.change_of(slot))
+        ]
 
     def at(self, point: Sequence[int], prime: int) -> Sequence[int]:
         table = self._table[:]
         for place in self._places:
             table[place] = table[place] * self._inverse * point[0] % prime
-        for place, slope in self._slopes:
-            table[place] = (table[place] + slope * (point[0] - self._dimension)) % prime
+        for place, offset, slope in self._changes:
+            table[place] = (table[place] + offset + slope * point[0]) % prime
         return table
