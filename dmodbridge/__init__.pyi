@@ -8,6 +8,9 @@ from .algebra.algebraic import AlgebraicNumber as AlgebraicNumber
 from .algebra.series import Series as Series
 from .api.engines import install_engines as install_engines
 from .api.epsilon_form import epsilon_form as epsilon_form
+from .api.evaluators import Evaluator as Evaluator
+from .api.evaluators import evaluator as evaluator
+from .api.evaluators import load as load
 from .api.expansions import fan as fan
 from .api.expansions import indicial as indicial
 from .api.expansions import series as series
@@ -27,7 +30,6 @@ from .api.ideals import weyl_closure as weyl_closure
 from .api.images import build_images as build_images
 from .api.inputs import dumps as dumps
 from .api.inputs import ideal as ideal
-from .api.inputs import load as load
 from .api.inputs import matrix as matrix
 from .api.inputs import operator as operator
 from .api.inputs import pfaffian_system as pfaffian_system
@@ -77,6 +79,7 @@ from .tasks.answers.answer import Answer as Answer
 from .tasks.answers.formulas import Formulas as Formulas
 from .tasks.answers.limits import HolomorphicLimit as HolomorphicLimit
 from .tasks.answers.limits import SectorSolutions as SectorSolutions
+from .tasks.answers.point_arrays import EvaluationArrays as EvaluationArrays
 from .tasks.b_function import BFunction as BFunction
 from .tasks.bernstein_sato import BernsteinSato as BernsteinSato
 from .tasks.characteristic import Characteristic as Characteristic

@@ -1,10 +1,33 @@
-"""Writing a file so that it is whole or as it was."""
+"""Writing a file so that it is whole or as it was, and keeping long results out of memory."""
 
 import os
 import shutil
+import weakref
+from array import array
 from collections.abc import Iterable
 from pathlib import Path
+from tempfile import SpooledTemporaryFile
+from threading import Lock
 from uuid import uuid4
+
+from dmodbridge.errors import InputError
+
+_BYTES_IN_MEMORY = 1 << 21
+
+
+def require_writable(path: Path | None, unless_it_is: Path | None = None) -> None:
+    """Refuse before the work is done, rather than lose it afterwards."""
+    if path is None:
+        return
+    if os.path.isdir(path):
+        raise InputError(f"cannot write {path}: it is a folder")
+    if not os.path.isdir(path.parent):
+        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+    if not os.access(path if os.path.exists(path) else path.parent, os.W_OK):
+        raise InputError(f"cannot write {path}: permission denied")
+    both_exist = unless_it_is and os.path.isfile(unless_it_is) and os.path.isfile(path)
+    if unless_it_is and both_exist and path.samefile(unless_it_is):
+        raise InputError(f"cannot write {path}: it is the input file")
 
 
 def write_whole(path: Path, content: bytes | Iterable[bytes]) -> None:
@@ -27,3 +50,31 @@ def write_whole(path: Path, content: bytes | Iterable[bytes]) -> None:
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+class Shelf:
+    """Numbered records in a temporary file that has no name, and goes with this object."""
+
+    def __init__(self, count: int = 0) -> None:
+        self._file = SpooledTemporaryFile(_BYTES_IN_MEMORY)  # noqa: SIM115
+        weakref.finalize(self, self._file.close)
+        self._starts, self._sizes = array("Q", [0]) * count, array("Q", [0]) * count
+        self._lock = Lock()
+
+    def __len__(self) -> int:
+        return len(self._starts)
+
+    def __getitem__(self, number: int) -> bytes:
+        with self._lock:
+            self._file.seek(self._starts[number])
+            return self._file.read(self._sizes[number])
+
+    def __setitem__(self, number: int, record: bytes) -> None:
+        with self._lock:
+            self._starts[number] = self._file.seek(0, os.SEEK_END)
+            self._sizes[number] = self._file.write(record)
+
+    def append(self, record: bytes) -> None:
+        self._starts.append(0)
+        self._sizes.append(0)
+        self[-1] = record

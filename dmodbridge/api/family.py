@@ -9,8 +9,9 @@ from typing import Any
 from dmodbridge.algebra import FunctionField, RationalFunction
 from dmodbridge.api.arguments import Names
 from dmodbridge.api.epsilon_form import epsilon_form
+from dmodbridge.api.evaluators import evaluator
 from dmodbridge.api.ideals import pfaffian
-from dmodbridge.api.inputs import ProblemLike, Remembering, as_problem
+from dmodbridge.api.inputs import ProblemLike, Remembering, as_problem, opened
 from dmodbridge.api.numerics import evaluate
 from dmodbridge.api.reductions import masters, reduce
 from dmodbridge.api.solve import solve
@@ -28,8 +29,8 @@ class Family(Remembering):
     """A family with its sectors, symmetries, reductions, equations and boundary values.
 
     Make one with `dmodbridge.family`. Its methods `masters`, `reduce`, `pfaffian`, `epsilon_form`,
-    `solve` and `evaluate` are the functions of those names, and every other function takes it as a
-    problem. Several threads may use it at once.
+    `solve`, `evaluate` and `evaluator` are the functions of those names, and every other function
+    takes it as a problem. Several threads may use it at once.
     """
 
     _problem: Any
@@ -40,6 +41,7 @@ class Family(Remembering):
     epsilon_form = epsilon_form
     solve = solve
     evaluate = evaluate
+    evaluator = evaluator
 
     @property
     def problem(self) -> FeynmanIntegral:
@@ -111,6 +113,10 @@ def family(
     """
     if isinstance(megabytes, bool) or not isinstance(megabytes, Real) or not megabytes >= 0:
         raise InputError(f"megabytes: expected a number from 0 up, but found {megabytes!r}")
-    if not isinstance(found := as_problem(problem, variables, family), AnyFamily):
+    if not isinstance(
+        found := as_problem(problem := opened(problem), variables, family), AnyFamily
+    ):
         raise InputError("family needs a [feynman] or [graph] problem, but this is another kind")
-    return _family(found, megabytes * 10**6)
+    made = _family(found, megabytes * 10**6)
+    made._saved = problem._saved if isinstance(problem, Remembering) else None
+    return made

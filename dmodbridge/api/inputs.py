@@ -5,13 +5,14 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem
 from dmodbridge.algebra.square_roots import free_field
 from dmodbridge.api.arguments import Expression, Expressions, MatrixLike, Names, PathLike
 from dmodbridge.errors import InputError
-from dmodbridge.formats.expressions import parse_operator
+from dmodbridge.formats.evaluator_files import is_evaluator_file, read_evaluator
+from dmodbridge.formats.expressions import located, parse_operator
 from dmodbridge.formats.names import declare
 from dmodbridge.formats.problem_file import (
     Problem,
@@ -38,8 +39,23 @@ ProblemLike = Problem | Answer | str | os.PathLike[str]
 class Remembering:
     """A problem with a memory, which every task on it uses."""
 
+    _saved: tuple[str, Mapping[str, Any]] | None = None
+    """The text of `--set` and the options of `evaluate`, if it comes from an evaluator."""
+
     def __init__(self, problem: AnyProblem, memory: Memory) -> None:
         self._problem, self._memory = problem, memory
+
+
+def opened(problem: ProblemLike) -> ProblemLike:
+    """The path of a saved evaluator becomes its content. Anything else stays as it is."""
+    if not (isinstance(problem, str | os.PathLike) and is_evaluator_file(problem)):
+        return problem
+    content = read_evaluator(Path(problem))
+    with located(f"{os.fspath(problem)}: problem"):
+        # With no folder, the problem cannot name other files.
+        found = Remembering(read_problem(content.problem), Memory())
+    found._saved = content.assignments, {**content.options, "evaluator": content.equations}
+    return cast(ProblemLike, found)
 
 
 def names_of(names: Names) -> list[str]:
@@ -84,28 +100,9 @@ def as_problem(
     return found
 
 
-def load(path: PathLike, *, variables: Names | None = None, family: str | None = None) -> Problem:
-    """Read a problem file, a JSON result that holds a system, a matrix file, or Kira's config.
-
-    Args:
-        path: The file or folder.
-        variables: The variables of a matrix file that does not name them, or a choice among the
-            invariants of a family from Kira or AMFlow.
-        family: The name of one among the families in Kira's files.
-
-    Returns:
-        The problem, which every task takes.
-
-    Raises:
-        InputError: If the file cannot be read. The message names the place.
-
-    >>> load("examples/gauss_resonant.toml").field.parameters
-    ('a', 'b')
-    """
-    return _loaded(path, variables, family)
-
-
 def _loaded(path: PathLike, variables: Names | None, family: str | None) -> AnyProblem:
+    if is_evaluator_file(as_path(path)):
+        return as_problem(opened(path), variables, family)
     names = None if variables is None else names_of(variables)
     return load_problem(as_path(path), names, None if family is None else read_name(family))
 

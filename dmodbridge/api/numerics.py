@@ -4,7 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Unpack
 
-from dmodbridge.api.arguments import Expression, Expressions, Numbers, Places, PointLike, PointsLike
+from dmodbridge.api.arguments import (
+    Expression,
+    Expressions,
+    Numbers,
+    PathLike,
+    Places,
+    PointLike,
+    PointsLike,
+)
 from dmodbridge.api.inputs import ProblemLike
 from dmodbridge.api.running import Common, compute
 from dmodbridge.errors import InputError
@@ -18,7 +26,7 @@ if TYPE_CHECKING:
 def evaluate(
     problem: ProblemLike,
     *,
-    to: PointLike | PointsLike | None = None,
+    to: PointLike | PointsLike | PathLike | None = None,
     integrals: Any = None,
     order: int | None = None,
     start: PointLike | None = None,
@@ -30,6 +38,7 @@ def evaluate(
     on: Expression | None = None,
     digits: int | None = None,
     times: Expression | None = None,
+    save: PathLike | None = None,
     **common: Unpack[Common],
 ) -> Evaluation:
     """An integral's value or Laurent series at a point, or at each of a list of points.
@@ -38,7 +47,8 @@ def evaluate(
 
     Args:
         problem: A problem, the path of its file, or an answer that is a system of equations.
-        to: The point, as "s=3,t=-1" or a dictionary. For an integral it may be a list of points.
+        to: The point, as "s=3,t=-1" or a dictionary. For an integral it may be a list of points,
+            a CSV file, or a dictionary of arrays.
         integrals: For a family: index vectors, a file of them, or sums such as
             "eps*j(2,1) - j(1,1)". By default the integral with every index 1.
         order: The last power of the parameter that is left, such as eps. The default is 0.
@@ -53,6 +63,8 @@ def evaluate(
         digits: How many digits to get right. The default is 15.
         times: A formula such as "exp(2*EulerGamma*eps)", which multiplies the result at `to`
             before it is expanded.
+        save: For a family: a file in which to store an evaluator. Given as the problem, it spares
+            later calls the reduction and the boundary value.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
     Returns:
@@ -76,6 +88,7 @@ def evaluate(
     path = {"start": start, "via": via, "to": to, "on": on}
     source = {"values": values, "basis": basis, "weight": weight, "at": at}
     wanted = {"integrals": integrals, "order": order, "digits": digits, "times": times}
+    wanted["save"] = save
     return compute("evaluate", problem, **wanted, **path, **source, **common)
 
 

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 
 from dmodbridge.api.arguments import Assignments, Names, PathLike, Places
 from dmodbridge.api.changes import changed
-from dmodbridge.api.inputs import ProblemLike, Remembering, as_path, as_problem, names_of
+from dmodbridge.api.inputs import ProblemLike, Remembering, as_path, as_problem, names_of, opened
+from dmodbridge.api.saving import require_room, save_evaluator, with_saved_options
 from dmodbridge.engines import BACKENDS
 from dmodbridge.engines.routes import Progress
 from dmodbridge.errors import InputError
@@ -19,7 +20,7 @@ from dmodbridge.solving.attempts import first_script
 from dmodbridge.solving.crosscheck import cheap_tasks
 from dmodbridge.solving.deadlines import ending_within, in_time
 from dmodbridge.solving.diagnosis import Diagnosis, diagnose
-from dmodbridge.solving.records import Run
+from dmodbridge.solving.records import Run, UnrecordedError
 from dmodbridge.solving.reports import Report
 from dmodbridge.solving.requests import Request, Settings, backend_named
 from dmodbridge.solving.runs import Rerun, answer_run, check_run, repeat_run
@@ -69,7 +70,9 @@ def _request(
 ) -> Request:
     variables, family = keywords.pop("variables", None), keywords.pop("family", None)
     with in_time("loading"), reporting_to(settings.progress):
-        loaded = as_problem(problem, variables, family)
+        loaded = as_problem(problem := opened(problem), variables, family)
+        if isinstance(problem, Remembering) and problem._saved:
+            keywords = with_saved_options(keywords, problem._saved, loaded, tasks)
         if isinstance(loaded, AnyFamily):
             from dmodbridge.api import imported
 
@@ -79,6 +82,17 @@ def _request(
         if isinstance(request.problem, AnyFamily):
             request = imported.with_symbols_of_weights(imported.completed(request, tasks))
         return request
+
+
+def request_and_settings(
+    task: str, problem: ProblemLike, keywords: dict[str, Any]
+) -> tuple[Request, Settings]:
+    """What the keywords of one task ask for, and how. A family brings its memory."""
+    settings = Settings(**_take_settings(keywords))
+    with ending_within(settings.timeout):
+        request = _request(problem, keywords, task_named(task).options, settings, [task])
+    memory = problem._memory if isinstance(problem, Remembering) else None
+    return request, replace(settings, memory=memory if memory and memory.is_lasting else None)
 
 
 @overload
@@ -120,12 +134,19 @@ def compute(task: str, problem: ProblemLike, **keywords: Any) -> Any:
     """
     backend, record = keywords.pop("backend", None), _path(keywords.pop("record", None))
     backends = BACKENDS if backend is None else [backend_named(backend)]
-    settings = Settings(**_take_settings(keywords))
-    with ending_within(settings.timeout):
-        request = _request(problem, keywords, task_named(task).options, settings, [task])
-        memory = problem._memory if isinstance(problem, Remembering) else None
-        run = Run(task, request, [task], backends, replace(settings, memory=memory))
-        return answer_run(run, record)
+    if save := _path(keywords.pop("save", None)) if task == "evaluate" else None:
+        require_room(save, problem)
+        keywords["saving"] = True
+    with ending_within(Settings(timeout=keywords.get("timeout")).timeout):
+        request, settings = request_and_settings(task, problem, keywords)
+        answer: Any = answer_run(Run(task, request, [task], backends, settings), record)
+    if save is None:
+        return answer
+    try:
+        save_evaluator(save, request, answer._evaluator)
+    except InputError as error:
+        raise UnrecordedError.of(error, replace(answer, _evaluator=None)) from None
+    return replace(answer, _evaluator=None)
 
 
 def script(task: str, problem: ProblemLike, *, backend: str | None = None, **keywords: Any) -> str:

@@ -11,11 +11,12 @@ from typing import Any
 import click
 
 from dmodbridge.api import running
-from dmodbridge.cli.output import FORMATS, OWN_FORMATS, require_writable
+from dmodbridge.cli.output import FORMATS, OWN_FORMATS
 from dmodbridge.cli.presenting import present
 from dmodbridge.engines import BACKENDS
 from dmodbridge.errors import InputError
 from dmodbridge.runners import RUNNERS
+from dmodbridge.storage import require_writable
 from dmodbridge.tasks import SUMMARIES, all_options, task_named
 from dmodbridge.tasks.options.flags import AnyOption
 
@@ -52,6 +53,9 @@ _PROBLEM = [
     ),
 ]
 _BACKEND = _flag("--backend", type=_choice(BACKENDS), help="Default: the fastest that can do it.")
+_SAVE = _flag(
+    "--save", type=_PATH, metavar="FILE", help="Store an evaluator, which is a problem file too."
+)
 _SAMPLING = [
     _flag("--seed", type=int, metavar="N", help="The seed of all random choices. Default: 0."),
     _flag(
@@ -102,7 +106,7 @@ def build(name: str, summary: str) -> click.Command:
         flags = [
             _names("--tasks", metavar="T1,T2,..", help="Default: every cheap task that applies."),
             _names("--backends", "--backend", metavar="B1,B2,..", help="Default: all."),
-            *(_task_flag(_shared(option)) for option in all_options()),
+            *(_task_flag(_shared(option)) for option in all_options() if option.help),
             *_PROBLEM,
             *_SAMPLING,
         ]
@@ -116,7 +120,8 @@ def build(name: str, summary: str) -> click.Command:
         example, callback = task.example, partial(_answer, name)
         plot = _flag("--plot", type=_PATH, metavar="FILE", help=task.plot_help)
         flags = [
-            *map(_task_flag, task.options),
+            *(_task_flag(option) for option in task.options if option.help),
+            *[_SAVE] * (name == "evaluate"),
             *[plot] * bool(task.plot_help),
             *_PROBLEM,
             _BACKEND,
@@ -136,6 +141,8 @@ def _read_flags(file: Path, keywords: dict[str, Any]) -> None:
     keywords["set"] = ",".join(keywords["set"])
     for name in ("output", "plot"):
         require_writable(keywords.get(name), unless_it_is=file)
+    for name in ("output", "plot", "save") if keywords.get("to") else ():
+        require_writable(keywords.get(name), unless_it_is=Path(keywords["to"]))
 
 
 def _check(file: Path, **keywords: Any) -> int:
@@ -147,7 +154,7 @@ def _answer(task: str, file: Path, show_script: bool, **keywords: Any) -> int:
     _read_flags(file, keywords)
     if not show_script:
         return present(running.compute, task, file, **keywords)
-    for name in ("record", "plot"):
+    for name in ("record", "plot", "save"):
         if keywords.pop(name, None):
             raise InputError(f"--show-script runs nothing, so there is nothing to {name}")
     return present(running.script, task, file, **keywords)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import os
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -16,7 +16,7 @@ import click
 from dmodbridge.cli import abandon, tell
 from dmodbridge.engines.routes import Progress
 from dmodbridge.errors import InputError
-from dmodbridge.storage import write_whole
+from dmodbridge.storage import Shelf, write_whole
 from dmodbridge.tasks.answers.answer import Result
 
 FORMATS: dict[str, Callable[[Any], str]] = {
@@ -28,44 +28,45 @@ FORMATS: dict[str, Callable[[Any], str]] = {
     "form": lambda result: result.to_form(),
     "ginac": lambda result: result.to_ginac(),
     "sympy": lambda result: result.to_sympy_text(),
+    "csv": lambda result: result.to_csv(),
 }
-OWN_FORMATS = {"form": ("reduce", "solve"), "ginac": ("solve",), "sympy": ("solve",)}
+OWN_FORMATS = {
+    "form": ("reduce", "solve"),
+    "ginac": ("solve",),
+    "sympy": ("solve",),
+    "csv": ("evaluate",),
+}
 """The formats that only some commands have."""
-_PIECE = 1 << 20
+_PIECE, _PIECES_AT_ONCE = 1 << 20, 64
 _QUIET_SECONDS = 0.5
 _LOG_EVERY_SECONDS = 10
 
 
-def require_writable(path: Path | None, unless_it_is: Path | None = None) -> None:
-    """Refuse before the work is done, rather than lose it afterwards."""
-    if path is None:
-        return
-    if os.path.isdir(path):
-        raise InputError(f"cannot write {path}: it is a folder")
-    if not os.path.isdir(path.parent):
-        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
-    if not os.access(path if os.path.exists(path) else path.parent, os.W_OK):
-        raise InputError(f"cannot write {path}: permission denied")
-    both_exist = unless_it_is and os.path.isfile(unless_it_is) and os.path.isfile(path)
-    if unless_it_is and both_exist and path.samefile(unless_it_is):
-        raise InputError(f"cannot write {path}: it is the input file")
-
-
 def write_result(result: Result, format: str, path: Path | None) -> None:
-    deliver(FORMATS[format](result), path)
+    deliver(written(result, format), path)
     tell_notes(result, format)
 
 
 def tell_notes(result: object, format: str) -> None:
     """For the formats that have no place for what the answer rests on."""
-    if format in ("latex", "toml"):
+    if format in ("latex", "toml", "csv"):
         for note in getattr(result, "notes", ()):
             tell(f"note: {note}")
 
 
-def deliver(text: str, path: Path | None) -> None:
+def written(result: Result, format: str) -> str | Shelf:
+    """The text of a result. That of a long list of points is kept on disk."""
+    if (pieces := result._pieces(format)) is None:
+        return FORMATS[format](result)
+    shelf = Shelf()
+    while text := "".join(islice(pieces, _PIECES_AT_ONCE)):
+        shelf.append(text.encode(errors="backslashreplace"))
+    return shelf
+
+
+def deliver(text: str | Shelf, path: Path | None) -> None:
     """An earlier file stays whole if the writing fails."""
-    text = text.rstrip("\n")
+    text = text.rstrip("\n") if isinstance(text, str) else text
     if path is None:
         _print(text)
         return
@@ -76,14 +77,17 @@ def deliver(text: str, path: Path | None) -> None:
         raise InputError(f"cannot write {path}: {error.strerror}; the result is above") from None
 
 
-def _pieces(text: str) -> Iterator[str]:
+def _pieces(text: str | Shelf) -> Iterator[str]:
     """The text and the end of its line. A copy of a long result would double the memory."""
+    if isinstance(text, Shelf):
+        yield from (text[number].decode() for number in range(len(text)))
+        return
     last = max(len(text) - 1, 0) // _PIECE * _PIECE
     yield from (text[start : start + _PIECE] for start in range(0, last, _PIECE))
     yield text[last:] + "\n"
 
 
-def _print(text: str) -> None:
+def _print(text: str | Shelf) -> None:
     if sys.stdout is None:
         raise InputError("cannot write the result: standard output is closed")
     try:

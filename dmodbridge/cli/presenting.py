@@ -14,17 +14,17 @@ import click
 
 from dmodbridge.cli import Invocation, tell
 from dmodbridge.cli.output import (
-    FORMATS,
     deliver,
     progress_display,
-    require_writable,
     tell_notes,
+    written,
 )
 from dmodbridge.errors import EngineTimeoutError, InputError
 from dmodbridge.plotting import require_picture_format
 from dmodbridge.solving.deadlines import ending_within, too_slow
 from dmodbridge.solving.records import UnrecordedError
 from dmodbridge.solving.requests import Settings
+from dmodbridge.storage import require_writable
 
 # After a time-out, engines are stopped and a table is made. Only then is the process ended.
 _GRACE_SECONDS = {"task": 0.5, "table": 2.0}
@@ -40,7 +40,7 @@ def present(
     **keywords: Any,
 ) -> int:
     """Call a function that gives a result or a script, and deliver all that can be delivered."""
-    _require_places(output, plot, keywords.get("record"))
+    _require_places(output, plot, keywords.get("record"), keywords.get("save"))
     timeout, failures = Settings(timeout=keywords["timeout"]).timeout, list[InputError]()
     with _bounded(timeout, "computing"), progress_display() as progress, _log_shown():
         try:
@@ -48,7 +48,7 @@ def present(
         except UnrecordedError as error:
             result = error.result
             failures.append(InputError(f"{error.cause}; the result itself is whole"))
-        text = result if isinstance(result, str) else FORMATS[format](result)
+        text = result if isinstance(result, str) else written(result, format)
     try:
         deliver(text, output)
     except InputError as error:
@@ -87,12 +87,15 @@ def _log_shown() -> Iterator[None]:
         logger.setLevel(level)
 
 
-def _require_places(output: Path | None, plot: Path | None, record: Path | None) -> None:
+def _require_places(
+    output: Path | None, plot: Path | None, record: Path | None, save: Path | None
+) -> None:
     for path in (output, plot):
         require_writable(path)
-    written = [path.resolve() for path in (output, plot, record) if path]
-    if len(set(written)) < len(written):
-        raise InputError("--output, --plot and --record each need a path of their own")
+    places = [path.resolve() for path in (output, plot, record, save) if path]
+    if len(set(places)) < len(places):
+        flags = "--output, --plot" + ", --save" * bool(save)
+        raise InputError(f"{flags} and --record each need a path of their own")
     if plot is not None:
         require_picture_format(plot)
 

@@ -6,7 +6,7 @@ A document is a dictionary whose values are IR values, numbers, strings, None, l
 import json
 import re
 import textwrap
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache, partial
 from itertools import chain
@@ -58,6 +58,17 @@ def to_json(document: Document) -> str:
     pieces: list[str] = []
     _write_json(plain, "\n", cache(_escaped), pieces)
     return "".join(pieces)
+
+
+def json_pieces(frame: Document, key: str, items: Iterable[Document]) -> Iterator[str]:
+    """The text of `to_json` and its line's end, with the items in the empty list at `key`."""
+    before, _, after = to_json(frame).partition(f'\n  "{key}": []')
+    yield f'{before}\n  "{key}": ['
+    for number, item in enumerate(items):
+        pieces = [",\n    " if number else "\n    "]
+        _write_json(to_plain(item), "\n    ", _escaped, pieces)
+        yield "".join(pieces)
+    yield f"\n  ]{after}\n"
 
 
 def _escaped(text: str) -> str:

@@ -17,7 +17,8 @@ from dmodbridge import __version__
 from dmodbridge.errors import InputError
 from dmodbridge.formats import documents
 from dmodbridge.formats.expressions import located
-from dmodbridge.formats.problem_file import Table, parse_toml, problem_text
+from dmodbridge.formats.json_data import json_table, of_type
+from dmodbridge.formats.problem_file import parse_toml, problem_text
 from dmodbridge.formats.text import read_text
 from dmodbridge.problems import read_problem
 from dmodbridge.solving.attempts import Attempt
@@ -131,29 +132,26 @@ def read_record(folder: Path) -> tuple[Run, dict[tuple[str, str], Mapping[str, A
         problem = read_problem(parse_toml(text))
     text = read_text(folder / _MANIFEST)
     with located(str(folder / _MANIFEST)):
-        try:
-            manifest = Table(_typed(dict)(json.loads(text)))
-        except (json.JSONDecodeError, RecursionError) as error:
-            raise InputError(f"not valid JSON: {error}") from None
-        if not 1 <= (version := manifest.read("format_version", _typed(int))) <= FORMAT_VERSION:
+        manifest = json_table(text)
+        if not 1 <= (version := manifest.read("format_version", of_type(int))) <= FORMAT_VERSION:
             raise InputError(
                 f"format_version is {version}, and this release reads up to {FORMAT_VERSION}; "
                 "upgrade dmodbridge"
             )
-        tasks = manifest.read_list("tasks", lambda name: task_named(_typed(str)(name)))
-        command = manifest.read("command", _typed(str))
+        tasks = manifest.read_list("tasks", lambda name: task_named(of_type(str)(name)))
+        command = manifest.read("command", of_type(str))
         if command != "check" and [task.name for task in tasks] != [command]:
             raise InputError(f"the command {command!r} does not fit the tasks")
         request = Request.of(
             problem,
-            manifest.read("set", _typed(str)),
-            manifest.read("options", _typed(dict)),
+            manifest.read("set", of_type(str)),
+            manifest.read("options", of_type(dict)),
             [option for task in tasks for option in task.options],
         )
         settings = Settings(
-            manifest.read("runner", _typed(str)),
-            manifest.read("timeout", _typed(int, float, type(None))),
-            manifest.read("seed", _typed(int)),
+            manifest.read("runner", of_type(str)),
+            manifest.read("timeout", of_type(int, float, type(None))),
+            manifest.read("seed", of_type(int)),
         )
         backends = manifest.read_list("backends", backend_named)
         if not (tasks and backends):
@@ -165,12 +163,3 @@ def read_record(folder: Path) -> tuple[Run, dict[tuple[str, str], Mapping[str, A
             for name in results.table(task).entries
         }
     return Run(command, request, [task.name for task in tasks], backends, settings), stored
-
-
-def _typed(*kinds: type) -> Any:
-    def convert(value: Any) -> Any:
-        if type(value) not in kinds:
-            raise InputError(f"expected a JSON {kinds[0].__name__}, but found {str(value)[:60]!r}")
-        return value
-
-    return convert

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -14,15 +14,28 @@ from dmodbridge.algebra.square_roots import free_field
 from dmodbridge.errors import InputError, WrongAttributeError
 from dmodbridge.feynman.family_sets import AnyFamily
 from dmodbridge.formats.documents import Document, SymbolName, in_line
+from dmodbridge.formats.point_tables import is_table
 from dmodbridge.numerics.decimals import Disc
 from dmodbridge.tasks.answers.answer import Answer, Basis, counted
 from dmodbridge.tasks.answers.families import family_entries, named_families
 from dmodbridge.tasks.answers.root_values import RootValue, root_value_entries
+from dmodbridge.tasks.answers.value_tables import csv_lines
 from dmodbridge.tasks.kinds import any_family, gkz_as_ideal
 from dmodbridge.tasks.options import evaluation as options
-from dmodbridge.tasks.options.evaluation import DIGITS, INTEGRALS, ORDER, START, TO, VALUES, VIA
+from dmodbridge.tasks.options.evaluation import (
+    DIGITS,
+    EVALUATOR,
+    INTEGRALS,
+    ORDER,
+    SAVING,
+    START,
+    TO,
+    VALUES,
+    VIA,
+)
 from dmodbridge.tasks.options.flags import BASIS, WEIGHT, AnyOption
 from dmodbridge.tasks.options.integral_points import (
+    notes_on_table,
     points_of,
     require_numeric_roots,
     sums_of,
@@ -57,6 +70,10 @@ class Evaluation(Answer):
     error: str | None = field(default=None, kw_only=True)
     """For a point of a list, why it has no value."""
     _roots: tuple[RootValue, ...] = field(default=(), kw_only=True)
+    _place: str = field(default="", kw_only=True)
+    """The point of an integral, as `--to` takes it."""
+    _evaluator: str | None = field(default=None, kw_only=True)
+    """What a saved evaluator needs, if that was asked for."""
 
     def __eq__(self, other: object) -> bool:
         """By the discs that are printed, since an inexact ball equals none, not even itself."""
@@ -64,7 +81,7 @@ class Evaluation(Answer):
 
     def __getstate__(self) -> dict[str, Any]:
         """python-flint cannot pickle a ball."""
-        columns = [[(_dyadics(z.real), _dyadics(z.imag)) for z in c] for c in self._columns]
+        columns = [[(dyadics(z.real), dyadics(z.imag)) for z in c] for c in self._columns]
         return {**vars(self), "_columns": columns, "_draw": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -123,16 +140,26 @@ class Evaluation(Answer):
             raise InputError("a pickled or copied answer has lost its path; evaluate again to plot")
         self._draw(path)
 
+    def to_csv(self) -> str:
+        """The text that `--format csv` prints: a header, and a row for each point."""
+        return "".join(self._csv_lines())
+
+    def _csv_lines(self) -> Iterator[str]:
+        return csv_lines(self, [self._place], [self])
+
     @property
     def _discs(self) -> tuple[Disc, ...]:
         return tuple(Disc.around(value, self.digits) for value in self.values)
 
     def _entries(self) -> Document:
+        return {**self._numbers(), **self._other_entries()}
+
+    def _other_entries(self) -> Document:
         facts = {"digits": self.digits, "proven": self.proven}
         names = {"integrals": self.integrals} if self.integrals else {"basis": self.basis}
         families = family_entries(self.integrals or self.basis)
         roots = {"roots": {SymbolName(n): r for n, r in self.roots.items()}} if self.roots else {}
-        return {**self._numbers(), **facts, **names, **families, **roots, **self._root_entries()}
+        return {**facts, **names, **families, **roots, **self._root_entries()}
 
     def _root_entries(self) -> Document:
         return root_value_entries(self._roots, self.digits)
@@ -157,7 +184,8 @@ class Evaluation(Answer):
         return None
 
 
-def _dyadics(ball: arb) -> list[tuple[int, ...]]:
+def dyadics(ball: arb) -> list[tuple[int, ...]]:
+    """The midpoint and the radius, each as a mantissa and a power of 2."""
     return [tuple(map(int, part.man_exp())) for part in (ball.mid(), ball.rad())]
 
 
@@ -200,15 +228,20 @@ def _prepare_integral(question: Question) -> Question:
         _refuse(question, (BASIS,), "needs --from")
     if points_of(question)[1] is None:
         _refuse(question, (ORDER,), _ALL_SET)
-    return question
+    return question.noting(*notes_on_table(question, question.given(TO) or ""))
 
 
 def _prepare(question: Question) -> Question:
     options.digits_of(question)
     options.order_of(question)
     formula_of(question)
+    is_family = isinstance(question.problem, AnyFamily)
+    if question.has(SAVING) and not (is_family and options.is_from_nothing(question)):
+        raise InputError("--save is for a [feynman] or [graph] problem, without --from or --weight")
     if options.is_from_nothing(question):
         return _prepare_integral(question)
+    if is_table(question.given(TO) or ""):
+        raise InputError("--to: a table of points is for an integral, without --from or --weight")
     question = gkz_as_ideal(question)
     is_expanded = options.is_expanded(question)
     if (parameters := free_field(question.problem.field).parameters) and not is_expanded:
@@ -242,7 +275,22 @@ TASK = Task(
     "evaluate",
     "evaluate examples/feynman_double_box.toml --to z=2 --order 0 --digits 20",
     _prepare,
-    options=(TO, INTEGRALS, ORDER, DIGITS, TIMES, START, BASIS, VALUES, VIA, WEIGHT, POINT, ON),
+    options=(
+        TO,
+        INTEGRALS,
+        ORDER,
+        DIGITS,
+        TIMES,
+        START,
+        BASIS,
+        VALUES,
+        VIA,
+        WEIGHT,
+        POINT,
+        ON,
+        EVALUATOR,
+        SAVING,
+    ),
     cheap=lambda question: options.is_from_nothing(question) and _is_asked_for(question),
     takes_families=True,
     plot_help="Draw the values along the path.",

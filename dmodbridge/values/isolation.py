@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
 from typing import TypeVar
 
 from dmodbridge.errors import DmodbridgeError, InputError, NoAnswerError, UnsupportedError
@@ -10,19 +11,27 @@ from dmodbridge.errors import DmodbridgeError, InputError, NoAnswerError, Unsupp
 P = TypeVar("P")
 T = TypeVar("T")
 _PROBES = 16
+# More points at once would share more work, but take more memory.
+_TOGETHER = 250
 
 
 def each_or_its_error(
-    compute: Callable[[Sequence[P]], Iterable[T | DmodbridgeError]], points: Sequence[P]
-) -> list[T | DmodbridgeError]:
-    """A list that fails is halved until its bad points are alone. Raises if no point is good."""
+    compute: Callable[[Sequence[P]], Iterable[T | DmodbridgeError]],
+    points: Sequence[P],
+    may_all_fail: bool = True,
+) -> Iterator[T | DmodbridgeError]:
+    """A part of the list that fails is halved until its bad points are alone.
+
+    If points from all over a long list have one error, it is raised, unless others are known to
+    have values.
+    """
 
     def attempt(some: Sequence[P]) -> list[T | DmodbridgeError]:
         """One error stands for the whole list."""
         try:
             return list(compute(some))
         except (InputError, NoAnswerError, UnsupportedError) as error:
-            return [error]
+            return [error.with_traceback(None)]
 
     def halved(some: Sequence[P], found: list[T | DmodbridgeError]) -> list[T | DmodbridgeError]:
         if len(found) == len(some):
@@ -30,19 +39,18 @@ def each_or_its_error(
         halves = some[: len(some) // 2], some[len(some) // 2 :]
         return [each for half in halves for each in halved(half, attempt(half))]
 
-    found = attempt(points)
-    if len(found) < len(points) > 2 * _PROBES:
+    parts = (points[start : start + _TOGETHER] for start in range(0, len(points), _TOGETHER))
+    if (first := next(parts, None)) is None:
+        return iter(())
+    found = attempt(first)
+    if may_all_fail and len(found) < len(first) > 2 * _PROBES:
         # A fault of the family itself would be met again at thousands of points.
         probes = (points[k * (len(points) - 1) // (_PROBES - 1)] for k in range(_PROBES))
-        if all(_is_same_error(attempt([point])[0], found[0]) for point in probes):
-            points = points[:1]
-    found = halved(points, found)
-    errors = [each for each in found if isinstance(each, DmodbridgeError)]
-    if len(errors) < len(found):
-        return found
-    if all(_is_same_error(error, errors[0]) for error in errors):
-        raise errors[0]
-    raise type(errors[0])(f"no point has a value; at the first, {errors[0]}")
+        if isinstance(error := found[0], DmodbridgeError) and all(
+            _is_same_error(attempt([point])[0], error) for point in probes
+        ):
+            raise error
+    return chain(halved(first, found), chain.from_iterable(halved(p, attempt(p)) for p in parts))
 
 
 def _is_same_error(first: object, second: object) -> bool:

@@ -1,334 +1,303 @@
-"""An integral's digits with no boundary values, and the same again by other equations."""
+"""An integral's digits with no boundary values, and the same again by other equations.
+
+A long list of points is reached by hops, and so is any point of a saved evaluator. The other
+points, and those that no hop can vouch for, each get a line from a Euclidean point.
+"""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from fractions import Fraction
 from functools import partial
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-from flint import acb, fmpq
+from flint import fmpq
 
-from dmodbridge.algebra import RationalFunction
-from dmodbridge.algebra.integral_sums import Amplitude
-from dmodbridge.algebra.precision import working_precision
-from dmodbridge.engines.native.laurent_fits import answer_of, fingerprint_of, notes_on
+from dmodbridge.engines.native.flowed_values import answers_at
+from dmodbridge.engines.native.flowed_values import (
+    sums_at_small_parameter as sums_at_small_parameter,
+)
+from dmodbridge.engines.native.point_answers import (
+    any_point,
+    blank_fields,
+    family_notes,
+    labels_of,
+    names_of,
+    no_value,
+)
 from dmodbridge.engines.native.sampling import sampling_in
 from dmodbridge.engines.routes import Context, Route
-from dmodbridge.errors import (
-    DmodbridgeError,
-    InputError,
-    LimitError,
-    NoAnswerError,
-    UnsupportedError,
-)
-from dmodbridge.feynman.family_sets import AnyFamily, members_of
-from dmodbridge.feynman.prescriptions import Prescriptions
-from dmodbridge.feynman.propagators import FeynmanIntegral, completion_note
-from dmodbridge.feynman.remarks import squared_mass
-from dmodbridge.feynman.squares import Squared
-from dmodbridge.formats.documents import in_line
+from dmodbridge.errors import DmodbridgeError, InputError, NoAnswerError, UnsupportedError
+from dmodbridge.feynman.family_sets import AnyFamily
+from dmodbridge.formats.evaluator_files import NothingToSaveError
 from dmodbridge.modular.sampling import Sampling
-from dmodbridge.numerics.floats import to_ball
-from dmodbridge.numerics.lines import IMAGINARY, LINE
-from dmodbridge.tasks.answers.laurent_series import NoValue, PointList
-from dmodbridge.tasks.answers.root_values import RootValue
-from dmodbridge.tasks.answers.symbolic_values import SymbolicValues
+from dmodbridge.tasks.answers.laurent_series import NoPoints, PointList, SpotChecks
+from dmodbridge.tasks.answers.packed_answers import Computed, PackedAnswers
+from dmodbridge.tasks.answers.value_tables import keys_in, numbers_in
 from dmodbridge.tasks.evaluate import Evaluation
-from dmodbridge.tasks.kinds import any_family, integral_of
 from dmodbridge.tasks.options import evaluation as options
-from dmodbridge.tasks.options.evaluation import Assignment
-from dmodbridge.tasks.options.integral_points import (
-    imaginary_units,
-    kept_symbols,
-    points_of,
-    sums_of,
-)
-from dmodbridge.tasks.options.sums import has_root_weights, weight_roots
-from dmodbridge.tasks.options.times import formula_at, times_notes
+from dmodbridge.tasks.options.evaluation import DIGITS, EVALUATOR, SAVING
+from dmodbridge.tasks.options.integral_points import PointReader, points_of
+from dmodbridge.tasks.options.point_rows import Assignment, PointRows, spelled_point
+from dmodbridge.tasks.options.sums import has_root_weights
 from dmodbridge.tasks.questions import Question
-from dmodbridge.values import laurent
-from dmodbridge.values.amplitudes import short_sums
-from dmodbridge.values.anchors import uses_anchors, without_anchors
 from dmodbridge.values.isolation import each_or_its_error
-from dmodbridge.values.plans import Plan, euler_plan, family_plan
-from dmodbridge.values.points import SymbolValues, parts_at, point_on_line
-from dmodbridge.values.products import RootTerms, fitted_product, lowest_power, summed
-from dmodbridge.values.root_sums import RootSums, principal_roots
-from dmodbridge.values.samples import samples_of
 
+if TYPE_CHECKING:
+    from dmodbridge.engines.native.hopped_values import HoppedValues
+
+# Fewer points do not repay the equations in all variables, and all masters at the boundary.
+_FEWEST_FOR_HOPS = 16
+_MOST_UNPACKED = 100
+_MOST_CHECKED, _SPOT_CHECKS = 50, 12
 _STATIONS = 80
 _PLOT_DIGITS = 4
 _PRINCIPAL = (
     "each square root has its principal value at each point: positive, or for a negative radicand "
     "a positive multiple of I"
 )
+_NOT_SAVED = "some points are beyond the saved evaluator, so they were computed from nothing"
+_REFUSALS = (InputError, NoAnswerError, UnsupportedError)
 
 
-class _FittedSums(NamedTuple):
-    fit: laurent.Fit
-    notes: tuple[str, ...]
-    factors: Sequence[Sequence[RationalFunction]]
-    """For each integral, the factors that its parts in the fit are multiplied by."""
+class _Findings:
+    """The answer at each point of a list, as they come in."""
+
+    def __init__(self, question: Question, points: PointRows) -> None:
+        self._question, self.points, count = question, points, len(points)
+        self.answers: Any = PackedAnswers(count) if count > _MOST_UNPACKED else [None] * count
+        self.notes = dict[str, None]()
+        self.gaps, self.values = list[int](), 0
+        self._errors: dict[str, tuple[int, DmodbridgeError]] = {}
+
+    def keep(self, number: int, found: Evaluation | DmodbridgeError) -> None:
+        self.values += isinstance(found, Evaluation)
+        if isinstance(found, DmodbridgeError):
+            self.gaps.append(number)
+            if len(self._errors) < 2 or number == 0:
+                self._errors[str(found)] = number, found
+        is_error = isinstance(found, DmodbridgeError)
+        self.answers[number] = no_value(self._question, found) if is_error else found  # type: ignore[arg-type]
+
+    def require_a_value(self) -> None:
+        if self.values or not self._errors:
+            return
+        _, first = min(self._errors.values(), key=lambda pair: pair[0])
+        if len(self._errors) == 1:
+            raise first
+        raise type(first)(f"no point has a value; at the first, {self.answers[0].error}")
 
 
-def names_of(question: Question) -> tuple[Any, ...]:
-    """Each integral by its indices, or as the sum that it is."""
-    if not isinstance(question.problem, AnyFamily):
-        return ()
-    return tuple(
-        each if isinstance(each, Amplitude) else each.simplest for each in sums_of(question)
-    )
+class PointSolver:
+    """A question's integrals at any points. What it works out for one list serves the next.
 
-
-def _labels(question: Question) -> list[str]:
-    return list(map(in_line, names_of(question))) or ["integral"]
-
-
-def _part_labels(
-    labels: Sequence[str], factors: Sequence[Sequence[RationalFunction]]
-) -> Sequence[str]:
-    pairs = zip(labels, factors, strict=False)
-    return [f"{label}, coefficient of {factor}" for label, own in pairs for factor in own] or labels
-
-
-def _spelled(point: Assignment) -> str:
-    return ",".join(f"{name}={value}" for name, value in point.items())
-
-
-def _on_line(
-    question: Question, given: Sequence[Assignment], parameter: str | None
-) -> list[SymbolValues]:
-    """With the limits of `--set`, and with some value for a symbol that needs none."""
-    symbols = question.problem.field.symbols
-    rest = {name: LINE(Fraction(1009, 2003 + 2 * k)) for k, name in enumerate(symbols)}
-    rest |= {name: LINE(value) for name, value in question.late}
-    rest |= dict.fromkeys(imaginary_units(question), IMAGINARY)
-    return [{**rest, **point_on_line(point, parameter)} for point in given]
-
-
-def _fit(
-    question: Question,
-    given: Sequence[Assignment],
-    parameter: str | None,
-    digits: int,
-    sampling: Sampling,
-    second: bool,
-) -> _FittedSums:
-    """The numbers at these points, and notes on them."""
-    attempt = partial(_fit_once, question, given, parameter, digits, second)
-    if uses_anchors(sampling) and not second:
-        # A way from a kept point may fail where the usual one does not.
-        with suppress(NoAnswerError, UnsupportedError, LimitError):
-            if (found := attempt(sampling))[0].met:
-                return found
-    return attempt(without_anchors(sampling))
-
-
-def _family_plan(
-    question: Question,
-    points: Sequence[SymbolValues],
-    sampling: Sampling,
-    second: bool,
-    order: int | None = None,
-) -> tuple[Plan, Sequence[Sequence[RationalFunction]], Sequence[RootTerms] | None]:
-    """The plan for the parts of the sums, their factors, and how roots add them up if any do."""
-    sums, terms = RootSums.of(sums_of(question)), None
-    short = short_sums(any_family(question), sums.parts, points, kept_symbols(question), sampling)
-    plan = family_plan(short.family, short.parts, short.points, sampling, second, order)
-    if radicands := weight_roots(question).radicands:
-        terms = sums.terms(short.factors, [principal_roots(radicands, p) for p in points])
-    return plan, sums.factors(short.factors), terms
-
-
-def sums_at_small_parameter(
-    question: Question, sampling: Sampling, halvings: int, precisions: Iterable[int]
-) -> Iterator[list[acb]]:
-    """A family's sums at ε = 2^−halvings, without `--times`, worked out with so many bits in turn.
-
-    That is one sample of the many that a series takes. Its rounding is not estimated.
+    One thread may use it at a time.
     """
-    points = _on_line(question, *points_of(question))
-    plan, _, terms = _family_plan(question, points, without_anchors(sampling), False)
-    with samples_of(plan.chain, sampling, fingerprint_of(question, "one sample")) as samples:
-        for bits in precisions:
-            with suppress(ArithmeticError):
-                (sample,) = samples([(1, halvings, bits)])
-                with working_precision(bits):
-                    rows = [[to_ball(value)] for value in sample]
-                    rows = rows if terms is None else [summed(own, rows) for own in terms]
-                yield [value for (value,) in rows]
+
+    def __init__(self, question: Question, second: bool = False, may_save: bool = True) -> None:
+        self.question, self._second = question, second
+        self._is_saving = may_save and question.has(SAVING) and not second
+        self._is_lasting = self._is_saving or (question.has(EVALUATOR) and not second)
+        self._hops: HoppedValues | None = None
+
+    def answer(
+        self, points: PointRows, sampling: Sampling, may_all_fail: bool = False
+    ) -> Evaluation:
+        """A `PointList`, unless this is one point that is no row of a table."""
+        question, found = self.question, _Findings(self.question, points)
+        numbers, extremes = _good_rows(found)
+        if self._is_saving:
+            self._lasting_hops(points, numbers, sampling).add_reserves(points, numbers, sampling)
+        self._fill(found, numbers, sampling, None)
+        if not may_all_fail:
+            found.require_a_value()
+        notes = [*found.notes, *family_notes(question, extremes)]
+        is_single = len(points) == 1 and not points.is_table
+        if is_single:
+            notes += [root.note() for root in found.answers[0]._roots]
+        elif has_root_weights(question):
+            notes.append(_PRINCIPAL)
+        draw = partial(_draw, question, points, Sampling(sampling.seed))
+        shared: dict[str, Any] = {"integrals": names_of(question), "_draw": draw}
+        shared["notes"] = tuple(dict.fromkeys(notes))
+        if self._hops is not None and self._is_saving:
+            shared["_evaluator"] = self._hops.saved(points, numbers)
+        if is_single:
+            return replace(found.answers[0], _place=points.spelled(0), **shared)
+        shared["_places"] = Computed(len(points), points.spelled)
+        shared |= {"_answers": found.answers, "_gaps": sorted(found.gaps)}
+        return (NoPoints if self._is_saving and not points else PointList)(
+            **blank_fields(question) | shared
+        )._noting_gaps()
+
+    def saved(self) -> str | None:
+        """The equations with all boundary values so far, if there are any."""
+        return self._hops.saved((), ()) if self._hops else None
+
+    def _lasting_hops(
+        self, points: PointRows, numbers: Sequence[int], sampling: Sampling
+    ) -> HoppedValues:
+        from dmodbridge.engines.native.hopped_values import HoppedValues, moving_symbols, space_of
+
+        if self._hops is None:
+            question = self.question
+            example = points[numbers[0]] if numbers else any_point(question)
+            try:
+                space = space_of(moving_symbols(question), None)
+                self._hops = HoppedValues(question, space, example, sampling)
+            except UnsupportedError as error:
+                raise NothingToSaveError(f"there is no evaluator to save, since {error}") from None
+        return self._hops
+
+    def _fill(
+        self, found: _Findings, numbers: Sequence[int], sampling: Sampling, above: int | None
+    ) -> None:
+        """Answer for these points. Hops are tried if they lie in fewer dimensions than `above`."""
+        hops = self._hops_for(found.points, numbers, sampling, above) if numbers else None
+        if hops is None:
+            self._by_lines(found, numbers, sampling)
+            return
+        left, notes = hops.run(found.points, numbers, found.keep, sampling)
+        found.notes.update(dict.fromkeys(notes))
+        # Points on one wall share their equations, and bad points of one kind fail quickly.
+        kinds = defaultdict[Hashable, list[int]](list)
+        for number in left:
+            kinds[hops.kind_of(found.points[number])].append(number)
+        values = found.values
+        for some in kinds.values():
+            self._fill(found, some, sampling, hops.dimension)
+        if found.values > values and self.question.has(EVALUATOR):
+            found.notes[_NOT_SAVED] = None
+
+    def _hops_for(
+        self, points: PointRows, numbers: Sequence[int], sampling: Sampling, above: int | None
+    ) -> HoppedValues | None:
+        question = self.question
+        if self._is_lasting and above is None:
+            with suppress(UnsupportedError):
+                return self._lasting_hops(points, numbers, sampling)
+        is_family = isinstance(question.problem, AnyFamily)
+        if self._second or not is_family or len(numbers) < _FEWEST_FOR_HOPS:
+            return None
+        from dmodbridge.engines.native.hopped_values import HoppedValues, moving_symbols, space_of
+
+        space = space_of(moving_symbols(question), map(points.__getitem__, numbers))
+        if above is None or len(space.directions) < above:
+            own = {
+                k: v for k, v in question.options.items() if k not in (EVALUATOR.name, SAVING.name)
+            }
+            with suppress(*_REFUSALS):
+                plain = question if own == question.options else replace(question, options=own)
+                return HoppedValues(plain, space, points[numbers[0]], sampling)
+        return None
+
+    def _by_lines(self, found: _Findings, numbers: Sequence[int], sampling: Sampling) -> None:
+        compute = partial(answers_at, self.question, sampling, self._second, found.notes)
+        points = Computed(len(numbers), lambda k: found.points[numbers[k]])
+        is_whole = len(numbers) + len(found.gaps) == len(found.points) and not found.values
+        outcomes = each_or_its_error(compute, points, is_whole and not self._is_lasting)
+        for done, (number, outcome) in enumerate(zip(numbers, outcomes, strict=True), 1):
+            found.keep(number, outcome)
+            if len(numbers) > _MOST_UNPACKED:
+                sampling.report("points", done, len(numbers))
 
 
-def _fit_once(
-    question: Question,
-    given: Sequence[Assignment],
-    parameter: str | None,
-    digits: int,
-    second: bool,
-    sampling: Sampling,
-) -> _FittedSums:
-    problem, order = question.problem, options.order_of(question)
-    points = _on_line(question, given, parameter)
-    times = [formula_at(question, point, parameter) for point in given]
-    factors: Sequence[Sequence[RationalFunction]] = ()
-    terms: Sequence[RootTerms] | None = None
-    if isinstance(problem, AnyFamily):
-        plan, factors, terms = _family_plan(
-            question, points, sampling, second, order - lowest_power(times)
-        )
-    else:
-        plan = euler_plan(
-            integral_of(question), points, order - lowest_power(times), sampling, second
-        )
-    limits = [plan.regulator, question.late] if plan.regulator or question.late else []
-    if not isinstance(problem, AnyFamily) and any(times):
-        limits.append(str(lowest_power(times)))
-    limits += [str(plan.perturbation)] * bool(plan.perturbation)
-    fingerprint = fingerprint_of(question, list(map(_spelled, given)), second, *limits)
-    with samples_of(plan.chain, sampling, fingerprint) as samples:
-        rows = partial(laurent.fitted, samples, plan.shape, steady=uses_anchors(sampling))
-        fit = fitted_product(rows, times, order, digits, terms)
-    notes = (*plan.chain.notes, *times_notes(times))
-    return _FittedSums(fit, notes, factors if kept_symbols(question) else ())
-
-
-def _roots_at(question: Question, point: SymbolValues) -> tuple[RootValue, ...]:
-    radicands = weight_roots(question).radicands if has_root_weights(question) else {}
-    values = principal_roots(radicands, point)
-    return tuple(RootValue(name, r, None, values[name]) for name, r in radicands.items())
-
-
-def _require_finite(rows: Sequence[Sequence[acb]], lowest: int, labels: Sequence[str]) -> None:
-    for label, row in zip(labels, rows, strict=True):
-        for power, value in enumerate(row[:-1], lowest):
-            if not value.contains(0):
-                raise NoAnswerError(
-                    f"{label} diverges here, with a pole of order {-power} "
-                    "in the regulator; keep a parameter such as eps for its Laurent series"
-                )
+def _good_rows(found: _Findings) -> tuple[Sequence[int], list[Assignment]]:
+    """Their numbers, and the points at which each symbol is least and greatest."""
+    numbers, few = list[int](), list[Assignment]()
+    ends: dict[tuple[str, int], tuple[fmpq, Assignment]] = {}
+    for number, point in enumerate(found.points.each_or_error()):
+        if isinstance(point, InputError):
+            found.keep(number, point)
+            continue
+        numbers.append(number)
+        if len(numbers) <= _MOST_UNPACKED:
+            few.append(point)
+            continue
+        for name, value in point.items():
+            for sign in (1, -1):
+                if (name, sign) not in ends or sign * value.re[0] > ends[name, sign][0]:
+                    ends[name, sign] = sign * value.re[0], point
+    return numbers, few + [point for _, point in ends.values()]
 
 
 def _solve(question: Question, context: Context, second: bool = False) -> Evaluation:
-    (points, parameter), digits = points_of(question), options.digits_of(question)
-    labels, names, notes = _labels(question), names_of(question), list[str]()
-    empty = ((), tuple(labels), digits, False, (), False)
-
-    def answers_at(some: Sequence[Assignment]) -> Iterator[Evaluation | DmodbridgeError]:
-        fit, more, factors = _fit(question, some, parameter, digits, sampling, second)
-        parts = _part_labels(labels, factors)
-        notes.extend((*notes_on(fit, digits, parameter), *more))
-        places = _on_line(question, some, parameter)
-        for rows, place in zip(_by_point(fit, len(parts)), places, strict=True):
-            try:
-                if parameter is None:
-                    _require_finite(rows, fit.lowest, parts)
-                answer = answer_of(rows, fit.lowest, parameter, parts, digits, integrals=names)
-                if factors:
-                    kept = {"factors": tuple(map(tuple, factors)), "_parts": answer}
-                    answer = SymbolicValues(*empty, None, integrals=names, **kept)  # type: ignore[arg-type]
-                yield replace(answer, _roots=_roots_at(question, place))
-            except NoAnswerError as error:
-                yield error
-
     with sampling_in(context) as sampling:
-        found = each_or_its_error(answers_at, points)
-    notes += family_notes(question)
-    if len(found) == 1 and isinstance(found[0], Evaluation):
-        notes += [root.note() for root in found[0]._roots]
-    elif has_root_weights(question):
-        notes.append(_PRINCIPAL)
-    shared: dict[str, Any] = {"integrals": names, "notes": tuple(dict.fromkeys(notes))}
-    draw = partial(_draw, question, Sampling(context.seed))
-    if len(found) == 1 and isinstance(found[0], Evaluation):
-        return replace(found[0], _draw=draw, **shared)
-    answers = (
-        each if isinstance(each, Evaluation) else NoValue(*empty, None, error=str(each))
-        for each in found
-    )
-    places = tuple(map(_spelled, points))
-    return PointList(*empty, draw, _places=places, _answers=tuple(answers), **shared)._noting_gaps()
+        return PointSolver(question, second).answer(points_of(question)[0], sampling)
 
 
-def _by_point(fit: laurent.Fit, count: int) -> list[list[list[acb]]]:
-    return [fit.coefficients[k : k + count] for k in range(0, len(fit.coefficients), count)]
+def _spot_checks(question: Question, context: Context) -> Evaluation:
+    """The second route at some points from all over a long list."""
+    points = points_of(question)[0]
+    good = [k for k, each in enumerate(points.each_or_error()) if not isinstance(each, InputError)]
+    numbers = sorted({good[k * (len(good) - 1) // (_SPOT_CHECKS - 1)] for k in range(_SPOT_CHECKS)})
+    with sampling_in(context) as sampling:
+        found = PointSolver(question, True).answer(points.only(numbers), sampling)
+    return SpotChecks(**{**vars(found), "_numbers_in_list": numbers})
 
 
-def family_notes(question: Question) -> Iterator[str]:
-    """How the weights, the indices and the lines were understood."""
-    points = _on_line(question, *points_of(question))
-    yield from (
-        f"{name} in the weights is the imaginary unit" for name in imaginary_units(question)
-    )
-    if isinstance(family := question.problem, FeynmanIntegral):
-        width = max(len(nu) for each in sums_of(question) for _, nu in each.terms)
-        if width > len(family.propagators + family.auxiliary):
-            yield completion_note(family.momenta.completion)
-    if isinstance(family, AnyFamily):
-        for member in members_of(family).values():
-            yield from _line_notes(member, points)
-
-
-def _line_notes(family: FeynmanIntegral, points: Sequence[SymbolValues]) -> Iterator[str]:
-    lines = [family.propagators[j] for j in family.denominators]
-    if family.i0 is None and -1 in Prescriptions(family).signs:
-        yield "a propagator that is written m^2 - q^2 has Feynman's i0, as m^2 - q^2 - i0"
-    for line in lines:
-        if (mass := squared_mass(family, line)) and any(_is_negative(mass, p) for p in points):
-            yield (
-                f"{Squared(line)} has a negative squared mass here, since the metric is (+,-,-,-); "
-                "a Euclidean line is written as -k^2 + m^2, and a Euclidean invariant with its "
-                "sign reversed"
-            )
-
-
-def _is_negative(value: RationalFunction, point: SymbolValues) -> bool:
-    with suppress(InputError):
-        return bool(parts_at(value, point)[0] < 0)
-    return False
-
-
-def _draw(question: Question, sampling: Sampling, path: str | os.PathLike[str]) -> None:
+def _draw(
+    question: Question, corners: PointRows, sampling: Sampling, path: str | os.PathLike[str]
+) -> None:
     from dmodbridge.values.pictures import draw_coefficients
 
-    corners, parameter = points_of(question)
     if len(corners) < 2:
         raise InputError("--plot needs a path: give --to two points or more, as in 's=1;s=9'")
+    ends = list(corners.good())
     # Such odd fractions of the way hardly ever hit a threshold.
-    count = max(2, _STATIONS // (len(corners) - 1))
+    count = max(2, _STATIONS // max(len(ends) - 1, 1))
     shares = [fmpq(101 * k + 50, 101 * count) for k in range(count)]
     stations = [
         {name: a[name] + (b[name] - a[name]) * share for name in a}
-        for a, b in pairwise(corners)
+        for a, b in pairwise(ends)
         for share in shares
     ]
-    fit, _, factors = _fit(question, stations, parameter, _PLOT_DIGITS, sampling, False)
-    labels = _part_labels(_labels(question), factors)
-    for rows in _by_point(fit, len(labels)) if parameter is None else ():
-        _require_finite(rows, fit.lowest, labels)
-    by_point, curves = _by_point(fit, len(labels)), dict[str, dict[str, list[complex]]]()
-    last = len(fit.coefficients[0]) - 1
-    for k in range(last + 1):
-        if curves or any(not row[k].contains(0) for row in fit.coefficients) or k == last:
-            curves[f"{parameter}^{fit.lowest + k}" if parameter else "value"] = {
-                label: [complex(rows[n][k].mid()) for rows in by_point]
-                for n, label in enumerate(labels)
-            }
-    moving = [name for name, x in corners[0].items() if any(c[name] != x for c in corners)]
-    if len(moving) == 1 and not any(corner[moving[0]].im for corner in corners):
+    given = {k: v for k, v in question.options.items() if k != SAVING.name}
+    rough = replace(question, options={**given, DIGITS.name: _PLOT_DIGITS})
+    rows = PointRows(list(map(spelled_point, stations)), PointReader(rough).point)
+    answers = PointSolver(rough).answer(rows, sampling).points
+    for answer in (answer for answer in answers if answer.error):
+        raise NoAnswerError(answer.error)
+    keys, parameter = keys_in(answers)
+    numbers, curves = list(map(numbers_in, answers)), dict[str, dict[str, list[complex]]]()
+    for key in sorted(keys, key=lambda key: key.power):
+        label = labels_of(question)[key.label] + f", coefficient of {key.factor}" * bool(key.factor)
+        own = curves.setdefault(f"{parameter}^{key.power}" if parameter else "value", {})
+        own[label] = [complex(each[key].mid()) if key in each else 0j for each in numbers]
+    moving = [name for name, x in ends[0].items() if any(end[name] != x for end in ends)]
+    if len(moving) == 1 and not any(end[moving[0]].im for end in ends):
         draw_coefficients([float(s[moving[0]].re[0]) for s in stations], curves, moving[0], path)
     else:
-        positions = [n + float(share) for n in range(len(corners) - 1) for share in shares]
-        draw_coefficients(positions, curves, list(map(_spelled, corners)), path)
+        positions = [n + float(share) for n in range(len(ends) - 1) for share in shares]
+        draw_coefficients(positions, curves, list(map(spelled_point, ends)), path)
 
 
 def _declines(question: Question) -> str | None:
     return None if options.is_from_nothing(question) else "it takes no boundary values"
 
 
+def _declines_by_length(is_for_long_lists: bool, question: Question) -> str | None:
+    if (reason := _declines(question)) is None:
+        is_long = len(points_of(question)[0]) > _MOST_CHECKED
+        return None if is_long == is_for_long_lists else "another route checks such a list"
+    return reason
+
+
 ROUTE = Route(_solve, accepts=(object,), declines=_declines)
-SECOND = replace(ROUTE, solve=partial(_solve, second=True), variant="detour")
+SECOND = Route(
+    partial(_solve, second=True),
+    accepts=(object,),
+    declines=partial(_declines_by_length, False),
+    variant="detour",
+)
+SPOT_CHECKS = replace(
+    SECOND,
+    solve=_spot_checks,
+    declines=partial(_declines_by_length, True),
+    confirms=f"the values at {_SPOT_CHECKS} points from all over the list",
+    checks_only=True,
+)

@@ -11,6 +11,7 @@ from dmodbridge.formats.integral_names import parse_integrals, spelled_list
 from dmodbridge.formats.sum_files import is_sum
 from dmodbridge.tasks.answers.laurent_series import LaurentSeries
 from dmodbridge.tasks.evaluate import Evaluation
+from dmodbridge.tasks.options.evaluation import EVALUATOR, SAVING
 from dmodbridge.tasks.options.integral_lists import INTEGRALS
 from dmodbridge.tasks.questions import Question
 from dmodbridge.values.laurent import Fit
@@ -21,7 +22,8 @@ _FITTED = f"{_ROUNDING} and from fits to fewer values of the parameter"
 
 def fingerprint_of(question: Question, *more: object) -> str:
     """It leaves out the digits, the order and `--times`, since samples serve any."""
-    options = {k: v for k, v in question.options.items() if k not in ("digits", "order", "times")}
+    unused = ("digits", "order", "times", EVALUATOR.name, SAVING.name)
+    options = {k: v for k, v in question.options.items() if k not in unused}
     listed = str(options.get(INTEGRALS.name, ""))
     if listed.endswith("\n") and not is_sum(listed):
         # Samples serve a file's integrals under any name.
@@ -29,9 +31,13 @@ def fingerprint_of(question: Question, *more: object) -> str:
     return repr((question.problem.file_entries(), sorted(options.items()), question.values, more))
 
 
+def radii_note(is_fitted: bool) -> str:
+    return _FITTED if is_fitted else _ROUNDING
+
+
 def notes_on(fit: Fit, digits: int, parameter: str | None) -> tuple[str, ...]:
     missed = [] if fit.met else [f"{digits} digits were not reached: more work does not help"]
-    return (_FITTED if parameter or fit.lowest else _ROUNDING, *missed)
+    return (radii_note(bool(parameter or fit.lowest)), *missed)
 
 
 def answer_of(

@@ -52,5 +52,6 @@ TABLE: RouteTable = {
         "native.evaluate.ROUTE",
         "native.integral_values.ROUTE",
         "native.integral_values.SECOND",
+        "native.integral_values.SPOT_CHECKS",
     ],
 }

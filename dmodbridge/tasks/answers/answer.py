@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from typing import Any, Self
@@ -50,6 +50,10 @@ class Result(ABC):
 
     def _complaint(self) -> str | None:
         """What is wrong with the input, if the result came out all the same."""
+        return None
+
+    def _pieces(self, format: str) -> Iterator[str] | None:
+        """The whole output in a format bit by bit, if the result may be too long for one text."""
         return None
 
     def to_dict(self) -> dict[str, Any]:

@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
 from typing import Any, Self
 
 from flint import acb, acb_mat
 
+from dmodbridge.algebra import RationalFunction
 from dmodbridge.errors import NoAnswerError, WrongAttributeError
-from dmodbridge.formats.documents import Document, brief
+from dmodbridge.formats.documents import Document, brief, json_pieces, to_text
 from dmodbridge.numerics.decimals import Disc
 from dmodbridge.tasks.answers.answer import counted
+from dmodbridge.tasks.answers.value_tables import csv_lines
 from dmodbridge.tasks.evaluate import Evaluation
+
+_MOST_TYPESET = 500
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -104,12 +110,21 @@ class NoValue(Evaluation):
 class PointList(Evaluation):
     """An answer for each point."""
 
-    _places: tuple[str, ...]
-    _answers: tuple[Evaluation, ...]
+    _places: Sequence[str]
+    _answers: Sequence[Evaluation]
+    _gaps: Sequence[int] | None = None
+    """The places of the points that have no value, if they are known without a search."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in super().__getstate__().items() if key != "points"}
+
+    @cached_property
+    def points(self) -> tuple[Evaluation, ...]:
+        return tuple(self._answers)
 
     @property
-    def points(self) -> tuple[Evaluation, ...]:
-        return self._answers
+    def roots(self) -> dict[str, RationalFunction]:
+        return next((answer.roots for answer in self._answers if answer.error is None), {})
 
     @property
     def values(self) -> tuple[acb, ...]:
@@ -128,35 +143,53 @@ class PointList(Evaluation):
         return tuple(disc for answer in self._answers for disc in answer._discs)
 
     @property
-    def _pairs(self) -> Sequence[tuple[str, Any]]:
-        return list(zip(self._places, self._answers, strict=True))
+    def _pairs(self) -> Iterator[tuple[str, Any]]:
+        return zip(self._places, self._answers, strict=True)
 
     @property
     def exit_code(self) -> int:
         return NoAnswerError.exit_code if self._complaint() else 0
 
     def _complaint(self) -> str | None:
-        gaps = [
-            f"point {number} ({brief(place)}): {answer.error}"
-            for number, (place, answer) in enumerate(self._pairs, 1)
-            if isinstance(answer, NoValue)
-        ]
+        gaps = self._gaps
+        if gaps is None:
+            gaps = [k for k, answer in enumerate(self._answers) if answer.error is not None]
+        if not gaps:
+            return None
+        first = f"{gaps[0] + 1} ({brief(self._places[gaps[0]])}): {self._answers[gaps[0]].error}"
         others = f" (and at {counted(len(gaps) - 1, 'other point')})" * (len(gaps) > 1)
-        return f"there is no value at {gaps[0]}{others}" if gaps else None
+        return f"there is no value at point {first}{others}"
 
     def _noting_gaps(self) -> Self:
         return self._noting(*(f"warning: {gap}" for gap in filter(None, [self._complaint()])))
 
     def _numbers(self) -> Document:
-        found = ({"to": place, **a._numbers(), **a._root_entries()} for place, a in self._pairs)
-        return {"points": list(found)}
+        return {"points": list(self._documents())}
+
+    def _documents(self) -> Iterator[Document]:
+        return ({"to": place, **a._numbers(), **a._root_entries()} for place, a in self._pairs)
+
+    def _csv_lines(self) -> Iterator[str]:
+        return csv_lines(self, self._places, self._answers)
+
+    def _pieces(self, format: str) -> Iterator[str] | None:
+        if format == "json":
+            frame = {"points": [], **self._other_entries(), "notes": self.notes}
+            return json_pieces(frame, "points", self._documents())
+        if format == "text":
+            shown = (to_text({place: answer._shown()}) + "\n" for place, answer in self._pairs)
+            return chain(shown, (f"note: {note}\n" for note in self.notes))
+        return self._csv_lines() if format == "csv" else None
+
+    def _repr_latex_(self) -> str | None:
+        return super()._repr_latex_() if len(self._answers) <= _MOST_TYPESET else None
 
     def _shown(self) -> Document:
         return {place: answer._shown() for place, answer in self._pairs}
 
     def _summary(self) -> str:
-        good = [answer for answer in self._answers if not isinstance(answer, NoValue)]
-        return f"{good[0]._summary()}, at {counted(len(good), 'point')}"
+        good = [answer._summary() for answer in self._answers if answer.error is None]
+        return f"{good[0]}, at {counted(len(good), 'point')}"
 
     def _difference(self, other: Self) -> str | None:
         for (place, ours), theirs in zip(self._pairs, other._answers, strict=True):
@@ -165,4 +198,29 @@ class PointList(Evaluation):
                     return f"at {place}, only one has a value"
             elif difference := ours._difference(theirs):
                 return f"at {place}, {difference}"
+        return None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SpotChecks(PointList):
+    """The answers at a few points of a long list, to be compared with those at all of them."""
+
+    _numbers_in_list: Sequence[int]
+
+    def _difference(self, other: PointList) -> str | None:
+        theirs = [other._answers[number] for number in self._numbers_in_list]
+        return super()._difference(replace(self, _answers=theirs))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class NoPoints(PointList):
+    """What `--save` answers if it is given no point."""
+
+    def _shown(self) -> Document:
+        return {"evaluator": f"for {', '.join(self.labels)}, to {self.digits} digits"}
+
+    def _summary(self) -> str:
+        return "an evaluator"
+
+    def _pieces(self, format: str) -> None:
         return None

@@ -20,7 +20,7 @@ from dmodbridge.formats.syntax import NAME, names_in, normal_name
 from dmodbridge.formats.values import as_list, as_text, split_assignments, split_list
 from dmodbridge.formats.written_roots import holds_roots
 from dmodbridge.numerics.arcs import Point
-from dmodbridge.numerics.constants import ball_number, exact_number
+from dmodbridge.numerics.constants import ball_number
 from dmodbridge.numerics.gaussian import Gaussian
 from dmodbridge.numerics.paths import Path
 from dmodbridge.numerics.proven.continuation import MOST_DIGITS
@@ -33,9 +33,12 @@ from dmodbridge.tasks.options.flags import (
     IntegerOption,
     Option,
     RepeatedOption,
+    Switch,
     TextOption,
 )
 from dmodbridge.tasks.options.places import INFINITY, hypersurface_of
+from dmodbridge.tasks.options.point_rows import Assignment as Assignment
+from dmodbridge.tasks.options.point_rows import as_table, number_in_text
 from dmodbridge.tasks.options.times import TIMES
 from dmodbridge.tasks.questions import Question, read_once
 
@@ -44,9 +47,11 @@ DEFAULT_DIGITS = 15
 
 
 class _PointsOption(TextOption):
-    """A list whose items give one symbol twice is several points."""
+    """A list whose items give one symbol twice is several points, and so are a file and arrays."""
 
     def normalised(self, value: Any, field: FunctionField) -> str:
+        if (table := as_table(value, field)) is not None:
+            return table
         if (items := as_list(value)) is None:
             return super().normalised(value, field)
         texts = [as_text(item, field) for item in items]
@@ -80,11 +85,15 @@ VALUES = TextOption(
     "values", "The basis there. Without it you get the transition matrix.", "V1,V2,.."
 )
 VIA = RepeatedOption("via", "A waypoint. Repeat it for several.", "X=..,Y=..")
-TO = _PointsOption("to", "The point. For an integral, several with ; between.", "X=..,Y=..")
+TO = _PointsOption(
+    "to", "The point. For an integral, several with ; between, or a CSV file.", "X=..,Y=.."
+)
+EVALUATOR = TextOption("evaluator", "")
+"""The equations and boundary values of a saved evaluator. Only its file gives this option."""
+SAVING = Switch("saving", "")
+"""Whether the answer must bring what a saved evaluator holds. Only `--save` gives this option."""
 DIGITS = CountOption("digits", f"The digits to get right (default {DEFAULT_DIGITS}).", "N")
 ORDER = IntegerOption("order", "Expand in the parameter through this power (default 0).", "N")
-
-Assignment = dict[str, Gaussian]
 
 _REST = re.compile(
     rf"(?:^|\+)\s*O[(\[]\s*({NAME}|1)\s*\]?\s*(?:(?:\^|\*\*)\s*\(?\s*(-?[0-9]{{1,4}})\s*\)?)?\s*\)?\s*$"
@@ -196,7 +205,7 @@ def coordinate_of(given: Mapping[str, str], name: str, question: Question) -> Ga
     if name not in given:
         raise InputError(f"the point has no value for {name}")
     with located(name):
-        return exact_number(given[name], known_values(question))
+        return number_in_text(given[name], known_values(question))
 
 
 def values_of(question: Question) -> list[acb]:

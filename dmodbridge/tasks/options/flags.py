@@ -20,6 +20,7 @@ class Option(ABC, Generic[Given]):
 
     name: str
     help: str
+    """An option without it is the program's own, and has no flag."""
     metavar: str = ""
     flag_name: str = ""
     """For a flag that Python cannot take as a keyword, such as `from`."""

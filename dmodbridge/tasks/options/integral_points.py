@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import replace
@@ -15,14 +16,16 @@ from dmodbridge.errors import InputError, NoAnswerError, UnsupportedError
 from dmodbridge.feynman.family_sets import AnyFamily, FamilySet, members_of
 from dmodbridge.feynman.kinematics import MissingProductError
 from dmodbridge.feynman.numerators import idle_symbols, multiplied_out
-from dmodbridge.formats import caps
+from dmodbridge.formats.documents import brief
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.integral_names import Indices
+from dmodbridge.formats.point_tables import FAULT, PointTable, is_table, names_of_table
 from dmodbridge.formats.syntax import names_in
 from dmodbridge.formats.values import split_assignments, split_list
 from dmodbridge.tasks.kinds import any_family, integral_of
-from dmodbridge.tasks.options.evaluation import INTEGRALS, TO, Assignment, coordinate_of
+from dmodbridge.tasks.options.evaluation import INTEGRALS, SAVING, TO, coordinate_of, known_values
 from dmodbridge.tasks.options.integral_lists import integrals_of
+from dmodbridge.tasks.options.point_rows import Assignment, PointRows, number_in_cell
 from dmodbridge.tasks.options.sums import (
     asked_amplitudes,
     integral_basis,
@@ -31,8 +34,6 @@ from dmodbridge.tasks.options.sums import (
 )
 from dmodbridge.tasks.options.times import TIMES
 from dmodbridge.tasks.questions import Question, read_once
-
-MOST_POINTS = 10_000
 
 
 def require_uncut(question: Question) -> None:
@@ -97,7 +98,7 @@ def _weight_symbols(question: Question) -> set[str]:
     }
 
 
-def _unused_symbols(question: Question) -> set[str]:
+def unused_symbols(question: Question) -> set[str]:
     """Those that neither a family's integrals nor their weights depend on."""
     if not isinstance(family := question.problem, AnyFamily):
         return set()
@@ -119,7 +120,8 @@ def _open_symbols(question: Question) -> list[str]:
     """The parameters that only the weights have, and that `--to` gives no value."""
     if not isinstance(family := question.problem, AnyFamily):
         return []
-    given = names_in(question.given(TO) or "")
+    text = question.given(TO) or ""
+    given = {*(names_of_table(text) if is_table(text) else names_in(text))}
     given = given.union(*(index.free_symbols() for index in general_indices(sums_of(question))))
     idle = (name for name in idle_symbols(family) if name in family.field.parameters)
     return [name for name in idle if name in _weight_symbols(question) and name not in given]
@@ -165,43 +167,118 @@ def with_limits_last(question: Question) -> Question:
 
 
 @read_once
-def points_of(question: Question) -> tuple[list[Assignment], str | None]:
+def points_of(question: Question) -> tuple[PointRows, str | None]:
     """The points of an integral, and the one symbol of its exponents that they leave open."""
     return points_without(question, "")
 
 
-def points_without(question: Question, optional: str) -> tuple[list[Assignment], str | None]:
+def points_without(question: Question, optional: str) -> tuple[PointRows, str | None]:
     """The same, where the variable `optional` may be left out."""
-    problem, field = question.problem, question.problem.field
-    is_family = isinstance(problem, AnyFamily)
-    exponents = [any_family(question).dimension] if is_family else integral_of(question).beta
-    if is_family:
-        exponents = [*exponents, *general_indices(sums_of(question))]
-    symbols = [name for name in field.symbols if name not in dict(question.late)]
-    open_ = [name for name in symbols if any(name in e.free_symbols() for e in exponents)]
-    idle = {optional, *(() if optional else (*_unused_symbols(question), *_open_symbols(question)))}
-    needed = [name for name in field.variables if name != optional]
-    needed = [name for name in needed if name not in idle] or needed
-
-    def point(text: str) -> Assignment:
-        bare = len(needed) == 1 and "=" not in text and text.strip()
-        given = {needed[0]: text} if bare else split_assignments(text, symbols)
-        wanted = [name for name in symbols if name in given or name not in (*open_, *idle)]
-        return {name: coordinate_of(given, name, question) for name in wanted}
-
+    reader = PointReader(question, optional)
     with located(TO.flag):
-        text = question.given(TO) or ""
-        texts = text.split(";") if ";" in text or "=" in text else split_list(text)
-        caps.enforce("the number of points", len(texts), MOST_POINTS)
-        texts, points = [part for part in texts if part.strip()] or [""], []
-        for number, part in enumerate(texts, 1):
-            with located(f"point {number}") if len(texts) > 1 else nullcontext():
-                points.append(point(part))
-                if any(points[-1].get(name) != points[0].get(name) for name in open_):
-                    raise InputError(f"all points must agree in {', '.join(open_)}")
-    left = [name for name in open_ if name not in points[0]]
-    if len(left) > 1:
-        raise InputError(
-            f"evaluate expands in one of {', '.join(left)}; give the others with --set"
-        )
-    return points, left[0] if left else None
+        if question.has(SAVING) and not question.has(TO) and reader.required:
+            return PointRows([], reader.point), reader.parameter({})
+        points = reader.points(question.given(TO) or "")
+        if (first := next(points.good(), None)) is None:
+            with located("no row has a point; in the first"):
+                first = points[0] if points else reader.point("")
+    return points, reader.parameter(first)
+
+
+def notes_on_table(question: Question, text: str) -> list[str]:
+    """Which columns of a file of points are not used."""
+    if not is_table(text):
+        return []
+    others = [name for name in names_of_table(text) if name not in question.problem.field.symbols]
+    listed = brief(", ".join(name or "one without a name" for name in others), 200)
+    return [f"columns of {TO.flag} that are no symbols were ignored: {listed}"] * bool(others)
+
+
+class PointReader:
+    """Reads the points of one question."""
+
+    def __init__(self, question: Question, optional: str = "") -> None:
+        self._question, field = question, question.problem.field
+        is_family = isinstance(question.problem, AnyFamily)
+        exponents = [any_family(question).dimension] if is_family else integral_of(question).beta
+        exponents = [*exponents, *(general_indices(sums_of(question)) if is_family else ())]
+        self._symbols = [name for name in field.symbols if name not in dict(question.late)]
+        #: The symbols of the exponents. All points must agree in them.
+        self.open = [n for n in self._symbols if any(n in e.free_symbols() for e in exponents)]
+        idle = {optional} if optional else {*unused_symbols(question), *_open_symbols(question)}
+        #: The symbols that each point must give a value.
+        self.required = [name for name in self._symbols if name not in (*self.open, *idle)]
+        moving = [name for name in field.variables if name != optional]
+        self._bare = [name for name in moving if name not in idle] or moving
+
+    def parameter(self, point: Assignment) -> str | None:
+        """The symbol of the exponents that the point leaves open."""
+        left = [name for name in self.open if name not in point]
+        if len(left) > 1:
+            raise InputError(
+                f"evaluate expands in one of {', '.join(left)}; give the others with --set"
+            )
+        return left[0] if left else None
+
+    def point(self, text: str) -> Assignment:
+        """One point, as in s=3,t=-1."""
+        is_bare = len(self._bare) == 1 and "=" not in text and text.strip()
+        given = {self._bare[0]: text} if is_bare else split_assignments(text, self._symbols)
+        wanted = [name for name in self._symbols if name in given or name in self.required]
+        return {name: coordinate_of(given, name, self._question) for name in wanted}
+
+    def points(self, text: str) -> PointRows:
+        """The points in the text of `--to`. Only in a table may some of them be malformed."""
+        if is_table(text):
+            found = self._table(PointTable.of(text))
+            if not any(name in self.open for name in names_of_table(text)):
+                return found
+        else:
+            texts = text.split(";") if ";" in text or "=" in text else split_list(text)
+            found = PointRows([part for part in texts if part.strip()] or [""], self.point)
+        first = None
+        for number, point in enumerate(found.each_or_error(), 1):
+            with located(f"point {number}") if len(found) > 1 else nullcontext():
+                if isinstance(point, InputError):
+                    if found.is_table:
+                        continue
+                    raise point
+                first = point if first is None else first
+                if any(point.get(name) != first.get(name) for name in self.open):
+                    raise InputError(f"all points must agree in {', '.join(self.open)}")
+        return found
+
+    def _table(self, table: PointTable) -> PointRows:
+        question = self._question
+        for name in table.names:
+            if name in question.declared.symbols and name not in self._symbols:
+                raise InputError(f"the column {name} gives values to a symbol that is set")
+            if name in self._symbols and table.names.count(name) > 1:
+                raise InputError(f"two columns are named {name}")
+        for name in (name for name in self.required if name not in table.names):
+            raise InputError(
+                f"there is no column {name}, only {brief(', '.join(table.names), 200)}"
+            )
+        places = {n: table.names.index(n) for n in self._symbols if n in table.names}
+        known = known_values(question)
+
+        def cells_of(row: str) -> dict[str, str]:
+            cells = [] if row.startswith(FAULT) else row.split("\t")
+            return {name: cells[k] if k < len(cells) else "" for name, k in places.items()}
+
+        def read(row: str) -> Assignment:
+            if row.startswith(FAULT):
+                raise InputError(row.removeprefix(FAULT))
+            point = {}
+            for name, cell in cells_of(row).items():
+                try:
+                    point[name] = number_in_cell(cell, known)
+                except InputError as error:
+                    raise type(error)(f"{name}: {error}") from None
+            return point
+
+        def as_written(row: str) -> str:
+            cells = ((name, re.sub("[,;=]", " ", cell)) for name, cell in cells_of(row).items())
+            return ",".join(f"{name}={brief(cell)}" for name, cell in cells)
+
+        return PointRows(table.rows, read, as_written)

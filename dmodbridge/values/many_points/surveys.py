@@ -1,0 +1,352 @@
+"""The sums at a list of points: where the harbours are, which scheme is used, and who hops.
+
+The list is cut into chunks of points that lie together, and each chunk starts from the harbours
+alone. So the digits do not depend on the number of cores, and the memory not on that of points.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, wait
+from contextlib import ExitStack, suppress
+from hashlib import sha256
+from itertools import count, pairwise
+from random import Random
+from threading import Event
+from typing import Any
+
+import numpy
+from flint import fmpq
+
+from dmodbridge.errors import InputError, NoAnswerError, UnsupportedError
+from dmodbridge.modular.checkpoint import Checkpoint
+from dmodbridge.modular.sampling import Sampling, cores, shared_threads
+from dmodbridge.numerics import floats
+from dmodbridge.values.many_points.equations import FamilyEquations, FlatFamily
+from dmodbridge.values.many_points.hoppers import Arrival, Harbour, Hopper, Setback
+from dmodbridge.values.many_points.polynomials import ExactPoint, as_double, binary_size
+from dmodbridge.values.many_points.schemes import ROUGHER, SPARE_BITS, Aim, PointFit, Scheme
+from dmodbridge.values.many_points.terrain import Terrain
+from dmodbridge.values.plans import family_plan
+from dmodbridge.values.samples import packed, samples_of, unpacked
+
+Outcome = Arrival | Setback
+Acceptor = Callable[[int, Arrival], bool]
+"""Takes the number of a point and its sums, and says whether they are precise enough."""
+
+CHUNK = 128
+# A harbour has so many bits more than it needs, for the points that lose many.
+_RESERVE_BITS = 96
+_RAISES = ((_RESERVE_BITS, 0), (2 * _RESERVE_BITS, 1), (4 * _RESERVE_BITS, 1))
+# A new harbour that serves fewer points than this costs more than they would one by one.
+_FEW, _MOST_POOR_HARBOURS = 3, 4
+_MOST_STOPS = 24
+
+
+class Survey:
+    """The hops of one family's sums, with all harbours so far. One thread may use it at a time."""
+
+    def __init__(
+        self,
+        flat: FlatFamily,
+        equations: FamilyEquations,
+        kept: Sequence[str],
+        aim: Aim,
+        harbours: Sequence[Harbour] = (),
+    ) -> None:
+        self.flat, self.equations, self.harbours = flat, equations, list(harbours)
+        self.terrain, self._aim = Terrain(flat, equations, kept), aim
+        serving = [harbour.scheme for harbour in harbours if harbour.scheme.serves(aim)]
+        self._scheme = min(serving, default=Scheme.cheapest(aim))
+        self._is_tuned = bool(serving)
+        self._hoppers: dict[Scheme, Hopper] = {}
+
+    def run(
+        self,
+        numbers: Sequence[int],
+        point_of: Callable[[int], ExactPoint],
+        accept: Acceptor,
+        sampling: Sampling,
+        is_lasting: bool = False,
+    ) -> list[int]:
+        """Hop to the points with these numbers, and return those that are left without a value.
+
+        If the survey `is_lasting`, a new harbour is made even for one point, since more will come.
+        """
+        total, done, left, poor = len(numbers), count(1), list[int](), 0
+        pending = self._in_order(numbers, point_of)
+        for level in range(len(_RAISES) + 1):
+            imprecise, target = list[int](), None
+            while pending:
+                scheme, unreached = self._scheme_at(level), list[int]()
+                for number, found in self._outcomes(pending, point_of, level, sampling):
+                    if isinstance(found, Arrival) and accept(number, found):
+                        sampling.report("points", next(done), total)
+                    elif found is Setback.UNREACHED and number != target:
+                        unreached.append(number)
+                    else:
+                        is_lost = found is Setback.UNREACHED or found is Setback.SPECIAL
+                        (left if is_lost else imprecise).append(number)
+                poor += target is not None and len(pending) - len(unreached) < _FEW
+                pending = unreached
+                if poor > _MOST_POOR_HARBOURS or (len(pending) < _FEW and not is_lasting):
+                    break
+                if pending:
+                    target = pending[len(pending) // 2]
+                    with suppress(InputError, NoAnswerError, UnsupportedError):
+                        self._add_harbour(point_of(target), scheme.raised(_RESERVE_BITS), sampling)
+            left, pending = left + pending, imprecise
+        return sorted(left + pending)
+
+    def _scheme_at(self, level: int) -> Scheme:
+        """Each level has more bits or more samples than the one before."""
+        scheme = self._scheme.raised(*_RAISES[level - 1]) if level else self._scheme
+        # A harbour that has a little less is still worth a try.
+        near = [h.scheme for h in self.harbours if scheme.holds(h.scheme) and level]
+        best = max(near, default=scheme)
+        return best if best.samples == scheme.samples and best.bits > scheme.bits - 64 else scheme
+
+    def _aim_at(self, level: int) -> Aim:
+        """With more samples, there is room for deeper poles than were expected."""
+        powers = self._aim.powers
+        if powers is None or self._scheme_at(level).samples == self._scheme.samples:
+            return self._aim
+        return self._aim._replace(powers=range(powers.start - 2, powers.stop))
+
+    def _hopper(self, level: int) -> Hopper:
+        if (scheme := self._scheme_at(level)) not in self._hoppers:
+            self._hoppers[scheme] = Hopper(self.terrain, scheme, self._aim_at(level))
+        self._hoppers[scheme].learn(self.harbours)
+        return self._hoppers[scheme]
+
+    def _in_order(self, numbers: Sequence[int], point_of: Callable[[int], ExactPoint]) -> list[int]:
+        """The numbers, so that points in a row lie together."""
+        size = self.terrain.dimension
+        if len(numbers) < 3 or not size:
+            return list(numbers)
+        parts = (part[:size] for number in numbers for part in point_of(number))
+        table = numpy.fromiter((as_double(x) for part in parts for x in part), float)
+        return numpy.asarray(numbers)[_halved(table.reshape(len(numbers), -1))].tolist()
+
+    def _outcomes(
+        self,
+        numbers: Sequence[int],
+        point_of: Callable[[int], ExactPoint],
+        level: int,
+        sampling: Sampling,
+    ) -> Iterator[tuple[int, Outcome]]:
+        scheme = self._scheme_at(level)
+        is_short = len(numbers) <= CHUNK // 2 and not (sampling.executor or sampling.checkpoint)
+        if is_short or not any(harbour.scheme.holds(scheme) for harbour in self.harbours):
+            hopper = self._hopper(level)
+            if len(numbers) > CHUNK:
+                return ((number, Setback.UNREACHED) for number in numbers)
+            return ((number, hopper(point_of(number))) for number in numbers)
+        pieces = -(-len(numbers) // CHUNK)
+        ends = [len(numbers) * k // pieces for k in range(pieces + 1)]
+        chunks = (numbers[start:stop] for start, stop in pairwise(ends))
+        job = _Job(self.terrain, scheme, self._aim_at(level), list(self.harbours))
+        return _on_all_workers(job, chunks, point_of, sampling, self._fingerprint("hops"))
+
+    def _fingerprint(self, *more: object) -> str:
+        equations = self.flat.family.file_entries(), self.flat.field, self.equations.masters
+        if "hops" in more:
+            sums = [each.digest() for each in self.flat.sums if each.terms]
+            return repr(("many points", *equations, sums, self.terrain.symbols, *more))
+        return repr(("many points", *equations, *more))
+
+    @property
+    def has_harbour(self) -> bool:
+        """Whether any boundary value is precise enough."""
+        return any(harbour.scheme.holds(self._scheme) for harbour in self.harbours)
+
+    def add_first_harbour(self, choices: Sequence[ExactPoint], sampling: Sampling) -> None:
+        """One with all the reserves that a saved evaluator should have, near one of the points."""
+        self._add_harbour(choices[0], self._scheme.raised(*_RAISES[1]), sampling)
+
+    def _add_harbour(self, near: ExactPoint, wanted: Scheme, sampling: Sampling) -> None:
+        """A new boundary value at a simple point from which `near` is easily reached."""
+        point = self._simple_point(near.first(self.terrain.dimension))
+        one = self.flat.field.one
+        masters = [[(one, master)] for master in self.equations.masters]
+        plan = family_plan(self.flat.family, [masters], [self.flat.at(point.re)], sampling)
+        name, loss = self._fingerprint(point.re), 64 if wanted.shift else 32
+        with samples_of(plan.chain, sampling, name) as samples:
+            for _ in range(5):
+                try:
+                    lanes = samples(wanted.raised(loss).lanes)
+                except ArithmeticError:
+                    loss += wanted.bits + loss
+                    continue
+                errors = map(floats.difference, *lanes[:2])
+                right = floats.size(lanes[1]) - floats.size(errors) + ROUGHER
+                if right >= wanted.bits - SPARE_BITS or not any(a or b for a, b, _ in lanes[1]):
+                    break
+                loss += wanted.bits - right if right > ROUGHER + 8 else wanted.bits + loss
+            else:
+                raise NoAnswerError("the boundary value does not settle at any precision")
+        self.harbours.append(Harbour(point, wanted, lanes, plan.chain.notes))
+        if not self._is_tuned:
+            self._tune(point, near)
+
+    def _tune(self, harbour: ExactPoint, near: ExactPoint) -> None:
+        """Add the bits that the equations lose at an ordinary point, as by their poles in ε."""
+        self._is_tuned, size = True, self.terrain.dimension
+        moved = tuple(x + (x or 1) * fmpq(k + 3, 997) for k, x in enumerate(harbour.re))
+        trial = ExactPoint(moved + near.re[size:], harbour.im + near.im[size:])
+        most, self._hoppers = self.harbours[-1].scheme.bits, {}
+        # With no digits asked for, the slack of a rougher scheme is that of its rounding alone.
+        rough = self._scheme.raised(-SPARE_BITS)
+        hopper = Hopper(self.terrain, rough, self._aim)
+        hopper.learn(self.harbours)
+        if isinstance(found := hopper(trial), Arrival) and found.fit.slack < 0:
+            more = min(-found.fit.slack, most - self._scheme.bits)
+            self._scheme = self._scheme.raised(more)
+
+    def _simple_point(self, near: ExactPoint) -> ExactPoint:
+        """A real point with short coordinates, on no wall and on the same side of each."""
+        walls, random = self.terrain.walls, Random(0)
+        goal, best = walls.site(near), None
+        for attempt in range(400):
+            bits = 3 + attempt // 8
+            point = ExactPoint.real([_rounded(x, bits, random) for x in near.re])
+            if (site := walls.site(point)) is None:
+                continue
+            best = best or point
+            if goal is None or walls.way(site, goal, [0]) is not None:
+                return point
+        if best is None:
+            raise NoAnswerError("the differential equation is singular at every point tried")
+        return best
+
+    def usual_points(self) -> list[ExactPoint]:
+        """Points to start from if none is given: a Euclidean one if that is easily found."""
+        random, walls, size = Random(0), self.terrain.walls, self.terrain.dimension
+        rest = [fmpq(7 + k, 5) for k in range(len(self.terrain.symbols) - size)]
+        found = []
+        for _ in range(200):
+            own = (random.choice((-1, 1)) * fmpq(random.randrange(1, 60), 4) for _ in range(size))
+            if walls.site(point := ExactPoint.real(list(own))):
+                found.append(point)
+        found.sort(key=lambda point: not walls.deformations.is_euclidean(point))
+        return [ExactPoint.real([*point.re, *rest]) for point in found]
+
+    def harbours_to_save(self, points: Sequence[ExactPoint]) -> list[Harbour]:
+        """The harbours, and more at some of these points, so that the first hops will be short."""
+        order = self._in_order(range(len(points)), points.__getitem__)
+        wanted = min(_MOST_STOPS, 1 + _MOST_STOPS * 20 // self.terrain.rank, len(order))
+        stops = dict.fromkeys(
+            points[order[(2 * k + 1) * len(order) // (2 * wanted)]].first(self.terrain.dimension)
+            for k in range(wanted)
+        )
+        hopper, known = self._hopper(0), {harbour.point for harbour in self.harbours}
+        room = max(0, _MOST_STOPS + 1 - len(self.harbours))
+        new = (hopper.harbour_at(p, self.harbours) for p in list(stops)[:room] if p not in known)
+        return [*self.harbours, *filter(None, new)]
+
+
+def _rounded(x: fmpq, bits: int, random: Random) -> fmpq:
+    unit = fmpq(2) ** ((int(binary_size(x) // 1) if x else 0) - bits)
+    return ((x / unit).round() + random.choice((-1, 0, 0, 1))) * unit
+
+
+def _halved(table: numpy.ndarray) -> numpy.ndarray:
+    """An order of the rows from halving them again and again, by one column after another."""
+    columns = [column for column in table.T if column.min() < column.max()]
+    order = numpy.arange(size := len(table))
+    for depth in range(size.bit_length() if columns else 0):
+        cells = (numpy.arange(size) << depth) // size
+        # Every other cell is walked backwards, so that it starts near the end of the one before.
+        keys = columns[depth % len(columns)][order] * (1 - 2 * (cells & 1) * (len(columns) > 1))
+        order = order[numpy.lexsort((keys, cells))]
+    return order
+
+
+class _Job:
+    """The hops to the points of a chunk."""
+
+    def __init__(self, terrain: Terrain, scheme: Scheme, aim: Aim, harbours: list[Harbour]) -> None:
+        self._setting, self._harbours = (terrain, scheme, aim), harbours
+        self.name = repr((scheme, aim, [(each.point, each.scheme) for each in harbours]))
+
+    def __call__(self, points: Sequence[ExactPoint], stop: Event | None) -> list[Outcome]:
+        hopper = Hopper(*self._setting)
+        hopper.learn(self._harbours)
+        return [hopper(point) for point in points if not (stop and stop.is_set())]
+
+
+def _call(job: _Job, points: Sequence[ExactPoint], stop: Event | None) -> list[Outcome]:
+    return job(points, stop)
+
+
+def _on_all_workers(
+    job: _Job,
+    chunks: Iterator[Sequence[int]],
+    point_of: Callable[[int], ExactPoint],
+    sampling: Sampling,
+    fingerprint: str,
+) -> Iterator[tuple[int, Outcome]]:
+    """The outcomes in order. Only a few chunks are under way, and a checkpoint keeps each."""
+    executor = sampling.executor or shared_threads()
+    share = getattr(executor, "share", None)
+    shared, workers = share(job) if share else (job, cores())
+    stop, store = None if sampling.executor else Event(), None
+    running = deque[tuple[Sequence[int], list[int], Future[Any]]]()
+
+    def oldest() -> Iterator[tuple[int, Outcome]]:
+        numbers, key, task = running[0]
+        # Waking up now and then lets a time-out reach this thread.
+        while wait([task], 0.1).not_done:
+            pass
+        running.popleft()
+        if store is not None and not store.has(key, 0):
+            store.put(key, 0, _as_words(task.result()))
+        return zip(numbers, task.result(), strict=True)
+
+    with ExitStack() as stack:
+        stack.callback(lambda: [task.cancel() for _, _, task in running])
+        if stop is not None:
+            stack.callback(stop.set)
+        if sampling.checkpoint is not None:
+            store = Checkpoint(sampling.checkpoint, fingerprint + job.name)
+            stack.callback(store.close)
+        for numbers in chunks:
+            points, key = list(map(point_of, numbers)), list[int]()
+            if store is not None:
+                digest = sha256(repr(points).encode()).digest()
+                key = [int.from_bytes(digest[k : k + 8], "little") for k in (0, 8)]
+            if store is not None and store.has(key, 0):
+                (task := Future[Any]()).set_result(_from_words(store.get(key, 0) or ()))
+            else:
+                task = executor.submit(_call, shared, points, stop)
+            running.append((numbers, key, task))
+            if len(running) > 2 * workers:
+                yield from oldest()
+        while running:
+            yield from oldest()
+
+
+def _as_words(outcomes: Sequence[Outcome]) -> list[int]:
+    """Triples of integers, which a checkpoint stores as it stores the numbers of the kernel."""
+    triples = []
+    for each in outcomes:
+        if isinstance(each, Setback):
+            triples.append((-1, int(each), 0))
+            continue
+        (lowest, numbers, slack), harbour, is_regularised = each
+        triples += [(len(numbers) // 2, harbour, int(is_regularised)), (lowest, slack, 0)]
+        triples += ((a, b, 0) for a, b in zip(numbers[::2], numbers[1::2], strict=True))
+    return packed(triples)
+
+
+def _from_words(words: Sequence[int]) -> list[Outcome]:
+    triples, found = iter(unpacked(words)), list[Outcome]()
+    for length, harbour, is_regularised in triples:
+        if length < 0:
+            found.append(Setback(harbour))
+            continue
+        lowest, slack, _ = next(triples)
+        numbers = [number for _ in range(length) for number in next(triples)[:2]]
+        found.append(Arrival(PointFit(lowest, numbers, slack), harbour, bool(is_regularised)))
+    return found
