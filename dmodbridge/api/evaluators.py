@@ -25,6 +25,7 @@ from dmodbridge.formats.problem_file import Problem
 from dmodbridge.formats.syntax import names_in
 from dmodbridge.formats.values import as_list
 from dmodbridge.modular.memory import Memory
+from dmodbridge.modular.sampling import Sampling
 from dmodbridge.problems import with_values
 from dmodbridge.solving.attempts import Attempt, conclude, run_attempt
 from dmodbridge.solving.deadlines import ending_within
@@ -53,6 +54,7 @@ class Evaluator(Remembering):
         self._saved = request.assignments, request.options
         self._solvers: dict[Hashable, tuple[PointSolver, PointReader]] = {}
         self._usual = self._solver_for({"saving": True})
+        self._usual[0].open_saved(Sampling(settings.seed, memory=self._memory))
         #: The symbols that a point must give values, in the order of positional arguments.
         self.variables: tuple[str, ...] = tuple(PointReader(self._usual[0].question).required)
 

@@ -202,6 +202,11 @@ class HoppedValues:
             raise UnsupportedError("the formula starts with another power here")
         return factor.series(terms).coefficients, times_notes([factor])
 
+    def warm_up(self) -> None:
+        """Lay out the equations for the kernel."""
+        if self.survey is not None:
+            self.survey.hopper(0)
+
     def add_reserves(self, points: PointRows, numbers: Sequence[int], sampling: Sampling) -> None:
         """A first boundary value that has bits and values of ε to spare, unless there is one."""
         if self.survey is not None and not self.survey.has_harbour:

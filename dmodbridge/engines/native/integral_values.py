@@ -134,6 +134,12 @@ class PointSolver:
             **blank_fields(question) | shared
         )._noting_gaps()
 
+    def open_saved(self, sampling: Sampling) -> None:
+        """Read the saved equations now, so that the first point need not wait for that."""
+        if self._is_lasting:
+            with suppress(NothingToSaveError):
+                self._lasting_hops(points_of(self.question)[0], (), sampling).warm_up()
+
     def saved(self) -> str | None:
         """The equations with all boundary values so far, if there are any."""
         return self._hops.saved((), ()) if self._hops else None

@@ -114,7 +114,8 @@ class Survey:
             return self._aim
         return self._aim._replace(powers=range(powers.start - 2, powers.stop))
 
-    def _hopper(self, level: int) -> Hopper:
+    def hopper(self, level: int) -> Hopper:
+        """The one for short lists, which keeps its finished points from one list to the next."""
         if (scheme := self._scheme_at(level)) not in self._hoppers:
             self._hoppers[scheme] = Hopper(self.terrain, scheme, self._aim_at(level))
         self._hoppers[scheme].learn(self.harbours)
@@ -139,7 +140,7 @@ class Survey:
         scheme = self._scheme_at(level)
         is_short = len(numbers) <= CHUNK // 2 and not (sampling.executor or sampling.checkpoint)
         if is_short or not any(harbour.scheme.holds(scheme) for harbour in self.harbours):
-            hopper = self._hopper(level)
+            hopper = self.hopper(level)
             if len(numbers) > CHUNK:
                 return ((number, Setback.UNREACHED) for number in numbers)
             return ((number, hopper(point_of(number))) for number in numbers)
@@ -240,7 +241,7 @@ class Survey:
             points[order[(2 * k + 1) * len(order) // (2 * wanted)]].first(self.terrain.dimension)
             for k in range(wanted)
         )
-        hopper, known = self._hopper(0), {harbour.point for harbour in self.harbours}
+        hopper, known = self.hopper(0), {harbour.point for harbour in self.harbours}
         room = max(0, _MOST_STOPS + 1 - len(self.harbours))
         new = (hopper.harbour_at(p, self.harbours) for p in list(stops)[:room] if p not in known)
         return [*self.harbours, *filter(None, new)]
