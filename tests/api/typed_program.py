@@ -34,6 +34,6 @@ def mistakes() -> None:
     dmodbridge.series(half, weight={1})  # type: ignore[arg-type]
     dmodbridge.series(half, method="frobenius")  # type: ignore[arg-type]
     dmodbridge.normal_form(system, at=0)  # type: ignore[arg-type]
-    dmodbridge.evaluate(half, to=Path("x"))  # type: ignore[arg-type]
+    dmodbridge.evaluate(half, start=Path("x"))  # type: ignore[arg-type]
     dmodbridge.rank(half, timeout="soon")  # type: ignore[arg-type]
     dmodbridge.pfaffian(half).matrix  # type: ignore[attr-defined]  # noqa: B018

@@ -31,7 +31,7 @@ from dmodbridge.values.many_points.terrain import Terrain
 from dmodbridge.values.plans import family_plan
 from dmodbridge.values.samples import packed, samples_of, unpacked
 
-Outcome = Arrival | Setback
+HopOutcome = Arrival | Setback
 Acceptor = Callable[[int, Arrival], bool]
 """Takes the number of a point and its sums, and says whether they are precise enough."""
 
@@ -136,7 +136,7 @@ class Survey:
         point_of: Callable[[int], ExactPoint],
         level: int,
         sampling: Sampling,
-    ) -> Iterator[tuple[int, Outcome]]:
+    ) -> Iterator[tuple[int, HopOutcome]]:
         scheme = self._scheme_at(level)
         is_short = len(numbers) <= CHUNK // 2 and not (sampling.executor or sampling.checkpoint)
         if is_short or not any(harbour.scheme.holds(scheme) for harbour in self.harbours):
@@ -271,13 +271,13 @@ class _Job:
         self._setting, self._harbours = (terrain, scheme, aim), harbours
         self.name = repr((scheme, aim, [(each.point, each.scheme) for each in harbours]))
 
-    def __call__(self, points: Sequence[ExactPoint], stop: Event | None) -> list[Outcome]:
+    def __call__(self, points: Sequence[ExactPoint], stop: Event | None) -> list[HopOutcome]:
         hopper = Hopper(*self._setting)
         hopper.learn(self._harbours)
         return [hopper(point) for point in points if not (stop and stop.is_set())]
 
 
-def _call(job: _Job, points: Sequence[ExactPoint], stop: Event | None) -> list[Outcome]:
+def _call(job: _Job, points: Sequence[ExactPoint], stop: Event | None) -> list[HopOutcome]:
     return job(points, stop)
 
 
@@ -287,7 +287,7 @@ def _on_all_workers(
     point_of: Callable[[int], ExactPoint],
     sampling: Sampling,
     fingerprint: str,
-) -> Iterator[tuple[int, Outcome]]:
+) -> Iterator[tuple[int, HopOutcome]]:
     """The outcomes in order. Only a few chunks are under way, and a checkpoint keeps each."""
     executor = sampling.executor or shared_threads()
     share = getattr(executor, "share", None)
@@ -295,7 +295,7 @@ def _on_all_workers(
     stop, store = None if sampling.executor else Event(), None
     running = deque[tuple[Sequence[int], list[int], Future[Any]]]()
 
-    def oldest() -> Iterator[tuple[int, Outcome]]:
+    def oldest() -> Iterator[tuple[int, HopOutcome]]:
         numbers, key, task = running[0]
         # Waking up now and then lets a time-out reach this thread.
         while wait([task], 0.1).not_done:
@@ -328,7 +328,7 @@ def _on_all_workers(
             yield from oldest()
 
 
-def _as_words(outcomes: Sequence[Outcome]) -> list[int]:
+def _as_words(outcomes: Sequence[HopOutcome]) -> list[int]:
     """Triples of integers, which a checkpoint stores as it stores the numbers of the kernel."""
     triples = []
     for each in outcomes:
@@ -341,8 +341,8 @@ def _as_words(outcomes: Sequence[Outcome]) -> list[int]:
     return packed(triples)
 
 
-def _from_words(words: Sequence[int]) -> list[Outcome]:
-    triples, found = iter(unpacked(words)), list[Outcome]()
+def _from_words(words: Sequence[int]) -> list[HopOutcome]:
+    triples, found = iter(unpacked(words)), list[HopOutcome]()
     for length, harbour, is_regularised in triples:
         if length < 0:
             found.append(Setback(harbour))
