@@ -38,6 +38,9 @@ if TYPE_CHECKING:
     from dmodbridge.engines.native.integral_values import PointSolver
     from dmodbridge.tasks.options.integral_points import PointReader
 
+# A point that no hop reaches leaves its boundary value here for the next.
+_KEPT_BYTES = 5 * 10**8
+
 
 class Evaluator(Remembering):
     """Some integrals as a function of the point, with their equations and boundary values.
@@ -49,7 +52,8 @@ class Evaluator(Remembering):
     def __init__(self, request: Request, settings: Settings) -> None:
         from dmodbridge.tasks.options.integral_points import PointReader
 
-        super().__init__(request.problem, settings.memory or Memory())
+        super().__init__(request.problem, settings.memory or Memory(_KEPT_BYTES))
+        settings = replace(settings, memory=self._memory)
         self._request, self._settings, self._lock = request, settings, RLock()
         self._saved = request.assignments, request.options
         self._solvers: dict[Hashable, tuple[PointSolver, PointReader]] = {}

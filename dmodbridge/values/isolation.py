@@ -12,13 +12,14 @@ P = TypeVar("P")
 T = TypeVar("T")
 _PROBES = 16
 # More points at once would share more work, but take more memory.
-_TOGETHER = 250
+TOGETHER = 250
 
 
 def each_or_its_error(
     compute: Callable[[Sequence[P]], Iterable[T | DmodbridgeError]],
     points: Sequence[P],
     may_all_fail: bool = True,
+    together: int = TOGETHER,
 ) -> Iterator[T | DmodbridgeError]:
     """A part of the list that fails is halved until its bad points are alone.
 
@@ -39,7 +40,7 @@ def each_or_its_error(
         halves = some[: len(some) // 2], some[len(some) // 2 :]
         return [each for half in halves for each in halved(half, attempt(half))]
 
-    parts = (points[start : start + _TOGETHER] for start in range(0, len(points), _TOGETHER))
+    parts = (points[start : start + together] for start in range(0, len(points), together))
     if (first := next(parts, None)) is None:
         return iter(())
     found = attempt(first)

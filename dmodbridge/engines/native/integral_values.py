@@ -34,6 +34,7 @@ from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import DmodbridgeError, InputError, NoAnswerError, UnsupportedError
 from dmodbridge.feynman.family_sets import AnyFamily
 from dmodbridge.formats.evaluator_files import NothingToSaveError
+from dmodbridge.modular.memory import Memory
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.tasks.answers.laurent_series import NoPoints, PointList, SpotChecks
 from dmodbridge.tasks.answers.packed_answers import Computed, PackedAnswers
@@ -45,7 +46,8 @@ from dmodbridge.tasks.options.integral_points import PointReader, points_of
 from dmodbridge.tasks.options.point_rows import Assignment, PointRows, spelled_point
 from dmodbridge.tasks.options.sums import has_root_weights
 from dmodbridge.tasks.questions import Question
-from dmodbridge.values.isolation import each_or_its_error
+from dmodbridge.values.isolation import TOGETHER, each_or_its_error
+from dmodbridge.values.many_points.equations import FlatSpace, LongEquationsError
 
 if TYPE_CHECKING:
     from dmodbridge.engines.native.hopped_values import HoppedValues
@@ -54,6 +56,7 @@ if TYPE_CHECKING:
 _FEWEST_FOR_HOPS = 16
 _MOST_UNPACKED = 100
 _MOST_CHECKED, _SPOT_CHECKS = 50, 12
+_KEPT_BYTES = 5 * 10**8
 _STATIONS = 80
 _PLOT_DIGITS = 4
 _PRINCIPAL = (
@@ -103,6 +106,7 @@ class PointSolver:
         self._is_saving = may_save and question.has(SAVING) and not second
         self._is_lasting = self._is_saving or (question.has(EVALUATOR) and not second)
         self._hops: HoppedValues | None = None
+        self._has_long_equations = False
 
     def answer(
         self, points: PointRows, sampling: Sampling, may_all_fail: bool = False
@@ -147,17 +151,30 @@ class PointSolver:
     def _lasting_hops(
         self, points: PointRows, numbers: Sequence[int], sampling: Sampling
     ) -> HoppedValues:
+        """Those in all variables."""
+        if self._hops is None:
+            example = points[numbers[0]] if numbers else any_point(self.question)
+            try:
+                self._hops = self._new_hops(self.question, None, example, sampling)
+            except UnsupportedError as error:
+                raise NothingToSaveError(f"there is no evaluator to save: {error}") from None
+        return self._hops
+
+    def _new_hops(
+        self,
+        question: Question,
+        space: FlatSpace | None,
+        example: Assignment,
+        sampling: Sampling,
+    ) -> HoppedValues:
         from dmodbridge.engines.native.hopped_values import HoppedValues, moving_symbols, space_of
 
-        if self._hops is None:
-            question = self.question
-            example = points[numbers[0]] if numbers else any_point(question)
-            try:
-                space = space_of(moving_symbols(question), None)
-                self._hops = HoppedValues(question, space, example, sampling)
-            except UnsupportedError as error:
-                raise NothingToSaveError(f"there is no evaluator to save, since {error}") from None
-        return self._hops
+        try:
+            space = space or space_of(moving_symbols(question), None)
+            return HoppedValues(question, space, example, sampling)
+        except LongEquationsError:
+            self._has_long_equations = True
+            raise
 
     def _fill(
         self, found: _Findings, numbers: Sequence[int], sampling: Sampling, above: int | None
@@ -189,7 +206,7 @@ class PointSolver:
         is_family = isinstance(question.problem, AnyFamily)
         if self._second or not is_family or len(numbers) < _FEWEST_FOR_HOPS:
             return None
-        from dmodbridge.engines.native.hopped_values import HoppedValues, moving_symbols, space_of
+        from dmodbridge.engines.native.hopped_values import moving_symbols, space_of
 
         space = space_of(moving_symbols(question), map(points.__getitem__, numbers))
         if above is None or len(space.directions) < above:
@@ -198,17 +215,20 @@ class PointSolver:
             }
             with suppress(*_REFUSALS):
                 plain = question if own == question.options else replace(question, options=own)
-                return HoppedValues(plain, space, points[numbers[0]], sampling)
+                return self._new_hops(plain, space, points[numbers[0]], sampling)
         return None
 
     def _by_lines(self, found: _Findings, numbers: Sequence[int], sampling: Sampling) -> None:
+        if self._has_long_equations and not sampling.memory.is_lasting:
+            sampling = replace(sampling, memory=Memory(_KEPT_BYTES))
         compute = partial(answers_at, self.question, sampling, self._second, found.notes)
         points = Computed(len(numbers), lambda k: found.points[numbers[k]])
         is_whole = len(numbers) + len(found.gaps) == len(found.points) and not found.values
-        outcomes = each_or_its_error(compute, points, is_whole and not self._is_lasting)
+        together = 1 if self._has_long_equations else TOGETHER
+        outcomes = each_or_its_error(compute, points, is_whole and not self._is_lasting, together)
         for done, (number, outcome) in enumerate(zip(numbers, outcomes, strict=True), 1):
             found.keep(number, outcome)
-            if len(numbers) > _MOST_UNPACKED:
+            if len(numbers) > together:
                 sampling.report("points", done, len(numbers))
 
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import comb
 from typing import NamedTuple
 
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
@@ -13,6 +14,7 @@ from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.connections.laurent import valuation
 from dmodbridge.errors import InputError, NoAnswerError, UnsupportedError
 from dmodbridge.euler.lattices import IntegerVector
+from dmodbridge.feynman.dimensions import mass_dimensions
 from dmodbridge.feynman.family_sets import AnyFamily, members_of
 from dmodbridge.feynman.ibp.reducer import reducer_of
 from dmodbridge.feynman.numerators import idle_symbols
@@ -23,6 +25,13 @@ from dmodbridge.values.joined_lines import IntegralList, masters_reached
 from dmodbridge.values.plans import PLAIN_DENOMINATOR, real_exponent
 from dmodbridge.values.points import SymbolValues
 from dmodbridge.values.positivity import RationalVector
+
+# The estimate is a few times too high. Past it, a hop costs about as much as a line of its own.
+_MOST_TERMS = 2_500_000
+
+
+class LongEquationsError(UnsupportedError):
+    """Equations in all variables would cost more than those on a line for each point."""
 
 
 class FlatSpace(NamedTuple):
@@ -148,10 +157,34 @@ class FlatFamily:
         power = min((valuation(w, self.eps) for w in self._weights), default=0) if self.eps else 0
         return power - 2 * max(len(each.loops) for each in members_of(self.family).values())
 
+    def _expected_terms(self, sampling: Sampling) -> float:
+        """About how many terms the equations will have, judged by their degrees on one line."""
+        field, count = self.field, len(self.field.variables)
+        line = FunctionField(field.variables[:1], field.parameters)
+        x = line(field.variables[0])
+        images = {name: x * (2 * k + 1) + 3**k + 7 * k for k, name in enumerate(field.variables)}
+        sums = tuple(_moved(each, images, line) for each in self.sums)
+        _, system, rows = FlatFamily(
+            self.family.substitute(images, line), sums, self.eps
+        ).equations(sampling)
+        # Without a fixed scale the polynomials are homogeneous, which is as one variable fewer.
+        free = count - all(map(any, map(mass_dimensions, members_of(self.family).values())))
+
+        def terms(entries: Iterable[RationalFunction]) -> float:
+            sizes = ((len(e.numerator), int(e.numerator.degrees()[0])) for e in entries if e)
+            return sum(size / (d + 1) * comb(d + free, free) for size, d in sizes)
+
+        return count * terms(system.matrices[field.variables[0]].entries()) + terms(rows.entries())
+
     def equations(self, sampling: Sampling) -> FamilyEquations:
-        """The one reduction that serves all points."""
+        """The one reduction that serves all points. Raises `LongEquationsError`."""
         sampling.report("the equations in all variables")
         field = self.field
+        if len(field.variables) > 2 and self._expected_terms(sampling) > _MOST_TERMS:
+            raise LongEquationsError(
+                f"the equations in {len(field.variables)} variables would have millions of terms; "
+                "--set some of the variables"
+            )
         with reducer_of(self.family, sampling) as reducer:
             if not reducer.masters:
                 none = PfaffianSystem(field, dict.fromkeys(field.variables, Matrix(field, [])), 0)

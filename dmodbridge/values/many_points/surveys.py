@@ -23,6 +23,7 @@ from dmodbridge.errors import InputError, NoAnswerError, UnsupportedError
 from dmodbridge.modular.checkpoint import Checkpoint
 from dmodbridge.modular.sampling import Sampling, cores, shared_threads
 from dmodbridge.numerics import floats
+from dmodbridge.values.anchors import without_anchors
 from dmodbridge.values.many_points.equations import FamilyEquations, FlatFamily
 from dmodbridge.values.many_points.hoppers import Arrival, Harbour, Hopper, Setback
 from dmodbridge.values.many_points.polynomials import ExactPoint, as_double, binary_size
@@ -171,7 +172,9 @@ class Survey:
         point = self._simple_point(near.first(self.terrain.dimension))
         one = self.flat.field.one
         masters = [[(one, master)] for master in self.equations.masters]
-        plan = family_plan(self.flat.family, [masters], [self.flat.at(point.re)], sampling)
+        plan = family_plan(
+            self.flat.family, [masters], [self.flat.at(point.re)], without_anchors(sampling)
+        )
         name, loss = self._fingerprint(point.re), 64 if wanted.shift else 32
         with samples_of(plan.chain, sampling, name) as samples:
             for _ in range(5):
