@@ -20,9 +20,10 @@ from dmodbridge.errors import InputError, UnsupportedError
 from dmodbridge.feynman.family_sets import AnyFamily
 from dmodbridge.formats.evaluator_files import NothingToSaveError, is_evaluator_file
 from dmodbridge.formats.expressions import located
+from dmodbridge.formats.names import unknown_name
 from dmodbridge.formats.point_tables import is_table, names_of_table
 from dmodbridge.formats.problem_file import Problem
-from dmodbridge.formats.syntax import names_in
+from dmodbridge.formats.syntax import names_in, normal_name
 from dmodbridge.formats.values import as_list
 from dmodbridge.modular.memory import Memory
 from dmodbridge.modular.sampling import Sampling
@@ -120,6 +121,9 @@ class Evaluator(Remembering):
 
         field, names = self._request.problem.field, self.variables
         given = self._by_name(point, named)
+        for name in map(str, given) if isinstance(given, Mapping) else ():
+            if normal_name(name) not in field.symbols:
+                raise InputError(unknown_name("no value can be given to", name, field.symbols))
         if (columns := columns_in(given, FunctionField(names))) is not None:
             return table_of_columns(columns, field)
         return TO.normalised(given, field), None

@@ -88,6 +88,8 @@ def read_evaluator(path: Path) -> EvaluatorFile:
             if table.read("sha256", of_type(str)) != _checksum(table.entries):
                 raise InputError("its checksum does not fit its content; save it again")
             options = table.table("options")
+            if os.path.isfile(str(options.entries.get("integrals"))):
+                raise InputError("it names a file in place of its integrals")
             return EvaluatorFile(
                 table.read("problem", of_type(dict)),
                 table.read("set", of_type(str)),

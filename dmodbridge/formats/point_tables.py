@@ -157,7 +157,8 @@ def _delimiter_of_rows(lines: Sequence[str], names: Sequence[str], of_header: st
         return ";"
 
     def fitting(delimiter: str) -> int:
-        return sum(len(_cells(line, delimiter)) == len(names) for line in some)
+        rows = (_cells(line, delimiter) for line in some)
+        return sum(len(row) == len(names) and not row[0].endswith((",", ";")) for row in rows)
 
     # Commas come last, since they may be decimal ones.
     others = (d for d in (";", "\t", "|") if 2 * fitting(d) > len(some))

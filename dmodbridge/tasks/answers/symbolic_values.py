@@ -81,9 +81,9 @@ class SymbolicValues(Evaluation):
         return self._parts._summary()
 
     def _difference(self, other: Self) -> str | None:
-        return value_difference("factors", self.factors, other.factors) or self._parts._difference(
-            other._parts
-        )
+        # Two routes may write the same factors in different fields.
+        ours, theirs = str(self.factors), str(other.factors)
+        return value_difference("factors", ours, theirs) or self._parts._difference(other._parts)
 
 
 def _by_power(series: Mapping[str, Mapping[int, acb]]) -> dict[int, dict[str, acb]]:
