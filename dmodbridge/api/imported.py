@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, cast
@@ -13,6 +13,7 @@ from dmodbridge.feynman.provenance import NUMERIC_IS_UNUSED, Provenance
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.integral_names import NAMED, IntegralName
 from dmodbridge.formats.names import declare
+from dmodbridge.formats.point_tables import FAULT, PointTable, is_table, table_text
 from dmodbridge.formats.syntax import names_in, normal_name
 from dmodbridge.formats.values import place_text, split_list
 from dmodbridge.solving.requests import Request
@@ -25,17 +26,22 @@ from dmodbridge.tasks.options.integral_lists import (
     listed_names,
     partial_list,
 )
+from dmodbridge.tasks.options.point_rows import as_table
 from dmodbridge.tasks.options.sums import new_symbols
 
 _PLACES = ("set", "change", "to", "start", "via", "at", "on", "near")
 _OWN_BASIS = (BASIS.name, "start", "weight")
 
 
-def with_scale_if_named(family: AnyFamily, keywords: Mapping[str, Any]) -> AnyFamily:
+def with_scale_if_named(family: AnyFamily, keywords: dict[str, Any]) -> AnyFamily:
     """The invariant that Kira sets to 1 is a symbol like the others, if an option names it."""
     if family.provenance is None or family.provenance.scale is None:
         return family
     scale, unscaled = cast(tuple[str, AnyFamily], family.provenance.scale)
+    with located("--to"):
+        # A file of points is read now, since its header may name the invariant.
+        if table := as_table(keywords.get("to"), unscaled.field):
+            keywords["to"] = table
     for value in (keywords.get(name) for name in _PLACES):
         # A value that cannot be read gets its error later, with its flag.
         with suppress(InputError):
@@ -92,9 +98,17 @@ def _filled_points(request: Request, provenance: Provenance) -> tuple[str, str] 
         return {normal_name(item.partition("=")[0].strip()) for item in split_list(text)}
 
     text = str(request.options.get("to", ""))
+    free = {*request.problem.field.symbols} - named(request.assignments)
+    if is_table(text):
+        names, rows = PointTable.of(text)
+        more = {n: str(value) for n, value in provenance.point if n in free - {*names}}
+        cells = (
+            [*row.split("\t"), *(() if row.startswith(FAULT) else more.values())] for row in rows
+        )
+        listed = ", ".join(f"{name}={value}" for name, value in more.items())
+        return (table_text([*names, *more], cells), listed) if more else None
     if text.strip() and "=" not in text:
         return None
-    free = {*request.problem.field.symbols} - named(request.assignments)
     points, taken = [], dict[str, None]()
     for point in [part for part in text.split(";") if part.strip()] or [""]:
         added = [

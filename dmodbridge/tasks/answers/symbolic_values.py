@@ -12,7 +12,7 @@ from dmodbridge.algebra import RationalFunction
 from dmodbridge.errors import WrongAttributeError
 from dmodbridge.formats.documents import Document
 from dmodbridge.numerics.decimals import Disc
-from dmodbridge.tasks.answers.answer import value_difference
+from dmodbridge.tasks.answers.value_tables import numbers_in
 from dmodbridge.tasks.evaluate import Evaluation
 
 
@@ -81,9 +81,15 @@ class SymbolicValues(Evaluation):
         return self._parts._summary()
 
     def _difference(self, other: Self) -> str | None:
-        # Two routes may write the same factors in different fields.
-        ours, theirs = str(self.factors), str(other.factors)
-        return value_difference("factors", ours, theirs) or self._parts._difference(other._parts)
+        """A factor that one answer lacks has the coefficient 0 there."""
+        ours, theirs = numbers_in(self), numbers_in(other)
+        for key in sorted({*ours, *theirs}):
+            one, another = ours.get(key, acb(0)), theirs.get(key, acb(0))
+            if not one.overlaps(another):
+                power = f" at {self.parameter}^{key.power}" * bool(self.parameter)
+                place = f"{self.labels[key.label]}, coefficient of {key.factor}{power}"
+                return f"{place}: {one} against {another}"
+        return None
 
 
 def _by_power(series: Mapping[str, Mapping[int, acb]]) -> dict[int, dict[str, acb]]:
