@@ -237,17 +237,33 @@ class Survey:
         return [ExactPoint.real([*point.re, *rest]) for point in found]
 
     def harbours_to_save(self, points: Sequence[ExactPoint]) -> list[Harbour]:
-        """The harbours, and more at some of these points, so that the first hops will be short."""
-        order = self._in_order(range(len(points)), points.__getitem__)
-        wanted = min(_MOST_STOPS, 1 + _MOST_STOPS * 20 // self.terrain.rank, len(order))
-        stops = dict.fromkeys(
-            points[order[(2 * k + 1) * len(order) // (2 * wanted)]].first(self.terrain.dimension)
-            for k in range(wanted)
+        """The harbours, and more among or round these points, so that the first hops are short."""
+        room = min(_MOST_STOPS, 1 + _MOST_STOPS * 20 // self.terrain.rank) + 1 - len(self.harbours)
+        if room <= 0 or not self.terrain.dimension:
+            return self.harbours
+        points = [point.first(self.terrain.dimension) for point in points]
+        points += self._round(points) if len(points) < room else []
+        order, wanted = (
+            self._in_order(range(len(points)), points.__getitem__),
+            min(room, len(points)),
         )
+        stops = (points[order[(2 * k + 1) * len(order) // (2 * wanted)]] for k in range(wanted))
         hopper, known = self.hopper(0), {harbour.point for harbour in self.harbours}
-        room = max(0, _MOST_STOPS + 1 - len(self.harbours))
-        new = (hopper.harbour_at(p, self.harbours) for p in list(stops)[:room] if p not in known)
+        new = (hopper.harbour_at(p, self.harbours) for p in dict.fromkeys(stops) if p not in known)
         return [*self.harbours, *filter(None, new)]
+
+    def _round(self, points: Sequence[ExactPoint]) -> list[ExactPoint]:
+        """Points with the signs of these on all walls, and coordinates up to 8 times as large."""
+        random, walls, found = Random(0), self.terrain.walls, []
+        sites = list(filter(None, (walls.site(ExactPoint.real(point.re)) for point in points)))
+        for site in random.choices(sites, k=200) if sites else ():
+            factors = (fmpq(round(64 * 2 ** random.uniform(-3, 3)), 64) for _ in site.point.re)
+            moved = (
+                _rounded(x * f, 6, random) for x, f in zip(site.point.re, factors, strict=True)
+            )
+            if (new := walls.site(ExactPoint.real(list(moved)))) and new.signs == site.signs:
+                found.append(new.point)
+        return found
 
 
 def _rounded(x: fmpq, bits: int, random: Random) -> fmpq:
