@@ -9,7 +9,7 @@ from itertools import combinations, product
 from dmodbridge.algebra import LeftIdeal, PfaffianSystem
 from dmodbridge.engines import BACKENDS
 from dmodbridge.errors import CertificateError, NoAnswerError
-from dmodbridge.feynman.family_sets import AnyFamily, FamilySet
+from dmodbridge.feynman.family_sets import AnyFamily, FamilySet, members_of
 from dmodbridge.formats.documents import brief
 from dmodbridge.ideals.functions import Function
 from dmodbridge.problems import WithOperators
@@ -126,6 +126,8 @@ def assumptions(asked: Question, prepared: Question) -> Iterator[str]:
 
         if is_from_nothing(prepared):
             yield "the Γ function that ends both routes, and the side of i0"
+            if isinstance(problem, AnyFamily) and any(f.cuts for f in members_of(problem).values()):
+                yield "the measure of the cut, and the flow of a sector with a single uncut line"
     if prepared.task == "solve":
         yield (
             "the boundary values, which `evaluate` also gives to the formulas, and the side of i0"

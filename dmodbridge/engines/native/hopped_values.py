@@ -51,7 +51,7 @@ Keeper = Callable[[int, Evaluation | DmodbridgeError], None]
 """Takes the number of a point, and its answer or why it has none."""
 
 _SPARE_DIGITS = 3
-_MOST_STOPS_TRIED = 2_000
+_MOST_STOPS_TRIED, _USUAL_STOPS = 2_000, 200
 _OTHER_QUESTION = "the saved equations are for other integrals or values, so new ones were derived"
 _NEW_BOUNDARY = "the saved boundary values do not serve all points, so new ones were computed"
 
@@ -210,14 +210,15 @@ class HoppedValues:
     def add_reserves(self, points: PointRows, numbers: Sequence[int], sampling: Sampling) -> None:
         """A first boundary value that has bits and values of ε to spare, unless there is one."""
         if self.survey is not None and not self.survey.has_harbour:
-            middle = [self.exact(points[number]) for number in numbers[len(numbers) // 2 :][:1]]
-            self.survey.add_first_harbour(middle or self.survey.usual_points(), sampling)
+            self.survey.add_first_harbour(self._some(points, numbers), sampling)
+
+    def _some(self, points: Sequence[Assignment], numbers: Sequence[int]) -> list[ExactPoint]:
+        return [self.exact(points[n]) for n in numbers[:: len(numbers) // _MOST_STOPS_TRIED + 1]]
 
     def saved(self, points: Sequence[Assignment], numbers: Sequence[int]) -> str:
         """The JSON text of the equations and boundary values, with some near these points."""
         harbours = []
         if self.survey is not None:
-            some = numbers[:: len(numbers) // _MOST_STOPS_TRIED + 1]
-            stops = [self.exact(points[number]) for number in some]
-            harbours = self.survey.harbours_to_save(stops or self.survey.usual_points())
+            stops = self._some(points, numbers) or self.survey.usual_points()[:_USUAL_STOPS]
+            harbours = self.survey.harbours_to_save(stops)
         return as_json(stored.as_data(self._flat, self._equations, harbours))

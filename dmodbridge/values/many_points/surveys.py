@@ -7,9 +7,9 @@ alone. So the digits do not depend on the number of cores, and the memory not on
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from concurrent.futures import Future, wait
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from hashlib import sha256
 from itertools import count, pairwise
 from random import Random
@@ -23,6 +23,7 @@ from dmodbridge.errors import InputError, NoAnswerError, UnsupportedError
 from dmodbridge.modular.checkpoint import Checkpoint
 from dmodbridge.modular.sampling import Sampling, cores, shared_threads
 from dmodbridge.numerics import floats
+from dmodbridge.numerics.sampled.batches import Lanes
 from dmodbridge.values.anchors import without_anchors
 from dmodbridge.values.many_points.equations import FamilyEquations, FlatFamily
 from dmodbridge.values.many_points.hoppers import Arrival, Harbour, Hopper, Setback
@@ -43,6 +44,7 @@ _RAISES = ((_RESERVE_BITS, 0), (2 * _RESERVE_BITS, 1), (4 * _RESERVE_BITS, 1))
 # A new harbour that serves fewer points than this costs more than they would one by one.
 _FEW, _MOST_POOR_HARBOURS = 3, 4
 _MOST_STOPS = 24
+_REFUSALS = (InputError, NoAnswerError, UnsupportedError)
 
 
 class Survey:
@@ -95,10 +97,21 @@ class Survey:
                     break
                 if pending:
                     target = pending[len(pending) // 2]
-                    with suppress(InputError, NoAnswerError, UnsupportedError):
+                    try:
                         self._add_harbour(point_of(target), scheme.raised(_RESERVE_BITS), sampling)
+                    except _REFUSALS:
+                        # Its whole region may have no value, as outside a phase space.
+                        signs = self._signs(point_of(target))
+                        lost = {n for n in pending if self._signs(point_of(n)) == signs}
+                        left += lost
+                        pending, target = [n for n in pending if n not in lost], None
+                        poor += len(lost) < _FEW and self.terrain.walls.deformations.exist
             left, pending = left + pending, imprecise
         return sorted(left + pending)
+
+    def _signs(self, point: ExactPoint) -> tuple[bool, ...] | None:
+        site = self.terrain.walls.site(point.first(self.terrain.dimension))
+        return site.signs if site else None
 
     def _scheme_at(self, level: int) -> Scheme:
         """Each level has more bits or more samples than the one before."""
@@ -163,9 +176,29 @@ class Survey:
         """Whether any boundary value is precise enough."""
         return any(harbour.scheme.holds(self._scheme) for harbour in self.harbours)
 
-    def add_first_harbour(self, choices: Sequence[ExactPoint], sampling: Sampling) -> None:
-        """One with all the reserves that a saved evaluator should have, near one of the points."""
-        self._add_harbour(choices[0], self._scheme.raised(*_RAISES[1]), sampling)
+    def add_first_harbour(self, points: Sequence[ExactPoint], sampling: Sampling) -> None:
+        """One with all the reserves that a saved evaluator should have, in the midst of the points.
+
+        Where a phase space is empty or has no meaning, other regions are tried.
+        """
+        order = self._in_order(range(len(points)), points.__getitem__)
+        middle = order[len(order) // 2 :] + order[: len(order) // 2]
+        choices = dict[Hashable, ExactPoint]()
+        for point in (*(points[k] for k in middle), *self.usual_points()):
+            choices.setdefault(self._signs(point), point)
+        failures = []
+        for point in choices.values():
+            try:
+                self._add_harbour(point, self._scheme.raised(*_RAISES[1]), sampling)
+            except _REFUSALS as error:
+                failures.append(error)
+                if self.terrain.walls.deformations.exist and len(failures) == _FEW:
+                    break
+            else:
+                if not _is_zero(self.harbours[-1].lanes):
+                    return
+        if not self.has_harbour:
+            raise failures[0] if failures else NoAnswerError("no regular point was found")
 
     def _add_harbour(self, near: ExactPoint, wanted: Scheme, sampling: Sampling) -> None:
         """A new boundary value at a simple point from which `near` is easily reached."""
@@ -185,13 +218,13 @@ class Survey:
                     continue
                 errors = map(floats.difference, *lanes[:2])
                 right = floats.size(lanes[1]) - floats.size(errors) + ROUGHER
-                if right >= wanted.bits - SPARE_BITS or not any(a or b for a, b, _ in lanes[1]):
+                if right >= wanted.bits - SPARE_BITS or _is_zero(lanes):
                     break
                 loss += wanted.bits - right if right > ROUGHER + 8 else wanted.bits + loss
             else:
                 raise NoAnswerError("the boundary value does not settle at any precision")
         self.harbours.append(Harbour(point, wanted, lanes, plan.chain.notes))
-        if not self._is_tuned:
+        if not (self._is_tuned or _is_zero(lanes)):
             self._tune(point, near)
 
     def _tune(self, harbour: ExactPoint, near: ExactPoint) -> None:
@@ -229,16 +262,19 @@ class Survey:
         random, walls, size = Random(0), self.terrain.walls, self.terrain.dimension
         rest = [fmpq(7 + k, 5) for k in range(len(self.terrain.symbols) - size)]
         found = []
-        for _ in range(200):
-            own = (random.choice((-1, 1)) * fmpq(random.randrange(1, 60), 4) for _ in range(size))
+        for k in range(400):
+            most = 60 if k < 300 else 4 ** random.randrange(2, 10)
+            own = (random.choice((-1, 1)) * fmpq(random.randrange(1, most), 4) for _ in range(size))
             if walls.site(point := ExactPoint.real(list(own))):
                 found.append(point)
-        found.sort(key=lambda point: not walls.deformations.is_euclidean(point))
+        first = next(filter(walls.deformations.is_euclidean, found), None)
+        found = [first, *found] if first else found
         return [ExactPoint.real([*point.re, *rest]) for point in found]
 
     def harbours_to_save(self, points: Sequence[ExactPoint]) -> list[Harbour]:
         """The harbours, and more among or round these points, so that the first hops are short."""
-        room = min(_MOST_STOPS, 1 + _MOST_STOPS * 20 // self.terrain.rank) + 1 - len(self.harbours)
+        room = min(_MOST_STOPS, 1 + _MOST_STOPS * 20 // self.terrain.rank) + 1
+        room -= sum(not _is_zero(harbour.lanes) for harbour in self.harbours)
         if room <= 0 or not self.terrain.dimension:
             return self.harbours
         points = [point.first(self.terrain.dimension) for point in points]
@@ -250,7 +286,7 @@ class Survey:
         stops = (points[order[(2 * k + 1) * len(order) // (2 * wanted)]] for k in range(wanted))
         hopper, known = self.hopper(0), {harbour.point for harbour in self.harbours}
         new = (hopper.harbour_at(p, self.harbours) for p in dict.fromkeys(stops) if p not in known)
-        return [*self.harbours, *filter(None, new)]
+        return [*self.harbours, *(each for each in new if each and not _is_zero(each.lanes))]
 
     def _round(self, points: Sequence[ExactPoint]) -> list[ExactPoint]:
         """Points with the signs of these on all walls, and coordinates up to 8 times as large."""
@@ -264,6 +300,10 @@ class Survey:
             if (new := walls.site(ExactPoint.real(list(moved)))) and new.signs == site.signs:
                 found.append(new.point)
         return found
+
+
+def _is_zero(lanes: Lanes) -> bool:
+    return not any(re or im for re, im, _ in lanes[1])
 
 
 def _rounded(x: fmpq, bits: int, random: Random) -> fmpq:
