@@ -16,7 +16,7 @@ from dmodbridge.api.running import Common, request_and_settings
 from dmodbridge.api.saving import require_room, save_evaluator
 from dmodbridge.engines import NATIVE
 from dmodbridge.engines.routes import Context, Route
-from dmodbridge.errors import InputError, UnsupportedError
+from dmodbridge.errors import InputError
 from dmodbridge.feynman.family_sets import AnyFamily
 from dmodbridge.formats.evaluator_files import NothingToSaveError, is_evaluator_file
 from dmodbridge.formats.expressions import located
@@ -180,7 +180,9 @@ class Evaluator(Remembering):
         with self._lock:
             equations = self._usual[0].saved() or self._request.options.get("evaluator")
         if not isinstance(equations, str):
-            raise UnsupportedError("these integrals go point by point, so there is nothing to save")
+            raise NothingToSaveError(
+                "these integrals go point by point, so there is nothing to save"
+            )
         save_evaluator(as_path(path), self._request, equations)
 
     @property

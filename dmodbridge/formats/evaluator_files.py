@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from dmodbridge import __version__
-from dmodbridge.errors import InputError, UnsupportedError
+from dmodbridge.errors import InputError, NoAnswerError
 from dmodbridge.formats import caps
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.json_data import as_json, json_table, of_type
@@ -23,7 +23,7 @@ _START = re.compile(rb'\W*"format"\s*:\s*"' + FORMAT.encode() + b'"')
 _DAMAGED = "this saved evaluator is damaged"
 
 
-class NothingToSaveError(UnsupportedError):
+class NothingToSaveError(NoAnswerError):
     """The integrals have no equations that serve all points."""
 
 

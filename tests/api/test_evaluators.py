@@ -169,7 +169,7 @@ def test_what_cannot_be_saved_is_refused(tmp_path, command):
     path = tmp_path / "evaluator"
     with pytest.raises(dm.InputError, match=r"--save is for a \[feynman\]"):
         dm.evaluate(example("euler_triangle"), save=path)
-    with pytest.raises(dm.UnsupportedError, match="an index is no integer"):
+    with pytest.raises(dm.NoAnswerError, match="an index is no integer"):
         dm.evaluate(BUBBLE, integrals="j(1+eps,1)", to=3, save=path)
     assert "it is the input file" in command("evaluate", BUBBLE, "--save", BUBBLE)[2]
     assert "there is no folder" in command("evaluate", BUBBLE, "--save", path / "inner")[2]

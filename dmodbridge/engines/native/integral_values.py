@@ -201,7 +201,7 @@ class PointSolver:
     ) -> HoppedValues | None:
         question = self.question
         if self._is_lasting and above is None:
-            with suppress(UnsupportedError):
+            with suppress(NothingToSaveError):
                 return self._lasting_hops(points, numbers, sampling)
         is_family = isinstance(question.problem, AnyFamily)
         if self._second or not is_family or len(numbers) < _FEWEST_FOR_HOPS:
