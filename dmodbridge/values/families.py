@@ -11,12 +11,14 @@ from dmodbridge.algebra import RationalFunction
 from dmodbridge.errors import NoAnswerError, UnsupportedError
 from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.divergences import unregulated
+from dmodbridge.feynman.phase_space import measure_note
 from dmodbridge.feynman.prescriptions import Prescriptions, pinch_cause
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.sectors import Sectors, sector_of
 from dmodbridge.feynman.squares import Squared
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.lines import LINE
+from dmodbridge.values.cut_integrals import cut_chain
 from dmodbridge.values.joined_lines import IntegralList, NoOriginError
 from dmodbridge.values.points import SymbolValues
 from dmodbridge.values.scales import Scales
@@ -35,12 +37,16 @@ def family_chain(
     sampling: Sampling,
     second: bool = False,
 ) -> Chain:
-    """The integrals of an uncut family, point after point, in a dimension over `LINE`.
+    """The integrals of a family, point after point, in a dimension over `LINE`.
 
     The `second` way shares no differential equation with the first.
     """
     lines = family.momenta.propagators
     padded = [(*nu, *[0] * (len(lines) - len(nu))) for nu in indices]
+    if family.cuts:
+        splitters = (_Splitter([point], dimension, sampling, second) for point in points)
+        chain = Chain.beside([each.on_the_cut(family, padded) for each in splitters])
+        return replace(chain, notes=(measure_note(family), *chain.notes))
     used, weights = _balanced(IntegralList.of(family, lines, padded), points[0])
     shapes = [shapes_at(used, point) for point in points]
     is_uniform = all(shape == shapes[0] for shape in shapes)
@@ -72,6 +78,14 @@ class _Splitter:
     sampling: Sampling
     second: bool
     subdivisions: int = 0
+
+    def on_the_cut(self, family: FeynmanIntegral, indices: Sequence[IntegerVector]) -> Chain:
+        """An integral that does not divide by every cut line is 0."""
+        singles: list[RationalSum] = [{nu: Fraction(1)} for nu in indices]
+        kept = [nu for nu in indices if all(nu[j] > 0 for j in family.cuts)]
+        lines = family.momenta.propagators
+        whole = family.with_lines(lines, range(count := len(family.propagators)), range(count, len(lines)))
+        return self._summed(IntegralList(whole, tuple(indices)), singles, [kept] if kept else [])
 
     def chain(self, integrals: IntegralList) -> Chain:
         """Lines that no integral has together may pinch or clash, so sectors may have to part."""
@@ -107,7 +121,14 @@ class _Splitter:
         chains = [self.chain(IntegralList.of(integrals.family, integrals.lines, p)) for p in parts]
         return Chain.beside(chains).then(Combinations(rows))
 
+    def _uncut(self, integrals: IntegralList, points: Sequence[SymbolValues]) -> Chain:
+        way = self.dimension, self.sampling, self.second
+        return replace(family_chain(integrals.family, integrals.indices, points, *way), notes=())
+
     def _together(self, integrals: IntegralList) -> Chain:
+        if integrals.family.cuts:
+            way = self.dimension, self._uncut, self.sampling, self.second
+            return cut_chain(integrals, self.points[0], *way)
         family, shapes = integrals.family, shapes_at(integrals, self.points[0])
         prescriptions = Prescriptions(family, shapes[: len(family.propagators)])
         sense = _common_sense(family, prescriptions)

@@ -1,0 +1,139 @@
+"""The phase space that a family's cut lines span, and the loops that remain beside it.
+
+The momenta of n cut lines obey one linear relation, Σ qⱼ = P, in which P is external. That fixes
+their directions: δ₊ gives all qⱼ the sign of energy that P has, so the phase space is compact.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from dmodbridge.algebra import Matrix, RationalFunction
+from dmodbridge.algebra.matrices import Vector
+from dmodbridge.errors import UnsupportedError
+from dmodbridge.feynman.kinematics import quadratic_form
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.remarks import squared_mass
+from dmodbridge.feynman.squares import Squared
+
+_OWN_VALUES = "`evaluate` carries values of your own, with --from and --values"
+
+
+def _momenta_in(family: FeynmanIntegral, line: RationalFunction) -> list[Vector]:
+    """A basis of the line's derivatives by the loop momenta, as combinations of all momenta."""
+    loops, size = len(family.loops), len(family.loops) + len(family.externals)
+    rows = [[family.field.zero] * size for _ in range(size)]
+    for (a, b), value in quadratic_form(line, family.field)[0].items():
+        rows[a][b] += value
+        rows[b][a] += value
+    echelon, pivots = Matrix(family.field, rows[:loops]).rref()
+    return list(echelon.rows[: len(pivots)])
+
+
+class RemainingLoops(NamedTuple):
+    """Loops that share no line with any other that remains."""
+
+    lines: tuple[int, ...]
+    momenta: tuple[Vector, ...]
+    """Independent momenta of those lines, as combinations of the family's loop momenta."""
+
+
+class PhaseSpace:
+    """That of a family with cuts. Raises `UnsupportedError` if they span none.
+
+    >>> from dmodbridge import load
+    >>> space = PhaseSpace(load("examples/feynman_phase_space.toml"))
+    >>> space.squared_energy, space.squared_masses, space.remaining
+    (s, [msq, 0, 0], [])
+    """
+
+    def __init__(self, family: FeynmanIntegral) -> None:
+        self._family, field, loops = family, family.field, len(family.loops)
+        lines = [family.propagators[j] for j in family.cuts]
+        masses = [squared_mass(family, line) for line in lines]
+        for line in (line for line, mass in zip(lines, masses, strict=True) if mass is None):
+            raise UnsupportedError(
+                f"the cut line {Squared(line)} is not of the form q^2 - m^2, so the cut is no "
+                f"phase space; {_OWN_VALUES}"
+            )
+        momenta = [_momenta_in(family, line)[0] for line in lines]
+        relations = Matrix(field, (q[:loops] for q in momenta)).transpose().kernel()
+        if relations.height != 1 or not all(shares := relations.rows[0]):
+            raise UnsupportedError(f"{_no_phase_space(family, relations.height)}; {_OWN_VALUES}")
+        shares = tuple(share / shares[0] for share in shares)
+        self._total = Matrix(field, momenta).combine_rows(shares)[loops:]
+        #: Independent momenta of the cut lines, as combinations of the loop momenta.
+        self.momenta = [q[:loops] for q in momenta[:-1]]
+        self.squared_energy = family.products.of(self._total, self._total)
+        self.squared_masses = [a**2 * m for a, m in zip(shares, masses, strict=True) if m is not None]
+
+    @cached_property
+    def _uncut(self) -> dict[int, list[Vector]]:
+        family = self._family
+        places = (j for j in family.denominators if j not in family.cuts)
+        return {j: _momenta_in(family, family.propagators[j]) for j in places}
+
+    @cached_property
+    def remaining(self) -> list[RemainingLoops]:
+        """The loops that the cut leaves, in as many independent sets as possible."""
+        loops, first = len(self._family.loops), len(self.momenta)
+        owners = [j for j, momenta in self._uncut.items() for _ in momenta]
+        columns = [*self.momenta, *(q[:loops] for own in self._uncut.values() for q in own)]
+        echelon, pivots = Matrix(self._family.field, columns).transpose().rref()
+        found: list[RemainingLoops] = []
+        for row, pivot in zip(echelon.rows[first:], pivots[first:], strict=False):
+            lines = {j for j, entry in zip(owners, row[first:], strict=True) if entry}
+            met = [each for each in found if lines.intersection(each.lines)]
+            lines = lines.union(*(each.lines for each in met))
+            momenta = (*(q for each in met for q in each.momenta), columns[pivot])
+            found = [each for each in found if each not in met]
+            found.append(RemainingLoops(tuple(sorted(lines)), momenta))
+        return found
+
+    @cached_property
+    def transverse(self) -> Matrix:
+        """The Gram matrix of the external momenta that the denominators depend on, beside P.
+
+        They are projected on the space orthogonal to P, and the matrix is multiplied by −P².
+        So real momenta have these invariants if P² is positive and the matrix is semidefinite.
+        """
+        family, loops = self._family, len(self._family.loops)
+        lines = (family.propagators[j] for j in family.denominators)
+        rows = [q for line in lines for q in _momenta_in(family, line)]
+        echelon, pivots = Matrix(family.field, rows).rref()
+        outer = [row[loops:] for row, k in zip(echelon.rows, pivots, strict=False) if k >= loops]
+        columns = [self._total, *outer]
+        others = [columns[k] for k in Matrix(family.field, columns).transpose().rref()[1][1:]]
+        product, total = family.products.of, self._total
+
+        def entry(a: Sequence[RationalFunction], b: Sequence[RationalFunction]) -> RationalFunction:
+            return product(a, total) * product(b, total) - product(a, b) * self.squared_energy
+
+        return Matrix(family.field, ([entry(a, b) for b in others] for a in others), len(others))
+
+
+def _no_phase_space(family: FeynmanIntegral, relations: int) -> str:
+    if len(family.cuts) == 1:
+        return (
+            "one cut line is no phase space: either its momentum is not bounded, or the integral "
+            "is a delta function of the invariants"
+        )
+    cause = (
+        "fix more than their total momentum, as a maximal cut does"
+        if relations > 1
+        else "do not all add up to an external momentum, so their energies are not bounded"
+    )
+    lines = ", ".join(str(Squared(family.propagators[j])) for j in family.cuts)
+    return f"the cut is no phase space, since the lines {lines} {cause}"
+
+
+def measure_note(family: FeynmanIntegral) -> str:
+    """The measure of a family with cuts, in words."""
+    note = (
+        "the measure has d^dl/(2*pi)^d for each momentum of the phase space, and "
+        "2*pi*delta_+(D) for each cut line D"
+    )
+    has_loops = len(family.loops) >= len(family.cuts)
+    return note + ", and d^dk/(I*pi^(d/2)) for each loop that remains" * has_loops

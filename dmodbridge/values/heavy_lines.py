@@ -1,0 +1,191 @@
+"""Uncut lines that get a heavy mass, and the flow of that mass from infinity to 0.
+
+Each of them is D − w·M with +i0, so the integrals are analytic for M in the lower half-plane.
+Phase space is compact. So at large M a line outside the loops is a constant, and loops whose lines
+are all heavy are a vacuum integral. What multiplies these is a cut integral with fewer lines.
+That is auxiliary mass flow, as in arXiv:2009.07987.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import product
+from math import ceil, factorial, log2, pi, prod
+from typing import NamedTuple
+
+from dmodbridge.algebra import FunctionField, RationalFunction
+from dmodbridge.errors import UnsettledError
+from dmodbridge.euler.lattices import IntegerVector
+from dmodbridge.feynman.ibp.reducer import Reducer
+from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.modular.memory import Memory
+from dmodbridge.modular.sampling import Sampling
+from dmodbridge.numerics.lines import LINE, Row, X, combination, composed, pulled_back, sparse
+from dmodbridge.numerics.sampled.approaches import Approach
+from dmodbridge.numerics.sampled.rational_rows import Poles
+from dmodbridge.values.joined_lines import IntegralList, needed_part
+from dmodbridge.values.series_starts import NEAR, LaurentSolutions
+from dmodbridge.values.stages import Chain, Combinations, Prefactor
+
+_MOST_ORDERS = 8
+
+LimitTerm = tuple[Fraction, IntegerVector, IntegerVector]
+"""A number, and the indices of a vacuum integral and of a cut integral."""
+
+
+class HeavyLines(NamedTuple):
+    """Some lines outside the loops, or all lines of some loops."""
+
+    weights: Mapping[int, int]
+    """The w of each, by its place."""
+    loops: tuple[str, ...] = ()
+    sense: int = 1
+    """−1 for loops whose lines are minus squares, and so have the opposite of Feynman's i0."""
+
+
+class HeavyFlow(NamedTuple):
+    """The chain takes the values of the `sums`, and gives the integrals at M = 0."""
+
+    vacuum: IntegralList | None
+    lighter: IntegralList
+    sums: Sequence[Sequence[tuple[Fraction, int, int]]]
+    """The terms of each: a number, and a place in `vacuum` and in `lighter`."""
+    chain: Chain
+
+
+def with_masses(family: FeynmanIntegral, heavy: HeavyLines) -> FeynmanIntegral:
+    """The family in which M is the variable x."""
+    family = family.in_field(FunctionField(("x",), family.field.parameters), {})
+    mass = family.propagators[0].field("x")
+    lines = (line - mass * heavy.weights.get(j, 0) for j, line in enumerate(family.propagators))
+    return replace(family, propagators=tuple(lines))
+
+
+def heavy_flow(integrals: IntegralList, heavy: HeavyLines, sampling: Sampling) -> HeavyFlow | None:
+    """The flow for a family with no symbol but ε and i. None if the integrals are all 0."""
+    family = with_masses(integrals.family, heavy)
+    # This family is met only once, so its identities are not kept.
+    if not (reducer := Reducer(family, replace(sampling, memory=Memory()))).masters:
+        return None
+    rows, whole = reducer.reduce(integrals.indices), reducer.system()
+    system, rows, masters = needed_part(
+        whole, rows, family, family.momenta.propagators, reducer.masters
+    )
+    if not system.rank:
+        return None
+    farthest = max(map(abs, Poles(sparse(system.matrices["x"])).fixed), default=1.0)
+    scale = Fraction(2) ** (ceil(log2(farthest)) + NEAR)
+    exponent = LINE(family.dimension) * len(heavy.loops) / 2
+    outwards = enumerate(pulled_back(system, {"x": LINE(scale) / X}))
+    solutions = LaurentSolutions(
+        [combination([(LINE.one, row), (exponent / X, {i: LINE.one})]) for i, row in outwards]
+    )
+    limit, sums = _Limit(masters, heavy), list[list[LimitTerm]]()
+    for k, indices in enumerate(masters.indices):
+        solutions.vanish_below({k: LINE.one}, limit.lowest(indices))
+    for k, power, terms in limit.coefficients():
+        if solutions.is_determined:
+            break
+        if solutions.give(len(sums), {k: LINE(scale**power)}, power):
+            sums.append(terms)
+    if not solutions.is_determined:
+        raise UnsettledError("the limit of a heavy mass does not fix the cut integrals")
+    if not sums:
+        return None
+    inwards = {"x": X * scale}
+    chain = solutions.at_one().then(Prefactor(((LINE(scale * heavy.sense), exponent),)))
+    approach = _approach(pulled_back(system, inwards), sparse(rows, inwards), family)
+    return limit.flow(sums, chain.then(approach))
+
+
+def _approach(equation: list[Row], rows: list[Row], family: FeynmanIntegral) -> Approach:
+    line = Approach(equation, rows, Fraction(1), pi)
+    if family.dimension.is_constant() or (power := line.ramification) == 1:
+        return line
+    # Only a whole power is seen to diverge, and one such as x^(−1/2) must not pass for zero.
+    speed = power * X ** (power - 1)
+    equation = [combination([(speed, row)]) for row in composed(equation, X**power)]
+    return Approach(equation, composed(rows, X**power), Fraction(1), pi / power)
+
+
+@dataclass
+class _Limit:
+    """The masters as series in 1/M, after the power (sense·M)^(loops·d/2) is taken out."""
+
+    masters: IntegralList
+    heavy: HeavyLines
+
+    def __post_init__(self) -> None:
+        lines, loops = self.masters.lines, self.heavy.loops
+        self._masses = [-line.diff("x").as_fraction() for line in lines]
+        self._light = [line.substitute({"x": 0}) for line in lines]
+        others = {name: 0 for name in lines[0].field.variables if name not in loops}
+        inner = (line.substitute(others) for line in self._light)
+        #: The part of each line that is as large as M, at sense·M = 1.
+        self._hard = [
+            part - part.substitute(dict.fromkeys(loops, 0)) - mass * self.heavy.sense
+            for part, mass in zip(inner, self._masses, strict=True)
+        ]
+        #: The places of the numerators that are linear in the heavy loops.
+        self._linear = [
+            j
+            for j, line in enumerate(lines)
+            if not self._hard[j] and line.free_symbols().intersection(loops)
+        ]
+
+    def lowest(self, indices: IntegerVector) -> int:
+        """The power of 1/M with which an integral starts, at the earliest."""
+        hard = sum(n for n, line in zip(indices, self._hard, strict=True) if line)
+        return hard - sum(-indices[j] for j in self._linear) // 2
+
+    def coefficients(self) -> Iterator[tuple[int, int, list[LimitTerm]]]:
+        """The place of a master, a power of 1/M and its coefficient, with the simplest first."""
+        masters = [(k, nu) for k, nu in enumerate(self.masters.indices)]
+        if self.heavy.loops:
+            for k, nu in (each for each in masters if not any(each[1][j] for j in self._linear)):
+                hard = tuple(n * bool(line) for n, line in zip(nu, self._hard, strict=True))
+                soft = tuple(n - h for n, h in zip(nu, hard, strict=True))
+                yield k, sum(hard), [(Fraction(self.heavy.sense) ** sum(hard), hard, soft)]
+            return
+        for order in range(_MOST_ORDERS):
+            for k, nu in masters:
+                yield k, self.lowest(nu) + order, list(self._binomial_terms(nu, order))
+
+    def _binomial_terms(self, indices: IntegerVector, order: int) -> Iterator[LimitTerm]:
+        places = [j for j, mass in enumerate(self._masses) if mass]
+        for shares in product(range(order + 1), repeat=len(places)):
+            powers = dict(zip(places, shares, strict=True))
+            weight = Fraction(sum(shares) == order)
+            for j, k in powers.items():
+                weight *= Fraction(prod(range(indices[j], indices[j] + k)), factorial(k))
+                weight /= (-self._masses[j]) ** indices[j] * self._masses[j] ** k
+            if weight:
+                yield weight, (), tuple(-powers.get(j, -n) for j, n in enumerate(indices))
+
+    def flow(self, sums: Sequence[Sequence[LimitTerm]], chain: Chain) -> HeavyFlow:
+        hard, soft = dict[IntegerVector, int](), dict[IntegerVector, int]()
+        numbered = [
+            [(w, hard.setdefault(a, len(hard)), soft.setdefault(b, len(soft))) for w, a, b in terms]
+            for terms in sums
+        ]
+        family, loops = self.masters.family, self.heavy.loops
+        others = tuple(name for name in family.loops if name not in loops)
+        lighter = _on_momenta(IntegralList.of(family, self._light, list(soft)), others, True)
+        if not loops:
+            return HeavyFlow(None, lighter, numbered, chain)
+        lines = list(dict.fromkeys(filter(None, self._hard)))
+        merged = [
+            tuple(sum(n for n, h in zip(nu, self._hard, strict=True) if h == one) for one in lines)
+            for nu in hard
+        ]
+        vacuum = IntegralList.of(replace(family, cuts=()), lines, merged)
+        return HeavyFlow(_on_momenta(vacuum, loops, False), lighter, numbered, chain)
+
+
+def _on_momenta(integrals: IntegralList, loops: tuple[str, ...], has_legs: bool) -> IntegralList:
+    """The integrals without x, and with only these loop momenta."""
+    family = replace(integrals.family, loops=loops)
+    family = family if has_legs else replace(family, externals=(), kinematics=())
+    return replace(integrals, family=family.in_field(family.field.without(["x"]), {}))
