@@ -161,7 +161,7 @@ class _SeriesSum(SampleWise):
     def sample(self, eps: fmpq, vector: Sequence[Float], bits: int) -> list[Float]:
         size, width, count = self._size, 2 * self._size * self._depth, ceil(bits / NEAR) + 4
         # A pole that moves with ε is only apparent, but rounding errors do not know that.
-        nearest = min([1.0, *map(abs, self._poles.at(eps))])
+        nearest = min([1.0, *map(abs, self._poles.at([eps]))])
         with working_precision(bits + 64 + ceil(-log2(nearest) * count)):
             given = acb_mat(len(vector), 1, list(map(to_ball, vector)))
             first = (self._first.at(eps, self._count, len(vector)) * given).entries()
