@@ -20,12 +20,13 @@ from dmodbridge.errors import UnsettledError
 from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.ibp.reducer import Reducer
 from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.feynman.sectors import sector_of
 from dmodbridge.modular.memory import Memory
 from dmodbridge.modular.sampling import Sampling
-from dmodbridge.numerics.lines import LINE, Row, X, combination, composed, pulled_back, sparse
+from dmodbridge.numerics.lines import LINE, Row, X, combination, composed, sparse
 from dmodbridge.numerics.sampled.approaches import Approach
 from dmodbridge.numerics.sampled.rational_rows import Poles
-from dmodbridge.values.joined_lines import IntegralList, needed_part
+from dmodbridge.values.joined_lines import IntegralList, masters_reached
 from dmodbridge.values.series_starts import NEAR, LaurentSolutions
 from dmodbridge.values.stages import Chain, Combinations, Prefactor
 
@@ -70,34 +71,60 @@ def heavy_flow(integrals: IntegralList, heavy: HeavyLines, sampling: Sampling) -
     if not (reducer := Reducer(family, replace(sampling, memory=Memory()))).masters:
         return None
     rows, whole = reducer.reduce(integrals.indices), reducer.system()
-    system, rows, masters = needed_part(
-        whole, rows, family, family.momenta.propagators, reducer.masters
-    )
-    if not system.rank:
+    if not (kept := sorted(masters_reached(rows, whole))):
         return None
-    farthest = max(map(abs, Poles(sparse(system.matrices["x"])).fixed), default=1.0)
+    equation = sparse(whole.matrices["x"].select(kept, kept))
+    farthest = max(map(abs, Poles(equation).fixed), default=1.0)
     scale = Fraction(2) ** (ceil(log2(farthest)) + NEAR)
-    exponent = LINE(family.dimension) * len(heavy.loops) / 2
-    outwards = enumerate(pulled_back(system, {"x": LINE(scale) / X}))
+    exponent, outwards = LINE(family.dimension) * len(heavy.loops) / 2, LINE(scale) / X
     solutions = LaurentSolutions(
-        [combination([(LINE.one, row), (exponent / X, {i: LINE.one})]) for i, row in outwards]
+        [
+            combination([(LINE.one, row), (exponent / X, {i: LINE.one})])
+            for i, row in enumerate(_along(equation, outwards))
+        ]
     )
-    limit, sums = _Limit(masters, heavy), list[list[LimitTerm]]()
-    for k, indices in enumerate(masters.indices):
-        solutions.vanish_below({k: LINE.one}, limit.lowest(indices))
-    for k, power, terms in limit.coefficients():
+    limit, sums = _Limit(family, heavy), list[list[LimitTerm]]()
+    for known in _known_rows(reducer, kept, outwards):
+        for indices, row in known.items():
+            solutions.vanish_below(row, limit.lowest(indices))
+        for indices, power, terms in limit.coefficients(list(known)):
+            row = combination([(LINE(scale**power), known[indices])])
+            if solutions.give(len(sums), row, power):
+                sums.append(terms)
+            if solutions.is_determined:
+                break
         if solutions.is_determined:
             break
-        if solutions.give(len(sums), {k: LINE(scale**power)}, power):
-            sums.append(terms)
-    if not solutions.is_determined:
+    else:
         raise UnsettledError("the limit of a heavy mass does not fix the cut integrals")
     if not sums:
         return None
-    inwards = {"x": X * scale}
     chain = solutions.at_one().then(Prefactor(((LINE(scale * heavy.sense), exponent),)))
-    approach = _approach(pulled_back(system, inwards), sparse(rows, inwards), family)
-    return limit.flow(sums, chain.then(approach))
+    wanted = composed(sparse(rows.select(range(rows.height), kept)), X * scale)
+    return limit.flow(sums, chain.then(_approach(_along(equation, X * scale), wanted, family)))
+
+
+def _along(equation: Sequence[Row], image: RationalFunction) -> list[Row]:
+    """The equation in which x has become this function of x."""
+    return [combination([(image.diff("x"), row)]) for row in composed(equation, image)]
+
+
+def _known_rows(
+    reducer: Reducer, kept: Sequence[int], image: RationalFunction
+) -> Iterator[dict[IntegerVector, Row]]:
+    """Integrals in the kept masters: those themselves, and then on demand some with dots.
+
+    A heavy numerator hides the rest of its integral at the leading power, which a dot does not.
+    """
+    yield {reducer.masters[j]: {k: LINE.one} for k, j in enumerate(kept)}
+    sectors = {sector_of(reducer.masters[j]) for j in kept}
+    dotted = [nu for nu in reducer.dotted_masters() if sector_of(nu) in sectors]
+    rows = zip(dotted, sparse(reducer.reduce(dotted), {"x": image}), strict=True)
+    yield {
+        nu: {kept.index(j): entry for j, entry in row.items()}
+        for nu, row in rows
+        if row.keys() <= {*kept}
+    }
 
 
 def _approach(equation: list[Row], rows: list[Row], family: FeynmanIntegral) -> Approach:
@@ -105,20 +132,18 @@ def _approach(equation: list[Row], rows: list[Row], family: FeynmanIntegral) -> 
     if family.dimension.is_constant() or (power := line.ramification) == 1:
         return line
     # Only a whole power is seen to diverge, and one such as x^(−1/2) must not pass for zero.
-    speed = power * X ** (power - 1)
-    equation = [combination([(speed, row)]) for row in composed(equation, X**power)]
-    return Approach(equation, composed(rows, X**power), Fraction(1), pi / power)
+    return Approach(_along(equation, X**power), composed(rows, X**power), Fraction(1), pi / power)
 
 
 @dataclass
 class _Limit:
-    """The masters as series in 1/M, after the power (sense·M)^(loops·d/2) is taken out."""
+    """A family's integrals as series in 1/M, after the power (sense·M)^(loops·d/2) is taken out."""
 
-    masters: IntegralList
+    family: FeynmanIntegral
     heavy: HeavyLines
 
     def __post_init__(self) -> None:
-        lines, loops = self.masters.lines, self.heavy.loops
+        lines, loops = self.family.momenta.propagators, self.heavy.loops
         self._masses = [-line.diff("x").as_fraction() for line in lines]
         self._light = [line.substitute({"x": 0}) for line in lines]
         others = {name: 0 for name in lines[0].field.variables if name not in loops}
@@ -140,18 +165,18 @@ class _Limit:
         hard = sum(n for n, line in zip(indices, self._hard, strict=True) if line)
         return hard - sum(-indices[j] for j in self._linear) // 2
 
-    def coefficients(self) -> Iterator[tuple[int, int, list[LimitTerm]]]:
-        """The place of a master, a power of 1/M and its coefficient, with the simplest first."""
-        masters = [(k, nu) for k, nu in enumerate(self.masters.indices)]
-        if self.heavy.loops:
-            for k, nu in (each for each in masters if not any(each[1][j] for j in self._linear)):
-                hard = tuple(n * bool(line) for n, line in zip(nu, self._hard, strict=True))
-                soft = tuple(n - h for n, h in zip(nu, hard, strict=True))
-                yield k, sum(hard), [(Fraction(self.heavy.sense) ** sum(hard), hard, soft)]
+    def coefficients(
+        self, integrals: Sequence[IntegerVector]
+    ) -> Iterator[tuple[IntegerVector, int, list[LimitTerm]]]:
+        """An integral, a power of 1/M and its coefficient. Loops give only the leading ones."""
+        if not self.heavy.loops:
+            for order, nu in product(range(_MOST_ORDERS), integrals):
+                yield nu, self.lowest(nu) + order, list(self._binomial_terms(nu, order))
             return
-        for order in range(_MOST_ORDERS):
-            for k, nu in masters:
-                yield k, self.lowest(nu) + order, list(self._binomial_terms(nu, order))
+        for nu in (nu for nu in integrals if not any(nu[j] for j in self._linear)):
+            hard = tuple(n * bool(line) for n, line in zip(nu, self._hard, strict=True))
+            soft = tuple(n - h for n, h in zip(nu, hard, strict=True))
+            yield nu, sum(hard), [(Fraction(self.heavy.sense) ** sum(hard), hard, soft)]
 
     def _binomial_terms(self, indices: IntegerVector, order: int) -> Iterator[LimitTerm]:
         places = [j for j, mass in enumerate(self._masses) if mass]
@@ -170,7 +195,7 @@ class _Limit:
             [(w, hard.setdefault(a, len(hard)), soft.setdefault(b, len(soft))) for w, a, b in terms]
             for terms in sums
         ]
-        family, loops = self.masters.family, self.heavy.loops
+        family, loops = self.family, self.heavy.loops
         others = tuple(name for name in family.loops if name not in loops)
         lighter = _on_momenta(IntegralList.of(family, self._light, list(soft)), others, True)
         if not loops:
