@@ -1,10 +1,10 @@
-"""The points that `solve` takes when none is given: Euclidean, and close to a corner."""
+"""The points that `solve` takes when none is given: Euclidean or physical, and near a corner."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from fractions import Fraction
-from itertools import islice, product
+from itertools import chain, islice, product
 from operator import add, mul
 
 from flint import fmpq
@@ -22,6 +22,7 @@ from dmodbridge.values.positivity import shortest
 
 _DIVISORS = (5, 11, 29, 47, 71, 89, 107, 131, 151, 173, 193, 223)
 _MOST_PATTERNS = 256
+_MOST_DRAWS = 20_000
 _PARTNERS = 2
 
 
@@ -72,6 +73,30 @@ def usual_point(
     found = None if is_settled else _by_simplex(coefficients, points[0], masses)
     found = found or max(points, key=lambda p: sum(sign_at(c, p) > 0 for c in coefficients))
     return {name: found[name] for name in names}
+
+
+def physical_point(
+    walls: Collection[RationalFunction], names: Sequence[str], masses: Collection[str]
+) -> RealPoint | None:
+    """A point at which these functions are positive, with small masses if that can be."""
+    ordered, random = sorted(names, key=lambda name: name in masses), seeded("physical point")
+    sizes = list(falling_point(ordered, True).values())
+    signs = [(1,) if name in masses else (1, -1) for name in ordered]
+    tidy = (
+        [size * sign * scale for size, sign in zip(sizes, pattern, strict=True)]
+        for scale in (1, 5, 50, 1000, 10**6)
+        for pattern in islice(product(*signs), _MOST_PATTERNS)
+    )
+    scattered = (
+        [
+            Fraction(random.choice(own) * random.randint(1, 40), random.choice((1, 7)))
+            for own in signs
+        ]
+        for _ in range(_MOST_DRAWS)
+    )
+    points = (dict(zip(ordered, each, strict=True)) for each in chain(tidy, scattered))
+    found = next((p for p in points if all(sign_at(wall, p) > 0 for wall in walls)), None)
+    return found and {name: found[name] for name in names}
 
 
 def _by_simplex(

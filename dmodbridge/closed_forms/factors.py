@@ -82,15 +82,19 @@ def outer_factor(
     loops: int | Fraction,
     scale: RationalFunction | None,
     scale_power: Fraction,
+    measure: Sequence[tuple[int, EpsLinear]] = (),
 ) -> OuterFactor:
     """The product times · e^(−loops·γ·ε) · scale^(scale_power·ε), with principal values.
 
+    Each pair (n, a) of the `measure` is a further factor (n·π)^a.
     `values` has each symbol of `times` in the field, and `scale` is positive at the point. Raises
     `InputError` if `times` is 0, or no Laurent series in ε.
     """
     known = {name: field(values[name]) for name in times.symbols} if times else {}
     product = _Collector(FormulaParts(known, field, parameter), point)
     product.exponent[1] = EULER * -loops
+    for number, exponent in measure:
+        product.powers.multiply(field(number), exponent, 1)
     shift = 0
     if times:
         # This refuses what `evaluate` refuses.

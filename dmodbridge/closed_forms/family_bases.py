@@ -11,6 +11,7 @@ from flint import acb, arb
 
 from dmodbridge.algebra import RationalFunction
 from dmodbridge.algebra.precision import working_precision
+from dmodbridge.closed_forms.cut_families import without_measure
 from dmodbridge.closed_forms.dlog_systems import DlogSystem
 from dmodbridge.closed_forms.physical_sheet import SectorCoefficients, coefficients_of
 from dmodbridge.closed_forms.real_points import PrincipalRoot, RealPoint
@@ -40,7 +41,10 @@ def times_exponential(series: Mapping[int, acb], slope: acb, order: int) -> Ball
 
 @dataclass(frozen=True)
 class FamilyBasis:
-    """The elements rootsᵢ·sumsᵢ, with e^(γε) for each loop. The dimension is a number minus 2ε."""
+    """The elements rootsᵢ·sumsᵢ, with e^(γε) for each loop. The dimension is a number minus 2ε.
+
+    A cut family's elements are taken without the measure of its phase space.
+    """
 
     family: FeynmanIntegral
     sums: Sequence[Summands]
@@ -74,7 +78,8 @@ class FamilyBasis:
         sampling = without_anchors(sampling)
         plan = family_plan(self.family, [terms], [{**place, self.parameter: EPS}], sampling)
         label = repr((self.family.file_entries(), terms, sorted(point.items())))
-        with samples_of(plan.chain, sampling, f"boundary {label}") as samples:
+        chain = without_measure(plan.chain, self.family)
+        with samples_of(chain, sampling, f"boundary {label}") as samples:
             fit = laurent.fitted(samples, plan.shape, order, digits)
         with working_precision(4 * digits + 64):
             rows = (dict(enumerate(row, fit.lowest)) for row in fit.coefficients)

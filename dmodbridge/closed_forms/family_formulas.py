@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from dmodbridge.algebra import FunctionField, RationalFunction
+from dmodbridge.algebra.precision import working_precision
 from dmodbridge.closed_forms.assembly import Assembly, names_in_series, rational_part
 from dmodbridge.closed_forms.basis_sums import BasisSums, MemberForm
+from dmodbridge.closed_forms.cut_families import cut_region, measure_powers, with_real_prefactor
 from dmodbridge.closed_forms.default_points import usual_point
 from dmodbridge.closed_forms.dlog_systems import singular_functions
 from dmodbridge.closed_forms.expansions import PureParts, PureValue
@@ -18,6 +20,7 @@ from dmodbridge.closed_forms.member_sums import MemberSums
 from dmodbridge.closed_forms.one_scale_sums import with_one_scale
 from dmodbridge.closed_forms.physical_sheet import coefficients_of
 from dmodbridge.closed_forms.real_points import RealPoint, generic_near
+from dmodbridge.closed_forms.regions import stated_region
 from dmodbridge.closed_forms.results import Solved
 from dmodbridge.closed_forms.scales import leading_scale, masses_of, only_scale
 from dmodbridge.feynman.propagators import FeynmanIntegral
@@ -30,7 +33,7 @@ from dmodbridge.polylogs.terms import ClosedForm
 
 @dataclass(frozen=True)
 class FamilyFormulas:
-    """The formulas of `count` sums near a point, or in a Euclidean region if none is `given`.
+    """The formulas of `count` sums near a point, or in a usual region if none is `given`.
 
     `times` multiplies them, and has the `values` for its symbols. `form_of` gives a family's
     ε-form, or None if it is scaleless.
@@ -46,9 +49,30 @@ class FamilyFormulas:
     form_of: Callable[[FeynmanIntegral], MemberForm | None]
     sampling: Sampling
     taken: Collection[str]
+    walls: Sequence[RationalFunction] = ()
+    """Functions that bound the region, whatever the formulas are."""
 
     def results(self, with_symbol: bool) -> Iterator[Solved]:
         """The result, and then if there is one, a second that rests on no boundary conditions."""
+        if not self.members[0].family.cuts:
+            return self._results(with_symbol)
+        region = cut_region([member.family for member in self.members], self.given)
+        kept = [m for m, is_open in zip(self.members, region.are_open, strict=True) if is_open]
+        inside = replace(self, given=region.near, walls=region.walls)
+        found = replace(inside, members=kept)._results(with_symbol) if kept else [inside._zeros()]
+        return (with_real_prefactor(replace(s, notes=(*region.notes, *s.notes))) for s in found)
+
+    def _zeros(self) -> Solved:
+        near, (parameter,) = (
+            self._generic(self.given or {}, []),
+            self.members[0].family.field.parameters,
+        )
+        zeros = tuple({self.order: ClosedForm.of(0)} for _ in range(self.count))
+        with working_precision(256):
+            region = stated_region(self.walls, {}, self.field, near)
+        return Solved(self.field, parameter, ClosedForm.of(1), zeros, dict(near), region)
+
+    def _results(self, with_symbol: bool) -> Iterator[Solved]:
         families = [member.family for member in self.members]
         field, coefficients = families[0].field, [c for f in families for c in coefficients_of(f)]
         near = self.given or usual_point(
@@ -66,7 +90,7 @@ class FamilyFormulas:
         near = self._generic(near, walls)
         setting = self._setting(near, leading_scale(families, near))
         sums = BasisSums(setting, forms)
-        for uses_conditions in (True, False):
+        for uses_conditions in (False,) if families[0].cuts else (True, False):
             yield self._solved(setting, sums.functions(uses_conditions), with_symbol)
 
     @property
@@ -78,16 +102,15 @@ class FamilyFormulas:
         (parameter,) = self.members[0].family.field.parameters
         others = {name: Fraction(1) for name in self.field.symbols if name != parameter}
         point = {name: near.get(name, value) for name, value in others.items()}
-        return generic_near(point, [*walls, *self._radicands])
+        return generic_near(point, [*walls, *self.walls, *self._radicands])
 
     def _setting(self, near: RealPoint, scale: RationalFunction | None) -> FamilySetting:
         first = self.members[0]
         slope, (parameter,) = len(first.family.loops) * first.speed, first.family.field.parameters
         place = self.field, parameter, near
+        measure, size = measure_powers(first.family, first.speed), scale and self.field(scale)
         with located("--times"):
-            outer = outer_factor(
-                self.times, self.values, *place, slope, scale and self.field(scale), -slope
-            )
+            outer = outer_factor(self.times, self.values, *place, slope, size, -slope, measure)
         sums = self.members, self.count, self.field, self.order - outer.shift
         return FamilySetting(*sums, near, scale, outer, self.sampling, self.taken)
 
@@ -102,6 +125,7 @@ class FamilyFormulas:
             symbols = parts(found.symbols(), [*map(rational_part, found.outer_series)])
         place = self.field, setting.parameter, setting.order, setting.near
         walls = [*self._radicands, *filter(None, [setting.scale]), *outer.region, *found.walls]
+        walls += self.walls
         solved = Assembly(*place, found.path, found.letters, setting.kinematics.variables).solved(
             formulas, symbols, walls, outer.prefactor * found.factor
         )

@@ -16,6 +16,7 @@ from flint import acb, arb, fmpq
 
 from dmodbridge.algebra import RationalFunction
 from dmodbridge.algebra.precision import working_precision
+from dmodbridge.closed_forms.cut_families import volume_form, without_measure
 from dmodbridge.closed_forms.gamma_integrals import gamma_form
 from dmodbridge.errors import NoAnswerError, UnsupportedError
 from dmodbridge.euler.lattices import IntegerVector
@@ -83,13 +84,12 @@ def constant_series(
     """The series of e^(loops·γ·ε) times each integral at the point, through its order.
 
     The flag says whether a coefficient was recognised from digits. One that is not recognised gets
-    a name from the recogniser. The point has a value for each symbol of the family but ε.
+    a name from the recogniser. The point has a value for each symbol of the family but ε. A cut
+    integral is taken without the measure of its phase space.
     """
     values = {name: family.field(x) for name, x in point.items() if name in family.field.symbols}
     values.pop(parameter, None)
     fixed = family.with_masters("auto").substitute(values)
-    if fixed.cuts:
-        raise UnsupportedError("the constants of a cut integral are not known")
     if fixed.dimension.free_symbols() != {parameter}:
         raise UnsupportedError(f"the dimension must depend on {parameter}, and on nothing else")
     loops, parts = len(fixed.loops), _parted(fixed, list(orders), sampling)
@@ -120,7 +120,7 @@ def _parted(
     found = {nu: _Parted() for nu in integrals}
     for nu, terms in sums.items():
         for weight, master in terms:
-            if (form := gamma_form(family, master)) is None:
+            if (form := gamma_form(family, master) or volume_form(family, master)) is None:
                 found[nu].rest.append((weight, master))
             else:
                 found[nu].products.append(form.times(weight))
@@ -143,7 +143,8 @@ def _from_digits(
     rounds = [n for n in useful_digits(min(6, max(0, 2 * loops + last)), True) if n <= most]
     balls: dict[IntegerVector, dict[int, acb]] = {}
     exact: dict[IntegerVector, list[ClosedForm]] = {}
-    chain = plan.chain.then(_Completion([part.products for part in parts.values()], loops))
+    chain = without_measure(plan.chain, family)
+    chain = chain.then(_Completion([part.products for part in parts.values()], loops))
     fingerprint = repr(("constants", family.file_entries(), [*parts], sums))
     with samples_of(chain, sampling, fingerprint) as samples:
         waiting, shape = list(parts), _probed(samples, plan.shape)

@@ -119,6 +119,7 @@ def member_sums(
         for roots, part in each.root_parts().items()
     ]
     by_member: dict[str, list[SumPart]] = {}
+    members = members_of(family)
     for (number, radicands, _), part in zip(
         pieces, _short(family, [p for _, _, p in pieces], sampling), strict=True
     ):
@@ -126,13 +127,13 @@ def member_sums(
         for weight, indices in part.terms:
             accumulate(own.setdefault(member_of(indices), {}), tuple(indices), symbols(weight))
         for name, terms in own.items():
-            if terms := {nu: w for nu, w in terms.items() if sector_of(nu)}:
+            if terms := {nu: w for nu, w in terms.items() if _may_have_value(members[name], nu)}:
                 by_member.setdefault(name, []).append(SumPart(number, radicands, terms))
-    speed, members = -family.dimension.diff(parameter).as_fraction() / 2, members_of(family)
-    if len({len(members[name].loops) for name in by_member}) > 1:
+    speed = -family.dimension.diff(parameter).as_fraction() / 2
+    if len({(len(members[name].loops), len(members[name].cuts)) for name in by_member}) > 1:
         raise InputError(
-            "the integrals differ in their numbers of loops, so they share no prefactor; "
-            "solve them apart, with --family or --integrals"
+            "the integrals differ in their numbers of loops or of cut lines, so they share no "
+            "prefactor; solve them apart, with --family or --integrals"
         )
     field = FunctionField(tuple(names), (parameter,))
     values = {parameter: field(parameter) / speed}
@@ -140,6 +141,10 @@ def member_sums(
         MemberSums(_cut_down(members[n], parts, field, values), speed, parts)
         for n, parts in by_member.items()
     ]
+
+
+def _may_have_value(family: FeynmanIntegral, indices: Sequence[int]) -> bool:
+    return bool(sector_of(indices)) and all(indices[j] > 0 for j in family.cuts)
 
 
 def _cut_down(

@@ -39,12 +39,13 @@ def coefficients_of(family: FeynmanIntegral) -> SectorCoefficients:
 
 
 def is_ordinary(family: FeynmanIntegral) -> bool:
-    """Whether all lines are squares with Feynman's i0, and U is free of the symbols."""
+    """Whether all lines are uncut squares with Feynman's i0, and U is free of the symbols."""
     prescriptions = Prescriptions(family)
     first = (c for powers, c in family.terms.items() if sum(powers) == len(family.loops))
     return (
         prescriptions.senses == {1}
         and not prescriptions.linear
+        and not family.cuts
         and all(c.is_constant() for c in first)
     )
 

@@ -6,12 +6,14 @@ their directions: δ₊ gives all qⱼ the sign of energy that P has, so the pha
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from dmodbridge.algebra import Matrix, RationalFunction
+from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
 from dmodbridge.algebra.matrices import Vector
+from dmodbridge.algebra.univariate import powers_of
 from dmodbridge.errors import UnsupportedError
 from dmodbridge.feynman.kinematics import quadratic_form
 from dmodbridge.feynman.propagators import FeynmanIntegral
@@ -47,6 +49,8 @@ class PhaseSpace:
     >>> space = PhaseSpace(load("examples/feynman_phase_space.toml"))
     >>> space.squared_energy, space.squared_masses, space.remaining
     (s, [msq, 0, 0], [])
+    >>> space.walls
+    [msq, s - msq, s^2/4]
     """
 
     def __init__(self, family: FeynmanIntegral) -> None:
@@ -67,7 +71,9 @@ class PhaseSpace:
         #: Independent momenta of the cut lines, as combinations of the loop momenta.
         self.momenta = [q[:loops] for q in momenta[:-1]]
         self.squared_energy = family.products.of(self._total, self._total)
-        self.squared_masses = [a**2 * m for a, m in zip(shares, masses, strict=True) if m is not None]
+        self.squared_masses = [
+            a**2 * m for a, m in zip(shares, masses, strict=True) if m is not None
+        ]
 
     @cached_property
     def _uncut(self) -> dict[int, list[Vector]]:
@@ -112,6 +118,44 @@ class PhaseSpace:
             return product(a, total) * product(b, total) - product(a, b) * self.squared_energy
 
         return Matrix(family.field, ([entry(a, b) for b in others] for a in others), len(others))
+
+    @cached_property
+    def walls(self) -> list[RationalFunction]:
+        """Functions that are all positive just where the point is physical and above threshold."""
+        found, rows = [*self.squared_masses, *self._thresholds()], list(self.transverse.rows)
+        for k in range(len(rows)):
+            if pivot := rows[k][k]:
+                found.append(pivot)
+                shares = [row[k] / pivot for row in rows]
+                rows = [
+                    tuple(x - share * y for x, y in zip(row, rows[k], strict=True))
+                    for row, share in zip(rows, shares, strict=True)
+                ]
+        return [wall for wall in dict.fromkeys(found) if not wall.is_constant()]
+
+    def _thresholds(self) -> Iterator[RationalFunction]:
+        """The product of all s − (m₁ ± m₂ ± …)², and its derivatives by s.
+
+        Its zeros are real, so all these are positive just above the largest one.
+        """
+        field = self._family.field
+        names = field.fresh_name("energy"), field.fresh_name("mass")
+        wide = FunctionField(names, field.symbols)
+        (energy, mass), masses = map(wide, names), Counter(filter(None, self.squared_masses))
+
+        def at_square(
+            even: RationalFunction, name: str, value: RationalFunction
+        ) -> RationalFunction:
+            return wide.dot((c, value**k) for k, c in enumerate(powers_of(even, name)[::2]))
+
+        found = energy if masses else energy**2
+        for square, count in masses.items():
+            above, below = (found.substitute({names[0]: energy + s * mass}) for s in (1, -1))
+            found = at_square(above * below, names[1], wide(square) * count**2)
+        found = at_square(found, names[0], energy)
+        while slope := found.diff(names[0]):
+            yield found.substitute({names[0]: self.squared_energy}, field)
+            found = slope
 
 
 def _no_phase_space(family: FeynmanIntegral, relations: int) -> str:

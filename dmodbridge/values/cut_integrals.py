@@ -67,7 +67,7 @@ def cut_chain(
 def _with_numbers(
     integrals: IntegralList, point: SymbolValues, dimension: RationalFunction
 ) -> tuple[FeynmanIntegral, list[int]]:
-    """The family at the point, and the signs that give its lines +i0 or make them squares if cut."""
+    """The family at the point, and signs that give each line +i0, or make it a square if cut."""
     given, shapes = integrals.family, shapes_at(integrals, point)
     constants = [parts_at(quadratic_form(line, given.field)[1], point) for line in integrals.lines]
     is_complex = any(im for _, im in constants)
@@ -76,7 +76,9 @@ def _with_numbers(
     externals = tuple(f"p{n}" for n in range(len(given.externals)))
     wide = FunctionField(loops + externals, field.symbols)
     momenta, count = list(map(wide, wide.variables)), len(given.propagators)
-    forms = [wide.dot((wide(c), momenta[a] * momenta[b]) for (a, b), c in s.items()) for s in shapes]
+    forms = [
+        wide.dot((wide(c), momenta[a] * momenta[b]) for (a, b), c in s.items()) for s in shapes
+    ]
     rules = Prescriptions(given, shapes[:count])
     # A width outweighs the i0.
     signs = [
@@ -156,12 +158,16 @@ class _Removal:
         choices = self._choices(integrals.family, loops)
         return first_settled(partial(self._without, integrals, loops), choices)
 
-    def _choices(self, family: FeynmanIntegral, loops: Sequence[HeavyLines]) -> Iterator[HeavyLines]:
+    def _choices(
+        self, family: FeynmanIntegral, loops: Sequence[HeavyLines]
+    ) -> Iterator[HeavyLines]:
         """The cheapest first: single lines outside the loops, which add few terms to F."""
         names = [line.free_symbols() for line in family.propagators]
         inside = [[j for j, own in enumerate(names) if own & {*each.loops}] for each in loops]
         others = {*range(len(names))}.difference(family.cuts, *inside)
-        trees = sorted(others, key=lambda j: (len(with_masses(family, HeavyLines({j: 1})).terms), j))
+        trees = sorted(
+            others, key=lambda j: (len(with_masses(family, HeavyLines({j: 1})).terms), j)
+        )
         whole = [
             each._replace(weights={j: 1 + (self.second and j == lines[0]) for j in lines})
             for each, lines in zip(loops, inside, strict=True)
@@ -195,9 +201,10 @@ class _Removal:
         if any("i" in line.free_symbols() for line in masters.lines):
             points.append({**_OWN_POINT, "i": -IMAGINARY})
         sunrise = self.uncut(replace(masters, family=replace(masters.family, cuts=())), points)
-        family = masters.family
-        cut = _Discontinuity(len(masters.indices), len(family.loops), LINE(family.dimension))
-        return Chain((sunrise, cut, Combinations(sparse(rows))))
+        lines = len(masters.family.cuts)
+        cut = sunrise.then(_ImaginaryParts(len(masters.indices)))
+        cut = cut.then(CutMeasure(lines, LINE(masters.family.dimension)))
+        return cut.then(Combinations(sparse(rows * (-1) ** lines)))
 
 
 @dataclass(frozen=True)
@@ -222,16 +229,31 @@ class _Products(SampleWise):
 
 
 @dataclass(frozen=True)
-class _Discontinuity(SampleWise):
-    """A stage from so many sunrises to their cuts. The last so many have conjugate numerators."""
+class _ImaginaryParts(SampleWise):
+    """A stage that gives Im/π of so many sunrises. The last so many have conjugate numerators."""
 
     count: int
-    loops: int
-    dimension: RationalFunction
 
     def sample(self, eps: fmpq, vector: Sequence[Float], bits: int) -> list[Float]:
         with working_precision(bits + 64):
-            measure = (4 * arb.pi()) ** (-self.loops * ball_at(self.dimension, eps) / 2)
-            factor, balls = acb(0, (-1) ** self.loops) * measure, list(map(to_ball, vector))
+            balls, turn = list(map(to_ball, vector)), acb(0, 2 * arb.pi())
             pairs = zip(balls, balls[-self.count :], strict=False)
-            return [from_ball((above - below.conjugate()) * factor) for above, below in pairs]
+            return [from_ball((above - below.conjugate()) / turn) for above, below in pairs]
+
+
+@dataclass(frozen=True)
+class CutMeasure(SampleWise):
+    """A stage that multiplies by a power of 2π·(4π)^(−(n − 1)·d/2), for n cut lines.
+
+    That is all which the measure of a phase space has beside the one of loops.
+    """
+
+    lines: int
+    dimension: RationalFunction
+    power: int = 1
+
+    def sample(self, eps: fmpq, vector: Sequence[Float], bits: int) -> list[Float]:
+        with working_precision(bits + 64):
+            exponent = (1 - self.lines) * ball_at(self.dimension, eps) / 2
+            factor = (2 * arb.pi() * (4 * arb.pi()) ** exponent) ** self.power
+            return [from_ball(to_ball(value) * factor) for value in vector]

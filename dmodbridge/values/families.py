@@ -84,7 +84,9 @@ class _Splitter:
         singles: list[RationalSum] = [{nu: Fraction(1)} for nu in indices]
         kept = [nu for nu in indices if all(nu[j] > 0 for j in family.cuts)]
         lines = family.momenta.propagators
-        whole = family.with_lines(lines, range(count := len(family.propagators)), range(count, len(lines)))
+        whole = family.with_lines(
+            lines, range(count := len(family.propagators)), range(count, len(lines))
+        )
         return self._summed(IntegralList(whole, tuple(indices)), singles, [kept] if kept else [])
 
     def chain(self, integrals: IntegralList) -> Chain:

@@ -28,7 +28,7 @@ from dmodbridge.numerics.sampled.approaches import Approach
 from dmodbridge.numerics.sampled.rational_rows import Poles
 from dmodbridge.values.joined_lines import IntegralList, masters_reached
 from dmodbridge.values.series_starts import NEAR, LaurentSolutions
-from dmodbridge.values.stages import Chain, Combinations, Prefactor
+from dmodbridge.values.stages import Chain, Prefactor
 
 _MOST_ORDERS = 8
 

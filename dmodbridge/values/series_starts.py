@@ -28,7 +28,7 @@ NEAR = 7
 """A series is summed where each term is smaller than the one before by this many bits."""
 
 _Recurrence = list[dict[tuple[int, int], RationalFunction]]
-"""For each power of x, the entries of [N, −q] for the equation x·q·G′ = N·G, where q is diagonal."""
+"""For each power of x, the entries of [N, −q] in x·q·G′ = N·G, where q is diagonal."""
 
 
 class LaurentSolutions:
@@ -69,7 +69,9 @@ class LaurentSolutions:
         The series must converge there by `NEAR` bits a term.
         """
         free = {name: self._conditions.express({name: LINE.one}) or {} for name in self._free}
-        known = {name: {k: w for k, w in row.items() if k is not None} for name, row in free.items()}
+        known = {
+            name: {k: w for k, w in row.items() if k is not None} for name, row in free.items()
+        }
         first = [
             combination((weight, known[name]) for name, weight in entry.items())
             for term in self._terms[: self._resonant]
@@ -149,7 +151,9 @@ class _SeriesSum(SampleWise):
         self._lowest, self._poles, self._count = lowest, poles, len(first)
         self._size = size = 1 + max(i for i, _ in recurrence[0])
         self._depth = len(recurrence) - 1
-        self._first = _FunctionsOfEps({(i, j): w for i, r in enumerate(first) for j, w in r.items()})
+        self._first = _FunctionsOfEps(
+            {(i, j): w for i, r in enumerate(first) for j, w in r.items()}
+        )
         leading = recurrence[0].items()
         self._constant = _FunctionsOfEps({(i, j): -w for (i, j), w in leading if j < size})
         self._slope = _FunctionsOfEps({(i, i): -w for (i, j), w in leading if j >= size})

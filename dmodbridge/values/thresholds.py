@@ -30,7 +30,7 @@ def threshold_side(squared_energy: fmpq, squared_masses: Sequence[fmpq]) -> int:
         return (excess > 0) - (excess < 0)
     for doublings in count(6):
         with working_precision(2**doublings):
-            gap = 1 - sum(arb(ratio).sqrt() for ratio in ratios)
+            gap = -sum((arb(ratio).sqrt() for ratio in ratios), arb(-1))
             if not gap.contains(0):
                 break
     return 1 if gap > 0 else -1

@@ -113,13 +113,6 @@ def test_refusals(options, error, message):
         evaluate(BUBBLE, **options)
 
 
-def test_a_cut_is_refused_with_the_reason(tmp_path):
-    text = BUBBLE.read_text().replace("masters = [[1, 0], [1, 1]]", "cuts = [1, 2]")
-    (tmp_path / "cut.toml").write_text(text)
-    with pytest.raises(UnsupportedError, match="a cut integral has no Feynman parameters"):
-        evaluate(tmp_path / "cut.toml", to=3)
-
-
 def test_an_euler_integral_that_diverges_is_refused():
     integral = dmodbridge.euler_integral("1 + z*x", over="x", beta=[-1, -1], variables="z")
     with pytest.raises(NoAnswerError, match="diverges at the facet"):

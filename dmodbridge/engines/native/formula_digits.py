@@ -14,6 +14,7 @@ from dmodbridge.closed_forms.digits import values_at, values_with_bits
 from dmodbridge.closed_forms.real_points import RealPoint
 from dmodbridge.closed_forms.results import Solved
 from dmodbridge.engines.native import integral_values
+from dmodbridge.engines.native.flowed_values import sums_at_small_parameter
 from dmodbridge.engines.native.fresh_points import (
     DIGITS,
     SeriesValues,
@@ -21,6 +22,7 @@ from dmodbridge.engines.native.fresh_points import (
     require_equal,
     spelled_point,
 )
+from dmodbridge.engines.native.point_answers import family_notes
 from dmodbridge.engines.native.sampling import sampling_in
 from dmodbridge.engines.routes import Context
 from dmodbridge.tasks import evaluate
@@ -91,7 +93,7 @@ def _agrees_at_small_parameter(values: SeriesValues, asked: Question, context: C
         return False
     with sampling_in(context) as sampling:
         precisions = (bits, bits * 4 // 3)
-        for sums in integral_values.sums_at_small_parameter(asked, sampling, _HALVINGS, precisions):
+        for sums in sums_at_small_parameter(asked, sampling, _HALVINGS, precisions):
             with working_precision(bits):
                 if all(abs(x - y * factor) < b for x, y, b in zip(ours, sums, bounds, strict=True)):
                     return True
@@ -111,4 +113,4 @@ def certified_family(solved: Solved, question: Question, context: Context) -> li
     else:
         both = values_at(solved, point, DIGITS), evaluated(asked, context)
         note = require_equal(*both, point, order_of(question))
-    return [note, *integral_values.family_notes(asked)]
+    return [note, *family_notes(asked)]

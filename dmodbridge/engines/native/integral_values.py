@@ -18,9 +18,6 @@ from typing import TYPE_CHECKING, Any
 from flint import fmpq
 
 from dmodbridge.engines.native.flowed_values import answers_at
-from dmodbridge.engines.native.flowed_values import (
-    sums_at_small_parameter as sums_at_small_parameter,
-)
 from dmodbridge.engines.native.point_answers import (
     any_point,
     blank_fields,

@@ -52,5 +52,6 @@ def with_constants(
     sectors = tuple(replace(sector, constants=answer(sector.basis)) for sector in sectors)
     approximation = answer(masters) if is_summed else None
     notes = [*notes_on(fit, digits, parameter), f"the constants hold for {plane.coordinate} > 0"]
+    notes += plan.chain.notes if family_of(question).cuts else ()
     notes += ["the approximation's radii do not cover the terms past --order"] * is_summed
     return replace(limit, sectors=sectors, approximation=approximation)._noting(*notes)

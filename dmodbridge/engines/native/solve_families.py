@@ -13,9 +13,10 @@ from dmodbridge.closed_forms.basis_sums import MemberForm
 from dmodbridge.closed_forms.family_formulas import FamilyFormulas
 from dmodbridge.closed_forms.member_sums import member_sums, with_imaginary_units
 from dmodbridge.closed_forms.results import Solved
-from dmodbridge.engines.native import epsilon_form, integral_values
+from dmodbridge.engines.native import epsilon_form
 from dmodbridge.engines.native.formula_digits import certified_family
 from dmodbridge.engines.native.fresh_points import notes_on_point
+from dmodbridge.engines.native.point_answers import names_of
 from dmodbridge.engines.native.sampling import sampling_in
 from dmodbridge.engines.routes import Context
 from dmodbridge.errors import CertificateError, NoAnswerError
@@ -86,5 +87,5 @@ def solved_family(question: Question, context: Context) -> Formulas:
                 failure = error
                 continue
             notes += notes_on_point(solved, near_point(question))
-            return Formulas(solved, integral_values.names_of(question), notes=tuple(notes))
+            return Formulas(solved, names_of(question), notes=tuple(notes))
     raise failure

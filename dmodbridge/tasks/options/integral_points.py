@@ -12,7 +12,7 @@ from dmodbridge.algebra import FunctionField
 from dmodbridge.algebra.extensions import bound_symbols
 from dmodbridge.algebra.integral_sums import Amplitude, IntegralSum, general_indices
 from dmodbridge.algebra.radicals import spelled_root
-from dmodbridge.errors import InputError, NoAnswerError, UnsupportedError
+from dmodbridge.errors import InputError, NoAnswerError
 from dmodbridge.feynman.family_sets import AnyFamily, FamilySet, members_of
 from dmodbridge.feynman.kinematics import MissingProductError
 from dmodbridge.feynman.numerators import idle_symbols, multiplied_out
@@ -34,14 +34,6 @@ from dmodbridge.tasks.options.sums import (
 )
 from dmodbridge.tasks.options.times import TIMES
 from dmodbridge.tasks.questions import Question, read_once
-
-
-def require_uncut(question: Question) -> None:
-    if any(member.cuts for member in members_of(any_family(question)).values()):
-        raise UnsupportedError(
-            "a cut integral has no Feynman parameters to start from; `evaluate` takes its values "
-            "at one point with --from and --values"
-        )
 
 
 @read_once

@@ -9,7 +9,7 @@ from dmodbridge.tasks.kinds import has_integer_indices
 from dmodbridge.tasks.options import evaluation as options
 from dmodbridge.tasks.options.evaluation import DIGITS, TO, Assignment
 from dmodbridge.tasks.options.flags import IntegerOption, Switch
-from dmodbridge.tasks.options.integral_points import points_without, require_uncut
+from dmodbridge.tasks.options.integral_points import points_without
 from dmodbridge.tasks.options.places import subspace_of
 from dmodbridge.tasks.questions import Question, read_once
 
@@ -47,7 +47,6 @@ def check_options(question: Question) -> None:
         )
     if len(subspace_of(question).hyperplanes) != 1:
         raise UnsupportedError(f"{CONSTANTS.flag} takes the limit of one variable")
-    require_uncut(question)
     options.digits_of(question)
     options.order_of(question, EPS_ORDER)
     if point_of(question)[1] is None and question.has(EPS_ORDER):

@@ -79,11 +79,6 @@ def _prepared_family(question: Question) -> Question:
     question = with_integer_indices(question)
     family, parameter = any_family(question), expansion_parameter(question)
     for member in members_of(family).values():
-        if member.cuts:
-            raise UnsupportedError(
-                "solve takes no cut integrals, since their boundary values are not known; "
-                "give it the file of `pfaffian --format toml` for the general solution"
-            )
         used = (*member.propagators, *member.auxiliary, *(v for _, v in member.kinematics))
         if any(parameter in value.free_symbols() for value in used):
             raise InputError(f"only the dimension may have {parameter}, but the kinematics do")
