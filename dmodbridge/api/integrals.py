@@ -137,6 +137,7 @@ def feynman_graph(
     kinematics: Mapping[Any, Expression] | None = None,
     dimension: Expression = "4 - 2*eps",
     cuts: Sequence[int] | None = None,
+    i0: str | Sequence[str] | None = None,
     variables: Names = (),
     parameters: Names = "eps",
 ) -> FeynmanIntegral:
@@ -149,6 +150,7 @@ def feynman_graph(
         kinematics: The values of the scalar products of external momenta, such as {"p^2": "s"}.
         dimension: The dimension of space-time.
         cuts: The places of the cut lines, counted from 1.
+        i0: "+", "-", or one of them for each edge, as for the conjugate side of a cut.
         variables: The invariants and masses that the differential equations are in.
         parameters: The names of the other symbols.
 
@@ -164,7 +166,7 @@ def feynman_graph(
     -x1*x2*s + x1^2 + x1*x2
     """
     key = "nickel" if isinstance(edges, str) else "edges"
-    table = {key: edges, "legs": legs, "dimension": dimension, "cuts": cuts}
+    table = {key: edges, "legs": legs, "dimension": dimension, "cuts": cuts, "i0": i0}
     return _family("graph", table, kinematics, variables, parameters)
 
 

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from dmodbridge.algebra import RationalFunction
 from dmodbridge.errors import InputError
+from dmodbridge.feynman.prescriptions import Prescriptions
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.provenance import NUMERIC_IS_UNUSED, Provenance
 from dmodbridge.feynman.readers.drafts import Draft
@@ -22,6 +24,11 @@ _MOMENTA = ("Loop", "Leg")
 _FORMULAS = ("Conservation", "Replacement", "Propagator")
 # A list, with no operator behind it.
 _WRITTEN_OUT = re.compile(r"\s*\{([^{};]*)\}\s*(?:;|$|(?<=\n)\s*[\w($])")
+_PRESCRIPTION = 'AMFlowInfo["Prescription"]'
+_OPPOSITE = (
+    "a loop with the prescription -1 keeps the measure d^dk/(I*pi^(d/2)), where AMFlow has its "
+    "conjugate; so AMFlow's value is ours times -1 for each such loop"
+)
 _HINT = "; nothing is evaluated, so write it out or use a [feynman] problem file"
 
 
@@ -94,7 +101,8 @@ class _Script(MathematicaReader):
         if integrals is None:
             draft.notes.append("the integrals of SolveIntegrals are computed, and so are not used")
         draft.provenance = Provenance(name, integrals=integrals or "", point=self._point())
-        return draft.family(variables, self._denominators(draft), self._cuts(), self._dimension())
+        family = draft.family(variables, self._denominators(draft), self._cuts(), self._dimension())
+        return self._with_prescriptions(family)
 
     def _name(self) -> IntegralName | None:
         names = set(re.findall(rf'AMFlowInfo\s*\[\s*"Family"\s*\]\s*=\s*({NAME})', self._text))
@@ -159,9 +167,27 @@ class _Script(MathematicaReader):
         flags = self._given["Cut"]
         if flags and (set(flags) - {"0", "1"} or len(flags) != len(self._given["Propagator"])):
             raise InputError('AMFlowInfo["Cut"] needs a 0 or 1 for each propagator')
-        if set(self._given["Prescription"]) - ({"0", "1"} if "1" in flags else {"1"}):
-            raise InputError('AMFlowInfo["Prescription"]: every uncut propagator has +i0 here')
         return [place for place, flag in enumerate(flags, 1) if flag == "1"]
+
+    def _with_prescriptions(self, family: FeynmanIntegral) -> FeynmanIntegral:
+        """Beside a cut, the lines of a loop with the prescription −1 have the opposite i0."""
+        given = ["".join(item.split()) for item in self._given["Prescription"]]
+        if set(given) - ({"-1", "0", "1"} if family.cuts else {"1"}):
+            raise InputError(f"{_PRESCRIPTION}: each loop has 1 here, or beside a cut 0 or -1")
+        if "-1" not in given:
+            return family
+        if len(given) != len(family.loops):
+            raise InputError(f"{_PRESCRIPTION} needs an entry for each loop")
+        signs, of_loop = (
+            list(Prescriptions(family).signs),
+            dict(zip(family.loops, given, strict=True)),
+        )
+        for j in (j for j in family.denominators if j not in family.cuts):
+            own = {of_loop.get(name) for name in family.propagators[j].free_symbols()}
+            if own >= {"1", "-1"}:
+                raise InputError(f"{_PRESCRIPTION}: propagator {j + 1} has both 1 and -1")
+            signs[j] *= -1 if "-1" in own else 1
+        return replace(family, i0=tuple(signs), reading_notes=(*family.reading_notes, _OPPOSITE))
 
     def _dimension(self) -> str:
         given = {text.strip() for text in re.findall(r'"D0"\s*->([^,\]]*)', self._text)} or {"4"}

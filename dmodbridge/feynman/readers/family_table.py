@@ -110,13 +110,15 @@ def read_family(table: Table, shared: Table, field: FunctionField) -> FeynmanInt
         marked=marked,
         cuts=cuts,
         symmetries=read_symmetries(shared),
-        i0=signs.read("i0", lambda v: _read_i0(v, len(propagators)))
-        if "i0" in signs.entries
-        else None,
+        i0=read_i0(signs, len(propagators)),
     )
 
 
-def _read_i0(value: Any, count: int) -> int | tuple[int, ...]:
+def read_i0(table: Table, count: int) -> int | tuple[int, ...] | None:
+    return table.read("i0", lambda value: _signs(value, count)) if "i0" in table.entries else None
+
+
+def _signs(value: Any, count: int) -> int | tuple[int, ...]:
     def read_sign(text: Any) -> int:
         for sign, spelling in SIGNS.items():
             if isinstance(text, str) and text.strip().replace("−", "-") == spelling:

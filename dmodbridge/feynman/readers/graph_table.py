@@ -17,6 +17,7 @@ from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.readers.family_table import (
     MAX_LOOPS,
     read_cuts,
+    read_i0,
     read_kinematics,
     read_symmetries,
 )
@@ -28,7 +29,7 @@ from dmodbridge.formats.problem_file import Table, read_function
 from dmodbridge.formats.syntax import NAME, normal_name
 from dmodbridge.formats.values import as_list
 
-_KEYS = ("edges", "legs", "dimension", "cuts", "symmetries")
+_KEYS = ("edges", "legs", "dimension", "cuts", "i0", "symmetries")
 
 
 def read_graph(document: Table, field: FunctionField) -> FeynmanIntegral:
@@ -83,6 +84,7 @@ def _read_edges(table: Table, field: FunctionField) -> FeynmanIntegral:
         cuts=read_cuts(table, len(edges)),
         symmetries=read_symmetries(table),
         graph=graph,
+        i0=read_i0(table, len(edges)),
     )
     try:
         family.terms  # noqa: B018 - Missing scalar products show here.

@@ -160,7 +160,7 @@ def _open_legs(
         declare(names, field.symbols)
     written = FunctionField(names, field.symbols)
     given = read_kinematics(
-        table, ("nickel", "dimension", "cuts", "symmetries"), written, (), field
+        table, ("nickel", "dimension", "cuts", "i0", "symmetries"), written, (), field
     )
     last = {name: written(name) - sum(map(written, names), written.zero) for name in names[-1:]}
     known = [(product.substitute(last, written), value) for product, value in given]
