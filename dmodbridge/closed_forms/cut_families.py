@@ -16,8 +16,8 @@ from dmodbridge.closed_forms.default_points import physical_point
 from dmodbridge.closed_forms.real_points import RealPoint, generic_near, neighbours, sign_at
 from dmodbridge.closed_forms.results import Solved
 from dmodbridge.closed_forms.scales import masses_of
-from dmodbridge.errors import NoAnswerError
-from dmodbridge.feynman.phase_space import PhaseSpace, measure_note
+from dmodbridge.errors import NoAnswerError, UnsupportedError
+from dmodbridge.feynman.phase_space import PhaseSpace, constraints, measure_notes
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.numerics.lines import EPS, LINE
 from dmodbridge.polylogs.gamma_products import EpsLinear, GammaProduct
@@ -39,6 +39,10 @@ class CutRegion(NamedTuple):
 
 def cut_region(families: Sequence[FeynmanIntegral], given: RealPoint | None) -> CutRegion:
     """The region of the given point, or else one in which all the phase spaces are open."""
+    if any(map(constraints, families)):
+        raise UnsupportedError(
+            "solve takes only cut lines of the form q^2 - m^2, but `evaluate` gives the digits"
+        )
     walls = [wall for family in families for wall in PhaseSpace(family).walls]
     if given is None:
         given = physical_point(walls, families[0].field.variables, masses_of(families))
@@ -49,7 +53,7 @@ def cut_region(families: Sequence[FeynmanIntegral], given: RealPoint | None) -> 
     near = generic_near(given, walls)
     point = {name: LINE(x) for name, x in near.items()}
     causes = [why_empty(family, point) for family in families]
-    notes = dict.fromkeys([*map(measure_note, families), *filter(None, causes)])
+    notes = dict.fromkeys([*(n for f in families for n in measure_notes(f)), *filter(None, causes)])
     return CutRegion(near, walls, [not cause for cause in causes], list(notes))
 
 

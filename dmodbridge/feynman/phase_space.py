@@ -8,8 +8,9 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
 
 from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
 from dmodbridge.algebra.matrices import Vector
@@ -34,14 +35,6 @@ def _momenta_in(family: FeynmanIntegral, line: RationalFunction) -> list[Vector]
     return list(echelon.rows[: len(pivots)])
 
 
-class RemainingLoops(NamedTuple):
-    """Loops that share no line with any other that remains."""
-
-    lines: tuple[int, ...]
-    momenta: tuple[Vector, ...]
-    """Independent momenta of those lines, as combinations of the family's loop momenta."""
-
-
 class PhaseSpace:
     """That of a family with cuts. Raises `UnsupportedError` if they span none.
 
@@ -59,8 +52,8 @@ class PhaseSpace:
         masses = [squared_mass(family, line) for line in lines]
         for line in (line for line, mass in zip(lines, masses, strict=True) if mass is None):
             raise UnsupportedError(
-                f"the cut line {Squared(line)} is not of the form q^2 - m^2, so the cut is no "
-                f"phase space; {_OWN_VALUES}"
+                f"the cut line {Squared(line)} is not of the form q^2 - m^2, and those that are "
+                f"span no phase space; {_OWN_VALUES}"
             )
         momenta = [_momenta_in(family, line)[0] for line in lines]
         relations = Matrix(field, (q[:loops] for q in momenta)).transpose().kernel()
@@ -76,27 +69,22 @@ class PhaseSpace:
         ]
 
     @cached_property
-    def _uncut(self) -> dict[int, list[Vector]]:
-        family = self._family
-        places = (j for j in family.denominators if j not in family.cuts)
-        return {j: _momenta_in(family, family.propagators[j]) for j in places}
-
-    @cached_property
-    def remaining(self) -> list[RemainingLoops]:
-        """The loops that the cut leaves, in as many independent sets as possible."""
-        loops, first = len(self._family.loops), len(self.momenta)
-        owners = [j for j, momenta in self._uncut.items() for _ in momenta]
-        columns = [*self.momenta, *(q[:loops] for own in self._uncut.values() for q in own)]
-        echelon, pivots = Matrix(self._family.field, columns).transpose().rref()
-        found: list[RemainingLoops] = []
+    def remaining(self) -> list[list[Vector]]:
+        """Momenta for the loops that the cut leaves, in sets that share no line."""
+        family, first = self._family, len(self.momenta)
+        uncut = (j for j in family.denominators if j not in family.cuts)
+        owned = [(j, q) for j in uncut for q in _momenta_in(family, family.propagators[j])]
+        columns = [*self.momenta, *(q[: len(family.loops)] for _, q in owned)]
+        echelon, pivots = Matrix(family.field, columns).transpose().rref()
+        found: dict[frozenset[int], list[Vector]] = {}
         for row, pivot in zip(echelon.rows[first:], pivots[first:], strict=False):
-            lines = {j for j, entry in zip(owners, row[first:], strict=True) if entry}
-            met = [each for each in found if lines.intersection(each.lines)]
-            lines = lines.union(*(each.lines for each in met))
-            momenta = (*(q for each in met for q in each.momenta), columns[pivot])
-            found = [each for each in found if each not in met]
-            found.append(RemainingLoops(tuple(sorted(lines)), momenta))
-        return found
+            lines = frozenset(j for (j, _), entry in zip(owned, row[first:], strict=True) if entry)
+            met = [others for others in found if lines & others]
+            found[lines.union(*met)] = [
+                *(q for each in met for q in found.pop(each)),
+                columns[pivot],
+            ]
+        return list(found.values())
 
     @cached_property
     def transverse(self) -> Matrix:
@@ -173,11 +161,29 @@ def _no_phase_space(family: FeynmanIntegral, relations: int) -> str:
     return f"the cut is no phase space, since the lines {lines} {cause}"
 
 
-def measure_note(family: FeynmanIntegral) -> str:
-    """The measure of a family with cuts, in words."""
-    note = (
+def constraints(family: FeynmanIntegral) -> list[int]:
+    """The places of the cut lines that are no q² − m², if the others span a phase space."""
+    found = [j for j in family.cuts if squared_mass(family, family.propagators[j]) is None]
+    if 0 < len(found) < len(family.cuts):
+        with suppress(UnsupportedError):
+            PhaseSpace(replace(family, cuts=tuple(j for j in family.cuts if j not in found)))
+            return found
+    return []
+
+
+def measure_notes(family: FeynmanIntegral) -> list[str]:
+    """The measure of a family with cuts, and the side of the cut that its loops are on."""
+    measure = (
         "the measure has d^dl/(2*pi)^d for each momentum of the phase space, and "
         "2*pi*delta_+(D) for each cut line D"
     )
-    has_loops = len(family.loops) >= len(family.cuts)
-    return note + ", and d^dk/(I*pi^(d/2)) for each loop that remains" * has_loops
+    if others := constraints(family):
+        measure += ", or 2*pi*delta(D) if that is not of the form q^2 - m^2"
+    if len(family.loops) < len(family.cuts) - len(others):
+        return [measure]
+    side = (
+        "all loops have Feynman's i0; for one on the conjugate side of the cut, state `i0`"
+        if family.i0 is None
+        else "a loop with the opposite of Feynman's i0 is then minus the complex conjugate"
+    )
+    return [f"{measure}. Each loop that remains has d^dk/(I*pi^(d/2))", side]

@@ -5,10 +5,11 @@ Those span a sunrise, whose cut is its imaginary part.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
+from itertools import accumulate, pairwise, product
 from math import prod
 
 from flint import acb, arb, fmpq, fmpq_mat
@@ -17,7 +18,7 @@ from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
 from dmodbridge.algebra.precision import working_precision
 from dmodbridge.errors import NoAnswerError, UnsupportedError
 from dmodbridge.feynman.kinematics import quadratic_form
-from dmodbridge.feynman.phase_space import PhaseSpace
+from dmodbridge.feynman.phase_space import PhaseSpace, constraints
 from dmodbridge.feynman.prescriptions import Prescriptions, orientation, pinch_cause
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.squares import Squared
@@ -34,6 +35,7 @@ from dmodbridge.values.thresholds import why_empty
 UncutChain = Callable[[IntegralList, Sequence[SymbolValues]], Chain]
 """Gives integrals without cuts, point after point."""
 
+_MOST_AT_ONCE = 4
 _OWN_POINT = {"eps": EPS, "i": IMAGINARY}
 
 
@@ -49,11 +51,14 @@ def cut_chain(
     given = integrals.family
     if note := why_empty(given, point):
         return Chain((Combinations([{}] * len(integrals.indices)),), (note,))
-    family, signs = _with_numbers(integrals, point, dimension)
+    rules = Prescriptions(given, shapes_at(integrals, point)[: len(given.propagators)])
+    family, signs = _with_numbers(integrals, point, dimension, rules)
     for lines in Prescriptions(family).pinches:
         cause = pinch_cause([Squared(given.propagators[j]) for j in lines])
         raise NoAnswerError(f"the integral has no value here: {cause}")
-    family, loops, jacobian = _on_own_loops(family, given)
+    family, places, jacobian = _on_own_loops(family)
+    reversed_lines = [j for j, sign in enumerate(rules.signs) if sign != signs[j]]
+    loops = [_one_side(family, each, given, reversed_lines) for each in places]
     chain = _Removal(uncut, sampling, second).chain(replace(integrals, family=family), loops)
     # A cut line is even under a change of its sign, where an uncut one is odd.
     weights = (
@@ -64,8 +69,25 @@ def cut_chain(
     return chain if jacobian == 1 else chain.then(Prefactor(((LINE(jacobian), -dimension),)))
 
 
+def without_constraints(
+    family: FeynmanIntegral, point: SymbolValues
+) -> Iterator[tuple[RationalFunction, FeynmanIntegral]]:
+    """The family as a sum of some in which each constraint is i/(D + i0) or −i/(D − i0)."""
+    if not (places := constraints(family)):
+        yield LINE.one, family
+        return
+    for line in (family.propagators[j] for j in places):
+        if parts_at(quadratic_form(line, family.field)[1], point)[1]:
+            raise NoAnswerError(f"the cut line {line} is complex here")
+    cuts, signs = tuple(j for j in family.cuts if j not in places), Prescriptions(family).signs
+    for sides in product((1, -1), repeat=len(places)):
+        chosen = dict(zip(places, sides, strict=True))
+        i0 = tuple(chosen.get(j, sign) for j, sign in enumerate(signs))
+        yield IMAGINARY ** len(places) * prod(sides), replace(family, cuts=cuts, i0=i0)
+
+
 def _with_numbers(
-    integrals: IntegralList, point: SymbolValues, dimension: RationalFunction
+    integrals: IntegralList, point: SymbolValues, dimension: RationalFunction, rules: Prescriptions
 ) -> tuple[FeynmanIntegral, list[int]]:
     """The family at the point, and signs that give each line +i0, or make it a square if cut."""
     given, shapes = integrals.family, shapes_at(integrals, point)
@@ -79,7 +101,6 @@ def _with_numbers(
     forms = [
         wide.dot((wide(c), momenta[a] * momenta[b]) for (a, b), c in s.items()) for s in shapes
     ]
-    rules = Prescriptions(given, shapes[:count])
     # A width outweighs the i0.
     signs = [
         rules.orientations[j] if j in given.cuts else (im > 0) - (im < 0) or rules.signs[j]
@@ -97,34 +118,48 @@ def _with_numbers(
     return replace(family, auxiliary=tuple(lines[count:]), cuts=given.cuts, i0=1), signs
 
 
-def _on_own_loops(
-    family: FeynmanIntegral, given: FeynmanIntegral
-) -> tuple[FeynmanIntegral, list[HeavyLines], fmpq]:
-    """The family with its own momenta for each set of loops, those sets, and the determinant."""
+def _on_own_loops(family: FeynmanIntegral) -> tuple[FeynmanIntegral, list[range], fmpq]:
+    """The family with its own momenta for each set of loops, their places, and the determinant."""
     space, wide = PhaseSpace(family), family.propagators[0].field
-    rows = [*space.momenta, *(q for each in space.remaining for q in each.momenta)]
+    rows = [*space.momenta, *(q for each in space.remaining for q in each)]
     if len(rows) < len(family.loops):
         raise UnsupportedError("a loop beside the cut has only lines that are linear in it")
     inverse, momenta = Matrix(family.field, rows).inverse(), list(map(wide, family.loops))
     images = (wide.dot(zip(map(wide, row), momenta, strict=True)) for row in inverse)
     moved = family.in_field(family.field, dict(zip(family.loops, images, strict=True)))
-    found, start = [], len(space.momenta)
-    for each in space.remaining:
-        own = range(start, start := start + len(each.momenta))
-        senses = {j: _sense(moved, j, own) for j in each.lines}
-        for j in (j for j, sense in senses.items() if not sense):
+    ends = pairwise(accumulate(map(len, space.remaining), initial=len(space.momenta)))
+    determinant = fmpq_mat([[x.as_fmpq() for x in row] for row in rows]).det()
+    return moved, [range(*pair) for pair in ends], abs(determinant)
+
+
+def _one_side(
+    family: FeynmanIntegral, places: range, given: FeynmanIntegral, reversed_lines: Collection[int]
+) -> HeavyLines:
+    """The loops at these places, with no masses yet. Raises unless they have one contour."""
+    loops = family.loops[places.start : places.stop]
+    senses = {j: _sense(family, j, places) for j in _lines_in(family, loops)}
+    for j, sense in senses.items():
+        if not sense:
             raise UnsupportedError(
                 f"{Squared(given.propagators[j])} lies in a loop beside the cut, where each line "
                 "must be a square of a momentum"
             )
-        if len({*senses.values()}) > 1:
-            listed = ", ".join(str(Squared(given.propagators[j])) for j in each.lines)
-            raise UnsupportedError(
-                f"the lines {listed} form a loop on one side of the cut, but some have Feynman's "
-                "i0 or a width with its sign, and others the opposite"
+        if j in reversed_lines:
+            raise NoAnswerError(
+                f"{Squared(given.propagators[j])} lies in a loop, and the imaginary part of its "
+                "mass is against its i0; for the conjugate side of the cut, state `i0`"
             )
-        found.append(HeavyLines({}, family.loops[own.start : own.stop], senses[each.lines[0]]))
-    return moved, found, abs(fmpq_mat([[x.as_fmpq() for x in row] for row in rows]).det())
+    if len({*senses.values()}) > 1:
+        listed = ", ".join(str(Squared(given.propagators[j])) for j in senses)
+        raise UnsupportedError(
+            f"the lines {listed} form a loop on one side of the cut, but some have Feynman's i0 "
+            "and others the opposite one"
+        )
+    return HeavyLines({}, loops, min(senses.values()))
+
+
+def _lines_in(family: FeynmanIntegral, loops: Collection[str]) -> list[int]:
+    return [j for j, line in enumerate(family.propagators) if line.free_symbols() & {*loops}]
 
 
 def _sense(family: FeynmanIntegral, place: int, loops: range) -> int:
@@ -162,9 +197,8 @@ class _Removal:
         self, family: FeynmanIntegral, loops: Sequence[HeavyLines]
     ) -> Iterator[HeavyLines]:
         """The cheapest first: single lines outside the loops, which add few terms to F."""
-        names = [line.free_symbols() for line in family.propagators]
-        inside = [[j for j, own in enumerate(names) if own & {*each.loops}] for each in loops]
-        others = {*range(len(names))}.difference(family.cuts, *inside)
+        inside = [_lines_in(family, each.loops) for each in loops]
+        others = {*family.denominators}.difference(family.cuts, *inside)
         trees = sorted(
             others, key=lambda j: (len(with_masses(family, HeavyLines({j: 1})).terms), j)
         )
@@ -176,11 +210,11 @@ class _Removal:
         if not self.second:
             yield from (*(HeavyLines({j: 1}) for j in trees), *whole)
             return
-        # No line is left alone, since its flow would be that of the first way.
-        size = 3 if len(trees) == 3 else 2
-        groups = [trees[k : k + size] for k in range(max(len(trees) - size + 1, bool(trees)))]
-        pairs = [HeavyLines({j: 1 + k for k, j in enumerate(group)}) for group in groups]
-        yield from (*pairs, *whole) if len(trees) > 1 else (*whole, *pairs)
+        # A line that is left alone would have the flow of the first way.
+        size = len(trees) if len(trees) <= _MOST_AT_ONCE else 2
+        groups = [trees[k : k + size] for k in range(len(trees) - size + 1) if trees]
+        several = [HeavyLines({j: 1 + (j == group[0]) for j in group}) for group in groups]
+        yield from (*several, *whole) if len(trees) > 1 else (*whole, *several)
 
     def _without(
         self, integrals: IntegralList, loops: Sequence[HeavyLines], heavy: HeavyLines

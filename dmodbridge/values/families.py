@@ -11,14 +11,14 @@ from dmodbridge.algebra import RationalFunction
 from dmodbridge.errors import NoAnswerError, UnsupportedError
 from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.divergences import unregulated
-from dmodbridge.feynman.phase_space import measure_note
+from dmodbridge.feynman.phase_space import measure_notes
 from dmodbridge.feynman.prescriptions import Prescriptions, pinch_cause
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.sectors import Sectors, sector_of
 from dmodbridge.feynman.squares import Squared
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.lines import LINE
-from dmodbridge.values.cut_integrals import cut_chain
+from dmodbridge.values.cut_integrals import cut_chain, without_constraints
 from dmodbridge.values.joined_lines import IntegralList, NoOriginError
 from dmodbridge.values.points import SymbolValues
 from dmodbridge.values.scales import Scales
@@ -46,7 +46,7 @@ def family_chain(
     if family.cuts:
         splitters = (_Splitter([point], dimension, sampling, second) for point in points)
         chain = Chain.beside([each.on_the_cut(family, padded) for each in splitters])
-        return replace(chain, notes=(measure_note(family), *chain.notes))
+        return replace(chain, notes=(*measure_notes(family), *chain.notes))
     used, weights = _balanced(IntegralList.of(family, lines, padded), points[0])
     shapes = [shapes_at(used, point) for point in points]
     is_uniform = all(shape == shapes[0] for shape in shapes)
@@ -83,11 +83,15 @@ class _Splitter:
         """An integral that does not divide by every cut line is 0."""
         singles: list[RationalSum] = [{nu: Fraction(1)} for nu in indices]
         kept = [nu for nu in indices if all(nu[j] > 0 for j in family.cuts)]
-        lines = family.momenta.propagators
-        whole = family.with_lines(
-            lines, range(count := len(family.propagators)), range(count, len(lines))
+        family = replace(family, auxiliary=family.momenta.propagators[len(family.propagators) :])
+        weights, terms = zip(*without_constraints(family, self.points[0]), strict=True)
+        lists = (IntegralList(term, tuple(indices)) for term in terms)
+        chain = Chain.beside(
+            [self._summed(each, singles, [kept] if kept else []) for each in lists]
         )
-        return self._summed(IntegralList(whole, tuple(indices)), singles, [kept] if kept else [])
+        count = len(indices)
+        rows = [{n * count + k: weight for n, weight in enumerate(weights)} for k in range(count)]
+        return chain.then(Combinations(rows))
 
     def chain(self, integrals: IntegralList) -> Chain:
         """Lines that no integral has together may pinch or clash, so sectors may have to part."""
