@@ -35,7 +35,6 @@ from dmodbridge.values.thresholds import why_empty
 UncutChain = Callable[[IntegralList, Sequence[SymbolValues]], Chain]
 """Gives integrals without cuts, point after point."""
 
-_MOST_AT_ONCE = 4
 _OWN_POINT = {"eps": EPS, "i": IMAGINARY}
 
 
@@ -210,9 +209,9 @@ class _Removal:
         if not self.second:
             yield from (*(HeavyLines({j: 1}) for j in trees), *whole)
             return
-        # A line that is left alone would have the flow of the first way.
-        size = len(trees) if len(trees) <= _MOST_AT_ONCE else 2
-        groups = [trees[k : k + size] for k in range(len(trees) - size + 1) if trees]
+        # A line that the first way leaves to the end must not be left alone here too.
+        size = 3 if len(trees) == 3 else 2
+        groups = [trees[::-1][k : k + size] for k in range(max(len(trees) - size + 1, bool(trees)))]
         several = [HeavyLines({j: 1 + (j == group[0]) for j in group}) for group in groups]
         yield from (*several, *whole) if len(trees) > 1 else (*whole, *several)
 

@@ -6,7 +6,8 @@ from a recurrence at each ε, and their sum is the solution at a regular point n
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from itertools import pairwise
 from math import ceil, log2
 
 from flint import acb, acb_mat, fmpq
@@ -19,7 +20,7 @@ from dmodbridge.algebra.univariate import powers_of
 from dmodbridge.connections.laurent import coefficients
 from dmodbridge.numerics.floats import Float, from_ball, to_ball
 from dmodbridge.numerics.gaussian import Gaussian
-from dmodbridge.numerics.lines import LINE, Row, X, combination, gaussian
+from dmodbridge.numerics.lines import IMAGINARY, LINE, Row, X, combination, gaussian
 from dmodbridge.numerics.sampled.rational_rows import Poles
 from dmodbridge.numerics.sampled.simple_pole import SimplePole, pole, times
 from dmodbridge.values.stages import Chain, Combinations, SampleWise
@@ -28,7 +29,7 @@ NEAR = 7
 """A series is summed where each term is smaller than the one before by this many bits."""
 
 _Recurrence = list[dict[tuple[int, int], RationalFunction]]
-"""For each power of x, the entries of [N, −q] in x·q·G′ = N·G, where q is diagonal."""
+"""For each power of x, entries of [N, −q] in x·q·G′ = N·G, with a diagonal q and q(0) = 1."""
 
 
 class LaurentSolutions:
@@ -77,7 +78,7 @@ class LaurentSolutions:
             for term in self._terms[: self._resonant]
             for entry in term
         ]
-        total = _SeriesSum(self._recurrence, self._lowest, first, Poles(self._form.equation))
+        total = _SeriesSum(self._form, self._recurrence, self._lowest, first)
         gauge = [{j: e.substitute({"x": 1}) for j, e in row.items()} for row in self._form.gauge]
         return Chain((total, Combinations([{j: e for j, e in r.items() if e} for r in gauge])))
 
@@ -118,6 +119,7 @@ def _recurrence(equation: Sequence[Row]) -> _Recurrence:
     for i, row in enumerate(equation):
         scaled = {j: entry * X for j, entry in row.items()}
         below = LINE(common_denominator(LINE, scaled.values()).numerator)
+        below /= below.substitute({"x": 0})
         entries = {**{j: entry * below for j, entry in scaled.items()}, len(equation) + i: -below}
         for j, entry in entries.items():
             for power, value in enumerate(powers_of(entry, "x")):
@@ -131,8 +133,12 @@ class _FunctionsOfEps:
     """The nonzero entries of a matrix, in a form that is quickly evaluated."""
 
     def __init__(self, entries: dict[tuple[int, int], RationalFunction]) -> None:
-        moved = ((place, value.substitute({"eps": X})) for place, value in entries.items())
-        self._entries = [(p, gaussian(v.numerator), gaussian(v.denominator)) for p, v in moved]
+        # With ε in the place of x, they are polynomials on a line.
+        swapped = X.numerator, X.numerator, IMAGINARY.numerator
+        self._entries = [
+            (place, *(gaussian(part.compose(*swapped)) for part in (v.numerator, v.denominator)))
+            for place, v in entries.items()
+        ]
 
     def at(self, eps: fmpq, height: int, width: int) -> acb_mat:
         def ball(polynomial: Gaussian) -> acb:
@@ -147,38 +153,66 @@ class _FunctionsOfEps:
 class _SeriesSum(SampleWise):
     """A stage that sums a series at x = 1. `first` gives its terms up to the last resonant one."""
 
-    def __init__(self, recurrence: _Recurrence, lowest: int, first: Sequence[Row], poles: Poles):
-        self._lowest, self._poles, self._count = lowest, poles, len(first)
-        self._size = size = 1 + max(i for i, _ in recurrence[0])
-        self._depth = len(recurrence) - 1
+    def __init__(
+        self, form: SimplePole, recurrence: _Recurrence, lowest: int, first: Sequence[Row]
+    ) -> None:
+        self._lowest, self._poles, self._count = lowest, Poles(form.equation), len(first)
+        self._size = size = len(form.equation)
+        self._width = 2 * size * (len(recurrence) - 1)
         self._first = _FunctionsOfEps(
-            {(i, j): w for i, r in enumerate(first) for j, w in r.items()}
+            {(i, j): weight for i, row in enumerate(first) for j, weight in row.items()}
         )
-        leading = recurrence[0].items()
-        self._constant = _FunctionsOfEps({(i, j): -w for (i, j), w in leading if j < size})
-        self._slope = _FunctionsOfEps({(i, i): -w for (i, j), w in leading if j >= size})
         later = enumerate(recurrence[1:])
         self._later = _FunctionsOfEps(
             {(i, 2 * size * k + j): w for k, entries in later for (i, j), w in entries.items()}
         )
+        self._blocks = [
+            _DiagonalBlock(range(*ends), recurrence[0]) for ends in pairwise([0, *form.block_ends])
+        ]
 
     def sample(self, eps: fmpq, vector: Sequence[Float], bits: int) -> list[Float]:
-        size, width, count = self._size, 2 * self._size * self._depth, ceil(bits / NEAR) + 4
+        size, width, count = self._size, self._width, ceil(bits / NEAR) + 4
         # A pole that moves with ε is only apparent, but rounding errors do not know that.
         nearest = min([1.0, *map(abs, self._poles.at([eps]))])
         with working_precision(bits + 64 + ceil(-log2(nearest) * count)):
-            given = acb_mat(len(vector), 1, list(map(to_ball, vector)))
+            given = _column(list(map(to_ball, vector)))
             first = (self._first.at(eps, self._count, len(vector)) * given).entries()
-            constant, slope = (each.at(eps, size, size) for each in (self._constant, self._slope))
             later, history = self._later.at(eps, size, width), [acb(0)] * width
-            total = acb_mat(size, 1)
+            solvers, total = [block.solver(eps) for block in self._blocks], acb_mat(size, 1)
             for k in range(self._count // size + count * bool(width)):
-                n = self._lowest + k
-                if own := first[k * size : (k + 1) * size]:
-                    term = acb_mat(size, 1, own)
-                else:
-                    right = later * acb_mat(width, 1, history)
-                    term = (constant + slope * n).solve(right, algorithm="approx")
-                history = [*term.entries(), *(term * n).entries(), *history][:width]
-                total += term
+                n, term = self._lowest + k, first[k * size : (k + 1) * size]
+                if not term:
+                    right = (later * _column(history)).entries()
+                    for solve in solvers:
+                        term += solve(n, term, right)
+                history = [*term, *(entry * n for entry in term), *history][:width]
+                total += _column(term)
             return list(map(from_ball, total.entries()))
+
+
+class _DiagonalBlock:
+    """Some rows of (n − N)·g = right at x = 0, which involve no later entry of g."""
+
+    def __init__(self, places: range, leading: Mapping[tuple[int, int], RationalFunction]) -> None:
+        self._places, start = places, places.start
+        own = {(i - start, j): w for (i, j), w in leading.items() if i in places}
+        self._parts = [
+            _FunctionsOfEps({(i, j): w for (i, j), w in own.items() if j < start}),
+            _FunctionsOfEps({(i, j - start): w for (i, j), w in own.items() if j in places}),
+        ]
+
+    def solver(self, eps: fmpq) -> Callable[[int, list[acb], list[acb]], list[acb]]:
+        """A function that takes n, the earlier entries of g and `right`, and gives the block's."""
+        start, stop, height = self._places.start, self._places.stop, len(self._places)
+        pairs = zip(self._parts, (start, height), strict=True)
+        before, inside = (part.at(eps, height, width) for part, width in pairs)
+
+        def solve(n: int, earlier: list[acb], right: list[acb]) -> list[acb]:
+            side = _column(right[start:stop]) + before * _column(earlier)
+            return list((n - inside).solve(side, algorithm="approx").entries())
+
+        return solve
+
+
+def _column(entries: Sequence[acb]) -> acb_mat:
+    return acb_mat(len(entries), 1, entries)
