@@ -27,12 +27,12 @@ from dmodbridge.numerics.lines import LINE, Row, X, combination, composed, spars
 from dmodbridge.numerics.sampled.approaches import Approach
 from dmodbridge.numerics.sampled.rational_rows import Poles
 from dmodbridge.values.joined_lines import IntegralList, masters_reached
-from dmodbridge.values.series_starts import NEAR, LaurentSolutions
+from dmodbridge.values.series_starts import NEAR, UnramifiedSolutions
 from dmodbridge.values.stages import Chain, Prefactor
 
 _MOST_ORDERS = 8
 
-LimitTerm = tuple[Fraction, IntegerVector, IntegerVector]
+HeavyTerm = tuple[Fraction, IntegerVector, IntegerVector]
 """A number, and the indices of a vacuum integral and of a cut integral."""
 
 
@@ -77,13 +77,13 @@ def heavy_flow(integrals: IntegralList, heavy: HeavyLines, sampling: Sampling) -
     farthest = max(map(abs, Poles(equation).fixed), default=1.0)
     scale = Fraction(2) ** (ceil(log2(farthest)) + NEAR)
     exponent, outwards = LINE(family.dimension) * len(heavy.loops) / 2, LINE(scale) / X
-    solutions = LaurentSolutions(
+    solutions = UnramifiedSolutions(
         [
             combination([(LINE.one, row), (exponent / X, {i: LINE.one})])
             for i, row in enumerate(_along(equation, outwards))
         ]
     )
-    limit, sums = _Limit(family, heavy), list[list[LimitTerm]]()
+    limit, sums = _Limit(family, heavy), list[list[HeavyTerm]]()
     for known in _known_rows(reducer, kept, outwards):
         for indices, row in known.items():
             solutions.vanish_below(row, limit.lowest(indices))
@@ -167,7 +167,7 @@ class _Limit:
 
     def coefficients(
         self, integrals: Sequence[IntegerVector]
-    ) -> Iterator[tuple[IntegerVector, int, list[LimitTerm]]]:
+    ) -> Iterator[tuple[IntegerVector, int, list[HeavyTerm]]]:
         """An integral, a power of 1/M and its coefficient. Loops give only the leading ones."""
         if not self.heavy.loops:
             for order, nu in product(range(_MOST_ORDERS), integrals):
@@ -178,7 +178,7 @@ class _Limit:
             soft = tuple(n - h for n, h in zip(nu, hard, strict=True))
             yield nu, sum(hard), [(Fraction(self.heavy.sense) ** sum(hard), hard, soft)]
 
-    def _binomial_terms(self, indices: IntegerVector, order: int) -> Iterator[LimitTerm]:
+    def _binomial_terms(self, indices: IntegerVector, order: int) -> Iterator[HeavyTerm]:
         places = [j for j, mass in enumerate(self._masses) if mass]
         for shares in product(range(order + 1), repeat=len(places)):
             powers = dict(zip(places, shares, strict=True))
@@ -189,7 +189,7 @@ class _Limit:
             if weight:
                 yield weight, (), tuple(-powers.get(j, -n) for j, n in enumerate(indices))
 
-    def flow(self, sums: Sequence[Sequence[LimitTerm]], chain: Chain) -> HeavyFlow:
+    def flow(self, sums: Sequence[Sequence[HeavyTerm]], chain: Chain) -> HeavyFlow:
         hard, soft = dict[IntegerVector, int](), dict[IntegerVector, int]()
         numbered = [
             [(w, hard.setdefault(a, len(hard)), soft.setdefault(b, len(soft))) for w, a, b in terms]

@@ -32,7 +32,7 @@ _Recurrence = list[dict[tuple[int, int], RationalFunction]]
 """For each power of x, entries of [N, −q] in x·q·G′ = N·G, with a diagonal q and q(0) = 1."""
 
 
-class LaurentSolutions:
+class UnramifiedSolutions:
     """The solutions of F′ = equation·F that are Laurent series at x = 0.
 
     Conditions on their coefficients are added until only one is left.
@@ -136,7 +136,7 @@ class _FunctionsOfEps:
         # With ε in the place of x, they are polynomials on a line.
         swapped = X.numerator, X.numerator, IMAGINARY.numerator
         self._entries = [
-            (place, *(gaussian(part.compose(*swapped)) for part in (v.numerator, v.denominator)))
+            (place, [gaussian(part.compose(*swapped)) for part in (v.numerator, v.denominator)])
             for place, v in entries.items()
         ]
 
@@ -145,7 +145,7 @@ class _FunctionsOfEps:
             return acb(polynomial.re(eps), polynomial.im(eps))
 
         matrix = acb_mat(height, width)
-        for place, above, below in self._entries:
+        for place, (above, below) in self._entries:
             matrix[place] = (ball(above) / ball(below)).mid()
         return matrix
 
