@@ -51,6 +51,7 @@ if TYPE_CHECKING:
 
 # Fewer points do not repay the equations in all variables, and all masters at the boundary.
 _FEWEST_FOR_HOPS = 16
+_MANY_VARIABLES = 3
 _MOST_UNPACKED = 100
 _MOST_CHECKED, _SPOT_CHECKS = 50, 12
 _KEPT_BYTES = 5 * 10**8
@@ -75,13 +76,14 @@ class _Findings:
         self._errors: dict[str, tuple[int, DmodbridgeError]] = {}
 
     def keep(self, number: int, found: Evaluation | DmodbridgeError) -> None:
-        self.values += isinstance(found, Evaluation)
-        if isinstance(found, DmodbridgeError):
-            self.gaps.append(number)
-            if len(self._errors) < 2 or number == 0:
-                self._errors[str(found)] = number, found
-        is_error = isinstance(found, DmodbridgeError)
-        self.answers[number] = no_value(self._question, found) if is_error else found  # type: ignore[arg-type]
+        if isinstance(found, Evaluation):
+            self.answers[number], self.values = found, self.values + 1
+            return
+        self.answers[number] = no_value(self._question, found)
+        self.gaps.append(number)
+        # Two different errors show that there is no one cause.
+        if len(self._errors) < 2 or number == 0:
+            self._errors[str(found)] = number, found
 
     def require_a_value(self) -> None:
         if self.values or not self._errors:
@@ -131,9 +133,8 @@ class PointSolver:
             return replace(found.answers[0], _place=points.spelled(0), **shared)
         shared["_places"] = Computed(len(points), points.spelled)
         shared |= {"_answers": found.answers, "_gaps": sorted(found.gaps)}
-        return (NoPoints if self._is_saving and not points else PointList)(
-            **blank_fields(question) | shared
-        )._noting_gaps()
+        kind = NoPoints if self._is_saving and not points else PointList
+        return kind(**blank_fields(question) | shared)._noting_gaps()
 
     def open_saved(self, sampling: Sampling) -> None:
         """Read the saved equations now, so that the first point need not wait for that."""
@@ -200,19 +201,22 @@ class PointSolver:
         if self._is_lasting and above is None:
             with suppress(NothingToSaveError):
                 return self._lasting_hops(points, numbers, sampling)
-        is_family = isinstance(question.problem, AnyFamily)
-        if self._second or not is_family or len(numbers) < _FEWEST_FOR_HOPS:
+        if self._second or not isinstance(family := question.problem, AnyFamily):
+            return None
+        # Lines to a few points need equations in all their directions too, which may be too long.
+        is_short = len(numbers) < _FEWEST_FOR_HOPS
+        if is_short and (len(numbers) <= _MANY_VARIABLES or len(family.loops) < 2):
             return None
         from dmodbridge.engines.native.hopped_values import moving_symbols, space_of
 
         space = space_of(moving_symbols(question), map(points.__getitem__, numbers))
-        if above is None or len(space.directions) < above:
-            own = {
-                k: v for k, v in question.options.items() if k not in (EVALUATOR.name, SAVING.name)
-            }
-            with suppress(*_REFUSALS):
-                plain = question if own == question.options else replace(question, options=own)
-                return self._new_hops(plain, space, points[numbers[0]], sampling)
+        dimension = len(space.directions)
+        if (above is not None and dimension >= above) or (is_short and dimension < _MANY_VARIABLES):
+            return None
+        own = {k: v for k, v in question.options.items() if k not in (EVALUATOR.name, SAVING.name)}
+        plain = question if own == question.options else replace(question, options=own)
+        with suppress(*_REFUSALS):
+            return self._new_hops(plain, space, points[numbers[0]], sampling)
         return None
 
     def _by_lines(self, found: _Findings, numbers: Sequence[int], sampling: Sampling) -> None:

@@ -37,7 +37,8 @@ HopOutcome = Arrival | Setback
 Acceptor = Callable[[int, Arrival], bool]
 """Takes the number of a point and its sums, and says whether they are precise enough."""
 
-CHUNK = 128
+# The points of a chunk: fewer if the system has many terms, so that a short list fills the cores.
+_CHUNK, _SMALL_CHUNK, _MANY_TERMS = 128, 32, 50_000
 # A harbour has so many bits more than it needs, for the points that lose many.
 _RESERVE_BITS = 96
 _RAISES = ((_RESERVE_BITS, 0), (2 * _RESERVE_BITS, 1), (4 * _RESERVE_BITS, 1))
@@ -64,6 +65,7 @@ class Survey:
         self._scheme = min(serving, default=Scheme.cheapest(aim))
         self._is_tuned = bool(serving)
         self._hoppers: dict[Scheme, Hopper] = {}
+        self._chunk = _SMALL_CHUNK if equations.system.size() > _MANY_TERMS else _CHUNK
 
     def run(
         self,
@@ -97,17 +99,31 @@ class Survey:
                     break
                 if pending:
                     target = pending[len(pending) // 2]
-                    try:
-                        self._add_harbour(point_of(target), scheme.raised(_RESERVE_BITS), sampling)
-                    except _REFUSALS:
-                        # Its whole region may have no value, as outside a phase space.
-                        signs = self._signs(point_of(target))
-                        lost = {n for n in pending if self._signs(point_of(n)) == signs}
+                    if lost := self._harbour_for(target, pending, point_of, scheme, sampling):
                         left += lost
                         pending, target = [n for n in pending if n not in lost], None
                         poor += len(lost) < _FEW and self.terrain.walls.deformations.exist
             left, pending = left + pending, imprecise
         return sorted(left + pending)
+
+    def _harbour_for(
+        self,
+        target: int,
+        pending: Sequence[int],
+        point_of: Callable[[int], ExactPoint],
+        scheme: Scheme,
+        sampling: Sampling,
+    ) -> set[int]:
+        """Add one near a point. If that fails, return the pending points of the same region.
+
+        A whole region may have no value, as outside a phase space.
+        """
+        try:
+            self._add_harbour(point_of(target), scheme.raised(_RESERVE_BITS), sampling)
+        except _REFUSALS:
+            signs = self._signs(point_of(target))
+            return {number for number in pending if self._signs(point_of(number)) == signs}
+        return set()
 
     def _signs(self, point: ExactPoint) -> tuple[bool, ...] | None:
         site = self.terrain.walls.site(point.first(self.terrain.dimension))
@@ -152,23 +168,21 @@ class Survey:
         sampling: Sampling,
     ) -> Iterator[tuple[int, HopOutcome]]:
         scheme = self._scheme_at(level)
-        is_short = len(numbers) <= CHUNK // 2 and not (sampling.executor or sampling.checkpoint)
-        if is_short or not any(harbour.scheme.holds(scheme) for harbour in self.harbours):
+        if not any(harbour.scheme.holds(scheme) for harbour in self.harbours):
+            return ((number, Setback.UNREACHED) for number in numbers)
+        if 2 * len(numbers) <= self._chunk and not (sampling.executor or sampling.checkpoint):
             hopper = self.hopper(level)
-            if len(numbers) > CHUNK:
-                return ((number, Setback.UNREACHED) for number in numbers)
             return ((number, hopper(point_of(number))) for number in numbers)
-        pieces = -(-len(numbers) // CHUNK)
+        pieces = -(-len(numbers) // self._chunk)
         ends = [len(numbers) * k // pieces for k in range(pieces + 1)]
         chunks = (numbers[start:stop] for start, stop in pairwise(ends))
         job = _Job(self.terrain, scheme, self._aim_at(level), list(self.harbours))
-        return _on_all_workers(job, chunks, point_of, sampling, self._fingerprint("hops"))
+        sums = (each.digest() for each in self.flat.sums if each.terms and sampling.checkpoint)
+        name = self._fingerprint("hops", *sums, self.terrain.symbols)
+        return _on_all_workers(job, chunks, point_of, sampling, name)
 
     def _fingerprint(self, *more: object) -> str:
         equations = self.flat.family.file_entries(), self.flat.field, self.equations.masters
-        if "hops" in more:
-            sums = [each.digest() for each in self.flat.sums if each.terms]
-            return repr(("many points", *equations, sums, self.terrain.symbols, *more))
         return repr(("many points", *equations, *more))
 
     @property

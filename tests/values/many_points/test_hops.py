@@ -117,6 +117,21 @@ def test_a_wall_whose_side_is_unknown_is_not_crossed():
             assert "has a pole there" in found.error
 
 
+def test_a_phase_space_is_zero_below_its_threshold_and_has_no_value_at_a_negative_mass():
+    family = bubble(["k^2 - 1", "(p - k)^2 - a"], cuts=[1, 2])
+    points = grid(s=HALVES, a=[-1, Fraction(1, 4), 2])
+    answer = dm.evaluate(family, to=points, set="eps=0")
+    for point, found in zip(points, answer.points, strict=True):
+        s, a = map(mpmath.mpmathify, point.values())
+        if a < 0:
+            assert "negative squared mass" in found.error
+        elif s > (1 + mpmath.sqrt(a)) ** 2:
+            volume = mpmath.sqrt((s - 1 - a) ** 2 - 4 * a) / (8 * mpmath.pi * s)
+            assert within_radius(found.values[0], volume), point
+        else:
+            assert found.values[0] == 0, point
+
+
 def test_poles_that_move_with_eps_are_passed(monkeypatch, by_lines):
     derive = FlatFamily.equations
 
