@@ -6,7 +6,8 @@ from a recurrence at each ε, and their sum is the solution at a regular point n
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 from math import ceil, log2
 
@@ -19,7 +20,6 @@ from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.algebra.univariate import powers_of
 from dmodbridge.connections.laurent import coefficients
 from dmodbridge.numerics.floats import Float, from_ball, to_ball
-from dmodbridge.numerics.gaussian import Gaussian
 from dmodbridge.numerics.lines import IMAGINARY, LINE, Row, X, combination, gaussian
 from dmodbridge.numerics.sampled.rational_rows import Poles
 from dmodbridge.numerics.sampled.simple_pole import SimplePole, pole, times
@@ -28,8 +28,12 @@ from dmodbridge.values.stages import Chain, Combinations, SampleWise
 NEAR = 7
 """A series is summed where each term is smaller than the one before by this many bits."""
 
-_Recurrence = list[dict[tuple[int, int], RationalFunction]]
-"""For each power of x, entries of [N, −q] in x·q·G′ = N·G, with a diagonal q and q(0) = 1."""
+_Recurrence = dict[tuple[int, int], RationalFunction]
+"""A row of x·q·G′ = N·G with q(0) = 1, as the weight of each (k, j) in a sum that vanishes.
+
+That pair stands for entry j of the term g that is k powers back. With j = −1 it stands for n·g of
+the row's own entry, where n is the power of g.
+"""
 
 
 class UnramifiedSolutions:
@@ -39,8 +43,9 @@ class UnramifiedSolutions:
     """
 
     def __init__(self, equation: Sequence[Row]) -> None:
-        self._form, self._size = SimplePole.of(equation), len(equation)
-        self._recurrence = _recurrence(self._form.equation)
+        self._form = SimplePole.of(equation)
+        self._recurrence = list(map(_recurrence, self._form.equation))
+        self._blocks = [range(*ends) for ends in pairwise([0, *self._form.block_ends])]
         exponents = self._form.projectors() or [0]
         self._lowest, self._conditions = min(exponents), Echelon()
         #: The coefficients of G from the lowest power on, as combinations of the free ones.
@@ -78,7 +83,11 @@ class UnramifiedSolutions:
             for term in self._terms[: self._resonant]
             for entry in term
         ]
-        total = _SeriesSum(self._form, self._recurrence, self._lowest, first)
+        blocks = [_BlockRecurrence(block, self._recurrence) for block in self._blocks]
+        width = 1 + max(k for row in known.values() for k in row)
+        total = _SeriesSum(
+            blocks, self._lowest, _MatrixInEps(first, width), Poles(self._form.equation)
+        )
         gauge = [{j: e.substitute({"x": 1}) for j, e in row.items()} for row in self._form.gauge]
         return Chain((total, Combinations([{j: e for j, e in r.items() if e} for r in gauge])))
 
@@ -93,125 +102,110 @@ class UnramifiedSolutions:
 
     def _term(self, power: int) -> list[Sparse]:
         while (n := self._lowest + len(self._terms)) <= power:
-            rows: list[Sparse] = [{} for _ in range(self._size)]
-            unknown = [{(n, j): LINE.one} for j in range(self._size)]
-            earlier = zip(self._recurrence, [unknown, *self._terms[::-1]], strict=False)
-            for back, (entries, term) in enumerate(earlier):
-                for (i, j), value in entries.items():
-                    if weight := value if j < self._size else value * (n - back):
-                        add_multiple(rows[i], weight, term[j % self._size])
-            rules = eliminate(rows, [(n, j) for j in range(self._size)])
-            # What is left of the rows would bring a logarithm.
-            for row in filter(None, rows):
-                self._conditions.add(None, row)
-            self._free += [(n, j) for j in range(self._size) if (n, j) not in rules]
-            solved: dict[Hashable, Sparse] = {}
-            for name, rule in reversed(rules.items()):
-                solved[name] = {}
-                for other, weight in rule.items():
-                    add_multiple(solved[name], weight, solved.get(other, {other: LINE.one}))
-            self._terms.append([solved.get((n, j), unknown[j]) for j in range(self._size)])
+            self._terms.append([{(n, j): LINE.one} for j in range(len(self._recurrence))])
+            for block in self._blocks:
+                self._solve(n, block)
         return self._terms[power - self._lowest]
 
+    def _solve(self, n: int, block: range) -> None:
+        """Express these entries of the last term, which has the power n, by the free ones."""
+        rows: list[Sparse] = [{} for _ in block]
+        for i, row in zip(block, rows, strict=True):
+            for (back, j), value in self._recurrence[i].items():
+                if back < len(self._terms) and (weight := value * (n - back) if j < 0 else value):
+                    add_multiple(row, weight, self._terms[-1 - back][i if j < 0 else j])
+        rules = eliminate(rows, [(n, j) for j in block])
+        # What is left of the rows would bring a logarithm.
+        for row in filter(None, rows):
+            self._conditions.add(None, row)
+        self._free += [(n, j) for j in block if (n, j) not in rules]
+        solved: dict[Hashable, Sparse] = {}
+        for name, rule in reversed(rules.items()):
+            solved[name] = self._terms[-1][name[1]] = {}
+            for other, weight in rule.items():
+                add_multiple(solved[name], weight, solved.get(other, {other: LINE.one}))
 
-def _recurrence(equation: Sequence[Row]) -> _Recurrence:
-    found: _Recurrence = []
-    for i, row in enumerate(equation):
-        scaled = {j: entry * X for j, entry in row.items()}
-        below = LINE(common_denominator(LINE, scaled.values()).numerator)
-        below /= below.substitute({"x": 0})
-        entries = {**{j: entry * below for j, entry in scaled.items()}, len(equation) + i: -below}
-        for j, entry in entries.items():
-            for power, value in enumerate(powers_of(entry, "x")):
-                found += [{} for _ in range(power + 1 - len(found))]
-                if value:
-                    found[power][i, j] = value
-    return found
+
+def _recurrence(row: Row) -> _Recurrence:
+    scaled = {j: entry * X for j, entry in row.items()}
+    below = LINE(common_denominator(LINE, scaled.values()).numerator)
+    below /= below.substitute({"x": 0})
+    entries = {**{j: entry * below for j, entry in scaled.items()}, -1: -below}
+    powers = ((j, enumerate(powers_of(entry, "x"))) for j, entry in entries.items())
+    return {(back, j): value for j, own in powers for back, value in own if value}
 
 
-class _FunctionsOfEps:
-    """The nonzero entries of a matrix, in a form that is quickly evaluated."""
+class _MatrixInEps:
+    """A sparse matrix of functions of ε, in a form that is quickly evaluated."""
 
-    def __init__(self, entries: dict[tuple[int, int], RationalFunction]) -> None:
+    def __init__(self, rows: Sequence[Row], width: int) -> None:
         # With ε in the place of x, they are polynomials on a line.
         swapped = X.numerator, X.numerator, IMAGINARY.numerator
-        self._entries = [
-            (place, [gaussian(part.compose(*swapped)) for part in (v.numerator, v.denominator)])
-            for place, v in entries.items()
-        ]
+        self._shape, self._rows = (len(rows), width), []
+        for row in rows:
+            below = common_denominator(LINE, row.values()).numerator
+            above = [entry.numerator * (below / entry.denominator) for entry in row.values()]
+            self._rows.append(([*row], [gaussian(p.compose(*swapped)) for p in (below, *above)]))
 
-    def at(self, eps: fmpq, height: int, width: int) -> acb_mat:
-        def ball(polynomial: Gaussian) -> acb:
-            return acb(polynomial.re(eps), polynomial.im(eps))
-
-        matrix = acb_mat(height, width)
-        for place, (above, below) in self._entries:
-            matrix[place] = (ball(above) / ball(below)).mid()
+    def at(self, eps: fmpq) -> acb_mat:
+        matrix = acb_mat(*self._shape)
+        for i, (columns, polynomials) in enumerate(self._rows):
+            below, *above = (acb(p.re(eps), p.im(eps) if p.im else 0) for p in polynomials)
+            for j, value in zip(columns, above, strict=True):
+                matrix[i, j] = value / below
         return matrix
 
 
-class _SeriesSum(SampleWise):
-    """A stage that sums a series at x = 1. `first` gives its terms up to the last resonant one."""
+class _BlockRecurrence:
+    """The recurrence of a diagonal block: n·g = inside·g + outside·(entries that are known)."""
 
-    def __init__(
-        self, form: SimplePole, recurrence: _Recurrence, lowest: int, first: Sequence[Row]
-    ) -> None:
-        self._lowest, self._poles, self._count = lowest, Poles(form.equation), len(first)
-        self._size = size = len(form.equation)
-        self._width = 2 * size * (len(recurrence) - 1)
-        self._first = _FunctionsOfEps(
-            {(i, j): weight for i, row in enumerate(first) for j, weight in row.items()}
-        )
-        later = enumerate(recurrence[1:])
-        self._later = _FunctionsOfEps(
-            {(i, 2 * size * k + j): w for k, entries in later for (i, j), w in entries.items()}
-        )
-        self._blocks = [
-            _DiagonalBlock(range(*ends), recurrence[0]) for ends in pairwise([0, *form.block_ends])
-        ]
+    def __init__(self, block: range, recurrence: Sequence[_Recurrence]) -> None:
+        size, columns = len(recurrence), dict[int, int]()
+        inside, outside = ([Row() for _ in block] for _ in range(2))
+        for k, i in enumerate(block):
+            for (back, j), weight in recurrence[i].items():
+                if not back and j in block:
+                    inside[k][j - block.start] = weight
+                elif back or j >= 0:
+                    place = (size + i if j < 0 else j) - 2 * size * (back + 1)
+                    outside[k][columns.setdefault(place, len(columns))] = weight
+        self.block = block
+        #: Those of the known entries, from the end of a list that has g and n·g for each term.
+        self.places = list(columns)
+        self.inside = _MatrixInEps(inside, len(block))
+        self.outside = _MatrixInEps(outside, len(columns))
+
+
+@dataclass(frozen=True)
+class _SeriesSum(SampleWise):
+    """A stage that sums a series at x = 1."""
+
+    blocks: Sequence[_BlockRecurrence]
+    lowest: int
+    first: _MatrixInEps
+    """It takes the given vector to the terms up to the last resonant one."""
+    poles: Poles
 
     def sample(self, eps: fmpq, vector: Sequence[Float], bits: int) -> list[Float]:
-        size, width, count = self._size, self._width, ceil(bits / NEAR) + 4
+        size, count = self.blocks[-1].block.stop, ceil(bits / NEAR) + 4
         # A pole that moves with ε is only apparent, but rounding errors do not know that.
-        nearest = min([1.0, *map(abs, self._poles.at([eps]))])
+        nearest = min([1.0, *map(abs, self.poles.at([eps]))])
         with working_precision(bits + 64 + ceil(-log2(nearest) * count)):
-            given = _column(list(map(to_ball, vector)))
-            first = (self._first.at(eps, self._count, len(vector)) * given).entries()
-            later, history = self._later.at(eps, size, width), [acb(0)] * width
-            solvers, total = [block.solver(eps) for block in self._blocks], acb_mat(size, 1)
-            for k in range(self._count // size + count * bool(width)):
-                n, term = self._lowest + k, first[k * size : (k + 1) * size]
-                if not term:
-                    right = (later * _column(history)).entries()
-                    for solve in solvers:
-                        term += solve(n, term, right)
-                history = [*term, *(entry * n for entry in term), *history][:width]
-                total += _column(term)
+            first = (self.first.at(eps) * _column(list(map(to_ball, vector)))).entries()
+            parts = [(each, each.inside.at(eps), each.outside.at(eps)) for each in self.blocks]
+            known = [acb(0)] * max(-place for each in self.blocks for place in [0, *each.places])
+            total = acb_mat(size, 1)
+            for k in range(len(first) // size + count):
+                n, given = self.lowest + k, first[k * size : (k + 1) * size]
+                start = len(known)
+                known += [*(given or [acb(0)] * size), *[acb(0)] * size]
+                for each, inside, outside in () if given else parts:
+                    right = outside * _column([known[place] for place in each.places])
+                    found = (n - inside).solve(right, algorithm="approx").entries()
+                    known[start + each.block.start : start + each.block.stop] = found
+                term = _column(known[start : start + size])
+                known[-size:], total = (term * n).entries(), total + term
             return list(map(from_ball, total.entries()))
-
-
-class _DiagonalBlock:
-    """Some rows of (n − N)·g = right at x = 0, which involve no later entry of g."""
-
-    def __init__(self, places: range, leading: Mapping[tuple[int, int], RationalFunction]) -> None:
-        self._places, start = places, places.start
-        own = {(i - start, j): w for (i, j), w in leading.items() if i in places}
-        self._parts = [
-            _FunctionsOfEps({(i, j): w for (i, j), w in own.items() if j < start}),
-            _FunctionsOfEps({(i, j - start): w for (i, j), w in own.items() if j in places}),
-        ]
-
-    def solver(self, eps: fmpq) -> Callable[[int, list[acb], list[acb]], list[acb]]:
-        """A function that takes n, the earlier entries of g and `right`, and gives the block's."""
-        start, stop, height = self._places.start, self._places.stop, len(self._places)
-        pairs = zip(self._parts, (start, height), strict=True)
-        before, inside = (part.at(eps, height, width) for part, width in pairs)
-
-        def solve(n: int, earlier: list[acb], right: list[acb]) -> list[acb]:
-            side = _column(right[start:stop]) + before * _column(earlier)
-            return list((n - inside).solve(side, algorithm="approx").entries())
-
-        return solve
 
 
 def _column(entries: Sequence[acb]) -> acb_mat:
