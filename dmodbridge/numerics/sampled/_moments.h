@@ -10,7 +10,7 @@
  * the poles for every right side. */
 #ifndef DMODBRIDGE_MOMENTS_H
 #define DMODBRIDGE_MOMENTS_H
-#include "_taylor.h"
+#include "_rings.h"
 
 /* The recurrence starts so many bits further up than its gain demands. */
 #define SPARE_BITS 24
@@ -114,29 +114,22 @@ static int solve_block(
     return 1;
 }
 
-/* The moments of each row and power of delta, in a ring. For a combination, `slopes` holds
- * its own moments. */
-typedef struct { number_t *moments, *slopes; int ring, jets, now; } history_t;
-
-static inline number_t *past(
-    const arithmetic_t *m, const history_t *h, const number_t *array, int i, int t
-) {
-    return nth(m, array, ((size_t)i * h->jets + t) * h->ring + h->now);
-}
+/* The history has a copy for each power of delta. A row's own ring holds D, or for a combination
+ * its moments. */
+#define MOMENT(t, i) term_of(m, column_ring(h, t, i), 0)
+#define SLOPE(t, i) term_of(m, own_ring(h, t, i), 0)
 
 /* Push the terms of row i that are known: all but those of N[0] in columns from `block` on. */
 static void push_known(
     arithmetic_t *m, const rows_t *rows, const number_t *scaled, const history_t *h, int i, int t,
     int block
 ) {
-    for (int p = rows->first[i]; p < rows->first[i + 1]; p++) {
-        int is_q = p == rows->first[i];
-        int skipped = is_q || rows->column[p] >= block;
-        size_t place = ((size_t)(is_q ? i : rows->column[p]) * h->jets + t) * h->ring;
-        const number_t *a = nth(m, scaled, rows->start[p] + skipped);
-        const number_t *b = nth(m, is_q ? h->slopes : h->moments, place);
-        push_ring(m, a, length(rows, p) - skipped, b, h->now + skipped, h->ring);
+    for (int part = rows->sums[i]; part < rows->sums[i + 1]; part++) {
+        push_entries(m, rows, scaled, h, t, part, rows->count);
+        sum(m, MOMENT(t, part));
     }
+    push_own(m, rows, scaled, h, t, i, 1);
+    push_entries(m, rows, scaled, h, t, i, block);
 }
 
 static void read_off(
@@ -145,11 +138,10 @@ static void read_off(
 ) {
     for (int i = job->unknowns; i < rows->count; i++)
         for (int t = 0; t < job->order; t++) {
-            number_t *x = past(m, h, h->slopes, i, t);
             push_known(m, rows, scaled, h, i, t, job->unknowns);
-            sum(m, x);
-            negate(m, x);
-            copy(m, nth(m, poles, (size_t)(i - job->unknowns) * job->order + t), x);
+            sum(m, SLOPE(t, i));
+            negate(m, SLOPE(t, i));
+            copy(m, nth(m, poles, (size_t)(i - job->unknowns) * job->order + t), SLOPE(t, i));
         }
 }
 
@@ -159,16 +151,18 @@ static int moments(
     moments_t *job
 ) {
     int n = job->unknowns, jets = 2 * job->order, status = DONE;
-    history_t h = {.ring = rows->depth + 1, .jets = jets};
-    size_t stored = (size_t)rows->count * jets * h.ring;
     int64_t bits = m->bits;
-    h.moments = numbers(m, 2 * stored + (size_t)n * (2 * n + 2 * jets + 1) + 5);
+    history_t history, *h = &history;
+    if (!history_begin(m, rows, h, jets, 1)) return NO_MEMORY;
+    size_t widest = 0;
+    for (int begin = 0, b = 0; begin < n; begin = job->block_ends[b++])
+        widest = larger(widest, job->block_ends[b] - begin);
+    number_t *minus_s = numbers(m, widest * (2 * widest + 2 * jets + 1) + 5);
     int *swaps = malloc((n + 1) * sizeof(int));
-    if (!h.moments || !swaps) return free(h.moments), free(swaps), NO_MEMORY;
-    h.slopes = nth(m, h.moments, stored);
-    number_t *minus_s = nth(m, h.slopes, stored), *less = nth(m, minus_s, 1);
+    if (!minus_s || !swaps) return history_end(h), free(minus_s), free(swaps), NO_MEMORY;
+    number_t *less = nth(m, minus_s, 1);
     number_t *weight = nth(m, less, 1), *minus = nth(m, weight, 1);
-    number_t *right = nth(m, minus, (size_t)n * n), *work = nth(m, right, (size_t)n * jets);
+    number_t *right = nth(m, minus, widest * widest), *work = nth(m, right, widest * jets);
     set_integer(m, less, -1);
     job->deepest = job->largest = NOTHING;
     for (int64_t s = job->first; s >= job->last && status == DONE; s--) {
@@ -182,7 +176,7 @@ static int moments(
         for (int lane = 0; lane < LANES; lane++)
             m->re->lane[lane] = remains >= m->gap || !m->roughness.lane[lane];
         from_loose_columns(m, weight, 1, 0);
-        h.now = (h.now + h.ring - 1) % h.ring;
+        advance(h);
         set_integer(m, minus_s, -s);
         for (int begin = 0, b = 0; begin < n && status == DONE; begin = job->block_ends[b++]) {
             int size = job->block_ends[b] - begin;
@@ -191,12 +185,12 @@ static int moments(
                 number_t *row = nth(m, minus, (size_t)k * size);
                 for (int j = 0; j < size; j++) set_zero(nth(m, row, j));
                 for (int p = rows->first[i] + 1; p < rows->first[i + 1]; p++)
-                    if (rows->column[p] >= begin)
+                    if (rows->column[p] >= begin && rows->column[p] < n)
                         copy(m, nth(m, row, rows->column[p] - begin), nth(m, scaled, rows->start[p]));
                 push(m, nth(m, row, k), m->one), push(m, minus_s, m->one), sum(m, nth(m, row, k));
                 if (job->probing) set_integer(m, weight, (int64_t)noise(m, 24));
                 for (int t = low; t < jets; t++) {
-                    push_known(m, rows, scaled, &h, i, t, begin);
+                    push_known(m, rows, scaled, h, i, t, begin);
                     if (t == job->order) push(m, nth(m, vector, i), weight);
                     sum(m, nth(m, right, (size_t)t * size + k));
                 }
@@ -206,11 +200,10 @@ static int moments(
                 status = SINGULAR;
             for (int k = 0; k < size; k++)
                 for (int t = low; t < jets; t++) {
-                    number_t *x = past(m, &h, h.moments, begin + k, t);
-                    number_t *slope = past(m, &h, h.slopes, begin + k, t);
+                    number_t *x = MOMENT(t, begin + k), *slope = SLOPE(t, begin + k);
                     copy(m, x, nth(m, right, (size_t)t * size + k));
                     push(m, x, minus_s);
-                    if (t > low) push(m, past(m, &h, h.moments, begin + k, t - 1), less);
+                    if (t > low) push(m, MOMENT(t - 1, begin + k), less);
                     if (t == job->order) push(m, nth(m, vector, begin + k), job->probing ? m->one : weight);
                     sum(m, slope);
                     job->largest = larger(job->largest, x->size);
@@ -218,11 +211,11 @@ static int moments(
                 }
         }
         if (tail >= 0)
-            read_off(m, rows, scaled, &h, job,
+            read_off(m, rows, scaled, h, job,
                      nth(m, job->poles, (size_t)tail * (rows->count - n) * job->order));
     }
     m->bits = bits;
-    free(h.moments), free(swaps);
+    history_end(h), free(minus_s), free(swaps);
     return status;
 }
 #endif

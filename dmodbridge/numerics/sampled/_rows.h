@@ -11,10 +11,14 @@ enum { DONE, NO_MEMORY, SINGULAR, DIVERGENT };
  *
  * Polynomial p has the terms from terms[p] to terms[p + 1], each a coefficient times a monomial.
  * Monomial 0 is 1, and each other is an earlier one, its parent, times a variable. On a line, the
- * polynomial has the coefficients from start[p] to start[p + 1], and never more than `depth`. */
+ * polynomial has the coefficients from start[p] to start[p + 1], and never more than `depth`.
+ *
+ * After the `count` rows come partial sums, which have q = 1 and count as further columns. Row i
+ * needs those from sums[i] to sums[i + 1], in this order. */
 typedef struct {
     int count, depth, monomials;
-    const int *first, *column, *terms, *monomial, *parent, *variable, *start;
+    int reach; /* more than the degree of any entry over the denominator of its row */
+    const int *first, *column, *terms, *monomial, *parent, *variable, *start, *sums;
     const number_t *coefficients;
 } rows_t;
 
@@ -84,13 +88,14 @@ static int shift(
             if (k) push(m, POWER(rows->parent[j], k - 1), nth(m, steps, rows->variable[j]));
             sum(m, POWER(j, k));
         }
-    for (int i = 0; i < rows->count && status == DONE; i++)
+    for (int i = 0; i < rows->sums[rows->count] && status == DONE; i++)
         for (int p = rows->first[i]; p < rows->first[i + 1]; p++)
             for (int k = 0; k < length(rows, p) && k < depth; k++) {
                 number_t *x = nth(m, out, rows->start[p] + k);
                 for (int t = rows->terms[p]; t < rows->terms[p + 1]; t++)
                     push(m, nth(m, rows->coefficients, t), POWER(rows->monomial[t], k));
                 sum(m, x);
+                if (i >= rows->count) continue;
                 if (p == rows->first[i] && !k) {
                     if (!invert(m, inverse, x)) status = SINGULAR;
                     multiply(m, scale, inverse, factor);
@@ -101,7 +106,7 @@ static int shift(
     return status;
 }
 
-/* out = (N/q)(x) * vector, from rows that were shifted to x. */
+/* out = (N/q)(x) * vector, from rows without partial sums that were shifted to x. */
 static void combine(
     arithmetic_t *m, const rows_t *rows, const number_t *shifted, const number_t *vector,
     number_t *out

@@ -8,6 +8,9 @@ from libc.math cimport ldexp
 from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free
 
+cdef extern from "_taylor.h":
+    pass
+
 cdef extern from "_moments.h" nogil:
     enum: LANES, LIMB, SHIFT_BITS, SPARE_BITS, DONE, NO_MEMORY, AVX512
     int64_t NOTHING
@@ -25,7 +28,7 @@ cdef extern from "_moments.h" nogil:
         limb_t *im
         number_t *one
     ctypedef struct rows_t:
-        int count, depth, monomials
+        int count, depth, monomials, reach
         const int *first
         const int *column
         const int *terms
@@ -33,6 +36,7 @@ cdef extern from "_moments.h" nogil:
         const int *parent
         const int *variable
         const int *start
+        const int *sums
         const number_t *coefficients
     ctypedef struct integers_t:
         int count, powers, longest
@@ -136,7 +140,8 @@ cdef class Rows:
         for lane in range(LANES):
             fewer = self.bits - bits[lane] if lane < self.lanes else 0
             self.m.roughness.lane[lane] = ldexp(1, fewer - self.m.gap) if fewer else 0
-        self.rows.count, self.rows.depth = len(layout.first) - 1, layout.depth
+        self.rows.count, self.rows.depth = layout.count, layout.depth
+        self.rows.sums, self.rows.reach = _start_of(layout.sums), layout.reach
         self.rows.first, self.rows.column = _start_of(layout.first), _start_of(layout.column)
         self.rows.terms, self.rows.monomial = _start_of(layout.terms), _start_of(layout.monomial)
         self.rows.parent, self.rows.variable = _start_of(layout.parent), _start_of(layout.variable)
@@ -241,6 +246,8 @@ cdef class Rows:
         self.m.bits = self.bits
 
     def times(self, point, Vector vector):
+        if self.rows.sums[self.rows.count] > self.rows.count:
+            raise ValueError("these rows are made for series")
         self._require(vector, self.layout.width)
         self._move(point, [ZERO] * len(point), (1, 0, 0), 1)
         cdef Vector out = self.zeros(self.rows.count)

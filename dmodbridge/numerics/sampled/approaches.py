@@ -63,7 +63,7 @@ class Approach:
             self._local = _ConstantTerms(form, times(readouts, form.gauge), self._poles, logarithms)
         else:
             self._readouts = RationalRows(readouts)
-        self._equation = RationalRows(equation)
+        self._equation = RationalRows(equation, series=True)
 
     @property
     def is_singular(self) -> bool:
@@ -95,7 +95,7 @@ class _Departure:
 
     def __init__(self, equation: Sequence[Row]) -> None:
         rows = mirrored(equation)
-        self._rows, self._poles = RationalRows(rows), Poles(rows)
+        self._rows, self._poles = RationalRows(rows, series=True), Poles(rows)
 
     def __call__(
         self, batch: Batch, vector: Vector, tick: Tick, aims: Sequence[complex]
@@ -113,7 +113,7 @@ class Segment:
 
     def __init__(self, equation: Sequence[Row], reverse: Sequence[Row]) -> None:
         self._halves = [
-            (RationalRows(rows), Poles(rows), ends)
+            (RationalRows(rows, series=True), Poles(rows), ends)
             for rows, ends in ((reverse, [0j, 0.5]), (equation, [0.5, 0j]))
         ]
 
@@ -146,7 +146,8 @@ class _ConstantTerms:
         self._projectors = RationalRows(entries)
         scales = [X] * len(form.equation) + [X**power for power in self._powers]
         pairs = zip(scales, (*form.equation, *readouts), strict=True)
-        self._rows = RationalRows([combination([pair]) for pair in pairs])
+        rows = [combination([pair]) for pair in pairs]
+        self._rows = RationalRows(rows, series=True, block_ends=form.block_ends)
         self._order = self._pole_order(poles) if projectors else 0
 
     def _moments(

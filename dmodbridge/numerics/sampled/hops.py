@@ -33,8 +33,8 @@ class SystemRows:
             for i in range(system.rank)
         )
         rows = ({j: field(entry) for j, entry in enumerate(row) if entry} for row in readouts)
-        self._equation = RationalRows(equation, wide, count)
-        self._readouts = RationalRows(rows, field, count)
+        self._equation = RationalRows(list(equation), wide, count, series=True)
+        self._readouts = RationalRows(list(rows), field, count)
 
     def at(self, batch: Batch) -> Hops:
         return Hops(self._equation, self._readouts, batch)

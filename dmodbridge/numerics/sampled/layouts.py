@@ -7,19 +7,23 @@ from collections.abc import Iterable, Sequence
 
 from flint import fmpz_mpoly
 
+from dmodbridge.numerics.sampled.partial_sums import PolynomialRow
+
 _Exponents = tuple[int, ...]
-PolynomialRow = Sequence[tuple[int, fmpz_mpoly]]
-"""The denominator with the column −1, and then each numerator with its column."""
 
 
 class RowLayout:
     """The polynomials' symbols are `variables` variables, then ε, and then i, if they have those.
 
-    Only the first `moving` variables change along a line.
+    Only the first `moving` variables change along a line. The partial sums follow the rows, and
+    those of row i are the ones from `sums[i]` to `sums[i + 1]`.
     """
 
-    def __init__(self, rows: Iterable[PolynomialRow], variables: int, moving: int) -> None:
-        self.variables, self._moving = variables, moving
+    def __init__(
+        self, rows: Iterable[PolynomialRow], sums: Sequence[int], variables: int, moving: int
+    ) -> None:
+        self.variables, self._moving, self.count = variables, moving, len(sums) - 1
+        self.sums = array("i", [self.count + n for n in sums])
         self.first, self.terms, self.start, self.ends = (array("i", [0]) for _ in range(4))
         self.column, self.monomial, self.kinds = (array("i") for _ in range(3))
         self.parent, self.variable = array("i", [0]), array("i", [0])
@@ -32,7 +36,8 @@ class RowLayout:
                 self._add(polynomial)
             self.longest = max(self.longest, self.start[-1] - self.start[self.first[-1]])
             self.first.append(len(self.column))
-        self.width = max(self.column, default=-1) + 1
+        self.width = self.count if sums[-1] else max(self.column, default=-1) + 1
+        self.reach = 1 + max(self._lengths(), default=1)
         self.powers = max(self.kinds, default=0) // 4 + 1
         self.longest = max(self.longest, len(self.parent), 2 * self.powers)
         self.bytes = b"".join(self._chunks)
@@ -40,6 +45,15 @@ class RowLayout:
         for values in (self.column, self.monomial, self.kinds):
             values.append(0)
         del self._numbers, self._chunks
+
+    def _lengths(self) -> list[int]:
+        """For each row, how long its polynomials would be without partial sums."""
+        found = [1] * (len(self.first) - 1)
+        for i in (*range(self.count, len(found)), *range(self.count)):
+            for p in range(self.first[i], self.first[i + 1]):
+                inner = found[j] - 1 if self.count <= (j := self.column[p]) < len(found) else 0
+                found[i] = max(found[i], self.start[p + 1] - self.start[p] + inner)
+        return found
 
     def _number(self, powers: _Exponents) -> int:
         """The number of a monomial, which is added after its parents if it is new."""

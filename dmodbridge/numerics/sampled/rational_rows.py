@@ -18,7 +18,8 @@ from dmodbridge.numerics.gaussian import Gaussian
 from dmodbridge.numerics.lines import LINE, Row, X
 from dmodbridge.numerics.sampled._series import BEST_FORM, Rows
 from dmodbridge.numerics.sampled.batches import Batch, Lanes
-from dmodbridge.numerics.sampled.layouts import PolynomialRow, RowLayout
+from dmodbridge.numerics.sampled.layouts import RowLayout
+from dmodbridge.numerics.sampled.partial_sums import PartialSums
 
 _DECADES = 250
 _TOO_WIDE = f"the scales of the point differ by more than 10^{_DECADES}"
@@ -58,16 +59,24 @@ class RationalRows:
     """Rows of functions over `field`, each with its own common denominator.
 
     The field's parameters are ε and then i, if it has them. Only its first `moving` variables
-    change along a line.
+    change along a line. Rows that are made for `series` have no column beyond their number, and
+    get partial sums, in which no entry of a diagonal block with these `block_ends` takes part.
     """
 
-    def __init__(self, rows: Iterable[Row], field: FunctionField = LINE, moving: int = 1) -> None:
-        def polynomials(row: Row) -> PolynomialRow:
-            below = common_denominator(field, row.values()).numerator
-            above = ((j, e.numerator * (below / e.denominator)) for j, e in row.items())
-            return [(-1, below), *above]
-
-        self._layout = RowLayout(map(polynomials, rows), len(field.variables), moving)
+    def __init__(
+        self,
+        rows: Sequence[Row],
+        field: FunctionField = LINE,
+        moving: int = 1,
+        series: bool = False,
+        block_ends: Sequence[int] = (),
+    ) -> None:
+        sums, nested, ends = PartialSums(len(rows), moving, field.one.numerator), [], [0]
+        blocks = {i: range(a, b) for a, b in pairwise([0, *block_ends]) for i in range(a, b)}
+        for i, row in enumerate(rows):
+            nested.append(sums.nested(row, blocks.get(i, ())) if series else sums.flat(row))
+            ends.append(len(sums.rows))
+        self._layout = RowLayout([*nested, *sums.rows], ends, len(field.variables), moving)
 
     def at(self, batch: Batch, form: int = BEST_FORM) -> Rows:
         parameter = [from_fraction(eps, max(batch.bits) + 256) for eps in batch.eps]
