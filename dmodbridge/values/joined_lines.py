@@ -128,7 +128,7 @@ def euclidean_chain(
 ) -> Chain:
     """For a family with no symbol but ε, and no negative coefficient in U or F."""
     family, indices = integrals.family, integrals.indices
-    if not family.propagators or not family.U or not family.F:
+    if not (indices and family.propagators and family.U and family.F):
         return Chain((Combinations([{}] * len(indices)),))
     if integrals.is_simple:
         return masters_chain(integrals, sampling, first)

@@ -26,6 +26,12 @@ def plan(
     coefficients, rank = laporta.coefficients, len(basis)
     one, minus_one = coefficients.slot(field.one), coefficients.slot(-field.one)
     rows = laporta.needed([*relations, *basis, *targets], masters)
+    # A sum may reduce though one of its terms does not. The identities have lost that term.
+    kept = laporta.kept(masters)
+    relations, basis = (
+        [{number: slot for number, slot in row.items() if kept[number]} for row in part]
+        for part in (relations, basis)
+    )
     rows.extend(SparseRows(relations))
     wanted = SparseRows(targets)
     # The elements of the basis get the first columns, and the integrals follow by rank.

@@ -242,8 +242,15 @@ class Laporta:
     def needed(self, rows: Iterable[SlotRow], masters: Iterable[int]) -> SparseRows:
         """The identities that reduce these rows to the masters, without the terms that cancel."""
         numbers = self.echelon.needed_rows([self._mixed(rows)])
+        return self.rows.select(numbers, self.kept(masters))
+
+    def kept(self, masters: Iterable[int]) -> bytearray:
+        """A mark for each master and each integral that is reduced, by their numbers.
+
+        The others cancel in any sum that reduces to the masters, so they may all be set to zero.
+        """
         is_pivot = self.echelon.pivot_marks()
-        kept = bytearray([is_pivot[rank] for rank in self.integrals.ranks])
+        marks = bytearray([is_pivot[rank] for rank in self.integrals.ranks])
         for number in masters:
-            kept[number] = 1
-        return self.rows.select(numbers, kept)
+            marks[number] = 1
+        return marks
