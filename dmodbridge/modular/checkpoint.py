@@ -64,6 +64,10 @@ class Checkpoint:
         """Whether this sample is stored."""
         return (prime, *point) in self._places
 
+    def stored(self) -> list[tuple[int, ...]]:
+        """The prime and the coordinates of each sample."""
+        return list(self._places)
+
     def get(self, point: Sequence[int], prime: int) -> Sequence[int] | None:
         """The stored values, or None if the point was unlucky."""
         offset, count = self._places[(prime, *point)]

@@ -25,8 +25,7 @@ from dmodbridge.numerics.floats import Float, to_ball
 from dmodbridge.numerics.lines import LINE, Row, X
 from dmodbridge.numerics.sampled.approaches import DivergentError
 from dmodbridge.numerics.sampled.rational_rows import Poles
-from dmodbridge.values.samples import SampleKey
-from dmodbridge.values.schedules import MARGIN_BITS, ONE_BY_ONE, SIDE_BY_SIDE, bits_of, node
+from dmodbridge.values.schedules import MARGIN_BITS, SampleKey, Schedule, bits_of, node
 
 _ROUNDS = 10
 _DECIMALS_BELOW = 20
@@ -36,9 +35,9 @@ _STEADY_BITS = 56
 class SampleSource(Protocol):
     """A vector function of ε."""
 
-    def __call__(self, orders: Sequence[SampleKey]) -> list[list[Float]]: ...
+    schedule: Schedule
 
-    def is_stored(self, order: SampleKey) -> bool: ...
+    def __call__(self, orders: Sequence[SampleKey]) -> list[list[Float]]: ...
 
 
 @dataclass(frozen=True)
@@ -74,13 +73,13 @@ class Fit:
 
 
 def _twice(
-    sample: SampleSource, first: SampleKey, gap: int, beside: int = 0
+    sample: SampleSource, first: SampleKey, beside: int = 0
 ) -> tuple[list[Float], list[int], int]:
     """A sample, the sizes of its errors at the lower of two precisions, and that precision.
 
     So many of the next nodes are worked out beside it.
     """
-    start, shift, bits = first
+    (start, shift, bits), gap = first, sample.schedule.gap
     for attempt in range(4):
         finer = [(n, shift, bits + gap) for n in (start, *map(node, range(1, beside + 1)))]
         try:
@@ -150,11 +149,9 @@ def fitted(
 
 def _value(sample: SampleSource, digits: int) -> Fit:
     """The radius is the error of a rougher run."""
-    wanted = bits_of(digits)
-    schedule = ONE_BY_ONE if sample.is_stored(ONE_BY_ONE.first_for_value(wanted)) else SIDE_BY_SIDE
-    bits = schedule.first_for_value(wanted)[2]
+    bits = sample.schedule.first_bits_for_value(bits_of(digits))
     for _ in range(_ROUNDS):
-        values, errors, bits = _twice(sample, (0, 0, bits), schedule.gap)
+        values, errors, bits = _twice(sample, (0, 0, bits))
         with working_precision(bits + 112):
             balls = _noisy(values, errors, 0)
             missing = _missing([balls], digits)
@@ -186,26 +183,41 @@ def _leading_power(near: Sequence[acb], far: Sequence[acb]) -> int:
     return min((round(float(ratio.mid().log()) / 1.0986) for ratio in ratios), default=0)
 
 
+def _losses(
+    first: Sequence[Float], third: Sequence[Float], errors: Sequence[int], shift: int, lowest: int
+) -> Iterator[int]:
+    """For each component that is not just noise, how large its error is for what it needs.
+
+    One whose pole is weaker than `lowest` needs fewer bits, and one that is large needs decimals.
+    """
+    for near, far, error in zip(first, third, errors, strict=True):
+        if (size := floats.size([near])) > error + 8:
+            power = _leading_power([to_ball(near)], [to_ball(far)])
+            decimals = min(max(0, size + power * shift), bits_of(_DECIMALS_BELOW))
+            yield error - size + decimals - (power - lowest) * shift
+
+
 def _expansion(
     sample: SampleSource, shape: SeriesShape, order: int, digits: int, steady: bool
 ) -> Fit:
     wanted, lowest = bits_of(digits), min(order, shape.lowest)
-    terms = order - lowest + 1
-    is_old = sample.is_stored(ONE_BY_ONE.first_for_series(terms, wanted, shape.halvings))
-    schedule = ONE_BY_ONE if is_old else SIDE_BY_SIDE
-    start, gain = (
-        schedule.first_for_series(terms, wanted, shape.halvings),
-        schedule.shift(terms, wanted),
-    )
-    shift, count = start[1], schedule.count(terms, wanted, gain)
-    first, errors, measured = _twice(sample, start, schedule.gap, max(0, schedule.lanes - 2))
-    lost = max(0, max(errors, default=0) - floats.size(first) + measured)
-    bits, finer = schedule.needed_bits(terms, wanted, shift) + lost, measured + schedule.gap
+    terms, schedule = order - lowest + 1, sample.schedule
+    gain = schedule.shift(terms, wanted)
+    shift, count = gain + shape.halvings, schedule.count(terms, wanted, gain)
+    needed, beside = schedule.needed_bits(terms, wanted, shift), max(0, schedule.lanes - 2)
+    first, errors, measured = _twice(sample, (1, shift, needed + schedule.allowance), beside)
+    finer = measured + schedule.gap
+    bits = needed + max(0, max(errors, default=0) - floats.size(first) + measured)
+    if beside:
+        (third,) = sample([(node(2), shift, finer)])
+        with working_precision(64):
+            losses = list(_losses(first, third, errors, shift, lowest))
+        bits = max(needed - (terms - 1) * shift, needed + measured + max(losses, default=-measured))
     shortfalls, missing = [2**40] * 2, 2**40
     for _ in range(_ROUNDS):
         if steady:
             bits = max(bits + (finer - bits) % _STEADY_BITS, finer)
-        ready = max(1, schedule.lanes - 1) if bits <= finer else 0
+        ready = 1 + beside if bits <= finer + schedule.indulgence else 0
         orders = [(node(j), shift, finer if j < ready else bits) for j in range(count)]
         try:
             samples = sample(orders)
@@ -214,8 +226,11 @@ def _expansion(
                 raise _refusal(error) from None
             bits = max(bits * 3 // 2, finer)
             continue
-        with working_precision(bits + 112):
-            values = [_noisy(row, errors, measured - bits + MARGIN_BITS) for row in samples]
+        with working_precision(max(bits, finer) + 112):
+            values = [
+                _noisy(row, errors, measured - own + MARGIN_BITS)
+                for row, (_, _, own) in zip(samples, orders, strict=True)
+            ]
             lowest = min(lowest, _leading_power(values[0], values[2]))
             powers = range(lowest, order + 1)
             if count < len(powers) + 2:
@@ -226,7 +241,7 @@ def _expansion(
         if missing <= 0:
             return Fit(lowest, rows, True)
         if noise > 0:
-            bits += noise + 32
+            bits = max(bits + noise + 32, finer + schedule.indulgence + 1 if beside else 0)
         elif missing > shortfalls[-2] - 2:
             break
         else:

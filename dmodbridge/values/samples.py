@@ -5,20 +5,21 @@ from __future__ import annotations
 import struct
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, wait
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from threading import Event
 from typing import Any
 
 from flint import fmpq
 
-from dmodbridge.modular.checkpoint import Checkpoint
+from dmodbridge.modular.checkpoint import Checkpoint, path_for
 from dmodbridge.modular.sampling import Sampling, shared_threads
-from dmodbridge.numerics.floats import ONE, Float
+from dmodbridge.numerics.floats import ONE, Float, difference, size
 from dmodbridge.numerics.sampled.batches import LANES, WIDEST_GAP, Batch, Lanes
+from dmodbridge.values.schedules import ONE_BY_ONE, SIDE_BY_SIDE, SampleKey, Schedule
 from dmodbridge.values.stages import Stage
 
-SampleKey = tuple[int, int, int]
-"""ε as a mantissa and a power of 1/2, and the bits to work with."""
+# A stored sample may be so many bits further off than a rough run, and still count as right.
+_TOLERANCE = 32
 
 
 class _Cancelled(Exception):
@@ -51,21 +52,36 @@ def _compute(function: Stage, orders: Sequence[SampleKey], stop: Event | None) -
 class Samples:
     """Made by `samples_of`. Nothing is computed twice."""
 
-    def __init__(self, function: Stage, sampling: Sampling, store: Checkpoint | None) -> None:
-        self._sampling, self._store, self.stop = sampling, store, Event()
+    def __init__(self, function: Stage, sampling: Sampling) -> None:
+        self._sampling, self.schedule, self.stop = sampling, SIDE_BY_SIDE, Event()
+        self._store: Checkpoint | None = None
         self._known: dict[SampleKey, list[Float]] = {}
         self._total = 0
         self.executor = sampling.executor or shared_threads()
         share = getattr(self.executor, "share", None)
         self._function: Any = share(function)[0] if share else function
 
-    def is_stored(self, order: SampleKey) -> bool:
-        """Whether the checkpoint has this sample."""
-        return self._store is not None and self._store.has(*_key(order))
+    def resume(self, store: Checkpoint, schedule: Schedule) -> None:
+        """Take samples from this checkpoint from now on, and add new ones to it."""
+        self._known, self._store, self.schedule = {}, store, schedule
+
+    def confirms(self, store: Checkpoint) -> bool:
+        """Whether the finest of a checkpoint's first samples is what the function gives."""
+        firsts = [(bits, n, shift) for bits, n, shift in store.stored() if n <= 1]
+        if not firsts:
+            return False
+        bits, n, shift = max(firsts)
+        stored = unpacked(store.get((n, shift), bits) or ())
+        try:
+            rough, fine = self([(n, shift, bits), (n, shift, bits + self.schedule.gap)])
+        except ArithmeticError:
+            return False
+        blur = max(size(map(difference, rough, fine)), size(fine) - bits) + _TOLERANCE
+        return len(stored) == len(fine) and size(map(difference, stored, fine)) <= blur
 
     def __call__(self, orders: Sequence[SampleKey]) -> list[list[Float]]:
         for order in orders:
-            if order not in self._known and self._store and self.is_stored(order):
+            if order not in self._known and self._store and self._store.has(*_key(order)):
                 self._known[order] = unpacked(self._store.get(*_key(order)) or ())
         stop = None if self._sampling.executor else self.stop
         missing = [order for order in dict.fromkeys(orders) if order not in self._known]
@@ -99,12 +115,17 @@ class Samples:
 def samples_of(function: Stage, sampling: Sampling, fingerprint: str) -> Iterator[Samples]:
     """The samples of a function, which `fingerprint` names in a checkpoint."""
     with ExitStack() as stack:
-        store = None
-        if sampling.checkpoint is not None:
-            store = Checkpoint(sampling.checkpoint, f"values 1 {fingerprint}")
-            stack.callback(store.close)
-        samples = Samples(function, sampling, store)
+        samples = Samples(function, sampling)
         stack.callback(samples.stop.set)
+        if (folder := sampling.checkpoint) is not None:
+            old, new = (f"values {version} {fingerprint}" for version in (1, 2))
+            # Samples under the old label may rest on a wrong reduction, so one is tested.
+            if path_for(folder, old).exists() and samples.confirms(
+                store := stack.enter_context(closing(Checkpoint(folder, old)))
+            ):
+                samples.resume(store, ONE_BY_ONE)
+            else:
+                samples.resume(stack.enter_context(closing(Checkpoint(folder, new))), SIDE_BY_SIDE)
         yield samples
 
 

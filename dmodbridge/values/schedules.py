@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from math import ceil, log2
 
 from dmodbridge.numerics.sampled.batches import LANES
-from dmodbridge.values.samples import SampleKey
+
+SampleKey = tuple[int, int, int]
+"""ε as a mantissa and a power of 1/2, and the bits to work with."""
 
 # Other samples may lose this much more to rounding than the one that was measured.
 MARGIN_BITS = 12
@@ -31,6 +33,10 @@ class Schedule:
     """The bits that the rougher first run has beyond those that would do if none were lost."""
     gap: int
     """The finer run has so many more."""
+    slack: int
+    """The bits beyond those that the fit is expected to need."""
+    indulgence: int
+    """The first samples are not taken again if they seem to lack no more than so many bits."""
 
     def count(self, terms: int, wanted: int, shift: int) -> int:
         """The samples that should do, if the series converges up to about ε = 1/8."""
@@ -52,16 +58,12 @@ class Schedule:
 
     def needed_bits(self, terms: int, wanted: int, shift: int) -> int:
         """The precision that the samples must end with."""
-        return wanted + (terms - 1) * shift + MARGIN_BITS + 24
+        return wanted + (terms - 1) * shift + MARGIN_BITS + self.slack
 
-    def first_for_series(self, terms: int, wanted: int, halvings: int) -> SampleKey:
-        shift = self.shift(terms, wanted) + halvings
-        return node(0), shift, self.needed_bits(terms, wanted, shift) + self.allowance
-
-    def first_for_value(self, wanted: int) -> SampleKey:
-        return 0, 0, wanted + 32 + self.allowance
+    def first_bits_for_value(self, wanted: int) -> int:
+        return wanted + 32 + self.allowance
 
 
-SIDE_BY_SIDE = Schedule(LANES, 64, 24)
-ONE_BY_ONE = Schedule(1, 64, 56)
-"""That of releases up to 0.2.0. It is followed where a checkpoint holds its first sample."""
+SIDE_BY_SIDE = Schedule(lanes=LANES, allowance=48, gap=24, slack=16, indulgence=10)
+ONE_BY_ONE = Schedule(lanes=1, allowance=64, gap=56, slack=24, indulgence=0)
+"""That of checkpoints with the label `values 1`, which are carried on as they began."""

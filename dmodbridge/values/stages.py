@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import islice
 from math import gcd
 
 from flint import acb, fmpq
@@ -15,7 +16,7 @@ from dmodbridge.algebra.precision import working_precision
 from dmodbridge.errors import NoAnswerError
 from dmodbridge.numerics.floats import ZERO, Float, difference, from_ball, jittered, to_ball
 from dmodbridge.numerics.lines import LINE, Row, X, composed, mirrored
-from dmodbridge.numerics.sampled.approaches import Approach
+from dmodbridge.numerics.sampled.approaches import Approach, approach_cost
 from dmodbridge.numerics.sampled.batches import Batch, Lanes
 from dmodbridge.numerics.sampled.rational_rows import Poles, RationalRows
 from dmodbridge.numerics.sampled.simple_pole import GENERIC
@@ -29,6 +30,7 @@ It can be pickled, and `ArithmeticError` says that the precision was too low.
 """
 
 _STARTS = [Fraction(p, q) for q in range(2, 40) for p in range(1, q) if gcd(p, q) == 1]
+_RIVALS, _MANY_ROWS = 8, 24
 
 
 @dataclass(frozen=True)
@@ -136,7 +138,9 @@ class IntervalIntegrals:
         rows = [*equation, *(row for place, row in wanted if place is None)]
         primitives = iter(range(len(equation), len(rows)))
         readouts = [{next(primitives): LINE.one} if p is None else row for p, row in wanted]
-        self._size, self.start = len(rows), _clear_point(rows, unusual)
+        self._size, self.start = len(rows), _clear_point(rows, angle, unusual)
+        entries = (entry for row in (*rows, *readouts) for entry in row.values())
+        self._is_real = not any("i" in entry.free_symbols() for entry in entries)
         near, far = (
             [row for place, row in zip(self._places, readouts, strict=True) if place != other]
             for other in (1, 0)
@@ -150,7 +154,11 @@ class IntervalIntegrals:
         vectors = [[*vector, *[ZERO] * (self._size - len(vector))] for vector in vectors]
         nothing: Lanes = [[] for _ in vectors]
         ends = (end(batch, vectors, tick) if end else nothing for end in self._ends)
-        return list(map(self._from_ends, *ends))
+        found = list(map(self._from_ends, *ends))
+        if self._is_real and not any(im for vector in vectors for _, im, _ in vector):
+            # A detour leaves rounding in the imaginary parts, which would double later work.
+            return [[(re, 0, exponent) for re, _, exponent in vector] for vector in found]
+        return found
 
     def _from_ends(self, at_zero: Sequence[Float], at_one: Sequence[Float]) -> list[Float]:
         ends = iter(at_zero), iter(at_one)
@@ -160,10 +168,24 @@ class IntervalIntegrals:
         ]
 
 
-def _clear_point(rows: Sequence[Row], unusual: bool) -> Fraction:
-    """A simple fraction that is not close to a pole, since it goes into all later equations."""
+def _clear_point(rows: Sequence[Row], angle: float, unusual: bool) -> Fraction:
+    """A simple fraction that is not close to a pole, since it goes into all later equations.
+
+    For a large system, it is the one with the cheapest ways to both ends among the first few.
+    """
     poles = Poles(rows).at([fmpq(1, GENERIC["eps"].denominator)])
-    for start in (x for x in _STARTS if (x.denominator % 7 == 0) == unusual):
-        if all(abs(pole - float(start)) * start.denominator**2 > 0.15 for pole in poles):
-            return start
-    raise NoAnswerError("the differential equation has poles all over the interval")
+    clear = (
+        start
+        for start in _STARTS
+        if (start.denominator % 7 == 0) == unusual
+        and all(abs(pole - float(start)) * start.denominator**2 > 0.15 for pole in poles)
+    )
+    ends = [[x for x in own if abs(x) > 1e-13] for own in (poles, [1 - pole for pole in poles])]
+
+    def cost(start: Fraction) -> float:
+        ways = map(approach_cost, (start, 1 - start), (angle, angle), ends)
+        return sum(ways) * start.denominator**0.1
+
+    if not (rivals := list(islice(clear, _RIVALS if len(rows) > _MANY_ROWS else 1))):
+        raise NoAnswerError("the differential equation has poles all over the interval")
+    return min(rivals, key=cost) if len(rivals) > 1 else rivals[0]

@@ -13,7 +13,7 @@
 #include "_rings.h"
 
 /* The recurrence starts so many bits further up than its gain demands. */
-#define SPARE_BITS 24
+#define SPARE_BITS 72
 
 typedef struct {
     int unknowns; /* Later rows are no equations, but combinations q H = N F to be read off. */
@@ -25,7 +25,7 @@ typedef struct {
      * on their generalised kernels, as one square matrix. */
     number_t **projectors;
     number_t *poles; /* the result: for each of these s and each combination, `order` numbers */
-    int64_t deepest, largest; /* the sizes of the highest poles, and of all */
+    int has_deepest; /* whether a pole of the highest order is more than rounding */
 } moments_t;
 
 /* Factor the square matrix in place: -L below the diagonal, -U above, and inverse pivots on it. */
@@ -164,14 +164,14 @@ static int moments(
     number_t *weight = nth(m, less, 1), *minus = nth(m, weight, 1);
     number_t *right = nth(m, minus, widest * widest), *work = nth(m, right, widest * jets);
     set_integer(m, less, -1);
-    job->deepest = job->largest = NOTHING;
+    job->has_deepest = 0;
     for (int64_t s = job->first; s >= job->last && status == DONE; s--) {
         int64_t tail = job->resonant - s;
         int low = tail < 0 ? job->order : 0;
         const number_t *projector = tail < 0 ? NULL : job->projectors[tail];
         /* So much of what happens at this s is left in the end. Rough lanes start later. */
         int64_t remains = tail < 0 ? bits + SPARE_BITS + (int64_t)(tail * job->gain) : bits;
-        m->bits = smaller(bits, larger(remains, m->gap + SPARE_BITS));
+        m->bits = smaller(bits, larger(remains, m->gap + 24));
         clear_columns(m, 1);
         for (int lane = 0; lane < LANES; lane++)
             m->re->lane[lane] = remains >= m->gap || !m->roughness.lane[lane];
@@ -206,8 +206,8 @@ static int moments(
                     if (t > low) push(m, MOMENT(t - 1, begin + k), less);
                     if (t == job->order) push(m, nth(m, vector, begin + k), job->probing ? m->one : weight);
                     sum(m, slope);
-                    job->largest = larger(job->largest, x->size);
-                    if (!t) job->deepest = larger(job->deepest, x->size);
+                    if (!t && job->probing && x->size != NOTHING)
+                        job->has_deepest |= fine_size(m, x) > x->size - m->gap / 2;
                 }
         }
         if (tail >= 0)

@@ -44,8 +44,8 @@ class Rows:
         order: int,
         gain: float,
         probing: bool,
-    ) -> tuple[Vector, int]:
-        """The poles of _moments.h, and by how many bits the highest are below the largest.
+    ) -> tuple[Vector, bool]:
+        """The poles of _moments.h, and whether a rough lane confirms one of the highest order.
 
         `projectors` has the s and the place in the matrix of each entry, and then the entries.
         """

@@ -45,9 +45,9 @@ cdef extern from "_moments.h" nogil:
         const long long *places
         const unsigned char *bytes
     ctypedef struct moments_t:
-        int unknowns, order, probing
+        int unknowns, order, probing, has_deepest
         const int *block_ends
-        int64_t first, resonant, last, deepest, largest
+        int64_t first, resonant, last
         double gain
         number_t **projectors
         number_t *poles
@@ -147,7 +147,7 @@ cdef class Rows:
         self.rows.parent, self.rows.variable = _start_of(layout.parent), _start_of(layout.variable)
         self.rows.start, self.rows.monomials = _start_of(layout.start), len(layout.parent)
         table.count, table.powers = len(layout.ends) - 1, layout.powers
-        table.longest, table.places, table.bytes = 2 * layout.powers, &places[0], <bytes>layout.bytes
+        table.longest, table.places, table.bytes = layout.widest, &places[0], <bytes>layout.bytes
         table.ends, table.kinds = _start_of(layout.ends), _start_of(layout.kinds)
         self.coefficients = self.zeros(table.count)
         self.shifted = self.zeros(layout.start[len(layout.start) - 1])
@@ -297,7 +297,7 @@ cdef class Rows:
             status = moments(&self.m, &self.rows, self.shifted.data, vector.data, &job)
         free(job.projectors)
         _check(status)
-        return poles, job.largest - job.deepest
+        return poles, bool(job.has_deepest)
 
 
 cdef object _halved(object value, object times):

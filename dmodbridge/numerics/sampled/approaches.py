@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from math import ceil, factorial, log2
+from math import ceil, factorial, inf, log2
 
 from flint import acb, fmpq
 
@@ -18,15 +18,16 @@ from dmodbridge.numerics.floats import ZERO, Float, from_ball, from_complex, fro
 from dmodbridge.numerics.gaussian import ONE, Gaussian
 from dmodbridge.numerics.lines import Row, X, combination, mirrored
 from dmodbridge.numerics.sampled._series import MOMENT_SPARE_BITS, Rows, Vector
-from dmodbridge.numerics.sampled.batches import Batch, Lanes
+from dmodbridge.numerics.sampled.batches import WIDEST_GAP, Batch, Lanes
+from dmodbridge.numerics.sampled.denominators import Denominators
 from dmodbridge.numerics.sampled.rational_rows import Poles, RationalRows
 from dmodbridge.numerics.sampled.simple_pole import GENERIC, SimplePole, pole, times
-from dmodbridge.numerics.sampled.walks import REACH, Tick, cheapest, detours, walk
+from dmodbridge.numerics.sampled.walks import REACH, Tick, cheapest, detours, stations, walk
 
 Logarithms = tuple[Gaussian, Sequence[int]]
 """A scale, and powers."""
 
-_PROBE_BITS = 900
+_PROBE_BITS = 380
 _CROWDED = 2.0**-20
 
 
@@ -56,14 +57,16 @@ class Approach:
         self._departure = _Departure(equation) if is_crowded else None
         #: A power of x that is a fraction becomes whole if x is replaced by this power of it.
         self.ramification = 1
+        known = Denominators()
         if logarithms or any(pole(row) > 0 for row in (*equation, *readouts)):
             form = SimplePole.of(equation)
             self.ramification = form.ramification()
             equation, self._entry = form.equation, RationalRows(form.inverse)
-            self._local = _ConstantTerms(form, times(readouts, form.gauge), self._poles, logarithms)
+            readouts = times(readouts, form.gauge)
+            self._local = _ConstantTerms(form, readouts, self._poles, logarithms, known)
         else:
             self._readouts = RationalRows(readouts)
-        self._equation = RationalRows(equation, series=True)
+        self._equation = RationalRows(equation, denominators=known)
 
     @property
     def is_singular(self) -> bool:
@@ -95,7 +98,7 @@ class _Departure:
 
     def __init__(self, equation: Sequence[Row]) -> None:
         rows = mirrored(equation)
-        self._rows, self._poles = RationalRows(rows, series=True), Poles(rows)
+        self._rows, self._poles = RationalRows(rows, denominators=Denominators()), Poles(rows)
 
     def __call__(
         self, batch: Batch, vector: Vector, tick: Tick, aims: Sequence[complex]
@@ -113,7 +116,7 @@ class Segment:
 
     def __init__(self, equation: Sequence[Row], reverse: Sequence[Row]) -> None:
         self._halves = [
-            (RationalRows(rows, series=True), Poles(rows), ends)
+            (RationalRows(rows, denominators=Denominators()), Poles(rows), ends)
             for rows, ends in ((reverse, [0j, 0.5]), (equation, [0.5, 0j]))
         ]
 
@@ -125,6 +128,13 @@ class Segment:
         return vectors
 
 
+def approach_cost(start: Fraction, angle: float, poles: Sequence[complex]) -> float:
+    """A measure of the steps of an `Approach` to a singular point, among these other poles."""
+    ways = detours(float(start), angle)
+    found = (stations(way, [*poles, 0], REACH * _radius(poles)) for way in ways)
+    return min((each[0] for each in found if each), default=inf)
+
+
 def _radius(poles: Sequence[complex]) -> float:
     return min([4.0, *map(abs, poles)])
 
@@ -133,7 +143,12 @@ class _ConstantTerms:
     """The constant terms of a solution, from its moments (see _moments.h) and one series."""
 
     def __init__(
-        self, form: SimplePole, readouts: Sequence[Row], poles: Poles, logarithms: Logarithms | None
+        self,
+        form: SimplePole,
+        readouts: Sequence[Row],
+        poles: Poles,
+        logarithms: Logarithms | None,
+        known: Denominators,
     ) -> None:
         self._powers, self._block_ends = list(map(pole, readouts)), form.block_ends
         self._logarithms, projectors = logarithms, form.projectors()
@@ -147,12 +162,12 @@ class _ConstantTerms:
         scales = [X] * len(form.equation) + [X**power for power in self._powers]
         pairs = zip(scales, (*form.equation, *readouts), strict=True)
         rows = [combination([pair]) for pair in pairs]
-        self._rows = RationalRows(rows, series=True, block_ends=form.block_ends)
+        self._rows = RationalRows(rows, denominators=known, block_ends=form.block_ends)
         self._order = self._pole_order(poles) if projectors else 0
 
     def _moments(
         self, batch: Batch, rows: Rows, point: Float, vector: Vector, order: int, gain: float | None
-    ) -> tuple[Vector, int]:
+    ) -> tuple[Vector, bool]:
         """Without `gain`, only the steps with poles are taken, and with random right sides."""
         entries = self._projectors.at(batch).times([ZERO], rows.vector([[floats.ONE]]))
         lead = ceil((rows.bits + MOMENT_SPARE_BITS) / gain) if gain else 0
@@ -163,12 +178,14 @@ class _ConstantTerms:
     def _pole_order(self, poles: Poles) -> int:
         """One more than the highest power of a logarithm that any solution has so far."""
         eps = fmpq(GENERIC["eps"].numerator, GENERIC["eps"].denominator)
-        batch, size = Batch.single(eps, _PROBE_BITS), self._block_ends[-1]
+        batch, size = (
+            Batch((eps, eps), (_PROBE_BITS - WIDEST_GAP, _PROBE_BITS)),
+            self._block_ends[-1],
+        )
         rows, point = self._rows.at(batch), from_complex(complex(REACH * _radius(poles.at([eps]))))
         ones = rows.vector([[floats.ONE] * size])
         for order in range(1, size):
-            _, gap = self._moments(batch, rows, point, ones, order + 1, None)
-            if gap > _PROBE_BITS // 2:
+            if not self._moments(batch, rows, point, ones, order + 1, None)[1]:
                 return order
         return size
 
@@ -177,29 +194,45 @@ class _ConstantTerms:
             return [[ZERO] * len(self._powers) for _ in batch.eps]
         rows = self._rows.at(batch)
         poles, _ = self._moments(batch, rows, point, vector, self._order, gain)
-        lanes = zip(rows.samples(vector), rows.samples(poles), batch.bits, strict=True)
-        return [self._from_poles(point, *lane) for lane in lanes]
+        vectors, lanes = rows.samples(vector), rows.samples(poles)
+        if not self._logarithms:
+            self._require_convergence(batch, vectors, lanes)
+        return [self._from_poles(point, *lane) for lane in zip(lanes, batch.bits, strict=True)]
 
-    def _from_poles(
-        self, point: Float, vector: Sequence[Float], poles: Sequence[Float], bits: int
-    ) -> list[Float]:
+    def _own(self, poles: Sequence[Float], i: int) -> list[Float]:
+        """The poles of readout i: the highest first, and for each power of x up to 0."""
         order, count = self._order, len(self._powers)
-        found, others = [], list[Float]()
+        starts = [(n * count + i) * order for n in range(self._powers[i] - self._lowest + 1)]
+        return [value for start in starts for value in poles[start : start + order]]
+
+    def _require_convergence(self, batch: Batch, vectors: Lanes, poles: Lanes) -> None:
+        """All but the constant terms must vanish to half the precision, or else be rounding.
+
+        One lane tells, since ε is generic. Rounding shows if a rougher lane has the same ε.
+        """
+
+        def others(lane: int) -> list[Float]:
+            return [x for i in range(len(self._powers)) for x in self._own(poles[lane], i)[:-1]]
+
+        twins = sorted(
+            (bits, k) for k, bits in enumerate(batch.bits) if batch.eps[k] == batch.eps[0]
+        )
+        (_, rough), (bits, fine) = twins[0], twins[-1]
+        least = floats.size([*vectors[fine], *poles[fine]]) - bits // 2
+        for value, blurred in zip(others(fine), others(rough), strict=True):
+            if floats.size([value]) > max(least, floats.size([floats.difference(value, blurred)])):
+                raise DivergentError
+
+    def _from_poles(self, point: Float, poles: Sequence[Float], bits: int) -> list[Float]:
+        order, count, found = self._order, len(self._powers), []
         with working_precision(bits):
             x = to_ball(point)
             scale, wanted = self._logarithms or (ONE, [0] * count)
             logarithm = x.log() + scale.ball().log()
             for i, power in enumerate(self._powers):
-                starts = [(n * count + i) * order for n in range(power - self._lowest + 1)]
-                own = [value for start in starts for value in poles[start : start + order]]
-                others += own[:-1]
+                own = self._own(poles, i)
                 total, k = acb(0), wanted[i]
                 for m, residue in enumerate(own[::-1][k:order]):
                     total += to_ball(residue) * logarithm**m / factorial(m)
                 found.append(from_ball(total * (-1) ** k / factorial(k) / x**power))
-        if (
-            not self._logarithms
-            and floats.size(others) > floats.size([*vector, *poles]) - bits // 2
-        ):
-            raise DivergentError
         return found

@@ -25,7 +25,3 @@ class Batch(NamedTuple):
 
     eps: tuple[fmpq, ...]
     bits: tuple[int, ...]
-
-    @classmethod
-    def single(cls, eps: fmpq, bits: int) -> Batch:
-        return cls((eps,), (bits,))

@@ -9,6 +9,7 @@ from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem
 from dmodbridge.numerics.floats import ZERO, Float, difference, from_complex, product, total
 from dmodbridge.numerics.sampled._series import Vector
 from dmodbridge.numerics.sampled.batches import Batch, Lanes
+from dmodbridge.numerics.sampled.denominators import Denominators
 from dmodbridge.numerics.sampled.rational_rows import RationalRows
 
 
@@ -33,7 +34,7 @@ class SystemRows:
             for i in range(system.rank)
         )
         rows = ({j: field(entry) for j, entry in enumerate(row) if entry} for row in readouts)
-        self._equation = RationalRows(list(equation), wide, count, series=True)
+        self._equation = RationalRows(list(equation), wide, count, denominators=Denominators(count))
         self._readouts = RationalRows(list(rows), field, count)
 
     def at(self, batch: Batch) -> Hops:

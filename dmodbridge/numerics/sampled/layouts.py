@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from array import array
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import accumulate, chain
+from operator import itemgetter
 
 from flint import fmpz_mpoly
 
@@ -29,7 +32,9 @@ class RowLayout:
         self.parent, self.variable = array("i", [0]), array("i", [0])
         self._numbers: dict[_Exponents, int] = {(0,) * variables: 0}
         self._chunks: list[bytes] = []
-        self.places, self.depth, self.longest = array("q", [0]), 1, 1
+        self.places, self.depth = array("q", [0]), 1
+        #: The most products in any sum, and the most terms in a coefficient.
+        self.longest = self.widest = 1
         for row in rows:
             for column, polynomial in row:
                 self.column.append(column)
@@ -39,7 +44,6 @@ class RowLayout:
         self.width = self.count if sums[-1] else max(self.column, default=-1) + 1
         self.reach = 1 + max(self._lengths(), default=1)
         self.powers = max(self.kinds, default=0) // 4 + 1
-        self.longest = max(self.longest, len(self.parent), 2 * self.powers)
         self.bytes = b"".join(self._chunks)
         # The kernel takes the address of a first entry.
         for values in (self.column, self.monomial, self.kinds):
@@ -70,22 +74,24 @@ class RowLayout:
         return number
 
     def _add(self, polynomial: fmpz_mpoly) -> None:
-        count, coefficients = self.variables, dict[_Exponents, dict[int, int]]()
-        for monomial, value in zip(polynomial.monoms(), polynomial.coeffs(), strict=True):
-            powers = (*map(int, monomial), 0, 0)
-            own, i = coefficients.setdefault(powers[:count], {}), powers[count + 1]
-            kind = 4 * powers[count] + (i & 1)
-            own[kind] = own.get(kind, 0) + int(-value if i & 2 else value)
-        place = self.places[-1]
-        for powers, own in coefficients.items():
+        count, symbols = self.variables, polynomial.context().nvars()
+        flat = list(map(int, chain.from_iterable(polynomial.monoms())))
+        wholes = list(map(int, polynomial.coeffs()))
+        columns = [flat[k::symbols] for k in range(symbols)] + [[0] * len(wholes)] * 3
+        monomials = zip(*columns[:count], strict=True) if count else [()] * len(wholes)
+        terms = sorted(zip(monomials, columns[count], columns[count + 1], wholes, strict=True))
+        length = 1
+        for powers, size in Counter(map(itemgetter(0), terms)).items():
             self.monomial.append(self._number(powers))
-            for kind, whole in own.items():
-                size = (whole.bit_length() + 7) // 8
-                self._chunks.append(abs(whole).to_bytes(size, "little"))
-                self.kinds.append(kind + 2 * (whole < 0))
-                self.places.append(place := place + size)
-            self.ends.append(len(self.kinds))
-        length = 1 + max((sum(powers[: self._moving]) for powers in coefficients), default=0)
+            self.ends.append(self.ends[-1] + size)
+            self.widest = max(self.widest, size)
+            length = max(length, sum(powers[: self._moving]) + 1)
+        self.kinds.extend([4 * eps + (i + 2 * (whole < 0)) % 4 for _, eps, i, whole in terms])
+        sizes = map(abs, map(itemgetter(3), terms))
+        chunks = [size.to_bytes(size.bit_length() + 7 >> 3, "little") for size in sizes]
+        self.places.extend(accumulate(map(len, chunks), initial=self.places.pop()))
+        self._chunks.append(b"".join(chunks))
         self.terms.append(len(self.monomial))
         self.start.append(self.start[-1] + length)
         self.depth = max(self.depth, length)
+        self.longest = max(self.longest, self.widest, self.terms[-1] - self.terms[-2])

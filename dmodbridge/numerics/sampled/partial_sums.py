@@ -12,9 +12,8 @@ from functools import reduce
 
 from flint import fmpz_mpoly
 
-from dmodbridge.algebra import RationalFunction
-from dmodbridge.algebra.polynomials import factorise
 from dmodbridge.numerics.lines import Row
+from dmodbridge.numerics.sampled.denominators import Denominators
 
 PolynomialRow = list[tuple[int, fmpz_mpoly]]
 """Polynomials, each with the column that it multiplies. A denominator comes first, with −1."""
@@ -37,15 +36,12 @@ class _Group:
 
 
 class PartialSums:
-    """It gives the sums the columns from `first` on. Only the first `moving` symbols count."""
+    """It gives the sums the columns from `first` on. `one` is that of the polynomials' ring."""
 
-    def __init__(self, first: int, moving: int, one: fmpz_mpoly) -> None:
-        self._first, self._moving, self._one = first, moving, one
+    def __init__(self, first: int, denominators: Denominators, one: fmpz_mpoly) -> None:
+        self._first, self._mask, self._one = first, denominators.mask, one
         #: The partial sums so far, each after those that it holds. Their denominator is 1.
         self.rows: list[PolynomialRow] = []
-        self._masks: dict[str, int] = {}
-        self._zeros: dict[tuple[str, int], int] = {}
-        self._bits = 0
 
     def flat(self, row: Row) -> PolynomialRow:
         """The row over its denominator, with no partial sum."""
@@ -83,19 +79,3 @@ class PartialSums:
                 fractions.append((member, row[member].numerator, bottom := row[member].denominator))
             below *= bottom / below.gcd(bottom)
         return below, [(column, top * (below / bottom)) for column, top, bottom in fractions]
-
-    def _mask(self, entry: RationalFunction) -> int:
-        if (key := entry.denominator.repr()) not in self._masks:
-            self._masks[key] = sum(
-                self._bits_for(factor, level)
-                for factor, power in factorise(entry.denominator)[1]
-                for level in range(power)
-            )
-        return self._masks[key]
-
-    def _bits_for(self, factor: fmpz_mpoly, level: int) -> int:
-        if (key := (factor.repr(), level)) not in self._zeros:
-            degree = int(max(sum(powers[: self._moving]) for powers in factor.monoms()))
-            self._zeros[key] = (2**degree - 1) << self._bits
-            self._bits += degree
-        return self._zeros[key]

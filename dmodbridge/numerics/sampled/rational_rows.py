@@ -11,13 +11,13 @@ from flint import fmpq, fmpz_mat, fmpz_mpoly
 
 from dmodbridge.algebra import FunctionField
 from dmodbridge.algebra.precision import working_precision
-from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.errors import LimitError
 from dmodbridge.numerics.floats import Float, from_fraction
 from dmodbridge.numerics.gaussian import Gaussian
 from dmodbridge.numerics.lines import LINE, Row, X
 from dmodbridge.numerics.sampled._series import BEST_FORM, Rows
 from dmodbridge.numerics.sampled.batches import Batch, Lanes
+from dmodbridge.numerics.sampled.denominators import Denominators
 from dmodbridge.numerics.sampled.layouts import RowLayout
 from dmodbridge.numerics.sampled.partial_sums import PartialSums
 
@@ -59,8 +59,9 @@ class RationalRows:
     """Rows of functions over `field`, each with its own common denominator.
 
     The field's parameters are ε and then i, if it has them. Only its first `moving` variables
-    change along a line. Rows that are made for `series` have no column beyond their number, and
-    get partial sums, in which no entry of a diagonal block with these `block_ends` takes part.
+    change along a line. Rows that are made for series have no column beyond their number. They
+    bring `denominators`, and get partial sums, in which no entry of a diagonal block with these
+    `block_ends` takes part.
     """
 
     def __init__(
@@ -68,13 +69,14 @@ class RationalRows:
         rows: Sequence[Row],
         field: FunctionField = LINE,
         moving: int = 1,
-        series: bool = False,
+        denominators: Denominators | None = None,
         block_ends: Sequence[int] = (),
     ) -> None:
-        sums, nested, ends = PartialSums(len(rows), moving, field.one.numerator), [], [0]
+        sums = PartialSums(len(rows), denominators or Denominators(), field.one.numerator)
         blocks = {i: range(a, b) for a, b in pairwise([0, *block_ends]) for i in range(a, b)}
+        nested, ends = [], [0]
         for i, row in enumerate(rows):
-            nested.append(sums.nested(row, blocks.get(i, ())) if series else sums.flat(row))
+            nested.append(sums.nested(row, blocks.get(i, ())) if denominators else sums.flat(row))
             ends.append(len(sums.rows))
         self._layout = RowLayout([*nested, *sums.rows], ends, len(field.variables), moving)
 
@@ -92,8 +94,11 @@ class Poles:
     """The poles of some rows, apart from x = 0."""
 
     def __init__(self, rows: Iterable[Row]) -> None:
-        below = common_denominator(LINE, (entry for row in rows for entry in row.values()))
-        factors = [f for f, _ in below.factors() if "x" in f.free_symbols() and f != X]
+        below = LINE.one.numerator
+        for entry in (entry for row in rows for entry in row.values()):
+            if divmod(below, own := entry.denominator.primitive()[1])[1]:
+                below *= own / below.gcd(own)
+        factors = [f for f, _ in LINE(below).factors() if "x" in f.free_symbols() and f != X]
         moving = [f.numerator for f in factors if "eps" in f.free_symbols()]
         fixed = [f.numerator for f in factors if "eps" not in f.free_symbols()]
         self._moving, self.fixed = _Polynomials(moving), _roots(_Polynomials(fixed), fmpq(0))

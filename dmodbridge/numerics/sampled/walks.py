@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from cmath import phase
+from cmath import exp
 from collections.abc import Callable, Sequence
-from itertools import islice, pairwise, product
-from math import inf, log2
+from itertools import pairwise, product
+from math import inf, log, log2, pi, sqrt
 
 from dmodbridge.errors import NoAnswerError
 from dmodbridge.numerics.floats import Float, difference, from_complex
@@ -17,17 +17,24 @@ MOST_STEPS = 5000
 # A step over the distance to the nearest pole. This ratio needs the fewest terms.
 REACH = 0.5
 _COMPLEX_COST = 3
-_DETOURS = 8
+_WIDEST_TURN = 2 * pi / 3
+_SHARES_OF_THE_ANGLE = (0.95, 0.7, 0.3)
+_ARC_END, _ARC_STEP = 2.5, 1.0
 
 
 def detours(start: float, angle: float) -> list[list[complex]]:
-    """Polygons from `start` ≤ 1 to 0, with −angle < arg(x/(1 − x)) ≤ 0 all along."""
-    corners = (
-        start * complex(along, -0.625 * 0.5**halvings)
-        for halvings, along in product(range(60), (0.5, 0.75, 0.25, 0.9375))
-    )
-    allowed = (x for x in corners if -angle * 0.95 < phase(x / (1 - x)) < 0)
-    return [[start, 0j], *([start, corner, 0j] for corner in islice(allowed, _DETOURS))]
+    """Polygons from `start` ≤ 1 to 0, with −angle < arg(x/(1 − x)) ≤ 0 all along.
+
+    The first is straight. Each other leaves the axis and then follows an arc with one argument.
+    """
+    found: list[list[complex]] = [[start, 0j]]
+    first = log(start / (1 - start)) if start < 1 else _ARC_END
+    for share, slant in product(_SHARES_OF_THE_ANGLE if angle > 0 else (), (0.1, 0.9)):
+        turn, top = share * min(angle, _WIDEST_TURN), first - slant
+        count = max(1, round((top + _ARC_END) / _ARC_STEP))
+        ratios = (exp(complex(top - k * _ARC_STEP, -turn)) for k in range(count))
+        found.append([start, *(ratio / (1 + ratio) for ratio in ratios), 0j])
+    return found
 
 
 def stations(
@@ -35,7 +42,7 @@ def stations(
 ) -> tuple[float, list[complex]] | None:
     """The cost and the ends of the steps, which stop once they are within `short` of 0.
 
-    None if a pole is in the way.
+    A step may cut a corner, but it passes no pole on the other side. None if one is in the way.
     """
     here, *ahead = corners
     longest = 4 * max(abs(b - a) for a, b in pairwise(corners))
@@ -44,19 +51,32 @@ def stations(
         distance = min([longest, *(abs(here - pole) for pole in poles)])
         if distance <= 1e-12 * abs(here) or not distance or len(found) > MOST_STEPS:
             return None
-        left = abs(ahead[0] - here)
+        reach, behind = REACH * distance, here
+        while len(ahead) > 1 and abs(ahead[0] - here) < reach:
+            behind = ahead.pop(0)
         # A little further is cheaper than one more step.
-        length = left if left < 1.1 * REACH * distance else REACH * distance
-        if len(ahead) == 1 and short:
-            length = min(length, left - 0.999 * short)
-        there = ahead.pop(0) if length == left else here + (ahead[0] - here) * (length / left)
-        if there == here and length != left:
-            return None
-        if there != here:
+        if len(ahead) == 1 and not short and abs(ahead[0] - here) < 1.1 * reach:
+            there = ahead.pop()
+        else:
+            there = _leaving(here, reach, behind, ahead[0])
+            if len(ahead) == 1 and abs(there) < short:
+                there = behind * min(1, 0.999 * short / abs(behind))
+            if there == here:
+                return None
+        if length := abs(there - here):
             weight = _COMPLEX_COST if here.imag or there.imag else 1
             cost += weight * (0.1 + 1 / log2(distance / length))
             found.append(here := there)
     return cost, found
+
+
+def _leaving(centre: complex, radius: float, inside: complex, aim: complex) -> complex:
+    """Where the way from a point inside a circle to the aim leaves it, or else the aim."""
+    if abs(aim - centre) <= radius:
+        return aim
+    direction = (aim - inside) / abs(aim - inside)
+    offset = (inside - centre) / direction / radius
+    return inside + direction * radius * (sqrt(1 - offset.imag**2) - offset.real)
 
 
 def cheapest(
