@@ -283,7 +283,7 @@ def test_the_second_route_has_other_equations(lines, to, monkeypatch):
 def test_a_chain_can_be_sent_to_a_worker():
     lines = family(THREE, ["(a+b)^2 - 2"], "a, b")
     chain = family_chain(lines, [(1, 1, 1, 1)], [{"s": LINE.one}], 4 - 2 * EPS, Sampling())
-    given = Batch.single(LINE(1).as_fmpq() / 101, 100), [[ONE]], lambda: None
+    given = Batch((LINE(1).as_fmpq() / 101,), (100,)), [[ONE]], lambda: None
     assert pickle.loads(pickle.dumps(chain))(*given) == chain(*given)
 
 

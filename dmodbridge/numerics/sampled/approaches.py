@@ -19,10 +19,10 @@ from dmodbridge.numerics.gaussian import ONE, Gaussian
 from dmodbridge.numerics.lines import Row, X, combination, mirrored
 from dmodbridge.numerics.sampled._series import MOMENT_SPARE_BITS, Rows, Vector
 from dmodbridge.numerics.sampled.batches import WIDEST_GAP, Batch, Lanes
-from dmodbridge.numerics.sampled.denominators import Denominators
 from dmodbridge.numerics.sampled.rational_rows import Poles, RationalRows
 from dmodbridge.numerics.sampled.simple_pole import GENERIC, SimplePole, pole, times
 from dmodbridge.numerics.sampled.walks import REACH, Tick, cheapest, detours, stations, walk
+from dmodbridge.numerics.sampled.zero_masks import ZeroMasks
 
 Logarithms = tuple[Gaussian, Sequence[int]]
 """A scale, and powers."""
@@ -57,7 +57,7 @@ class Approach:
         self._departure = _Departure(equation) if is_crowded else None
         #: A power of x that is a fraction becomes whole if x is replaced by this power of it.
         self.ramification = 1
-        known = Denominators()
+        known = ZeroMasks()
         if logarithms or any(pole(row) > 0 for row in (*equation, *readouts)):
             form = SimplePole.of(equation)
             self.ramification = form.ramification()
@@ -66,7 +66,7 @@ class Approach:
             self._local = _ConstantTerms(form, readouts, self._poles, logarithms, known)
         else:
             self._readouts = RationalRows(readouts)
-        self._equation = RationalRows(equation, denominators=known)
+        self._equation = RationalRows(equation, masks=known)
 
     @property
     def is_singular(self) -> bool:
@@ -77,8 +77,9 @@ class Approach:
         equation, ways = self._equation.at(batch), self._ways
         vector = equation.vector(vectors)
         if self._departure is not None:
-            here, vector = self._departure(batch, vector, tick, [way[1] for way in ways])
-            first, ways = from_complex(here), [[here, *way[1:]] for way in ways]
+            gone, vector = self._departure(batch, vector, tick, [way[1] for way in ways])
+            first = floats.difference(floats.ONE, from_complex(gone))
+            ways = [[1 - gone, *way[1:]] for way in ways]
         if self._local is None or self._entry is None:
             points = cheapest(ways, poles, 0)[1:]
             vector = walk(equation, first, points, vector, tick)
@@ -98,14 +99,14 @@ class _Departure:
 
     def __init__(self, equation: Sequence[Row]) -> None:
         rows = mirrored(equation)
-        self._rows, self._poles = RationalRows(rows, denominators=Denominators()), Poles(rows)
+        self._rows, self._poles = RationalRows(rows, masks=ZeroMasks()), Poles(rows)
 
     def __call__(
         self, batch: Batch, vector: Vector, tick: Tick, aims: Sequence[complex]
     ) -> tuple[complex, Vector]:
-        """A point on the way to one of the aims, and the solution there."""
+        """The 1 − x of a point on the way to one of the aims, and the solution there."""
         points = cheapest([[0j, (1 - aim) / 4] for aim in aims], self._poles.at(batch.eps), 0)[1:]
-        return 1 - points[-1], walk(self._rows.at(batch), ZERO, points, vector, tick)
+        return points[-1], walk(self._rows.at(batch), ZERO, points, vector, tick)
 
 
 class Segment:
@@ -116,7 +117,7 @@ class Segment:
 
     def __init__(self, equation: Sequence[Row], reverse: Sequence[Row]) -> None:
         self._halves = [
-            (RationalRows(rows, denominators=Denominators()), Poles(rows), ends)
+            (RationalRows(rows, masks=ZeroMasks()), Poles(rows), ends)
             for rows, ends in ((reverse, [0j, 0.5]), (equation, [0.5, 0j]))
         ]
 
@@ -148,7 +149,7 @@ class _ConstantTerms:
         readouts: Sequence[Row],
         poles: Poles,
         logarithms: Logarithms | None,
-        known: Denominators,
+        known: ZeroMasks,
     ) -> None:
         self._powers, self._block_ends = list(map(pole, readouts)), form.block_ends
         self._logarithms, projectors = logarithms, form.projectors()
@@ -162,7 +163,7 @@ class _ConstantTerms:
         scales = [X] * len(form.equation) + [X**power for power in self._powers]
         pairs = zip(scales, (*form.equation, *readouts), strict=True)
         rows = [combination([pair]) for pair in pairs]
-        self._rows = RationalRows(rows, denominators=known, block_ends=form.block_ends)
+        self._rows = RationalRows(rows, masks=known, block_ends=form.block_ends)
         self._order = self._pole_order(poles) if projectors else 0
 
     def _moments(

@@ -9,8 +9,8 @@ from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem
 from dmodbridge.numerics.floats import ZERO, Float, difference, from_complex, product, total
 from dmodbridge.numerics.sampled._series import Vector
 from dmodbridge.numerics.sampled.batches import Batch, Lanes
-from dmodbridge.numerics.sampled.denominators import Denominators
 from dmodbridge.numerics.sampled.rational_rows import RationalRows
+from dmodbridge.numerics.sampled.zero_masks import ZeroMasks
 
 
 class SystemRows:
@@ -34,7 +34,7 @@ class SystemRows:
             for i in range(system.rank)
         )
         rows = ({j: field(entry) for j, entry in enumerate(row) if entry} for row in readouts)
-        self._equation = RationalRows(list(equation), wide, count, denominators=Denominators(count))
+        self._equation = RationalRows(list(equation), wide, count, masks=ZeroMasks(count))
         self._readouts = RationalRows(list(rows), field, count)
 
     def at(self, batch: Batch) -> Hops:

@@ -13,7 +13,7 @@ from functools import reduce
 from flint import fmpz_mpoly
 
 from dmodbridge.numerics.lines import Row
-from dmodbridge.numerics.sampled.denominators import Denominators
+from dmodbridge.numerics.sampled.zero_masks import ZeroMasks
 
 PolynomialRow = list[tuple[int, fmpz_mpoly]]
 """Polynomials, each with the column that it multiplies. A denominator comes first, with −1."""
@@ -38,8 +38,8 @@ class _Group:
 class PartialSums:
     """It gives the sums the columns from `first` on. `one` is that of the polynomials' ring."""
 
-    def __init__(self, first: int, denominators: Denominators, one: fmpz_mpoly) -> None:
-        self._first, self._mask, self._one = first, denominators.mask, one
+    def __init__(self, first: int, masks: ZeroMasks, one: fmpz_mpoly) -> None:
+        self._first, self._mask, self._one = first, masks.of, one
         #: The partial sums so far, each after those that it holds. Their denominator is 1.
         self.rows: list[PolynomialRow] = []
 

@@ -17,9 +17,9 @@ from dmodbridge.numerics.gaussian import Gaussian
 from dmodbridge.numerics.lines import LINE, Row, X
 from dmodbridge.numerics.sampled._series import BEST_FORM, Rows
 from dmodbridge.numerics.sampled.batches import Batch, Lanes
-from dmodbridge.numerics.sampled.denominators import Denominators
 from dmodbridge.numerics.sampled.layouts import RowLayout
 from dmodbridge.numerics.sampled.partial_sums import PartialSums
+from dmodbridge.numerics.sampled.zero_masks import ZeroMasks
 
 _DECADES = 250
 _TOO_WIDE = f"the scales of the point differ by more than 10^{_DECADES}"
@@ -60,7 +60,7 @@ class RationalRows:
 
     The field's parameters are ε and then i, if it has them. Only its first `moving` variables
     change along a line. Rows that are made for series have no column beyond their number. They
-    bring `denominators`, and get partial sums, in which no entry of a diagonal block with these
+    bring `masks`, and get partial sums, in which no entry of a diagonal block with these
     `block_ends` takes part.
     """
 
@@ -69,14 +69,14 @@ class RationalRows:
         rows: Sequence[Row],
         field: FunctionField = LINE,
         moving: int = 1,
-        denominators: Denominators | None = None,
+        masks: ZeroMasks | None = None,
         block_ends: Sequence[int] = (),
     ) -> None:
-        sums = PartialSums(len(rows), denominators or Denominators(), field.one.numerator)
+        sums = PartialSums(len(rows), masks or ZeroMasks(), field.one.numerator)
         blocks = {i: range(a, b) for a, b in pairwise([0, *block_ends]) for i in range(a, b)}
         nested, ends = [], [0]
         for i, row in enumerate(rows):
-            nested.append(sums.nested(row, blocks.get(i, ())) if denominators else sums.flat(row))
+            nested.append(sums.nested(row, blocks.get(i, ())) if masks else sums.flat(row))
             ends.append(len(sums.rows))
         self._layout = RowLayout([*nested, *sums.rows], ends, len(field.variables), moving)
 

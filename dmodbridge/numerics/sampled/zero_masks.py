@@ -1,4 +1,4 @@
-"""The factors of the denominators of some rows, each of which is factored only once."""
+"""Denominators as sets of their zeros, so that the degree of a common multiple is quickly had."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from dmodbridge.algebra import RationalFunction
 from dmodbridge.algebra.polynomials import factorise
 
 
-class Denominators:
+class ZeroMasks:
     """Only the first `moving` symbols count towards a degree."""
 
     def __init__(self, moving: int = 1) -> None:
@@ -16,7 +16,7 @@ class Denominators:
         self._masks: dict[tuple[object, ...], int] = {}
         self._zeros: dict[tuple[tuple[object, ...], int], int] = {}
 
-    def mask(self, entry: RationalFunction) -> int:
+    def of(self, entry: RationalFunction) -> int:
         """A bit for each zero of the denominator. So a common multiple is a union of bits."""
         below = entry.denominator.primitive()[1]
         if (key := _key(below)) not in self._masks:
