@@ -292,3 +292,19 @@ def test_the_constants_of_a_threshold_expansion():
     (sector,) = dmodbridge.restrict(lines, at="s=4", log=True, constants=True, eps_order=1).sectors
     assert str(sector.exponent) == "-eps + 1/2"
     assert_series(sector.constants.expansions[0], lambda e: volume(2, e, 4) * 2 ** (2 * e - 1))
+
+
+def test_families_with_their_own_cuts(tmp_path):
+    (path := tmp_path / "two.toml").write_text("""
+        variables = ["s"]
+        parameters = ["eps"]
+        [feynman]
+        loops = ["a", "b"]
+        externals = ["p"]
+        dimension = "4 - 2*eps"
+        kinematics = {"p^2" = "s"}
+        families.real = {propagators = ["a^2", "-b^2", "(a+b+p)^2"], cuts = [1, 2, 3]}
+        families.virtual = {propagators = ["a^2", "(a+p)^2", "b^2", "(b+p)^2"], cuts = [1, 2]}
+    """)
+    found = evaluate(path, to=2, integrals="real[1,1,1] + eps*virtual[1,1,1,1]").expansions[0]
+    assert_series(found, lambda e: volume(3, e, 2) + e * volume(2, e, 2) * bubble(e, 2))
