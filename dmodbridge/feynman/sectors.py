@@ -5,7 +5,7 @@ A sector is a set of denominators, held as the sum of 2^j over their places j.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 
 from flint import nmod_mat
@@ -41,6 +41,25 @@ def simplest_first(sector: int) -> tuple[int, int]:
     return sector.bit_count(), sector
 
 
+def fixes_all_scales(monomials: Sequence[Sequence[int]]) -> bool:
+    """Whether no rescaling of the variables just rescales a polynomial with these monomials."""
+    width = 1 + len(monomials[0]) if monomials else 0
+    entries = [entry for powers in monomials for entry in (1, *powers)]
+    return (
+        len(monomials) >= width > 1
+        and nmod_mat(len(monomials), width, entries, _PRIME).rank() == width
+    )
+
+
+def sectors_below(top: int, has_scale: Callable[[int], bool], staying: int = 0) -> set[int]:
+    """The sectors with a scale that are left of `top` when lines that need not stay are removed."""
+    found, front = set[int](), {top}
+    while front := set(filter(has_scale, front)):
+        found |= front
+        front = {sector ^ 1 << j for sector in front for j in lines_of(sector & ~staying)}
+    return found
+
+
 class Sectors:
     """Those in `alive` have a scale, and lines that do not pinch."""
 
@@ -58,10 +77,8 @@ class Sectors:
 
     @cached_property
     def alive(self) -> list[int]:
-        found, front = set[int](), {sum(1 << j for j in self._family.denominators)}
-        while front := set(filter(self.has_scale, front)):
-            found |= front
-            front = {sector ^ 1 << j for sector in front for j in lines_of(sector & ~self.shifted)}
+        top = sum(1 << j for j in self._family.denominators)
+        found = sectors_below(top, self.has_scale, self.shifted)
         return sorted((s for s in found if not self.pinch_in(s)), key=simplest_first)
 
     @cached_property
@@ -100,12 +117,7 @@ class Sectors:
         """False without a cut line, or if rescaling parameters rescales G (arXiv:1310.1145)."""
         if not all(sector >> j & 1 for j in self._family.cuts):
             return False
-        sector |= self.shifted
-        rows, width = [(1, *powers) for powers in self.terms(sector)], sector.bit_count() + 1
-        entries = [entry for row in rows for entry in row]
-        return (
-            len(rows) >= width > 1 and nmod_mat(len(rows), width, entries, _PRIME).rank() == width
-        )
+        return fixes_all_scales(list(self.terms(sector | self.shifted)))
 
     def below(self, sector: int) -> Iterator[int]:
         """The sectors with one line less that are alive."""

@@ -10,7 +10,7 @@ powers of x and 1 − x go into the equation.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -21,7 +21,9 @@ from typing import TypeVar
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.errors import UnsettledError
 from dmodbridge.euler.lattices import IntegerVector
+from dmodbridge.feynman.ibp.maximal_cuts import DriftingError
 from dmodbridge.feynman.ibp.reducer import Reducer
+from dmodbridge.feynman.ibp.relations import Relations
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.modular.memory import Memory
 from dmodbridge.modular.sampling import Sampling
@@ -81,13 +83,16 @@ class IntegralList:
         numbers = {name: field(value) for name, value in values.items()}
         return replace(self, family=self.family.in_field(field, numbers))
 
-    def equations(self, sampling: Sampling) -> tuple[PfaffianSystem, Matrix, IntegralList]:
+    def equations(
+        self, sampling: Sampling, is_patient: bool = True
+    ) -> tuple[PfaffianSystem, Matrix, IntegralList]:
         """The system of the masters that these need, their rows in it, and those masters."""
         family, field = self.family, self.family.field
         is_empty = not family.propagators or not family.U or not family.F
         # This family is met only once, so its identities are not kept.
         once = replace(sampling, memory=Memory())
-        if is_empty or not (reducer := Reducer(family, once)).masters:
+        relations = partial(Relations, is_patient=is_patient)
+        if is_empty or not (reducer := Reducer(family, once, relations)).masters:
             none = PfaffianSystem(field, dict.fromkeys(field.variables, Matrix(field, [])), 0)
             return none, Matrix.zeros(field, len(self.indices), 0), IntegralList(family, ())
         rows, system = reducer.reduce(self.indices), reducer.system()
@@ -147,7 +152,8 @@ def masters_chain(
         return Chain((Together(tuple(_one_line(family, nu) for nu in integrals.indices)),))
     sampling.report(f"joining {len(family.propagators)} propagators")
     pairs = [first] if first else ranked_pairs(family)
-    return first_settled(partial(_by_joining, integrals, sampling, bool(first)), pairs)
+    steps = _joining_steps(integrals, pairs[:TRIES], sampling, bool(first))
+    return first_settled(lambda step: masters_chain(step[0], sampling).then(step[1]), steps)
 
 
 def first_settled(attempt: Callable[[T], Chain], choices: Iterable[T]) -> Chain:
@@ -161,20 +167,32 @@ def first_settled(attempt: Callable[[T], Chain], choices: Iterable[T]) -> Chain:
     raise failure
 
 
-def _by_joining(
-    integrals: IntegralList, sampling: Sampling, unusual: bool, pair: LinePair
-) -> Chain:
-    masters, stage = joining_step(integrals, pair, sampling, unusual)
-    return masters_chain(masters, sampling).then(stage)
+def _joining_steps(
+    integrals: IntegralList, pairs: Sequence[LinePair], sampling: Sampling, unusual: bool
+) -> Iterator[tuple[IntegralList, Stage]]:
+    """The step for each pair that has one. A pair that starts badly waits for the others.
+
+    Raises `UnsettledError` when they are used up.
+    """
+    waiting = [(pair, False) for pair in pairs]
+    failure = UnsettledError("no way of joining the propagators has masters that settle")
+    for pair, is_patient in waiting:
+        try:
+            yield _joining_step(integrals, pair, sampling, unusual, is_patient)
+        except DriftingError:
+            waiting.append((pair, True))
+        except UnsettledError as error:
+            failure = error
+    raise failure
 
 
-def joining_step(
-    integrals: IntegralList, pair: LinePair, sampling: Sampling, unusual: bool = False
+def _joining_step(
+    integrals: IntegralList, pair: LinePair, sampling: Sampling, unusual: bool, is_patient: bool
 ) -> tuple[IntegralList, Stage]:
     """The masters of the family with two lines joined, and the stage from them to the integrals."""
     family = integrals.family
     joined, wanted = _joined(integrals, pair)
-    system, rows, masters = joined.equations(sampling)
+    system, rows, masters = joined.equations(sampling, is_patient)
     reduced = sparse(rows)
     readouts = [(end, combination((w, reduced[k]) for w, k in terms)) for end, terms in wanted]
     degree = max(powers[pair[0]] + powers[pair[1]] for powers in family.terms)

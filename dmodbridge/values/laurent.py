@@ -149,7 +149,7 @@ def fitted(
 
 def _value(sample: SampleSource, digits: int) -> Fit:
     """The radius is the error of a rougher run."""
-    bits = sample.schedule.first_bits_for_value(bits_of(digits))
+    bits = bits_of(digits) + 96
     for _ in range(_ROUNDS):
         values, errors, bits = _twice(sample, (0, 0, bits))
         with working_precision(bits + 112):

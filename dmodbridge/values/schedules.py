@@ -60,9 +60,6 @@ class Schedule:
         """The precision that the samples must end with."""
         return wanted + (terms - 1) * shift + MARGIN_BITS + self.slack
 
-    def first_bits_for_value(self, wanted: int) -> int:
-        return wanted + 32 + self.allowance
-
 
 SIDE_BY_SIDE = Schedule(lanes=LANES, allowance=48, gap=24, slack=16, indulgence=10)
 ONE_BY_ONE = Schedule(lanes=1, allowance=64, gap=56, slack=24, indulgence=0)

@@ -38,7 +38,7 @@ from dmodbridge.values.anchors import (
 )
 from dmodbridge.values.flow import Flow, FlowEquations, Target, differences, flat_space
 from dmodbridge.values.joined_lines import TRIES, IntegralList, euclidean_chain, first_settled
-from dmodbridge.values.line_pairs import LinePair, joined_shape, ranked_pairs
+from dmodbridge.values.line_pairs import LinePair, ranked_pairs
 from dmodbridge.values.origins import Origins
 from dmodbridge.values.points import SymbolValues, parts_at, split_at
 from dmodbridge.values.positivity import RationalVector, dot
@@ -241,8 +241,4 @@ class Space:
     def _other_pair(self, origin: RationalVector) -> LinePair | None:
         """One that leads to another family than the usual pair does, whatever the symmetries."""
         integrals = self._at(origin)
-        family, pairs = integrals.family, ranked_pairs(integrals.family)
-        if not integrals.is_simple:
-            return None
-        shapes = [joined_shape(family, pair) for pair in pairs]
-        return next((p for p, shape in zip(pairs, shapes, strict=True) if shape != shapes[0]), None)
+        return next(iter(ranked_pairs(integrals.family)[1:]), None) if integrals.is_simple else None

@@ -5,6 +5,7 @@ from __future__ import annotations
 from array import array
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import islice
 from math import prod
 
 from flint import nmod_poly
@@ -26,22 +27,39 @@ from dmodbridge.modular.sampling import Pointwise, Sampling, Unlucky
 from dmodbridge.modular.univariate import over_common_denominator
 
 _HIGHEST_LEVEL = 8
+_DRIFTING_LEVEL, _MOST_RIVALS = 5, 400
+
+
+class DriftingError(UnsettledError):
+    """Deep seeds still replace masters by deeper ones. That seldom ends, and each level is dear."""
 
 
 class MaximalCut:
     """An integral's level is the number of its dots and powers of numerators.
 
     The count is accepted once two more levels of seeds than the masters have bring no new one.
+    A caller with other families to choose from need not be patient. It then does not wait for
+    masters that keep changing, and looks for good ones among fewer integrals.
     """
 
     def __init__(
-        self, coefficients: Coefficients, field: FunctionField, size: int, sector: int
+        self,
+        coefficients: Coefficients,
+        field: FunctionField,
+        size: int,
+        sector: int,
+        is_patient: bool = True,
     ) -> None:
-        self.sector, self._field = sector, field
+        self.sector, self._field, self._is_patient = sector, field, is_patient
         self._laporta = Laporta(coefficients, size, [sector])
         self._seeded = -1
         self.masters: list[IntegerVector] = []
+        before = self.masters
         while not self._settled():
+            is_drifting = self._seeded >= _DRIFTING_LEVEL and not {*before} <= {*self.masters}
+            if is_drifting and not is_patient:
+                raise DriftingError(f"the masters of sector {sector_name(sector)} keep changing")
+            before = self.masters
             if self._seeded >= _HIGHEST_LEVEL:
                 raise UnsettledError(f"the masters of sector {sector_name(sector)} do not settle")
 
@@ -167,7 +185,8 @@ class MaximalCut:
         if not basis or (laporta.coefficients.shifted and self.sector.bit_count() == 1):
             return basis
         top = max(2, *(sum(self._shape(m)) + 1 for m in basis))
-        others = [c for c in self._integrals(range(top + 1)) if c not in basis and self._reduces(c)]
+        rivals = (c for c in self._integrals(range(top + 1)) if c not in basis and self._reduces(c))
+        others = list(islice(rivals, None if self._is_patient else _MOST_RIVALS))
         replay, slots = plan(
             laporta,
             self._field,
@@ -199,19 +218,29 @@ class MaximalCut:
             ]
             places = with_fewest_poles(start, replay.supports, tops, bottom, allowed)
         else:
-            places = exchanged(start, replay.supports, tops, bottom, _mixed_part)
+            places = exchanged(start, replay.supports, tops, bottom, _MixedParts())
         return [everything[place] for place in sorted(places)]
 
 
-def _mixed_part(polynomial: nmod_poly) -> nmod_poly:
-    """At random kinematics, only a factor in the dimension alone has small coefficients."""
-    prime = polynomial.modulus()
-    factors = (
-        factor**power
-        for factor, power in polynomial.factor()[1]
-        if any(rational_number(int(c), prime) is None for c in factor.coeffs())
-    )
-    return prod(factors, start=nmod_poly([1], prime))
+class _MixedParts:
+    """The factors of polynomials in the dimension that depend on the kinematics too.
+
+    At random kinematics, only a factor in the dimension alone has small coefficients.
+    """
+
+    def __init__(self) -> None:
+        self._known: dict[tuple[int, ...], nmod_poly] = {}
+
+    def __call__(self, polynomial: nmod_poly) -> nmod_poly:
+        prime, monic = polynomial.modulus(), polynomial * polynomial.leading_coefficient() ** -1
+        if (key := tuple(map(int, monic.coeffs()))) not in self._known:
+            factors = monic.factor()[1]
+            if factors == [(monic, 1)]:
+                is_mixed = any(rational_number(c, prime) is None for c in key)
+                self._known[key] = monic if is_mixed else monic**0
+            else:
+                self._known[key] = prod((self(f) ** k for f, k in factors), start=monic**0)
+        return self._known[key]
 
 
 class _AlongDimension:

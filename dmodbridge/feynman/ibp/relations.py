@@ -34,7 +34,9 @@ _BYTES_FOR_A_SLOT = 100
 class Relations(Weighed):
     """Identities in momentum space and symmetries. The seeds grow as questions need them."""
 
-    def __init__(self, family: FeynmanIntegral, sampling: Sampling) -> None:
+    def __init__(
+        self, family: FeynmanIntegral, sampling: Sampling, is_patient: bool = True
+    ) -> None:
         self.family, self.sampling, field = family, sampling, family.field
         self.sectors, self.size = Sectors(family), len(family.momenta.forms)
         self.point = point, prime = next(random_points(field, "masters", sampling.seed))
@@ -43,7 +45,7 @@ class Relations(Weighed):
         self.cuts: dict[int, MaximalCut] = {}
         for done, sector in enumerate(self.sectors.alive):
             sampling.report("counting masters", done, len(self.sectors.alive))
-            if (cut := MaximalCut(coefficients, field, self.size, sector)).masters:
+            if (cut := MaximalCut(coefficients, field, self.size, sector, is_patient)).masters:
                 self.cuts[sector] = cut
         self._laporta = Laporta(coefficients, self.size, self.sectors.alive)
         self.spanning = [indices for cut in self.cuts.values() for indices in cut.masters]
