@@ -14,6 +14,7 @@ def arguments(case):
     powers = [power for rows in case["values"].values() for power, _, _ in rows if power != ""]
     order = {"order": max(powers)} if powers else {}
     asked = {"to": case["to"], "integrals": ";".join(case["values"]), "digits": case["digits"]}
+    asked |= {"times": case["times"]} if "times" in case else {}
     name = f"{case['family']}.toml"
     return (EXAMPLES if name.startswith("feynman_") else FAMILIES) / name, asked | order
 

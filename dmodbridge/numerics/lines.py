@@ -49,6 +49,11 @@ def composed(rows: Iterable[Row], inner: RationalFunction) -> list[Row]:
     return [{j: entry.substitute({"x": inner}) for j, entry in row.items()} for row in rows]
 
 
+def reparametrised(equation: Iterable[Row], image: RationalFunction) -> list[Row]:
+    """The equation in which x has become this function of x."""
+    return [combination([(image.diff("x"), row)]) for row in composed(equation, image)]
+
+
 def mirrored(equation: Iterable[Row]) -> list[Row]:
     """The equation in 1 − x."""
     return [{j: -entry for j, entry in row.items()} for row in composed(equation, 1 - X)]

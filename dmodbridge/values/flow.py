@@ -20,8 +20,8 @@ from flint import fmpq, fmpq_mat
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.errors import NoAnswerError
-from dmodbridge.numerics.lines import IMAGINARY, LINE, X, pulled_back, sparse, straight
-from dmodbridge.numerics.sampled.approaches import Approach
+from dmodbridge.numerics.lines import IMAGINARY, LINE, pulled_back, sparse, straight
+from dmodbridge.numerics.sampled.approaches import Approach, unramified_approach
 from dmodbridge.numerics.sampled.rational_rows import require_like_scales
 from dmodbridge.values.positivity import RationalVector, dot
 from dmodbridge.values.stages import Chain, Together
@@ -129,13 +129,10 @@ class Flow:
         images: Mapping[str, RationalFunction],
         angle: float,
     ) -> Approach:
-        line = Approach(pulled_back(system, images), sparse(readouts, images), Fraction(1), angle)
-        if not self.has_every_regulator or (power := line.ramification) == 1:
-            return line
-        # Only a whole power is seen to diverge, and one such as x^(−1/2) must not pass for zero.
-        images = {name: image.substitute({"x": X**power}) for name, image in images.items()}
-        equation = pulled_back(system, images)
-        return Approach(equation, sparse(readouts, images), Fraction(1), angle / power)
+        equation, rows = pulled_back(system, images), sparse(readouts, images)
+        if self.has_every_regulator:
+            return unramified_approach(equation, rows, angle)
+        return Approach(equation, rows, Fraction(1), angle)
 
     def _regular_point(
         self,

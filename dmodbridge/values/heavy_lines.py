@@ -23,8 +23,8 @@ from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.sectors import sector_of
 from dmodbridge.modular.memory import Memory
 from dmodbridge.modular.sampling import Sampling
-from dmodbridge.numerics.lines import LINE, Row, X, combination, composed, sparse
-from dmodbridge.numerics.sampled.approaches import Approach
+from dmodbridge.numerics.lines import LINE, Row, X, combination, composed, reparametrised, sparse
+from dmodbridge.numerics.sampled.approaches import Approach, unramified_approach
 from dmodbridge.numerics.sampled.rational_rows import Poles
 from dmodbridge.values.joined_lines import IntegralList, masters_reached
 from dmodbridge.values.series_starts import NEAR, UnramifiedSolutions
@@ -80,7 +80,7 @@ def heavy_flow(integrals: IntegralList, heavy: HeavyLines, sampling: Sampling) -
     solutions = UnramifiedSolutions(
         [
             combination([(LINE.one, row), (exponent / X, {i: LINE.one})])
-            for i, row in enumerate(_along(equation, outwards))
+            for i, row in enumerate(reparametrised(equation, outwards))
         ]
     )
     limit, sums = _Limit(family, heavy), list[list[HeavyTerm]]()
@@ -101,12 +101,10 @@ def heavy_flow(integrals: IntegralList, heavy: HeavyLines, sampling: Sampling) -
         return None
     chain = solutions.at_one().then(Prefactor(((LINE(scale * heavy.sense), exponent),)))
     wanted = composed(sparse(rows.select(range(rows.height), kept)), X * scale)
-    return limit.flow(sums, chain.then(_approach(_along(equation, X * scale), wanted, family)))
-
-
-def _along(equation: Sequence[Row], image: RationalFunction) -> list[Row]:
-    """The equation in which x has become this function of x."""
-    return [combination([(image.diff("x"), row)]) for row in composed(equation, image)]
+    inwards = reparametrised(equation, X * scale)
+    if family.dimension.is_constant():
+        return limit.flow(sums, chain.then(Approach(inwards, wanted, Fraction(1), pi)))
+    return limit.flow(sums, chain.then(unramified_approach(inwards, wanted, pi)))
 
 
 def _known_rows(
@@ -125,14 +123,6 @@ def _known_rows(
         for nu, row in rows
         if row.keys() <= {*kept}
     }
-
-
-def _approach(equation: list[Row], rows: list[Row], family: FeynmanIntegral) -> Approach:
-    line = Approach(equation, rows, Fraction(1), pi)
-    if family.dimension.is_constant() or (power := line.ramification) == 1:
-        return line
-    # Only a whole power is seen to diverge, and one such as x^(−1/2) must not pass for zero.
-    return Approach(_along(equation, X**power), composed(rows, X**power), Fraction(1), pi / power)
 
 
 @dataclass

@@ -152,7 +152,7 @@ def masters_chain(
         return Chain((Together(tuple(_one_line(family, nu) for nu in integrals.indices)),))
     sampling.report(f"joining {len(family.propagators)} propagators")
     pairs = [first] if first else ranked_pairs(family)
-    steps = _joining_steps(integrals, pairs[:TRIES], sampling, bool(first))
+    steps = _joining_steps(integrals, pairs, sampling, bool(first))
     return first_settled(lambda step: masters_chain(step[0], sampling).then(step[1]), steps)
 
 
@@ -172,17 +172,20 @@ def _joining_steps(
 ) -> Iterator[tuple[IntegralList, Stage]]:
     """The step for each pair that has one. A pair that starts badly waits for the others.
 
-    Raises `UnsettledError` when they are used up.
+    Raises `UnsettledError` when they are used up, or a few have failed for good.
     """
     waiting = [(pair, False) for pair in pairs]
     failure = UnsettledError("no way of joining the propagators has masters that settle")
+    failures = 0
     for pair, is_patient in waiting:
         try:
             yield _joining_step(integrals, pair, sampling, unusual, is_patient)
         except DriftingError:
             waiting.append((pair, True))
         except UnsettledError as error:
-            failure = error
+            failure, failures = error, failures + 1
+            if failures == TRIES:
+                break
     raise failure
 
 

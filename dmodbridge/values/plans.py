@@ -195,12 +195,14 @@ def euler_plan(
     beta = tuple(real_exponent(entry, points[0]) for entry in integral.beta)
     terms = {(1, *m): integral.field(c) for m, c in integral.polynomial.coefficients().items()}
     supports = [tuple(m for m, c in terms.items() if number_at(c, point)) for point in points]
-    chains, is_expanded = [], False
+    chains, is_expanded, perturbation = [], False, 0
     # Where a coefficient vanishes, the integral is that of the shorter polynomial.
     for support, group in groupby(zip(supports, points, strict=True), key=itemgetter(0)):
         orthant = Orthant(support, beta, sampling, second).regulated(order)
         targets = [split_at(map(terms.__getitem__, support), point) for _, point in group]
         chains.append(orthant.chain(targets, second))
         is_expanded |= any(entry.free_symbols() for entry in orthant.beta)
+        if move := orthant.beta[0] - beta[0]:
+            perturbation = max(perturbation, valuation(move, "eps"))
     shape = SeriesShape(1 - len(beta), steepness(beta) + second)
-    return Plan(Chain.beside(chains), shape if is_expanded else None)
+    return Plan(Chain.beside(chains), shape if is_expanded else None, None, perturbation)

@@ -112,14 +112,16 @@ class Samples:
 
 
 @contextmanager
-def samples_of(function: Stage, sampling: Sampling, fingerprint: str) -> Iterator[Samples]:
-    """The samples of a function, which `fingerprint` names in a checkpoint."""
+def samples_of(
+    function: Stage, sampling: Sampling, fingerprint: str, variant: int = 0
+) -> Iterator[Samples]:
+    """The samples of a function, which `fingerprint` and `variant` name in a checkpoint."""
     with ExitStack() as stack:
         samples = Samples(function, sampling)
         stack.callback(samples.stop.set)
         if (folder := sampling.checkpoint) is not None:
-            old, new = (f"values {version} {fingerprint}" for version in (1, 2))
-            # Samples under the old label may rest on a wrong reduction, so one is tested.
+            old, new = f"values 1 {fingerprint}", f"values 2 {variant} {fingerprint}"
+            # The old label has no variant, and its samples may rest on a wrong reduction.
             if path_for(folder, old).exists() and samples.confirms(
                 store := stack.enter_context(closing(Checkpoint(folder, old)))
             ):

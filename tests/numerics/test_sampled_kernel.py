@@ -1,5 +1,6 @@
 """The compiled arithmetic and the Taylor steps, in each form, against ball arithmetic."""
 
+from math import prod
 from random import Random
 
 import pytest
@@ -15,6 +16,7 @@ from dmodbridge.numerics.sampled.batches import LANES, Batch
 from dmodbridge.numerics.sampled.hops import SystemRows
 from dmodbridge.numerics.sampled.rational_rows import RationalRows
 from dmodbridge.numerics.sampled.walks import walk
+from dmodbridge.numerics.sampled.zero_masks import ZeroMasks
 
 FORMS = range(BEST_FORM + 1)
 
@@ -87,3 +89,31 @@ def test_a_hop_in_two_variables():
         for eps, (found,) in zip(batch.eps, hops.read(carried, end), strict=True):
             expected = acb(2, -0.25) ** eps * acb(1.5, -0.5) * 1.25
             assert right_bits(found, expected) > 120
+
+
+def test_a_series_ends_where_rounding_keeps_its_terms_level():
+    """Far from them, forty poles act as one of that order, and amplify rounding by 2^40."""
+    poles = [X - fmpq(k, 4096) for k in range(40)]
+    slope = sum((EPS / pole for pole in poles), LINE.zero)
+    batch = Batch((fmpq(1, 64),) * 2, (276, 300))
+    rows = RationalRows([{0: slope}]).at(batch)
+    end = walk(rows, ONE, [0.5], rows.vector([[ONE]]), lambda: None)
+    with working_precision(600):
+        expected = prod((arb(2048 - k) / (4096 - k)) ** batch.eps[0] for k in range(40))
+        rough, fine = (right_bits(value, acb(expected)) for (value,) in rows.samples(end))
+    assert max(200, rough + 12) < fine
+
+
+def test_partial_sums_leave_the_solution_as_it_is():
+    """The last unknown is the integral of the others over many denominators, so logarithms."""
+    count, batch = 24, batch_of(2, 200)
+    poles = [[k + 2, 30 + k % 3, 40 + k % 2] for k in range(count)]
+    last = {k: sum((1 / (X + a) for a in own), LINE.zero) for k, own in enumerate(poles)}
+    laid_out = RationalRows([*[{}] * count, last], masks=ZeroMasks())
+    assert laid_out._layout.sums[-1] > count + 2
+    rows = laid_out.at(batch)
+    start = rows.vector([[*((k + 1, 0, 0) for k in range(count)), (0, 0, 0)]])
+    end = walk(rows, (0, 0, 0), [1], start, lambda: None)
+    with working_precision(400):
+        terms = ((k + 1) * (1 + 1 / acb(a)).log() for k, own in enumerate(poles) for a in own)
+        assert right_bits(rows.samples(end)[1][-1], sum(terms)) > 170

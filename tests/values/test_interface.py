@@ -1,5 +1,6 @@
 import json
 import pickle
+from contextlib import closing
 
 import pytest
 from distributed import LocalCluster
@@ -9,9 +10,15 @@ from mpmath import euler, gamma
 
 import dmodbridge
 from dmodbridge import InputError, NoAnswerError, UnsupportedError, cli, evaluate
+from dmodbridge.modular.checkpoint import Checkpoint
+from dmodbridge.modular.sampling import Sampling
+from dmodbridge.numerics.floats import to_ball
+from dmodbridge.numerics.lines import LINE
 from dmodbridge.numerics.sampled.batches import LANES
 from dmodbridge.values import joined_lines as joining
 from dmodbridge.values import samples
+from dmodbridge.values.schedules import ONE_BY_ONE, SIDE_BY_SIDE
+from dmodbridge.values.stages import Chain, Combinations
 
 BUBBLE = example("feynman_bubble")
 
@@ -83,6 +90,20 @@ def test_a_checkpoint_keeps_the_values_of_eps(tmp_path, monkeypatch):
     assert evaluate(BUBBLE, to=3, checkpoint=tmp_path) == whole
     assert not kept & set(orders)
     assert evaluate(BUBBLE, to=4, checkpoint=tmp_path) == evaluate(BUBBLE, to=4)
+
+
+def test_wrong_samples_of_an_earlier_release_are_not_taken(tmp_path):
+    def constant(value):
+        return Chain((Combinations([{0: LINE(value)}]),))
+
+    def first_sample(value):
+        with samples.samples_of(constant(value), Sampling(checkpoint=tmp_path), "name") as taken:
+            return complex(to_ball(taken([(1, 10, 100)])[0][0])), taken.schedule
+
+    with closing(Checkpoint(tmp_path, "values 1 name")) as old:
+        old.put((1, 10), 100, samples.packed([(3, 0, 0)]))
+    assert first_sample(3) == (3, ONE_BY_ONE)
+    assert first_sample(4) == (pytest.approx(4), SIDE_BY_SIDE)
 
 
 def test_values_of_eps_run_on_a_cluster():

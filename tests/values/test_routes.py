@@ -22,8 +22,8 @@ def test_the_massless_crossed_box_at_a_physical_point():
 def test_the_routes_share_no_equation(s, monkeypatch):
     seen, derive = [], IntegralList.equations
 
-    def recording(self, sampling):
-        found = derive(self, sampling)
+    def recording(*given):
+        found = derive(*given)
         seen.extend([found[0]] * bool(found[0].field.variables))
         return found
 

@@ -128,9 +128,8 @@ def _fit_once(
     limits = [plan.regulator, question.late] if plan.regulator or question.late else []
     if not isinstance(problem, AnyFamily) and any(times):
         limits.append(str(lowest_power(times)))
-    limits += [str(plan.perturbation)] * bool(plan.perturbation)
     fingerprint = fingerprint_of(question, list(map(spelled_point, given)), second, *limits)
-    with samples_of(plan.chain, sampling, fingerprint) as samples:
+    with samples_of(plan.chain, sampling, fingerprint, plan.perturbation) as samples:
         rows = partial(laurent.fitted, samples, plan.shape, steady=uses_anchors(sampling))
         fit = fitted_product(rows, times, order, digits, terms)
     notes = (*plan.chain.notes, *times_notes(times))

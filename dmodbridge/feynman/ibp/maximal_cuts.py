@@ -27,7 +27,7 @@ from dmodbridge.modular.sampling import Pointwise, Sampling, Unlucky
 from dmodbridge.modular.univariate import over_common_denominator
 
 _HIGHEST_LEVEL = 8
-_DRIFTING_LEVEL, _MOST_RIVALS = 5, 400
+_DRIFTING_LEVEL, _MOST_RIVALS = 5, 120
 
 
 class DriftingError(UnsettledError):

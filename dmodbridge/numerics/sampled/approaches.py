@@ -16,7 +16,7 @@ from dmodbridge.algebra.precision import working_precision
 from dmodbridge.numerics import floats
 from dmodbridge.numerics.floats import ZERO, Float, from_ball, from_complex, from_fraction, to_ball
 from dmodbridge.numerics.gaussian import ONE, Gaussian
-from dmodbridge.numerics.lines import Row, X, combination, mirrored
+from dmodbridge.numerics.lines import Row, X, combination, composed, mirrored, reparametrised
 from dmodbridge.numerics.sampled._series import MOMENT_SPARE_BITS, Rows, Vector
 from dmodbridge.numerics.sampled.batches import WIDEST_GAP, Batch, Lanes
 from dmodbridge.numerics.sampled.rational_rows import Poles, RationalRows
@@ -92,6 +92,18 @@ class Approach:
             abs([ways[0][0], *points][-1]),
         )
         return self._local(batch, last, vector, log2(radius / distance))
+
+
+def unramified_approach(equation: Sequence[Row], readouts: Sequence[Row], angle: float) -> Approach:
+    """The way from 1 to 0, in a root of x if exponents that are free of ε are fractions.
+
+    Only a whole power is seen to diverge, and one such as x^(−1/2) must not pass for zero.
+    """
+    line = Approach(equation, readouts, Fraction(1), angle)
+    if (power := line.ramification) == 1:
+        return line
+    equation, readouts = reparametrised(equation, X**power), composed(readouts, X**power)
+    return Approach(equation, readouts, Fraction(1), angle / power)
 
 
 class _Departure:

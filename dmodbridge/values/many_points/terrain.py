@@ -14,8 +14,8 @@ from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.algebra.separation import Separation
 from dmodbridge.feynman.family_sets import members_of
 from dmodbridge.feynman.prescriptions import Prescriptions
-from dmodbridge.numerics.lines import IMAGINARY, LINE, X, pulled_back, sparse, straight
-from dmodbridge.numerics.sampled.approaches import Approach
+from dmodbridge.numerics.lines import IMAGINARY, LINE, pulled_back, sparse, straight
+from dmodbridge.numerics.sampled.approaches import Approach, unramified_approach
 from dmodbridge.numerics.sampled.hops import SystemRows
 from dmodbridge.values.amplitudes import in_parts
 from dmodbridge.values.many_points.equations import FamilyEquations, FlatFamily
@@ -118,15 +118,10 @@ class Terrain:
         """
         ends = ([LINE(a) + IMAGINARY * b for a, b in zip(*p, strict=True)] for p in (end, start))
         images = dict(zip(self._rows.field.variables, map(straight, *ends), strict=True))
-        power = 1
-        while True:
-            equation, rows = pulled_back(self._system, images), sparse(self._rows, images)
-            found = Approach(equation, rows, Fraction(1), pi / 2 / power)
-            if power > 1 or not self._system.field.parameters or found.ramification == 1:
-                return found
-            # Only a whole power is seen to diverge, as in `Flow`.
-            power = found.ramification
-            images = {name: image.substitute({"x": X**power}) for name, image in images.items()}
+        equation, rows = pulled_back(self._system, images), sparse(self._rows, images)
+        if self._system.field.parameters:
+            return unramified_approach(equation, rows, pi / 2)
+        return Approach(equation, rows, Fraction(1), pi / 2)
 
 
 def _by_factor(
