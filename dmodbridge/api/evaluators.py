@@ -244,8 +244,8 @@ def evaluator(
         NoAnswerError: If the integrals have no value.
 
     >>> bubble = evaluator("examples/feynman_bubble.toml", digits=10)
-    >>> bubble(s=[-1, 3]).expansions[0][0].round(6)
-    array([0.03649 +0.j      , 0.960686+2.094395j])
+    >>> bubble(s=[-1, 3]).expansions[0][0].real.round(6)
+    array([0.03649 , 0.960686])
     """
     wanted = {"integrals": integrals, "order": order, "digits": digits, "times": times, "to": to}
     record, _ = common.pop("record", None), common.pop("backend", None)

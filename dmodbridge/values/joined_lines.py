@@ -11,6 +11,7 @@ powers of x and 1 − x go into the equation.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -28,7 +29,7 @@ from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.modular.memory import Memory
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.numerics.lines import LINE, X, combination, sparse
-from dmodbridge.values.line_pairs import LinePair, ranked_pairs
+from dmodbridge.values.line_pairs import LinePair, former_pair, ranked_pairs
 from dmodbridge.values.stages import (
     Chain,
     Combinations,
@@ -83,16 +84,22 @@ class IntegralList:
         numbers = {name: field(value) for name, value in values.items()}
         return replace(self, family=self.family.in_field(field, numbers))
 
+    def reducer(self, sampling: Sampling, is_patient: bool = True) -> Reducer | None:
+        """That of the family, or None if it has no masters."""
+        family = self.family
+        if not (family.propagators and family.U and family.F):
+            return None
+        # This family is met only once, so its identities are not kept.
+        once = replace(sampling, memory=Memory())
+        reducer = Reducer(family, once, partial(Relations, is_patient=is_patient))
+        return reducer if reducer.masters else None
+
     def equations(
         self, sampling: Sampling, is_patient: bool = True
     ) -> tuple[PfaffianSystem, Matrix, IntegralList]:
         """The system of the masters that these need, their rows in it, and those masters."""
         family, field = self.family, self.family.field
-        is_empty = not family.propagators or not family.U or not family.F
-        # This family is met only once, so its identities are not kept.
-        once = replace(sampling, memory=Memory())
-        relations = partial(Relations, is_patient=is_patient)
-        if is_empty or not (reducer := Reducer(family, once, relations)).masters:
+        if (reducer := self.reducer(sampling, is_patient)) is None:
             none = PfaffianSystem(field, dict.fromkeys(field.variables, Matrix(field, [])), 0)
             return none, Matrix.zeros(field, len(self.indices), 0), IntegralList(family, ())
         rows, system = reducer.reduce(self.indices), reducer.system()
@@ -152,6 +159,8 @@ def masters_chain(
         return Chain((Together(tuple(_one_line(family, nu) for nu in integrals.indices)),))
     sampling.report(f"joining {len(family.propagators)} propagators")
     pairs = [first] if first else ranked_pairs(family)
+    if sampling.checkpoint and not first and _is_begun(integrals, former_pair(family), sampling):
+        pairs.insert(0, former_pair(family))
     steps = _joining_steps(integrals, pairs, sampling, bool(first))
     return first_settled(lambda step: masters_chain(step[0], sampling).then(step[1]), steps)
 
@@ -165,6 +174,14 @@ def first_settled(attempt: Callable[[T], Chain], choices: Iterable[T]) -> Chain:
         except UnsettledError as error:
             failure = error
     raise failure
+
+
+def _is_begun(integrals: IntegralList, pair: LinePair, sampling: Sampling) -> bool:
+    """Whether the checkpoint has samples of the equations for this pair."""
+    with suppress(UnsettledError):
+        reducer = _joined(integrals, pair)[0].reducer(sampling, is_patient=False)
+        return reducer is not None and reducer.has_samples_of_system()
+    return False
 
 
 def _joining_steps(
@@ -205,7 +222,10 @@ def _joining_step(
         equation = [
             combination([(LINE.one, row), (slope, {i: LINE.one})]) for i, row in enumerate(equation)
         ]
-    stage = IntervalIntegrals(equation, readouts, pi / max(degree, 2), unusual)
+    # The start names the samples of all later equations, so a checkpoint needs a fixed rule.
+    stage = IntervalIntegrals(
+        equation, readouts, pi / max(degree, 2), unusual, not sampling.checkpoint
+    )
     masters = masters.substitute({"x": stage.start})
     if not slope:
         return masters, stage

@@ -7,6 +7,7 @@ from itertools import combinations
 
 from dmodbridge.euler.lattices import IntegerVector
 from dmodbridge.feynman.ibp.symmetries import LineOrder, canonical_orders
+from dmodbridge.feynman.kinematics import quadratic_form
 from dmodbridge.feynman.propagators import FeynmanIntegral
 from dmodbridge.feynman.sectors import fixes_all_scales, lines_of, sector_of, sectors_below
 
@@ -30,6 +31,24 @@ def ranked_pairs(family: FeynmanIntegral) -> list[LinePair]:
             merged[pair] = {_joined_powers(powers, pair) for powers in family.terms}
     rivals = sorted(merged, key=lambda pair: len(merged[pair]))[:_RIVALS]
     return sorted(rivals, key=lambda pair: len(merged[pair]) ** 2 * _sector_count(merged[pair]))
+
+
+def former_pair(family: FeynmanIntegral) -> LinePair:
+    """The pair that checkpoints with the label `values 1` began with.
+
+    It has the fewest monomials among the lines that carry the same loop momentum, if any do.
+    """
+    loops, directions = len(family.loops), []
+    for line in family.propagators:
+        terms = quadratic_form(line, family.field)[0]
+        inner = sorted((pair, value) for pair, value in terms.items() if pair[1] < loops)
+        directions.append([(pair, value / inner[0][1]) for pair, value in inner])
+
+    def cost(pair: LinePair) -> tuple[bool, int]:
+        monomials = {_joined_powers(powers, pair) for powers in family.terms}
+        return directions[pair[0]] != directions[pair[1]], len(monomials)
+
+    return min(combinations(range(len(directions)), 2), key=cost)
 
 
 def _canonical_orders(family: FeynmanIntegral) -> list[LineOrder]:

@@ -132,13 +132,14 @@ class IntervalIntegrals:
         wanted: Sequence[tuple[int | None, Row]],
         angle: float,
         unusual: bool = False,
+        is_tuned: bool = False,
     ) -> None:
         self._places = [place for place, _ in wanted]
         # The primitives that vanish at the start are further unknowns.
         rows = [*equation, *(row for place, row in wanted if place is None)]
         primitives = iter(range(len(equation), len(rows)))
         readouts = [{next(primitives): LINE.one} if p is None else row for p, row in wanted]
-        self._size, self.start = len(rows), _clear_point(rows, angle, unusual)
+        self._size, self.start = len(rows), _clear_point(rows, angle, unusual, is_tuned)
         entries = (entry for row in (*rows, *readouts) for entry in row.values())
         self._is_real = not any("i" in entry.free_symbols() for entry in entries)
         near, far = (
@@ -168,10 +169,10 @@ class IntervalIntegrals:
         ]
 
 
-def _clear_point(rows: Sequence[Row], angle: float, unusual: bool) -> Fraction:
+def _clear_point(rows: Sequence[Row], angle: float, unusual: bool, is_tuned: bool) -> Fraction:
     """A simple fraction that is not close to a pole, since it goes into all later equations.
 
-    For a large system, it is the one with the cheapest ways to both ends among the first few.
+    If it `is_tuned`, a large system gets that of the first few with the cheapest ways to the ends.
     """
     poles = Poles(rows).at([fmpq(1, GENERIC["eps"].denominator)])
     clear = (
@@ -186,6 +187,6 @@ def _clear_point(rows: Sequence[Row], angle: float, unusual: bool) -> Fraction:
         ways = map(approach_cost, (start, 1 - start), (angle, angle), ends)
         return sum(ways) * start.denominator**0.1
 
-    if not (rivals := list(islice(clear, _RIVALS if len(rows) > _MANY_ROWS else 1))):
+    if not (rivals := list(islice(clear, _RIVALS if is_tuned and len(rows) > _MANY_ROWS else 1))):
         raise NoAnswerError("the differential equation has poles all over the interval")
     return min(rivals, key=cost) if len(rivals) > 1 else rivals[0]

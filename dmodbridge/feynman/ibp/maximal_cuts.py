@@ -27,7 +27,7 @@ from dmodbridge.modular.sampling import Pointwise, Sampling, Unlucky
 from dmodbridge.modular.univariate import over_common_denominator
 
 _HIGHEST_LEVEL = 8
-_DRIFTING_LEVEL, _MOST_RIVALS = 5, 120
+_DRIFTING_LEVEL = 5
 
 
 class DriftingError(UnsettledError):
@@ -38,8 +38,7 @@ class MaximalCut:
     """An integral's level is the number of its dots and powers of numerators.
 
     The count is accepted once two more levels of seeds than the masters have bring no new one.
-    A caller with other families to choose from need not be patient. It then does not wait for
-    masters that keep changing, and looks for good ones among fewer integrals.
+    A caller with other families to choose from need not be patient with masters that drift.
     """
 
     def __init__(
@@ -50,7 +49,7 @@ class MaximalCut:
         sector: int,
         is_patient: bool = True,
     ) -> None:
-        self.sector, self._field, self._is_patient = sector, field, is_patient
+        self.sector, self._field = sector, field
         self._laporta = Laporta(coefficients, size, [sector])
         self._seeded = -1
         self.masters: list[IntegerVector] = []
@@ -169,10 +168,13 @@ class MaximalCut:
     def _form(self, pair: Equality) -> SlotRow:
         return self._laporta.reduced(self._difference(pair))
 
-    def good_masters(self, equalities: Sequence[Equality], dotted: bool) -> list[IntegerVector]:
+    def good_masters(
+        self, equalities: Sequence[Equality], dotted: bool, most_rivals: int | None = None
+    ) -> list[IntegerVector]:
         """Masters with no denominator that mixes dimension and kinematics (arXiv:2002.08042).
 
         With `dotted`, they have no numerators, and as few denominators of any kind as we find.
+        They are looked for among so many other integrals, the simplest first.
         """
         laporta = self._laporta
         known, relations = Eliminator(laporta.coefficients.prime), []
@@ -186,7 +188,7 @@ class MaximalCut:
             return basis
         top = max(2, *(sum(self._shape(m)) + 1 for m in basis))
         rivals = (c for c in self._integrals(range(top + 1)) if c not in basis and self._reduces(c))
-        others = list(islice(rivals, None if self._is_patient else _MOST_RIVALS))
+        others = list(islice(rivals, most_rivals))
         replay, slots = plan(
             laporta,
             self._field,

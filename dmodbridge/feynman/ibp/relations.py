@@ -29,6 +29,7 @@ from dmodbridge.modular.sampling import Sampling
 FROM_ABOVE = 2
 """The argument of `by_symmetry`, after False and True, that adds relations from higher sectors."""
 _BYTES_FOR_A_SLOT = 100
+_FEW_RIVALS = 120
 
 
 class Relations(Weighed):
@@ -42,6 +43,8 @@ class Relations(Weighed):
         self.point = point, prime = next(random_points(field, "masters", sampling.seed))
         templates = identities(family.momenta, family.dimension, family.denominators)
         coefficients = Coefficients(templates, family.dimension, point, prime, family.shifts)
+        # The masters name a checkpoint's samples, so they must not depend on our patience there.
+        self._most_rivals = None if is_patient or sampling.checkpoint else _FEW_RIVALS
         self.cuts: dict[int, MaximalCut] = {}
         for done, sector in enumerate(self.sectors.alive):
             sampling.report("counting masters", done, len(self.sectors.alive))
@@ -185,7 +188,7 @@ class Relations(Weighed):
         for sector, cut in self.cuts.items():
             if not symmetric or self.symmetries.representative[sector] == sector:
                 equalities = cut.equalities(self.symmetries) if symmetric else []
-                preferred += cut.good_masters(equalities, dotted)
+                preferred += cut.good_masters(equalities, dotted, self._most_rivals)
         candidates = [*preferred, *self.spanning]
         relations = self.by_symmetry(symmetric)
         rows = self.settle([*relations, *map(self.single, candidates)])
