@@ -18,11 +18,12 @@
 typedef struct {
     int unknowns; /* Later rows are no equations, but combinations q H = N F to be read off. */
     const int *block_ends; /* N is block lower triangular. */
+    int widest; /* the size of the largest block */
     int order, probing;
     int64_t first, resonant, last; /* s falls from first to last, with poles from `resonant` on */
     double gain; /* the bits by which an error shrinks at each step */
     /* For each s from `resonant` down: NULL, or the projectors of the diagonal blocks of s + N[0]
-     * on their generalised kernels, as one square matrix. */
+     * on their generalised kernels, one below the other, with rows `widest` apart. */
     number_t **projectors;
     number_t *poles; /* the result: for each of these s and each combination, `order` numbers */
     int has_deepest; /* whether a pole of the highest order is more than rounding */
@@ -33,8 +34,10 @@ static int factor(arithmetic_t *m, number_t *a, int n, int *swaps, number_t *spa
 #define AT(i, j) nth(m, a, (size_t)(i) * n + (j))
     for (int k = 0; k < n; k++) {
         int best = k;
+        int64_t largest = NOTHING;
         for (int i = k; i < n; i++)
-            if (AT(i, k)->size > AT(best, k)->size) best = i;
+            if (AT(i, k)->size > largest && fine_size(m, AT(i, k)) > largest)
+                largest = fine_size(m, AT(best = i, k));
         swaps[k] = best;
         for (int j = 0; j < n && best != k; j++)
             copy(m, spare, AT(k, j)), copy(m, AT(k, j), AT(best, j)), copy(m, AT(best, j), spare);
@@ -154,9 +157,7 @@ static int moments(
     int64_t bits = m->bits;
     history_t history, *h = &history;
     if (!history_begin(m, rows, h, jets, 1)) return NO_MEMORY;
-    size_t widest = 0;
-    for (int begin = 0, b = 0; begin < n; begin = job->block_ends[b++])
-        widest = larger(widest, job->block_ends[b] - begin);
+    size_t widest = job->widest;
     number_t *minus_s = numbers(m, widest * (2 * widest + 2 * jets + 1) + 5);
     int *swaps = malloc((n + 1) * sizeof(int));
     if (!minus_s || !swaps) return history_end(h), free(minus_s), free(swaps), NO_MEMORY;
@@ -171,7 +172,8 @@ static int moments(
         const number_t *projector = tail < 0 ? NULL : job->projectors[tail];
         /* So much of what happens at this s is left in the end. Rough lanes start later. */
         int64_t remains = tail < 0 ? bits + SPARE_BITS + (int64_t)(tail * job->gain) : bits;
-        m->bits = smaller(bits, larger(remains, m->gap + 24));
+        /* A block may be ill conditioned, so even the first steps need a share of the bits. */
+        m->bits = smaller(bits, larger(remains, m->gap + bits / 2));
         clear_columns(m, 1);
         for (int lane = 0; lane < LANES; lane++)
             m->re->lane[lane] = remains >= m->gap || !m->roughness.lane[lane];
@@ -195,8 +197,8 @@ static int moments(
                     sum(m, nth(m, right, (size_t)t * size + k));
                 }
             }
-            const number_t *own = projector ? nth(m, projector, (size_t)begin * n + begin) : NULL;
-            if (!solve_block(m, minus, own, n, size, right, low, jets, work, swaps))
+            const number_t *own = projector ? nth(m, projector, begin * widest) : NULL;
+            if (!solve_block(m, minus, own, job->widest, size, right, low, jets, work, swaps))
                 status = SINGULAR;
             for (int k = 0; k < size; k++)
                 for (int t = low; t < jets; t++) {
@@ -210,7 +212,7 @@ static int moments(
                         job->has_deepest |= fine_size(m, x) > x->size - m->gap / 2;
                 }
         }
-        if (tail >= 0)
+        if (tail >= 0 && !job->probing)
             read_off(m, rows, scaled, h, job,
                      nth(m, job->poles, (size_t)tail * (rows->count - n) * job->order));
     }

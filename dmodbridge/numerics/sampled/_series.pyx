@@ -45,7 +45,7 @@ cdef extern from "_moments.h" nogil:
         const long long *places
         const unsigned char *bytes
     ctypedef struct moments_t:
-        int unknowns, order, probing, has_deepest
+        int unknowns, widest, order, probing, has_deepest
         const int *block_ends
         int64_t first, resonant, last
         double gain
@@ -281,7 +281,9 @@ cdef class Rows:
         cdef Vector poles = self.zeros(steps * (self.rows.count - job.unknowns) * order)
         places, entries = projectors
         self._require(entries, len(places))
-        matrices = {s: self.zeros(job.unknowns ** 2) for s, _ in places if s >= job.last}
+        job.widest = max([b - a for a, b in zip([0, *block_ends], block_ends)])
+        resonances = {s for s, _ in places if s >= job.last}
+        matrices = {s: self.zeros(job.unknowns * job.widest) for s in resonances}
         for k, (s, place) in enumerate(places):
             if s in matrices:
                 copy(

@@ -184,7 +184,9 @@ class _ConstantTerms:
         """Without `gain`, only the steps with poles are taken, and with random right sides."""
         entries = self._projectors.at(batch).times([ZERO], rows.vector([[floats.ONE]]))
         lead = ceil((rows.bits + MOMENT_SPARE_BITS) / gain) if gain else 0
-        span = (lead - self._lowest, -self._lowest, -self._highest)
+        # No step beyond the last whole exponent can raise the order of a pole.
+        last = -self._highest if gain else min(s for s, _ in self._places)
+        span = (lead - self._lowest, -self._lowest, last)
         ends, projectors = self._block_ends, (self._places, entries)
         return rows.moments(point, vector, ends, projectors, span, order, gain or 0, not gain)
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from math import lcm
 
 from flint import fmpq, fmpq_mat
@@ -101,12 +101,16 @@ class SimplePole:
         return lcm(*(int(root.q) for root in exponents if root.q < GENERIC["i"].denominator))
 
     def projectors(self) -> dict[int, Row]:
-        """For each integer exponent, the diagonal blocks' projectors on it, row after row."""
-        size, found = len(self.equation), dict[int, Row]()
+        """For each integer exponent, the diagonal blocks' projectors on it, row after row.
+
+        Each row has as many places as the largest block.
+        """
+        size = max(b - a for a, b in pairwise([0, *self.block_ends]))
+        found = dict[int, Row]()
         for start, residue in self._residues():
             for exponent, repeats in ((int(x.p), n) for x, n in _eigenvalues(residue) if x.q == 1):
                 for i, row in enumerate(sparse(_projector(residue, exponent, repeats)), start):
-                    flat = {i * size + start + j: entry for j, entry in row.items()}
+                    flat = {i * size + j: entry for j, entry in row.items()}
                     found.setdefault(exponent, {}).update(flat)
         return found
 
