@@ -50,17 +50,6 @@ def difference(first: Float, second: Float) -> Float:
     return (first[0] << up) - (second[0] << down), (first[1] << up) - (second[1] << down), exponent
 
 
-def total(first: Float, second: Float) -> Float:
-    """The sum, without rounding."""
-    return difference(first, (-second[0], -second[1], second[2]))
-
-
-def product(first: Float, second: Float) -> Float:
-    """The product, without rounding."""
-    (a, b, up), (c, d, down) = first, second
-    return a * c - b * d, a * d + b * c, up + down
-
-
 def jittered(values: Iterable[Float], bits: int) -> list[Float]:
     """With noise in the last few of so many bits.
 

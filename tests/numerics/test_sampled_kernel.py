@@ -7,7 +7,7 @@ import pytest
 from flint import acb, arb, fmpq
 
 import dmodbridge
-from dmodbridge.algebra import Matrix
+from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem
 from dmodbridge.algebra.precision import working_precision
 from dmodbridge.numerics.floats import ONE, from_complex, to_ball
 from dmodbridge.numerics.lines import EPS, IMAGINARY, LINE, X
@@ -117,3 +117,23 @@ def test_partial_sums_leave_the_solution_as_it_is():
     with working_precision(400):
         terms = ((k + 1) * (1 + 1 / acb(a)).log() for k, own in enumerate(poles) for a in own)
         assert right_bits(rows.samples(end)[1][-1], sum(terms)) > 170
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_hop_follows_a_power_of_any_polynomial(seed):
+    """The logarithmic derivatives of a polynomial in four variables give its power back."""
+    random, field = Random(seed), FunctionField(tuple("wxyz"), ("eps",))
+    monomials = ([random.randrange(4) for _ in range(4)] for _ in range(30))
+    base = sum((random.randrange(1, 9) * field.monomial(m) for m in monomials), field(400))
+    slopes = {name: Matrix(field, [[field("eps") * base.diff(name) / base]]) for name in "wxyz"}
+    batch = batch_of(2, 150)
+    hops = SystemRows(PfaffianSystem(field, slopes, 1), Matrix(field, [[base]])).at(batch)
+    ends = [[fmpq(random.randrange(-32, 32), 64) for _ in range(4)] for _ in range(2)]
+    start, end = ([from_complex(float(x)) for x in point] for point in ends)
+    carried = hops.carry(hops.vector([[ONE]]), start, end, [k / 8 for k in range(1, 9)])
+    with working_precision(300):
+        before, after = (
+            acb(base.substitute(dict(zip("wxyz", p, strict=True))).as_fmpq()) for p in ends
+        )
+        for eps, (found,) in zip(batch.eps, hops.read(carried, end), strict=True):
+            assert right_bits(found, after * (after / before) ** eps) > 120

@@ -30,10 +30,10 @@ class Rows:
         """The numbers of a vector, as a list for each lane."""
     def times(self, point: Sequence[_Dyadic], vector: Vector) -> Vector:
         """(N/q)(point)·vector."""
-    def step(
-        self, centres: Sequence[_Dyadic], steps: Sequence[_Dyadic], factor: _Dyadic, vector: Vector
-    ) -> Vector:
-        """F at u = 1 from F at 0, where q·dF/du = factor·N·F at the point centres + u·steps."""
+    def choose_line(self, start: Sequence[_Dyadic], direction: Sequence[_Dyadic]) -> None:
+        """For several variables: let the steps go along start + x·direction."""
+    def step(self, centre: _Dyadic, step: _Dyadic, vector: Vector) -> Vector:
+        """F(centre + step) from F(centre), where q·dF/dx = N·F."""
     def moments(
         self,
         point: _Dyadic,

@@ -28,13 +28,11 @@ cdef extern from "_moments.h" nogil:
         limb_t *im
         number_t *one
     ctypedef struct rows_t:
-        int count, depth, monomials, reach
+        int count, depth, variables, highest, reach
         const int *first
         const int *column
         const int *terms
-        const int *monomial
-        const int *parent
-        const int *variable
+        const int *powers
         const int *start
         const int *sums
         const number_t *coefficients
@@ -60,7 +58,11 @@ cdef extern from "_moments.h" nogil:
     void from_loose_columns(arithmetic_t *, number_t *, int, int64_t)
     double limb_at(const unsigned char *, int64_t, int64_t)
     int at_parameter(arithmetic_t *, const integers_t *, number_t *, number_t *)
-    int shift(arithmetic_t *, const rows_t *, number_t *, number_t *, number_t *, number_t *, int)
+    int restrict_to(arithmetic_t *, const rows_t *, number_t *, number_t *, number_t *, int)
+    int shift(
+        arithmetic_t *, const rows_t *, number_t *, number_t *, number_t *, number_t *, number_t *,
+        int, int
+    )
     void combine(arithmetic_t *, const rows_t *, number_t *, number_t *, number_t *)
     int taylor(arithmetic_t *, const rows_t *, number_t *, number_t *)
     int moments(arithmetic_t *, const rows_t *, number_t *, number_t *, moments_t *)
@@ -68,7 +70,7 @@ cdef extern from "_moments.h" nogil:
 BEST_FORM = AVX512
 MOMENT_SPARE_BITS = SPARE_BITS
 
-cdef tuple ZERO = (0, 0, 0)
+cdef tuple ZERO = (0, 0, 0), ONE = (1, 0, 0)
 
 
 cdef class Vector:
@@ -122,7 +124,8 @@ cdef class Rows:
     cdef arithmetic_t m
     cdef rows_t rows
     cdef object layout
-    cdef Vector coefficients, shifted
+    cdef Vector coefficients, line, shifted
+    cdef int known
     cdef int lanes
     cdef readonly int64_t bits
 
@@ -133,7 +136,7 @@ cdef class Rows:
         self.layout, self.lanes, self.bits = layout, len(bits), max(bits)
         if not 0 < self.lanes <= LANES:
             raise ValueError("too many lanes")
-        longest = layout.longest + layout.depth + len(layout.first)
+        longest = layout.longest + (layout.highest + 2) * layout.depth + len(layout.first)
         if not arithmetic_begin(&self.m, self.bits + SHIFT_BITS, self.lanes, longest, form):
             raise MemoryError
         self.m.gap = self.bits - min(bits)
@@ -143,19 +146,24 @@ cdef class Rows:
         self.rows.count, self.rows.depth = layout.count, layout.depth
         self.rows.sums, self.rows.reach = _start_of(layout.sums), layout.reach
         self.rows.first, self.rows.column = _start_of(layout.first), _start_of(layout.column)
-        self.rows.terms, self.rows.monomial = _start_of(layout.terms), _start_of(layout.monomial)
-        self.rows.parent, self.rows.variable = _start_of(layout.parent), _start_of(layout.variable)
-        self.rows.start, self.rows.monomials = _start_of(layout.start), len(layout.parent)
+        self.rows.terms, self.rows.powers = _start_of(layout.terms), _start_of(layout.exponents)
+        self.rows.start = _start_of(layout.start)
+        self.rows.variables, self.rows.highest = layout.variables, layout.highest
         table.count, table.powers = len(layout.ends) - 1, layout.powers
         table.longest, table.places, table.bytes = layout.widest, &places[0], <bytes>layout.bytes
         table.ends, table.kinds = _start_of(layout.ends), _start_of(layout.kinds)
         self.coefficients = self.zeros(table.count)
-        self.shifted = self.zeros(layout.start[len(layout.start) - 1])
+        self.line = self.zeros(layout.start[len(layout.start) - 1])
         self.rows.coefficients = self.coefficients.data
         cdef Vector eps = self.vector([[value] for value in parameter])
         with nogil:
             status = at_parameter(&self.m, &table, eps.data, self.coefficients.data)
         _check(status)
+        if layout.variables == 1:
+            # The one variable is the line, so the terms are not needed again.
+            self._restrict([ZERO], [ONE], self.rows.depth)
+            self.coefficients = None
+        self.shifted = self.zeros(self.line.count)
 
     def __dealloc__(self):
         arithmetic_end(&self.m)
@@ -229,37 +237,55 @@ cdef class Rows:
         if vector.count < count:
             raise ValueError("the vector is too short for these rows")
 
-    cdef _move(self, centres, steps, factor, int depth):
-        """Shift the rows."""
-        cdef int status, count = self.layout.variables
-        if not len(centres) == len(steps) == count:
-            raise ValueError("each variable needs a centre and a step")
-        cdef Vector at = self.vector([[*centres, *steps, factor]])
+    cdef _restrict(self, centres, steps, int width):
+        cdef int status, count = self.rows.variables
+        if not len(centres) == len(steps) == count or self.coefficients is None:
+            raise ValueError("each of several variables needs a centre and a step")
+        cdef Vector at = self.vector([[*centres, *steps]])
         # The noise starts anew, so that a result does not depend on what was asked before.
         self.m.bits, self.m.random = self.bits + SHIFT_BITS, hash((*centres, *steps)) % 2**64
         with nogil:
+            status = restrict_to(
+                &self.m, &self.rows, self.line.data, at.data, nth(&self.m, at.data, count), width
+            )
+        _check(status)
+        self.known = width
+
+    cdef _move(self, centre, step, factor, int width):
+        """Shift the rows along their line."""
+        cdef int status
+        cdef Vector at = self.vector([[centre, step, factor]])
+        self.m.bits, self.m.random = self.bits + SHIFT_BITS, hash((centre, step)) % 2**64
+        with nogil:
             status = shift(
-                &self.m, &self.rows, self.shifted.data, at.data,
-                nth(&self.m, at.data, count), nth(&self.m, at.data, 2 * count), depth,
+                &self.m, &self.rows, self.line.data, self.shifted.data, at.data,
+                nth(&self.m, at.data, 1), nth(&self.m, at.data, 2), self.known, width,
             )
         _check(status)
         self.m.bits = self.bits
+
+    def choose_line(self, start, direction):
+        self._restrict(start, direction, self.rows.depth)
 
     def times(self, point, Vector vector):
         if self.rows.sums[self.rows.count] > self.rows.count:
             raise ValueError("these rows are made for series")
         self._require(vector, self.layout.width)
-        self._move(point, [ZERO] * len(point), (1, 0, 0), 1)
+        if self.coefficients is not None:
+            self._restrict(point, [ZERO] * len(point), 1)
+        self._move(point[0] if self.coefficients is None else ZERO, ZERO, ONE, 1)
         cdef Vector out = self.zeros(self.rows.count)
         combine(&self.m, &self.rows, self.shifted.data, vector.data, out.data)
         return out
 
-    def step(self, centres, steps, factor, Vector vector):
+    def step(self, centre, step, Vector vector):
         cdef int status, i
         if self.layout.width > self.rows.count:
             raise ValueError("the rows are not square")
         self._require(vector, self.rows.count)
-        self._move(centres, steps, factor, self.rows.depth)
+        if self.known < self.rows.depth:
+            raise ValueError("the rows are on no line")
+        self._move(centre, step, step, self.rows.depth)
         cdef Vector out = self.zeros(self.rows.count)
         with nogil:
             for i in range(self.rows.count):
@@ -276,7 +302,7 @@ cdef class Rows:
         job.first, job.resonant, job.last = span
         job.order, job.gain, job.probing = order, gain, probing
         self._require(vector, job.unknowns)
-        self._move([ZERO], [point], (-1, 0, 0), self.rows.depth)
+        self._move(ZERO, point, (-1, 0, 0), self.rows.depth)
         steps = job.resonant - job.last + 1
         cdef Vector poles = self.zeros(steps * (self.rows.count - job.unknowns) * order)
         places, entries = projectors

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem
-from dmodbridge.numerics.floats import ZERO, Float, difference, from_complex, product, total
+from dmodbridge.numerics.floats import ZERO, Float, difference
 from dmodbridge.numerics.sampled._series import Vector
 from dmodbridge.numerics.sampled.batches import Batch, Lanes
 from dmodbridge.numerics.sampled.rational_rows import RationalRows
+from dmodbridge.numerics.sampled.walks import walk
 from dmodbridge.numerics.sampled.zero_masks import ZeroMasks
 
 
@@ -66,12 +66,8 @@ class Hops:
     ) -> Vector:
         """The solution on start + x·(end − start), taken from x = 0 through the stations."""
         speeds = [difference(b, a) for a, b in zip(start, end, strict=True)]
-        for here, there in pairwise([ZERO, *map(from_complex, stations)]):
-            step = difference(there, here)
-            centres = [total(a, product(here, v)) for a, v in zip(start, speeds, strict=True)]
-            steps = [*(product(step, v) for v in speeds), *[ZERO] * len(speeds)]
-            vector = self._equation.step([*centres, *speeds], steps, step, vector)
-        return vector
+        self._equation.choose_line([*start, *speeds], [*speeds, *[ZERO] * len(speeds)])
+        return walk(self._equation, ZERO, stations, vector, lambda: None)
 
     def read(self, vector: Vector, point: Sequence[Float]) -> Lanes:
         """The rows at a point, times the solution there."""

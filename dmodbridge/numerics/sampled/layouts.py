@@ -12,8 +12,6 @@ from flint import fmpz_mpoly
 
 from dmodbridge.numerics.sampled.partial_sums import PolynomialRow
 
-_Exponents = tuple[int, ...]
-
 
 class RowLayout:
     """The polynomials' symbols are `variables` variables, then ε, and then i, if they have those.
@@ -28,9 +26,7 @@ class RowLayout:
         self.variables, self._moving, self.count = variables, moving, len(sums) - 1
         self.sums = array("i", [self.count + n for n in sums])
         self.first, self.terms, self.start, self.ends = (array("i", [0]) for _ in range(4))
-        self.column, self.monomial, self.kinds = (array("i") for _ in range(3))
-        self.parent, self.variable = array("i", [0]), array("i", [0])
-        self._numbers: dict[_Exponents, int] = {(0,) * variables: 0}
+        self.column, self.exponents, self.kinds = (array("i") for _ in range(3))
         self._chunks: list[bytes] = []
         self.places, self.depth = array("q", [0]), 1
         #: The most products in any sum, and the most terms in a coefficient.
@@ -46,9 +42,10 @@ class RowLayout:
         self.powers = max(self.kinds, default=0) // 4 + 1
         self.bytes = b"".join(self._chunks)
         # The kernel takes the address of a first entry.
-        for values in (self.column, self.monomial, self.kinds):
+        for values in (self.column, self.exponents, self.kinds):
             values.append(0)
-        del self._numbers, self._chunks
+        self.highest = max(self.exponents)
+        del self._chunks
 
     def _lengths(self) -> list[int]:
         """For each row, how long its polynomials would be without partial sums."""
@@ -59,20 +56,6 @@ class RowLayout:
                 found[i] = max(found[i], self.start[p + 1] - self.start[p] + inner)
         return found
 
-    def _number(self, powers: _Exponents) -> int:
-        """The number of a monomial, which is added after its parents if it is new."""
-        missing = []
-        while powers not in self._numbers:
-            variable = next(k for k, power in enumerate(powers) if power)
-            missing.append((powers, variable))
-            powers = (*powers[:variable], powers[variable] - 1, *powers[variable + 1 :])
-        number = self._numbers[powers]
-        for child, variable in reversed(missing):
-            self.parent.append(number)
-            self.variable.append(variable)
-            number = self._numbers[child] = len(self._numbers)
-        return number
-
     def _add(self, polynomial: fmpz_mpoly) -> None:
         count, symbols = self.variables, polynomial.context().nvars()
         flat = list(map(int, chain.from_iterable(polynomial.monoms())))
@@ -82,7 +65,7 @@ class RowLayout:
         terms = sorted(zip(monomials, columns[count], columns[count + 1], wholes, strict=True))
         length = 1
         for powers, size in Counter(map(itemgetter(0), terms)).items():
-            self.monomial.append(self._number(powers))
+            self.exponents.extend(powers)
             self.ends.append(self.ends[-1] + size)
             self.widest = max(self.widest, size)
             length = max(length, sum(powers[: self._moving]) + 1)
@@ -91,7 +74,7 @@ class RowLayout:
         chunks = [size.to_bytes(size.bit_length() + 7 >> 3, "little") for size in sizes]
         self.places.extend(accumulate(map(len, chunks), initial=self.places.pop()))
         self._chunks.append(b"".join(chunks))
-        self.terms.append(len(self.monomial))
+        self.terms.append(len(self.ends) - 1)
         self.start.append(self.start[-1] + length)
         self.depth = max(self.depth, length)
         self.longest = max(self.longest, self.widest, self.terms[-1] - self.terms[-2])

@@ -98,7 +98,6 @@ def walk(
 ) -> Vector:
     """Carry a solution from `first` through the points."""
     for here, there in pairwise([first, *map(from_complex, points)]):
-        step = difference(there, here)
-        vector = equation.step([here], [step], step, vector)
+        vector = equation.step(here, difference(there, here), vector)
         tick()
     return vector
