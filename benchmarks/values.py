@@ -1,17 +1,21 @@
 """Times integrals from their propagators to 20 digits, and holds the digits against published ones.
 
-With --large it adds the 55-master case. pySecDec is timed too, if it can be imported.
+With --large it adds the 55-master box and the massive pentagon.
+pySecDec is timed too, if it can be imported.
 """
 
 import json
 import subprocess
 import sys
+import tomllib
 from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
+from random import Random
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
+import tomli_w
 from timing import EXAMPLES, Row, print_rows, whole_command
 
 sys.path.append(str(EXAMPLES.parent / "tests"))
@@ -25,7 +29,8 @@ TIMED = [
     ("banana at s = 10, one eps", "banana", "s=10,eps=1/1000", None, 4),
     ("massless crossed box through eps^0", "crossed_box", "s=3,t=-1", 0, None),
 ]
-TARGETS = {"top_pair": 200}
+TARGETS = {"top_pair": 200, "massive_crossed_box": 80, "massive_pentagon": 150}
+LARGE = ("massive_crossed_box", "massive_pentagon")
 PEER = {
     "massless box": (
         ["k**2", "(k+p1)**2", "(k+p1+p2)**2", "(k+p1+p2+p3)**2"],
@@ -57,13 +62,29 @@ def row(case: str, target: float | None, *command: object, runs: int) -> tuple[R
 
 def published(large: bool) -> Iterator[Row]:
     for name, case in CASES.items():
-        if case.get("slow") and (large or name != "massive_crossed_box"):
+        if case.get("slow") and (large or name not in LARGE):
             family, options = arguments(case)
             flags = (f"--{flag}={value}" for flag, value in options.items())
             (*figures, remark), output = row(name, TARGETS.get(name), family, *flags, runs=1)
             digits = agreeing_digits(case, json.loads(output))
             assert digits > case["digits"], f"{name}: only {digits:.1f} digits agree"
             yield (*figures, f"{remark}, {digits:.0f} digits agree")
+
+
+def three_loops() -> Iterator[Row]:
+    propagator = EXAMPLES / "feynman_crossed_propagator.toml"
+    yield row("crossed three-loop propagator", 10, propagator, "--digits=20", runs=3)[0]
+    vertex = tomllib.loads((FAMILIES / "three_loop_vertex.toml").read_text(encoding="utf-8"))
+    with TemporaryDirectory() as folder:
+        path, rows = Path(folder) / "vertex.toml", []
+        for seed in range(10):
+            path.write_text(tomli_w.dumps(vertex), encoding="utf-8")
+            case = "three-loop vertex through eps^4"
+            rows.append(row(case, 10, path, "--to=s=-1", "--order=4", "--digits=20", runs=1)[0])
+            Random(seed).shuffle(vertex["graph"]["edges"])
+    for order, pick in ("best", min), ("worst", max):
+        case, *figures = pick(rows, key=lambda each: each[1])
+        yield (f"{case}, {order} of 10 orders", *figures)
 
 
 def peer() -> Iterator[Row]:
@@ -81,6 +102,9 @@ def measure(large: bool) -> Iterator[Row]:
     for case, family, point, order, target in TIMED:
         flags = [f"--to={point}", "--digits=20", *[f"--order={order}"] * (order is not None)]
         yield row(case, target, FAMILIES / f"{family}.toml", *flags, runs=3)[0]
+    shifted = FAMILIES / "double_box.toml", "--to=s=-3,t=-1", "--integrals=1+eps,1,1,1,1,1,1"
+    yield row("double box with an index 1 + eps", None, *shifted, "--digits=20", runs=3)[0]
+    yield from three_loops()
     with TemporaryDirectory() as folder:
         (path := Path(folder) / "growth.toml").write_text(
             'variables = ["x"]\noperators = ["(x^2*dx + 5)*((x - 3)*dx + 3*x^5)"]\n'

@@ -29,6 +29,8 @@ _DEFINED = re.compile(r"\s*(?::?=|->)")
 _SEPARATORS = re.compile(r"[][(){},\s]*")
 _WHOLE_LIST = re.compile(r"[-0-9\][(){},;\s]*")
 _DEEPEST = 10
+# In j(b,2,1), LiteRed's way, b names a family even if it is a parameter too. These names do not.
+_REGULATORS = {"eps", "ep", "epsilon"}
 _TADPOLE_HEADS = ("j", "J", "G", "F")
 
 
@@ -113,7 +115,7 @@ def _marked_calls(text: str, field: FunctionField) -> str:
         if call.start() < end:
             continue
         plain = NAMED.match(text, call.start())
-        if plain and normal_name(plain["family"] or "") not in field.parameters:
+        if plain and normal_name(plain["family"] or "") not in _REGULATORS & {*field.parameters}:
             continue
         if (close := _closing(text, call.end() - 1)) is None or _DEFINED.match(text, close + 1):
             continue

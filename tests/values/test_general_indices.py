@@ -282,3 +282,19 @@ def test_other_commands_refuse_them(command, task):
 def test_bad_indices_are_refused(indices, message):
     with pytest.raises(dmodbridge.DmodbridgeError, match=message):
         evaluate(family(BUBBLE), to=-1, integrals=indices)
+
+
+def test_a_family_may_have_the_name_of_a_parameter():
+    bubble = dmodbridge.feynman_integral(
+        ["k^2 - b", "(k + p)^2"],
+        loops="k",
+        externals="p",
+        kinematics={"p^2": "s"},
+        variables="s",
+        parameters="eps,b",
+    )
+    assert dmodbridge.reduce(bubble, "j[b,2,1]").integrals == ((2, 1),)
+    (index,) = evaluate(bubble, to="s=-1,b=1", integrals="j(0+b,1)", digits=8).expansions
+    assert complex(index[-1]) == pytest.approx(1)
+    with pytest.raises(InputError, match="--basis: an index that is not whole"):
+        dmodbridge.pfaffian(bubble, basis="j(1+eps,1),j(1,0)")

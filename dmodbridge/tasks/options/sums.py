@@ -18,6 +18,7 @@ from dmodbridge.feynman.numerators import multiplied_out
 from dmodbridge.formats import caps
 from dmodbridge.formats.documents import brief
 from dmodbridge.formats.expressions import located
+from dmodbridge.formats.general_indices import marked
 from dmodbridge.formats.integral_names import (
     GENERAL,
     MAX_INDEX,
@@ -237,7 +238,13 @@ def listed_sums(question: Question, text: str) -> list[IntegralSum]:
 @read_once
 def integral_basis(question: Question) -> tuple[IntegralSum, ...] | None:
     """The sums of integrals in `--basis`."""
-    return question.read(BASIS, lambda text: tuple(listed_sums(question, text)))
+
+    def read(text: str) -> tuple[IntegralSum, ...]:
+        if marked(text, question.problem.field) != text:
+            raise InputError("an index that is not whole goes only with --integrals of `evaluate`")
+        return tuple(listed_sums(question, text))
+
+    return question.read(BASIS, read)
 
 
 @read_once
