@@ -6,6 +6,7 @@
 enum { DONE, NO_MEMORY, SINGULAR, DIVERGENT };
 /* Shifting a polynomial towards its roots cancels digits, so it is done with more of them. */
 #define SHIFT_BITS 64
+#define LOOK_AHEAD 8
 
 /* Row i has the polynomials from first[i] to first[i + 1]: q, and then the entries of N.
  *
@@ -98,7 +99,12 @@ static part_t on_line(
 ) {
 #define POWER_IN(t) rows->powers[(size_t)(t) * rows->variables + variable]
     while (variable < rows->variables && !POWER_IN(to - 1)) variable++;
-    if (variable == rows->variables) return (part_t){nth(m, rows->coefficients, from), 1, 0};
+    if (variable == rows->variables) {
+        /* The coefficients do not fit into the cache, and each is used just once. */
+        const char *later = (const char *)nth(m, rows->coefficients, from + LOOK_AHEAD);
+        for (int k = 0; k <= m->limbs; k++) __builtin_prefetch(later + k * sizeof(limb_t));
+        return (part_t){nth(m, rows->coefficients, from), 1, 0};
+    }
     const number_t *powers = nth(m, line->powers, variable * line->each);
     part_t *parts = line->parts + (size_t)variable * (rows->highest + 1);
     int count = 0, length = 1;

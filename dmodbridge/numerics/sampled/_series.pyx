@@ -243,7 +243,9 @@ cdef class Rows:
             raise ValueError("each of several variables needs a centre and a step")
         cdef Vector at = self.vector([[*centres, *steps]])
         # The noise starts anew, so that a result does not depend on what was asked before.
-        self.m.bits, self.m.random = self.bits + SHIFT_BITS, hash((*centres, *steps)) % 2**64
+        self.m.random = hash((*centres, *steps)) % 2**64
+        # With several variables this is half the work of a short hop, so it gets fewer spare bits.
+        self.m.bits = self.bits + (SHIFT_BITS if count == 1 else SHIFT_BITS // 3)
         with nogil:
             status = restrict_to(
                 &self.m, &self.rows, self.line.data, at.data, nth(&self.m, at.data, count), width
