@@ -4,6 +4,7 @@ import json
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
+from pathlib import Path
 
 import numpy
 import pytest
@@ -181,3 +182,10 @@ def test_a_family_without_variables_and_a_scaleless_one(tmp_path):
     assert abs(complex(dm.load(tmp_path / "point")().expansions[0][0]) - finite_part(3)) < 1e-14
     dm.evaluate(BUBBLE, integrals="0,1", save=tmp_path / "zero")
     assert dm.evaluate(tmp_path / "zero", to=5).expansions == ({0: 0},)
+
+
+def test_a_file_of_format_version_1_needs_no_reduction(monkeypatch):
+    monkeypatch.setattr(Reducer, "__init__", None)
+    stored = dm.load(Path(__file__).parent.parent / "stored" / "evaluator_v1.json")
+    points = numpy.array([-2, 0.5, 5])
+    assert stored(s=points).expansions[0][0] == pytest.approx(finite_part(points), abs=1e-9)

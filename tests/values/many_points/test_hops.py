@@ -17,7 +17,7 @@ from mpmath import gamma, hyp2f1, mpf
 import dmodbridge as dm
 from dmodbridge.algebra import FunctionField, Matrix
 from dmodbridge.engines.native import integral_values
-from dmodbridge.values.many_points import hoppers, surveys
+from dmodbridge.values.many_points import chunks, hoppers, surveys
 from dmodbridge.values.many_points.equations import FlatFamily
 
 BUBBLE, TWO_MASSES = fault("bubble.toml"), fault("two_masses.toml")
@@ -257,7 +257,7 @@ def test_a_list_is_recorded_checked_and_resumed(table, tmp_path, monkeypatch):
     report = dm.check(TWO_MASSES, **options, tasks="evaluate", backends="native")
     assert report.verdict == "agree" and "12 points" in json.dumps(report.to_dict())
     with monkeypatch.context() as patch:
-        patch.setattr(surveys, "_call", None)
+        patch.setattr(chunks, "_call", None)
         assert dm.evaluate(TWO_MASSES, **options, checkpoint=tmp_path / "c") == answer
     table.unlink()
     assert dm.rerun(tmp_path / "run").verdict == "agree"
