@@ -6,6 +6,8 @@ import struct
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, wait
 from contextlib import ExitStack, closing, contextmanager
+from itertools import groupby
+from operator import itemgetter
 from threading import Event
 from typing import Any
 
@@ -46,7 +48,16 @@ def _compute(function: Stage, orders: Sequence[SampleKey], stop: Event | None) -
         if stop is not None and stop.is_set():
             raise _Cancelled
 
-    return function(batch_of(orders), [[ONE] for _ in orders], tick)
+    def side_by_side(some: Sequence[SampleKey]) -> Lanes:
+        return function(batch_of(some), [[ONE] for _ in some], tick)
+
+    try:
+        return side_by_side(orders)
+    except ZeroDivisionError:
+        # Lanes share their exponents, which fails where something is divided by a high power of ε.
+        if len(alike := [list(some) for _, some in groupby(orders, itemgetter(0, 1))]) == 1:
+            raise
+        return [lane for some in alike for lane in side_by_side(some)]
 
 
 class Samples:

@@ -138,3 +138,9 @@ def test_an_euler_integral_that_diverges_is_refused():
     integral = dmodbridge.euler_integral("1 + z*x", over="x", beta=[-1, -1], variables="z")
     with pytest.raises(NoAnswerError, match="diverges at the facet"):
         evaluate(integral, to=1)
+
+
+def test_a_deep_pole_in_a_weight_only_moves_the_series():
+    """The tadpole is −Γ(ε − 1), which starts with 1/ε + 1 − γ."""
+    (series,) = evaluate(BUBBLE, to=3, integrals="j(1,0)/eps^40", order=-40).expansions
+    assert {n: complex(c) for n, c in series.items()} == pytest.approx({-41: 1, -40: 0.42278433510})

@@ -4,6 +4,7 @@
 #include "_numbers.h"
 
 enum { PORTABLE, AVX2, AVX512 };
+#define WIDEST_SPREAD 56
 
 #define NAMED(name) name##_portable
 #define TARGET
@@ -127,13 +128,15 @@ static int64_t fine_size(const arithmetic_t *m, const number_t *x) {
     return found ? LIMB * x->exponent + ilogb(found) + 1 : NOTHING;
 }
 
-/* 1/a by Newton's method. `x` must not be `a`. Returns 0 if a is zero, or nearly so, in a lane. */
+/* 1/a by Newton's method. `x` must not be `a`. Returns 0 if a is zero in a lane, or so much smaller
+ * there than in another that their one exponent would cost more bits than are spare. */
 static int invert(arithmetic_t *m, number_t *x, const number_t *a) {
     if (a->size == NOTHING) return 0;
+    double least = ldexp(1, 2 * (int)(a->size - LIMB * a->exponent - WIDEST_SPREAD));
     clear_columns(m, 6);
     for (int lane = 0; lane < m->lanes; lane++) {
         double re = leading(m, a, 0, lane), im = leading(m, a, 1, lane), norm = re * re + im * im;
-        if (norm < 0x1p-180) return 0;
+        if (norm < least) return 0;
         double parts[2] = {re / norm, -im / norm};
         for (int side = 0; side < 2; side++)
             for (int c = 4; c >= 0; c--) {
