@@ -10,11 +10,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
 from math import ceil, log2
 from typing import Protocol
 
-from flint import acb, acb_mat, arb, fmpq_mat
+from flint import acb, acb_mat, arb
 
 from dmodbridge.algebra.precision import working_precision
 from dmodbridge.algebra.rational import common_denominator
@@ -25,7 +24,7 @@ from dmodbridge.numerics.floats import Float, to_ball
 from dmodbridge.numerics.lines import LINE, Row, X
 from dmodbridge.numerics.sampled.approaches import DivergentError
 from dmodbridge.numerics.sampled.rational_rows import Poles
-from dmodbridge.values.schedules import MARGIN_BITS, SampleKey, Schedule, bits_of, node
+from dmodbridge.values.schedules import MARGIN_BITS, SampleKey, Schedule, bits_of, fit_weights, node
 
 _ROUNDS = 10
 _DECIMALS_BELOW = 20
@@ -161,15 +160,9 @@ def _value(sample: SampleSource, digits: int) -> Fit:
     return Fit(0, [[ball] for ball in balls], missing <= 0)
 
 
-@cache
-def _weights(count: int) -> fmpq_mat:
-    """Row k takes the values at the nodes to the coefficient of the power k."""
-    return fmpq_mat([[node(j) ** k for k in range(count)] for j in range(count)]).inv()
-
-
 def _coefficients(values: Sequence[Sequence[acb]], shift: int, powers: range) -> list[list[acb]]:
     """A row for each component."""
-    count, weights = len(values), _weights(len(values))
+    count, weights = len(values), fit_weights(len(values))
     scaled = [
         [acb(weights[k, j]) * arb((1, shift * n)) / acb(node(j)) ** powers[0] for j in range(count)]
         for k, n in enumerate(powers)

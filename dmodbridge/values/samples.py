@@ -29,6 +29,7 @@ class _Cancelled(Exception):
 
 
 def batch_of(orders: Sequence[SampleKey]) -> Batch:
+    """The batch with a lane for each of these samples."""
     return Batch(tuple(fmpq(n, 2**shift) for n, shift, _ in orders), tuple(o[2] for o in orders))
 
 

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 from math import ceil, log2
+
+from flint import fmpq_mat
 
 from dmodbridge.numerics.sampled.batches import LANES
 
@@ -15,12 +18,19 @@ MARGIN_BITS = 12
 
 
 def bits_of(digits: int) -> int:
+    """The bits that hold so many decimal digits."""
     return ceil(digits * log2(10))
 
 
 def node(index: int) -> int:
     """The values of ε are these multiples of a small h: 1, −2, 3, …"""
     return (index + 1) * (-1) ** index
+
+
+@cache
+def fit_weights(count: int) -> fmpq_mat:
+    """Row k takes the values at the first `count` nodes to the coefficient of the power k."""
+    return fmpq_mat([[node(j) ** k for k in range(count)] for j in range(count)]).inv()
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ from dmodbridge.values.plans import PLAIN_DENOMINATOR, real_exponent
 from dmodbridge.values.points import SymbolValues
 from dmodbridge.values.positivity import RationalVector
 
-# The estimate is a few times too high. Past it, a hop costs about as much as a line of its own.
+# The estimate is a few times too high. Past this, deriving and storing the equations is too dear.
 _MOST_TERMS = 2_500_000
 
 

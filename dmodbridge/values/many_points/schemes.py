@@ -9,19 +9,18 @@ from collections.abc import Sequence
 from math import ceil, inf, log2
 from typing import NamedTuple
 
-from flint import acb, arb, fmpq, fmpq_mat, fmpz_mat
+from flint import acb, arb, fmpq, fmpz_mat
 
 from dmodbridge.numerics import floats
 from dmodbridge.numerics.floats import Float
 from dmodbridge.numerics.sampled.batches import LANES, Batch
-from dmodbridge.values.samples import SampleKey
+from dmodbridge.values.samples import batch_of
+from dmodbridge.values.schedules import MARGIN_BITS, SampleKey, bits_of, fit_weights, node
 
 #: The first value of ε travels a second time with so many bits fewer, to show the rounding.
 ROUGHER = 40
 #: Digits that cancel near a wall come out of this reserve.
 SPARE_BITS = 32
-# Other samples may lose this much more to rounding than the one that was measured.
-_MARGIN_BITS = 12
 _DECIMALS_BELOW = 20 * log2(10)
 _RADIUS_BITS = 20
 
@@ -36,7 +35,7 @@ class Aim(NamedTuple):
 
     @property
     def bits(self) -> int:
-        return ceil(self.digits * log2(10))
+        return bits_of(self.digits)
 
 
 class Scheme(NamedTuple):
@@ -63,7 +62,7 @@ class Scheme(NamedTuple):
         least = 10 + (terms + aim.bits // 8).bit_length()
         gain = max(least, ceil((aim.bits + 24) / (count - terms) + 2 + log2(count)))
         shift = gain + aim.halvings
-        return cls(shift, count, aim.bits + (terms - 1) * shift + 2 * _MARGIN_BITS + SPARE_BITS)
+        return cls(shift, count, aim.bits + (terms - 1) * shift + 2 * MARGIN_BITS + SPARE_BITS)
 
     def serves(self, aim: Aim) -> bool:
         """Whether it should reach the aim."""
@@ -90,19 +89,14 @@ class Scheme(NamedTuple):
     @property
     def lanes(self) -> list[SampleKey]:
         """The rough sample, and then all the others."""
-        nodes = [_node(k) * bool(self.shift) for k in range(self.samples)]
+        nodes = [node(k) * bool(self.shift) for k in range(self.samples)]
         rough = nodes[0], self.shift, self.bits - ROUGHER
-        return [rough, *((node, self.shift, self.bits) for node in nodes)]
+        return [rough, *((n, self.shift, self.bits) for n in nodes)]
 
     @property
     def batches(self) -> list[Batch]:
-        lanes = [(fmpq(node, 2**shift), bits) for node, shift, bits in self.lanes]
-        parts = (lanes[start : start + LANES] for start in range(0, len(lanes), LANES))
-        return [Batch(*zip(*part, strict=True)) for part in parts]
-
-
-def _node(index: int) -> int:
-    return (index + 1) * (-1) ** index
+        lanes = self.lanes
+        return [batch_of(lanes[start : start + LANES]) for start in range(0, len(lanes), LANES)]
 
 
 class PointFit(NamedTuple):
@@ -143,9 +137,8 @@ class Fitter:
 
     def _weights(self, count: int) -> list[list[int]]:
         """A row for each power, for a fit to the first `count` samples."""
-        nodes = list(map(_node, range(count)))
-        inverse = fmpq_mat([[node**k for k in range(count)] for node in nodes]).inv()
-        factors = [2**self._scale / fmpq(node) ** self._powers[0] for node in nodes]
+        inverse = fit_weights(count)
+        factors = [2**self._scale / fmpq(node(j)) ** self._powers[0] for j in range(count)]
         rest = [0] * (self._scheme.samples - count)
         return [
             [int((inverse[k, j] * factor).round()) for j, factor in enumerate(factors)] + rest
@@ -174,7 +167,7 @@ class Fitter:
             for re, im, power in (rough, *fine)
         ]
         gap = abs(parts[0][0] - parts[1][0]) + abs(parts[0][1] - parts[1][1])
-        noise = max(gap >> (ROUGHER - _MARGIN_BITS) * bool(shift), 1 << 16 + _MARGIN_BITS)
+        noise = max(gap >> (ROUGHER - MARGIN_BITS) * bool(shift), 1 << 16 + MARGIN_BITS)
         sums = list(map(int, (self._matrix * fmpz_mat(parts[1:])).entries()))
         # The second comparison is for a series in which a term happens to vanish.
         discount, found = max(shift - self._aim.halvings - 6, 0), []

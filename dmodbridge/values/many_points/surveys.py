@@ -1,4 +1,4 @@
-"""The sums at a list of points: where the harbours are, which scheme is used, and who hops.
+"""The sums at a list of points, by hops from harbours, which are points with boundary values.
 
 The list is cut into chunks of points that lie together, and each chunk starts from the harbours
 alone. So the digits do not depend on the number of cores, and the memory not on that of points.
