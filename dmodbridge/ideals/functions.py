@@ -12,7 +12,15 @@ from typing import Any
 
 from flint import nmod
 
-from dmodbridge.algebra import FunctionField, LeftIdeal, Operator, RationalFunction, monomials
+from dmodbridge.algebra import (
+    FunctionField,
+    LeftIdeal,
+    Matrix,
+    Operator,
+    PfaffianSystem,
+    RationalFunction,
+    monomials,
+)
 from dmodbridge.algebra.echelon import Echelon, Sparse
 from dmodbridge.algebra.rational import Exponents, Scalar
 from dmodbridge.errors import InputError, NoAnswerError
@@ -70,6 +78,20 @@ class Function:
     @cached_property
     def _derivatives(self) -> dict[Exponents, Elementary]:
         return {(0,) * len(self.field.variables): self.value}
+
+    def connection(self) -> tuple[PfaffianSystem, Matrix]:
+        """A system for a column of independent functions, and the row that gives ours from them.
+
+        The matrices have poles only where one of those functions is singular.
+        """
+        field, shapes = self.field, sorted(self.value.derived_shapes(), key=repr)
+
+        def row(value: Elementary) -> list[RationalFunction]:
+            return [value.terms.get(shape, field.zero) for shape in shapes]
+
+        basis = [Elementary(field, [(shape, field.one)]) for shape in shapes]
+        matrices = {x: Matrix(field, [row(f.diff(x)) for f in basis]) for x in field.variables}
+        return PfaffianSystem(field, matrices), Matrix(field, [row(self.value)])
 
     def is_killed_by(self, operator: Operator) -> bool:
         terms = (
