@@ -40,6 +40,7 @@ from .api.integrals import gkz_system as gkz_system
 from .api.landau import landau as landau
 from .api.numerics import evaluate as evaluate
 from .api.numerics import transition_matrix as transition_matrix
+from .api.periods import picard_fuchs as picard_fuchs
 from .api.rational_solutions import rational_solutions as rational_solutions
 from .api.reductions import masters as masters
 from .api.reductions import reduce as reduce
@@ -94,6 +95,7 @@ from .tasks.landau import Landau as Landau
 from .tasks.masters import Masters as Masters
 from .tasks.normal_form import NormalForm as NormalForm
 from .tasks.pfaffian import Pfaffian as Pfaffian
+from .tasks.picard_fuchs import PicardFuchs as PicardFuchs
 from .tasks.rank import Rank as Rank
 from .tasks.rational_solutions import RationalSolutions as RationalSolutions
 from .tasks.reduce import Reduction as Reduction

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from dmodbridge.tasks.groebner import GroebnerBasis
     from dmodbridge.tasks.integrate import Integration
     from dmodbridge.tasks.pfaffian import Pfaffian
+    from dmodbridge.tasks.picard_fuchs import PicardFuchs
     from dmodbridge.tasks.rank import Rank
     from dmodbridge.tasks.reduce import Reduction
     from dmodbridge.tasks.restrict import Restriction
@@ -77,6 +78,10 @@ class Context(Protocol):
     ) -> Integration: ...
     @overload
     def ask(self, task: Literal["pfaffian"], problem: AnyProblem, **options: Any) -> Pfaffian: ...
+    @overload
+    def ask(
+        self, task: Literal["picard-fuchs"], problem: AnyProblem, **options: Any
+    ) -> PicardFuchs: ...
     @overload
     def ask(self, task: Literal["rank"], problem: AnyProblem, **options: Any) -> Rank: ...
     @overload

@@ -24,6 +24,7 @@ SUMMARIES = {
     "annihilator": "Find all operators that kill a function.",
     "bernstein-sato": "Find the Bernstein-Sato polynomial of a polynomial.",
     "integrate": "Find the equations of an integral over some variables.",
+    "picard-fuchs": "Find the operator of least order in one variable.",
     "masters": "List the master integrals of a family.",
     "reduce": "Write integrals in terms of masters.",
     "pfaffian": "Find the first-order system dF/dx = P F.",

@@ -158,7 +158,7 @@ def _prepare(question: Question) -> Question:
     for option, needed in ((COMPONENT, SYMMETRIC), (LOG, AT), (ORDER, AT)):
         if question.has(option) and not question.has(needed):
             raise InputError(f"{option.flag} needs {needed.flag}")
-    if question.given(COMPONENT) == 0:
+    if question.read(COMPONENT, lambda k: COMPONENT.normalised(k, question.declared)) == 0:
         raise InputError("--component: components are counted from 1")
     question.read(ORDER, lambda order: caps.enforce("the order", order, caps.ORDER))
     for option in (SYMMETRIC, region_constants.CONSTANTS):

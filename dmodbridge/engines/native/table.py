@@ -21,6 +21,10 @@ TABLE: RouteTable = {
         "native.families_termwise.PFAFFIAN",
         "native.root_weights.PFAFFIAN",
     ],
+    "picard-fuchs": [
+        "native.picard_fuchs.FUNCTION",
+        "native.picard_fuchs.IDEAL",
+    ],
     "masters": [
         "native.families.MASTERS_ROUTE",
         "native.families_parametric.MASTERS",

@@ -64,6 +64,18 @@ class CountOption(IntegerOption):
         return number
 
 
+class ComponentOption(Option[int | str]):
+    """A number or else text. In `check` it also serves the tasks that take only a number."""
+
+    kind = "text"
+
+    def normalised(self, value: Any, field: FunctionField) -> int | str:
+        try:
+            return whole_number(value)
+        except InputError:
+            return as_text(value, field)
+
+
 class Switch(Option[bool]):
     kind = "switch"
 

@@ -1,0 +1,48 @@
+"""The Picard-Fuchs operator of a function, a system or an integral."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Unpack
+
+from dmodbridge.api.arguments import Expression, Names
+from dmodbridge.api.inputs import ProblemLike
+from dmodbridge.api.running import Common, compute
+
+if TYPE_CHECKING:
+    from dmodbridge.tasks.picard_fuchs import PicardFuchs
+
+
+def picard_fuchs(
+    problem: ProblemLike,
+    *,
+    over: Names | None = None,
+    by: Expression | None = None,
+    integrals: Any = None,
+    component: int | str | None = None,
+    **common: Unpack[Common],
+) -> PicardFuchs:
+    """The operator of least order in one variable that kills a function or an integral.
+
+    Args:
+        problem: A function, operators, a system, an Euler integral, or a family of integrals.
+        over: The variables to integrate over first, if the problem is an integrand.
+        by: The variable of the operator. It may be left out if only one is left.
+        integrals: For a family: one integral or sum. By default the corner of the top sector.
+        component: For a system: a number from 1, or a sum such as "F1 + x*F2". By default 1.
+        **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
+
+    Returns:
+        A `PicardFuchs` with the `operator` and its `order`. It is a problem in turn, in which the
+        other variables are parameters.
+
+    Raises:
+        InputError: If the problem or an argument is malformed.
+        NoAnswerError: If there is no such operator.
+        UnsupportedError: If the backend cannot do this for this kind of problem.
+
+    >>> from dmodbridge import function
+    >>> picard_fuchs(function("exp(x*y) + x", "x, y"), by="y").operator
+    dy^2 - x*dy
+    """
+    options = {"over": over, "by": by, "integrals": integrals, "component": component}
+    return compute("picard-fuchs", problem, **options, **common)

@@ -1,0 +1,133 @@
+"""The operator of least order, in one variable, that kills a function or an integral."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Self
+
+from dmodbridge.algebra import FunctionField, LeftIdeal, Operator, PfaffianSystem
+from dmodbridge.algebra.square_roots import free_field
+from dmodbridge.errors import InputError
+from dmodbridge.euler.gkz import GKZSystem
+from dmodbridge.feynman.family_sets import AnyFamily
+from dmodbridge.formats.documents import Document
+from dmodbridge.formats.names import unknown_name
+from dmodbridge.formats.syntax import normal_name
+from dmodbridge.ideals.least_operators import primitive
+from dmodbridge.tasks.answers.answer import value_difference
+from dmodbridge.tasks.answers.ideals import IdealAnswer
+from dmodbridge.tasks.integrate import OVER, over_of
+from dmodbridge.tasks.kinds import as_ideal
+from dmodbridge.tasks.options.flags import ComponentOption, TextOption
+from dmodbridge.tasks.options.integral_lists import INTEGRALS
+from dmodbridge.tasks.questions import Question, read_once
+from dmodbridge.tasks.task import Task
+
+BY = TextOption("by", "The variable of the operator. Default: the only one.", "X")
+COMPONENT = ComponentOption(
+    "component", "For matrices: a number from 1, or a sum such as F1+x*F2. Default: 1.", "K"
+)
+
+
+@dataclass(frozen=True)
+class PicardFuchs(IdealAnswer):
+    """One operator in one variable, of least order unless a note says otherwise."""
+
+    @classmethod
+    def of(cls, operator: Operator, by: str, notes: Iterable[str] = ()) -> Self:
+        """The answer for an operator in `by` alone. Its other variables become parameters."""
+        others = tuple(name for name in operator.field.symbols if name != by)
+        field = FunctionField((by,), others)
+        return cls(LeftIdeal(field, [primitive(operator.substitute({}, field))]), notes=(*notes,))
+
+    @property
+    def operator(self) -> Operator:
+        """The operator, whose coefficients are polynomials without a common factor."""
+        return self.ideal.generators[0]
+
+    @property
+    def operators(self) -> tuple[Operator, ...]:
+        """The operator alone, as a tuple."""
+        return self.ideal.generators
+
+    @property
+    def order(self) -> int:
+        """The order of the operator. It is 0 for the operator 1, which kills only 0."""
+        return self.operator.order
+
+    def _entries(self) -> Document:
+        return {**super()._entries(), "order": self.order}
+
+    def _shown(self) -> Document:
+        return {**super()._shown(), "order": self.order}
+
+    def _summary(self) -> str:
+        return f"order {self.order}"
+
+    def _difference(self, other: Self) -> str | None:
+        return value_difference("order", self.order, other.order) or value_difference(
+            "operator", primitive(self.operator), primitive(other.operator)
+        )
+
+
+def integrated_of(question: Question) -> tuple[str, ...]:
+    """The variables of `--over`, or none."""
+    return over_of(question) if question.has(OVER) else ()
+
+
+def remaining_field(question: Question) -> FunctionField:
+    """The symbols that the operator may hold: all but those of `--over`."""
+    return free_field(question.problem.field).without(integrated_of(question))
+
+
+@read_once
+def by_of(question: Question) -> str:
+    """The variable of the operator."""
+    field = remaining_field(question)
+
+    def read(text: str) -> str:
+        if (name := normal_name(text.strip())) in field.variables:
+            return name
+        if name in field.parameters:
+            raise InputError(f"'{name}' is a parameter; declare it as a variable")
+        if name in integrated_of(question):
+            raise InputError(f"'{name}' is integrated over")
+        if name in question.values:
+            raise InputError(f"'{name}' has a value from --set")
+        raise InputError(unknown_name("unknown variable", name, field.variables))
+
+    if not field.variables:
+        raise InputError("picard-fuchs needs a variable, but none is left")
+    if name := question.read(BY, read):
+        return name
+    if len(field.variables) > 1:
+        raise InputError(f"picard-fuchs needs --by, with one of {', '.join(field.variables)}")
+    return field.variables[0]
+
+
+def integrates(question: Question) -> str | None:
+    """The objection of each route that takes no `--over`."""
+    return "this route takes no --over" if question.has(OVER) else None
+
+
+def _prepare(question: Question) -> Question:
+    problem = question.problem
+    if question.has(COMPONENT) and not isinstance(problem, PfaffianSystem):
+        raise InputError(f"{COMPONENT.flag} is for a problem with matrices")
+    if question.has(INTEGRALS) and not isinstance(problem, AnyFamily):
+        raise InputError(f"{INTEGRALS.flag} is for a [feynman] or [graph] problem")
+    if isinstance(problem, GKZSystem):
+        question = as_ideal(question)
+    by_of(question)
+    return question
+
+
+TASK = Task(
+    "picard-fuchs",
+    "picard-fuchs examples/appell_f2.toml --by x",
+    _prepare,
+    options=(OVER, BY, INTEGRALS, COMPONENT),
+    takes_families=True,
+    cheap=lambda question: question.has(BY),
+)
