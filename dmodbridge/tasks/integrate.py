@@ -6,21 +6,17 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from dmodbridge.algebra import FunctionField
-from dmodbridge.errors import InputError, UnsupportedError
+from dmodbridge.errors import UnsupportedError
 from dmodbridge.formats.documents import Document
-from dmodbridge.formats.names import unknown_name
-from dmodbridge.formats.syntax import normal_name
-from dmodbridge.formats.values import split_list
 from dmodbridge.ideals.functions import Function
 from dmodbridge.problems import Integral
 from dmodbridge.tasks.answers.answer import counted, value_difference
 from dmodbridge.tasks.answers.ideals import IdealAnswer
 from dmodbridge.tasks.kinds import as_ideal, has_integer_indices
-from dmodbridge.tasks.options.flags import TextOption
-from dmodbridge.tasks.questions import Question, read_once
+from dmodbridge.tasks.options.over import OVER, domain_of, over_of  # noqa: F401
+from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.task import Task
 
-OVER = TextOption("over", "The variables to integrate over.", "T,U")
 CONTOURS = (
     "these equations hold for contours without boundary terms: closed ones, or those at whose "
     "ends the integrand vanishes fast enough"
@@ -49,28 +45,6 @@ class Integration(IdealAnswer):
         return f"# {CONTOURS}\n{super().to_toml()}"
 
 
-@read_once
-def over_of(question: Question) -> tuple[str, ...]:
-    variables = question.problem.field.variables
-
-    def read(text: str) -> tuple[str, ...]:
-        names = [normal_name(name) for item in split_list(text) for name in item.split()]
-        for name in names:
-            if name not in variables:
-                raise InputError(unknown_name("no integral can be taken over", name, variables))
-            if names.count(name) > 1:
-                raise InputError(f"'{name}' is given twice")
-        if len(names) == len(variables):
-            raise InputError(
-                "no variable would be left for the equations; declare a parameter as a variable"
-            )
-        return tuple(names)
-
-    if not (names := question.read(OVER, read)):
-        raise InputError(f"integrate needs --over, with some of {', '.join(variables)}")
-    return names
-
-
 def integrand_of(integral: Any) -> Function:
     """g^β₀·x^(−β−1), of an Euler integral."""
     field, (first, *others) = integral.field, integral.beta
@@ -94,7 +68,8 @@ def _prepare(question: Question) -> Question:
             options={OVER.name: ",".join(integral.over), **question.options},
         )
     question = as_ideal(question)
-    over_of(question)
+    if domain_of(question).ranges:
+        raise UnsupportedError("integrate takes no limits")
     return question
 
 
