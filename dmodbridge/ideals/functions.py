@@ -58,6 +58,11 @@ class Function:
             return ()
         return ("powers and logarithms have their principal values at small positive symbols",)
 
+    @property
+    def may_have_relations(self) -> bool:
+        """Whether the functions in `connection` are not proven to be independent."""
+        return False
+
     def base(self) -> RationalFunction | None:
         """The rational function f, if the formula is written as f^exponent."""
         tree = parse_tree(self.formula)
