@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import reduce
+from functools import cache
 from itertools import count
+from operator import mul
 
-from flint import fmpz_mpoly, nmod
+from flint import nmod
 
 from dmodbridge.algebra import Matrix, Operator, PfaffianSystem, monomials
 from dmodbridge.algebra.echelon import Echelon
 from dmodbridge.algebra.matrices import Vector
 from dmodbridge.algebra.rational import Exponents
+from dmodbridge.algebra.rows import ScaledRow, row_sum
+from dmodbridge.ideals.polynomial_relations import relation_among, without_content
+from dmodbridge.modular.elimination import Eliminator
 from dmodbridge.modular.points import ModularPoint, random_points
 
 
@@ -25,14 +29,12 @@ def primitive(operator: Operator) -> Operator:
     >>> primitive(Operator(field, {(1,): -2 * field("x"), (0,): 4 / field("x")}))
     x^2*dx - 2
     """
-    field, terms = operator.field, operator.cleared().terms
-    common = reduce(fmpz_mpoly.gcd, sorted((value.numerator for value in terms.values()), key=len))
-    top = max(terms, key=sum)
-    leading = terms[top].numerator / common
+    field, top = operator.field, max(operator.terms, key=sum)
+    values = ScaledRow.of(field, list(operator.terms.values())).numerators
+    terms = dict(zip(operator.terms, without_content(values), strict=True))
     place = next((i for i, k in enumerate(top) if k), 0)
-    if max(leading.terms(), key=lambda term: term[0][place])[1] < 0:
-        common = -common
-    return Operator(field, {key: field(value.numerator / common) for key, value in terms.items()})
+    sign = 1 if max(terms[top].terms(), key=lambda term: term[0][place])[1] > 0 else -1
+    return Operator(field, {orders: field(sign * value) for orders, value in terms.items()})
 
 
 def least_operator(system: PfaffianSystem, row: Vector, variable: str) -> Operator:
@@ -47,12 +49,38 @@ def least_operator(system: PfaffianSystem, row: Vector, variable: str) -> Operat
     >>> least_operator(system, (field.zero, field.one), "x")
     x*dx^2 - dx - x^2
     """
-    field, span = system.field, Echelon()
-    while (lower := span.add(len(span), dict(enumerate(row)))) is None:
-        row = system.derive_row(row, variable)
-    unit = monomials.unit(len(field.variables), field.index(variable))
-    terms = {**lower, len(span): -field.one}
-    return primitive(Operator(field, {tuple(k * u for u in unit): c for k, c in terms.items()}))
+    field, index = system.field, system.field.index(variable)
+    unit = monomials.unit(len(field.variables), index)
+    for point in random_points(field, "least operator"):
+        rows, span = list[ScaledRow](), Eliminator(point.prime)
+        for derived in _derivatives(system, row, variable):
+            rows.append(derived)
+            values = (int(p(*point.values) % point.prime) for p in derived.numerators)
+            if span.add_row(dict(enumerate(values))) is None:
+                break
+        # The point proves that no lower order will do. The relation itself is tested exactly.
+        vectors = [[derived.numerators[j] for j in span.pivots] for derived in rows]
+        weights = relation_among(vectors, field, point)
+        columns = zip(*(derived.numerators for derived in rows), strict=True)
+        if all(sum(map(mul, weights, column)) == 0 for column in columns):
+            break
+    terms = (weight * derived.denominator for weight, derived in zip(weights, rows, strict=True))
+    orders = (tuple(k * u for u in unit) for k in range(len(rows)))
+    return primitive(Operator(field, dict(zip(orders, map(field, terms), strict=True))))
+
+
+def _derivatives(system: PfaffianSystem, row: Vector, variable: str) -> Iterator[ScaledRow]:
+    """The rows of row·F and of its derivatives, each over its least denominator."""
+    field, index = system.field, system.field.index(variable)
+    matrix, scaled = system.matrices[variable], ScaledRow.of(field, row)
+    lines = cache(lambda i: ScaledRow.of(field, matrix.rows[i]))
+    while True:
+        yield scaled
+        used = ((i, weight) for i, weight in enumerate(scaled.numerators) if weight != 0)
+        moved = [lines(i).times(weight, scaled.denominator) for i, weight in used]
+        total = row_sum(scaled.derivative_parts(index) + moved)
+        *numerators, below = without_content([*total.numerators, total.denominator])
+        scaled = ScaledRow(numerators, below)
 
 
 def _staircase(
