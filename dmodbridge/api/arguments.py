@@ -42,6 +42,8 @@ Numbers: TypeAlias = ComplexNumber | Sequence[ComplexNumber] | Array
 # A mapping's type is invariant in its keys, which are names as strings or SymPy symbols.
 Assignments: TypeAlias = str | SymPyValue | Mapping[Any, Expression] | Sequence[str | SymPyValue]
 """Values for symbols: "x=1,y=2", a dictionary, or SymPy equations."""
+Over: TypeAlias = Names | Mapping[Any, Any] | Sequence[Expression | Sequence[Expression]]
+"""Variables of integration, with or without limits: "t=0..1,u", {t: (0, 1)} or [(t, 0, 1), u]."""
 Places: TypeAlias = Assignments | Sequence[Assignments]
 """Hyperplanes such as "x=0", taken in turn."""
 PointLike: TypeAlias = Numbers | Mapping[Any, ComplexNumber]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Unpack
 
-from dmodbridge.api.arguments import Expression, Names
+from dmodbridge.api.arguments import Expression, Names, Over
 from dmodbridge.api.inputs import ProblemLike, declarations
 from dmodbridge.api.running import Common, compute
 from dmodbridge.formats.problem_file import Problem
@@ -84,13 +84,18 @@ def bernstein_sato(problem: ProblemLike, **common: Unpack[Common]) -> BernsteinS
 
 
 def integrate(
-    problem: ProblemLike, *, over: Names | None = None, **common: Unpack[Common]
+    problem: ProblemLike, *, over: Over | None = None, **common: Unpack[Common]
 ) -> Integration:
-    """The equations of an integral over contours without boundary terms, as a new problem.
+    """The homogeneous equations of an integral, as a new problem.
+
+    Between limits they include the boundary terms, and hold wherever the integral converges. A
+    variable without limits runs over a contour that leaves no boundary terms.
 
     Args:
         problem: The integrand: a function, operators that kill it, or an integral.
-        over: The variables to integrate over. An integral has its own.
+        over: The variables to integrate over, each with limits or without: "t, u",
+            "t=0..1, u=0..infinity", {t: (0, 1)}, (t, 0, 1) or [(t, 0, 1), (u, 0, 1 - t)]. An end
+            is a rational function of the other symbols, or infinite. An integral has its own.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
     Returns:
@@ -98,12 +103,15 @@ def integrate(
 
     Raises:
         InputError: If the problem or an argument is malformed.
-        NoAnswerError: If the integrand is not holonomic, and its closure cannot stand in for it.
+        NoAnswerError: If the integral is seen to diverge, or if the integrand is not holonomic and
+            its closure cannot stand in for it.
         UnsupportedError: If the backend cannot do this for this kind of problem.
         EngineError: If no backend that can do it is installed, or the one chosen fails or times
             out.
 
     >>> integrate(function("exp(x*t - t^3/3)", "t, x"), over="t").operators
     (dx^2 - x,)
+    >>> integrate(function("exp(-t^2)", "t, x"), over="t=0..x").operators
+    (dx^2 + 2*x*dx,)
     """
     return compute("integrate", problem, over=over, **common)

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from random import Random
 from typing import Literal
 
-from dmodbridge.algebra import LeftIdeal
+from dmodbridge.algebra import LeftIdeal, Operator, RationalFunction
+from dmodbridge.algebra.ideals import canonical_generators
 from dmodbridge.engines.annihilators import Annihilators
 from dmodbridge.engines.integrals import INTEGRALS
 from dmodbridge.engines.routes import Context, Route
@@ -15,10 +16,16 @@ from dmodbridge.engines.weyl_routes import Routine
 from dmodbridge.errors import NoAnswerError
 from dmodbridge.formats.documents import in_line
 from dmodbridge.ideals.boundaries import lost_boundaries
+from dmodbridge.ideals.cuts import cut_along, integrated_to_infinity
+from dmodbridge.ideals.domains import IntegrationDomain
 from dmodbridge.ideals.functions import FunctionIdeal
+from dmodbridge.ideals.integrands import possible_jumps
+from dmodbridge.ideals.interiors import avoided, is_fixed
+from dmodbridge.ideals.least_operators import primitive
 from dmodbridge.tasks.answers.partial import EquationsOfOne
-from dmodbridge.tasks.integrate import Integration, integrand_of, over_of
+from dmodbridge.tasks.integrate import Integration, integrand_of
 from dmodbridge.tasks.kinds import has_integer_indices, integral_of
+from dmodbridge.tasks.options.over import domain_of
 from dmodbridge.tasks.questions import Question
 
 # Past these, Gröbner bases take minutes where the native route takes a second.
@@ -26,6 +33,10 @@ _MOST_VARIABLES, _MOST_TERMS, _MOST_DEGREE = 3, 6, 4
 _SPECIALISED = (
     "the integrand's operators are those for free exponents, so at resonant ones the integral may "
     "obey more equations than these"
+)
+_OUTSIDE = (
+    "they hold where these have no zero inside the region, and for the analytic continuation from "
+    "there: "
 )
 _CLOSED = (
     "the ideal is not holonomic, so its Weyl closure was integrated; that leaves out solutions "
@@ -37,23 +48,91 @@ def integration_route(
     routine: Routine, annihilators: Annihilators, parameters: Literal["symbolic", "slow", "numeric"]
 ) -> Route:
     def solve(question: Question, context: Context) -> Integration:
-        ideal, over, notes = question.ideal, over_of(question), tuple[str, ...]()
+        ideal, domain, work = question.ideal, domain_of(question), _Integrator(routine, context)
+        jumps = []
         if isinstance(ideal, FunctionIdeal):
+            jumps = possible_jumps(ideal.function, domain) if domain.ranges else []
             specialised = annihilators.specialised(ideal.function, context)
             ideal = specialised or context.ask("annihilator", ideal.function).ideal
-            notes = (_SPECIALISED,) if specialised else ()
-        try:
-            found = eliminated(routine, ideal, over, context)
-        except NotHolonomicError:
-            found = eliminated(routine, _closure(ideal, over, context), over, context)
-            notes = (_CLOSED,)
-        basis = context.ask("groebner", found)._problem()
-        return Integration(basis, context.ask("rank", basis).rank, notes=notes)
+            work.notes += [_SPECIALISED] if specialised else []
+        elif domain.ranges and not work.is_holonomic(ideal):
+            ideal = work.closure(ideal, domain.names, domain.faces)
+        # A contour comes first, unless its variable stands in an end.
+        outer = [x for x in domain.unlimited if any(x in each.symbols for each in domain.ranges)]
+        inner = [x for x in domain.unlimited if x not in outer]
+        ideal = work.over_contours(ideal, inner)
+        if domain.ranges:
+            jumps = [jump for jump in jumps if jump.free_symbols().isdisjoint(inner)]
+            ideal = work.over_contours(work.between_limits(ideal, domain, jumps), outer)
+        basis = context.ask("groebner", ideal)._problem()
+        rank = context.ask("rank", basis).rank
+        return Integration(basis, rank, notes=tuple(dict.fromkeys(work.notes)))
 
     return Route(solve, parameters=parameters)
 
 
-def _closure(ideal: LeftIdeal, over: Sequence[str], context: Context) -> LeftIdeal:
+class _Integrator:
+    """The steps of one integration on one engine, with the notes that they leave."""
+
+    def __init__(self, routine: Routine, context: Context):
+        self._routine, self._context = routine, context
+        self.notes: list[str] = []
+
+    def over_contours(self, ideal: LeftIdeal, names: Sequence[str]) -> LeftIdeal:
+        """The integral without boundary terms."""
+        if not names:
+            return ideal
+        try:
+            return eliminated(self._routine, ideal, names, self._context)
+        except NotHolonomicError:
+            return eliminated(self._routine, self.closure(ideal, names), names, self._context)
+
+    def between_limits(
+        self, ideal: LeftIdeal, domain: IntegrationDomain, jumps: Sequence[RationalFunction]
+    ) -> LeftIdeal:
+        """The integral of a holonomic ideal's solution times the step function of the region."""
+        faces = [ideal.field(face) for face in domain.faces]
+        if len(domain.ranges) > 1:
+            # A path can go round a singular point, but a region cannot go round every singularity.
+            jumps = [*jumps, *self._context.ask("singular-locus", ideal).hypersurfaces]
+        surfaces = [f for jump in jumps for f in domain.factors_of(ideal.field(jump))]
+        surfaces = [surface for surface in dict.fromkeys(surfaces) if surface not in faces]
+        outside = avoided(domain, surfaces)
+        if moving := [surface for surface in outside if not is_fixed(domain, surface)]:
+            self.notes.append(_OUTSIDE + in_line(*moving))
+        for surface in (*faces, *(surface for surface in surfaces if surface not in outside)):
+            ideal = cut_along(ideal, surface, self._weight_basis)
+        if bounded := [name for name in domain.limited if name not in domain.unbounded]:
+            ideal = eliminated(self._routine, ideal, bounded, self._context)
+        if domain.unbounded:
+            ideal = integrated_to_infinity(ideal, domain.unbounded, self._weight_basis)
+        return self._without_left_factors(ideal)
+
+    def _weight_basis(self, ideal: LeftIdeal, weight: Sequence[int]) -> Sequence[Operator]:
+        return self._context.ask("groebner", ideal, weight=weight).basis
+
+    def _without_left_factors(self, ideal: LeftIdeal) -> LeftIdeal:
+        """A left factor only allows for a jump where ends meet, so the function does without it."""
+        while True:
+            basis = self._context.ask("groebner", ideal).basis
+            ideal = LeftIdeal(ideal.field, map(primitive, basis))
+            if canonical_generators(ideal.generators) == basis:
+                return ideal
+
+    def is_holonomic(self, ideal: LeftIdeal) -> bool:
+        return self._context.ask("characteristic", ideal).dimension <= len(ideal.field.variables)
+
+    def closure(
+        self, ideal: LeftIdeal, over: Sequence[str], faces: Sequence[RationalFunction] = ()
+    ) -> LeftIdeal:
+        """The Weyl closure, unless it loses a boundary other than these faces."""
+        self.notes.append(_CLOSED)
+        return _closure(ideal, over, faces, self._context)
+
+
+def _closure(
+    ideal: LeftIdeal, over: Sequence[str], faces: Sequence[RationalFunction], context: Context
+) -> LeftIdeal:
     try:
         closure: LeftIdeal = context.ask("weyl-closure", ideal).ideal
     except NoAnswerError:
@@ -63,6 +142,7 @@ def _closure(ideal: LeftIdeal, over: Sequence[str], context: Context) -> LeftIde
     given, closed = (context.ask("characteristic", each).ideal for each in (ideal, closure))
     surfaces = context.ask("singular-locus", ideal).hypersurfaces
     crossed = [surface for surface in surfaces if surface.free_symbols() & {*over}]
+    crossed = [s for s in crossed if not any((s / face).is_constant() for face in faces)]
     if lost := lost_boundaries(given, closed, crossed, Random(context.seed)):
         raise NoAnswerError(
             "the ideal is not holonomic, and its Weyl closure would forget that the integrand may "

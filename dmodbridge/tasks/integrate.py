@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from dmodbridge.algebra import FunctionField
 from dmodbridge.errors import UnsupportedError
 from dmodbridge.formats.documents import Document
-from dmodbridge.ideals.functions import Function
+from dmodbridge.ideals.domains import IntegrationDomain
+from dmodbridge.ideals.functions import Function, FunctionIdeal
+from dmodbridge.ideals.integrands import require_convergence, require_no_modulus
 from dmodbridge.problems import Integral
 from dmodbridge.tasks.answers.answer import counted, value_difference
 from dmodbridge.tasks.answers.ideals import IdealAnswer
@@ -21,13 +23,19 @@ CONTOURS = (
     "these equations hold for contours without boundary terms: closed ones, or those at whose "
     "ends the integrand vanishes fast enough"
 )
+_TOTAL_DERIVATIVE = "the integrand is a total derivative: only boundary terms remain"
+_VANISHES = "the integral is 0 wherever it converges"
+_LEAST_ORDER = (
+    "`picard-fuchs` with the same --over gives the one operator of least order, often far sooner"
+)
 
 
 @dataclass(frozen=True)
 class Integration(IdealAnswer):
-    """The operators that turn the integrand into a total derivative."""
+    """Operators that kill an integral. Its notes say over which contours or limits."""
 
     rank: int | None
+    _assumptions: tuple[str, ...] = field(default=(CONTOURS,), kw_only=True, compare=False)
 
     def _entries(self) -> Document:
         return {**super()._entries(), "rank": self.rank}
@@ -42,15 +50,15 @@ class Integration(IdealAnswer):
         return value_difference("rank", self.rank, other.rank) or super()._difference(other)
 
     def to_toml(self) -> str:
-        return f"# {CONTOURS}\n{super().to_toml()}"
+        return "".join(f"# {line}\n" for line in self._assumptions) + super().to_toml()
 
 
 def integrand_of(integral: Any) -> Function:
     """g^β₀·x^(−β−1), of an Euler integral."""
-    field, (first, *others) = integral.field, integral.beta
+    symbols, (first, *others) = integral.field, integral.beta
     factors = (f"{x}^({-beta - 1})" for x, beta in zip(integral.over, others, strict=True))
     return Function(
-        FunctionField((*integral.over, *field.variables), field.parameters),
+        FunctionField((*integral.over, *symbols.variables), symbols.parameters),
         "*".join([f"({integral.polynomial})^({first})", *factors]),
     )
 
@@ -68,15 +76,43 @@ def _prepare(question: Question) -> Question:
             options={OVER.name: ",".join(integral.over), **question.options},
         )
     question = as_ideal(question)
-    if domain_of(question).ranges:
-        raise UnsupportedError("integrate takes no limits")
-    return question
+    domain, ideal = domain_of(question), question.ideal
+    if domain.ranges and isinstance(ideal, FunctionIdeal):
+        require_no_modulus(ideal.function, domain)
+        require_convergence(ideal.function, domain)
+    is_one_left = len(ideal.field.variables) == len(domain.names) + 1
+    return question.noting(_LEAST_ORDER) if is_one_left else question
+
+
+def assumptions(domain: IntegrationDomain) -> tuple[str, ...]:
+    """When the equations of an integral over this domain hold, as notes."""
+    if not domain.ranges:
+        return (CONTOURS,)
+    limits = ", ".join(map(str, domain.ranges))
+    if len(domain.ranges) == 1:
+        converges = "converges"
+        analytic = "along the path, which may pass a singular point on either side"
+    else:
+        converges, analytic = (
+            "converges absolutely",
+            "inside the region, except where it is singular",
+        )
+    notes = [
+        f"these equations hold for the integral over {limits}, boundary terms included, wherever "
+        f"it {converges}, locally uniformly; that it does is assumed",
+        f"the integrand is taken as one analytic branch {analytic}",
+    ]
+    if domain.unlimited:
+        notes.append(f"in {', '.join(domain.unlimited)}, {CONTOURS}")
+    return tuple(notes)
 
 
 def _finish(question: Question, answer: Integration) -> Integration:
+    domain = domain_of(question)
     if answer.ideal.generators == (1,):
-        answer = answer._noting("the integrand is a total derivative: only boundary terms remain")
-    return answer._noting(CONTOURS)
+        answer = answer._noting(_VANISHES if domain.ranges else _TOTAL_DERIVATIVE)
+    answer = replace(answer, _assumptions=assumptions(domain))
+    return answer._noting(*answer._assumptions)
 
 
 TASK = Task(
