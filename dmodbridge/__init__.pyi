@@ -5,6 +5,7 @@ from .algebra import PfaffianSystem as PfaffianSystem
 from .algebra import PolynomialIdeal as PolynomialIdeal
 from .algebra import RationalFunction as RationalFunction
 from .algebra.algebraic import AlgebraicNumber as AlgebraicNumber
+from .algebra.formal_series import FormalSeries as FormalSeries
 from .algebra.series import Series as Series
 from .api.engines import install_engines as install_engines
 from .api.epsilon_form import epsilon_form as epsilon_form

@@ -167,7 +167,7 @@ class Series(Printable):
         logarithms = [base.log() * sign for base, sign in zip(bases, signs, strict=True)]
         whole, rest = self._split_exponent()
         powers = (b ** to_ball(e, values) for b, e in zip(bases, rest, strict=True) if e)
-        power = cache(lambda i, k: bases[i] ** (whole[i] + signs[i] * k))
+        power = cache(lambda i, k: bases[i] ** as_constant(whole[i] + signs[i] * k))
         logarithm = cache(partial(_monomial, logarithms))
         total, places = acb(0), range(len(bases))
         for shift, polynomial in self._table.items():
@@ -198,13 +198,17 @@ class Series(Printable):
     def _text(self) -> str:
         return self._spelled(TEXT)
 
+    def _front(self, notation: Notation) -> list[str]:
+        """Factors that stand before the powers."""
+        return []
+
     def _spelled(self, notation: Notation) -> str:
         plain = [base.render(notation) for base in self._chart.bases]
         logarithms = [notation.call("log", text) for text in plain]
         pairs = zip(plain, self._chart.centres, strict=True)
         bases = [notation.group(text) if centre else text for text, centre in pairs]
         whole, rest = self._split_exponent()
-        start = [
+        start = self._front(notation) + [
             notation.power(base, as_public(exponent, self.field).render(notation))
             for base, exponent in zip(bases, rest, strict=True)
             if exponent

@@ -70,6 +70,7 @@ def series(
     order: int | None = None,
     method: Literal["sst", "wasow"] | None = None,
     at: Places | None = None,
+    formal: bool = False,
     masters: Integrals | None = None,
     no_symmetries: bool = False,
     **common: Unpack[Common],
@@ -82,6 +83,8 @@ def series(
         order: The weight above each start up to which terms are kept. The default is 5.
         method: "sst" or "wasow". By default, whichever is quick.
         at: The point of expansion, as in "x=1" or "x^2+1=0". By default the origin.
+        formal: In one variable: whether to allow exponentials and fractional steps, as an
+            irregular point needs. The series are then `FormalSeries`.
         masters: For a family: "auto" for our choice of masters, a list of index vectors, or a file
             of them.
         no_symmetries: For a family: whether to keep masters apart that are equal by a symmetry.
@@ -92,7 +95,7 @@ def series(
 
     Raises:
         InputError: If the problem or an argument is malformed.
-        NoAnswerError: If the point is irregular, or the weight is not generic.
+        NoAnswerError: If the point is irregular without `formal`, or the weight is not generic.
         UnsupportedError: If the backend cannot do this for this kind of problem.
         EngineError: If no backend that can do it is installed, or the one chosen fails or times
             out.
@@ -101,4 +104,6 @@ def series(
     1/x1 + x2/x1^2 + x2^2/x1^3 + x3/x1^2
     """
     options = {"method": method, "at": at, "masters": masters, "no_symmetries": no_symmetries}
-    return compute("series", problem, weight=weight, order=order, **options, **common)
+    return compute(
+        "series", problem, weight=weight, order=order, formal=formal, **options, **common
+    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -14,7 +15,7 @@ from dmodbridge.algebra.series import whole_weight
 from dmodbridge.algebra.weyl_groebner import GLANCE, TooMuchWorkError
 from dmodbridge.engines.deformations import DeformSource, native_bases
 from dmodbridge.engines.routes import Context, Route
-from dmodbridge.errors import NoAnswerError, UnsettledError
+from dmodbridge.errors import NoAnswerError, UnsettledError, UnsupportedError
 from dmodbridge.expansions.canonical import (
     CanonicalBasis,
     NoSeriesError,
@@ -29,7 +30,7 @@ from dmodbridge.ideals.prolongation import Prolongation
 from dmodbridge.tasks.answers.answer import Answer
 from dmodbridge.tasks.pfaffian import Pfaffian
 from dmodbridge.tasks.questions import Question
-from dmodbridge.tasks.series import SeriesBasis, chart_of, method_of, order_of
+from dmodbridge.tasks.series import SeriesBasis, chart_of, is_formal, method_of, order_of
 
 SST = "the recursion of SST"
 # Products of terms in the elimination: under a second.
@@ -43,7 +44,28 @@ def sst_route(source: DeformSource) -> Route:
         except TooMuchWorkError as error:
             raise UnsettledError(f"{error}, and --method wasow needs no such basis") from None
 
-    return Route(solve, declines=lambda question: _other_method(question, "sst"), rests_on=(SST,))
+    return Route(
+        _at_regular_points(solve),
+        declines=lambda question: _other_method(question, "sst"),
+        rests_on=(SST,),
+    )
+
+
+def _at_regular_points(
+    solve: Callable[[Question, Context], SeriesBasis],
+) -> Callable[[Question, Context], SeriesBasis]:
+    """With `--formal`, an irregular point has an answer, but not from these methods."""
+
+    def guarded(question: Question, context: Context) -> SeriesBasis:
+        try:
+            return solve(question, context)
+        except NoSeriesError:
+            if is_formal(question):
+                reason = "the point is irregular, which only the native backend's main route takes"
+                raise UnsupportedError(reason) from None
+            raise
+
+    return guarded
 
 
 def _sst(question: Question, context: Context, source: DeformSource) -> SeriesBasis:
@@ -67,7 +89,12 @@ def quickest(patient: Route) -> Route:
                     return answer
         return patient.solve(question, context)
 
-    return replace(patient, solve=solve)
+    def declines(question: Question) -> str | None:
+        return (
+            "--formal has a route of its own" if is_formal(question) else patient.declines(question)
+        )
+
+    return replace(patient, solve=solve, declines=declines)
 
 
 def _by_small_system(question: Question, context: Context) -> SeriesBasis | None:
@@ -140,7 +167,7 @@ def _other_method(question: Question, method: str) -> str | None:
 
 
 WASOW = Route(
-    _wasow,
+    _at_regular_points(_wasow),
     accepts=(object,),
     declines=lambda question: _other_method(question, "wasow"),
     variant="wasow",

@@ -158,5 +158,6 @@ def _irregular(chart: Chart, weight: Sequence[Fraction | int], detail: str) -> N
     point = ", ".join(f"{x} = {'infinity' if centre is None else centre}" for x, centre in pairs)
     return NoSeriesError(
         f"the system is irregular along the weight {weight_text(weight)} from {point}, "
-        f"so it has no basis of series there: {detail}"
+        f"so it has no basis of series there: {detail}; "
+        "in one variable, `series --formal` gives the solutions with exponentials"
     )

@@ -12,20 +12,21 @@ from flint import acb, fmpq, fmpz
 
 from dmodbridge.algebra import FunctionField, Matrix, PolynomialIdeal, RationalFunction, monomials
 from dmodbridge.algebra.algebraic import (
+    AlgebraicNumber,
     Constant,
     Root,
     as_public,
     conjugations,
-    generator,
     roots_in,
     rounded,
     to_ball,
-    total,
 )
-from dmodbridge.algebra.echelon import Echelon
+from dmodbridge.algebra.echelon import Echelon, Sparse
+from dmodbridge.algebra.extensions import plain, polynomials_of, with_roots
 from dmodbridge.algebra.factored import as_constant
 from dmodbridge.algebra.matrices import Vector
 from dmodbridge.algebra.precision import working_precision
+from dmodbridge.algebra.rational import Exponents
 from dmodbridge.connections.spectrum import Conjugates
 from dmodbridge.errors import InputError
 
@@ -132,34 +133,88 @@ def _separated(
 def _point(
     action: Sequence[Matrix], elements: Sequence[tuple[Matrix, RationalFunction]]
 ) -> JointEigenvalue:
-    """The one point of matrices that generate a field, which one of `elements` does alone.
+    """The one point of matrices that generate a field, which one of `elements` does alone."""
+    start = Matrix.identity(action[0].field, action[0].height).rows[0]
+    basis, roots = _readable_basis(start, elements, len(action))
+    rows = (dict(enumerate(matrix.combine_rows(start))) for matrix in action)
+    return tuple(_in_roots(basis, roots, row) for row in rows)
+
+
+def _readable_basis(
+    start: Vector, elements: Sequence[tuple[Matrix, RationalFunction]], preferred: int
+) -> tuple[Echelon, tuple[Root, ...]]:
+    """Roots that generate the field, from the first elements if they can, and their products.
 
     Several small generators read better than one large one: (sqrt(2), sqrt(3)) has degree 4.
     """
-    start = Matrix.identity(action[0].field, action[0].height).rows[0]
     primitive = max(elements, key=lambda element: _degree(element[1]))
     chosen: list[tuple[Matrix, Root]] = []
-    for matrix, polynomial in elements[: len(action)]:
+    for matrix, polynomial in elements[:preferred]:
         if _degree(polynomial) > 1:
             more = [*chosen, _generator(matrix, polynomial)]
             if len(_products(start, more)) == prod(root.degree for _, root in more):
                 chosen = more
     if prod(root.degree for _, root in chosen) < _degree(primitive[1]):
         chosen = [_generator(*primitive)]
-    basis, roots = _products(start, chosen), [root for _, root in chosen]
-    numbers = [generator(roots, i) for i in range(len(roots))]
+    return _products(start, chosen), tuple(root for _, root in chosen)
 
-    def coordinate(matrix: Matrix) -> Constant:
-        combination = basis.express(dict(enumerate(matrix.combine_rows(start)))) or {}
-        return total(
-            [
-                prod((z for z, k in zip(numbers, m, strict=True) for _ in range(k)), start=fmpq(1))
-                * as_constant(value)
-                for m, value in combination.items()
-            ]
-        )
 
-    return tuple(map(coordinate, action))
+def _in_roots(basis: Echelon, roots: tuple[Root, ...], row: Sparse) -> Constant:
+    terms = {m: as_constant(value) for m, value in (basis.express(row) or {}).items()}
+    return AlgebraicNumber(roots, terms) if any(map(any, terms)) else sum(terms.values(), fmpq())
+
+
+class NamedRoots:
+    """Writes the elements of a tower of extensions in radicals and `RootOf` over its base.
+
+    >>> from dmodbridge.algebra.extensions import adjoined
+    >>> base = FunctionField(())
+    >>> tower = adjoined(base, "r", (base(1), base(1)))
+    >>> NamedRoots(base, tower)(tower("r"))
+    -1/2 + sqrt(-3)/2
+    """
+
+    def __init__(self, base: FunctionField, tower: FunctionField):
+        self._known = len(base.symbols)
+        self._field = with_roots(FunctionField((base.fresh_name("z"),), base.symbols), base)
+        rules = list(polynomials_of(tower).items())[len(base.roots) :]
+        powers = list(product(*(range(_degree(polynomial)) for _, polynomial in rules)))
+        self._places = {m: place for place, m in enumerate(powers)}
+        self.roots: tuple[Root, ...] = ()
+        if not rules:
+            return
+
+        def element(value: RationalFunction) -> tuple[Matrix, RationalFunction]:
+            rows = (self._row(value * tower.monomial([0] * self._known + [*m])) for m in powers)
+            dense = ([row.get(k, 0) for k in range(len(powers))] for row in rows)
+            matrix = Matrix(self._field, dense)
+            return matrix, _irreducible_factors(matrix)[0]
+
+        numbers = [tower(name) for name, _ in rules]
+        elements, factor = list(map(element, numbers)), 1
+        while max(_degree(polynomial) for _, polynomial in elements) < len(powers):
+            elements.append(
+                element(sum((z * factor**k for k, z in enumerate(numbers)), tower.zero))
+            )
+            factor += 1
+        start = Matrix.identity(self._field, len(powers)).rows[0]
+        self._basis, self.roots = _readable_basis(start, elements, len(rules))
+
+    def _row(self, value: RationalFunction) -> Sparse:
+        """The coefficients of the products of the tower's roots."""
+        groups: dict[int, dict[Exponents, fmpz]] = {}
+        for m, number in value.numerator.terms():
+            groups.setdefault(self._places[m[self._known :]], {})[0, *m[: self._known]] = number
+        ring = self._field.ring
+        below = ring.from_dict({(0, *m[: self._known]): c for m, c in value.denominator.terms()})
+        return {
+            k: self._field.fraction(ring.from_dict(terms), below) for k, terms in groups.items()
+        }
+
+    def __call__(self, value: RationalFunction | fmpq) -> Constant:
+        if isinstance(value, fmpq) or not self.roots:
+            return as_constant(value)
+        return _in_roots(self._basis, self.roots, self._row(value))
 
 
 def _products(start: Vector, generators: Sequence[tuple[Matrix, Root]]) -> Echelon:
@@ -176,7 +231,7 @@ def _products(start: Vector, generators: Sequence[tuple[Matrix, Root]]) -> Echel
 def _generator(matrix: Matrix, polynomial: RationalFunction) -> tuple[Matrix, Root]:
     """The element itself, or for a quadratic the square root of its discriminant."""
     if _degree(polynomial) > 2:
-        return matrix, Root(polynomial)
+        return matrix, Root(plain(matrix.field)(polynomial))
     field, given = matrix.field, polynomial.coefficients()
     c, b, a = (given.get((k,), field.zero) for k in range(3))
     discriminant = b * b - 4 * a * c
@@ -184,7 +239,7 @@ def _generator(matrix: Matrix, polynomial: RationalFunction) -> tuple[Matrix, Ro
     parts = [(field(p), int(k)) for p, k in content.factor_smooth(_FACTOR_BITS)]
     square = prod((f ** (k // 2) for f, k in parts + discriminant.factors()), start=field.one)
     root = (matrix * (2 * a) + Matrix.identity(field, matrix.height) * b) * square.inverse()
-    return root, Root(field.monomial([2]) - discriminant / square**2)
+    return root, Root(plain(field)(field.monomial([2]) - discriminant / square**2))
 
 
 def algebraic_roots(roots: Conjugates, target: FunctionField) -> list[Any]:

@@ -51,7 +51,7 @@ class Residuals:
 
     def __init__(self, equations: Sequence[OperatorEquation]):
         self._equations, self._random = equations, seeded("series")
-        self._reduction: _Reduction | None = None
+        self._reduction: PrimeFieldMap | None = None
         self._reduced: list[list[_Term]] = []
 
     def are_left_by(self, components: Sequence[Series]) -> bool:
@@ -59,7 +59,7 @@ class Residuals:
         while True:
             with suppress(ZeroDivisionError):
                 if self._reduction is None:
-                    self._reduction = _Reduction(
+                    self._reduction = PrimeFieldMap(
                         random_point(first.field, self._random), first.field
                     )
                     self._reduced = list(map(self._reduction.terms, self._equations))
@@ -71,7 +71,7 @@ _Term = tuple[int, Exponents, Exponents, int]
 """c·x^shift·x^b·∂^b on one component, as (component, b, shift, c)."""
 
 
-class _Reduction:
+class PrimeFieldMap:
     """A ring map to a prime field. Where there is none, it raises `ZeroDivisionError`."""
 
     def __init__(self, point: ModularPoint, field: FunctionField):
@@ -122,7 +122,7 @@ class _Reduction:
 class _Image:
     """Series as polynomials in t (for the weight), the variables and their logarithms."""
 
-    def __init__(self, components: Sequence[Series], reduce: _Reduction):
+    def __init__(self, components: Sequence[Series], reduce: PrimeFieldMap):
         first = components[0]
         self._reduce, self._count = reduce, len(first.weight)
         self._weight, scale = whole_weight(first.weight)

@@ -3,26 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from random import Random
 from typing import Self
 
 from dmodbridge.algebra import FunctionField, LeftIdeal, Operator, PfaffianSystem, RationalFunction
 from dmodbridge.algebra.charts import Chart
 from dmodbridge.algebra.extensions import bound_symbols
+from dmodbridge.algebra.formal_series import FormalSeries
 from dmodbridge.algebra.series import Series
 from dmodbridge.errors import CertificateError, InputError, UnsupportedError
+from dmodbridge.expansions.formal_residuals import certify_formal
 from dmodbridge.expansions.indicial import Solution
 from dmodbridge.expansions.residuals import Residuals, equations_of
 from dmodbridge.expansions.weights import weight_text
 from dmodbridge.formats.documents import Document, brief
 from dmodbridge.formats.names import unknown_name
+from dmodbridge.ideals.prolongation import Prolongation
 from dmodbridge.modular.integrability import non_integrable_pair_at_random
 from dmodbridge.problems import Integral
 from dmodbridge.tasks.answers.answer import Answer, Basis, WithRoots, root_notes, value_difference
 from dmodbridge.tasks.indicial import Exponent
 from dmodbridge.tasks.kinds import as_ideal
-from dmodbridge.tasks.options.flags import WEIGHT, CountOption, RepeatedOption, TextOption
+from dmodbridge.tasks.options.flags import WEIGHT, CountOption, RepeatedOption, Switch, TextOption
 from dmodbridge.tasks.options.integral_lists import MASTERS, NO_SYMMETRIES
 from dmodbridge.tasks.options.master_choice import with_chosen_masters
 from dmodbridge.tasks.options.places import AT, subspace_of
@@ -47,6 +51,9 @@ POINT = RepeatedOption(
     "Expand at x=VALUE, x=infinity or x^2+1=0, not at x=0. Repeat it for several variables.",
     AT.metavar,
 )
+FORMAL = Switch(
+    "formal", "Allow exponentials and fractional steps, for an irregular point in one variable."
+)
 
 
 @dataclass(frozen=True)
@@ -62,6 +69,8 @@ class SeriesBasis(WithRoots, Answer):
     """The system whose components these are; None for operators."""
     _groebner: tuple[Operator, ...] = ()
     """Further operators that must kill the series, in the local coordinates."""
+    _formal: bool = False
+    """Whether `--formal` was given. The series are then `FormalSeries`."""
 
     @property
     def _root_field(self) -> FunctionField:
@@ -87,6 +96,11 @@ class SeriesBasis(WithRoots, Answer):
         return tuple(solution.start.exponent for solution in self._solutions)
 
     @property
+    def exponentials(self) -> tuple[Series, ...]:
+        """The argument of exp in each solution, which is 0 where there is none."""
+        return tuple(FormalSeries.of(s.components[0]).exponential for s in self._solutions)
+
+    @property
     def starting_monomials(self) -> tuple[Series, ...]:
         """The monomial with which each solution starts."""
         return tuple(solution.start for solution in self._solutions)
@@ -104,7 +118,8 @@ class SeriesBasis(WithRoots, Answer):
         return tuple(solution.components[0] for solution in self._solutions)
 
     def _entries(self) -> Document:
-        keys = ["order", "method", "coordinates", "exponents", "starting_monomials"]
+        keys = ["order", "method", "coordinates"] + ["exponentials"] * self._formal
+        keys += ["exponents", "starting_monomials"]
         keys += ["starting_components", "basis"] * self._has_components + ["solutions"]
         weight = [w.numerator if w.denominator == 1 else w for w in self.weight]
         return {
@@ -147,6 +162,9 @@ class SeriesBasis(WithRoots, Answer):
 
 
 def _first_change(first: Series, second: Series) -> str:
+    one, two = (FormalSeries.of(series).exponential for series in (first, second))
+    if difference := value_difference("the argument of exp is", one, two):
+        return difference
     changed = set(first.terms()) ^ set(second.terms())
     if not changed:
         return f"order {first.order} against {second.order}"
@@ -164,6 +182,14 @@ def method_of(question: Question) -> str | None:
         return text
 
     return question.read(METHOD, convert)
+
+
+def is_formal(question: Question) -> bool:
+    return bool(question.given(FORMAL))
+
+
+def formal_weight(question: Question) -> Fraction:
+    return question.weight[0] if question.weight else Fraction(1)
 
 
 def order_of(question: Question) -> int:
@@ -201,10 +227,53 @@ def _prepare(question: Question) -> Question:
     if chart_of(question).field.roots and method_of(question) == "sst":
         raise UnsupportedError("--method sst needs a rational point; leave it out at a root")
     method_of(question)
+    if is_formal(question):
+        _check_formal(question)
     return question
 
 
+def _check_formal(question: Question) -> None:
+    if len(variables := question.problem.field.variables) > 1:
+        raise UnsupportedError(
+            f"--formal takes one variable, but there are {len(variables)}; "
+            f"`picard-fuchs --by {variables[0]}` gives an equation in one, and in matrices "
+            "--set can give the others values"
+        )
+    if question.has(METHOD):
+        raise InputError("--formal has a method of its own; leave out --method")
+    if not formal_weight(question):
+        raise InputError("--weight: --formal needs a positive or a negative weight, not 0")
+
+
+def _finish_formal(question: Question, answer: SeriesBasis) -> SeriesBasis:
+    """The series are tested as far as they came, and then cut at the order."""
+    if answer._expanded:
+        certify_formal(answer._expanded.system, answer._solutions, answer._expanded.rank)
+    else:
+        ideal = question.ideal
+        first, *others = ideal.generators
+        rank = len(Prolongation(ideal, Random(0)).settle()) if others else first.order
+        certify_formal(ideal, answer._solutions, rank)
+
+    def cut(series: Series) -> FormalSeries:
+        return FormalSeries.of(series)._cut(answer.order)
+
+    solutions = tuple(
+        Solution(tuple(map(cut, s.components)), cut(s.start), s.start_component)
+        for s in answer._solutions
+    )
+    is_irregular = any(exponential._table for exponential in answer.exponentials)
+    return replace(answer, _solutions=solutions, _formal=True)._noting(
+        *root_notes(answer._chart.field),
+        *["the point is irregular, so the series may diverge"] * is_irregular,
+        "certified: the series are independent, as many as the rank, and leave no residual below "
+        "their order (tested modulo a 63-bit prime)",
+    )
+
+
 def _finish(question: Question, answer: SeriesBasis) -> SeriesBasis:
+    if is_formal(question):
+        return _finish_formal(question, answer)
     chart, expanded = answer._chart, answer._expanded
     equations = equations_of(
         chart.moved_system(expanded.system) if expanded else chart.moved_ideal(question.ideal)
@@ -239,14 +308,14 @@ def _is_asked_for(question: Question) -> bool:
     meant = question.has(METHOD) or (
         question.has(ORDER) and (question.has(WEIGHT) or not question.has(AT))
     )
-    return meant and not isinstance(question.problem, Integral)
+    return is_formal(question) or (meant and not isinstance(question.problem, Integral))
 
 
 TASK = Task(
     "series",
     "series examples/triangle.toml --weight=-1,0,1 --order 4",
     _prepare,
-    options=(WEIGHT, ORDER, METHOD, POINT, MASTERS, NO_SYMMETRIES),
+    options=(WEIGHT, ORDER, METHOD, POINT, FORMAL, MASTERS, NO_SYMMETRIES),
     finish=_finish,
     cheap=_is_asked_for,
 )

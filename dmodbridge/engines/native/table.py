@@ -37,7 +37,7 @@ TABLE: RouteTable = {
         "native.root_weights.REDUCE",
     ],
     "fan": ["native.groebner_bases.FAN"],
-    "series": ["native.groebner_bases.SERIES", "series_routes.WASOW"],
+    "series": ["formal_route.FORMAL", "native.groebner_bases.SERIES", "series_routes.WASOW"],
     "normal-form": ["native.systems.NORMAL_FORM"],
     "restrict": [
         "native.restrict.ROUTE",
