@@ -1,0 +1,1 @@
+"""Integrals over closed contours: their differential equation in one variable, and their series."""
