@@ -129,5 +129,5 @@ TASK = Task(
     _prepare,
     options=(OVER, BY, INTEGRALS, COMPONENT),
     takes_families=True,
-    cheap=lambda question: question.has(BY),
+    cheap=lambda question: question.has(BY, OVER),
 )

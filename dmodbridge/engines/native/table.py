@@ -24,6 +24,9 @@ TABLE: RouteTable = {
     "picard-fuchs": [
         "native.picard_fuchs.FUNCTION",
         "native.picard_fuchs.IDEAL",
+        "native.periods.ROUTE",
+        "native.period_checks.SERIES",
+        "native.period_checks.PRIMITIVES",
     ],
     "masters": [
         "native.families.MASTERS_ROUTE",
