@@ -13,19 +13,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, lru_cache
-from itertools import islice, product
+from itertools import accumulate, product
 from math import floor, prod
+from operator import mul
 
 from flint import fmpq_mat, fmpz_mat, nmod, nmod_mpoly, nmod_mpoly_ctx
 
 from dmodbridge.algebra import Operator, RationalFunction, monomials
-from dmodbridge.euler.lattices import Configuration, IntegerVector, dot, integer_rows
+from dmodbridge.euler.lattices import Configuration, IntegerVector, dot, integer_rows, primitive
 
 PeriodSeries = dict[Fraction, nmod]
 """The coefficients by the power of x. Powers are counted from the point, so they rise."""
 _MOST_FACES, _FACES_TRIED = 2_000, 200
 # Work is counted in products of two terms. Integrating a term costs as much as many of those.
-_WORK_OF_A_TRIAL, _MOST_WORK, _WORK_OF_AN_INTEGRAL = 100_000, 30_000_000, 1_000
+_WORK_OF_A_TRIAL, _MOST_WORK, _WORK_OF_AN_INTEGRAL = 200_000, 30_000_000, 3_000
 
 
 @dataclass(frozen=True)
@@ -54,14 +55,20 @@ class Expansion:
 
     def is_killed_by(self, operator: Operator, prime: int) -> bool:
         """The operator has polynomial coefficients in x alone."""
-        terms = [(a, b, _residue(c.as_fraction(), prime)) for (a,), (b,), c in operator.weyl_terms()]
-        end = self.end + min(self.side * (a - b) for a, b, _ in terms)
+        terms = [
+            (self.side * (a - b), b, _residue(value.as_fraction(), prime))
+            for (a,), (b,), value in operator.weyl_terms()
+        ]
+        end = self.end + min(shift for shift, _, _ in terms)
         for series in self.series:
-            image: dict[Fraction, nmod] = defaultdict(lambda: nmod(0, prime))
-            for (power, value), (a, b, factor) in product(series.items(), terms):
-                falling = prod((self.side * power - i for i in range(b)), start=Fraction(1))
-                image[power + self.side * (a - b)] += value * factor * _residue(falling, prime)
-            if any(value != 0 for power, value in image.items() if power < end):
+            start, image = min(series), defaultdict[int, nmod](lambda: nmod(0, prime))
+            for power, value in series.items():
+                exponent, place = _residue(self.side * power, prime), int(power - start)
+                factors = (exponent - k for k in range(operator.order))
+                derivatives = list(accumulate(factors, mul, initial=value))
+                for shift, order, coefficient in terms:
+                    image[place + shift] += coefficient * derivatives[order]
+            if any(value != 0 for place, value in image.items() if start + place < end):
                 return False
         return True
 
@@ -119,17 +126,27 @@ class _Terms:
         normals = Configuration(spanning).facets
         facets = [frozenset(c for c in spanning if not dot(normal, c)) for normal in normals]
         found, new = set[frozenset[IntegerVector]](), {f for f in facets if up not in f}
+        # The terms that lead without any scaling often give the shortest way.
+        lowest = frozenset(c for c in self.columns if c[-1] == self._least_power(c))
+        unscaled = frozenset(spanning).intersection(*(f for f in facets if lowest <= f))
+        new |= {unscaled} if up not in unscaled else set()
         while new and len(found) < _MOST_FACES:
             found |= new
-            dependent = islice((f for f in new if not _is_independent(f)), _MOST_FACES)
+            dependent = [face for face in new if not _is_independent(face)]
             new = {face & facet for face in dependent for facet in facets} - found
         faces = []
         for face in filter(_is_independent, found):
             members = sorted(face.intersection(self.columns))
             if all(any(c[i] for c in members) for i in range(len(self.exponents))):
                 tight = (n for n, facet in zip(normals, facets, strict=True) if face <= facet)
-                faces.append(_Face(self, members, tuple(map(sum, zip(*tight, strict=True)))))
+                normal = primitive(list(map(sum, zip(*tight, strict=True))))
+                faces.append(_Face(self, members, normal))
         return sorted(faces, key=lambda face: face.members)
+
+    def _least_power(self, column: IntegerVector) -> int:
+        """The least power of x in this column's base. In the growth, only x⁰ can lead."""
+        mark = column[: len(self.exponents)]
+        return min(c[-1] for c in self.columns if c[: len(mark)] == mark) if any(mark) else 0
 
 
 def _is_independent(face: frozenset[IntegerVector]) -> bool:

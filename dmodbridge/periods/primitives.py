@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dmodbridge.algebra import Matrix, PfaffianSystem
+from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.homomorphisms.rational_solutions import rational_solutions
 from dmodbridge.modular.sampling import Sampling
 
@@ -18,6 +19,10 @@ def exact_combinations(system: PfaffianSystem, rows: Matrix, sampling: Sampling)
     [[1, -2]]
     """
     field, [(name, matrix)] = system.field, system.matrices.items()
+    # Moving the rows' denominator into F keeps the poles low, which makes them quick to bound.
+    below = common_denominator(field, rows.entries())
+    matrix -= Matrix.identity(field, system.rank) * (below.diff(name) / below)
+    rows *= below
     # The unknowns are g and then c, with g′ = −g·matrix + c·rows and c′ = 0.
     joined = Matrix(field, ((*row, *[0] * rows.height) for row in (*-matrix, *rows))).transpose()
     solutions = rational_solutions(PfaffianSystem(field, {name: joined}), sampling)
