@@ -137,11 +137,17 @@ class _Terms:
         faces = []
         for face in filter(_is_independent, found):
             members = sorted(face.intersection(self.columns))
-            if all(any(c[i] for c in members) for i in range(len(self.exponents))):
-                tight = (n for n, facet in zip(normals, facets, strict=True) if face <= facet)
+            tight = [n for n, facet in zip(normals, facets, strict=True) if face <= facet]
+            is_full = all(any(c[i] for c in members) for i in range(len(self.exponents)))
+            if is_full and self._may_reach_a_goal(tight):
                 normal = primitive(list(map(sum, zip(*tight, strict=True))))
                 faces.append(_Face(self, members, normal))
         return sorted(faces, key=lambda face: face.members)
+
+    def _may_reach_a_goal(self, normals: Sequence[IntegerVector]) -> bool:
+        """The terms off a face lead only inwards from its walls, whatever the power of x is."""
+        walls = [normal for normal in normals if not normal[-1]]
+        return any(all(_dot(wall, goal) >= 0 for wall in walls) for goal, _ in self.goals)
 
     def _least_power(self, column: IntegerVector) -> int:
         """The least power of x in this column's base. In the growth, only x⁰ can lead."""
@@ -184,7 +190,7 @@ class _Face:
             return Expansion(terms.side, [], Fraction())
         sums: dict[object, PeriodSeries] = defaultdict(lambda: defaultdict(lambda: nmod(0, prime)))
         integrate = cache(lambda powers: [*self._integrals(powers, prime)])
-        work, reached = 0, 0
+        work, start, reached = 0, 0, 0
         for height, (part, products) in enumerate(self._exponential(steps, low, prime)):
             for goal, value in goals:
                 moved = [entry - height * least for entry, least in zip(goal, low, strict=True)]
@@ -194,7 +200,9 @@ class _Face:
                         sums[contour, x % 1][-x] += integral * _residue(value, prime) * number
                     work += _WORK_OF_AN_INTEGRAL
             work, reached = work + products + _WORK_OF_AN_INTEGRAL, height + 1
-            if reached > orders * self._normal[-1] or work > most_work:
+            if not any(value != 0 for series in sums.values() for value in series.values()):
+                start = reached
+            if reached - start > orders * self._normal[-1] or work > most_work:
                 break
         # A term of height h, for some goal, stands at the power (h − normal·goal)/normal[-1].
         end = min(reached - _dot(self._normal, goal) for goal, _ in terms.goals) / self._normal[-1]
