@@ -98,7 +98,9 @@ class _Terms:
         self.coefficients: dict[IntegerVector, Fraction] = {}
         for number, polynomial in enumerate([*bases, function.growth]):
             mark = tuple(int(number == i) for i in range(len(bases)))
-            self.coefficients |= {mark + p: c for p, c in self._laurent(polynomial) if any(mark + p)}
+            self.coefficients |= {
+                mark + p: c for p, c in self._laurent(polynomial) if any(mark + p)
+            }
         self.columns = list(self.coefficients)
         shift = [Fraction(1)] * (len(function.weight.field.variables) - 1) + [Fraction(0)]
         for base, exponent in function.powers.items():
@@ -216,7 +218,7 @@ class _Face:
 
         The exponents of each height are raised by so many times −low.
         """
-        ring = nmod_mpoly_ctx.get(("z", len(low)), prime, "lex")
+        ring = nmod_mpoly_ctx.get(("z", len(low)), modulus=prime, ordering="lex")
         parts: dict[int, nmod_mpoly] = defaultdict(lambda: ring.constant(0))
         for column, step in steps.items():
             height, value = dot(self._normal, column), self._terms.coefficients[column]
@@ -224,7 +226,9 @@ class _Face:
             parts[height] += ring.from_dict({powers: int(_residue(value * height, prime))})
         found = [ring.constant(1)]
         while True:
-            pairs = [(part, found[-height]) for height, part in parts.items() if height <= len(found)]
+            pairs = [
+                (part, found[-height]) for height, part in parts.items() if height <= len(found)
+            ]
             yield found[-1], sum(len(left) * len(right) for left, right in pairs)
             total = sum((left * right for left, right in pairs), ring.constant(0))
             found.append(total * pow(len(found), -1, prime))

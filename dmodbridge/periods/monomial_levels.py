@@ -48,9 +48,7 @@ class MonomialLevels:
 
     def exponents(self, level: int) -> ExponentRows:
         """The μ of one level, in no special order."""
-        walls = [
-            ((*facet[1:], facet[0] * level + margin)) for facet, margin in self._walls
-        ] + [
+        walls = [((*facet[1:], facet[0] * level + margin)) for facet, margin in self._walls] + [
             (*monomials.unit(len(self._is_entire), place), 0)
             for place, is_entire in enumerate(self._is_entire)
             if is_entire

@@ -74,7 +74,10 @@ class _Reduction:
                 masters, unchanged = self._masters(), 0
                 continue
             unchanged += 1
-            if unchanged > len(self._integrand.field.variables) or self._echelon.operations > _CHEAP:
+            if (
+                unchanged > len(self._integrand.field.variables)
+                or self._echelon.operations > _CHEAP
+            ):
                 return masters
 
     def coordinates(self, masters: list[int]) -> Matrix:

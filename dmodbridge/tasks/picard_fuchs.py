@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
@@ -15,6 +16,8 @@ from dmodbridge.formats.documents import Document
 from dmodbridge.formats.names import unknown_name
 from dmodbridge.formats.syntax import normal_name
 from dmodbridge.ideals.least_operators import primitive
+from dmodbridge.ideals.right_divisors import right_remainder
+from dmodbridge.problems import WithOperators
 from dmodbridge.tasks.answers.answer import value_difference
 from dmodbridge.tasks.answers.ideals import IdealAnswer
 from dmodbridge.tasks.integrate import OVER, over_of
@@ -33,6 +36,9 @@ COMPONENT = ComponentOption(
 @dataclass(frozen=True)
 class PicardFuchs(IdealAnswer):
     """One operator in one variable, of least order unless a note says otherwise."""
+
+    _may_be_multiple: bool = dataclasses.field(default=False, kw_only=True, compare=False)
+    """Whether a right factor of the operator may be a right answer too."""
 
     @classmethod
     def of(cls, operator: Operator, by: str, notes: Iterable[str] = ()) -> Self:
@@ -64,6 +70,10 @@ class PicardFuchs(IdealAnswer):
 
     def _summary(self) -> str:
         return f"order {self.order}"
+
+    def _comparable(self, other: Self) -> bool:
+        may_differ = self._may_be_multiple and self.order > other.order
+        return not may_differ or bool(right_remainder(self.operator, other.operator))
 
     def _difference(self, other: Self) -> str | None:
         return value_difference("order", self.order, other.order) or value_difference(
@@ -123,11 +133,17 @@ def _prepare(question: Question) -> Question:
     return question
 
 
+def _is_asked_for(question: Question) -> bool:
+    """`check --over` takes it along with `integrate` where the variable is clear."""
+    is_integrand = question.has(OVER) and isinstance(question.problem, WithOperators)
+    return question.has(BY) or (is_integrand and len(remaining_field(question).variables) == 1)
+
+
 TASK = Task(
     "picard-fuchs",
     "picard-fuchs examples/appell_f2.toml --by x",
     _prepare,
     options=(OVER, BY, INTEGRALS, COMPONENT),
     takes_families=True,
-    cheap=lambda question: question.has(BY, OVER),
+    cheap=_is_asked_for,
 )

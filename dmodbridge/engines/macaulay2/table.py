@@ -16,6 +16,7 @@ from dmodbridge.engines.macaulay2.script import (
     restriction_basis,
     restriction_module,
 )
+from dmodbridge.engines.period_routes import by_integration
 from dmodbridge.engines.rational_solutions import rational_solutions_route
 from dmodbridge.engines.restrictions import ModuleScripts
 from dmodbridge.engines.series_routes import sst_route
@@ -60,6 +61,7 @@ TABLE: RouteTable = {
     "annihilator": _annihilators.routes(),
     "bernstein-sato": [bernstein_sato_route("macaulay2", _function_routine("dmbBernsteinSato"))],
     "integrate": [integration_route(_library_routine("dmbIntegral"), _annihilators, "numeric")],
+    "picard-fuchs": [by_integration("numeric")],
     "pfaffian": [
         _calls.plain("dmbPfaffian", replies.parse_pfaffian, "pfaffian.m2", parameters="slow"),
         FROM_INTEGRAND,

@@ -17,7 +17,10 @@ from dmodbridge.tasks.picard_fuchs import PicardFuchs, by_of, integrated_of
 from dmodbridge.tasks.questions import Question
 
 
-def system_and_row(question: Question, context: Context) -> tuple[PfaffianSystem, Vector, tuple[str, ...]]:
+def system_and_row(
+    question: Question, context: Context
+) -> tuple[PfaffianSystem, Vector, tuple[str, ...]]:
+    assert isinstance(question.problem, Function)
     system, rows = question.problem.connection()
     return system, rows.rows[0], ()
 

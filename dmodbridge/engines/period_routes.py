@@ -1,0 +1,43 @@
+"""The Picard-Fuchs operator from the equations that an engine's `integrate` gives."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Literal
+
+from dmodbridge.algebra import LeftIdeal, PfaffianSystem
+from dmodbridge.engines.routes import Context, Route
+from dmodbridge.ideals.functions import Function
+from dmodbridge.ideals.right_divisors import greatest_right_divisor
+from dmodbridge.tasks.options.over import OVER, domain_of
+from dmodbridge.tasks.picard_fuchs import COMPONENT, PicardFuchs, by_of
+from dmodbridge.tasks.questions import Question
+
+_MAYBE_LOWER = (
+    "the order is least among the equations that `integrate` gives; the integral itself may obey "
+    "one of lower order"
+)
+
+
+def _solve(question: Question, context: Context) -> PicardFuchs:
+    domain, by = domain_of(question), by_of(question)
+    over = ",".join([*domain.unlimited, *map(str, domain.ranges)])
+    found = context.ask("integrate", question.problem, over=over)
+    if len(found.variables) == 1:
+        answer = PicardFuchs.of(greatest_right_divisor(found.operators), by)
+    else:
+        answer = context.ask("picard-fuchs", found.ideal, by=by)
+    notes = tuple(note for note in found.notes if "`picard-fuchs`" not in note)
+    return replace(answer, notes=(*notes, _MAYBE_LOWER), _may_be_multiple=not domain.ranges)
+
+
+def _declines(question: Question) -> str | None:
+    if question.has(COMPONENT):
+        return "`integrate` takes no --component"
+    return None if question.has(OVER) else "this route needs --over"
+
+
+def by_integration(parameters: Literal["symbolic", "slow", "numeric"]) -> Route:
+    """The route of an engine whose `integrate` treats parameters in this way."""
+    kinds = (Function, LeftIdeal, PfaffianSystem)
+    return Route(_solve, accepts=kinds, declines=_declines, parameters=parameters)
