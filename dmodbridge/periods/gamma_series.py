@@ -42,7 +42,7 @@ class Hyperexponential:
 
 
 @dataclass(frozen=True)
-class Expansion:
+class PeriodExpansion:
     """Periods near x = 0 (`side` 1) or infinity (−1). Each is complete below the power `end`."""
 
     side: int
@@ -73,7 +73,7 @@ class Expansion:
         return True
 
 
-def expansions(function: Hyperexponential, orders: int, prime: int) -> Iterator[Expansion]:
+def expansions(function: Hyperexponential, orders: int, prime: int) -> Iterator[PeriodExpansion]:
     """The expansions that give a period other than 0, the quickest first.
 
     Each goes to so many orders in x, or to fewer where it grows too large.
@@ -177,7 +177,7 @@ class _Face:
         least = min((dot(normal, column) for column in self._others), default=1)
         self.cost = (Fraction(normal[-1], least), -len(members))
 
-    def expansion(self, orders: int, prime: int, most_work: int) -> Expansion:
+    def expansion(self, orders: int, prime: int, most_work: int) -> PeriodExpansion:
         terms, count = self._terms, len(self.members)
         # The new coordinates lie across the face, then along its members, and last along x.
         known = [*self.members, monomials.unit(len(self._normal), len(self._normal) - 1)]
@@ -189,7 +189,7 @@ class _Face:
         goals = [([_dot(axis, goal) for axis in axes], value) for goal, value in terms.goals]
         goals = [g for g in goals if all(entry.denominator == 1 for entry in g[0][:across])]
         if not goals:
-            return Expansion(terms.side, [], Fraction())
+            return PeriodExpansion(terms.side, [], Fraction())
         sums: dict[object, PeriodSeries] = defaultdict(lambda: defaultdict(lambda: nmod(0, prime)))
         integrate = cache(lambda powers: [*self._integrals(powers, prime)])
         work, start, reached = 0, 0, 0
@@ -209,7 +209,7 @@ class _Face:
         # A term of height h, for some goal, stands at the power (h − normal·goal)/normal[-1].
         end = min(reached - _dot(self._normal, goal) for goal, _ in terms.goals) / self._normal[-1]
         series = ({k: c for k, c in each.items() if k < end and c != 0} for each in sums.values())
-        return Expansion(terms.side, list(filter(None, series)), end)
+        return PeriodExpansion(terms.side, list(filter(None, series)), end)
 
     def _exponential(
         self, steps: Mapping[IntegerVector, IntegerVector], low: Sequence[int], prime: int
