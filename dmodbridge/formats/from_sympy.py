@@ -78,7 +78,7 @@ def _text(node: Any, field: FunctionField, depth: int) -> str:
         return str(fmpq(int(node.p), int(node.q)))
     if node is sympy.E:
         return "exp(1)"
-    if node in (sympy.I, sympy.pi, sympy.EulerGamma):
+    if node in (sympy.I, sympy.pi, sympy.EulerGamma, sympy.Catalan, sympy.GoldenRatio):
         if str(node) in field.symbols:
             raise InputError(f"SymPy's constant {node} is not the declared symbol of that name")
         return str(node)
@@ -86,6 +86,8 @@ def _text(node: Any, field: FunctionField, depth: int) -> str:
     parts = [f"({_text(argument, field, depth + 1)})" for argument in arguments]
     if node.is_Add or node.is_Mul or node.is_Pow:
         return (" + " if node.is_Add else "*" if node.is_Mul else "^").join(parts)
+    if isinstance(node, sympy.Tuple):
+        return f"[{', '.join(parts)}]"
     if node.is_Function:
         return f"{type(node).__name__}({', '.join(parts)})"
     raise InputError(f"cannot read the SymPy expression {node}")

@@ -29,10 +29,11 @@ _NAME_AND_BRACKET = re.compile(
 )
 # Even where products are implicit, nobody means sqrt(x) as a symbol sqrt times x.
 _FUNCTION = re.compile(r"(?i:sqrt|d?log|ln|exp|abs|polylog|(?:arc|a)?(?:sin|cos|tan)h?)\(")
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 
 class Node(NamedTuple):
-    """`kind` is number, name, call, sum, product, power, negative or reciprocal."""
+    """`kind` is number, name, call, list, sum, product, power, negative or reciprocal."""
 
     kind: str
     position: int
@@ -90,15 +91,18 @@ def error_at(
     return kind(f"{cause} at {place}\n  {shown}\n  {' ' * (column - first)}^")
 
 
-def parse_tree(text: str, *, implicit_products: bool = False) -> Node:
-    """Parse one expression. With `implicit_products`, `2 x (y + 1)` is a product."""
+def parse_tree(text: str, *, implicit_products: bool = False, lists: bool = False) -> Node:
+    """Parse one expression. With `implicit_products`, `2 x (y + 1)` is a product.
+
+    With `lists`, `(a, b)`, `(a,)`, `()`, `[a]` and `{a}` are lists.
+    """
     caps.enforce("the length of an expression", len(text), caps.EXPRESSION_CHARACTERS)
-    return _Parser(text, implicit_products).whole()
+    return _Parser(text, implicit_products, lists).whole()
 
 
 class _Parser:
-    def __init__(self, text: str, implicit_products: bool):
-        self._text = text
+    def __init__(self, text: str, implicit_products: bool, lists: bool):
+        self._text, self._lists = text, lists
         self._implicit_products = implicit_products
         self._tokens = _TOKEN.finditer(text.translate(PLAIN_SIGNS))
         self._depth = 0
@@ -185,9 +189,25 @@ class _Parser:
             if self._next.text == "[" or (self._next.text == "(" and is_call):
                 return Node("call", name.position, name.text, self._bracketed(commas=True))
             return Node("name", name.position, normal_name(name.text))
+        if self._lists and self._next.text in _CLOSING:
+            return self._list()
         if self._next.text == "(":
             return self._bracketed(commas=False)[0]
         raise self._unexpected("a number, a name or (")
+
+    def _list(self) -> Node:
+        """A list, or one expression in round brackets."""
+        opening, items = self._advance(), list[Node]()
+        is_list = opening.text != "("
+        while self._next.text != _CLOSING[opening.text]:
+            items.append(self._sum())
+            if self._next.text != ",":
+                break
+            is_list = bool(self._advance())
+        self._close(opening)
+        return (
+            Node("list", opening.position, "", tuple(items)) if is_list or not items else items[0]
+        )
 
     def _bracketed(self, *, commas: bool) -> tuple[Node, ...]:
         opening = self._advance()
@@ -195,11 +215,14 @@ class _Parser:
         while commas and self._next.text == ",":
             self._advance()
             items.append(self._sum())
-        closing = ")" if opening.text == "(" else "]"
+        self._close(opening)
+        return tuple(items)
+
+    def _close(self, opening: Node) -> None:
+        closing = _CLOSING[opening.text]
         if self._next.kind == "end":
             cause = f"syntax error: this {opening.text} is never closed"
             raise error_at(self._text, opening.position, cause)
         if self._next.text != closing:
             raise self._unexpected(closing)
         self._advance()
-        return tuple(items)

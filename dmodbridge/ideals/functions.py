@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from fractions import Fraction
-from functools import cached_property, reduce
-from operator import add, mul
+from functools import cached_property
 from random import Random
 from typing import Any
 
@@ -22,15 +20,20 @@ from dmodbridge.algebra import (
     monomials,
 )
 from dmodbridge.algebra.echelon import Echelon, Sparse
-from dmodbridge.algebra.rational import Exponents, Scalar
+from dmodbridge.algebra.rational import Exponents, Scalar, common_denominator
 from dmodbridge.errors import InputError, NoAnswerError
-from dmodbridge.formats.expressions import function_reader, located
+from dmodbridge.formats.expressions import located
 from dmodbridge.formats.problem_file import Table, expression_text
-from dmodbridge.formats.syntax import Node, error_at, parse_tree
-from dmodbridge.ideals.elementary import Elementary, is_whole, varies
+from dmodbridge.ideals.elementary import Elementary, ElementaryTerm, TermShape
+from dmodbridge.ideals.function_reader import FormulaReader, written
+from dmodbridge.ideals.independence import are_independent
 from dmodbridge.modular.points import random_point
 
-_CALLS = {"exp": "exp", "log": "log", "ln": "log", "sqrt": "sqrt"}
+_PRINCIPAL = "powers and logarithms have their principal values at small positive symbols"
+_RELATIONS = (
+    "the function's parts are not proven to be independent: the operators kill it, but they may "
+    "be fewer than all, and a rank or order is an upper bound"
+)
 
 
 @dataclass(frozen=True)
@@ -48,27 +51,36 @@ class Function:
         return Function, (self.field, self.formula)
 
     @cached_property
+    def _reader(self) -> FormulaReader:
+        return FormulaReader(self.formula, self.field)
+
+    @cached_property
     def value(self) -> Elementary:
-        return _Reader(self.formula, self.field).value(parse_tree(self.formula))
+        return self._reader.whole()
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Only in a sum can the choice of branches change the equations."""
-        if not _Reader(self.formula, self.field).adds_branches(parse_tree(self.formula)):
-            return ()
-        return ("powers and logarithms have their principal values at small positive symbols",)
+        """What every answer about the function must say."""
+        has_relations = self.may_have_relations
+        return (_PRINCIPAL,) * self._reader.adds_branches(self._reader.tree) + (
+            (_RELATIONS,) * has_relations
+        )
 
-    @property
+    @cached_property
     def may_have_relations(self) -> bool:
         """Whether the functions in `connection` are not proven to be independent."""
-        return False
+        shapes = self.value.derived_shapes()
+        return not self._reader.has_independent_roots or not (
+            are_independent([Elementary.of_shape(shape) for shape in shapes])
+            or are_independent(list(self._basis.values()))
+        )
 
     def base(self) -> RationalFunction | None:
         """The rational function f, if the formula is written as f^exponent."""
-        tree = parse_tree(self.formula)
-        if tree.kind != "power":
+        reader = FormulaReader(self.formula, self.field)
+        if reader.tree.kind != "power":
             return None
-        return _Reader(self.formula, self.field).value(tree.children[0]).rational()
+        return reader.value(reader.tree.children[0]).rational()
 
     def derivative(self, orders: Exponents) -> Elementary:
         known, steps = self._derivatives, []
@@ -84,18 +96,40 @@ class Function:
     def _derivatives(self) -> dict[Exponents, Elementary]:
         return {(0,) * len(self.field.variables): self.value}
 
-    def connection(self) -> tuple[PfaffianSystem, Matrix]:
-        """A system for a column of independent functions, and the row that gives ours from them.
+    @cached_property
+    def _basis(self) -> dict[TermShape, Elementary]:
+        """The fewest combinations of shapes, by constants, that give all the derivatives.
 
-        The matrices have poles only where one of those functions is singular.
+        Each is listed under a shape that it holds once, and that the others lack.
         """
-        field, shapes = self.field, sorted(self.value.derived_shapes(), key=repr)
+        basis, waiting = dict[TermShape, Elementary](), [self.value]
+        while waiting:
+            for part in _constant_parts(waiting.pop()):
+                known = (basis[s] * value for s, value in part.terms.items() if s in basis)
+                if rest := part - sum(known):
+                    pivot = max(rest.terms, key=lambda shape: (len(shape.key), shape.key))
+                    rest *= rest.terms[pivot].inverse()
+                    for shape, old in basis.items():
+                        if pivot in old.terms:
+                            basis[shape] = old - rest * old.terms[pivot]
+                    basis[pivot] = rest
+                    waiting += map(rest.diff, self.field.variables)
+        return dict(sorted(basis.items(), key=lambda pair: pair[0].key))
+
+    def connection(self) -> tuple[PfaffianSystem, Matrix]:
+        """A system for a column of functions, and the row that gives ours from them.
+
+        They are independent unless `may_have_relations`. The matrices have poles only where one of
+        them, or a conjugate of it, is singular, or where two conjugates meet.
+        """
+        field, basis = self.field, self._basis
 
         def row(value: Elementary) -> list[RationalFunction]:
-            return [value.terms.get(shape, field.zero) for shape in shapes]
+            return [value.terms.get(shape, field.zero) for shape in basis]
 
-        basis = [Elementary(field, [(shape, field.one)]) for shape in shapes]
-        matrices = {x: Matrix(field, [row(f.diff(x)) for f in basis]) for x in field.variables}
+        matrices = {
+            x: Matrix(field, [row(f.diff(x)) for f in basis.values()]) for x in field.variables
+        }
         return PfaffianSystem(field, matrices), Matrix(field, [row(self.value)])
 
     def is_killed_by(self, operator: Operator) -> bool:
@@ -137,12 +171,13 @@ class Function:
     def rank(self, random: Random) -> tuple[int, bool]:
         """The number of derivatives that are independent at a random point, and if that is proven.
 
-        It is, once they are as many as the shapes that can occur in any derivative.
+        It is, once they are as many as the functions in `connection`, and those are independent.
         """
         point, prime = random_point(self.field, random, 62)
         steps = self.staircase(lambda value: nmod(value.modulo(point, prime), prime))
         rank = sum(lower is None for _, lower in steps)
-        return rank, rank == len(self.value.derived_shapes())
+        is_full = rank == len(self.value.derived_shapes()) or rank == len(self._basis)
+        return rank, is_full and not self.may_have_relations
 
     def substitute(
         self, values: Mapping[str, Scalar], target: FunctionField | None = None
@@ -150,7 +185,9 @@ class Function:
         """The formula is read again, since values may move it to another branch."""
         target = target or self.field.without(values)
         texts = {name: f"({target(value)})" for name, value in values.items()}
-        moved = Function(target, _written(parse_tree(self.formula), texts))
+        if taken := sorted(self._reader.constants(self._reader.tree) & {*target.symbols}):
+            raise InputError(f"'{taken[0]}' is a constant in the function, and cannot be a symbol")
+        moved = Function(target, written(self._reader.tree, texts))
         with located("function"):
             _ = moved.value
         return moved
@@ -197,78 +234,11 @@ def read_function_problem(document: Table, field: FunctionField) -> Function:
     return document.read("function", read)
 
 
-class _Reader:
-    def __init__(self, text: str, field: FunctionField):
-        self._text, self._field = text, field
-        self._rational = function_reader(text, field)
-
-    def value(self, node: Node) -> Elementary:
-        if self._is_rational(node):
-            return Elementary.of(self._rational(node))
-        if node.kind == "call" and (node.text.lower() not in _CALLS or len(node.children) != 1):
-            cause = "only exp, log and sqrt may be called, each with one argument,"
-            if node.text in self._field.symbols:
-                cause = f"syntax error: a * is missing after '{node.text}'"
-            raise error_at(self._text, node.position, cause)
-        operands = [self.value(child) for child in node.children]
-        try:
-            return self._combined(node, *operands)
-        except ZeroDivisionError:
-            cause = "a power, inverse or logarithm of zero"
-            raise error_at(self._text, node.position, cause) from None
-        except InputError as error:
-            raise error_at(self._text, node.position, str(error), type(error)) from None
-
-    def _combined(self, node: Node, first: Elementary, *others: Elementary) -> Elementary:
-        match _CALLS[node.text.lower()] if node.kind == "call" else node.kind:
-            case "sum":
-                return reduce(add, others, first)
-            case "product":
-                return reduce(mul, others, first)
-            case "negative":
-                return first * Elementary.of(self._field(-1))
-            case "reciprocal":
-                return first.power(self._field(-1))
-            case "sqrt":
-                return first.power(self._field(Fraction(1, 2)))
-            case "exp":
-                return first.exp()
-            case "log":
-                return first.log()
-        if (exponent := others[0].rational()) is None or varies(exponent):
-            return (others[0] * first.log()).exp()
-        return first.power(exponent)
-
-    def _is_rational(self, node: Node) -> bool:
-        if node.kind == "call" or not all(map(self._is_rational, node.children)):
-            return False
-        return node.kind != "power" or is_whole(self._rational(node.children[1]))
-
-    def adds_branches(self, node: Node, in_a_sum: bool = False) -> bool:
-        if self._is_rational(node):
-            return False
-        if node.kind == "power":
-            exponent = self.value(node.children[1]).rational()
-            has_branches = exponent is None or not is_whole(exponent)
-        else:
-            has_branches = node.kind == "call" and node.text.lower() != "exp"
-        inside = in_a_sum or node.kind == "sum"
-        return (has_branches and in_a_sum) or any(
-            self.adds_branches(child, inside) for child in node.children
-        )
-
-
-def _written(node: Node, replaced: Mapping[str, str]) -> str:
-    """The text of a tree, with other text for some names."""
-    if not node.children:
-        return replaced.get(node.text, node.text)
-    if node.kind == "call":
-        return f"{node.text}({_written(node.children[0], replaced)})"
-    parts = [
-        f"({_written(child, replaced)})"
-        if child.children and child.kind != "call"
-        else _written(child, replaced)
-        for child in node.children
-    ]
-    lead = {"negative": "-", "reciprocal": "1/"}.get(node.kind, "")
-    return lead + {"sum": " + ", "product": "*"}.get(node.kind, "^").join(parts)
+def _constant_parts(value: Elementary) -> list[Elementary]:
+    """The coefficients of the monomials in the variables, once denominators are cleared."""
+    field, parts = value.field, dict[Exponents, list[ElementaryTerm]]()
+    scale = common_denominator(field, value.terms.values())
+    for shape, factor in value.terms.items():
+        for powers, constant in (factor * scale).coefficients().items():
+            parts.setdefault(powers, []).append((shape, constant))
+    return [Elementary(field, terms) for terms in parts.values()]

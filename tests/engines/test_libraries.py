@@ -13,7 +13,7 @@ import dmodbridge
 from dmodbridge import InputError, NoAnswerError, UnsupportedError, function, ideal
 from dmodbridge.engines import annihilators, integration, restrictions
 from dmodbridge.engines.wire import Wire
-from dmodbridge.ideals.elementary import Elementary
+from dmodbridge.ideals.branches import Branches
 from dmodbridge.tasks import integrate
 
 BOTH = "singular,macaulay2"
@@ -215,7 +215,7 @@ def test_a_wrong_exponential_fails_the_certificate(monkeypatch, task, options):
 
 
 def test_a_wrong_reading_of_the_function_is_not_claimed(monkeypatch):
-    monkeypatch.setattr(Elementary, "exp", lambda self: self)
+    monkeypatch.setattr(Branches, "exp", lambda self, value: value)
     report = dmodbridge.check(function("exp(x)", "x"), tasks="annihilator", backends=BOTH)
     assert "unconfirmed: the derivatives of the function" in str(report)
 

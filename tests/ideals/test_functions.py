@@ -53,7 +53,9 @@ def test_a_rank_is_certified_only_if_it_is_proven():
         return dmodbridge.compute("rank", function(formula, "x")).notes[0]
 
     assert note("exp(x) + log(x)").startswith("certified")
-    assert "random point" in note("(1 + sqrt(2))*x")
+    assert note("(1 + sqrt(2))*x").startswith("certified")
+    # The product of two solutions has order 3, but its derivatives hold four products.
+    assert "random point" in note("besselj(1/3, x)*besselj(-1/3, x)")
 
 
 def test_the_pfaffian_system_needs_no_engine(monkeypatch):
@@ -82,9 +84,6 @@ def test_values_may_lower_the_rank():
         ("exp(exp(x))", InputError, "is not holonomic.* column 1"),
         ("1 + x^x", InputError, "is not holonomic.* column 6"),
         ("1/log(x)", InputError, "in general not holonomic"),
-        ("exp(sqrt(x))", InputError, "needs a rational function"),
-        ("1/(1 + sqrt(x))", InputError, "sum with roots"),
-        ("sin(x)", InputError, "only exp, log and sqrt"),
         ("x(1 - x)^a", InputError, r"a \* is missing"),
         ("log(x - x)", InputError, "logarithm of zero"),
         ("dx*exp(x)", InputError, "differentiates"),

@@ -21,7 +21,10 @@ _CERTIFICATE_BUDGET = 150_000
 def _rank(question: Question, context: Context) -> Rank:
     note = "this rests on a random point modulo a 62-bit prime; `pfaffian` would prove it"
     if isinstance(question.problem, FunctionIdeal):
-        rank, proven = question.problem.function.rank(Random(context.seed))
+        function = question.problem.function
+        rank, proven = function.rank(Random(context.seed))
+        if function.may_have_relations:
+            note = "this is an upper bound, which rests on a random point modulo a 62-bit prime"
         proof = "certified: the function's derivatives span all the terms that occur in them"
         return Rank(rank, notes=(proof if proven else note,))
     prolongation = Prolongation(question.ideal, Random(context.seed))
