@@ -18,6 +18,7 @@ def picard_fuchs(
     over: Names | None = None,
     by: Expression | None = None,
     integrals: Any = None,
+    maximal_cut: bool = False,
     component: int | str | None = None,
     **common: Unpack[Common],
 ) -> PicardFuchs:
@@ -28,6 +29,7 @@ def picard_fuchs(
         over: The variables to integrate over first, if the problem is an integrand.
         by: The variable of the operator. It may be left out if only one is left.
         integrals: For a family: one integral or sum. By default the corner of the top sector.
+        maximal_cut: For a family: whether to cut all lines of the integral.
         component: For a system: a number from 1, or a sum such as "F1 + x*F2". By default 1.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
@@ -45,4 +47,4 @@ def picard_fuchs(
     dy^2 - x*dy
     """
     options = {"over": over, "by": by, "integrals": integrals, "component": component}
-    return compute("picard-fuchs", problem, **options, **common)
+    return compute("picard-fuchs", problem, **options, maximal_cut=maximal_cut, **common)

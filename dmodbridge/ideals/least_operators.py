@@ -9,7 +9,7 @@ from operator import mul
 
 from flint import nmod
 
-from dmodbridge.algebra import Matrix, Operator, PfaffianSystem, monomials
+from dmodbridge.algebra import FunctionField, LeftIdeal, Matrix, Operator, PfaffianSystem, monomials
 from dmodbridge.algebra.echelon import Echelon
 from dmodbridge.algebra.matrices import Vector
 from dmodbridge.algebra.rational import Exponents
@@ -18,18 +18,20 @@ from dmodbridge.ideals.polynomial_relations import relation_among, without_conte
 from dmodbridge.modular.elimination import Eliminator
 from dmodbridge.modular.points import ModularPoint, random_points
 
+SystemAndRow = tuple[PfaffianSystem, Vector]
+"""It stands for the functions row·F, where F solves the system."""
+
 
 def primitive(operator: Operator) -> Operator:
-    """The left multiple of an operator in one variable whose coefficients are coprime polynomials.
+    """The left multiple of an operator whose coefficients are coprime polynomials.
 
     The coefficient of the highest derivative starts with a positive term.
 
-    >>> from dmodbridge.algebra import FunctionField
     >>> field = FunctionField(("x",))
     >>> primitive(Operator(field, {(1,): -2 * field("x"), (0,): 4 / field("x")}))
     x^2*dx - 2
     """
-    field, top = operator.field, max(operator.terms, key=sum)
+    field, top = operator.field, max(operator.terms, key=monomials.degrevlex)
     values = ScaledRow.of(field, list(operator.terms.values())).numerators
     terms = dict(zip(operator.terms, without_content(values), strict=True))
     place = next((i for i, k in enumerate(top) if k), 0)
@@ -43,7 +45,6 @@ def least_operator(system: PfaffianSystem, row: Vector, variable: str) -> Operat
     Its coefficients are coprime polynomials in the system's field, which has no roots. For the
     zero row it is 1.
 
-    >>> from dmodbridge.algebra import FunctionField
     >>> field = FunctionField(("x",))
     >>> system = PfaffianSystem(field, {"x": Matrix(field, [[0, 1], [field("x"), 0]])})
     >>> least_operator(system, (field.zero, field.one), "x")
@@ -67,6 +68,18 @@ def least_operator(system: PfaffianSystem, row: Vector, variable: str) -> Operat
     terms = (weight * derived.denominator for weight, derived in zip(weights, rows, strict=True))
     orders = (tuple(k * u for u in unit) for k in range(len(rows)))
     return primitive(Operator(field, dict(zip(orders, map(field, terms), strict=True))))
+
+
+def field_for(field: FunctionField, variable: str) -> FunctionField:
+    """The field with one variable, and all other symbols as parameters."""
+    return FunctionField((variable,), tuple(name for name in field.symbols if name != variable))
+
+
+def system_with_row(rows: Matrix, variable: str) -> SystemAndRow:
+    """The system in one variable whose matrix is all rows but the last, and that last row."""
+    field = field_for(rows.field, variable)
+    *matrix, last = rows.substitute({}, field).rows
+    return PfaffianSystem(field, {variable: Matrix(field, matrix)}), last
 
 
 def _derivatives(system: PfaffianSystem, row: Vector, variable: str) -> Iterator[ScaledRow]:
@@ -110,12 +123,33 @@ def _staircase(
             corners.append(orders)
 
 
+def ideal_of_row(system: PfaffianSystem, row: Vector) -> LeftIdeal:
+    """Operators whose solutions are just the functions row·F.
+
+    They are a Gröbner basis over the rational functions, and so one operator in one variable.
+    """
+    field = system.field
+    if len(field.variables) == 1:
+        return LeftIdeal(field, [least_operator(system, row, *field.variables)])
+    for point in random_points(field, "staircase"):
+        steps = list(_staircase(system, row, field.variables, point))
+        basis = {orders: derived for orders, derived, is_new in steps if is_new}
+        corners = {orders: derived for orders, derived, is_new in steps if not is_new}
+        known, wanted = (Matrix(field, part.values(), system.rank) for part in (basis, corners))
+        if (weights := known.transpose().solve(wanted.transpose())) is not None:
+            break
+    relations = (
+        Operator(field, {**dict(zip(basis, lower, strict=True)), orders: -1})
+        for orders, lower in zip(corners, weights.transpose(), strict=True)  # type: ignore[union-attr]
+    )
+    return LeftIdeal(field, map(primitive, relations))
+
+
 def cyclic_vector(system: PfaffianSystem, variable: str | None = None) -> Vector:
     """A short row r for which r·F and its derivatives give all of F. That they do is proven.
 
     It is the first component if that will do. The derivatives are those by `variable`, or by all.
 
-    >>> from dmodbridge.algebra import FunctionField
     >>> field = FunctionField(("x",))
     >>> cyclic_vector(PfaffianSystem(field, {"x": Matrix.zeros(field, 2, 2)}))
     (1, x)

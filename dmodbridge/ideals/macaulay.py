@@ -60,6 +60,17 @@ def exact_system(
     return PfaffianSystem(field, matrices), tuple(Operator(field, {m: 1}) for m in basis)
 
 
+def operator_in_one_variable(prolongation: Prolongation, variable: str) -> Operator | None:
+    """The least such operator in an ideal of any rank, or None if none is within the limit."""
+    ideal = prolongation.ideal
+    if (found := prolongation.pure_derivatives(ideal.field.index(variable))) is None:
+        return None
+    *basis, highest = found
+    rows = _exact_rows(ideal, prolongation.seeds_for([highest], basis))
+    lower = Elimination(ideal.field, basis, inf).normal_forms(rows, {highest})[highest]
+    return Operator(ideal.field, {**dict(zip(basis, lower, strict=True)), highest: -1})
+
+
 def _exact_rows(ideal: LeftIdeal, seeds: Iterable[Seed]) -> list[OperatorRow]:
     generators = ideal.generators
     return [dict((Operator(ideal.field, {a: 1}) * generators[i]).terms) for i, a in seeds]

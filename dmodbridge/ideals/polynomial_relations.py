@@ -1,11 +1,11 @@
-"""The linear relation among n + 1 vectors of n polynomials, of which the first n are independent."""
+"""The linear relation among n + 1 vectors of n polynomials, the first n of them independent."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
 from math import gcd
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from flint import fmpz_mat, fmpz_mpoly, fmpz_poly
 
@@ -81,12 +81,12 @@ def _eliminated(
                 pairs = zip(others, rule[1:], strict=True)
                 others = without_content([own * a - other * b for a, b in pairs])
             waiting[i] = others
-    weights = [one]
+    weights: list[Any] = [one]
     for pivot, *others in reversed(rules):
         total = sum((a * w for a, w in zip(others, weights, strict=True)), one * 0)
         common = total.gcd(pivot)
-        scale = pivot / common
-        weights = [-total / common, *(weight * scale for weight in weights)]
+        scale: Any = pivot / common
+        weights = [-total / common, *(scale * weight for weight in weights)]
     return weights
 
 

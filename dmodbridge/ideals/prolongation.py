@@ -23,12 +23,18 @@ Seed = tuple[int, Exponents]
 """The row ∂^a·Q as the position of Q and the orders a."""
 
 
+class InfiniteRankError(UnsettledError):
+    """The relations are a Gröbner basis at the point, and leave infinitely many derivatives."""
+
+
 class Prolongation:
     """The Macaulay matrix in echelon form, growing by one order at a time."""
 
     def __init__(self, ideal: LeftIdeal, random: Random):
         self.ideal = ideal
         self.order = -1
+        #: Below this order, the last growth brought no new relation.
+        self.settled_order = 0
         self._count = len(ideal.field.variables)
         point, self._prime = random_point(ideal.field, random, 62)
         self._jets = [_Jet(generator, point, self._prime) for generator in ideal.generators]
@@ -47,9 +53,17 @@ class Prolongation:
                     self._seeds.append((position, orders))
                     self._eliminator.add_row(jet.row(orders, self._columns))
         pivots = self._eliminator.pivots
+        before, stable = self._free, 0
         self._free = [
-            [m for m in free if self._columns[m] not in pivots] for free in (*self._free, level)
+            [m for m in free if self._columns[m] not in pivots] for free in (*before, level)
         ]
+        while stable < len(before) and before[stable] == self._free[stable]:
+            stable += 1
+        self.settled_order = stable
+
+    def _may_grow(self) -> bool:
+        most = 2 * sum(jet.order for jet in self._jets) + 12
+        return self.order < most and comb(self.order + 1 + self._count, self._count) <= MOST_COLUMNS
 
     def settle(self) -> list[Exponents]:
         """Grow until the free columns are a basis of the quotient, and return them.
@@ -58,19 +72,15 @@ class Prolongation:
         derivatives. They are then a Gröbner basis, once e covers the generators and the S-pairs.
         """
         top = max((jet.order for jet in self._jets), default=0)
-        most = 2 * sum(jet.order for jet in self._jets) + 12
-        while self.order < most and comb(self.order + 1 + self._count, self._count) <= MOST_COLUMNS:
-            before = self._free
+        while self._may_grow():
             self._grow()
-            stable = 0
-            while stable < len(before) and before[stable] == self._free[stable]:
-                stable += 1
+            free, stable = self._free, self.settled_order
             if stable <= top:
                 continue
-            if not before[stable - 1]:
-                return self._mixed_basis(max((d for d in range(stable) if before[d]), default=-1))
+            if not free[stable - 1]:
+                return self._mixed_basis(max((d for d in range(stable) if free[d]), default=-1))
             if self._pairs_lie_below(stable):
-                raise UnsettledError(
+                raise InfiniteRankError(
                     "the rank does not settle: at a random point the count of independent "
                     "derivatives grows for ever, so the rank appears to be infinite"
                 )
@@ -79,6 +89,23 @@ class Prolongation:
             f"the rank does not settle up to order {self.order}, the limit for this ideal "
             f"(independent derivatives by order: {counts}); it may be infinite"
         )
+
+    def pure_derivatives(self, index: int) -> list[Exponents] | None:
+        """1, ∂, ∂², … by one variable, up to the first that depends on those before it.
+
+        It is for use after `settle`. It gives None if there is none within the limit on the order.
+        """
+        unit = monomials.unit(self._count, index)
+        while True:
+            span, found = Eliminator(self._prime), []
+            for order in range(self.settled_order):
+                found.append(tuple(order * entry for entry in unit))
+                form = self._eliminator.normal_form({self._columns[found[-1]]: 1})
+                if span.add_row(form) is None:
+                    return found
+            if not self._may_grow():
+                return None
+            self._grow()
 
     def _mixed_basis(self, degree: int) -> list[Exponents]:
         """Prefers dx·dy to dy², which tends to give smaller matrices with fewer apparent poles."""

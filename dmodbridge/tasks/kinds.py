@@ -16,16 +16,17 @@ from dmodbridge.tasks.questions import Question
 
 
 def as_ideal(question: Question) -> Question:
-    """For tasks on ideals: a GKZ system is its ideal, and an integral stands for its GKZ ideal."""
+    """For tasks on ideals: a GKZ system is its ideal, and an integral stands for its GKZ ideal.
+
+    Matrices stand for the operators of a cyclic vector.
+    """
     match problem := question.problem:
         case LeftIdeal():
             if not problem.field.variables:
                 raise InputError(f"{question.task} needs a variable, but none is left")
             return question
         case PfaffianSystem():
-            raise UnsupportedError(
-                f"{question.task} needs operators, but this problem has matrices"
-            )
+            return _through_cyclic_vector(question, problem)
         case GKZSystem() | Function():
             return question.about(problem.ideal(), *problem.notes)
         case EulerIntegral() | FeynmanIntegral():
@@ -36,6 +37,29 @@ def as_ideal(question: Question) -> Question:
         case FamilySet():
             raise needs_one_family(question.task, problem)
     assert_never(problem)
+
+
+def require_integrable(system: PfaffianSystem) -> None:
+    """Refuse matrices that do not fit together, as tested at a random point."""
+    from dmodbridge.modular.integrability import non_integrable_pair_at_random
+
+    if pair := non_integrable_pair_at_random(system, 0):
+        raise InputError(f"the system is not integrable: see the matrices of {' and '.join(pair)}")
+
+
+def _through_cyclic_vector(question: Question, system: PfaffianSystem) -> Question:
+    from dmodbridge.connections.components import Components, symbols_for
+    from dmodbridge.ideals.least_operators import cyclic_vector, ideal_of_row
+
+    if not system.field.variables:
+        raise InputError(f"{question.task} needs a variable, but none is left")
+    require_integrable(system)
+    row = cyclic_vector(system)
+    name = Components(system, symbols_for(system)).name(row)
+    notes = [f"this is about the function {name}, whose derivatives give all components"]
+    if question.task not in ("weyl-closure", "integrate"):
+        notes.append("it depends on our choice of its operators; `weyl-closure` gives them all")
+    return question.about(ideal_of_row(system, row), *notes)
 
 
 def gkz_as_ideal(question: Question) -> Question:

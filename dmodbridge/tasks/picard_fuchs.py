@@ -3,34 +3,35 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Self
 
 from dmodbridge.algebra import FunctionField, LeftIdeal, Operator, PfaffianSystem
 from dmodbridge.algebra.square_roots import free_field
-from dmodbridge.errors import InputError
+from dmodbridge.errors import InputError, UnsupportedError
 from dmodbridge.euler.gkz import GKZSystem
+from dmodbridge.euler.integrals import EulerIntegral
 from dmodbridge.feynman.family_sets import AnyFamily
-from dmodbridge.formats.documents import Document
+from dmodbridge.formats.documents import Document, brief
 from dmodbridge.formats.names import unknown_name
 from dmodbridge.formats.syntax import normal_name
-from dmodbridge.ideals.least_operators import primitive
+from dmodbridge.ideals.least_operators import field_for, primitive
 from dmodbridge.ideals.right_divisors import right_remainder
 from dmodbridge.problems import WithOperators
 from dmodbridge.tasks.answers.answer import value_difference
 from dmodbridge.tasks.answers.ideals import IdealAnswer
-from dmodbridge.tasks.integrate import OVER, over_of
-from dmodbridge.tasks.kinds import as_ideal
-from dmodbridge.tasks.options.flags import ComponentOption, TextOption
+from dmodbridge.tasks.integrate import integrand_of
+from dmodbridge.tasks.kinds import as_ideal, integral_of, require_integrable
+from dmodbridge.tasks.options.flags import TextOption
 from dmodbridge.tasks.options.integral_lists import INTEGRALS
+from dmodbridge.tasks.options.one_component import COMPONENT, named_component
+from dmodbridge.tasks.options.one_integral import MAXIMAL_CUT, has_own_regulator, with_one_integral
+from dmodbridge.tasks.options.over import OVER, over_of
 from dmodbridge.tasks.questions import Question, read_once
 from dmodbridge.tasks.task import Task
 
 BY = TextOption("by", "The variable of the operator. Default: the only one.", "X")
-COMPONENT = ComponentOption(
-    "component", "For matrices: a number from 1, or a sum such as F1+x*F2. Default: 1.", "K"
-)
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,7 @@ class PicardFuchs(IdealAnswer):
     @classmethod
     def of(cls, operator: Operator, by: str, notes: Iterable[str] = ()) -> Self:
         """The answer for an operator in `by` alone. Its other variables become parameters."""
-        others = tuple(name for name in operator.field.symbols if name != by)
-        field = FunctionField((by,), others)
+        field = field_for(operator.field, by)
         return cls(LeftIdeal(field, [primitive(operator.substitute({}, field))]), notes=(*notes,))
 
     @property
@@ -125,25 +125,52 @@ def _prepare(question: Question) -> Question:
     problem = question.problem
     if question.has(COMPONENT) and not isinstance(problem, PfaffianSystem):
         raise InputError(f"{COMPONENT.flag} is for a problem with matrices")
-    if question.has(INTEGRALS) and not isinstance(problem, AnyFamily):
-        raise InputError(f"{INTEGRALS.flag} is for a [feynman] or [graph] problem")
+    for option in (INTEGRALS, MAXIMAL_CUT):
+        if question.has(option) and not isinstance(problem, AnyFamily):
+            raise InputError(f"{option.flag} is for a [feynman] or [graph] problem")
     if isinstance(problem, GKZSystem):
         question = as_ideal(question)
+    elif isinstance(problem, PfaffianSystem):
+        require_integrable(problem)
+        question = question.noting(*_notes_on_component(question, problem))
+    elif isinstance(problem, EulerIntegral) or has_own_regulator(question):
+        question = question.about(integral_of(question))
+        if question.has(OVER):
+            question = question.about(integrand_of(question.problem))
+    elif isinstance(problem, AnyFamily):
+        if question.has(OVER):
+            raise UnsupportedError(
+                f"{OVER.flag} is for an integrand; a Feynman integral needs only {BY.flag}"
+            )
+        question = with_one_integral(question)
     by_of(question)
     return question
 
 
+def _notes_on_component(question: Question, system: PfaffianSystem) -> Iterator[str]:
+    name = named_component(question)[0]
+    if system.rank > 1 and not question.has(COMPONENT):
+        yield f"this is about the component {brief(name)}; {COMPONENT.flag} names another"
+    if system.roots:
+        yield "the coefficients are rational, so the operator holds for all signs of the roots"
+
+
 def _is_asked_for(question: Question) -> bool:
     """`check --over` takes it along with `integrate` where the variable is clear."""
+    is_component = question.has(COMPONENT) and "symmetric" not in question.options
     is_integrand = question.has(OVER) and isinstance(question.problem, WithOperators)
-    return question.has(BY) or (is_integrand and len(remaining_field(question).variables) == 1)
+    return (
+        question.has(BY, MAXIMAL_CUT)
+        or is_component
+        or (is_integrand and len(remaining_field(question).variables) == 1)
+    )
 
 
 TASK = Task(
     "picard-fuchs",
     "picard-fuchs examples/appell_f2.toml --by x",
     _prepare,
-    options=(OVER, BY, INTEGRALS, COMPONENT),
+    options=(OVER, BY, INTEGRALS, MAXIMAL_CUT, COMPONENT),
     takes_families=True,
     cheap=_is_asked_for,
 )

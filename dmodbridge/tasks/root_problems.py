@@ -14,7 +14,7 @@ from dmodbridge.tasks.questions import Question
 
 # These can leave the sign between two roots open.
 _TAKE_ANY_ROOTS = ("rank", "singular-locus", "pfaffian")
-_NEED_A_FIELD = ("epsilon-form", "solve")
+_NEED_A_FIELD = ("epsilon-form", "solve", "picard-fuchs")
 
 
 def takes_roots(task: str) -> bool:

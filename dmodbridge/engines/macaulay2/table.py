@@ -16,6 +16,7 @@ from dmodbridge.engines.macaulay2.script import (
     restriction_basis,
     restriction_module,
 )
+from dmodbridge.engines.operator_checks import by_pfaffian
 from dmodbridge.engines.period_routes import by_integration
 from dmodbridge.engines.rational_solutions import rational_solutions_route
 from dmodbridge.engines.restrictions import ModuleScripts
@@ -61,7 +62,7 @@ TABLE: RouteTable = {
     "annihilator": _annihilators.routes(),
     "bernstein-sato": [bernstein_sato_route("macaulay2", _function_routine("dmbBernsteinSato"))],
     "integrate": [integration_route(_library_routine("dmbIntegral"), _annihilators, "numeric")],
-    "picard-fuchs": [by_integration("numeric")],
+    "picard-fuchs": [by_integration("numeric"), by_pfaffian("slow")],
     "pfaffian": [
         _calls.plain("dmbPfaffian", replies.parse_pfaffian, "pfaffian.m2", parameters="slow"),
         FROM_INTEGRAND,

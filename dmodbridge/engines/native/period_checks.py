@@ -8,7 +8,8 @@ from itertools import islice
 from random import Random
 
 from dmodbridge.algebra import FunctionField, Matrix, Operator
-from dmodbridge.engines.native.periods import ROUTE, system_and_row
+from dmodbridge.engines.native.periods import ROUTE
+from dmodbridge.engines.native.picard_fuchs import system_and_row
 from dmodbridge.engines.routes import Context
 from dmodbridge.errors import CertificateError, UnsupportedError
 from dmodbridge.ideals.functions import Function

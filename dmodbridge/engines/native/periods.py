@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dmodbridge.algebra import LeftIdeal, PfaffianSystem
-from dmodbridge.algebra.matrices import Vector
+from dmodbridge.engines.native.picard_fuchs import system_and_row
 from dmodbridge.engines.native.sampling import sampling_in
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.formats.documents import brief, in_line
@@ -15,14 +15,6 @@ from dmodbridge.tasks.integrate import CONTOURS
 from dmodbridge.tasks.options.over import OVER, domain_of
 from dmodbridge.tasks.picard_fuchs import PicardFuchs, by_of, integrated_of
 from dmodbridge.tasks.questions import Question
-
-
-def system_and_row(
-    question: Question, context: Context
-) -> tuple[PfaffianSystem, Vector, tuple[str, ...]]:
-    assert isinstance(question.problem, Function)
-    system, rows = question.problem.connection()
-    return system, rows.rows[0], ()
 
 
 def _solve(question: Question, context: Context) -> PicardFuchs:

@@ -24,6 +24,13 @@ TABLE: RouteTable = {
     "picard-fuchs": [
         "native.picard_fuchs.FUNCTION",
         "native.picard_fuchs.IDEAL",
+        "native.picard_fuchs.SYSTEM",
+        "native.picard_fuchs.EULER",
+        "native.picard_fuchs.INTEGRAND",
+        "native.picard_fuchs.TAYLOR",
+        "native.picard_fuchs_families.ROUTE",
+        "native.picard_fuchs_families.SECOND",
+        "native.picard_fuchs_families.SECOND_AT_A_DIMENSION",
         "native.periods.ROUTE",
         "native.period_checks.SERIES",
         "native.period_checks.PRIMITIVES",

@@ -9,6 +9,7 @@ from dmodbridge.engines.deformations import FAN_AT_WEIGHTS, engine_bases, fan_ro
 from dmodbridge.engines.integrals import critical_point_route
 from dmodbridge.engines.integration import FROM_INTEGRAND, integration_route
 from dmodbridge.engines.landau_counts import landau_route
+from dmodbridge.engines.operator_checks import by_pfaffian
 from dmodbridge.engines.period_routes import by_integration
 from dmodbridge.engines.rational_solutions import rational_solutions_route
 from dmodbridge.engines.restrictions import ModuleScripts
@@ -58,7 +59,7 @@ TABLE: RouteTable = {
     "annihilator": _annihilators.routes(),
     "bernstein-sato": [bernstein_sato_route("singular", _function_routine("dmbBernsteinSato"))],
     "integrate": [integration_route(_library_routine("dmbIntegral"), _annihilators, "symbolic")],
-    "picard-fuchs": [by_integration("symbolic")],
+    "picard-fuchs": [by_integration("symbolic"), by_pfaffian("symbolic")],
     "pfaffian": [
         _calls.plain("dmbPfaffian", replies.parse_pfaffian, "dmbpfaffian.lib"),
         FROM_INTEGRAND,

@@ -65,7 +65,7 @@ class Parametric:
         self._sampling, field = sampling, family.field
         named = [indices for each in (*basis, *(integrals or ()), *vanishing) for indices in each]
         Sectors(family).require_defined(named)
-        self._family, places = _with_numerators(family, named)
+        self._family, places = with_numerators(family, named)
         self._named = [tuple(indices[j] for j in places) for indices in named]
         self._names = [", ".join(str(list(indices)) for indices in each) for each in basis]
         self._rows = rows = ParametricRows(self._family, min(map(sum, named), default=0))
@@ -182,7 +182,7 @@ class Parametric:
         return self._rank
 
 
-def _with_numerators(
+def with_numerators(
     family: FeynmanIntegral, integrals: Sequence[IntegerVector]
 ) -> tuple[FeynmanIntegral, list[int]]:
     """The family with a Feynman parameter for each numerator that is used, and their places."""

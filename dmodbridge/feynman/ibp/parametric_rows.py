@@ -50,6 +50,7 @@ class ParametricRows:
         self.prescriptions = Prescriptions(family)
         #: For each sector that is neither scaleless nor pinched, the terms of G that it keeps.
         self.terms: dict[IntegerVector, list[IntegerVector]] = {}
+        self._shapes: dict[tuple[IntegerVector, int], list[IntegerVector]] = {}
         choices = dict.fromkeys(family.numerators, (0,)) | dict.fromkeys(family.cuts, (1,))
         for sector in product(*(choices.get(i, (0, 1)) for i in range(count))):
             if any(all(sector[j] for j in lines) for lines in self.prescriptions.pinches):
@@ -133,6 +134,15 @@ class ParametricRows:
             for chosen in combinations_with_replacement(lines, most):
                 yield (0, *(present + chosen.count(i) for i, present in enumerate(sector)))
 
+    def relations_at(self, point: IntegerVector) -> Iterator[tuple[int, list[IntegerVector], bool]]:
+        """For each relation: its coordinate, its terms of G, and whether the point is in it."""
+        sector = _sector(point)
+        for i in range(len(point)):
+            if (upper := (*sector[: i - 1], 1, *sector[i:]) if i else sector) in self.terms:
+                if (upper, i) not in self._shapes:
+                    self._shapes[upper, i] = [a for a in self.terms[upper] if a[i]]
+                yield i, self._shapes[upper, i], sector in self.terms
+
     def relations(
         self,
         seeds: Iterable[IntegerVector],
@@ -164,7 +174,7 @@ class ParametricRows:
             # At index 0, a row joins a sector to its boundary.
             front |= {(*p[:i], 0, *p[i + 1 :]) for p in front for i in range(1, size) if p[i] == 1}
             start = len(found)
-            for point in sorted(front, key=_complexity):
+            for point in sorted(front, key=complexity):
                 sector, reached = _sector(point), dict[IntegerVector, int]()
                 for i, index in enumerate(point):
                     upper = (*sector[: i - 1], 1, *sector[i:]) if i else sector
@@ -187,7 +197,7 @@ class ParametricRows:
             front = {point for point in list(found)[start:] if point[0] == level}
         for point in known:
             number(point)
-        order = {point: n for n, point in enumerate(sorted(found, key=_complexity))}
+        order = {point: n for n, point in enumerate(sorted(found, key=complexity))}
         rows.renumber([order[point] for point in found])
         return Layout(rows, entries, self.beta), order
 
@@ -204,5 +214,6 @@ def _residue(count: int) -> int:
     return int((-1) ** count * factorial(count))
 
 
-def _complexity(point: IntegerVector) -> tuple[int, int, int, IntegerVector]:
+def complexity(point: IntegerVector) -> tuple[int, int, int, IntegerVector]:
+    """A sort key that puts the points first which are best as masters."""
     return point[0], -point[1:].count(0), sum(point), point

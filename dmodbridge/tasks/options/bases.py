@@ -37,14 +37,14 @@ def chosen_components(components: Components, question: Question) -> NamedRows |
         elements = []
         for number, item in enumerate(split_list(text), 1):
             with located(f"element {number}"):
-                elements.append(_element(components, question, item))
+                elements.append(named_row(components, question, item))
         rows = Matrix(components.system.field, (row for _, row in elements), components.system.rank)
         return tuple(name for name, _ in elements), rows
 
     return question.read(BASIS, convert)
 
 
-def _element(components: Components, question: Question, text: str) -> tuple[Any, Vector]:
+def named_row(components: Components, question: Question, text: str) -> tuple[Any, Vector]:
     """A name from the basis, a number, a combination of F1, F2, …, or an operator."""
     for number, name in enumerate(components.basis, 1):
         if _bare(text) == _bare(str(name)):
