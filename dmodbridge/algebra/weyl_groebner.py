@@ -105,6 +105,15 @@ def initial_basis(
     return WeylGroebner(LeftIdeal(field, (g.initial_form(weight) for g in basis))).degrevlex
 
 
+def modular_basis(
+    count: int, generators: Iterable[dict[Exponents, Any]], share: float
+) -> list[dict[Exponents, Any]]:
+    """The reduced degrevlex basis modulo a prime, for `nmod`s by the a and b of x^a·∂^b."""
+    given = ({(*m, 0): value for m, value in terms.items() if value} for terms in generators)
+    basis = _Buchberger(count, None, share).basis(filter(None, given))
+    return [{m[:-1]: value for m, value in terms.items()} for terms in basis]
+
+
 @dataclass
 class _Element:
     """A monic operator, with the products ∂^b·operator that have been needed."""

@@ -14,6 +14,10 @@ from dmodbridge.tasks.kinds import as_ideal
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.task import Task
 
+_KILLS = "certified: each operator kills the function"
+NONE_IS_MISSING = f"{_KILLS}, and the exponents at the singular points show that none is missing"
+_LEAST = "`picard-fuchs` gives the one operator of least order"
+
 
 @dataclass(frozen=True)
 class Annihilator(IdealAnswer):
@@ -42,10 +46,13 @@ def require_killing(operators: Iterable[Operator], function: Function) -> None:
 
 
 def _certify(question: Question, answer: Annihilator) -> Annihilator:
-    require_killing(answer.operators, function_of(question))
-    return answer._noting(
-        "certified: each operator kills the function; that none is missing rests on the engine"
-    )
+    function = function_of(question)
+    require_killing(answer.operators, function)
+    if function.may_have_relations:
+        answer = answer._noting(_KILLS)
+    elif NONE_IS_MISSING not in answer.notes:
+        answer = answer._noting(f"{_KILLS}; that none is missing rests on the engine")
+    return answer._noting(_LEAST) if len(answer.variables) == 1 else answer
 
 
 TASK = Task(

@@ -55,7 +55,7 @@ def test_every_command_has_an_example_and_a_function(command, name):
         (["restrict", "F", "--on", "x", "--on", "x-1"], "--on may be given only once"),
         (["check", "F", "--tasks", "rang", "--tasks", "rank"], "did you mean 'rank'"),
         (["check", "F", "--tasks", "rank", "--basis", "1"], "--basis applies to none"),
-        (["weyl-closure", "F", "--backend", "native"], "native cannot do"),
+        (["characteristic", "F", "--backend", "native"], "native cannot do"),
     ],
 )
 def test_bad_input_exits_2_with_a_message(command, arguments, complaint):

@@ -12,6 +12,8 @@ TABLE: RouteTable = {
     "groebner": ["native.groebner_bases.GROEBNER"],
     "indicial": ["native.groebner_bases.INDICIAL"],
     "b-function": ["native.groebner_bases.B_FUNCTION"],
+    "weyl-closure": ["native.closures.WEYL_CLOSURE"],
+    "annihilator": ["native.closures.ANNIHILATOR"],
     "pfaffian": [
         "native.ideals.PFAFFIAN",
         "native.systems.PFAFFIAN",
