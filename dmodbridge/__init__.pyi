@@ -7,6 +7,7 @@ from .algebra import RationalFunction as RationalFunction
 from .algebra.algebraic import AlgebraicNumber as AlgebraicNumber
 from .algebra.formal_series import FormalSeries as FormalSeries
 from .algebra.series import Series as Series
+from .api.conformal import conformal_system as conformal_system
 from .api.engines import install_engines as install_engines
 from .api.epsilon_form import epsilon_form as epsilon_form
 from .api.evaluators import Evaluator as Evaluator
@@ -71,6 +72,7 @@ from .errors import UnsettledError as UnsettledError
 from .errors import UnsupportedError as UnsupportedError
 from .euler.gkz import GKZSystem as GKZSystem
 from .euler.integrals import EulerIntegral as EulerIntegral
+from .feynman.conformal import ConformalSystem as ConformalSystem
 from .feynman.propagators import FeynmanIntegral as FeynmanIntegral
 from .formats.problem_file import Problem as Problem
 from .solving.diagnosis import Diagnosis as Diagnosis

@@ -39,6 +39,7 @@ _KINDS = {
     "euler": ("dmodbridge.euler.reading", "read_euler"),
     "feynman": ("dmodbridge.feynman.readers.families_table", "read_any_family"),
     "graph": ("dmodbridge.feynman.readers.graph_table", "read_graph"),
+    "conformal": ("dmodbridge.feynman.readers.conformal_table", "read_conformal"),
 }
 AT_A_ROOT = "this result holds the root of a polynomial, but a problem needs rational coefficients"
 _FAMILY_IS_FOR_SEVERAL = (

@@ -32,6 +32,11 @@ class LeftIdeal(Frozen):
     def __hash__(self) -> int:
         return hash((self.field, self.generators))
 
+    @property
+    def _why_infinite_rank(self) -> str | None:
+        """The reason, if the kind of system alone proves that the rank is infinite."""
+        return None
+
     def substitute(
         self, values: Mapping[str, Scalar], target: FunctionField | None = None
     ) -> LeftIdeal:

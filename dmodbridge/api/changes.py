@@ -10,6 +10,7 @@ from dmodbridge.algebra.square_roots import free_field
 from dmodbridge.api.arguments import Assignments
 from dmodbridge.errors import InputError, NoAnswerError
 from dmodbridge.euler.gkz import GKZSystem
+from dmodbridge.feynman.conformal import ConformalSystem
 from dmodbridge.formats.expressions import located, parse_function
 from dmodbridge.formats.names import declare
 from dmodbridge.formats.syntax import names_in
@@ -128,6 +129,8 @@ def _substituted(
         if clash := sorted(inner_names(problem) & set(target.symbols)):
             raise InputError(f"{clash[0]} is already the name of a square root")
         return problem.substitute(images, target)
+    if isinstance(problem, ConformalSystem):
+        return problem._in_symbols(images, target)
     if isinstance(problem, LeftIdeal | GKZSystem):
         ideal = problem if isinstance(problem, LeftIdeal) else problem.ideal()
         move = ChangeOfVariables(ideal.field, target, images)

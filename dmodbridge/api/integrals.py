@@ -170,6 +170,16 @@ def feynman_graph(
     return _family("graph", table, kinematics, variables, parameters)
 
 
+def kinematics_table(
+    kinematics: Mapping[Any, Expression] | None, variables: Names, parameters: Names
+) -> dict[str, Expression]:
+    """The argument `kinematics` as a problem file has it."""
+    if not isinstance(kinematics, Mapping | None):
+        raise InputError("kinematics: expected a dictionary from scalar products to their values")
+    symbols = declare(names_of(variables), names_of(parameters))
+    return {expression_text(k, symbols): v for k, v in (kinematics or {}).items()}
+
+
 def _family(
     kind: str,
     table: Mapping[str, Any],
@@ -177,9 +187,6 @@ def _family(
     variables: Names,
     parameters: Names,
 ) -> FeynmanIntegral:
-    if not isinstance(kinematics, Mapping | None):
-        raise InputError("kinematics: expected a dictionary from scalar products to their values")
-    symbols = declare(names_of(variables), names_of(parameters))
     given = {key: value for key, value in table.items() if value is not None}
-    given["kinematics"] = {expression_text(k, symbols): v for k, v in (kinematics or {}).items()}
+    given["kinematics"] = kinematics_table(kinematics, variables, parameters)
     return cast(FeynmanIntegral, read_problem({**declarations(variables, parameters), kind: given}))

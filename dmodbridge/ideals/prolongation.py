@@ -13,7 +13,7 @@ from random import Random
 
 from dmodbridge.algebra import LeftIdeal, Operator, monomials
 from dmodbridge.algebra.rational import Exponents, RationalFunction
-from dmodbridge.errors import UnsettledError
+from dmodbridge.errors import NoAnswerError, UnsettledError
 from dmodbridge.modular.elimination import Eliminator
 from dmodbridge.modular.points import random_point
 
@@ -27,10 +27,17 @@ class InfiniteRankError(UnsettledError):
     """The relations are a Gröbner basis at the point, and leave infinitely many derivatives."""
 
 
+def require_finite_rank(ideal: LeftIdeal) -> None:
+    """Refuse an ideal whose rank is known to be infinite without any work."""
+    if reason := ideal._why_infinite_rank:
+        raise NoAnswerError(f"the rank is infinite: {reason}")
+
+
 class Prolongation:
     """The Macaulay matrix in echelon form, growing by one order at a time."""
 
     def __init__(self, ideal: LeftIdeal, random: Random):
+        require_finite_rank(ideal)
         self.ideal = ideal
         self.order = -1
         #: Below this order, the last growth brought no new relation.

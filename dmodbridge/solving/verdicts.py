@@ -9,6 +9,7 @@ from itertools import combinations, product
 from dmodbridge.algebra import LeftIdeal, PfaffianSystem
 from dmodbridge.engines import BACKENDS
 from dmodbridge.errors import CertificateError, NoAnswerError
+from dmodbridge.feynman.conformal import ConformalSystem
 from dmodbridge.feynman.family_sets import AnyFamily, FamilySet, members_of
 from dmodbridge.formats.documents import brief
 from dmodbridge.ideals.functions import Function
@@ -119,6 +120,8 @@ def assumptions(asked: Question, prepared: Question) -> Iterator[str]:
             )
         if isinstance(problem, AnyFamily):
             yield "the family's polynomial G"
+    if isinstance(problem, ConformalSystem):
+        yield "the conformal operators"
     if has_integer_indices(prepared):
         yield from _family_assumptions(prepared)
     if prepared.task == "evaluate":

@@ -20,7 +20,7 @@ from dmodbridge.expansions.residuals import Residuals, equations_of
 from dmodbridge.expansions.weights import weight_text
 from dmodbridge.formats.documents import Document, brief
 from dmodbridge.formats.names import unknown_name
-from dmodbridge.ideals.prolongation import Prolongation
+from dmodbridge.ideals.prolongation import Prolongation, require_finite_rank
 from dmodbridge.modular.integrability import non_integrable_pair_at_random
 from dmodbridge.problems import Integral
 from dmodbridge.tasks.answers.answer import Answer, Basis, WithRoots, root_notes, value_difference
@@ -221,6 +221,7 @@ def _prepare(question: Question) -> Question:
             raise InputError(f"the system is not integrable: see the matrices of {names}")
     elif not isinstance(question.problem, Integral) or method_of(question) == "sst":
         question = as_ideal(question)
+        require_finite_rank(question.ideal)
     if not question.problem.field.variables:
         raise InputError("a series needs a variable, but none is left")
     question.check_weight()

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from dmodbridge.feynman.conformal import ConformalSystem
 from dmodbridge.feynman.family_sets import AnyFamily, FamilySet, members_of
 from dmodbridge.tasks.answers.answer import Answer
 from dmodbridge.tasks.kinds import needs_one_family
@@ -39,6 +40,8 @@ class Task:
         """A user's question after `prepare`, with the notes that any task has on its problem."""
         if isinstance(question.problem, FamilySet) and not self.takes_families:
             raise needs_one_family(self.name, question.problem)
+        if isinstance(question.problem, ConformalSystem):
+            question = question.noting(*question.problem.notes)
         question = self.prepare(with_settled_roots(question))
         if not isinstance(question.problem, AnyFamily):
             return question

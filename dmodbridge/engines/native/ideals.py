@@ -19,6 +19,8 @@ _CERTIFICATE_BUDGET = 150_000
 
 
 def _rank(question: Question, context: Context) -> Rank:
+    if reason := question.ideal._why_infinite_rank:
+        return Rank(None, notes=(f"proven: {reason}",))
     note = "this rests on a random point modulo a 62-bit prime; `pfaffian` would prove it"
     if isinstance(question.problem, FunctionIdeal):
         function = question.problem.function
