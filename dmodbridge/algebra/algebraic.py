@@ -113,9 +113,17 @@ def ball_roots(ascending: Sequence[Any]) -> list[acb]:
     """Those of a polynomial whose coefficients are balls, nearly to the current precision."""
     polynomial: Any = acb_poly(list(ascending))
     try:
-        return list(polynomial.roots(tol=acb(2).real ** (32 - ctx.prec), maxprec=4 * ctx.prec))
+        roots = list(polynomial.roots(tol=acb(2).real ** (32 - ctx.prec), maxprec=4 * ctx.prec))
     except ValueError:
         raise InputError("the values make two roots of a polynomial meet") from None
+    if not all(acb(coefficient).imag.is_zero() for coefficient in ascending):
+        return roots
+    # A real root must be exactly real, or a square root of it would straddle the branch cut.
+    mirrored = ([other for other in roots if other.overlaps(z.conjugate())] for z in roots)
+    return [
+        acb(z.real) if len(found) == 1 and found[0] is z else z
+        for z, found in zip(roots, mirrored, strict=True)
+    ]
 
 
 def rounded(number: Any) -> float:

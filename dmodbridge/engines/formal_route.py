@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dmodbridge.algebra import LeftIdeal
 from dmodbridge.engines.routes import Context, Route
+from dmodbridge.engines.series_routes import SST
 from dmodbridge.expansions.formal import FormalRequest, formal_solutions
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.series import SeriesBasis, chart_of, formal_weight, is_formal, order_of
@@ -24,4 +25,6 @@ FORMAL = Route(
     accepts=(object,),
     # Without the flag it gives no reason, so that those of the other routes are shown.
     declines=lambda question: None if is_formal(question) else "",
+    # At a regular point, its recurrence for an operator is that of SST.
+    rests_on=(SST,),
 )

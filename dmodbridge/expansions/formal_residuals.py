@@ -17,7 +17,7 @@ from typing import Any
 from flint import acb
 
 from dmodbridge.algebra import FunctionField, LeftIdeal, PfaffianSystem
-from dmodbridge.algebra.algebraic import ball_roots, to_ball
+from dmodbridge.algebra.algebraic import Constant, ParameterValues, Root, ball_roots, image, to_ball
 from dmodbridge.algebra.extensions import polynomials_of
 from dmodbridge.algebra.factored import as_constant
 from dmodbridge.algebra.formal_series import FormalSeries
@@ -84,8 +84,8 @@ def _start_apart(solutions: Sequence[Solution], bits: int, random: Random) -> bo
             values = _some_values(solutions[0].start.field, random)
             for solution in solutions:
                 series = FormalSeries.of(solution.components[0])
-                numbers = {p: to_ball(c, values) for p, c in series._argument}
-                numbers[series.weight[0] * 0] = to_ball(series._exponent[0], values)
+                numbers = {p: _some_ball(c, values) for p, c in series._argument}
+                numbers[series.weight[0] * 0] = _some_ball(series._exponent[0], values)
                 place = next(solution.start.terms()).logs, solution.start_component
                 starts.append((place, numbers))
             return all(
@@ -95,6 +95,17 @@ def _start_apart(solutions: Sequence[Solution], bits: int, random: Random) -> bo
             )
     except InputError:
         return False
+
+
+def _some_ball(value: Constant, values: ParameterValues) -> acb:
+    """`to_ball`, with square roots on a branch whose cut is far away."""
+
+    def of_root(root: Root) -> acb:
+        if root.degree == 2 and (radicand := to_ball(root.rule[0], values)).real < 0:
+            return acb(0, 1) * (-radicand).sqrt()
+        return root.ball(values)
+
+    return image(value, lambda part: to_ball(part, values), of_root)
 
 
 def _some_values(field: FunctionField, random: Random) -> dict[str, Any]:

@@ -135,6 +135,15 @@ def test_at_the_root_of_a_polynomial():
     assert sorted(values, key=abs) == pytest.approx(sorted(expected, key=abs), rel=1e-10)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_square_root_of_either_root_of_a_polynomial(sign):
+    """Near x0, the equation is f″ = f/(8·x0³·(x − x0)³), so Q² = 1/(2·x0³·(x − x0))."""
+    root = sign * 2**0.5
+    answer = formal("(x^2 - 2)^3*dx^2 - 1", at="x^2=2")
+    one, two = (complex(q.evaluate({"x": 3, "x0": root})) for q in answer.exponentials)
+    assert (one**2, two) == pytest.approx((1 / (2 * root**3 * (3 - root)), -one))
+
+
 def test_a_function_with_several_slopes():
     function = dmodbridge.function("exp(1/x^2 + a/x) + exp(1/x)*log(x) + x^a", "x", "a")
     found = dmodbridge.series(function, formal=True).solutions
