@@ -16,7 +16,7 @@ from dmodbridge.algebra.matrices import Vector
 from dmodbridge.algebra.rational import Exponents, RationalFunction
 from dmodbridge.algebra.rows import ScaledRow, row_sum
 from dmodbridge.errors import UnsettledError
-from dmodbridge.ideals.prolongation import Prolongation, Seed
+from dmodbridge.ideals.prolongation import Prolongation, Seed, require_finite_rank
 
 OperatorRow = dict[Exponents, RationalFunction]
 # Work is counted in products of terms. A sum of fractions needs gcds, and costs as much as this.
@@ -39,6 +39,7 @@ def pfaffian_of_ideal(
     >>> basis, system.matrices["x"].rows
     ((1, dx), ((0, 1), (x, 0)))
     """
+    require_finite_rank(ideal)
     prolongation = Prolongation(ideal, Random(seed))
     return exact_system(prolongation, prolongation.settle())
 

@@ -37,7 +37,6 @@ class Prolongation:
     """The Macaulay matrix in echelon form, growing by one order at a time."""
 
     def __init__(self, ideal: LeftIdeal, random: Random):
-        require_finite_rank(ideal)
         self.ideal = ideal
         self.order = -1
         #: Below this order, the last growth brought no new relation.

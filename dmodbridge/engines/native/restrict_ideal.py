@@ -17,7 +17,7 @@ from dmodbridge.errors import (
 from dmodbridge.ideals.annihilators import made_holonomic
 from dmodbridge.ideals.indicial_polynomial import indicial_polynomial
 from dmodbridge.ideals.macaulay import exact_system
-from dmodbridge.ideals.prolongation import Prolongation
+from dmodbridge.ideals.prolongation import Prolongation, require_finite_rank
 from dmodbridge.modular.points import generic_values
 from dmodbridge.restriction.hypersurfaces import Hypersurface
 from dmodbridge.restriction.loci import CoordinateSubspace
@@ -46,6 +46,7 @@ _EXACT = "certified: the matrices are exact consequences of the operators"
 
 
 def _solve(question: Question, context: Context) -> Restriction:
+    require_finite_rank(question.ideal)
     random = Random(context.seed)
     context.progress("finding the rank of the restriction", 0, None)
     if (polynomial := hypersurface_of(question)) is not None:
