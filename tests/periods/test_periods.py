@@ -98,7 +98,7 @@ def test_a_total_derivative_has_order_0(formula, over):
 
 
 def test_a_contour_may_cross_the_zero_of_a_variable_that_is_no_pole():
-    # The residue on the conic is du/v, whose periods vanish nowhere. Near u = 0 it is regular.
+    # On the conic, the residues are du/u and du.
     assert operator_of("1/(u*v - x)", "u,v").order == 1
     assert operator_of("u/(u*v - x)", "u,v").order == 0
 
@@ -118,9 +118,9 @@ def test_the_three_loop_banana_has_the_published_order_and_kills_its_series(mass
 
 
 def test_a_large_exponent_at_a_pole_is_not_missed():
-    """F(a, b; c; x) is a polynomial's multiple here, but the relation passes through t^(−40)."""
+    """The system has only simple poles, but its relations pass through t^(±40)."""
     t, x = sympy.symbols("t x")
-    operators = [f"t*dt + 40 - x*t", "dx - t"]
+    operators = ["t*dt + 40 - x*t", "dx - t"]
     ideal = dmodbridge.ideal(operators, [t, x])
     # The residue of exp(x·t)/t^40 is x^39/39!.
     answer = dmodbridge.picard_fuchs(ideal, over="t", backend="native")
@@ -141,7 +141,7 @@ def test_the_operator_kills_a_residue_with_a_logarithm():
             for (k,), value in answer.operator.terms.items()
         ]
         assert abs(sum(terms).n(40)) < 1e-25 * abs(terms[0])
-    # Each of the four poles gives a logarithm, and each pair of them a rational residue.
+    # The residues give four logarithms, and 2πi times two algebraic functions.
     assert answer.order == 6
 
 
@@ -174,7 +174,7 @@ def test_a_period_goes_through_series_and_evaluate_to_the_number_of_a_quadrature
     numbers = [sum((comb(n, k) * comb(n + k, k)) ** 2 for k in range(n + 1)) for n in range(5)]
     found = sympy.sympify(series["solutions"][place].replace("^", "**"))
     assert sympy.Poly(found, x).all_coeffs()[::-1] == numbers
-    value = dmodbridge.evaluate(problem, weight=1, to="1/100", digits=20).values[place][0]
+    value = dmodbridge.evaluate(problem, weight=1, to="1/100", digits=20).values[place]
     # On a torus the trapezoidal rule converges geometrically.
     circle = np.exp(2j * np.pi * np.arange(110) / 110)
     u, v, w = np.meshgrid(2 * circle, 2 * circle, circle, sparse=True)
@@ -238,7 +238,8 @@ def test_check_confirms_the_operator_and_catches_a_wrong_one(
 def test_check_catches_an_order_that_is_too_high(monkeypatch):
     longer = PicardFuchs.of(parse_operator("dx*(dx^2 - x)", FunctionField(("x",))), "x")
     monkeypatch.setattr(period_checks, "_main_answer", lambda question, context: longer)
-    assert "lower order" in _report("exp(x*t - t^3/3)", "t").difference
+    cells = _report("exp(x*t - t^3/3)", "t").backends
+    assert "lower order" in cells["native/primitive"].reason
 
 
 def test_check_compares_with_integrate():
