@@ -49,7 +49,12 @@ def measure() -> Iterator[Row]:
             path.write_text(tomli_w.dumps({"variables": [*over, "x"], "function": formula}))
             yield _row(name, target, path, "--over", ",".join(over))
         path.write_text(tomli_w.dumps({"variables": ["x"], "function": "log(x)^3*log(1 - x)"}))
-        yield "annihilator of log(x)³·log(1 − x)", whole_command("annihilator", path).cpu_seconds, 1, ""
+        yield (
+            "annihilator of log(x)³·log(1 − x)",
+            whole_command("annihilator", path).cpu_seconds,
+            1,
+            "",
+        )
 
 
 if __name__ == "__main__":

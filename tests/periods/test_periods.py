@@ -168,7 +168,9 @@ def test_a_period_goes_through_series_and_evaluate_to_the_number_of_a_quadrature
     problem = tmp_path / "apery.toml"
     arguments = EXAMPLES / "period_apery.toml", "--over", "u,v,w", "--format", "toml", "-o", problem
     assert command("picard-fuchs", *arguments)[0] == 0
-    series = json.loads(command("series", problem, "--weight", 1, "--order", 4, "--format", "json")[1])
+    series = json.loads(
+        command("series", problem, "--weight", 1, "--order", 4, "--format", "json")[1]
+    )
     place = series["starting_monomials"].index("1")
     x = sympy.Symbol("x")
     numbers = [sum((comb(n, k) * comb(n + k, k)) ** 2 for k in range(n + 1)) for n in range(5)]
