@@ -8,9 +8,11 @@ from typing import Literal
 from dmodbridge.algebra import LeftIdeal, PfaffianSystem
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.ideals.functions import Function
+from dmodbridge.ideals.least_operators import ideal_of_row
 from dmodbridge.ideals.right_divisors import greatest_right_divisor
+from dmodbridge.tasks.options.one_component import component_of
 from dmodbridge.tasks.options.over import OVER, domain_of
-from dmodbridge.tasks.picard_fuchs import COMPONENT, PicardFuchs, by_of
+from dmodbridge.tasks.picard_fuchs import PicardFuchs, by_of
 from dmodbridge.tasks.questions import Question
 
 _MAYBE_LOWER = (
@@ -22,7 +24,9 @@ _MAYBE_LOWER = (
 def _solve(question: Question, context: Context) -> PicardFuchs:
     domain, by = domain_of(question), by_of(question)
     over = ",".join([*domain.unlimited, *map(str, domain.ranges)])
-    found = context.ask("integrate", question.problem, over=over)
+    if isinstance(integrand := question.problem, PfaffianSystem):
+        integrand = ideal_of_row(*component_of(question))
+    found = context.ask("integrate", integrand, over=over)
     if len(found.variables) == 1:
         answer = PicardFuchs.of(greatest_right_divisor(found.operators), by)
     else:
@@ -32,8 +36,6 @@ def _solve(question: Question, context: Context) -> PicardFuchs:
 
 
 def _declines(question: Question) -> str | None:
-    if question.has(COMPONENT):
-        return "`integrate` takes no --component"
     return None if question.has(OVER) else "this route needs --over"
 
 

@@ -17,6 +17,7 @@ from dmodbridge.algebra import FunctionField, Operator
 from dmodbridge.engines.native import period_checks
 from dmodbridge.formats.expressions import parse_operator
 from dmodbridge.ideals.least_operators import primitive
+from dmodbridge.problems import read_problem
 from dmodbridge.tasks.picard_fuchs import PicardFuchs
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -254,3 +255,13 @@ def test_check_over_still_needs_no_by_where_two_variables_are_left():
     report = dmodbridge.check(function, over="t", backends=["singular", "native"])
     assert "integrate" in report.tasks
     assert "picard-fuchs" not in report.tasks
+
+
+@pytest.mark.parametrize("backend", ["native", "singular"])
+@pytest.mark.parametrize(("component", "operator"), [(1, "dx^2 - x"), (2, "dx - x")])
+def test_a_component_of_matrices_is_integrated(backend, component, operator):
+    """The components are exp(x·t − t³/3) and exp(x·t − t²/2)."""
+    matrices = {"t": [["x - t^2", 0], [0, "x - t"]], "x": [["t", 0], [0, "t"]]}
+    system = read_problem({"variables": ["t", "x"], "matrices": matrices})
+    answer = dmodbridge.picard_fuchs(system, over="t", component=component, backend=backend)
+    assert answer.operator == expected(operator, answer.operator.field)
