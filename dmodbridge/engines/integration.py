@@ -2,31 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from random import Random
-from typing import Literal
+from typing import Literal, cast
 
 from dmodbridge.algebra import LeftIdeal, Operator, RationalFunction
 from dmodbridge.algebra.ideals import canonical_generators
 from dmodbridge.engines.annihilators import Annihilators
 from dmodbridge.engines.integrals import INTEGRALS
 from dmodbridge.engines.routes import Context, Route
-from dmodbridge.engines.second_opinions import NotHolonomicError, eliminated
+from dmodbridge.engines.second_opinions import NotHolonomicError, eliminated, weyl_closure
 from dmodbridge.engines.weyl_routes import Routine
 from dmodbridge.errors import NoAnswerError
 from dmodbridge.formats.documents import in_line
 from dmodbridge.ideals.boundaries import lost_boundaries
 from dmodbridge.ideals.cuts import cut_along, integrated_to_infinity
 from dmodbridge.ideals.domains import IntegrationDomain
-from dmodbridge.ideals.functions import FunctionIdeal
-from dmodbridge.ideals.integrands import possible_jumps
+from dmodbridge.ideals.functions import Function, FunctionIdeal
+from dmodbridge.ideals.integrands import possible_jumps, without_face_powers
 from dmodbridge.ideals.interiors import avoided, is_fixed
 from dmodbridge.ideals.least_operators import primitive
+from dmodbridge.ideals.powers import PowerProduct
 from dmodbridge.tasks.answers.partial import EquationsOfOne
 from dmodbridge.tasks.integrate import Integration, integrand_of
 from dmodbridge.tasks.kinds import has_integer_indices, integral_of
 from dmodbridge.tasks.options.over import domain_of
 from dmodbridge.tasks.questions import Question
+from dmodbridge.tasks.weyl_closure import WeylClosure
 
 # Past these, Gröbner bases take minutes where the native route takes a second.
 _MOST_VARIABLES, _MOST_TERMS, _MOST_DEGREE = 3, 6, 4
@@ -44,31 +46,42 @@ _CLOSED = (
 )
 
 
-def integration_route(
+def integration_routes(
     routine: Routine, annihilators: Annihilators, parameters: Literal["symbolic", "slow", "numeric"]
-) -> Route:
-    def solve(question: Question, context: Context) -> Integration:
-        ideal, domain, work = question.ideal, domain_of(question), _Integrator(routine, context)
-        jumps = []
-        if isinstance(ideal, FunctionIdeal):
-            jumps = possible_jumps(ideal.function, domain) if domain.ranges else []
-            specialised = annihilators.specialised(ideal.function, context)
-            ideal = specialised or context.ask("annihilator", ideal.function).ideal
-            work.notes += [_SPECIALISED] if specialised else []
-        elif domain.ranges and not work.is_holonomic(ideal):
-            ideal = work.closure(ideal, domain.names, domain.faces)
-        # A contour comes first, unless its variable stands in an end.
-        outer = [x for x in domain.unlimited if any(x in each.symbols for each in domain.ranges)]
-        inner = [x for x in domain.unlimited if x not in outer]
-        ideal = work.over_contours(ideal, inner)
-        if domain.ranges:
-            jumps = [jump for jump in jumps if jump.free_symbols().isdisjoint(inner)]
-            ideal = work.over_contours(work.between_limits(ideal, domain, jumps), outer)
-        basis = context.ask("groebner", ideal)._problem()
-        rank = context.ask("rank", basis).rank
-        return Integration(basis, rank, notes=tuple(dict.fromkeys(work.notes)))
+) -> list[Route]:
+    """An engine's route, and one for `check` that takes the Weyl closure from its library."""
 
-    return Route(solve, parameters=parameters)
+    def solve(question: Question, context: Context) -> Integration:
+        work = _Integrator(routine, context)
+
+        def annihilator(function: Function) -> LeftIdeal:
+            specialised = annihilators.specialised(function, context)
+            work.notes += [_SPECIALISED] if specialised else []
+            return specialised or context.ask("annihilator", function).ideal
+
+        return work.answer(question, annihilator)
+
+    if (closure := annihilators.closure) is None:
+        return [Route(solve, parameters=parameters)]
+
+    def by_library(question: Question, context: Context) -> Integration:
+        def annihilator(function: Function) -> LeftIdeal:
+            closed = weyl_closure(closure).solve(question.about(function.ideal()), context)
+            return cast(WeylClosure, closed).ideal
+
+        return _Integrator(routine, context).answer(question, annihilator)
+
+    return [
+        Route(solve, parameters=parameters),
+        Route(by_library, declines=_needs_no_closure, parameters="numeric", variant="library"),
+    ]
+
+
+def _needs_no_closure(question: Question) -> str | None:
+    ideal = question.ideal
+    if not domain_of(question).ranges or not isinstance(ideal, FunctionIdeal):
+        return "it is for a function between limits"
+    return "the library answers already" if PowerProduct.of(ideal.function.value) else None
 
 
 class _Integrator:
@@ -78,19 +91,51 @@ class _Integrator:
         self._routine, self._context = routine, context
         self.notes: list[str] = []
 
-    def over_contours(self, ideal: LeftIdeal, names: Sequence[str]) -> LeftIdeal:
+    def answer(
+        self, question: Question, annihilator: Callable[[Function], LeftIdeal]
+    ) -> Integration:
+        """The equations. `annihilator` gives a holonomic ideal that kills a function."""
+        ideal, domain = question.ideal, domain_of(question)
+        jumps, powers = list[RationalFunction](), dict[RationalFunction, int]()
+        if isinstance(ideal, FunctionIdeal):
+            function = ideal.function
+            if domain.ranges:
+                jumps = possible_jumps(function, domain)
+                function, powers = without_face_powers(function, domain)
+            ideal = annihilator(function)
+        elif domain.ranges and not self._is_holonomic(ideal):
+            ideal = self._closure(ideal, domain.names, domain.faces)
+        # A contour comes first, unless its variable stands in an end.
+        outer = [x for x in domain.unlimited if any(x in each.symbols for each in domain.ranges)]
+        inner = [x for x in domain.unlimited if x not in outer]
+        ideal = self._over_contours(ideal, inner)
+        if domain.ranges:
+            jumps = [jump for jump in jumps if jump.free_symbols().isdisjoint(inner)]
+            ideal = self._over_contours(self._between_limits(ideal, domain, jumps, powers), outer)
+        basis = self._context.ask("groebner", ideal)._problem()
+        rank = self._context.ask("rank", basis).rank
+        return Integration(basis, rank, notes=tuple(dict.fromkeys(self.notes)))
+
+    def _over_contours(self, ideal: LeftIdeal, names: Sequence[str]) -> LeftIdeal:
         """The integral without boundary terms."""
         if not names:
             return ideal
         try:
             return eliminated(self._routine, ideal, names, self._context)
         except NotHolonomicError:
-            return eliminated(self._routine, self.closure(ideal, names), names, self._context)
+            return eliminated(self._routine, self._closure(ideal, names), names, self._context)
 
-    def between_limits(
-        self, ideal: LeftIdeal, domain: IntegrationDomain, jumps: Sequence[RationalFunction]
+    def _between_limits(
+        self,
+        ideal: LeftIdeal,
+        domain: IntegrationDomain,
+        jumps: Sequence[RationalFunction],
+        powers: Mapping[RationalFunction, int],
     ) -> LeftIdeal:
-        """The integral of a holonomic ideal's solution times the step function of the region."""
+        """The integral of a holonomic ideal's solution times the step function of the region.
+
+        The integrand also holds the `powers` of the faces, and may jump at the `jumps`.
+        """
         faces = [ideal.field(face) for face in domain.faces]
         if len(domain.ranges) > 1:
             # A path can go round a singular point, but a region cannot go round every singularity.
@@ -100,7 +145,9 @@ class _Integrator:
         outside = avoided(domain, surfaces)
         if moving := [surface for surface in outside if not is_fixed(domain, surface)]:
             self.notes.append(_OUTSIDE + in_line(*moving))
-        for surface in (*faces, *(surface for surface in surfaces if surface not in outside)):
+        for face in domain.faces:
+            ideal = cut_along(ideal, ideal.field(face), self._weight_basis, powers.get(face, 0))
+        for surface in (surface for surface in surfaces if surface not in outside):
             ideal = cut_along(ideal, surface, self._weight_basis)
         if bounded := [name for name in domain.limited if name not in domain.unbounded]:
             ideal = eliminated(self._routine, ideal, bounded, self._context)
@@ -119,38 +166,34 @@ class _Integrator:
             if canonical_generators(ideal.generators) == basis:
                 return ideal
 
-    def is_holonomic(self, ideal: LeftIdeal) -> bool:
+    def _is_holonomic(self, ideal: LeftIdeal) -> bool:
         return self._context.ask("characteristic", ideal).dimension <= len(ideal.field.variables)
 
-    def closure(
+    def _closure(
         self, ideal: LeftIdeal, over: Sequence[str], faces: Sequence[RationalFunction] = ()
     ) -> LeftIdeal:
         """The Weyl closure, unless it loses a boundary other than these faces."""
+        context = self._context
         self.notes.append(_CLOSED)
-        return _closure(ideal, over, faces, self._context)
-
-
-def _closure(
-    ideal: LeftIdeal, over: Sequence[str], faces: Sequence[RationalFunction], context: Context
-) -> LeftIdeal:
-    try:
-        closure: LeftIdeal = context.ask("weyl-closure", ideal).ideal
-    except NoAnswerError:
-        raise NoAnswerError(
-            "the ideal has infinite rank, so it is not holonomic and cannot be integrated"
-        ) from None
-    given, closed = (context.ask("characteristic", each).ideal for each in (ideal, closure))
-    surfaces = context.ask("singular-locus", ideal).hypersurfaces
-    crossed = [surface for surface in surfaces if surface.free_symbols() & {*over}]
-    crossed = [s for s in crossed if not any((s / face).is_constant() for face in faces)]
-    if lost := lost_boundaries(given, closed, crossed, Random(context.seed)):
-        raise NoAnswerError(
-            "the ideal is not holonomic, and its Weyl closure would forget that the integrand may "
-            f"end where these vanish: {in_line(*lost)}. For a region, add the operators that are "
-            "tangent to its boundary, until `characteristic` says holonomic; for a contour without "
-            "boundary, integrate the result of `weyl-closure`"
-        )
-    return closure
+        try:
+            closure: LeftIdeal = context.ask("weyl-closure", ideal).ideal
+        except NoAnswerError:
+            raise NoAnswerError(
+                "the ideal has infinite rank, so it is not holonomic and cannot be integrated"
+            ) from None
+        given, closed = (context.ask("characteristic", each).ideal for each in (ideal, closure))
+        surfaces = context.ask("singular-locus", ideal).hypersurfaces
+        crossed = [surface for surface in surfaces if surface.free_symbols() & {*over}]
+        crossed = [s for s in crossed if not any((s / face).is_constant() for face in faces)]
+        if lost := lost_boundaries(given, closed, crossed, Random(context.seed)):
+            raise NoAnswerError(
+                "the ideal is not holonomic, and its Weyl closure would forget that the integrand "
+                f"may end where these vanish: {in_line(*lost)}. For a region, give its limits in "
+                "--over, or add the operators that are tangent to its boundary, until "
+                "`characteristic` says holonomic; for a contour without boundary, integrate the "
+                "result of `weyl-closure`"
+            )
+        return closure
 
 
 def _from_integrand(question: Question, context: Context) -> EquationsOfOne:

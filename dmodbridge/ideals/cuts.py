@@ -23,22 +23,27 @@ WeightBasis = Callable[[LeftIdeal, Sequence[int]], Sequence[Operator]]
 _HEIGHT = "0h"
 
 
-def cut_along(ideal: LeftIdeal, surface: RationalFunction, basis: WeightBasis) -> LeftIdeal:
+def cut_along(
+    ideal: LeftIdeal, surface: RationalFunction, basis: WeightBasis, power: int = 0
+) -> LeftIdeal:
     """The operators that kill every integrable function which solves the ideal off the surface.
 
     For a holonomic ideal they are holonomic. One such function is a solution times a step function.
+    With `power`, the function is that power of the surface times a solution.
     """
     field = ideal.field
     for name in field.variables:
         slope = surface.diff(name)
         if slope and slope.free_symbols().isdisjoint(field.variables):
             offset = field(name) - surface / slope
-            return _shifted(_cut_at_zero(_shifted(ideal, name, offset), name, basis), name, -offset)
+            return _shifted(
+                _cut_at_zero(_shifted(ideal, name, offset), name, basis, power), name, -offset
+            )
     # On the graph of the polynomial, which δ(height − surface) stands for, the cut is flat.
     above = FunctionField((_HEIGHT, *field.variables), field.parameters)
     flat = LeftIdeal(above, [*ideal.generators, Operator.scalar(above, above(_HEIGHT))])
     graph = _shifted(flat, _HEIGHT, -above(surface))
-    flat = _shifted(_cut_at_zero(graph, _HEIGHT, basis), _HEIGHT, above(surface))
+    flat = _shifted(_cut_at_zero(graph, _HEIGHT, basis, power), _HEIGHT, above(surface))
     return LeftIdeal(field, (part for g in flat.generators for part in _on_the_graph(g, field)))
 
 
@@ -56,12 +61,11 @@ def _shifted(ideal: LeftIdeal, name: str, offset: RationalFunction) -> LeftIdeal
     return LeftIdeal(field, (with_derivatives(g, images) for g in operators))
 
 
-def _cut_at_zero(ideal: LeftIdeal, name: str, basis: WeightBasis) -> LeftIdeal:
+def _cut_at_zero(ideal: LeftIdeal, name: str, basis: WeightBasis, power: int) -> LeftIdeal:
     field = ideal.field
-    weight = [int(x == name) for x in field.variables]
-    return LeftIdeal(
-        field, (field(name) ** max(_weight(g, weight), 0) * g for g in basis(ideal, weight))
-    )
+    height, weight = field(name), [int(x == name) for x in field.variables]
+    tangent = (height ** max(_weight(g, weight), 0) * g for g in basis(ideal, weight))
+    return LeftIdeal(field, (height**power * g / height**power for g in tangent))
 
 
 def _on_the_graph(operator: Operator, field: FunctionField) -> list[Operator]:

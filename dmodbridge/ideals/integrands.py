@@ -8,7 +8,7 @@ from math import prod
 
 from dmodbridge.algebra import FunctionField, Operator, RationalFunction
 from dmodbridge.algebra.coordinates import ChangeOfVariables
-from dmodbridge.algebra.univariate import without_factor
+from dmodbridge.algebra.univariate import divides, without_factor
 from dmodbridge.errors import InputError, NoAnswerError
 from dmodbridge.formats.expressions import function_reader
 from dmodbridge.formats.syntax import Node, parse_tree
@@ -166,6 +166,33 @@ def possible_jumps(function: Function, domain: IntegrationDomain) -> list[Ration
         for pole in poles(child, -1 if node.text.lower() in _OF_THE_INVERSE else 1)
     ]
     return list(dict.fromkeys(found))
+
+
+def without_face_powers(
+    function: Function, domain: IntegrationDomain
+) -> tuple[Function, dict[RationalFunction, int]]:
+    """The function over the whole powers of faces that it holds, and those powers.
+
+    A cut puts them back at no cost, while an annihilator is slow to find with them.
+    """
+    system, rows = function.connection()
+    row, powers = [entry for entry in rows.rows[0] if entry], {}
+    slopes = [matrix.rows[0][0] for matrix in system.matrices.values()] if system.rank == 1 else []
+    for face in domain.faces:
+        # The libraries take a fractional power best as it stands.
+        if any(divides(face.numerator, slope.denominator) for slope in slopes):
+            continue
+        counts = (
+            without_factor(entry.numerator, face.numerator)[1]
+            - without_factor(entry.denominator, face.numerator)[1]
+            for entry in row
+        )
+        if power := min(counts):
+            powers[face] = power
+    factors = "".join(f"*({face})^({-power})" for face, power in powers.items())
+    return Function(
+        function.field, f"({function.formula}){factors}"
+    ) if powers else function, powers
 
 
 def _nodes(node: Node) -> Iterator[Node]:

@@ -14,7 +14,7 @@ from dmodbridge.engines.asir import (
 )
 from dmodbridge.engines.asir.script import driver_call, with_helpers
 from dmodbridge.engines.deformations import FAN_AT_WEIGHTS, engine_bases, fan_route
-from dmodbridge.engines.integration import FROM_INTEGRAND, integration_route
+from dmodbridge.engines.integration import FROM_INTEGRAND, integration_routes
 from dmodbridge.engines.operator_checks import by_pfaffian
 from dmodbridge.engines.period_routes import by_integration
 from dmodbridge.engines.rational_solutions import rational_solutions_route
@@ -48,7 +48,7 @@ TABLE: RouteTable = {
     "weyl-closure": [closure.ROUTE],
     "annihilator": _annihilators.routes(),
     "bernstein-sato": [bernstein_sato_route("asir", _function_routine("dmb_bernstein_sato"))],
-    "integrate": [integration_route(_library_routine("dmb_integral"), _annihilators, "slow")],
+    "integrate": integration_routes(_library_routine("dmb_integral"), _annihilators, "slow"),
     "picard-fuchs": [by_integration("slow"), by_pfaffian("symbolic")],
     "pfaffian": [
         _calls.plain("dmb_pfaffian", _parse_pfaffian, "pfaffian.rr"),

@@ -7,7 +7,7 @@ from dmodbridge.engines import weyl_replies as replies
 from dmodbridge.engines.annihilators import Annihilators, bernstein_sato_route
 from dmodbridge.engines.deformations import FAN_AT_WEIGHTS, engine_bases, fan_route
 from dmodbridge.engines.integrals import critical_point_route
-from dmodbridge.engines.integration import FROM_INTEGRAND, integration_route
+from dmodbridge.engines.integration import FROM_INTEGRAND, integration_routes
 from dmodbridge.engines.landau_counts import landau_route
 from dmodbridge.engines.macaulay2 import lead_terms
 from dmodbridge.engines.macaulay2.script import (
@@ -61,7 +61,7 @@ TABLE: RouteTable = {
     ],
     "annihilator": _annihilators.routes(),
     "bernstein-sato": [bernstein_sato_route("macaulay2", _function_routine("dmbBernsteinSato"))],
-    "integrate": [integration_route(_library_routine("dmbIntegral"), _annihilators, "numeric")],
+    "integrate": integration_routes(_library_routine("dmbIntegral"), _annihilators, "numeric"),
     "picard-fuchs": [by_integration("numeric"), by_pfaffian("slow")],
     "pfaffian": [
         _calls.plain("dmbPfaffian", replies.parse_pfaffian, "pfaffian.m2", parameters="slow"),

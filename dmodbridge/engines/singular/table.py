@@ -7,7 +7,7 @@ from dmodbridge.engines import weyl_replies as replies
 from dmodbridge.engines.annihilators import Annihilators, bernstein_sato_route
 from dmodbridge.engines.deformations import FAN_AT_WEIGHTS, engine_bases, fan_route
 from dmodbridge.engines.integrals import critical_point_route
-from dmodbridge.engines.integration import FROM_INTEGRAND, integration_route
+from dmodbridge.engines.integration import FROM_INTEGRAND, integration_routes
 from dmodbridge.engines.landau_counts import landau_route
 from dmodbridge.engines.operator_checks import by_pfaffian
 from dmodbridge.engines.period_routes import by_integration
@@ -58,7 +58,7 @@ TABLE: RouteTable = {
     ],
     "annihilator": _annihilators.routes(),
     "bernstein-sato": [bernstein_sato_route("singular", _function_routine("dmbBernsteinSato"))],
-    "integrate": [integration_route(_library_routine("dmbIntegral"), _annihilators, "symbolic")],
+    "integrate": integration_routes(_library_routine("dmbIntegral"), _annihilators, "symbolic"),
     "picard-fuchs": [by_integration("symbolic"), by_pfaffian("symbolic")],
     "pfaffian": [
         _calls.plain("dmbPfaffian", replies.parse_pfaffian, "dmbpfaffian.lib"),
