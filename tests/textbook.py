@@ -48,6 +48,37 @@ INTEGRALS = {
     "double_pole": ("t x", "1/(t^2 + x)^2", ["2*x*dx + 3"], 1),
     "total_derivative": ("t x", "(t^2 - x)*exp(x*t - t^3/3)", ["1"], 0),
 }
+GAUSS = "x*(1 - x)*dx^2 + (c - (a + b + 1)*x)*dx - a*b"
+# Each integral has a closed form, whose classical equation is given.
+BETWEEN_LIMITS = {
+    # (exp(x) − 1)/x.
+    "exponential": ("t x", "exp(x*t)", "t=0..1", "x*dx^2 + (2 - x)*dx - 1"),
+    # I′ − x·I = 1.
+    "half_gaussian": ("t x", "exp(x*t - t^2/2)", "t=0..infinity", "dx^2 - x*dx - 1"),
+    "gaussian": ("t x", "exp(x*t - t^2/2)", "t=infinity..-infinity", "dx - x"),
+    "erf": ("t x", "exp(-t^2)", "t=0..x", "dx^2 + 2*x*dx"),
+    "erf_of_the_inverse": ("t x", "exp(-t^2)", "t=1/x..0", "x^3*dx^2 + 2*(x^2 - 1)*dx"),
+    "gauss": ("t x", "t^(b - 1)*(1 - t)^(c - b - 1)*(1 - x*t)^(-a)", "t=0..1", GAUSS),
+    # 1/x. Integration by parts with a term at infinity would give 0.
+    "slow_decay": ("t x", "1/(t + x)^2", "t=0..infinity", "x*dx + 1"),
+    # π·I₀(x).
+    "bessel": ("t x", "exp(x*t)/sqrt(1 - t^2)", "t=-1..1", "x*dx^2 + dx - x"),
+    # −Li₂(x), so x·I′ = log(1 − x).
+    "dilogarithm": ("t x", "log(1 - t)/t", "t=0..x", "dx*(1 - x)*dx*x*dx"),
+    # 1/(1 + x).
+    "wedge": ("t u x", "exp(-t - x*u)", "u=0..t,t=0..infinity", "(1 + x)*dx + 1"),
+    # Li₂(x)/x.
+    "square": ("t u x", "1/(1 - x*t*u)", "t=0..1,u=0..1", "dx*(1 - x)*dx*x*dx*x"),
+    # Kummer's function M(a + 1, a + b + 3, x).
+    "simplex": (
+        "t u x",
+        "t^a*u^b*exp(x*t)",
+        "t=0..1,u=0..1-t",
+        "x*dx^2 + (a + b + 3 - x)*dx - a - 1",
+    ),
+    # The residue in u is exp(x·t).
+    "contour": ("t u x", "exp(x*u)/(u - t)", "t=0..1,u", "x*dx^2 + (2 - x)*dx - 1"),
+}
 VALUES = "a=1/7,b=3/11,c=5/13"
 
 
@@ -78,6 +109,15 @@ def assert_integral(name, **where):
         function(formula, variables, "a b c"), over="t", set=values, **where
     )
     assert (found.operators, found.rank) == (reduced(operators, "x", set=values), rank)
+
+
+def assert_between_limits(name, **where):
+    variables, formula, over, operator = BETWEEN_LIMITS[name]
+    values = None if where["backend"] == "singular" else VALUES
+    problem = function(formula, variables, "a b c")
+    found = dmodbridge.integrate(problem, over=over, set=values, **where)
+    assert found.operators == reduced(operator, "x", set=values)
+    assert found.rank == found.operators[0].order
 
 
 def assert_second_opinions(backend):

@@ -8,35 +8,49 @@ from math import prod
 
 from dmodbridge.algebra import FunctionField, Operator, RationalFunction
 from dmodbridge.algebra.coordinates import ChangeOfVariables
+from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.algebra.univariate import divides, without_factor
 from dmodbridge.errors import InputError, NoAnswerError
 from dmodbridge.formats.expressions import function_reader
 from dmodbridge.formats.syntax import Node, parse_tree
-from dmodbridge.ideals.domains import Infinite, IntegrationDomain, IntegrationEnd
+from dmodbridge.ideals.domains import Infinite, IntegrationDomain, IntegrationEnd, IntegrationRange
+from dmodbridge.ideals.function_reader import written
 from dmodbridge.ideals.functions import Function
 from dmodbridge.ideals.interiors import is_always_crossed, is_never_met
 from dmodbridge.ideals.least_operators import least_operator, primitive
 
 # No name of a user's starts with a digit.
 _EXPONENT = "0r"
-_WITHOUT_JUMPS = {"exp", "log", "ln", "sqrt"}
-# These are functions of 1/z.
-_OF_THE_INVERSE = {
-    f"{prefix}{name}{h}"
-    for prefix in ("a", "arc")
-    for name in ("cot", "sec", "csc")
-    for h in ("", "h")
+# Past this, the test for divergence may take longer than the integration.
+_MOST_RANK = 12
+_FIXED_EXPONENTS = {"reciprocal": Fraction(-1), "sqrt": Fraction(1, 2), "cbrt": Fraction(1, 3)}
+# Whether a function may jump at a pole (1) or at a zero (−1) of an argument. Others may at a pole.
+_JUMPS_AT: dict[str, tuple[int, ...]] = {
+    **dict.fromkeys(("exp", "log", "ln", "sqrt"), ()),
+    **{
+        f"{a}{name}{h}": (-1,)
+        for a in ("a", "arc")
+        for name in ("cot", "sec", "csc")
+        for h in ("", "h")
+    },
+    **dict.fromkeys(("atan2", "arctan2"), (1, -1)),
 }
 
 
 def require_convergence(function: Function, domain: IntegrationDomain) -> None:
-    """Raise `NoAnswerError` if the integral diverges for every solution of the function's equation.
+    """Raise `NoAnswerError` if the integral is seen to diverge, at an end or at a pole inside.
 
-    If only some solutions diverge, or the exponents have parameters, nothing is raised.
+    The test is on the exponents of the function's equation, so it misses some divergences.
     """
     if domain.unlimited:
         return
     system, rows = function.connection()
+    if system.rank > _MOST_RANK:
+        return
+    matrices = (rows, *system.matrices.values())
+    entries = (entry for matrix in matrices for row in matrix.rows for entry in row)
+    poles = domain.factors_of(common_denominator(function.field, entries))
+    crossed = [surface for surface in poles if is_always_crossed(domain, surface)]
     for each in domain.ranges:
         line = FunctionField(
             (each.name,), tuple(x for x in function.field.symbols if x != each.name)
@@ -45,16 +59,13 @@ def require_convergence(function: Function, domain: IntegrationDomain) -> None:
         # Where other ends move with this variable, the region may narrow enough to make up.
         if not any(each.name in other.symbols for other in domain.ranges):
             for end, other in ((each.start, each.stop), (each.stop, each.start)):
-                if _diverges_at_end(operator, end, other):
+                if _diverges_at_end(operator, end, other) or _has_pole(function, each, end):
                     raise NoAnswerError(
                         f"the integral diverges at {each.name} = {end}; for its analytic "
                         "continuation, keep an exponent as a parameter"
                     )
-        for surface in domain.factors_of(function.field(operator.terms[(operator.order,)])):
-            is_pole = each.name in surface.free_symbols() and _is_too_singular(
-                operator, line(surface)
-            )
-            if is_pole and is_always_crossed(domain, surface):
+        for surface in (surface for surface in crossed if each.name in surface.free_symbols()):
+            if _is_too_singular(operator, line(surface)):
                 raise NoAnswerError(
                     f"the integral diverges inside the region, where {surface} = 0; to pass on one "
                     "side, move that pole by a parameter"
@@ -70,6 +81,34 @@ def _diverges_at_end(operator: Operator, end: IntegrationEnd, other: Integration
     moved = ChangeOfVariables(line, line, {name: image})(operator)
     moved = primitive(moved / image.diff(name))
     return _is_too_singular(moved, new) or (side is not None and _grows_exponentially(moved))
+
+
+def _has_pole(function: Function, each: IntegrationRange, end: IntegrationEnd) -> bool:
+    """Whether the formula is a power up to −1 of the distance, times factors that are not 0."""
+    if isinstance(end, Infinite):
+        return False
+    face = (function.field(each.name) - end).numerator
+
+    def order(node: Node) -> Fraction | None:
+        if value := _rational(node, function):
+            above, below = (
+                without_factor(p, face)[1] for p in (value.numerator, value.denominator)
+            )
+            return Fraction(above - below)
+        if node.kind in ("product", "negative"):
+            orders = [order(child) for child in node.children]
+            return None if None in orders else sum(filter(None, orders), Fraction(0))
+        if (exponent := _exponent(node, function)) is not None:
+            inner = order(node.children[0])
+            return None if inner is None else inner * exponent
+        try:
+            there = Function(function.field, written(node, {each.name: f"({end})"}))
+            return Fraction(0) if there.value.terms and not there.may_have_relations else None
+        except InputError:
+            return None
+
+    found = order(parse_tree(function.formula, lists=True))
+    return found is not None and found <= -1
 
 
 def _side(end: IntegrationEnd, other: IntegrationEnd) -> int | None:
@@ -120,17 +159,15 @@ def require_no_modulus(function: Function, domain: IntegrationDomain) -> None:
 
     A formula reads that as t, while under an integral it is meant as |t|.
     """
-    for node in _nodes(parse_tree(function.formula)):
-        if node.kind == "power":
-            base, exponent = (_rational(child, function) for child in node.children)
-        elif node.kind == "call" and node.text.lower() == "sqrt":
-            base, exponent = _rational(node.children[0], function), function.field(Fraction(1, 2))
-        else:
+    one = function.field.one
+    for node in _nodes(parse_tree(function.formula, lists=True)):
+        if (degree := (_exponent(node, function) or 1).denominator) == 1:
             continue
-        if not base or exponent is None or not exponent.is_constant():
-            continue
-        if (degree := exponent.as_fraction().denominator) == 1:
-            continue
+        # A factor that is not rational, such as pi, is passed over.
+        parts = (
+            node.children[0].children if node.children[0].kind == "product" else node.children[:1]
+        )
+        base = prod((_rational(part, function) or one for part in parts), start=one)
         for factor, count in base.factors():
             leaves_the_root = count % degree == 0 and domain.factors_of(factor)
             if leaves_the_root and (function.notes or not is_never_met(domain, factor)):
@@ -138,6 +175,17 @@ def require_no_modulus(function: Function, domain: IntegrationDomain) -> None:
                     f"a root of {base} depends on the sign of {factor}; take that factor out "
                     "of the root, and split the region where it changes sign"
                 )
+
+
+def _exponent(node: Node, function: Function) -> Fraction | None:
+    """The number e, if the node is its first child to the power e."""
+    name = node.text.lower() if node.kind == "call" else node.kind
+    if name not in ("power", "root"):
+        return _FIXED_EXPONENTS.get(name)
+    value = _rational(node.children[1], function)
+    if not value or not value.is_constant():
+        return None
+    return value.as_fraction() if name == "power" else 1 / value.as_fraction()
 
 
 def possible_jumps(function: Function, domain: IntegrationDomain) -> list[RationalFunction]:
@@ -148,22 +196,17 @@ def possible_jumps(function: Function, domain: IntegrationDomain) -> list[Ration
             part = value.denominator if sign > 0 else value.numerator
             yield from domain.factors_of(function.field(part)) if value else ()
             return
-        inverts = node.kind == "reciprocal" or (
-            node.kind == "power" and is_negative(node.children[1])
-        )
+        inverts = (_exponent(node, function) or 1) < 0
         for child in node.children:
             yield from poles(child, -sign if inverts else sign)
 
-    def is_negative(node: Node) -> bool:
-        value = _rational(node, function)
-        return value is not None and value.is_constant() and value.as_fraction() < 0
-
     found = [
         pole
-        for node in _nodes(parse_tree(function.formula))
-        if node.kind == "call" and node.text.lower() not in _WITHOUT_JUMPS
+        for node in _nodes(parse_tree(function.formula, lists=True))
+        if node.kind == "call"
         for child in node.children
-        for pole in poles(child, -1 if node.text.lower() in _OF_THE_INVERSE else 1)
+        for sign in _JUMPS_AT.get(node.text.lower(), (1,))
+        for pole in poles(child, sign)
     ]
     return list(dict.fromkeys(found))
 

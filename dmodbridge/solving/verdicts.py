@@ -124,6 +124,8 @@ def assumptions(asked: Question, prepared: Question) -> Iterator[str]:
         yield "the conformal operators"
     if has_integer_indices(prepared):
         yield from _family_assumptions(prepared)
+    if ".." in str(prepared.options.get("over", "")):
+        yield "the substitutions that cut the integrand off at its limits"
     if prepared.task == "evaluate":
         from dmodbridge.tasks.options.evaluation import is_from_nothing
 

@@ -83,6 +83,15 @@ def test_functions_have_their_textbook_answers(backend):
     assert len(containers()) == 1
 
 
+@pytest.mark.parametrize("backend", ["singular", "macaulay2", "asir"])
+def test_integrals_between_limits(backend):
+    if backend == "asir" and not os.environ.get("OpenXM_HOME"):  # noqa: SIM112
+        pytest.skip("needs Asir, named in OpenXM_HOME")
+    for name in textbook.BETWEEN_LIMITS:
+        textbook.assert_between_limits(name, backend=backend, runner="docker")
+    assert len(containers()) == 1
+
+
 def test_a_transcript_names_the_image_and_long_texts_pass_both_ways():
     transcript = run(f'print("noise"); write(dmbReplyFile, "{"7" * 2_000_000}");')
     assert (transcript.output, transcript.log) == ("7" * 2_000_000 + "\n", "noise\n")

@@ -22,6 +22,11 @@ def test_integral(name, asir):
     textbook.assert_integral(name, backend=asir)
 
 
+@textbook.cases(textbook.BETWEEN_LIMITS)
+def test_between_limits(name, asir):
+    textbook.assert_between_limits(name, backend=asir)
+
+
 def test_second_opinions(asir):
     textbook.assert_second_opinions(asir)
 
