@@ -6,6 +6,7 @@ A driver gets polynomials as the generators of an ideal, in order.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from random import Random
 from typing import Any
@@ -17,8 +18,11 @@ from dmodbridge.engines.reply import reading
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.engines.weyl_replies import read_coefficients, read_generators
 from dmodbridge.engines.weyl_routes import Routine
+from dmodbridge.errors import UnsettledError
+from dmodbridge.ideals.annihilators import made_holonomic
 from dmodbridge.ideals.elementary import varies
 from dmodbridge.ideals.functions import Function
+from dmodbridge.ideals.macaulay import pfaffian_of_ideal
 from dmodbridge.ideals.powers import PowerProduct
 from dmodbridge.tasks.annihilator import Annihilator, function_of, require_killing
 from dmodbridge.tasks.bernstein_sato import IN_S, BernsteinSato, polynomial_of
@@ -41,6 +45,11 @@ class Annihilators:
     """For a numerator and a denominator without parameters."""
     closure: Routine | None = None
     """The library's Weyl closure, as a second opinion on ours."""
+
+    @property
+    def seeded(self) -> bool:
+        """Whether its closure starts from short operators of ours. A library then checks that."""
+        return self.closure is not None
 
     def routes(self) -> list[Route]:
         if self.closure is None:
@@ -92,6 +101,8 @@ class Annihilators:
         if product := self._product(function):
             operators, is_whole = self._by_library(product, context)
             found = _with_exponential(operators, product).generators
+        elif self.seeded:
+            found = _short_operators(question.ideal, context)
         if is_whole:
             return Annihilator(context.ask("groebner", LeftIdeal(function.field, found))._problem())
         # The library's operators make the ideal holonomic, and its closure far quicker.
@@ -132,6 +143,20 @@ class Annihilators:
             return [Operator.derivative(field, name) for name in field.variables]
         found = _free_operators(self.powers, product, context)
         return [operator.substitute(product.values, field) for operator in found]
+
+
+def _short_operators(ideal: LeftIdeal, context: Context) -> tuple[Operator, ...]:
+    """Operators from an ansatz that make the ideal holonomic, and its closure far quicker."""
+    if ideal.field.parameters or len(ideal.field.variables) == 1:
+        return ()
+
+    def groebner(larger: LeftIdeal) -> Sequence[Operator]:
+        return context.ask("groebner", larger).basis
+
+    with suppress(UnsettledError):
+        system, _ = pfaffian_of_ideal(ideal, context.seed)
+        return made_holonomic(ideal, system, groebner).generators
+    return ()
 
 
 def _free_operators(

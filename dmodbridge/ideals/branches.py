@@ -173,6 +173,8 @@ class Branches:
             [term] = rest.terms.items()
             rest = Elementary.product(field.zero, (p for p in _bases(*term) if varies(p[0])))
         if (constant := others * inverse(rest)).varies():
+            if not any(Elementary.of_shape(shape).varies() for shape in groups):
+                raise InputError(NEEDS_A_PARAMETER)
             raise NotHolonomicFunctionError(
                 f"{what} of such a sum, or of a logarithm or special function, is in general not "
                 "holonomic,"

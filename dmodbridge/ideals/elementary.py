@@ -68,6 +68,13 @@ class TermShape:
     """Only a constant may have a negative or fractional count."""
 
     @cached_property
+    def _hash(self) -> int:
+        return hash((self.growth, self.powers, self.logs, self.exponent, self.factors))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
     def key(self) -> str:
         """A text that is the same in every run, to sort by."""
         parts = [f"({base})^({power})" for base, power in self.powers]

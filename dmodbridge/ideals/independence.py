@@ -32,7 +32,9 @@ def are_independent(functions: Sequence[Elementary]) -> bool:
         return False
     # A relation has no part in a group of shapes that is independent. That leaves fewer to test.
     while functions:
-        certain = _certain_shapes({shape for function in functions for shape in function.terms})
+        shapes = {shape for function in functions for shape in function.terms}
+        if (certain := _certain_shapes(shapes)) == shapes:
+            break
         span, left = Echelon(), []
         for number, function in enumerate(functions):
             part = {shape: value for shape, value in function.terms.items() if shape in certain}
@@ -191,13 +193,27 @@ def _certain_shapes(shapes: Collection[TermShape]) -> set[TermShape]:
         # An unknown function of the parameters may be any other such function in disguise.
         unknown = {c.unknown for group in groups.values() for c in group.values()}
         if len({frozenset(u for u in each if _has_symbols(u)) for each in unknown}) == 1:
-            certain += (g for g in groups.values() if _constants_are_free({*g.values()}))
+            certain += (
+                group
+                for group in groups.values()
+                if _constants_are_free({*group.values()}) or _differ_by_zeta_3(group)
+            )
     return {
         shape
         for group in certain
         for shape in group
         if all(count < 0 or _is_nonzero(factor) for factor, count in shape.factors)
     }
+
+
+def _differ_by_zeta_3(group: Collection[TermShape]) -> bool:
+    """Whether they are two shapes whose quotient is ζ(3), which is irrational (Apéry)."""
+    if len(group) != 2:
+        return False
+    one, other = map(Elementary.of_shape, group)
+    three = Elementary.of(one.field(3))
+    zeta = Elementary.named(one.field, Transcendent("zeta", (three,)))
+    return one == other * zeta or other == one * zeta
 
 
 def _varying_part(shape: TermShape) -> Hashable:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from time import monotonic
@@ -154,11 +155,18 @@ class _Context:
         self._attempt.steps.add(step)
 
     def ask(self, task: str, problem: AnyProblem, **options: Any) -> Any:
+        backends = BACKENDS if self._backend == NATIVE else (self._backend,)
+        return self.ask_of(backends, task, problem, **options)
+
+    def ask_of(
+        self, backends: Sequence[str], task: str, problem: AnyProblem, **options: Any
+    ) -> Any:
+        """The answer of the first of these backends that has one."""
         definition = task_named(task)
         request = Request.of(problem, None, options, definition.options)
         question = definition.prepare(request.question(definition))
         asker, errors = self._backend, []
-        for backend in BACKENDS if asker == NATIVE else (asker,):
+        for backend in backends:
             self._backend = backend
             try:
                 route = capable_routes(backend, question)[0]
@@ -204,10 +212,14 @@ def capable_routes(backend: str, question: Question, *, checking: bool = False) 
 
 
 def _with_annihilator(question: Question, context: _Context) -> Question:
-    """A function stands for all its operators, which only an engine finds."""
+    """A function stands for all its operators, which in several variables only an engine finds."""
     if not isinstance(question.problem, FunctionIdeal) or question.task in _NEED_ONLY_SOLUTIONS:
         return question
-    return question.about(context.ask("annihilator", question.problem.function)._problem())
+    function = question.problem.function
+    if len(function.field.variables) == 1 and not context.comparing:
+        with suppress(UnsettledError):
+            return question.about(context.ask_of([NATIVE], "annihilator", function)._problem())
+    return question.about(context.ask("annihilator", function)._problem())
 
 
 def _finished(route: Route, question: Question, context: _Context) -> Answer:

@@ -69,3 +69,10 @@ def test_nothing_is_called_whole_where_relations_are_unknown():
     notes = dmodbridge.annihilator(function("x + EulerGamma", "x")).notes
     assert any("fewer than all" in note for note in notes)
     assert not any("none is missing" in note for note in notes)
+
+
+def test_an_ansatz_brings_two_variables_within_reach():
+    """Singular's closure of the derivatives' relations alone takes far longer."""
+    problem = function("log(t - x)/((t^2 + 1)*(t^2 + x))", "t x")
+    answer = dmodbridge.annihilator(problem, backend="singular")
+    assert (dmodbridge.rank(answer), dmodbridge.characteristic(answer).dimension) == (2, 2)
