@@ -88,6 +88,7 @@ def support(task, kind, flags):
         "integrals": "2,1",
         "from": point,
         "over": x,
+        "by": x,
     }
     options = {flag.replace("from", "start"): values.get(flag, True) for flag in flags}
     options |= {"at": values["at"]} if {"log", "symmetric"} & {*flags} else {}

@@ -120,6 +120,17 @@ def assert_between_limits(name, **where):
     assert found.rank == found.operators[0].order
 
 
+def assert_picard_fuchs(**where):
+    """Legendre's equation over a contour and between limits, and Bessel's from two operators."""
+    legendre = ideal("4*x*(x - 1)*dx^2 + 4*(2*x - 1)*dx + 1", "x").generators
+    for over in ("t", "t=0..1"):
+        period = function("1/sqrt(t*(1 - t)*(1 - x*t))", "t x")
+        assert dmodbridge.picard_fuchs(period, over=over, **where).operators == legendre
+    product = ideal(["x*dx - y*dy", "dx*dy + 1"], "x y")
+    found = dmodbridge.picard_fuchs(product, by="x", **where)
+    assert found.operators == ideal("x*dx^2 + dx + y", "x", "y").generators
+
+
 def assert_second_opinions(backend):
     """Each of the backend's library routes answers, and confirms the native answer."""
     options = {"at": "x=0", "weight": "1,0", "backends": ["native", backend]}

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def function(expression: Expression, variables: Names, parameters: Names = ()) -> Problem:
-    """Sums and products of rational functions, powers, `exp` and `log`, as text or from SymPy.
+    """Sums and products of algebraic, elementary and special functions, as text or from SymPy.
 
     As a problem, it stands for the operators that kill it.
 
@@ -30,7 +30,8 @@ def function(expression: Expression, variables: Names, parameters: Names = ()) -
         The function as a problem.
 
     Raises:
-        InputError: If the formula is malformed, or has a name that is not declared.
+        InputError: If the formula is malformed, is not holonomic, or has a name that is not
+            declared.
 
     >>> from dmodbridge import rank
     >>> rank(function("x^a*log(x) + exp(x*y)", "x, y", "a"))

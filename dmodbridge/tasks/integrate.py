@@ -15,7 +15,7 @@ from dmodbridge.problems import Integral
 from dmodbridge.tasks.answers.answer import counted, value_difference
 from dmodbridge.tasks.answers.ideals import IdealAnswer
 from dmodbridge.tasks.kinds import as_ideal, has_integer_indices
-from dmodbridge.tasks.options.over import OVER, domain_of, over_of  # noqa: F401
+from dmodbridge.tasks.options.over import OVER, domain_of
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.task import Task
 

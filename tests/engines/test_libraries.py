@@ -46,6 +46,11 @@ def test_integral(name, backend):
 
 
 @engines
+def test_picard_fuchs(backend):
+    textbook.assert_picard_fuchs(backend=backend)
+
+
+@engines
 def test_second_opinions(backend):
     textbook.assert_second_opinions(backend)
 

@@ -84,11 +84,12 @@ def test_functions_have_their_textbook_answers(backend):
 
 
 @pytest.mark.parametrize("backend", ["singular", "macaulay2", "asir"])
-def test_integrals_between_limits(backend):
+def test_limits_and_picard_fuchs(backend):
     if backend == "asir" and not os.environ.get("OpenXM_HOME"):  # noqa: SIM112
         pytest.skip("needs Asir, named in OpenXM_HOME")
     for name in textbook.BETWEEN_LIMITS:
         textbook.assert_between_limits(name, backend=backend, runner="docker")
+    textbook.assert_picard_fuchs(backend=backend, runner="docker")
     assert len(containers()) == 1
 
 

@@ -27,6 +27,10 @@ def test_between_limits(name, asir):
     textbook.assert_between_limits(name, backend=asir)
 
 
+def test_picard_fuchs(asir):
+    textbook.assert_picard_fuchs(backend=asir)
+
+
 def test_second_opinions(asir):
     textbook.assert_second_opinions(asir)
 
