@@ -36,6 +36,8 @@ def _solve(question: Question, context: Context) -> PicardFuchs:
 
 
 def _declines(question: Question) -> str | None:
+    if isinstance(question.problem, Function) and not question.problem.value.terms:
+        return "the function is 0, which `integrate` does not take"
     return None if question.has(OVER) else "this route needs --over"
 
 
