@@ -27,6 +27,7 @@ from dmodbridge.formats.problem_file import Table, expression_text
 from dmodbridge.ideals.elementary import Elementary, ElementaryTerm, TermShape
 from dmodbridge.ideals.function_reader import FormulaReader, written
 from dmodbridge.ideals.independence import are_independent
+from dmodbridge.ideals.least_operators import least_operator
 from dmodbridge.modular.points import random_point
 
 _PRINCIPAL = "powers and logarithms have their principal values at small positive symbols"
@@ -208,6 +209,10 @@ class FunctionIdeal(LeftIdeal):
     @cached_property
     def generators(self) -> tuple[Operator, ...]:  # type: ignore[override]
         """They can be huge, and neither the rank nor a product of powers needs them."""
+        if len(self.field.variables) == 1:
+            system, row = self.function.connection()
+            least = least_operator(system, row.rows[0], *self.field.variables)
+            return ((least.terms[least.order,].inverse() * least).cleared(),)
         return tuple(
             (Operator(self.field, {orders: 1}) - Operator(self.field, lower)).cleared()
             for orders, lower in self.function.staircase(self.field)

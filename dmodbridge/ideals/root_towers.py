@@ -60,6 +60,7 @@ class RootTower:
 
     def root(self, value: Elementary, degree: int) -> Elementary:
         """The principal root of prime degree of an algebraic value."""
+        caps.enforce("the degree of a root of a sum", degree, caps.ORDER)
         if (value, degree) not in self._known:
             if (found := self._root_within(value, degree)) is None:
                 found = self._new_root(value, degree)
@@ -71,8 +72,6 @@ class RootTower:
         return self._known[value, degree]
 
     def _new_root(self, value: Elementary, degree: int) -> Elementary:
-        caps.enforce("the degree of a root of a sum", degree, _MOST_DEGREE)
-
         @cache
         def slope(variable: str) -> Elementary:
             return found * (value.diff(variable) * inverse(value)) * Fraction(1, degree)
@@ -217,9 +216,12 @@ def inverse(value: Elementary) -> Elementary:
     if not value:
         raise ZeroDivisionError
     field, roots = value.field, _roots_in(value)
-    if len(value.terms) == 1 and (term := value.single()) and not term[0].factors:
-        powers = ((base, -power) for base, power in term[0].powers)
-        return Elementary.product(field.zero, powers) * term[1].inverse()
+    if len(value.terms) == 1:
+        [(shape, factor)] = value.terms.items()
+        found = Elementary.product(field.zero, ((base, -power) for base, power in shape.powers))
+        for root, count in shape.factors:
+            found *= Elementary.named(field, root, root.degree - count) * inverse(root.arguments[0])
+        return found * factor.inverse()
     caps.enforce("the degree of the roots in a divisor", prod(roots.values()), _MOST_DEGREE)
     last, degree = next(reversed(roots.items()))
     if degree % 2 == 0:

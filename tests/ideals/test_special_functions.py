@@ -26,7 +26,7 @@ RANKS = {
         legendre(4, x); assoc_legendre(3, 1, x); chebyshevu(3, x); jacobi(3, a, b, x); x/(1 + pi);
         assoc_laguerre(2, a, x); hermite(4, x); gamma(a)*x^a/sin(pi*a); tan(a)*E^x""",
     2: """sin(x); pi*sin(x); cos(x); x + pi; sin(x + pi/12) + cos(x); sin(a*x + b); sinc(x*y);
-        x + zeta(3);
+        x + zeta(3); (1 + sqrt(x))^(37/100);
         exp(sqrt(x)); cos(a*log(x)); x^sqrt(2); acos(x); acot(x); asec(x); acosh(x) + 1; acsch(x);
         atanh(x); asech(x); atan2(y, x); erfc(x); erfi(x); x*erf(x) + exp(-x^2)/sqrt(pi); Ei(x);
         Shi(x) + Chi(x); expint(3, x); expint(a, x); lowergamma(-3/2, x); airybi(-x);
