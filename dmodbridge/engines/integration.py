@@ -24,7 +24,7 @@ from dmodbridge.ideals.interiors import avoided, is_fixed
 from dmodbridge.ideals.least_operators import primitive
 from dmodbridge.ideals.powers import PowerProduct
 from dmodbridge.tasks.answers.partial import EquationsOfOne
-from dmodbridge.tasks.integrate import Integration, integrand_of
+from dmodbridge.tasks.integrate import Integration, integrand_of, kept_outside
 from dmodbridge.tasks.kinds import has_integer_indices, integral_of
 from dmodbridge.tasks.options.over import domain_of
 from dmodbridge.tasks.questions import Question
@@ -111,7 +111,9 @@ class _Integrator:
         ideal = self._over_contours(ideal, inner)
         if domain.ranges:
             jumps = [jump for jump in jumps if jump.free_symbols().isdisjoint(inner)]
-            ideal = self._over_contours(self._between_limits(ideal, domain, jumps, powers), outer)
+            walls = self._walls(ideal, domain, jumps, kept_outside(question))
+            ideal = self._between_limits(ideal, domain, walls, powers)
+            ideal = self._without_left_factors(self._over_contours(ideal, outer))
         basis = self._context.ask("groebner", ideal)._problem()
         rank = self._context.ask("rank", basis).rank
         return Integration(basis, rank, notes=tuple(dict.fromkeys(self.notes)))
@@ -125,35 +127,44 @@ class _Integrator:
         except NotHolonomicError:
             return eliminated(self._routine, self._closure(ideal, names), names, self._context)
 
-    def _between_limits(
+    def _walls(
         self,
         ideal: LeftIdeal,
         domain: IntegrationDomain,
         jumps: Sequence[RationalFunction],
-        powers: Mapping[RationalFunction, int],
-    ) -> LeftIdeal:
-        """The integral of a holonomic ideal's solution times the step function of the region.
-
-        The integrand also holds the `powers` of the faces, and may jump at the `jumps`.
-        """
-        faces = [ideal.field(face) for face in domain.faces]
+        outside: Sequence[RationalFunction],
+    ) -> list[RationalFunction]:
+        """The hypersurfaces inside the region, across which the operators may fail."""
         if len(domain.ranges) > 1:
             # A path can go round a singular point, but a region cannot go round every singularity.
             jumps = [*jumps, *self._context.ask("singular-locus", ideal).hypersurfaces]
-        surfaces = [f for jump in jumps for f in domain.factors_of(ideal.field(jump))]
-        surfaces = [surface for surface in dict.fromkeys(surfaces) if surface not in faces]
-        outside = avoided(domain, surfaces)
-        if moving := [surface for surface in outside if not is_fixed(domain, surface)]:
+        known = {f for surface in (*domain.faces, *outside) for f in domain.factors_of(surface)}
+        field = ideal.field
+        known = {field(f) for f in known if f.free_symbols() <= set(field.symbols)}
+        found = (f for jump in jumps for f in domain.factors_of(field(jump)))
+        surfaces = [surface for surface in dict.fromkeys(found) if surface not in known]
+        missed = avoided(domain, surfaces)
+        if moving := [surface for surface in missed if not is_fixed(domain, surface)]:
             self.notes.append(_OUTSIDE + in_line(*moving))
+        return [surface for surface in surfaces if surface not in missed]
+
+    def _between_limits(
+        self,
+        ideal: LeftIdeal,
+        domain: IntegrationDomain,
+        walls: Sequence[RationalFunction],
+        powers: Mapping[RationalFunction, int],
+    ) -> LeftIdeal:
+        """The integral of a holonomic ideal's solution, times these powers of the faces."""
         for face in domain.faces:
             ideal = cut_along(ideal, ideal.field(face), self._weight_basis, powers.get(face, 0))
-        for surface in (surface for surface in surfaces if surface not in outside):
-            ideal = cut_along(ideal, surface, self._weight_basis)
+        for wall in walls:
+            ideal = cut_along(ideal, wall, self._weight_basis)
         if bounded := [name for name in domain.limited if name not in domain.unbounded]:
             ideal = eliminated(self._routine, ideal, bounded, self._context)
         if domain.unbounded:
             ideal = integrated_to_infinity(ideal, domain.unbounded, self._weight_basis)
-        return self._without_left_factors(ideal)
+        return ideal
 
     def _weight_basis(self, ideal: LeftIdeal, weight: Sequence[int]) -> Sequence[Operator]:
         return self._context.ask("groebner", ideal, weight=weight).basis

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from math import prod
 
-from dmodbridge.algebra import FunctionField, Operator, RationalFunction
+from dmodbridge.algebra import FunctionField, LeftIdeal, Operator, RationalFunction
 from dmodbridge.algebra.coordinates import ChangeOfVariables
 from dmodbridge.algebra.rational import common_denominator
 from dmodbridge.algebra.univariate import divides, without_factor
@@ -15,8 +15,8 @@ from dmodbridge.formats.expressions import function_reader
 from dmodbridge.formats.syntax import Node, parse_tree
 from dmodbridge.ideals.domains import Infinite, IntegrationDomain, IntegrationEnd, IntegrationRange
 from dmodbridge.ideals.function_reader import written
-from dmodbridge.ideals.functions import Function
-from dmodbridge.ideals.interiors import is_always_crossed, is_never_met
+from dmodbridge.ideals.functions import Function, FunctionIdeal
+from dmodbridge.ideals.interiors import avoided, is_always_crossed, is_never_met
 from dmodbridge.ideals.least_operators import least_operator, primitive
 
 # No name of a user's starts with a digit.
@@ -47,9 +47,7 @@ def require_convergence(function: Function, domain: IntegrationDomain) -> None:
     system, rows = function.connection()
     if system.rank > _MOST_RANK:
         return
-    matrices = (rows, *system.matrices.values())
-    entries = (entry for matrix in matrices for row in matrix.rows for entry in row)
-    poles = domain.factors_of(common_denominator(function.field, entries))
+    poles = _singularities(function, domain)
     crossed = [surface for surface in poles if is_always_crossed(domain, surface)]
     for each in domain.ranges:
         line = FunctionField(
@@ -70,6 +68,24 @@ def require_convergence(function: Function, domain: IntegrationDomain) -> None:
                     f"the integral diverges inside the region, where {surface} = 0; to pass on one "
                     "side, move that pole by a parameter"
                 )
+
+
+def _singularities(function: Function, domain: IntegrationDomain) -> list[RationalFunction]:
+    system, rows = function.connection()
+    matrices = (rows, *system.matrices.values())
+    entries = (entry for matrix in matrices for row in matrix.rows for entry in row)
+    return domain.factors_of(common_denominator(function.field, entries))
+
+
+def outside_by_parameters(ideal: LeftIdeal, domain: IntegrationDomain) -> list[RationalFunction]:
+    """Hypersurfaces with parameters that may be singular, and that can stay outside the region."""
+    if isinstance(ideal, FunctionIdeal):
+        found = [*_singularities(ideal.function, domain), *possible_jumps(ideal.function, domain)]
+    else:
+        leading = (g.terms[max(g.terms, key=sum)] for g in ideal.generators)
+        found = [factor for value in leading for factor in domain.factors_of(value)]
+    moving = (f for f in found if not f.free_symbols().isdisjoint(ideal.field.parameters))
+    return avoided(domain, list(dict.fromkeys(moving)))
 
 
 def _diverges_at_end(operator: Operator, end: IntegrationEnd, other: IntegrationEnd) -> bool:

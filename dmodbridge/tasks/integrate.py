@@ -5,16 +5,22 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from dmodbridge.algebra import FunctionField
+from dmodbridge.algebra import FunctionField, RationalFunction
 from dmodbridge.errors import UnsupportedError
 from dmodbridge.formats.documents import Document
+from dmodbridge.formats.values import split_list
 from dmodbridge.ideals.domains import IntegrationDomain
 from dmodbridge.ideals.functions import Function, FunctionIdeal
-from dmodbridge.ideals.integrands import require_convergence, require_no_modulus
+from dmodbridge.ideals.integrands import (
+    outside_by_parameters,
+    require_convergence,
+    require_no_modulus,
+)
 from dmodbridge.problems import Integral
 from dmodbridge.tasks.answers.answer import counted, value_difference
 from dmodbridge.tasks.answers.ideals import IdealAnswer
 from dmodbridge.tasks.kinds import as_ideal, has_integer_indices
+from dmodbridge.tasks.options.flags import TextOption
 from dmodbridge.tasks.options.over import OVER, domain_of
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.task import Task
@@ -23,6 +29,7 @@ CONTOURS = (
     "these equations hold for contours without boundary terms: closed ones, or those at whose "
     "ends the integrand vanishes fast enough"
 )
+_OUTSIDE = TextOption("outside", "")
 _TOTAL_DERIVATIVE = "the integrand is a total derivative: only boundary terms remain"
 _VANISHES = "the integral is 0 wherever it converges"
 _LEAST_ORDER = (
@@ -80,8 +87,21 @@ def _prepare(question: Question) -> Question:
     if domain.ranges and isinstance(ideal, FunctionIdeal):
         require_no_modulus(ideal.function, domain)
         require_convergence(ideal.function, domain)
+    if domain.ranges and (outside := outside_by_parameters(ideal, domain)):
+        listed = {_OUTSIDE.name: ",".join(map(str, outside))}
+        question = replace(question, options={**question.options, **listed})
     is_one_left = len(ideal.field.variables) == len(domain.names) + 1
     return question.noting(_LEAST_ORDER) if is_one_left else question
+
+
+def kept_outside(question: Question) -> list[RationalFunction]:
+    """In `check`, what symbolic parameters keep outside the region, at their random values.
+
+    Those values may move it inside, but all routes must answer for the same integral.
+    """
+    if question.problem.field.parameters:
+        return []
+    return question.read(_OUTSIDE, lambda text: [*map(question.function, split_list(text))]) or []
 
 
 def assumptions(domain: IntegrationDomain) -> tuple[str, ...]:

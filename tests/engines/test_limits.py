@@ -105,6 +105,12 @@ def test_check_confirms_an_integrand_with_a_logarithm():
     assert any("limits" in step for step in report.assumes)
 
 
+def test_random_parameters_in_check_do_not_move_a_singularity_inside():
+    options = {"tasks": "integrate", "backends": "singular,macaulay2", "timeout": 60}
+    problem = function("exp(x*t)*log(a - t - u)", "t u x", "a")
+    assert dmodbridge.check(problem, over="t=0..1,u=0..1", **options).verdict == "agree"
+
+
 def test_what_the_answer_says(command, tmp_path):
     found = integrated("1/(1 - x*t*u)", "t=0..1,u=0..1")
     for words in ("converges absolutely", "no zero inside the region", "t*u*x - 1", "picard-fuchs"):
