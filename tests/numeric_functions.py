@@ -6,6 +6,7 @@ import mpmath
 import sympy
 
 POINT = {"x": "0.031", "y": "0.017", "a": "0.23", "b": "0.13", "c": "0.41"}
+POINT |= {"pi": str(sympy.pi.evalf(50)), "E": str(sympy.E.evalf(50))}
 _NAMES = {
     "hankel1": mpmath.hankel1,
     "hankel2": mpmath.hankel2,

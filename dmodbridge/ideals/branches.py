@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -25,15 +25,19 @@ from dmodbridge.ideals.elementary import (
     varies,
 )
 from dmodbridge.ideals.root_towers import RootTower, in_square_roots, inverse
-from dmodbridge.ideals.small_values import winding
+from dmodbridge.ideals.small_values import is_negative, winding
 
 PI = Transcendent("pi")
 POSITIVE = {"pi", "EulerGamma", "Catalan", "zeta"}
 """The names of the constants that are known to be positive."""
-NEEDS_A_PARAMETER = (
-    "operators have rational coefficients, but this one's would hold a constant such as pi or "
-    "log(2); declare a parameter in its place,"
+_NEEDS_A_PARAMETER = (
+    "the operators of this would hold a constant such as log(2) or gamma(a); declare a parameter "
+    "in its place,"
 )
+
+
+class ConstantInOperatorsError(InputError):
+    """A function whose operators have a constant that is not rational among their coefficients."""
 
 
 class NotHolonomicFunctionError(InputError):
@@ -53,8 +57,14 @@ class Branches:
     1
     """
 
-    def __init__(self, field: FunctionField, simple: Mapping[RationalFunction, int] | None = None):
-        self.field, self.tower = field, RootTower(field, simple or {})
+    def __init__(
+        self,
+        field: FunctionField,
+        simple: Mapping[RationalFunction, int] | None = None,
+        fixed: Collection[str] = (),
+    ):
+        """`simple` has the roots known in advance, and `fixed` the parameters that are numbers."""
+        self.field, self.tower, self._fixed = field, RootTower(field, simple or {}, fixed), fixed
         self.pi = Elementary.named(field, PI)
         self._logs: list[Elementary] = []
         self._known_logs: dict[Elementary, Elementary] = {}
@@ -78,7 +88,7 @@ class Branches:
             return self.exp(given * self.log(value))
         if _is_plain(value):
             [(shape, factor)] = value.terms.items()
-            bases = _bases(shape, factor)
+            bases = self._bases(shape, factor)
             found = Elementary.product(shape.growth * power, ((b, e * power) for b, e in bases))
             return self.tower.noted(found)
         if is_whole(power) and power.as_fraction() >= 0:
@@ -89,6 +99,19 @@ class Branches:
             return self._algebraic_power(in_square_roots(value), power)
         unit, rest = self._unit_and_rest(value, "a negative or fractional power")
         return self.exp(self._log_of_unit(unit) * power) * self.power(rest, power)
+
+    def _bases(
+        self, shape: TermShape, factor: RationalFunction
+    ) -> list[tuple[RationalFunction, RationalFunction]]:
+        """The positive bases of a plain term with their powers, and the principal power of −1."""
+        field, bases = self.field, [*shape.powers]
+        for base, count in split_bases(factor):
+            is_turned = base.free_symbols() & {*self._fixed} and is_negative(base, self._fixed)
+            bases += [(-base, count), (field(-1), count)] if is_turned else [(base, count)]
+        turn = sum((power for base, power in bases if base == -1), field.zero)
+        if turn.is_constant():
+            turn -= 2 * ceil((turn.as_fraction() - 1) / 2)
+        return [pair for pair in bases if pair[0] != -1] + [(field(-1), turn)] * bool(turn)
 
     def _algebraic_power(self, value: Elementary, power: RationalFunction) -> Elementary:
         number = number_part(power)
@@ -106,7 +129,7 @@ class Branches:
     def log(self, value: Elementary) -> Elementary:
         if _is_plain(value):
             [(shape, factor)] = value.terms.items()
-            return self._logs_of(_bases(shape, factor)) + shape.growth
+            return self._logs_of(self._bases(shape, factor)) + shape.growth
         if value and value.is_algebraic:
             if value not in self._known_logs:
                 self._known_logs[value] = self._algebraic_log(in_square_roots(value))
@@ -137,7 +160,7 @@ class Branches:
         scale = lcm(*(weight.denominator for _, weight in relation))
         counts = [(scale, value), *((-int(weight * scale), u) for u, weight in relation)]
         constant = prod((self.power(u, count) for count, u in counts), start=self.of(1))
-        turns = winding([*counts, (-1, constant)])
+        turns = winding([*counts, (-1, constant)], self._fixed)
         total = self.log(constant) - sum(self.log(u) * count for count, u in counts[1:])
         return (total + self.i * self.pi * (2 * turns) if turns else total) * Fraction(1, scale)
 
@@ -146,7 +169,7 @@ class Branches:
         power = value
         for count in range(2, 13 if len(value.terms) <= 4 else 0):
             if _is_plain(power := power * value):
-                turns = winding([(count, value), (-1, power)])
+                turns = winding([(count, value), (-1, power)], self._fixed)
                 return (self.log(power) + self.i * self.pi * (2 * turns)) * Fraction(1, count)
         return self._named_log(value)
 
@@ -171,10 +194,10 @@ class Branches:
         rest = Elementary(field, groups[min(groups, key=lambda shape: shape.key)])
         if _is_plain(rest):
             [term] = rest.terms.items()
-            rest = Elementary.product(field.zero, (p for p in _bases(*term) if varies(p[0])))
+            rest = Elementary.product(field.zero, (p for p in self._bases(*term) if varies(p[0])))
         if (constant := others * inverse(rest)).varies():
             if not any(Elementary.of_shape(shape).varies() for shape in groups):
-                raise InputError(NEEDS_A_PARAMETER)
+                raise ConstantInOperatorsError(_NEEDS_A_PARAMETER)
             raise NotHolonomicFunctionError(
                 f"{what} of such a sum, or of a logarithm or special function, is in general not "
                 "holonomic,"
@@ -245,17 +268,6 @@ def _is_plain(value: Elementary) -> bool:
     return len(value.terms) == 1 and not any(s.logs or s.exponent or s.factors for s in value.terms)
 
 
-def _bases(
-    shape: TermShape, factor: RationalFunction
-) -> list[tuple[RationalFunction, RationalFunction]]:
-    """The bases of a plain term with their powers. That of −1 is the principal one."""
-    field, bases = factor.field, [*shape.powers, *split_bases(factor)]
-    turn = sum((power for base, power in bases if base == -1), field.zero)
-    if turn.is_constant():
-        turn -= 2 * ceil((turn.as_fraction() - 1) / 2)
-    return [pair for pair in bases if pair[0] != -1] + [(field(-1), turn)] * bool(turn)
-
-
 def _parts(shape: TermShape) -> tuple[TermShape, TermShape]:
     """The algebraic factor of a shape, and the rest."""
     powers = frozenset(pair for pair in shape.powers if pair[1].is_constant())
@@ -278,7 +290,7 @@ def refusal_of(values: Sequence[Elementary]) -> InputError:
         return NotHolonomicFunctionError(
             "this is not holonomic: it solves no linear differential equation,"
         )
-    return InputError(NEEDS_A_PARAMETER)
+    return ConstantInOperatorsError(_NEEDS_A_PARAMETER)
 
 
 def _log_relation(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from difflib import get_close_matches
 from functools import reduce
 from operator import add, mul
@@ -230,16 +230,16 @@ def _operation(within: SpecialFunctions, node: Node, operands: list[Any]) -> Any
 class FormulaReader:
     """Reads one formula. Its errors show their place in the text."""
 
-    def __init__(self, text: str, field: FunctionField):
-        self._text, self._field = text, field
+    def __init__(self, text: str, field: FunctionField, fixed: Collection[str] = ()):
+        self._text, self._field, self._fixed = text, field, fixed
         self._rational = function_reader(text, field)
-        self._within = SpecialFunctions(field)
+        self._within = SpecialFunctions(field, {}, fixed)
         self.tree = parse_tree(text, lists=True)
 
     def whole(self) -> Elementary:
         value = self.value(self.tree)
         while self._within.tower.is_stale:
-            self._within = SpecialFunctions(self._field, self._within.tower.simple)
+            self._within = SpecialFunctions(self._field, self._within.tower.simple, self._fixed)
             value = self.value(self.tree)
         if isinstance(value, list):
             raise error_at(

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 from random import Random
 from typing import Any
 
@@ -24,10 +26,12 @@ from dmodbridge.algebra.rational import Exponents, Scalar, common_denominator
 from dmodbridge.errors import InputError, NoAnswerError
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.problem_file import Table, expression_text
+from dmodbridge.ideals.branches import ConstantInOperatorsError
 from dmodbridge.ideals.elementary import Elementary, ElementaryTerm, TermShape
 from dmodbridge.ideals.function_reader import FormulaReader, written
-from dmodbridge.ideals.independence import are_independent
+from dmodbridge.ideals.independence import allow_values, are_independent
 from dmodbridge.ideals.least_operators import least_operator
+from dmodbridge.ideals.small_values import NAMED_NUMBERS
 from dmodbridge.modular.points import random_point
 
 _PRINCIPAL = "powers and logarithms have their principal values at small positive symbols"
@@ -47,13 +51,15 @@ class Function:
 
     field: FunctionField
     formula: str
+    fixed: tuple[str, ...] = ()
+    """The constants, such as pi, that became parameters because the operators hold them."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Function, (self.field, self.formula)
+        return Function, (self.field, self.formula, self.fixed)
 
     @cached_property
     def _reader(self) -> FormulaReader:
-        return FormulaReader(self.formula, self.field)
+        return FormulaReader(self.formula, self.field, self.fixed)
 
     @cached_property
     def value(self) -> Elementary:
@@ -62,15 +68,22 @@ class Function:
     @property
     def notes(self) -> tuple[str, ...]:
         """What every answer about the function must say."""
-        has_relations = self.may_have_relations
-        return (_PRINCIPAL,) * self._reader.adds_branches(self._reader.tree) + (
-            (_RELATIONS,) * has_relations
+        named = (
+            f"constants that the operators hold are among the parameters: {', '.join(self.fixed)}"
         )
+        notes = {
+            named: bool(self.fixed),
+            _PRINCIPAL: self._reader.adds_branches(self._reader.tree),
+            _RELATIONS: self.may_have_relations,
+        }
+        return tuple(note for note, applies in notes.items() if applies)
 
     @cached_property
     def may_have_relations(self) -> bool:
         """Whether the functions in `connection` are not proven to be independent."""
         shapes = self.value.derived_shapes()
+        if self.fixed and not allow_values(shapes, self.fixed):
+            return True
         return not self._reader.has_independent_roots or not (
             are_independent([Elementary.of_shape(shape) for shape in shapes])
             or are_independent(list(self._basis.values()))
@@ -188,13 +201,15 @@ class Function:
         texts = {name: f"({target(value)})" for name, value in values.items()}
         if taken := sorted(self._reader.constants(self._reader.tree) & {*target.symbols}):
             raise InputError(f"'{taken[0]}' is a constant in the function, and cannot be a symbol")
-        moved = Function(target, written(self._reader.tree, texts))
+        fixed = tuple(name for name in self.fixed if name in target.symbols and name not in values)
+        moved = Function(target, written(self._reader.tree, texts), fixed)
         with located("function"):
             _ = moved.value
         return moved
 
     def file_entries(self) -> dict[str, Any]:
-        return {"function": self.formula}
+        declared = [name for name in self.field.parameters if name not in self.fixed]
+        return {"parameters": declared, "function": self.formula}
 
 
 class FunctionIdeal(LeftIdeal):
@@ -233,10 +248,28 @@ def read_function_problem(document: Table, field: FunctionField) -> Function:
 
     def read(value: Any) -> Function:
         function = Function(field, expression_text(value, field))
-        _ = function.value
+        try:
+            _ = function.value
+        except ConstantInOperatorsError:
+            if (function_of_more := _with_constants_as_parameters(function)) is None:
+                raise
+            return function_of_more
         return function
 
     return document.read("function", read)
+
+
+def _with_constants_as_parameters(function: Function) -> Function | None:
+    """The function with as few of its named constants among the parameters as will do."""
+    field, reader = function.field, FormulaReader(function.formula, function.field)
+    names = sorted(reader.constants(reader.tree) & NAMED_NUMBERS.keys())
+    for count in range(1, len(names) + 1):
+        for fixed in combinations(names, count):
+            wider = FunctionField(field.variables, (*field.parameters, *fixed))
+            with suppress(ConstantInOperatorsError):
+                _ = (found := Function(wider, function.formula, fixed)).value
+                return found
+    return None
 
 
 def _constant_parts(value: Elementary) -> list[Elementary]:

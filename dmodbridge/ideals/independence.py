@@ -46,6 +46,19 @@ def are_independent(functions: Sequence[Elementary]) -> bool:
     return True
 
 
+def allow_values(shapes: Collection[TermShape], fixed: Collection[str]) -> bool:
+    """Whether independent shapes stay so when these parameters become the numbers of their names.
+
+    They do for one transcendental number, if no other constant tells two of them apart.
+    """
+    if len(fixed) > 1 or not {*fixed} <= {"pi", "Pi", "π", "E"}:
+        return False
+    constants = (f for shape in shapes for f, _ in shape.factors if not (f.slope or f.degree))
+    if any(_symbols(*constant.arguments) & {*fixed} for constant in constants):
+        return False
+    return len({*map(_varying_part, shapes)}) == len({_split(shape, ()) for shape in shapes})
+
+
 def _special_functions_are_free(shapes: Collection[TermShape]) -> bool:
     origins = {factor.origin for shape in shapes for factor, _ in shape.factors}
     solutions = [o for o in origins if isinstance(o, EquationOrigin)]

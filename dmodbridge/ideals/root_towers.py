@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache
@@ -37,8 +37,10 @@ class RootTower:
     A root of a sum is adjoined only if the field lacks it, so equal functions look the same.
     """
 
-    def __init__(self, field: FunctionField, simple: Mapping[RationalFunction, int]):
-        self.field = field
+    def __init__(
+        self, field: FunctionField, simple: Mapping[RationalFunction, int], fixed: Collection[str]
+    ):
+        self.field, self._fixed = field, fixed
         self.simple = dict(simple)
         """The degree of the root of each base."""
         self.nested: list[Transcendent] = []
@@ -65,7 +67,7 @@ class RootTower:
             if (found := self._root_within(value, degree)) is None:
                 found = self._new_root(value, degree)
             else:
-                turn = Fraction(2 * winding([(1, value), (-degree, found)]), degree)
+                turn = Fraction(2 * winding([(1, value), (-degree, found)], self._fixed), degree)
                 minus = self.field(-1), self.field(turn)
                 found *= in_square_roots(self.noted(Elementary.product(self.field.zero, [minus])))
             self._known[value, degree] = found

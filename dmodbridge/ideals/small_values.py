@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from math import prod
 
 from flint import acb, arb, ctx, fmpz_mpoly
@@ -12,11 +12,18 @@ from dmodbridge.errors import InputError
 from dmodbridge.ideals.elementary import Elementary
 
 _MOST_BITS = 2**21
+NAMED_NUMBERS: Mapping[str, Callable[[], arb]] = {
+    **dict.fromkeys(("pi", "Pi", "π"), arb.pi),
+    "E": arb.const_e,
+    "EulerGamma": arb.const_euler,
+    "Catalan": arb.const_catalan,
+}
+"""The constants that can stand as parameters. Those that do are `fixed`: they are not small."""
 
 
-def winding(logarithms: Sequence[tuple[int, Elementary]]) -> int:
-    """The k with Σ count·log(value) = 2πi·k, for algebraic values whose powers multiply to 1."""
-    point = _SmallPoint([value for _, value in logarithms])
+def winding(logarithms: Sequence[tuple[int, Elementary]], fixed: Collection[str]) -> int:
+    """The k with Σ count·arg(value) = 2π·k, for algebraic values that have a whole one."""
+    point = _SmallPoint([value for _, value in logarithms], fixed)
     for bits in point.precisions():
         with ctx.workprec(bits):
             numbers = [(count, point.off_the_cut(point.value(u))) for count, u in logarithms]
@@ -28,9 +35,14 @@ def winding(logarithms: Sequence[tuple[int, Elementary]]) -> int:
     raise InputError("the branch of this root or logarithm cannot be told,")
 
 
+def is_negative(polynomial: RationalFunction, fixed: Collection[str]) -> bool:
+    """Whether a polynomial in some `fixed` constants is negative at small positive symbols."""
+    return winding([(2, Elementary.of(polynomial))], fixed) != 0
+
+
 def is_nonzero(value: Elementary) -> bool:
     """True only if an algebraic value is certainly not 0."""
-    point = _SmallPoint([value])
+    point = _SmallPoint([value], ())
     for bits in point.precisions():
         with ctx.workprec(bits):
             if not point.value(value).contains(0):
@@ -41,11 +53,11 @@ def is_nonzero(value: Elementary) -> bool:
 class _SmallPoint:
     """Variables are far smaller than parameters, and later symbols smaller than earlier ones."""
 
-    def __init__(self, values: Sequence[Elementary]):
+    def __init__(self, values: Sequence[Elementary], fixed: Collection[str]):
         field, parts = values[0].field, list(_rational_parts(values))
         numbers = (n for f in parts for p in (f.numerator, f.denominator) for n in p.coeffs())
         step = 32 + 4 * max((number.bit_length() for number in numbers), default=0)
-        present = {name for part in parts for name in part.free_symbols()}
+        present = {name for part in parts for name in part.free_symbols()} - {*fixed}
         used = [name for name in field.symbols if name in present]
         unit = 2 * step * len(used) ** 2
         ratio = 1 if present <= {*field.variables} else 16
@@ -57,6 +69,7 @@ class _SmallPoint:
         ]
         self._enough = min(_MOST_BITS, 16 * max(*self._bits, step))
         self._is_last = False
+        self._numbers = [NAMED_NUMBERS[name] if name in fixed else None for name in field.symbols]
 
     def precisions(self) -> Iterator[int]:
         bits = 128
@@ -92,8 +105,10 @@ class _SmallPoint:
         return self._polynomial(value.numerator) / self._polynomial(value.denominator)
 
     def _polynomial(self, polynomial: fmpz_mpoly) -> arb:
+        pairs = zip(self._numbers, self._bits, strict=True)
+        point = [number() if number else arb((1, -bits)) for number, bits in pairs]
         terms = (
-            prod((arb((1, -b * k)) for b, k in zip(self._bits, powers, strict=False)), start=arb(n))
+            prod(map(pow, point, map(int, powers)), start=arb(n))
             for powers, n in polynomial.terms()
         )
         return sum(terms, arb(0))

@@ -11,6 +11,7 @@ from numeric_functions import largest_residual, numeric
 import dmodbridge
 from dmodbridge import InputError, NoAnswerError, function
 from dmodbridge.algebra import FunctionField
+from dmodbridge.formats.problem_file import problem_text
 from dmodbridge.ideals.functions import Function
 
 
@@ -153,6 +154,39 @@ def test_known_operators(formula, operator):
     assert found.monic() == known.monic()
 
 
+@pytest.mark.parametrize(
+    ("formula", "rank", "is_bound"),
+    [
+        ("sin(pi*x)", 2, False),
+        ("exp(2*pi*I*x)*x^pi", 2, False),
+        ("1/(x^2 + pi*x) + pi", 1, False),
+        ("1/(x^2 + pi*x) + E", 2, True),
+        ("besselj(0, x + E)*pi", 2, False),
+        ("erf(sqrt(pi)*x)", 2, False),
+        ("sqrt((x + pi - 1)^2)*x^pi - (x + pi - 1)*x^pi + 1", 1, False),
+        ("sqrt((sqrt(x) + 2 - pi)^2)*x^pi + (sqrt(x) + 2 - pi)*x^pi + 1", 1, False),
+        ("sin(pi*x + pi) + sin(pi*x) + 1", 3, True),
+        ("exp(pi*x) + exp(E*x)", 2, True),
+    ],
+)
+def test_a_constant_in_the_operators_becomes_a_parameter(formula, rank, is_bound):
+    problem = function(formula, "x")
+    assert largest_residual(formula, problem.ideal().generators) < 1e-18
+    answer = dmodbridge.compute("rank", problem)
+    assert (answer.rank, "upper bound" in str(answer)) == (rank, is_bound)
+    assert "among the parameters" in str(answer)
+
+
+def test_such_a_constant_is_stored_as_one(tmp_path):
+    problem = function("sin(pi*a*x)", "x", "a")
+    answer = dmodbridge.annihilator(problem, set="a=2", record=tmp_path / "run")
+    assert str(answer.operators[0]) == "dx^2 + 4*pi^2"
+    assert "none changed" in str(dmodbridge.rerun(tmp_path / "run"))
+    assert pickle.loads(pickle.dumps(problem)) == problem
+    (tmp_path / "problem.toml").write_text(problem_text(problem))
+    assert dmodbridge.load(tmp_path / "problem.toml") == problem
+
+
 def test_sympys_objects_are_read():
     x, a = sympy.symbols("x a")
     for expression in (
@@ -182,9 +216,9 @@ def test_the_connection_has_no_apparent_poles():
     ("formula", "words"),
     [
         ("1 + tan(x)", "tan is not holonomic.* column 5"),
-        ("sin(pi*x)", "declare a parameter"),
-        ("besselj(0, x + E)", "declare a parameter"),
-        ("1/(x + pi)", "declare a parameter"),
+        ("2^x*sin(pi*x)", "declare a parameter"),
+        ("besselj(0, x + zeta(3))", "declare a parameter"),
+        ("1/(x + gamma(a))", "declare a parameter"),
         ("sin(exp(x))", "not holonomic"),
         ("erf(log(x))", "not holonomic"),
         ("1/besselj(0, x)", "in general not holonomic"),
