@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from random import Random
 from typing import Literal, cast
 
 from dmodbridge.algebra import LeftIdeal, Operator, RationalFunction
+from dmodbridge.algebra.coordinates import drop_variables
 from dmodbridge.algebra.ideals import canonical_generators
 from dmodbridge.engines.annihilators import Annihilators
 from dmodbridge.engines.integrals import INTEGRALS
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.engines.second_opinions import NotHolonomicError, eliminated, weyl_closure
 from dmodbridge.engines.weyl_routes import Routine
-from dmodbridge.errors import NoAnswerError
+from dmodbridge.errors import NoAnswerError, UnsettledError
 from dmodbridge.formats.documents import in_line
 from dmodbridge.ideals.boundaries import lost_boundaries
+from dmodbridge.ideals.closures import weyl_closure_basis
 from dmodbridge.ideals.cuts import cut_along, integrated_to_infinity
 from dmodbridge.ideals.domains import IntegrationDomain
 from dmodbridge.ideals.functions import Function, FunctionIdeal
@@ -23,6 +26,7 @@ from dmodbridge.ideals.integrands import possible_jumps, without_face_powers
 from dmodbridge.ideals.interiors import avoided, is_fixed
 from dmodbridge.ideals.least_operators import primitive
 from dmodbridge.ideals.powers import PowerProduct
+from dmodbridge.modular.sampling import Sampling
 from dmodbridge.tasks.answers.partial import EquationsOfOne
 from dmodbridge.tasks.integrate import Integration, integrand_of, kept_outside
 from dmodbridge.tasks.kinds import has_integer_indices, integral_of
@@ -84,6 +88,22 @@ def _needs_no_closure(question: Question) -> str | None:
     return "the library answers already" if PowerProduct.of(ideal.function.value) else None
 
 
+def _in_one_variable(function: Function, context: Context) -> LeftIdeal | None:
+    """The annihilator of a function that holds one variable, which is far quicker natively."""
+    field, operators = function.field, function.ideal()
+    if context.comparing or PowerProduct.of(function.value):
+        return None
+    idle = [x for x in field.variables if function.is_killed_by(Operator.derivative(field, x))]
+    if len(idle) != len(field.variables) - 1:
+        return None
+    line = field.without(idle)
+    moved = [op for g in operators.generators if (op := drop_variables(g, line))]
+    with suppress(UnsettledError):
+        closed = weyl_closure_basis(moved, Sampling(context.seed))
+        return LeftIdeal(field, [*closed, *(Operator.derivative(field, x) for x in idle)])
+    return None
+
+
 class _Integrator:
     """The steps of one integration on one engine, with the notes that they leave."""
 
@@ -102,7 +122,8 @@ class _Integrator:
             if domain.ranges:
                 jumps = possible_jumps(function, domain)
                 function, powers = without_face_powers(function, domain)
-            ideal = annihilator(function)
+            native = _in_one_variable(function, self._context) if domain.ranges else None
+            ideal = native or annihilator(function)
         elif domain.ranges and not self._is_holonomic(ideal):
             ideal = self._closure(ideal, domain.names, domain.faces)
         # A contour comes first, unless its variable stands in an end.

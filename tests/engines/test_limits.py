@@ -29,6 +29,7 @@ def test_closed_forms(name, backend):
     ("formula", "over", "pieces"),
     [
         ("log(t)*exp(x*t)", "t=0..1", None),
+        ("log(t)^3*log(1 - t)", "t=0..x", None),
         ("(exp(x*t) - 1)/t", "t=0..1", None),
         ("t^a*(1 - x*t)^(1/3)", "t=0..1/2", None),
         ("exp(t)/sqrt(x - t)", "t=0..x", None),
