@@ -25,7 +25,7 @@ def residue(operator, integrand, pieces, point):
             pulled, over = _with_fixed_ends(parse(integrand), piece, parse)
             for orders, coefficient in operator.terms.items():
                 derived = pulled.diff(*zip(variables, orders, strict=True))
-                term = (coefficient.to_sympy() * derived).subs(values)
+                term = (parse(str(coefficient)) * derived).subs(values)
                 numeric = sympy.lambdify(over, term, "mpmath")
                 terms.append(_integral(numeric, len(over)))
         return abs(sum(terms)) / max(sum(map(abs, terms)), 1e-3)

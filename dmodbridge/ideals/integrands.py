@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from math import prod
 
@@ -18,6 +19,7 @@ from dmodbridge.ideals.function_reader import written
 from dmodbridge.ideals.functions import Function, FunctionIdeal
 from dmodbridge.ideals.interiors import avoided, is_always_crossed, is_never_met
 from dmodbridge.ideals.least_operators import least_operator, primitive
+from dmodbridge.ideals.small_values import NAMED_NUMBERS
 
 # No name of a user's starts with a digit.
 _EXPONENT = "0r"
@@ -101,7 +103,8 @@ def _diverges_at_end(operator: Operator, end: IntegrationEnd, other: Integration
 
 def _has_pole(function: Function, each: IntegrationRange, end: IntegrationEnd) -> bool:
     """Whether the formula is a power up to −1 of the distance, times factors that are not 0."""
-    if isinstance(end, Infinite):
+    # As a parameter, pi would not make sin(pi) vanish.
+    if isinstance(end, Infinite) or NAMED_NUMBERS.keys() & {*function.field.parameters}:
         return False
     face = (function.field(each.name) - end).numerator
 
@@ -249,9 +252,9 @@ def without_face_powers(
         if power := min(counts):
             powers[face] = power
     factors = "".join(f"*({face})^({-power})" for face, power in powers.items())
-    return Function(
-        function.field, f"({function.formula}){factors}"
-    ) if powers else function, powers
+    if powers:
+        function = replace(function, formula=f"({function.formula}){factors}")
+    return function, powers
 
 
 def _nodes(node: Node) -> Iterator[Node]:

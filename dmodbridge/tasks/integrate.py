@@ -21,7 +21,7 @@ from dmodbridge.tasks.answers.answer import counted, value_difference
 from dmodbridge.tasks.answers.ideals import IdealAnswer
 from dmodbridge.tasks.kinds import as_ideal, has_integer_indices
 from dmodbridge.tasks.options.flags import TextOption
-from dmodbridge.tasks.options.over import OVER, domain_of
+from dmodbridge.tasks.options.over import OVER, domain_of, with_constants_of_ends
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.task import Task
 
@@ -82,7 +82,7 @@ def _prepare(question: Question) -> Question:
             question.about(integrand_of(integral)),
             options={OVER.name: ",".join(integral.over), **question.options},
         )
-    question = as_ideal(question)
+    question = as_ideal(with_constants_of_ends(question))
     domain, ideal = domain_of(question), question.ideal
     if domain.ranges and isinstance(ideal, FunctionIdeal):
         require_no_modulus(ideal.function, domain)

@@ -130,6 +130,14 @@ def test_values_reach_the_ends():
     assert found.operators == ideal("x*dx^2 + (2 - x)*dx - 1", "x").generators
 
 
+def test_pi_as_an_end():
+    """The pole at the end is removable only because the parameter is π."""
+    formula, over = "sin(t)/(pi - t)*exp(a*x*t)", "t=0..a*pi"
+    found = integrated(formula, over, set="a=1")
+    assert found.parameters == ("pi",)
+    assert residue(found.operators[0], formula, over, "x=1/3,a=1") < 1e-7
+
+
 T, U, X = sympy.symbols("t u x")
 
 
@@ -177,7 +185,7 @@ def test_divergent_integrals(formula, over, words):
         ("t", "t=0..", "two ends"),
         ("t", "t=0...5", "two ends"),
         ("t", "t=0..1..2", "two ends"),
-        ("t", "t=0..pi", "parameter of its own"),
+        ("t", "t=0..sqrt(x)", "symbol of its own"),
         ("t", "t=0..t", "itself"),
         ("t", "t=x..x", "integral is 0"),
         ("t", "t=0..u,u=0..t", "hold each other"),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from dmodbridge.algebra import FunctionField
@@ -19,6 +20,8 @@ from dmodbridge.ideals.domains import (
     IntegrationRange,
     outermost_first,
 )
+from dmodbridge.ideals.functions import Function
+from dmodbridge.ideals.small_values import NAMED_NUMBERS
 from dmodbridge.tasks.options.flags import TextOption
 from dmodbridge.tasks.options.places import INFINITY
 from dmodbridge.tasks.questions import Question, read_once
@@ -86,6 +89,22 @@ def _end_text(end: Any, field: FunctionField) -> str:
     return as_text(end, field)
 
 
+def with_constants_of_ends(question: Question) -> Question:
+    """For a function: the question with a parameter for each constant, such as pi, in an end."""
+    problem, words = question.problem, re.findall(NAME, question.given(OVER) or "")
+    new = sorted(NAMED_NUMBERS.keys() & {*words} - {*question.declared.symbols})
+    if not new or not isinstance(problem, Function):
+        return question
+
+    def widened(field: FunctionField) -> FunctionField:
+        return FunctionField(field.variables, (*field.parameters, *new))
+
+    function = Function(widened(problem.field), problem.formula, (*problem.fixed, *new))
+    values = {name: function.field(value) for name, value in question.values.items()}
+    declared = widened(question.declared)
+    return replace(question, problem=function, declared=declared, values=values, original=None)
+
+
 @read_once
 def domain_of(question: Question) -> IntegrationDomain:
     """The variables of `--over`, with their ends in the field of the question's problem."""
@@ -150,6 +169,6 @@ def _end(text: str, question: Question) -> IntegrationEnd:
         return question.function(text)
     except InputError as error:
         raise type(error)(
-            f"an end is infinity or a rational function of the symbols, so a number such as pi "
-            f"needs a parameter of its own: {error}"
+            "an end is infinity or a rational function of the symbols, so a root or a "
+            f"constant needs a symbol of its own: {error}"
         ) from None
