@@ -32,6 +32,7 @@ CONTOURS = (
 _OUTSIDE = TextOption("outside", "")
 _TOTAL_DERIVATIVE = "the integrand is a total derivative: only boundary terms remain"
 _VANISHES = "the integral is 0 wherever it converges"
+_LEAST_AMONG_THESE = "`picard-fuchs` with the same --over gives their one operator of least order"
 _LEAST_ORDER = (
     "`picard-fuchs` with the same --over gives the one operator of least order, often far sooner"
 )
@@ -91,7 +92,8 @@ def _prepare(question: Question) -> Question:
         listed = {_OUTSIDE.name: ",".join(map(str, outside))}
         question = replace(question, options={**question.options, **listed})
     is_one_left = len(ideal.field.variables) == len(domain.names) + 1
-    return question.noting(_LEAST_ORDER) if is_one_left else question
+    advice = _LEAST_AMONG_THESE if domain.ranges else _LEAST_ORDER
+    return question.noting(advice) if is_one_left else question
 
 
 def kept_outside(question: Question) -> list[RationalFunction]:
