@@ -13,6 +13,7 @@ from dmodbridge.algebra import LeftIdeal, Matrix, Operator, PfaffianSystem
 from dmodbridge.algebra.echelon import Echelon
 from dmodbridge.algebra.matrices import Vector
 from dmodbridge.engines.routes import Context, Route
+from dmodbridge.errors import NoAnswerError, UnsupportedError
 from dmodbridge.formats.documents import Document
 from dmodbridge.ideals.functions import Function
 from dmodbridge.ideals.operator_values import (
@@ -85,8 +86,11 @@ class OperatorAtPoint(Answer):
 
 def _by_pfaffian(question: Question, context: Context) -> PicardFuchs:
     """Plain elimination follows the engine, so that no step is shared with the native route."""
-    found, by, span = context.ask("pfaffian", question.problem), by_of(question), Echelon()
-    field = found.system.field
+    try:
+        found = context.ask("pfaffian", question.problem)
+    except NoAnswerError as error:
+        raise UnsupportedError(f"this route needs a Pfaffian system, but {error}") from None
+    field, by, span = found.system.field, by_of(question), Echelon()
     row = tuple(field(int(not j)) for j in range(found.rank))
     while (lower := span.add(len(span), dict(enumerate(row)))) is None:
         row = found.system.derive_row(row, by)

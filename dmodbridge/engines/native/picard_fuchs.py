@@ -92,11 +92,12 @@ def _of_euler_integral(question: Question, context: Context) -> PicardFuchs:
     integral, by = question.problem, by_of(question)
     assert isinstance(integral, EulerIntegral)
     # The matrices of the other variables are not needed.
-    alone = integral.substitute({}, field_for(integral.field, by))
+    alone = replace(integral.substitute({}, field_for(integral.field, by)), advice=integral.advice)
     try:
         system, row, notes = system_and_row(question.about(alone), context)
     except NoAnswerError as error:
-        if "resonant" not in str(error):
+        # A family has its own advice, since its contour has a boundary.
+        if integral.advice or "resonant" not in str(error):
             raise
         note = "the exponents are resonant, so this is the answer of --over for the integrand"
         return _of_integrand(question, context)._noting(note)

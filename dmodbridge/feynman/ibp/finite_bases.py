@@ -11,7 +11,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import islice
 from typing import NamedTuple
 
 from flint import nmod_poly
@@ -85,15 +84,20 @@ def first_coefficient(
 
 
 def _generators(span: ParametricSpan) -> list[IntegerVector]:
-    """The masters, and simple points of their sectors in d and in d + 2 that reduce to them."""
-    masters, one, found = set(span.masters), span.family.field.one, list(span.masters)
-    sectors = sorted({tuple(int(index > 0) for index in point[1:]) for point in masters})
+    """The masters, then the sum's own points and simple ones in d and d + 2 that reduce to them."""
+    masters, one = set(span.masters), span.family.field.one
+    with_masters = {tuple(int(index > 0) for index in point[1:]) for point in masters}
+    candidates = [span.orbits.of(point)[0] for point in span.target]
     for level, dots in ((0, 2), (1, len(span.family.loops) + 1)):
-        for sector in sectors:
-            seeds = {span.orbits.of((level, *p[1:]))[0] for p in span.rows.seeds({sector: dots})}
-            for point in islice(sorted(seeds - masters, key=complexity), _MOST_IN_A_SECTOR):
-                if (left := span.relations.masters_in({point: one})) and left <= masters:
-                    found.append(point)
+        for sector in span.rows.terms:
+            seeds = span.rows.seeds({sector: dots if sector in with_masters else 1})
+            firsts = {span.orbits.of((level, *point[1:]))[0] for point in seeds}
+            candidates += sorted(firsts, key=complexity)[:_MOST_IN_A_SECTOR]
+    found = list(span.masters)
+    for point in dict.fromkeys(candidates):
+        left = None if point in masters else span.relations.masters_in({point: one})
+        if left and left <= masters:
+            found.append(point)
     return found
 
 

@@ -45,11 +45,14 @@ def has_own_regulator(question: Question) -> bool:
     family = question.problem
     if not isinstance(family, FeynmanIntegral) or question.has(INTEGRALS, MAXIMAL_CUT):
         return False
-    return family.regulator is not None and str(family.regulator) != REGULATOR
+    return bool(family.regulator) and str(family.regulator) != REGULATOR
 
 
 def with_one_integral(question: Question) -> Question:
     """The question at integer indices. A special dimension becomes a symbol with a `late` value."""
+    family = question.problem
+    if isinstance(family, FeynmanIntegral) and family.regulator == 0:
+        question = question.without([REGULATOR])
     question = with_integer_indices(_with_late_dimension(question))
     if has_root_weights(question):
         raise UnsupportedError(
@@ -103,7 +106,10 @@ def integral_of_family(question: Question) -> OneIntegral:
             error = needs_one_family(question.task, family)
             raise InputError(f"{error}; or name an integral with {INTEGRALS.flag}")
         asked = [tuple(int(j in family.denominators) for j in range(len(family.propagators)))]
-        notes.append(f"this is about the integral {in_line(*asked)}; --integrals names another")
+        cut = "the maximal cut of " * question.has(MAXIMAL_CUT)
+        notes.append(
+            f"this is about {cut}the integral {in_line(*asked)}; --integrals names another"
+        )
     if isinstance(item := asked[0], Amplitude):
         total = multiplied_out(family, item)
     else:
