@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cache
-from itertools import count
-from operator import mul
+from itertools import count, islice
 
-from flint import nmod
+from flint import fmpz_mpoly, nmod
 
 from dmodbridge.algebra import FunctionField, LeftIdeal, Matrix, Operator, PfaffianSystem, monomials
 from dmodbridge.algebra.echelon import Echelon
 from dmodbridge.algebra.matrices import Vector
 from dmodbridge.algebra.rational import Exponents
 from dmodbridge.algebra.rows import ScaledRow, row_sum
-from dmodbridge.ideals.polynomial_relations import relation_among, without_content
+from dmodbridge.errors import CertificateError, UnsettledError
+from dmodbridge.ideals.polynomial_relations import relation_among, symbols_in, without_content
 from dmodbridge.modular.elimination import Eliminator
 from dmodbridge.modular.points import ModularPoint, random_points
 
+# Up to this order, exact elimination in several symbols is quicker than sampling.
+_LOW_ORDER = 2
+_MOST_POINTS = 4
+_MOST_TERMS_PROVEN = 20_000
 SystemAndRow = tuple[PfaffianSystem, Vector]
 """It stands for the functions row·F, where F solves the system."""
 
@@ -39,35 +44,100 @@ def primitive(operator: Operator) -> Operator:
     return Operator(field, {orders: field(sign * value) for orders, value in terms.items()})
 
 
-def least_operator(system: PfaffianSystem, row: Vector, variable: str) -> Operator:
+def least_operator(
+    system: PfaffianSystem, row: Vector, variable: str, quick: bool = False
+) -> Operator:
     """The operator of least order in one variable that kills row·F for all solutions F.
 
     Its coefficients are coprime polynomials in the system's field, which has no roots. For the
-    zero row it is 1.
+    zero row it is 1. With `quick`, a very long operator rests on random points, and is not proven.
 
     >>> field = FunctionField(("x",))
     >>> system = PfaffianSystem(field, {"x": Matrix(field, [[0, 1], [field("x"), 0]])})
     >>> least_operator(system, (field.zero, field.one), "x")
     x*dx^2 - dx - x^2
     """
-    field, index = system.field, system.field.index(variable)
-    unit = monomials.unit(len(field.variables), index)
-    for point in random_points(field, "least operator"):
-        rows, span = list[ScaledRow](), Eliminator(point.prime)
-        for derived in _derivatives(system, row, variable):
-            rows.append(derived)
-            values = (int(p(*point.values) % point.prime) for p in derived.numerators)
-            if span.add_row(dict(enumerate(values))) is None:
-                break
-        # The point proves that no lower order will do. The relation itself is tested exactly.
-        vectors = [[derived.numerators[j] for j in span.pivots] for derived in rows]
-        weights = relation_among(vectors, field, point)
-        columns = zip(*(derived.numerators for derived in rows), strict=True)
-        if all(sum(map(mul, weights, column)) == 0 for column in columns):
-            break
-    terms = (weight * derived.denominator for weight, derived in zip(weights, rows, strict=True))
-    orders = (tuple(k * u for u in unit) for k in range(len(rows)))
-    return primitive(Operator(field, dict(zip(orders, map(field, terms), strict=True))))
+    field, derived = system.field, _Derivation(system, variable)
+    unit = monomials.unit(len(field.variables), derived.index)
+    # The point proves that no lower order will do. The operator itself is tested exactly.
+    for point in islice(random_points(field, "least operator"), _MOST_POINTS):
+        coefficients = _coefficients(derived, row, point)
+        is_long = sum(map(len, coefficients)) > _MOST_TERMS_PROVEN
+        if (quick and is_long) or derived.kills(coefficients, row):
+            terms = {tuple(k * u for u in unit): field(c) for k, c in enumerate(coefficients)}
+            return primitive(Operator(field, terms))
+    raise CertificateError("no operator that was found kills the function")
+
+
+class _Derivation:
+    """The derivative of row·F by one variable, on rows over one denominator."""
+
+    def __init__(self, system: PfaffianSystem, variable: str) -> None:
+        self.system, self.variable, self.index = system, variable, system.field.index(variable)
+        self._line = cache(lambda i: ScaledRow.of(system.field, system.matrices[variable].rows[i]))
+
+    def __call__(self, row: ScaledRow, *added: ScaledRow) -> ScaledRow:
+        """The derivative plus further rows, in lowest terms."""
+        used = ((i, weight) for i, weight in enumerate(row.numerators) if weight != 0)
+        moved = [self._line(i).times(weight, row.denominator) for i, weight in used]
+        total = row_sum([*row.derivative_parts(self.index), *moved, *added])
+        *numerators, below = without_content([*total.numerators, total.denominator])
+        return ScaledRow(numerators, below)
+
+    def kills(self, coefficients: Sequence[fmpz_mpoly], row: Vector) -> bool:
+        """Whether Σ cₖ·∂ᵏ kills row·F.
+
+        It is applied as b₀ + ∂(b₁ + ∂(b₂ + …)). If it does kill, no step of that has high poles.
+        """
+        weights, one = list(coefficients), self.system.field.one.numerator
+        for last in range(len(weights) - 1):
+            for k in reversed(range(last, len(weights) - 1)):
+                weights[k] = weights[k] - weights[k + 1].derivative(self.index)
+        start = ScaledRow.of(self.system.field, row)
+        total = start.times(weights.pop(), one)
+        for weight in reversed(weights):
+            total = self(total, start.times(weight, one))
+        return not any(total.numerators)
+
+
+def _coefficients(derived: _Derivation, row: Vector, point: ModularPoint) -> list[fmpz_mpoly]:
+    """Those of 1, ∂, ∂², … in the first relation among the derivatives, as seen at the point."""
+    system, span, rows = derived.system, Eliminator(point.prime), list[ScaledRow]()
+    field, matrix = system.field, system.matrices[derived.variable]
+    parts = [p for e in (*row, *matrix.entries()) if e for p in (e.numerator, e.denominator)]
+    may_sample = len(symbols_in(parts)) > 1 and system.rank > _LOW_ORDER
+    # A row of this length costs about as much to evaluate as its share of the series does.
+    budget = sum(map(len, parts)) + len(parts) * system.rank**2 // 12
+    while len(span.pivots) == len(rows):
+        if may_sample and len(rows) > _LOW_ORDER and sum(map(len, rows[-1].numerators)) > budget:
+            if found := _from_series(derived, row, point, len(rows)):
+                return found
+            may_sample = False
+        rows.append(derived(rows[-1]) if rows else ScaledRow.of(field, row))
+        values = (int(p(*point.values) % point.prime) for p in rows[-1].numerators)
+        span.add_row(dict(enumerate(values)))
+    vectors, weights = [[each.numerators[j] for j in span.pivots] for each in rows], None
+    if may_sample and span.rank > _LOW_ORDER:
+        from dmodbridge.ideals.sampled_relations import written_rows
+
+        with suppress(UnsettledError):
+            weights = written_rows(vectors).relation(field, point)
+    pairs = zip(weights or relation_among(vectors, field), rows, strict=True)
+    return without_content([weight * each.denominator for weight, each in pairs])
+
+
+def _from_series(
+    derived: _Derivation, row: Vector, point: ModularPoint, count: int
+) -> list[fmpz_mpoly] | None:
+    """The coefficients, if `count` rows are independent. None at degrees too high for sampling."""
+    from dmodbridge.ideals.sampled_relations import derived_rows
+
+    system, found = derived.system, None
+    with suppress(UnsettledError):
+        while found is None:
+            count = min(count + 2 + count // 3, system.rank + 1)
+            found = derived_rows(system, row, derived.variable, count).relation(system.field, point)
+    return found
 
 
 def field_for(field: FunctionField, variable: str) -> FunctionField:
@@ -80,20 +150,6 @@ def system_with_row(rows: Matrix, variable: str) -> SystemAndRow:
     field = field_for(rows.field, variable)
     *matrix, last = rows.substitute({}, field).rows
     return PfaffianSystem(field, {variable: Matrix(field, matrix)}), last
-
-
-def _derivatives(system: PfaffianSystem, row: Vector, variable: str) -> Iterator[ScaledRow]:
-    """The rows of row·F and of its derivatives, each over its least denominator."""
-    field, index = system.field, system.field.index(variable)
-    matrix, scaled = system.matrices[variable], ScaledRow.of(field, row)
-    lines = cache(lambda i: ScaledRow.of(field, matrix.rows[i]))
-    while True:
-        yield scaled
-        used = ((i, weight) for i, weight in enumerate(scaled.numerators) if weight != 0)
-        moved = [lines(i).times(weight, scaled.denominator) for i, weight in used]
-        total = row_sum(scaled.derivative_parts(index) + moved)
-        *numerators, below = without_content([*total.numerators, total.denominator])
-        scaled = ScaledRow(numerators, below)
 
 
 def _staircase(

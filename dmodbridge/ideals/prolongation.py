@@ -18,6 +18,8 @@ from dmodbridge.modular.elimination import Eliminator
 from dmodbridge.modular.points import random_point
 
 MOST_COLUMNS = 200_000
+# A search that may find nothing stops growing after some seconds' worth of these.
+_MOST_OPERATIONS = 300_000_000
 _MOST_TAGGED = 1_500
 Seed = tuple[int, Exponents]
 """The row ∂^a·Q as the position of Q and the orders a."""
@@ -109,7 +111,7 @@ class Prolongation:
                 form = self._eliminator.normal_form({self._columns[found[-1]]: 1})
                 if span.add_row(form) is None:
                     return found
-            if not self._may_grow():
+            if not self._may_grow() or self._eliminator.operations > _MOST_OPERATIONS:
                 return None
             self._grow()
 

@@ -56,7 +56,8 @@ def _through_cyclic_vector(question: Question, system: PfaffianSystem) -> Questi
     require_integrable(system)
     row = cyclic_vector(system)
     name = Components(system, symbols_for(system)).name(row)
-    notes = [f"this is about the function {name}, whose derivatives give all components"]
+    subject = "the integrand is" if question.task == "integrate" else "this is about"
+    notes = [f"{subject} the function {name}, whose derivatives give all components"]
     if question.task not in ("weyl-closure", "integrate"):
         notes.append("it depends on our choice of its operators; `weyl-closure` gives them all")
     return question.about(ideal_of_row(system, row), *notes)

@@ -10,6 +10,8 @@ from functools import partial
 
 from dmodbridge.algebra import Matrix, Operator, PfaffianSystem
 from dmodbridge.algebra.matrices import Vector
+from dmodbridge.engines.native.families import IN_PARAMETERS
+from dmodbridge.engines.native.pfaffian_integrals import RECONSTRUCTED
 from dmodbridge.engines.native.sampling import sampling_in
 from dmodbridge.engines.operator_checks import AT_A_POINT, OperatorAtPoint
 from dmodbridge.engines.routes import Context, Route
@@ -17,6 +19,8 @@ from dmodbridge.errors import UnsettledError, UnsupportedError
 from dmodbridge.feynman.family_sets import AnyFamily, FamilySet, members_of
 from dmodbridge.feynman.ibp.finite_bases import first_coefficient, order_at
 from dmodbridge.feynman.ibp.parametric_spans import ParametricSpan
+from dmodbridge.feynman.ibp.reducer import reducer_of
+from dmodbridge.feynman.ibp.relations import FROM_ABOVE
 from dmodbridge.feynman.kinematics import MissingProductError
 from dmodbridge.feynman.power_counting import PoleBounds, has_euclidean_point
 from dmodbridge.feynman.propagators import FeynmanIntegral
@@ -30,12 +34,7 @@ from dmodbridge.tasks.picard_fuchs import PicardFuchs, by_of, integrates
 from dmodbridge.tasks.questions import Question
 
 _Method = Callable[[OneIntegral, str, Sampling], SystemAndRow]
-_IN_PARAMETERS = "the relations in Feynman parameters"
 _IN_MOMENTA = "the identities in momentum space"
-_RECONSTRUCTED = (
-    "the integral's system was reconstructed from finite fields, and verified at a fresh point "
-    "and prime"
-)
 _LEAST = (
     "no lower order follows from the identities and symmetries of its sectors; that rests on a "
     "random point, and on seeds that brought no change"
@@ -50,8 +49,6 @@ def _in_parameters(integral: OneIntegral, by: str, sampling: Sampling) -> System
 
 
 def _in_momenta(integral: OneIntegral, by: str, sampling: Sampling) -> SystemAndRow:
-    from dmodbridge.feynman.ibp.reducer import reducer_of
-
     family = integral.family.with_masters("auto")
     with reducer_of(family, sampling) as reducer:
         if not (masters := reducer.elements()):
@@ -68,7 +65,7 @@ def _methods(question: Question) -> Sequence[tuple[str, _Method]]:
     Momentum space knows relations from higher sectors, but is slow with many scalar products.
     """
     family = integral_of_family(question).family
-    methods = [(_IN_MOMENTA, _in_momenta), (_IN_PARAMETERS, _in_parameters)]
+    methods = [(_IN_MOMENTA, _in_momenta), (IN_PARAMETERS, _in_parameters)]
     if isinstance(family, FamilySet):
         return methods
     loops = len(family.loops)
@@ -101,7 +98,7 @@ def _solve(question: Question, context: Context) -> PicardFuchs:
         if question.late and _has_finite_basis(question):
             with suppress(UnsettledError):
                 answer = _in_finite_basis(question, sampling)
-                context.rests_on(_IN_PARAMETERS)
+                context.rests_on(IN_PARAMETERS)
         if answer is None:
             system, row = _equations(question, context, sampling)
             answer = _from_equations(question, system, row)
@@ -115,7 +112,7 @@ def _solve(question: Question, context: Context) -> PicardFuchs:
             answer = answer._noting(
                 "symmetries may exchange cut lines, whatever the sign of their energies"
             )
-    return answer._noting(_RECONSTRUCTED)
+    return answer._noting(RECONSTRUCTED)
 
 
 def _dimension_at(question: Question) -> Fraction:
@@ -138,7 +135,7 @@ def _has_finite_basis(question: Question) -> bool:
 
 def _from_equations(question: Question, system: PfaffianSystem, row: Vector) -> PicardFuchs:
     """The operator for any dimension, with the value put in if there is one."""
-    operator, by = least_operator(system, row, by_of(question)), by_of(question)
+    operator, by = least_operator(system, row, by_of(question), quick=True), by_of(question)
     if not question.late:
         return PicardFuchs.of(operator, by, [_LEAST] * (operator.order > 1))
     values = dict(question.late)
@@ -148,7 +145,9 @@ def _from_equations(question: Question, system: PfaffianSystem, row: Vector) -> 
         "and the coefficient alone may obey a shorter one"
     )
     notes = [_kills_first_coefficient(question), *[doubt] * (operator.order > 1)]
-    return PicardFuchs.of(operator, by, notes * bool(operator.order))
+    return replace(
+        PicardFuchs.of(operator, by, notes * bool(operator.order)), _may_be_multiple=True
+    )
 
 
 def _kills_first_coefficient(question: Question) -> str:
@@ -168,9 +167,8 @@ def _in_finite_basis(question: Question, sampling: Sampling) -> PicardFuchs:
     if not is_cut and power < min(order_at(w, distance) for w in integral.summands.values()):
         return _from_equations(question, system, row)
     limit = system.substitute({name: value})
-    operator = least_operator(
-        limit, tuple(e.substitute({name: value}, limit.field) for e in row), by
-    )
+    start = tuple(entry.substitute({name: value}, limit.field) for entry in row)
+    operator = least_operator(limit, start, by, quick=True)
     point = next(random_points(system.field, "generic order", sampling.seed))
     usual = len(operator_at_point(system, row, by, point)) - 1
     dimension = _dimension_at(question)
@@ -208,16 +206,13 @@ def _second(question: Question, context: Context) -> OperatorAtPoint:
     except MissingProductError:
         raise UnsupportedError("momentum space lacks a scalar product") from None
     answer = OperatorAtPoint.of(system, row, by, context.seed, question.late)
-    if step == _IN_PARAMETERS and _may_use_higher_sectors(integral.family, context):
+    if step == IN_PARAMETERS and _may_use_higher_sectors(integral.family, context):
         return replace(answer, is_multiple=True)
     return answer
 
 
 def _may_use_higher_sectors(family: AnyFamily, context: Context) -> bool:
     """Feynman parameters do not see those relations, and so may give a higher order."""
-    from dmodbridge.feynman.ibp.reducer import reducer_of
-    from dmodbridge.feynman.ibp.relations import FROM_ABOVE
-
     with suppress(MissingProductError), reducer_of(family, Sampling(context.seed)) as reducer:
         return reducer.fullest == FROM_ABOVE
     return False
