@@ -122,6 +122,10 @@ def assumptions(asked: Question, prepared: Question) -> Iterator[str]:
             yield "the family's polynomial G"
     if isinstance(problem, ConformalSystem):
         yield "the conformal operators"
+    if isinstance(problem, PfaffianSystem) and isinstance(prepared.problem, LeftIdeal):
+        yield "the operators of the cyclic vector"
+    if prepared.task == "picard-fuchs" and isinstance(problem, Function):
+        yield "the derivatives of the function"
     if has_integer_indices(prepared):
         yield from _family_assumptions(prepared)
     if ".." in str(prepared.options.get("over", "")):
