@@ -32,7 +32,7 @@ _Nodes = list[int]
 
 
 @dataclass(frozen=True)
-class SampledRows:
+class RowBox:
     """A black box whose first value is −1, and for each row the place of each column's value."""
 
     box: BlackBox
@@ -61,14 +61,14 @@ class SampledRows:
         return [*found.numerators, -found.denominator]
 
 
-def written_rows(vectors: Sequence[Sequence[fmpz_mpoly]]) -> SampledRows:
+def written_rows(vectors: Sequence[Sequence[fmpz_mpoly]]) -> RowBox:
     """Rows of polynomials that are written out."""
     entries, places = [vectors[0][0].context().constant(-1)], list[dict[int, int]]()
     for vector in vectors:
         used = {j: entry for j, entry in enumerate(vector) if entry != 0}
         places.append({j: place for place, j in enumerate(used, len(entries))})
         entries += used.values()
-    return SampledRows(_evaluated(entries), places, _homogeneous_weights(entries))
+    return RowBox(_evaluated(entries), places, _homogeneous_weights(entries))
 
 
 def _evaluated(polynomials: Iterable[fmpz_mpoly]) -> Quotients:
@@ -84,7 +84,7 @@ class _TwoSteps:
         return self.program.run(self.inputs(points, prime), prime)
 
 
-def derived_rows(system: PfaffianSystem, row: Vector, variable: str, count: int) -> SampledRows:
+def derived_rows(system: PfaffianSystem, row: Vector, variable: str, count: int) -> RowBox:
     """The rows of row·F and its derivatives of orders below `count`, from series at the point."""
     matrix, index, reached = system.matrices[variable], system.field.index(variable), set[int]()
     waiting = {j for j, entry in enumerate(row) if entry}
@@ -138,7 +138,7 @@ def derived_rows(system: PfaffianSystem, row: Vector, variable: str, count: int)
                     pairs += [(zero + k + 1, nodes[k + 1])] * (i == j)
         current = {j: list(map(dot, terms)) for j, terms in sums.items()}
     box = _TwoSteps(_evaluated(inputs), ModularProgram(circuit, outputs, len(inputs), constants))
-    return SampledRows(box, places, _homogeneous_weights([part.numerator for part in parts]))
+    return RowBox(box, places, _homogeneous_weights([part.numerator for part in parts]))
 
 
 def _homogeneous_weights(polynomials: Sequence[fmpz_mpoly]) -> list[int]:
