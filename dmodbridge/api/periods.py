@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Unpack
 
-from dmodbridge.api.arguments import Expression, Names
+from dmodbridge.api.arguments import Expression, Over
 from dmodbridge.api.inputs import ProblemLike
 from dmodbridge.api.running import Common, compute
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 def picard_fuchs(
     problem: ProblemLike,
     *,
-    over: Names | None = None,
+    over: Over | None = None,
     by: Expression | None = None,
     integrals: Any = None,
     maximal_cut: bool = False,
@@ -26,7 +26,7 @@ def picard_fuchs(
 
     Args:
         problem: A function, operators, a system, an Euler integral, or a family of integrals.
-        over: The variables to integrate over first, if the problem is an integrand.
+        over: The variables to integrate over first, with limits or without, as in `integrate`.
         by: The variable of the operator. It may be left out if only one is left.
         integrals: For a family: one integral or sum. By default the corner of the top sector.
         maximal_cut: For a family: whether to cut all lines of the integral.

@@ -54,7 +54,8 @@ class OperatorAtPoint(Answer):
             found = limit_at_point(system, row, by, point, limits[0])
         else:
             found = operator_at_point(system, row, by, point)
-        named = dict(zip(system.field.symbols, point.values, strict=True))
+        pairs = zip(system.field.symbols, point.values, strict=True)
+        named = {name: value for name, value in pairs if name not in dict(limits)}
         return cls(named, point.prime, found, bool(limits))
 
     def _entries(self) -> Document:
@@ -64,7 +65,8 @@ class OperatorAtPoint(Answer):
         return f"order {len(self.coefficients) - 1} at a point modulo {self.prime}"
 
     def _comparable(self, other: Answer) -> bool:
-        return isinstance(other, PicardFuchs)
+        """An operator at random values of the parameters is about another point."""
+        return isinstance(other, PicardFuchs) and {*other.ideal.field.symbols} == {*self.point}
 
     def _difference(self, other: Any) -> str | None:
         count, field, order = len(self.coefficients), other.ideal.field, other.order

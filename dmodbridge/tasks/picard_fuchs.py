@@ -27,7 +27,7 @@ from dmodbridge.tasks.options.flags import TextOption
 from dmodbridge.tasks.options.integral_lists import INTEGRALS
 from dmodbridge.tasks.options.one_component import COMPONENT, named_component
 from dmodbridge.tasks.options.one_integral import MAXIMAL_CUT, has_own_regulator, with_one_integral
-from dmodbridge.tasks.options.over import OVER, over_of
+from dmodbridge.tasks.options.over import OVER, over_of, with_constants_of_ends
 from dmodbridge.tasks.questions import Question, read_once
 from dmodbridge.tasks.task import Task
 
@@ -122,6 +122,7 @@ def integrates(question: Question) -> str | None:
 
 
 def _prepare(question: Question) -> Question:
+    question = with_constants_of_ends(question)
     problem = question.problem
     if question.has(COMPONENT) and not isinstance(problem, PfaffianSystem):
         raise InputError(f"{COMPONENT.flag} is for a problem with matrices")

@@ -137,3 +137,8 @@ def test_a_sum_over_two_families():
 def test_the_other_route_agrees(name, options):
     report = dm.check(example(name), tasks="picard-fuchs", backends="native", **options)
     assert report.verdict == "agree"
+
+
+def test_a_cut_with_many_loops_is_also_a_period():
+    report = dm.check(example("graph_banana"), tasks="picard-fuchs", maximal_cut=True)
+    assert report.verdict == "agree" and "native/period was compared" in str(report)

@@ -159,6 +159,11 @@ def test_the_opinion_at_a_point_refutes_wrong_operators():
     assert [opinion._difference(answer) is None for answer in answers] == [1, 0, 0, 0]
 
 
+def test_check_keeps_apart_the_point_and_random_values_of_parameters():
+    report = dm.check(dm.function("x^a*exp(x*y) + x", "x, y", "a"), by="x", tasks="picard-fuchs")
+    assert report.verdict == "agree"
+
+
 def test_tasks_on_operators_take_matrices():
     constants = dm.groebner(dm.pfaffian_system({"x": [[0, 0], [0, 0]]}))
     assert list(map(str, constants.basis)) == ["dx^2"]

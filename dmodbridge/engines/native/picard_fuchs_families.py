@@ -8,7 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
-from dmodbridge.algebra import Matrix, Operator, PfaffianSystem
+from dmodbridge.algebra import FunctionField, Matrix, Operator, PfaffianSystem
 from dmodbridge.algebra.matrices import Vector
 from dmodbridge.engines.native.families import IN_PARAMETERS
 from dmodbridge.engines.native.pfaffian_integrals import RECONSTRUCTED
@@ -24,6 +24,7 @@ from dmodbridge.feynman.ibp.relations import FROM_ABOVE
 from dmodbridge.feynman.kinematics import MissingProductError
 from dmodbridge.feynman.power_counting import PoleBounds, has_euclidean_point
 from dmodbridge.feynman.propagators import FeynmanIntegral
+from dmodbridge.ideals.functions import Function
 from dmodbridge.ideals.least_operators import SystemAndRow, least_operator, system_with_row
 from dmodbridge.ideals.operator_values import operator_at_point
 from dmodbridge.modular.points import random_points
@@ -68,10 +69,13 @@ def _methods(question: Question) -> Sequence[tuple[str, _Method]]:
     methods = [(_IN_MOMENTA, _in_momenta), (IN_PARAMETERS, _in_parameters)]
     if isinstance(family, FamilySet):
         return methods
-    loops = len(family.loops)
-    products = loops * (loops + 1) // 2 + loops * len(family.externals)
-    is_parametric = family.cuts or question.late or products > 2 * len(family.denominators)
+    is_parametric = family.cuts or question.late or _has_many_products(family)
     return methods[::-1] if is_parametric else methods
+
+
+def _has_many_products(family: FeynmanIntegral) -> bool:
+    loops = len(family.loops)
+    return loops * (loops + 1) // 2 + loops * len(family.externals) > 2 * len(family.denominators)
 
 
 def _equations(question: Question, context: Context, sampling: Sampling) -> SystemAndRow:
@@ -218,6 +222,29 @@ def _may_use_higher_sectors(family: AnyFamily, context: Context) -> bool:
     return False
 
 
+def _as_period(question: Question, context: Context) -> PicardFuchs:
+    """The corner of a maximal cut is the integral of G^(−d/2) over closed contours."""
+    family, by = integral_of_family(question).family, by_of(question)
+    assert isinstance(family, FeynmanIntegral)
+    alone, field = family.with_lines(family.propagators, family.denominators), family.field
+    over = alone.parametric_field.variables
+    symbols = FunctionField((*over, *field.variables), field.parameters)
+    integrand = Function(symbols, f"({alone.G})^({-family.dimension / 2})")
+    return replace(context.ask("picard-fuchs", integrand, over=",".join(over), by=by), notes=())
+
+
+def _declines_period(question: Question) -> str | None:
+    if reason := _declines(question):
+        return reason
+    integral = integral_of_family(question)
+    family, weights = integral.family, list(integral.summands.values())
+    is_corner = weights == [1] and {*next(iter(integral.summands))} <= {0, 1}
+    if question.late or not (integral.is_maximal_cut and is_corner):
+        return "it is for the corner of a maximal cut, in a general dimension"
+    assert isinstance(family, FeynmanIntegral)
+    return None if _has_many_products(family) else "momentum space is quick here"
+
+
 def _declines(question: Question) -> str | None:
     return integrates(question) if has_integer_indices(question) else "the indices have a regulator"
 
@@ -233,6 +260,7 @@ def _declines_second(is_limit: bool, question: Question) -> str | None:
 _FAMILIES = (FeynmanIntegral, FamilySet)
 _second_route = partial(Route, _second, _FAMILIES, variant="other-identities", checks_only=True)
 ROUTE = Route(_solve, _FAMILIES, _declines)
+PERIOD = Route(_as_period, _FAMILIES, _declines_period, "slow", variant="period")
 SECOND = _second_route(declines=partial(_declines_second, False), confirms=AT_A_POINT)
 SECOND_AT_A_DIMENSION = _second_route(
     declines=partial(_declines_second, True),

@@ -31,6 +31,7 @@ TABLE: RouteTable = {
         "native.picard_fuchs.INTEGRAND",
         "native.picard_fuchs.TAYLOR",
         "native.picard_fuchs_families.ROUTE",
+        "native.picard_fuchs_families.PERIOD",
         "native.picard_fuchs_families.SECOND",
         "native.picard_fuchs_families.SECOND_AT_A_DIMENSION",
         "native.periods.ROUTE",
