@@ -25,6 +25,16 @@ def banana(*masses: int) -> tuple[str, tuple[str, ...]]:
     return f"1/({'*'.join(over)}*(({heavy})*(1 + {light}) - x))", over
 
 
+def banana_graph(loops: int) -> dict[str, object]:
+    graph = {
+        "edges": [[1, 2, 1]] * (loops + 1),
+        "legs": {"p": 1, "-p": 2},
+        "dimension": "2 - 2*eps",
+        "kinematics": {"p^2": "s"},
+    }
+    return {"variables": ["s"], "parameters": ["eps"], "graph": graph}
+
+
 # A name, the integrand with its variables, and the target.
 INTEGRANDS = [
     ("Dwork quartic", dwork(4), 2),
@@ -48,6 +58,11 @@ def measure() -> Iterator[Row]:
         for name, (formula, over), target in INTEGRANDS:
             path.write_text(tomli_w.dumps({"variables": [*over, "x"], "function": formula}))
             yield _row(name, target, path, "--over", ",".join(over))
+        for loops, target in ((3, 2), (4, 10), (5, 120)):
+            path.write_text(tomli_w.dumps(banana_graph(loops)))
+            name = f"banana's maximal cut, {loops} loops"
+            yield _row(name, target, path, "--maximal-cut")
+            yield _row(f"{name}, d = 2", target, path, "--maximal-cut", "--set", "eps=0")
         path.write_text(tomli_w.dumps({"variables": ["x"], "function": "log(x)^3*log(1 - x)"}))
         yield (
             "annihilator of log(x)³·log(1 − x)",
