@@ -17,7 +17,7 @@ from dmodbridge.solving.attempts import capable_routes
 from dmodbridge.solving.requests import Request
 from dmodbridge.tasks import SUMMARIES, all_options, task_named
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def page(name):
@@ -26,7 +26,11 @@ def page(name):
 
 needs_docker = pytest.mark.skipif("DOCKER_HOST" not in os.environ, reason="no Docker engine")
 WITH_EXAMPLES = [
-    pytest.param(path, id=path.stem, marks=[needs_docker] * path.stem.endswith("-containers"))
+    pytest.param(
+        path,
+        id=path.relative_to(ROOT).as_posix(),
+        marks=[needs_docker] * (path.match("how-to/containers.md") or "-containers" in path.stem),
+    )
     for path in PAGES
     if re.search(r"(?m)^(\$ dmodbridge|>>>) ", path.read_text(encoding="utf-8"))
 ]
