@@ -22,13 +22,39 @@ from dmodbridge.errors import DmodbridgeError, EngineTimeoutError
 from dmodbridge.tasks import SUMMARIES
 
 COMMANDS = {
-    "check": "Put the same questions to every backend, and compare.",
+    "check": "Compute with every backend, and compare the answers.",
     **SUMMARIES,
     "doctor": "Say which engines work, and how to get the others.",
     "install-engines": "Download Singular and Macaulay2.",
     "images": "Build the engines' container images.",
     "rerun": "Compute a recorded run again, and list the differences.",
 }
+GROUPS: dict[str, tuple[str, ...]] = {
+    "Feynman integrals": (
+        "evaluate",
+        "solve",
+        "masters",
+        "reduce",
+        "pfaffian",
+        "epsilon-form",
+        "landau",
+    ),
+    "Operators and systems": (
+        "rank",
+        "singular-locus",
+        "characteristic",
+        "groebner",
+        "b-function",
+        "weyl-closure",
+        "rational-solutions",
+        "eigenring",
+    ),
+    "Functions and their integrals": ("annihilator", "bernstein-sato", "integrate", "picard-fuchs"),
+    "Series and limits": ("series", "indicial", "fan", "restrict", "normal-form"),
+    "Checking": ("check", "rerun"),
+    "Setting up": ("doctor", "install-engines", "images"),
+}
+"""The commands by job, as `--help` and the manual list them. Each is in one group."""
 _INTERRUPTED = 130
 _LEAVING_SECONDS = 2.0
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -50,8 +76,10 @@ class _LazyGroup(click.Group):
         return import_module("dmodbridge.cli.commands").build(cmd_name, COMMANDS[cmd_name])
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        with formatter.section("Commands"):
-            formatter.write_dl(list(COMMANDS.items()))
+        width = max(map(len, COMMANDS))
+        for title, names in GROUPS.items():
+            with formatter.section(title):
+                formatter.write_dl([(name.ljust(width), COMMANDS[name]) for name in names])
 
 
 @click.group(
