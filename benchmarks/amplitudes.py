@@ -58,10 +58,10 @@ def numbers(*outputs: bytes) -> dict[tuple[int, str, str], Fraction]:
 def rows(path: Path, is_apart: bool) -> Iterator[Row]:
     for count in () if is_apart else (10_000, 100_000):
         usage = whole_command("reduce", PROBLEM, "--integrals", written(path, count), runs=1)
-        yield f"reduce {count:,} terms", usage.cpu_seconds, None, f"{usage.megabytes:.0f} MB"
+        yield usage.row(f"reduce {count:,} terms")
     command = "evaluate", PROBLEM, *AT_A_POINT, "--integrals"
     whole = whole_command(*command, written(path, 10_000), runs=1)
-    yield "evaluate 10,000 terms", whole.cpu_seconds, None, f"{whole.seconds:.0f} s by the clock"
+    yield whole.row("evaluate 10,000 terms")
     if is_apart:
         parts = [
             whole_command(*command, written(path, 10_000, f), "--family", f, runs=1)
@@ -70,7 +70,7 @@ def rows(path: Path, is_apart: bool) -> Iterator[Row]:
         ours, theirs = numbers(whole.output), numbers(*(part.output for part in parts))
         worst = max(abs(ours[key] - theirs[key]) / (abs(ours[key]) + 1) for key in {*ours, *theirs})
         seconds = sum(part.cpu_seconds for part in parts)
-        yield "the same, family by family", seconds, None, f"differs by {float(worst):.0e} at most"
+        yield "the same, family by family", seconds, f"differs by {float(worst):.0e} at most"
 
 
 if __name__ == "__main__":

@@ -8,9 +8,8 @@ that works. The times leave out Asir's start, the GKZ ideal and the solution of 
 
 import sys
 from collections.abc import Sequence
-from time import perf_counter
 
-from timing import EXAMPLES, Row, print_rows
+from timing import EXAMPLES, Row, cpu_clock, print_rows
 
 import dmodbridge
 from dmodbridge.engines.asir import PROGRAM
@@ -29,7 +28,7 @@ def measure(cases: Sequence[str] = CASES) -> list[Row]:
         with_helpers(run_script(PROGRAM, script("integrals.rr", "dmb_load_mt_mm")).output)
     except EngineUnavailableError:
         return []
-    return [(f"mt_mm {case}", _seconds(case), None, "basis and Macaulay matrix") for case in cases]
+    return [(f"mt_mm {case}", _seconds(case), "basis and Macaulay matrix") for case in cases]
 
 
 def _seconds(case: str) -> float:
@@ -37,9 +36,9 @@ def _seconds(case: str) -> float:
     rank = dmodbridge.rank(integral, backend="native")
     values = random_point(integral.field.symbols, seed=0)
     text = GKZPoint.of(integral, (), values).macaulay_script(rank)
-    start = perf_counter()
+    start = cpu_clock()
     reply = run_script(PROGRAM, text, timeout=TIMEOUT).output
-    seconds = perf_counter() - start
+    seconds = cpu_clock() - start
     if reply != f"rank {rank}\n":
         raise EngineFailedError(f"{case}: the rank is {rank}, but Asir replied {reply!r}")
     return seconds

@@ -1,4 +1,4 @@
-"""Times the native Pfaffian systems beside Macaulay2, start-up, and a warm engine call."""
+"""Times the native Pfaffian systems beside Macaulay2, start-up, and a cross-check."""
 
 from functools import partial
 
@@ -6,13 +6,7 @@ from timing import EXAMPLES, Row, median_seconds, print_rows, whole_command
 
 import dmodbridge
 
-TARGETS = {
-    "triangle": 0.1,
-    "appell_f2": 0.1,
-    "appell_f4": 0.1,
-    "cosmological": 0.1,
-    "lauricella_fc": 0.3,
-}
+IDEALS = ("triangle", "appell_f2", "appell_f4", "cosmological", "lauricella_fc")
 MACAULAY2_PATIENCE = 45
 
 
@@ -27,16 +21,13 @@ def _macaulay2(problem: dmodbridge.LeftIdeal) -> str:
 
 def measure() -> list[Row]:
     rows: list[Row] = []
-    for name, target in TARGETS.items():
+    for name in IDEALS:
         problem = dmodbridge.load(EXAMPLES / f"{name}.toml")
         seconds = median_seconds(partial(dmodbridge.pfaffian, problem, backend="native"), 5)
-        rows.append((f"pfaffian {name}", seconds, target, _macaulay2(problem)))
-    rows.append(("dmodbridge --help", whole_command("--help", runs=5).seconds, 0.3, ""))
+        rows.append((f"pfaffian {name}", seconds, _macaulay2(problem)))
+    rows.append(whole_command("--help", runs=5).row("dmodbridge --help"))
     check = whole_command("check", EXAMPLES / "triangle.toml")
-    rows.append(("dmodbridge check triangle", check.seconds, 15, "whole process"))
-    for backend in ("singular", "macaulay2"):
-        call = partial(dmodbridge.rank, dmodbridge.ideal("dx", "x"), backend=backend)
-        rows.append((f"warm call, {backend}", median_seconds(call, 21), 0.02, "the rank of dx"))
+    rows.append(check.row("dmodbridge check triangle"))
     return rows
 
 

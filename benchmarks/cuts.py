@@ -31,16 +31,15 @@ DECAYS = {
 }
 
 
-def row(case: str, target: float | None, *command: str | Path) -> Row:
-    usage = whole_command(*command)
-    return case, usage.seconds, target, f"{usage.cpu_seconds:.1f} CPU s, {usage.megabytes:.0f} MB"
+def row(case: str, *command: str | Path) -> Row:
+    return whole_command(*command).row(case)
 
 
 def measure() -> Iterator[Row]:
     both = EXAMPLES / "feynman_phase_space.toml", "--integrals=1,1,1,0,1,0,1;1,1,1,1,1,1,1"
     at = "--to=s=100,msq=1"
-    yield row("feynman_phase_space through eps", 5, "evaluate", *both, "--order=1", at)
-    yield row("its formulas through eps", None, "solve", *both, "--order=1")
+    yield row("feynman_phase_space through eps", "evaluate", *both, "--order=1", at)
+    yield row("its formulas through eps", "solve", *both, "--order=1")
     with TemporaryDirectory() as folder:
         for case, (loops, cut, uncut) in DECAYS.items():
             (path := Path(folder) / "decay.toml").write_text(
@@ -49,7 +48,7 @@ def measure() -> Iterator[Row]:
                 f'cuts = {[*range(1, len(cut) + 1)]}\ndimension = "4 - 2*eps"\n'
                 '[feynman.kinematics]\n"p^2" = "s"\n'
             )
-            yield row(case, None, "evaluate", path, "--to=7")
+            yield row(case, "evaluate", path, "--to=7")
 
 
 if __name__ == "__main__":

@@ -18,34 +18,32 @@ from timing import EXAMPLES, Row, print_rows, whole_command
 import dmodbridge
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem
 
-MEGABYTES = 2000
 LANDAU = "z1=x/(1-x)^2,z2=x*(1-y)^2/(y*(1-x)^2)"
-WITH_ROOTS = {"pentagon": 3, "light_by_light": 15, "pentabox": 120}
-# Variables, target, further options.
+WITH_ROOTS = {"pentagon": 3, "light_by_light": 3, "pentabox": 1}
+"""The number of runs of each family."""
+# Variables, then further options.
 PUBLISHED = {
-    "git_409": ("x", None),
-    "lee_81": ("x", None),
-    "eec": ("x", None),
-    "lee_1_y": ("y", None),
-    "lee_3": ("x", 5),
-    "MasslessDoubleBoxDEQ": ("x", None),
-    "MasslessDoubleBoxNPDEQ": ("x", None),
-    "TripleBoxDEQ": ("x", 5),
-    "DrellYanOneMassDEQ": ("x,y", 5),
-    "VVT1DEQ": ("x,y,z", 60),
-    "STT1DEQ": ("x,y,z", 60),
-    "lee_1": ("x", None, "--roots"),
-    "lee_2": ("x", None, "--roots"),
-    "pap_1": ("x", None, "--parameter", "ep"),
+    "git_409": ("x",),
+    "lee_81": ("x",),
+    "eec": ("x",),
+    "lee_1_y": ("y",),
+    "lee_3": ("x",),
+    "MasslessDoubleBoxDEQ": ("x",),
+    "MasslessDoubleBoxNPDEQ": ("x",),
+    "TripleBoxDEQ": ("x",),
+    "DrellYanOneMassDEQ": ("x,y",),
+    "VVT1DEQ": ("x,y,z",),
+    "STT1DEQ": ("x,y,z",),
+    "lee_1": ("x", "--roots"),
+    "lee_2": ("x", "--roots"),
+    "pap_1": ("x", "--parameter", "ep"),
 }
 
 
-def measure(case: str, path: Path, target: float | None, *options: str) -> Row:
-    usage = whole_command("epsilon-form", path, "--format", "json", *options)
+def measure(case: str, path: Path, *options: str, runs: int = 3) -> Row:
+    usage = whole_command("epsilon-form", path, "--format", "json", *options, runs=runs)
     found = json.loads(usage.output)
-    memory = f"{usage.megabytes:.0f} MB" + f" (MISSES {MEGABYTES})" * (usage.megabytes > MEGABYTES)
-    remark = f"rank {found['rank']}, {len(found['letters'])} letters, {memory}"
-    return case, usage.cpu_seconds, target, remark
+    return usage.row(case, f"rank {found['rank']}", f"{len(found['letters'])} letters")
 
 
 def hidden_form(rank: int) -> PfaffianSystem:
@@ -67,22 +65,22 @@ def hidden_form(rank: int) -> PfaffianSystem:
 
 
 def own_cases() -> Iterator[Row]:
-    yield measure("double box, from propagators", EXAMPLES / "feynman_double_box.toml", None)
+    yield measure("double box, from propagators", EXAMPLES / "feynman_double_box.toml")
     path = EXAMPLES / "feynman_bhabha_box.toml"
-    yield measure("Bhabha box, from propagators", path, None, "--change", LANDAU)
-    for name, target in WITH_ROOTS.items():
-        yield measure(f"{name}, --roots", EXAMPLES / f"feynman_{name}.toml", target, "--roots")
+    yield measure("Bhabha box, from propagators", path, "--change", LANDAU)
+    for name, runs in WITH_ROOTS.items():
+        yield measure(f"{name}, --roots", EXAMPLES / f"feynman_{name}.toml", "--roots", runs=runs)
     with TemporaryDirectory() as folder:
         for rank in (4, 8):
             path = Path(folder, "hidden.toml")
             path.write_text(dmodbridge.dumps(hidden_form(rank)), encoding="utf-8")
-            yield measure(f"one dense block, {path.stat().st_size // 1000} kB", path, None)
+            yield measure(f"one dense block, {path.stat().st_size // 1000} kB", path)
 
 
 def published_cases(folder: Path) -> Iterator[Row]:
-    for name, (variables, target, *options) in PUBLISHED.items():
+    for name, (variables, *options) in PUBLISHED.items():
         if path := next(folder.rglob(f"{name}.m"), None):
-            yield measure(name, path, target, "--variables", variables, *options)
+            yield measure(name, path, "--variables", variables, *options)
 
 
 if __name__ == "__main__":

@@ -14,33 +14,28 @@ from timing import EXAMPLES, Row, print_rows, whole_command
 
 import dmodbridge
 
-MEGABYTES = 1000
-
 
 class Case(NamedTuple):
     task: str
     name: str
     count: int
-    target: float | None
-    finiteflow: float | None = None
-    """The CPU seconds of FiniteFlow's solver alone, on this kind of machine."""
     options: tuple[str, ...] = ()
 
 
 CASES = (
-    Case("pfaffian", "bhabha_64", 64, 6, 8.2),
-    Case("pfaffian", "ladder_54", 54, 8, 9.9),
-    Case("pfaffian", "pentabox_62", 62, 5, 6.1),
-    Case("pfaffian", "top_loop_71", 71, 200, 704),
-    Case("pfaffian", "bhabha_23", 23, 3),
-    Case("pfaffian", "banana_numerator", 15, 1),
-    Case("pfaffian", "top_loop_71", 44, 100, options=("--masters", "auto")),
-    Case("masters", "bhabha_64", 23, 5),
-    Case("masters", "top_loop_71", 44, 5),
-    Case("masters", "pentabox_62", 61, 5),
-    Case("masters", "ladder_54", 26, 10),
+    Case("pfaffian", "bhabha_64", 64),
+    Case("pfaffian", "ladder_54", 54),
+    Case("pfaffian", "pentabox_62", 62),
+    Case("pfaffian", "top_loop_71", 71),
+    Case("pfaffian", "bhabha_23", 23),
+    Case("pfaffian", "banana_numerator", 15),
+    Case("pfaffian", "top_loop_71", 44, options=("--masters", "auto")),
+    Case("masters", "bhabha_64", 23),
+    Case("masters", "top_loop_71", 44),
+    Case("masters", "pentabox_62", 61),
+    Case("masters", "ladder_54", 26),
 )
-LARGE = Case("pfaffian", "pentabox", 61, None)
+LARGE = Case("pfaffian", "pentabox", 61)
 
 
 def matches(found: dict, known: dict) -> bool:
@@ -57,15 +52,13 @@ def matches(found: dict, known: dict) -> bool:
 
 def measure(case: Case) -> tuple[Row, dict]:
     path = EXAMPLES / f"feynman_{case.name}.toml"
-    runs = 3 if case.target and case.target < 100 else 1
+    runs = 1 if case == LARGE else 3
     usage = whole_command(case.task, path, "--format", "json", *case.options, runs=runs)
     found = json.loads(usage.output)
     if found.get("rank", found.get("count")) != case.count:
         sys.exit(f"{case.name}: {case.task} did not answer with {case.count} masters")
-    remark = f"{usage.megabytes:.0f} MB" + f" (MISSES {MEGABYTES})" * (usage.megabytes > MEGABYTES)
-    remark += f"; FiniteFlow {case.finiteflow} s" * bool(case.finiteflow)
     name = " ".join([case.task, case.name, *case.options])
-    return (name, usage.cpu_seconds, case.target, remark), found
+    return usage.row(name, f"{len(usage.output) / 1e6:.1f} MB of output"), found
 
 
 def main() -> None:

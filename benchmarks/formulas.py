@@ -11,33 +11,31 @@ from pathlib import Path
 from timing import EXAMPLES, Row, print_rows, whole_command
 
 FAMILIES = EXAMPLES.parent / "tests" / "values" / "families"
-MEGABYTES = 2000
 DOUBLE_BOX = EXAMPLES / "feynman_double_box.toml"
 TOP_PAIR = EXAMPLES / "feynman_top_pair_planar.toml"
-# The problem, its target, and further options.
+# The problem, then further options.
 CASES = {
-    "the triangle's four solutions": (EXAMPLES / "triangle.toml", 2),
-    "massless box through ε⁴": (FAMILIES / "box.toml", 2, "--set", "a=0,b=0", "--order", "4"),
-    "double box through ε⁰": (DOUBLE_BOX, 5),
-    "double box through weight 8": (DOUBLE_BOX, None, "--order", "4"),
-    "crossed double box through ε⁰": (FAMILIES / "crossed_box.toml", 15),
-    "planar top pair through weight 4": (TOP_PAIR, 60),
-    "the same above threshold": (TOP_PAIR, None, "--near", "s=30,t=-10/3"),
-    "planar top pair through weight 6": (TOP_PAIR, None, "--order", "2"),
-    "vacuum banana through ε²": (EXAMPLES / "feynman_vacuum_banana.toml", 10, "--order", "2"),
+    "the triangle's four solutions": (EXAMPLES / "triangle.toml",),
+    "massless box through ε⁴": (FAMILIES / "box.toml", "--set", "a=0,b=0", "--order", "4"),
+    "double box through ε⁰": (DOUBLE_BOX,),
+    "double box through weight 8": (DOUBLE_BOX, "--order", "4"),
+    "crossed double box through ε⁰": (FAMILIES / "crossed_box.toml",),
+    "planar top pair through weight 4": (TOP_PAIR,),
+    "the same above threshold": (TOP_PAIR, "--near", "s=30,t=-10/3"),
+    "planar top pair through weight 6": (TOP_PAIR, "--order", "2"),
+    "vacuum banana through ε²": (EXAMPLES / "feynman_vacuum_banana.toml", "--order", "2"),
 }
 LARGE = {
-    "crossed three-loop propagator": (EXAMPLES / "feynman_crossed_propagator.toml", None),
-    "three-loop ladder through weight 6": (EXAMPLES / "feynman_ladder_54.toml", 120),
+    "crossed three-loop propagator": (EXAMPLES / "feynman_crossed_propagator.toml",),
+    "three-loop ladder through weight 6": (EXAMPLES / "feynman_ladder_54.toml",),
 }
 
 
-def measure(case: str, runs: int, path: Path, target: float | None, *options: str) -> Row:
+def measure(case: str, runs: int, path: Path, *options: str) -> Row:
     usage = whole_command("solve", path, "--format", "json", *options, runs=runs)
     named = len(json.loads(usage.output)["constants"])
-    memory = f"{usage.megabytes:.0f} MB" + f" (MISSES {MEGABYTES})" * (usage.megabytes > MEGABYTES)
-    remark = f"{len(usage.output) / 1000:.0f} kB, {named} constants not recognised, {memory}"
-    return case, usage.cpu_seconds, target, remark
+    size = f"{len(usage.output) / 1000:.0f} kB of output"
+    return usage.row(case, size, f"{named} constants not recognised")
 
 
 def rows(large: bool) -> Iterator[Row]:

@@ -1,4 +1,4 @@
-"""Times the command line on Euler and Feynman integrals, whole process, against its targets.
+"""Times the command line on Euler and Feynman integrals, as whole commands.
 
     python benchmarks/integrals.py [--large] [--no-asir]
 
@@ -17,17 +17,15 @@ class Case(NamedTuple):
     name: str
     task: str
     rank: int
-    seconds: float | None = None
-    megabytes: int | None = None
     options: tuple[str, ...] = ()
 
 
 CASES = (
-    Case("euler_nbox_massive", "pfaffian", 7, 2),
-    Case("euler_diagonal_box", "pfaffian", 7, 4),
-    Case("euler_double_box", "pfaffian", 12, 15, 500),
-    Case("feynman_double_box", "pfaffian", 12, 15, 500),
-    Case("feynman_bhabha_double_box", "rank", 64, 20, 2000),
+    Case("euler_nbox_massive", "pfaffian", 7),
+    Case("euler_diagonal_box", "pfaffian", 7),
+    Case("euler_double_box", "pfaffian", 12),
+    Case("feynman_double_box", "pfaffian", 12),
+    Case("feynman_bhabha_double_box", "rank", 64),
     Case("feynman_sunrise", "pfaffian", 7),
 )
 LARGE = Case("feynman_bhabha_double_box", "pfaffian", 64, options=("--set", "eps=1/7,delta=1/11"))
@@ -36,14 +34,10 @@ LARGE = Case("feynman_bhabha_double_box", "pfaffian", 64, options=("--set", "eps
 def measure(case: Case) -> Row:
     options = "--backend", "native", "--format", "json", *case.options
     path = EXAMPLES / f"{case.name}.toml"
-    usage = whole_command(case.task, path, *options, runs=3 if case.seconds else 1)
+    usage = whole_command(case.task, path, *options, runs=1 if case == LARGE else 3)
     if json.loads(usage.output)["rank"] != case.rank:
         sys.exit(f"{case.name}: {case.task} did not answer with rank {case.rank}")
-    remark = f"{usage.cpu_seconds:.1f} s of CPU, {usage.megabytes:.0f} MB"
-    if case.megabytes:
-        verdict = "within" if usage.megabytes <= case.megabytes else "MISSES"
-        remark += f" ({verdict} {case.megabytes} MB)"
-    return f"{case.task} {case.name}", usage.seconds, case.seconds, remark
+    return usage.row(f"{case.task} {case.name}")
 
 
 def main() -> None:

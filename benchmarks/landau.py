@@ -12,7 +12,6 @@ from timing import EXAMPLES, Row, print_rows, whole_command
 
 import dmodbridge
 
-TARGET = 10.0
 OTHERS = ("feynman_nbox", "feynman_sunrise", "feynman_bhabha_double_box", "euler_double_box")
 
 
@@ -24,19 +23,18 @@ def measure(further: list[Path]) -> list[Row]:
         )
         sunrise.write_text(dmodbridge.dumps(graph))
         rows = [
-            _row(path, backend, TARGET)
+            _row(path, backend)
             for path in (EXAMPLES / "feynman_double_box.toml", sunrise)
             for backend in ("native", "singular", "macaulay2")
         ]
     paths = [*(EXAMPLES / f"{name}.toml" for name in OTHERS), *further]
-    return rows + [_row(path, "native", None) for path in paths]
+    return rows + [_row(path, "native") for path in paths]
 
 
-def _row(path: Path, backend: str, target: float | None) -> Row:
+def _row(path: Path, backend: str) -> Row:
     usage = whole_command("landau", path, "--backend", backend, "--format", "json")
     count = len(json.loads(usage.output)["hypersurfaces"])
-    remark = f"{usage.seconds:.2f} s by the clock, {count} hypersurfaces"
-    return f"landau {path.stem}, {backend}", usage.cpu_seconds, target, remark
+    return usage.row(f"landau {path.stem}, {backend}", f"{count} hypersurfaces")
 
 
 if __name__ == "__main__":

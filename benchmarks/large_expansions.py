@@ -13,23 +13,23 @@ from timing import EXAMPLES, Row, print_rows, whole_command
 TESTS = EXAMPLES.parent / "tests"
 SERIES, LIMIT = "series --order 2", "restrict --log --order 2"
 OWN = [
-    ("expansions/triangular.m", f"{SERIES} --variables x", 2.0),
-    ("expansions/triangular.m", f"{LIMIT} --variables x --at x=0", 2.0),
-    ("expansions/rank_one.toml", f"{SERIES} --weight=5,-2,-7", 1.0),
-    ("expansions/rank_two.toml", "series --order 8 --weight=3,2", 1.0),
-    ("restriction/at_a_point.toml", "restrict --at x=1,y=1", 2.0),
+    ("expansions/triangular.m", f"{SERIES} --variables x"),
+    ("expansions/triangular.m", f"{LIMIT} --variables x --at x=0"),
+    ("expansions/rank_one.toml", f"{SERIES} --weight=5,-2,-7"),
+    ("expansions/rank_two.toml", "series --order 8 --weight=3,2"),
+    ("restriction/at_a_point.toml", "restrict --at x=1,y=1"),
 ]
 PUBLISHED = [
-    ("TripleBoxDEQ.m", f"{SERIES} --variables x", 5.0),
-    ("lee_3.m", f"{SERIES} --variables x", 5.0),
-    ("DrellYanOneMassDEQ.m", f"{SERIES} --variables x,y", 5.0),
-    ("dMIsds", f"{LIMIT} --variables s1,s2,s3 --at s1=0", 5.0),
-    ("VVT1DEQ.m", f"{SERIES} --variables x,y,z", None),
-    ("VVT1DEQ.m", f"{LIMIT} --variables x,y,z --at x=0", None),
-    ("pap_1.m", f"{SERIES} --variables x", None),
-    ("pap_1.m", f"{LIMIT} --variables x --at x=0", None),
-    ("lee_1_y.m", f"{SERIES} --variables y --at y^2+1=0", None),
-    ("lee_1_y.m", f"{LIMIT} --variables y --at y^2+1=0", None),
+    ("TripleBoxDEQ.m", f"{SERIES} --variables x"),
+    ("lee_3.m", f"{SERIES} --variables x"),
+    ("DrellYanOneMassDEQ.m", f"{SERIES} --variables x,y"),
+    ("dMIsds", f"{LIMIT} --variables s1,s2,s3 --at s1=0"),
+    ("VVT1DEQ.m", f"{SERIES} --variables x,y,z"),
+    ("VVT1DEQ.m", f"{LIMIT} --variables x,y,z --at x=0"),
+    ("pap_1.m", f"{SERIES} --variables x"),
+    ("pap_1.m", f"{LIMIT} --variables x --at x=0"),
+    ("lee_1_y.m", f"{SERIES} --variables y --at y^2+1=0"),
+    ("lee_1_y.m", f"{LIMIT} --variables y --at y^2+1=0"),
 ]
 
 
@@ -39,14 +39,11 @@ def measure(folder: Path | None = None) -> list[Row]:
         if path := next(folder.rglob(name), None):
             cases.append((path, *rest))
     rows = []
-    for path, command, target in cases:
+    for path, command in cases:
         task, *options = command.split()
         usage = whole_command(task, path, *options)
-        remark = (
-            f"{usage.seconds:.2f} s by the clock, {usage.megabytes:.0f} MB of memory, "
-            f"{len(usage.output) / 1e6:.2f} MB of output"
-        )
-        rows.append((f"{task} {path.name}", usage.cpu_seconds, target, remark))
+        size = f"{len(usage.output) / 1e6:.2f} MB of output"
+        rows.append(usage.row(f"{task} {path.name}", size))
     return rows
 
 

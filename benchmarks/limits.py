@@ -11,15 +11,13 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from random import Random
-from time import perf_counter
 
-from timing import EXAMPLES, Row, print_rows
+from timing import EXAMPLES, Row, cpu_clock, print_rows
 
 import dmodbridge
 from dmodbridge.algebra import FunctionField, Matrix, PfaffianSystem, RationalFunction
 
 PUBLISHED = {"lee_3.m": "x", "DrellYanOneMassDEQ.m": "x,y"}
-NORMAL_FORM_TARGET = 10.0
 
 
 def generated_system(size: int = 25, seed: int = 0) -> PfaffianSystem:
@@ -47,17 +45,16 @@ def generated_system(size: int = 25, seed: int = 0) -> PfaffianSystem:
 
 
 def measure(folder: Path | None = None) -> list[Row]:
-    """Rows of (case, seconds, target or None, remark). Reading the files is not timed."""
+    """Reading the files is not timed."""
     systems = {"generated 25×25": generated_system()}
     for name, variables in PUBLISHED.items():
         if path := next(folder.rglob(name), None) if folder else None:
             systems[path.stem] = dmodbridge.load(path, variables=variables)
     rows = []
     for name, system in systems.items():
-        target = NORMAL_FORM_TARGET if f"{name}.m" in PUBLISHED else None
         seconds, form = _timed(partial(dmodbridge.normal_form, system, at="x=0"))
         remark = f"{len(set(form.exponents))} distinct exponents"
-        rows.append((f"normal-form {name}", seconds, target, remark))
+        rows.append((f"normal-form {name}", seconds, remark))
         rows.append(_limit(name, system, "x=0", None))
     rows.append(_limit("bhabha_box", dmodbridge.load(EXAMPLES / "bhabha_box.toml"), "z1=0", 3))
     rows.append(_limit("sunrise", dmodbridge.load(EXAMPLES / "sunrise.toml"), "z1=0", 3))
@@ -68,13 +65,13 @@ def _limit(name: str, system: PfaffianSystem, at: str, order: int | None) -> Row
     seconds, answer = _timed(partial(dmodbridge.restrict, system, at=at, log=True, order=order))
     flags = "--log" + ("" if order is None else f" --order {order}")
     ranks = " + ".join(str(sector.rank) for sector in answer.sectors)
-    return f"restrict {name} {flags}", seconds, None, f"rank {system.rank} = {ranks}"
+    return f"restrict {name} {flags}", seconds, f"rank {system.rank} = {ranks}"
 
 
 def _timed(work: Callable[[], object]) -> tuple[float, object]:
-    start = perf_counter()
+    start = cpu_clock()
     result = work()
-    return perf_counter() - start, result
+    return cpu_clock() - start, result
 
 
 if __name__ == "__main__":

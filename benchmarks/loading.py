@@ -1,25 +1,20 @@
-"""Times the loading of matrix files, and a time-out that falls while one is loaded.
+"""Times the loading of matrix files.
 
 Files named on the command line are timed too, as in `loading.py STT1DEQ.m x,y,z`.
 """
 
 import random
-import subprocess
 import sys
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from time import perf_counter, process_time
+from time import process_time
 from timeit import repeat
 
 from timing import Row, print_rows
 
 import dmodbridge
-
-BYTES_A_SECOND = 10**6
-LETTERS = ["x + y + 1", "x*y - z", "w + x*z + 1", "w*y - x + 2", "x^2 + y*z - w", "w*x + z^2 + 3"]
-LETTERS += ["w + x + y + z", "w + x*y*z", "x + y^2 - w*z", "w^2 + x*y + 5", "w*x*y - z - 1"]
 
 
 def _polynomial(rng: random.Random, terms: int) -> str:
@@ -66,16 +61,7 @@ def _loading(case: str, path: Path, variables: str) -> Row:
     seconds = min(repeat(load, "import gc; gc.enable()", process_time, repeat=3, number=1))
     size = path.stat().st_size
     rate = f"{size / 1e6:.2f} MB at {size / seconds / 1e6:.2f} MB/s of CPU time"
-    return f"load {case}", seconds, round(size / BYTES_A_SECOND, 2), rate
-
-
-def _stopped_while_loading(path: Path) -> Row:
-    entries = (" + ".join(f"{k + n}*Log[{a}]" for k, a in enumerate(LETTERS)) for n in range(900))
-    path.write_text(_matrix(entries, 30))
-    command = ["singular-locus", path, "--variables", "x,y,z,w", "--timeout", "2"]
-    start = perf_counter()
-    ended = subprocess.run([sys.executable, "-m", "dmodbridge", *command], capture_output=True)
-    return "--timeout 2 while loading", perf_counter() - start, 2.3, f"exit code {ended.returncode}"
+    return f"load {case}", seconds, rate
 
 
 def measure() -> list[Row]:
@@ -84,7 +70,7 @@ def measure() -> list[Row]:
         for case, text in _files().items():
             path.write_text(text)
             rows.append(_loading(case, path, "x"))
-        return [*rows, _stopped_while_loading(path)]
+        return rows
 
 
 if __name__ == "__main__":

@@ -39,13 +39,12 @@ def physical_points(count, seed=0):
     return numpy.c_[s, 1 - s / 2 * (1 - numpy.sqrt(1 - 4 / s) * cosine)]
 
 
-def command(case, problem, count, target, folder):
+def command(case, problem, count, folder):
     table = folder / "points.csv"
     numpy.savetxt(table, physical_points(count), delimiter=",", header="s,t")
     options = "--digits", "10", "--format", "csv", "-o", folder / "values.csv"
     used = whole_command("evaluate", problem, "--to", table, *options, runs=1)
-    remark = f"of CPU; {used.seconds:.1f} s by the clock, {used.megabytes:.0f} MB"
-    return f"{case}, {count:,} points", used.cpu_seconds, target, remark
+    return used.row(f"{case}, {count:,} points")
 
 
 def timed(call):
@@ -55,20 +54,20 @@ def timed(call):
 
 
 def times(folder):
-    yield command("top pair", TOP_PAIR, 1_000, 25, folder)
+    yield command("top pair", TOP_PAIR, 1_000, folder)
     for count in (10_000, 100_000)[: 1 + ("--long" in sys.argv)]:
-        yield command("top pair", TOP_PAIR, count, None, folder)
+        yield command("top pair", TOP_PAIR, count, folder)
     saved = folder / "top_pair.evaluator"
     options = "--to", "s=10,t=-3", "--digits", "10", "--save", saved
     used = whole_command("evaluate", TOP_PAIR, *options, runs=1)
-    yield "--save at one point", used.cpu_seconds, None, f"{saved.stat().st_size // 1000} kB"
-    yield command("the saved evaluator", saved, 1_000, None, folder)
-    yield "loading it in Python", timed(lambda: dmodbridge.load(saved)), None, ""
+    yield "--save at one point", used.cpu_seconds, f"{saved.stat().st_size // 1000} kB"
+    yield command("the saved evaluator", saved, 1_000, folder)
+    yield "loading it in Python", timed(lambda: dmodbridge.load(saved)), ""
     evaluator, points = dmodbridge.load(saved), physical_points(1_000, seed=1)
     for case, some in ("the first 10", points[:10]), ("the next 990", points[10:]):
         seconds = timed(lambda some=some: [evaluator(s, t) for s, t in some]) / len(some)
-        yield f"a call at one point: {case}", seconds, 0.005 if len(some) > 10 else None, "each"
-    yield "a call on arrays of 1,000", timed(lambda: evaluator(points).expansions), None, ""
+        yield f"a call at one point: {case}", seconds, "each"
+    yield "a call on arrays of 1,000", timed(lambda: evaluator(points).expansions), ""
 
 
 def agreement(problem, axes):
@@ -81,7 +80,7 @@ def agreement(problem, axes):
         alone = dmodbridge.evaluate(problem, to=points[k], digits=18)
         ours, theirs = listed[k].expansions[0], alone.expansions[0]
         within += ours.keys() == theirs.keys() and all(ours[n].overlaps(theirs[n]) for n in ours)
-    return f"{problem.stem}, a grid of {len(points)}", seconds, None, f"{within} of 50 agree"
+    return f"{problem.stem}, a grid of {len(points)}", seconds, f"{within} of 50 agree"
 
 
 if __name__ == "__main__":

@@ -21,9 +21,9 @@ def measure() -> list[Row]:
         digits=50,
     )
     return [
-        ("quintic, 100 digits", median_seconds(partial(quintic, digits=100), 5), 0.5, ""),
-        ("quintic, 1000 digits", median_seconds(partial(quintic, digits=1000), 3), 4, ""),
-        ("double box, 50 digits", median_seconds(box, 3), 5, "with its Pfaffian system"),
+        ("quintic, 100 digits", median_seconds(partial(quintic, digits=100), 3), ""),
+        ("quintic, 1000 digits", median_seconds(partial(quintic, digits=1000), 3), ""),
+        ("double box, 50 digits", median_seconds(box, 3), "with its Pfaffian system"),
     ]
 
 

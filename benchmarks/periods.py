@@ -1,6 +1,10 @@
-"""Times Picard-Fuchs operators, as whole commands in CPU seconds."""
+"""Times Picard-Fuchs operators, as whole commands in CPU seconds.
+
+`--large` adds the three-loop banana with four symbolic masses.
+"""
 
 import json
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -25,52 +29,53 @@ def banana(*masses: int) -> tuple[str, tuple[str, ...]]:
     return f"1/({'*'.join(over)}*(({heavy})*(1 + {light}) - x))", over
 
 
-def banana_graph(loops: int) -> dict[str, object]:
+def banana_graph(*masses: int | str) -> dict[str, object]:
+    """From its squared masses, which are numbers or names."""
     graph = {
-        "edges": [[1, 2, 1]] * (loops + 1),
+        "edges": [[1, 2, mass] for mass in masses],
         "legs": {"p": 1, "-p": 2},
         "dimension": "2 - 2*eps",
         "kinematics": {"p^2": "s"},
     }
-    return {"variables": ["s"], "parameters": ["eps"], "graph": graph}
+    names = [mass for mass in masses if isinstance(mass, str)]
+    return {"variables": ["s"], "parameters": ["eps", *names], "graph": graph}
 
 
-# A name, the integrand with its variables, and the target.
+# A name, and the integrand with its variables.
 INTEGRANDS = [
-    ("Dwork quartic", dwork(4), 2),
-    ("Dwork quintic", dwork(5), 10),
-    ("Dwork septic", dwork(7), None),
-    ("banana integrand, 5 loops", banana(1, 1, 1, 1, 1, 1), None),
-    ("banana integrand, 4 loops, five masses", banana(1, 2, 3, 5, 7), None),
+    ("Dwork quartic", dwork(4)),
+    ("Dwork quintic", dwork(5)),
+    ("Dwork septic", dwork(7)),
+    ("banana integrand, 5 loops", banana(1, 1, 1, 1, 1, 1)),
+    ("banana integrand, 4 loops, five masses", banana(1, 2, 3, 5, 7)),
 ]
 
 
-def _row(name: str, target: float | None, *arguments: str | Path) -> Row:
-    usage = whole_command("picard-fuchs", *arguments, "--format", "json")
-    return name, usage.cpu_seconds, target, f"order {json.loads(usage.output)['order']}"
+def _row(name: str, *arguments: str | Path, runs: int = 3) -> Row:
+    usage = whole_command("picard-fuchs", *arguments, "--format", "json", runs=runs)
+    return usage.row(name, f"order {json.loads(usage.output)['order']}")
 
 
-def measure() -> Iterator[Row]:
-    yield _row("period_apery", 2, EXAMPLES / "period_apery.toml", "--over", "u,v,w")
-    yield _row("period_logarithm", 2, EXAMPLES / "period_logarithm.toml", "--over", "t")
+def measure(large: bool) -> Iterator[Row]:
+    yield _row("period_apery", EXAMPLES / "period_apery.toml", "--over", "u,v,w")
+    yield _row("period_logarithm", EXAMPLES / "period_logarithm.toml", "--over", "t")
     with TemporaryDirectory() as folder:
         path = Path(folder, "problem.toml")
-        for name, (formula, over), target in INTEGRANDS:
+        for name, (formula, over) in INTEGRANDS:
             path.write_text(tomli_w.dumps({"variables": [*over, "x"], "function": formula}))
-            yield _row(name, target, path, "--over", ",".join(over))
-        for loops, target in ((3, 2), (4, 10), (5, 120)):
-            path.write_text(tomli_w.dumps(banana_graph(loops)))
+            yield _row(name, path, "--over", ",".join(over))
+        for loops in (3, 4, 5):
+            path.write_text(tomli_w.dumps(banana_graph(*[1] * (loops + 1))))
             name = f"banana's maximal cut, {loops} loops"
-            yield _row(name, target, path, "--maximal-cut")
-            yield _row(f"{name}, d = 2", target, path, "--maximal-cut", "--set", "eps=0")
+            yield _row(name, path, "--maximal-cut")
+            yield _row(f"{name}, d = 2", path, "--maximal-cut", "--set", "eps=0")
         path.write_text(tomli_w.dumps({"variables": ["x"], "function": "log(x)^3*log(1 - x)"}))
-        yield (
-            "annihilator of log(x)³·log(1 − x)",
-            whole_command("annihilator", path).cpu_seconds,
-            1,
-            "",
-        )
+        yield whole_command("annihilator", path).row("annihilator of log(x)³·log(1 − x)")
+        if large:
+            path.write_text(tomli_w.dumps(banana_graph("a", "b", "c", "e")))
+            name = "banana's maximal cut, 3 loops, four symbolic masses"
+            yield _row(name, path, "--maximal-cut", runs=1)
 
 
 if __name__ == "__main__":
-    print_rows(measure())
+    print_rows(measure("--large" in sys.argv))

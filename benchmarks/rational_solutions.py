@@ -40,7 +40,7 @@ def measure() -> Iterator[Row]:
     for case, problem in _cases():
         start = process_time()
         dimension = dmodbridge.rational_solutions(problem).dimension
-        yield case, process_time() - start, None, f"dimension {dimension}"
+        yield case, process_time() - start, f"dimension {dimension}"
 
 
 if __name__ == "__main__":

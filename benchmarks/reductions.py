@@ -1,6 +1,7 @@
 """Long lists of integrals: CPU seconds of whole commands, and FiniteFlow's where it is installed.
 
-The arguments name the lists. Without any, all are run but the two that take minutes.
+The arguments name the lists. Without any, all are run but the two longest.
+`--no-peer` leaves out FiniteFlow, which takes minutes on toppair_r4d0.
 """
 
 import json
@@ -61,7 +62,7 @@ def peer(case: Case, is_plain: bool) -> tuple[float, int]:
     return cpu_seconds(case, case.seeds, is_plain)
 
 
-def rows(names: Sequence[str], folder: Path) -> Iterator[Row]:
+def rows(names: Sequence[str], folder: Path, with_peer: bool) -> Iterator[Row]:
     listed, result = folder / "integrals.txt", folder / "result.json"
     for name in names:
         case = CASES[name]
@@ -74,15 +75,17 @@ def rows(names: Sequence[str], folder: Path) -> Iterator[Row]:
             if (reference := FOLDER / f"{name}.ref.json").exists():
                 is_right = apart.submit(matches, reference, result).result()
                 remark += ", matches its reference" if is_right else ", DIFFERS FROM ITS REFERENCE"
-            for kind in ("plain", "our") if case.seeds and find_spec("fflow") else ():
+            for kind in ("plain", "our") if case.seeds and with_peer else ():
                 seconds, _ = apart.submit(peer, case, kind == "plain").result()
                 ratio = seconds / usage.cpu_seconds
                 remark += f"; FiniteFlow on {kind} identities {seconds:.1f} s, {ratio:.1f} times"
-        yield name, usage.cpu_seconds, None, remark
+        yield name, usage.cpu_seconds, remark
 
 
 if __name__ == "__main__":
-    if unknown := {*sys.argv[1:]} - {*CASES}:
+    names = [word for word in sys.argv[1:] if word != "--no-peer"]
+    with_peer = "--no-peer" not in sys.argv and find_spec("fflow") is not None
+    if unknown := {*names} - {*CASES}:
         sys.exit(f"there is no list {min(unknown)}; the lists are {', '.join(CASES)}")
     with TemporaryDirectory() as scratch:
-        print_rows(rows(sys.argv[1:] or [n for n in CASES if n not in SLOW], Path(scratch)))
+        print_rows(rows(names or [n for n in CASES if n not in SLOW], Path(scratch), with_peer))

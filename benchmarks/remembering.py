@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import product
 from statistics import median
-from time import perf_counter
+from time import process_time
 
 from timing import EXAMPLES, Row, print_rows
 
@@ -29,9 +29,9 @@ RUNS = 3
 
 
 def seconds(call: Callable[[], object]) -> float:
-    start = perf_counter()
+    start = process_time()
     call()
-    return perf_counter() - start
+    return process_time() - start
 
 
 def compared(
@@ -45,7 +45,7 @@ def compared(
         runs.append([seconds(partial(dmodbridge.compute, task, p, **o)) for p, o in calls])
     before, after, plain = map(median, zip(*runs, strict=True))
     remark = f"{after / before:.2f} of the first, {before:.3f} s; {plain:.3f} s without a family"
-    return case, after, None, f"{remark}; {kept.megabytes:.1f} MB kept"
+    return case, after, f"{remark}; {kept.megabytes:.1f} MB kept"
 
 
 def measure() -> Iterator[Row]:

@@ -9,7 +9,6 @@ from timing import EXAMPLES, Row, median_seconds, print_rows
 
 import dmodbridge
 
-HYPERSURFACE_TARGET = 2.0
 CURVES = {
     "appell_f4": "(x - y)^2 - 2*(x + y) + 1",
     "horn_h1": "y^2 - 4*x*y + 2*y + 1",
@@ -23,19 +22,18 @@ SUBSPACES = {"appell_f2": "x=0", "gkz_triangle": "z1=z2=z3=z4=z5=1", "lauricella
 
 
 def measure() -> list[Row]:
-    """Rows of (case, seconds, target, remark)."""
     return [
-        *(_row(name, "on its curve", HYPERSURFACE_TARGET, on=on) for name, on in CURVES.items()),
-        _row("lauricella_fc", "on its quartic", None, on=QUARTIC),
-        *(_row(name, f"at {at}", None, at=at) for name, at in SUBSPACES.items()),
+        *(_row(name, "on its curve", on=on) for name, on in CURVES.items()),
+        _row("lauricella_fc", "on its quartic", on=QUARTIC),
+        *(_row(name, f"at {at}", at=at) for name, at in SUBSPACES.items()),
     ]
 
 
-def _row(name: str, place: str, target: float | None, **where: str) -> Row:
+def _row(name: str, place: str, **where: str) -> Row:
     problem = dmodbridge.load(EXAMPLES / f"{name}.toml")
     solve = partial(dmodbridge.restrict, problem, backend="native", **where)
     remark = f"rank {solve().rank}"
-    return f"restrict {name} {place}", median_seconds(solve, 3 if target else 1), target, remark
+    return f"restrict {name} {place}", median_seconds(solve, 3), remark
 
 
 def main() -> None:

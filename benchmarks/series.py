@@ -4,25 +4,21 @@ from timing import EXAMPLES, Row, print_rows, whole_command
 
 TRIANGLE = ("triangle", "--weight=-1,0,1")
 CASES = [
-    *((TRIANGLE, "sst", order, 3.0 if order == 100 else None) for order in (20, 50, 100, 150, 200)),
-    (TRIANGLE, "wasow", 30, 5.0),
-    (("lauricella_fc", "--weight=1,1,1"), "sst", 20, 5.0),
-    (("lauricella_fc", "--weight=1,1,1"), "wasow", 10, None),
-    (("appell_f2", "--weight=1,1"), "sst", 20, None),
+    *((TRIANGLE, "sst", order) for order in (20, 50, 100, 150, 200)),
+    (TRIANGLE, "wasow", 30),
+    (("lauricella_fc", "--weight=1,1,1"), "sst", 20),
+    (("lauricella_fc", "--weight=1,1,1"), "wasow", 10),
+    (("appell_f2", "--weight=1,1"), "sst", 20),
 ]
 
 
 def measure() -> list[Row]:
     rows = []
-    for (name, weight), method, order, target in CASES:
+    for (name, weight), method, order in CASES:
         options = weight, f"--method={method}", f"--order={order}"
-        usage = whole_command(
-            "series", EXAMPLES / f"{name}.toml", *options, runs=3 if target else 1
-        )
-        remark = f"{usage.megabytes:.0f} MB of memory, {len(usage.output) / 1e6:.2f} MB of output"
-        rows.append(
-            (f"series of {name} to weight {order}, {method}", usage.seconds, target, remark)
-        )
+        usage = whole_command("series", EXAMPLES / f"{name}.toml", *options)
+        size = f"{len(usage.output) / 1e6:.2f} MB of output"
+        rows.append(usage.row(f"series of {name} to weight {order}, {method}", size))
     return rows
 
 

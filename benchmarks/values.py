@@ -13,23 +13,21 @@ from importlib.util import find_spec
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
-from time import perf_counter
 
 import tomli_w
-from timing import EXAMPLES, Row, print_rows, whole_command
+from timing import EXAMPLES, Row, Usage, cpu_clock, print_rows, whole_command
 
 sys.path.append(str(EXAMPLES.parent / "tests"))
 from published import CASES, FAMILIES, agreeing_digits, arguments
 
 TIMED = [
-    ("massless box through eps^2", "box", "s=1,t=-3,a=0,b=0", 2, 2),
-    ("sunrise at s = 60 through eps^2", "sunrise", "s=60,m12=2,m22=3,m32=5", 2, 4),
-    ("double box at one eps", "double_box", "s=-3,t=-1,eps=1/1000", None, 4),
-    ("double box through eps^0", "double_box", "s=-3,t=-1", 0, 20),
-    ("banana at s = 10, one eps", "banana", "s=10,eps=1/1000", None, 4),
-    ("massless crossed box through eps^0", "crossed_box", "s=3,t=-1", 0, None),
+    ("massless box through eps^2", "box", "s=1,t=-3,a=0,b=0", 2),
+    ("sunrise at s = 60 through eps^2", "sunrise", "s=60,m12=2,m22=3,m32=5", 2),
+    ("double box at one eps", "double_box", "s=-3,t=-1,eps=1/1000", None),
+    ("double box through eps^0", "double_box", "s=-3,t=-1", 0),
+    ("banana at s = 10, one eps", "banana", "s=10,eps=1/1000", None),
+    ("massless crossed box through eps^0", "crossed_box", "s=3,t=-1", 0),
 ]
-TARGETS = {"top_pair": 200, "massive_crossed_box": 80, "massive_pentagon": 150}
 LARGE = ("massive_crossed_box", "massive_pentagon")
 PEER = {
     "massless box": (
@@ -54,10 +52,8 @@ print(DistevalLibrary("peer/disteval/peer.json", verbose=False)(epsrel=1e-8))
 """
 
 
-def row(case: str, target: float | None, *command: object, runs: int) -> tuple[Row, bytes]:
-    usage = whole_command("evaluate", *map(str, command), "--format", "json", runs=runs)
-    remark = f"{usage.cpu_seconds:.1f} CPU s, {usage.megabytes:.0f} MB"
-    return (case, usage.seconds, target, remark), usage.output
+def evaluate(*command: object, runs: int = 3) -> Usage:
+    return whole_command("evaluate", *map(str, command), "--format", "json", runs=runs)
 
 
 def published(large: bool) -> Iterator[Row]:
@@ -65,22 +61,22 @@ def published(large: bool) -> Iterator[Row]:
         if case.get("slow") and (large or name not in LARGE):
             family, options = arguments(case)
             flags = (f"--{flag}={value}" for flag, value in options.items())
-            (*figures, remark), output = row(name, TARGETS.get(name), family, *flags, runs=1)
-            digits = agreeing_digits(case, json.loads(output))
+            usage = evaluate(family, *flags, runs=1)
+            digits = agreeing_digits(case, json.loads(usage.output))
             assert digits > case["digits"], f"{name}: only {digits:.1f} digits agree"
-            yield (*figures, f"{remark}, {digits:.0f} digits agree")
+            yield usage.row(name, f"{digits:.0f} digits agree")
 
 
 def three_loops() -> Iterator[Row]:
     propagator = EXAMPLES / "feynman_crossed_propagator.toml"
-    yield row("crossed three-loop propagator", 10, propagator, "--digits=20", runs=3)[0]
+    yield evaluate(propagator, "--digits=20").row("crossed three-loop propagator")
     vertex = tomllib.loads((FAMILIES / "three_loop_vertex.toml").read_text(encoding="utf-8"))
     with TemporaryDirectory() as folder:
         path, rows = Path(folder) / "vertex.toml", []
         for seed in range(10):
             path.write_text(tomli_w.dumps(vertex), encoding="utf-8")
             case = "three-loop vertex through eps^4"
-            rows.append(row(case, 10, path, "--to=s=-1", "--order=4", "--digits=20", runs=1)[0])
+            rows.append(evaluate(path, "--to=s=-1", "--order=4", "--digits=20", runs=1).row(case))
             Random(seed).shuffle(vertex["graph"]["edges"])
     for order, pick in ("best", min), ("worst", max):
         case, *figures = pick(rows, key=lambda each: each[1])
@@ -90,27 +86,27 @@ def three_loops() -> Iterator[Row]:
 def peer() -> Iterator[Row]:
     for name, family in PEER.items() if find_spec("pySecDec") else ():
         with TemporaryDirectory() as folder:
-            script, start = Path(folder) / "run.py", perf_counter()
+            script, start = Path(folder) / "run.py", cpu_clock()
             script.write_text(PEER_SCRIPT)
             command = [sys.executable, script, json.dumps(family)]
             subprocess.run(command, cwd=folder, check=True, capture_output=True)
             remark = "Euclidean, through eps^2, 8 digits"
-            yield f"pySecDec: {name}", perf_counter() - start, None, remark
+            yield f"pySecDec: {name}", cpu_clock() - start, remark
 
 
 def measure(large: bool) -> Iterator[Row]:
-    for case, family, point, order, target in TIMED:
+    for case, family, point, order in TIMED:
         flags = [f"--to={point}", "--digits=20", *[f"--order={order}"] * (order is not None)]
-        yield row(case, target, FAMILIES / f"{family}.toml", *flags, runs=3)[0]
+        yield evaluate(FAMILIES / f"{family}.toml", *flags).row(case)
     shifted = FAMILIES / "double_box.toml", "--to=s=-3,t=-1", "--integrals=1+eps,1,1,1,1,1,1"
-    yield row("double box with an index 1 + eps", None, *shifted, "--digits=20", runs=3)[0]
+    yield evaluate(*shifted, "--digits=20").row("double box with an index 1 + eps")
     yield from three_loops()
     with TemporaryDirectory() as folder:
         (path := Path(folder) / "growth.toml").write_text(
             'variables = ["x"]\noperators = ["(x^2*dx + 5)*((x - 3)*dx + 3*x^5)"]\n'
         )
         loop = ["--from=1", "--via=3-I", "--via=4", "--via=3+I", "--to=1", "--digits=10"]
-        yield row("a loop with fast growth, proven", 2, path, *loop, runs=3)[0]
+        yield evaluate(path, *loop).row("a loop with fast growth, proven")
     yield from published(large)
     yield from peer()
 
