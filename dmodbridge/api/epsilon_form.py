@@ -23,14 +23,18 @@ def epsilon_form(
     from_system: bool = False,
     **common: Unpack[Common],
 ) -> EpsilonForm:
-    """A gauge F = G·F′ with dF′ = ε·Σ residuesₖ·dlog(lettersₖ)·F′, where ε is `parameter`.
+    """Find a canonical basis F′, which obeys dF′ = ε·Σ Mₖ·dlog(Lₖ)·F′ with constant matrices Mₖ.
+
+    The old basis is F = G·F′ for a matrix G, the gauge. The Lₖ are the letters.
 
     Args:
         problem: A problem, the path of its file, or an answer that is a system of equations.
-        parameter: The name of ε. The default is eps.
-        forms: Whether to allow one-forms such as dx/(x² + 1), which are no dlog over Q.
-        masters: For a family: "auto" for our choice of masters, a list of index vectors, or a file
-            of them.
+        parameter: The name of ε. The default is `eps`, or else `ε`, `epsilon` or `ep`. For a
+            system in the dimension d, pass `change="d=4-2*eps"`.
+        forms: In one variable: whether to allow one-forms that are no dlog over Q, such as
+            dx/(x² + 1), or with `roots` dx/√(x³ − x).
+        masters: For a family: the old basis F, as for `reduce`. The default is "auto" if the family
+            lists no masters and gives `delta` no value.
         no_symmetries: For a family: whether to keep masters apart that are equal by a symmetry.
         roots: Whether to allow square roots. A system without ε then gets a dlog form.
         from_system: For a family: whether to transform the system of its masters. That is slower,
@@ -43,7 +47,7 @@ def epsilon_form(
 
     Raises:
         InputError: If the problem or an argument is malformed.
-        NoAnswerError: If there is no ε-form, or none was found. The message says which.
+        NoAnswerError: If there is no ε-form. It is an `UnsettledError` if that is not proven.
         UnsupportedError: If the backend cannot do this for this kind of problem.
         EngineError: If no backend that can do it is installed, or the one chosen fails or times
             out.

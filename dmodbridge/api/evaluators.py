@@ -46,8 +46,14 @@ _KEPT_BYTES = 5 * 10**8
 class Evaluator(Remembering):
     """Some integrals as a function of the point, with their equations and boundary values.
 
-    Make one with `dmodbridge.evaluator`. Every function takes it as a problem. Several threads may
-    call it, and then take turns.
+    Make one with `dmodbridge.evaluator`. Call it as `f(3, -1)`, `f(s=3, t=-1)`, `f("s=3,t=-1")` or
+    `f({"s": 3, "t": -1})` for the `Evaluation` at that point. With arrays or lists in place of the
+    numbers it gives an `EvaluationArrays`. With the path of a table, or a list of dictionaries, it
+    gives an `Evaluation` with `points`.
+
+    It starts from the points of earlier calls, so its last digits may differ from call to call,
+    within the radii. Every function takes it as a problem. Several threads may call it, and then
+    take turns.
     """
 
     def __init__(self, request: Request, settings: Settings) -> None:
@@ -60,8 +66,8 @@ class Evaluator(Remembering):
         self._solvers: dict[Hashable, tuple[PointSolver, PointReader]] = {}
         self._usual = self._solver_for({"saving": True})
         self._usual[0].open_saved(Sampling(settings.seed, memory=self._memory))
-        #: The symbols that a point must give values, in the order of positional arguments.
         self.variables: tuple[str, ...] = tuple(PointReader(self._usual[0].question).required)
+        """The symbols that need a value at a point, in the order of positional arguments."""
 
     def _solver_for(self, options: Mapping[str, Any]) -> tuple[PointSolver, PointReader]:
         from dmodbridge.engines.native.integral_values import PointSolver
@@ -77,7 +83,8 @@ class Evaluator(Remembering):
 
         Args:
             *point: Whatever `to` takes in `evaluate`. Or a number or an array for each of
-                `variables`, or one array whose last axis has their values.
+                `variables`, one array whose last axis has their values, or an array with named
+                fields.
             **named: A number or an array for each symbol. Arrays are broadcast together.
 
         Returns:
@@ -175,7 +182,10 @@ class Evaluator(Remembering):
         return self._solvers[key]
 
     def save(self, path: PathLike) -> None:
-        """Write the file that `dmodbridge.evaluator` and `evaluate` take as their problem."""
+        """Write the evaluator to a file, with the boundary values that calls have added.
+
+        `dmodbridge.evaluator`, `load` and `evaluate` take that file as their problem.
+        """
         require_room(as_path(path))
         with self._lock:
             equations = self._usual[0].saved() or self._request.options.get("evaluator")
@@ -223,7 +233,7 @@ def evaluator(
     to: PointLike | PointsLike | None = None,
     **common: Unpack[Common],
 ) -> Evaluator:
-    """Some integrals of a family as a function that is quick to call, on a point or on arrays.
+    """Turn some integrals of a family into a function that is quick to call on points or arrays.
 
     The reduction and the boundary value are done now, unless the problem is a saved evaluator.
 
@@ -233,7 +243,8 @@ def evaluator(
         order: The last power of eps. The default is the saved one, or 0.
         digits: How many digits to get right. The default is the saved number, or 15.
         times: A formula such as "exp(2*EulerGamma*eps)", which multiplies the result.
-        to: Some points like those that will be asked for. The boundary value is taken near them.
+        to: Some points like those that will be asked for. The boundary value is taken near them,
+            which makes the first calls there quicker.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
     Returns:

@@ -92,7 +92,7 @@ def family(
     family: str | None = None,
     megabytes: float = DEFAULT_MEGABYTES,
 ) -> Family:
-    """A family of Feynman integrals that keeps what it works out, so that later calls cost less.
+    """Make a family of Feynman integrals that keeps what it works out, so later calls cost less.
 
     Args:
         problem: A `[feynman]` or `[graph]` problem, or anything that gives one: its path, the files

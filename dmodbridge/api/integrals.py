@@ -19,7 +19,7 @@ from dmodbridge.problems import read_problem
 def gkz_system(
     A: IntegerRows, beta: Sequence[Expression] | Array, variables: Names, parameters: Names = ()
 ) -> GKZSystem:
-    """The GKZ system of an integer matrix, with a variable for each column.
+    """Make the GKZ system of an integer matrix, with a variable for each column.
 
     Args:
         A: The rows of the matrix.
@@ -47,12 +47,13 @@ def euler_integral(
     variables: Names = (),
     parameters: Names = (),
 ) -> EulerIntegral:
-    """The integral of g^β₀ x^(−β) dx/x for the polynomial g, which may have negative powers of x.
+    """Make the Euler integral ∫ g^β₀ x^(−β) dx/x of a polynomial g.
 
     Args:
-        polynomial: The polynomial g.
+        polynomial: The polynomial g. It may have negative powers of the x, and coefficients that
+            are rational in the variables and parameters.
         over: The names of the variables x of integration.
-        beta: β₀, and then an exponent for each x.
+        beta: β₀, and then an exponent for each x. They may depend on parameters only.
         variables: The symbols in g that the differential equations are in.
         parameters: The names of the other symbols, in the same form.
 
@@ -85,7 +86,7 @@ def feynman_integral(
     variables: Names = (),
     parameters: Names = "eps",
 ) -> FeynmanIntegral:
-    """A family of Feynman integrals. Its attributes `U`, `F` and `G` are its polynomials.
+    """Make a family of Feynman integrals from its propagators, as the table `[feynman]` does.
 
     Args:
         propagators: Expressions in the momenta, such as "(k + p)^2 - m".
@@ -93,18 +94,20 @@ def feynman_integral(
         externals: The names of the independent external momenta.
         kinematics: The values of the scalar products of external momenta, such as {"p^2": "s"}.
         dimension: The dimension of space-time.
-        masters: Index vectors, or "auto" for our choice. Without them every index is 1 + delta.
+        masters: Index vectors to use as the basis, or "auto" for the program's choice. Without
+            `masters` and `cuts`, every index is 1 + `delta`, and `delta` is a further parameter.
         numerators: Further propagators whose indices are never positive, or the places of such ones
             among `propagators`, counted from 1.
         cuts: The places of the cut lines, counted from 1.
-        delta: The regulator of the indices, or one for each propagator.
-        i0: "+", "-", or one of them for each propagator. By default it follows from how each is
-            written.
+        delta: Without `masters`: a value or another name for the regulator of the indices, or a
+            list with one for each propagator.
+        i0: The sign in D ± i0: "+", "-", or one of them for each propagator. By default it is "-"
+            for minus a square, such as m² − k², and "+" for every other propagator.
         variables: The invariants and masses that the differential equations are in.
         parameters: The names of the other symbols.
 
     Returns:
-        The `FeynmanIntegral`, which is a problem.
+        The `FeynmanIntegral`, which is a problem. It has the polynomials `U`, `F` and `G`.
 
     Raises:
         InputError: If an argument is malformed. The message names it.
@@ -141,7 +144,7 @@ def feynman_graph(
     variables: Names = (),
     parameters: Names = "eps",
 ) -> FeynmanIntegral:
-    """The family of a graph. An edge is two vertices and a squared mass; legs come in at vertices.
+    """Make a family of Feynman integrals from its graph, as the table `[graph]` does.
 
     Args:
         edges: For each edge, its two vertices and its squared mass. Or a Nickel index such as

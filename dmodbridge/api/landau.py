@@ -19,17 +19,19 @@ def landau(
     no_symmetries: bool = False,
     **common: Unpack[Common],
 ) -> Landau:
-    """The hypersurfaces on which an integral may be singular, in its own variables.
+    """Find the hypersurfaces on which an integral may be singular, on any sheet.
 
     Args:
-        problem: An Euler or Feynman integral, or its path.
-        masters: For a family: "auto" for our choice of masters, a list of index vectors, or a file
-            of them.
-        no_symmetries: For a family: whether to keep masters apart that are equal by a symmetry.
+        problem: A `[feynman]`, `[graph]` or `[euler]` problem, or its path.
+        masters: For a family: "auto", a list of index vectors, or a file of them. It asks for
+            integer indices even if the file has a regulator `delta`. The answer does not depend
+            on which masters these are.
+        no_symmetries: For a family: whether to count the singularities of the solutions that a
+            symmetry excludes too.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
     Returns:
-        A `Landau` with the `hypersurfaces`.
+        A `Landau` whose `hypersurfaces` are polynomials in the symbols of the problem.
 
     Raises:
         InputError: If the problem or an argument is malformed.

@@ -41,35 +41,45 @@ def evaluate(
     save: PathLike | None = None,
     **common: Unpack[Common],
 ) -> Evaluation:
-    """An integral's value or Laurent series at a point, or at each of a list of points.
+    """Compute the Laurent series or the value of an integral, at a point or at many points.
 
-    With `start` (the flag `--from`) it carries `values` there, and with `weight` the series.
+    With `start` (the flag `--from`), it carries known `values` of a system's basis from there to
+    `to` instead. With `weight`, it sums the canonical series solutions at `to`.
 
     Args:
         problem: A problem, the path of its file, or an answer that is a system of equations.
-        to: The point, as "s=3,t=-1" or a dictionary. For an integral it may be a list of points,
-            a CSV file, or a dictionary of arrays.
+        to: The point, as "s=3,t=-1" or a dictionary, in rational numbers and `I`. It may give
+            parameters their values too. A symbol that the family does not depend on needs none.
+            For an integral it may be a list of points, a CSV file, or a dictionary of arrays.
         integrals: For a family: index vectors, a file of them, or sums such as
-            "eps*j(2,1) - j(1,1)". By default the integral with every index 1.
-        order: The last power of the parameter that is left, such as eps. The default is 0.
+            "eps*j(2,1) - j(1,1)". An index that is not whole is a `Fraction`, a string such as
+            "1+eps", or a SymPy expression. By default every propagator has the index 1. For
+            several families the default is their common masters.
+        order: The last power of the parameter that has no value, at most 100. The default is 0.
+            For a family, that parameter is in the dimension or in the indices.
         start: The point where `values` are known. Square roots have their principal values
             there, unless it says otherwise, as in "s=-1,r1=-".
         values: The basis at `start`. Without them the result is the transition matrix.
         via: Waypoints of the path, which may be complex.
-        basis: What the values are of, as for `pfaffian`.
+        basis: What the values are of, as for `pfaffian`. For a family without `start`, it takes
+            short sums of integrals in place of `integrals`.
         weight: A weight whose canonical series are summed at `to`, in place of `start`.
         at: With `weight`: the point of expansion. By default the origin.
         on: The polynomial of a hypersurface on which the path stays.
-        digits: How many digits to get right. The default is 15.
+        digits: How many significant digits to get right, and for an integral below 10²⁰ as many
+            decimals. The default is 15.
         times: A formula such as "exp(2*EulerGamma*eps)", which multiplies the result at `to`
-            before it is expanded.
+            before it is expanded, so `order` is that of the product. It may use the problem's
+            symbols, `pi`, `EulerGamma`, `E`, `I`, any powers, and `exp`, `log`, `sqrt`, `gamma`,
+            `sin`, `cos` and `zeta`, also in Mathematica's spelling. The `*` is required.
         save: For a family: a file in which to store an evaluator. Given as the problem, it spares
-            later calls the reduction and the boundary value.
+            later calls the reduction and the boundary value. It serves all values of the variables
+            that `set` leaves, and `to` only says where to put the boundary values.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
     Returns:
-        An `Evaluation` with `values`, or `expansions` if a parameter is left, or `points` for a
-        list. There a point without a value has an `error`.
+        An `Evaluation`. It has `expansions` if a parameter is left, and else `values`. For several
+        points it has `points` instead, and each of those has either numbers or an `error`.
 
     Raises:
         InputError: If the problem or an argument is malformed.

@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 def masters(
     problem: ProblemLike, *, no_symmetries: bool = False, **common: Unpack[Common]
 ) -> Masters:
-    """Our choice of masters, whatever list the family has.
+    """Find a basis of master integrals for a family.
+
+    The basis is always chosen by the program, even if the family has its own list of masters.
 
     Args:
         problem: A family: a `[feynman]` or `[graph]` problem, its path, or a `Family`.
@@ -24,7 +26,8 @@ def masters(
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
     Returns:
-        A `Masters` with the index vectors, simplest first. It is a problem in turn.
+        A `Masters` with the index vectors, simplest first. Other functions take it as a problem,
+        and it then stands for the family with this list of masters.
 
     Raises:
         InputError: If the problem or an argument is malformed.
@@ -48,16 +51,21 @@ def reduce(
     no_symmetries: bool = False,
     **common: Unpack[Common],
 ) -> Reduction:
-    """The integrals in terms of masters: the family's own, these, or "auto".
+    """Write integrals, or sums of integrals, as linear combinations of master integrals.
 
     Args:
         problem: A family: a `[feynman]` or `[graph]` problem, its path, or a `Family`.
-        integrals: Index vectors, their text such as "1,1,-1;2,1,0", sums of integrals, or a file
-            of these. An AMFlow script names its own.
-        masters: "auto" for our choice, "dots" for ours without numerators, a list of index vectors,
-            or a file of them. By default the family's own.
-        basis: Sums of integrals to take the place of the masters, or their text.
-        no_symmetries: Whether to keep masters apart that are equal by a symmetry.
+        integrals: What to reduce: index vectors, their text such as "1,1,-1;2,1,0", sums such as
+            "s*j(2,1) - j(1,1)", or a file of these. Indices of numerators may be left out at the
+            end. For an AMFlow script the default is the integrals of its `SolveIntegrals`.
+        masters: "auto" for the program's choice, "dots" for its choice without numerators, a list
+            of index vectors, or a file of them. A text that ends in ";..." is completed to a
+            basis. The default is the family's own list, or else "auto".
+        basis: Sums of integrals to take the place of the masters, such as
+            "eps*j(2,0), s*j(2,1) - j(1,1)". Their weights may hold scalar products and square
+            roots. An undeclared `d` is the dimension.
+        no_symmetries: Whether to keep masters apart that are equal by a symmetry. Otherwise those
+            in the family's list that a symmetry makes redundant are left out.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
     Returns:

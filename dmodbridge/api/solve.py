@@ -23,18 +23,21 @@ def solve(
     parameter: Expression | None = None,
     **common: Unpack[Common],
 ) -> Formulas:
-    """The Laurent coefficients of integrals, or the solutions of a system, in polylogarithms.
+    """Write integrals, or the solutions of a system, as formulas in polylogarithms.
 
     Args:
         problem: A problem, the path of its file, or an answer that is a system of equations.
         integrals: For a family: index vectors, a file of them, or sums such as
-            "eps*j(2,1) - j(1,1)". By default the integral with every index 1.
-        order: The last power of ε. The default is 0.
-        near: A real point such as "s=10,t=-1", which chooses the region. By default it is a
-            Euclidean one.
-        symbol: Whether to give the symbols of the formulas too.
+            "eps*j(2,1) - j(1,1)". Symbols that only the weights have, such as `Nc`, stay in the
+            formulas. By default every propagator has the index 1. For several families the
+            default is their common masters.
+        order: The last power of ε, at most 40. The default is 0.
+        near: A real point such as "s=10,t=-1". The formulas hold in the region around it. The
+            default is a Euclidean point if there is one.
+        symbol: Whether to give the symbol of each coefficient too.
         times: For a family: a formula such as "exp(2*EulerGamma*eps)", which multiplies the
-            integrals before they are expanded.
+            integrals before they are expanded. A part of it that has no series with exact
+            constants stays in the prefactor.
         parameter: For operators or matrices: the name of ε. The default is eps, if there is one.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 

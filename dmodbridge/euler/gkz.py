@@ -39,6 +39,7 @@ class GKZSystem:
         return ("beta is resonant, so the answer may differ from that for generic beta",)
 
     def ideal(self) -> LeftIdeal:
+        """The left ideal of the toric operators and the Euler operators."""
         return self.rescaled({}).ideal()
 
     def rescaled(self, values: Mapping[str, Scalar]) -> Rescaling:

@@ -48,7 +48,7 @@ def accumulate(total: Summands, point: IntegerVector, value: RationalFunction) -
 
 @dataclass(frozen=True)
 class EulerIntegral:
-    """∫ g^β₀ x^(−β) dx/x. The variables of the polynomial's field are the x."""
+    """The integral ∫ g^β₀ x^(−β) dx/x. The variables of the polynomial's field are the x."""
 
     field: FunctionField
     polynomial: RationalFunction
@@ -71,6 +71,7 @@ class EulerIntegral:
 
     @property
     def A(self) -> tuple[IntegerVector, ...]:
+        """The matrix of the GKZ system, with a column (1, α) for each term x^α of g."""
         return tuple(zip(*self.terms, strict=True))
 
     @cached_property

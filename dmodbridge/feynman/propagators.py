@@ -167,7 +167,10 @@ class FeynmanIntegral:
         )
 
     def euler_integral(self) -> EulerIntegral:
-        """∫ G^(−d/2) Π x^(1 + δ) dx/x. With `masters`, δ is a further, last parameter."""
+        """The family as the Euler integral ∫ G^(−d/2) Π x^(1 + δ) dx/x.
+
+        For a family with integer indices, δ becomes a further, last parameter.
+        """
         return self._euler_integral
 
     @cached_property
@@ -194,7 +197,7 @@ class FeynmanIntegral:
         return cause or 'For integer indices, list `masters` or set masters = "auto"'
 
     def with_masters(self, masters: Sequence[Sequence[int]] | Literal["auto"]) -> FeynmanIntegral:
-        """The same family with no regulator, and these index vectors or our choice as its basis."""
+        """The same family at integer indices, with these index vectors or "auto" as its masters."""
         if isinstance(masters, str) and masters == AUTO:
             family = replace(self, masters=None, regulator=None, marked=self.numerators)
         else:

@@ -1,4 +1,13 @@
-"""An integral's singularities: the poles of its system that its solutions have too."""
+"""An integral's singularities: the poles of its system that its solutions have too.
+
+The exponents get random rational values, and the system is found as by `pfaffian`. Its poles are
+the candidates. For integer indices, so are the poles in the reduction of each sector's simplest
+integral: a massless triangle with legs a, b and 0 is a difference of bubbles over a − b.
+
+Away from its singularities an integral is holomorphic on every sheet. So a pole is dropped if all
+solutions of the system, and those reductions of them, are holomorphic there. The masters then only
+become dependent. This is decided at a random point of the pole, modulo a 63-bit prime.
+"""
 
 from __future__ import annotations
 

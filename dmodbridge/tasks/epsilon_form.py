@@ -35,11 +35,16 @@ from dmodbridge.tasks.pfaffian import system_entries
 from dmodbridge.tasks.questions import Question, read_once
 from dmodbridge.tasks.task import Task
 
-PARAMETER = TextOption("parameter", "The name of ε. Default: eps.", "NAME")
-FORMS = Switch("forms", "Also allow one-forms such as dx/(x^2+1), which are no dlog over Q.")
+PARAMETER = TextOption(
+    "parameter", "The name of ε. Default: eps, or else ε, epsilon or ep.", "NAME"
+)
+FORMS = Switch(
+    "forms", "In one variable, also allow one-forms that are no dlog over Q, such as dx/(x^2+1)."
+)
 ROOTS = Switch("roots", "Allow square roots. A system without ε gets a dlog form.")
 FROM_SYSTEM = Switch(
-    "from_system", "For a family: transform the system of its masters, and give no short basis."
+    "from_system",
+    "For a family: transform the system of its masters. That is slower, and gives a long basis.",
 )
 GAUGE_CERTIFIED = "the gauge is invertible and gives these matrices"
 FORMS_CAVEAT = "the equation holds the forms besides the letters: they are no dlog over Q"
@@ -47,21 +52,34 @@ FORMS_CAVEAT = "the equation holds the forms besides the letters: they are no dl
 
 @dataclass(frozen=True)
 class EpsilonForm(WithSystem, Answer):
-    """dF′ = ε·Σ residuesₖ·dlog(lettersₖ)·F′ for F = gauge·F′, where F is the original basis.
+    """The answer of `epsilon-form`: a basis F′ with dF′ = ε·Σ residuesₖ·dlog(lettersₖ)·F′.
 
-    With `--forms`, the sum goes on over form_residuesₖ·formsₖ·dx. With `--roots`, all but `basis`
-    is written with the names in `roots`. Then `gauge` and `inverse_gauge` are None for a family
-    where they would be huge, and `parameter` is None for a system without ε.
+    `matrices` is the system of F′, so this answer and its JSON are problems for other tasks.
+    Square roots appear under the names in `roots`, except in `basis`, which has `sqrt`. The JSON
+    has the key `roots` only if a root is needed.
     """
 
     parameter: str | None
+    """The name of ε, or None for the dlog form of a system without ε."""
     letters: tuple[RationalFunction, ...]
+    """The alphabet: irreducible polynomials over Q, and with `--roots` quotients with roots."""
     residues: tuple[Matrix, ...]
+    """The constant matrix of each letter.
+
+    It holds other parameters only if no gauge was found that removes them.
+    """
     gauge: Matrix | None
+    """The matrix G with F = G·F′, where F is `original_basis`.
+
+    For a family with `--roots`, it is None where it would be huge, and a note says so.
+    """
     original_basis: Basis
+    """The basis F that the problem came in, such as the masters of a family."""
     _original: PfaffianSystem | None = field(compare=False)
     forms: tuple[RationalFunction, ...] = ()
+    """With `--forms`: the function f of each further one-form f·dx in the equation."""
     form_residues: tuple[Matrix, ...] = ()
+    """With `--forms`: the constant matrix of each of `forms`."""
     _seed: int = field(default=0, compare=False)
     _sums: tuple[IntegralSum, ...] = ()
     """A family's short basis, which was found and certified without the original system."""
@@ -73,6 +91,7 @@ class EpsilonForm(WithSystem, Answer):
 
     @cached_property
     def system(self) -> PfaffianSystem:  # type: ignore[override]
+        """The Pfaffian system that the new basis obeys."""
         over, size, matrices = self._field, len(self.original_basis), {}
         eps = over(self.parameter) if self.parameter else over.one
         terms: dict[tuple[int, int], list[tuple[int, RationalFunction]]] = {}
@@ -87,11 +106,15 @@ class EpsilonForm(WithSystem, Answer):
 
     @cached_property
     def inverse_gauge(self) -> Matrix | None:
+        """The matrix G⁻¹, which gives F′ = G⁻¹·F. It is None if `gauge` is."""
         return self._inverse if self._sums or self.gauge is None else self.gauge.inverse()
 
     @cached_property
     def basis(self) -> Basis:
-        """F′, written through the original basis, or for a family through a few integrals."""
+        """The new basis F′, as operators or as sums of integrals.
+
+        For a problem that is given as matrices, the JSON leaves it out, as it is `inverse_gauge`.
+        """
         if self._original is None or self.inverse_gauge is None:
             return self._sums
         names = Components(self._original, self.original_basis).names(self.inverse_gauge)
@@ -127,6 +150,7 @@ class EpsilonForm(WithSystem, Answer):
         return {**root_entries(self._field), **listing(*parts, self.parameter)}
 
     def to_latex(self) -> str:
+        """The basis, the letters and the residues as a list for a paper."""
         return documents.to_latex(self._listing())
 
     def _shown(self) -> Document:

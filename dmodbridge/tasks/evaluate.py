@@ -54,21 +54,34 @@ _ALL_SET = "needs a parameter such as eps to expand in, but all are set"
 
 @dataclass(frozen=True)
 class Evaluation(Answer):
-    """Values as python-flint balls, which `complex` converts."""
+    """The answer of `evaluate`. Its numbers are python-flint balls, which `complex` converts.
+
+    They are in `expansions` for a series, in `values` if every parameter is set, and in `points`
+    if there are several points. An attribute that does not fit the answer raises an error that is
+    both an `InputError` and an `AttributeError`.
+
+    In JSON a ball is its `re`, `im` and `radius`. A series also has the key `parameter`, which
+    names the symbol of the expansion.
+    """
 
     _columns: tuple[tuple[acb, ...], ...]
     labels: tuple[str, ...]
-    """What each value is."""
+    """The name of each value or series, such as the indices of its integral."""
     digits: int
+    """The number of digits that was asked for."""
     proven: bool
-    """False if the radii are only estimates."""
+    """Whether the radii are proven bounds. They are only estimates for an integral's digits."""
     basis: Basis
+    """For a system: the basis whose values these are."""
     _is_matrix: bool
     _draw: Callable[[str | os.PathLike[str]], None] | None
     integrals: Basis = field(default=(), kw_only=True)
-    """For a family, the integrals that were asked for."""
+    """For a family: the integrals and sums that were evaluated.
+
+    In JSON, an index that is not whole is a string.
+    """
     error: str | None = field(default=None, kw_only=True)
-    """For a point of a list, why it has no value."""
+    """For one of `points`: the reason why it has no value, or None if it has one."""
     _roots: tuple[RootValue, ...] = field(default=(), kw_only=True)
     _place: str = field(default="", kw_only=True)
     """The point of an integral, as `--to` takes it."""
@@ -95,7 +108,10 @@ class Evaluation(Answer):
 
     @property
     def values(self) -> tuple[acb, ...]:
-        """All values, solution by solution if there are several."""
+        """A ball for each of `labels`, if every parameter is set.
+
+        Several solutions follow one another. Symbols that stay in a sum are as in `expansions`.
+        """
         return tuple(value for column in self._columns for value in column)
 
     @property
@@ -105,7 +121,15 @@ class Evaluation(Answer):
 
     @property
     def expansions(self) -> tuple[dict[int, acb], ...]:
-        """For each label, the coefficients by their powers, if a parameter was left."""
+        """For each of `labels`, a dictionary from the powers of ε to their coefficients.
+
+        Leading coefficients that cannot be told from zero are left out. In JSON a series is a list
+        of terms, each with its `power`.
+
+        If symbols such as `Nc` stay in a sum, a coefficient is a dictionary from the text of each
+        factor to a ball, and stands for the sum of their products. In JSON each term then has a
+        `factor`.
+        """
         raise WrongAttributeError(
             "this answer is no series, since every parameter is set; see `values`"
         )
@@ -117,7 +141,11 @@ class Evaluation(Answer):
 
     @property
     def points(self) -> tuple[Evaluation, ...]:
-        """An answer for each point of `to`."""
+        """An `Evaluation` for each point of `to`, with either its numbers or an `error`.
+
+        The JSON has this key for several points, and for a table even if it has only one row. Each
+        item there names its point as `to`, and has its own `root_values`.
+        """
         return (self,)
 
     @property
@@ -135,7 +163,10 @@ class Evaluation(Answer):
         return tuple(root.facts(self.digits) for root in self._roots)
 
     def plot(self, path: str | os.PathLike[str]) -> None:
-        """Draw the values along the path."""
+        """Draw the values along the path.
+
+        For an integral, that is the straight path through the points of `to`, at 80 points.
+        """
         if self._draw is None:
             raise InputError("a pickled or copied answer has lost its path; evaluate again to plot")
         self._draw(path)
@@ -293,5 +324,5 @@ TASK = Task(
     ),
     cheap=lambda question: options.is_from_nothing(question) and _is_asked_for(question),
     takes_families=True,
-    plot_help="Draw the values along the path.",
+    plot_help="Draw the values along the path, which for an integral joins the points of --to.",
 )

@@ -21,14 +21,14 @@ from dmodbridge.tasks.task import Task
 
 @dataclass(frozen=True)
 class Landau(Answer):
-    """The hypersurfaces on which the integral may be singular, on some sheet."""
+    """The answer of `landau`: where the integral may be singular, on some sheet."""
 
     hypersurfaces: tuple[RationalFunction, ...]
-    """Irreducible over Q(parameters), simplest first."""
+    """The polynomial of each hypersurface, simplest first. It is irreducible over Q(parameters)."""
     _field: FunctionField = field(repr=False)
 
     def plot(self, path: str | os.PathLike[str]) -> None:
-        """Draw the real points, for two variables."""
+        """Draw the real points of the hypersurfaces. The problem must have two variables."""
         product = prod(self.hypersurfaces, start=self._field.one)
         SingularLocus(PolynomialIdeal(self._field, [product])).plot(path)
 

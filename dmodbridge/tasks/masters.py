@@ -27,12 +27,21 @@ from dmodbridge.tasks.task import Task
 
 @dataclass(frozen=True)
 class Masters(Answer):
-    """A basis of a family's integrals with integer indices, simplest first."""
+    """The answer of `masters`: a basis of a family's integrals with integer indices."""
 
     masters: tuple[Indices, ...]
+    """The index vector of each master, simplest first.
+
+    With several families, each is a tuple that also has a `family`. It then equals only the same
+    integral of the same family.
+    """
     propagators: tuple[RationalFunction, ...]
-    """One for each index, numerators included. With several families, none."""
+    """The propagator or numerator that belongs to each index.
+
+    With several families it is empty, and the JSON key holds `family_propagators`.
+    """
     count_without_symmetries: int
+    """The number of masters if integrals that are equal by a symmetry are kept apart."""
     _family: AnyFamily = field(compare=False, repr=False)
 
     @property
@@ -51,7 +60,11 @@ class Masters(Answer):
         return dict(lines_by_family(self._family))
 
     def plot(self, path: str | os.PathLike[str]) -> None:
-        """Draw each master of a `[graph]`."""
+        """Draw each master of a `[graph]`, with its indices below it. It needs the extra `[plot]`.
+
+        Lines without a positive index are contracted. The others show their edge's number, are
+        thick if massive, and carry a dot for each further power. Numerators are not drawn.
+        """
         from dmodbridge.feynman.drawing import draw_family
 
         if isinstance(self._family, FamilySet) or self._family.graph is None:

@@ -46,13 +46,23 @@ class _Sum(IntegralSum):
 
 @dataclass(frozen=True)
 class Reduction(Answer):
-    """Each integral is its row of `coefficients` times the masters."""
+    """The answer of `reduce`. Each integral is its row of `coefficients` times the masters."""
 
     integrals: tuple[Indices | IntegralSum, ...]
+    """The index vectors and sums that were reduced."""
     masters: tuple[Indices | IntegralSum, ...]
+    """The basis: an index vector for each master, or the sums that were given in their place."""
     coefficients: Matrix
+    """A matrix with a row for each of `integrals` and a column for each of `masters`.
+
+    Square roots appear under the names in `roots`. A result of over 20,000 terms is printed with
+    its numerators multiplied out, and only its denominators factored.
+    """
     propagators: tuple[RationalFunction, ...]
-    """One for each index. With several families, none."""
+    """The propagator or numerator that belongs to each index.
+
+    With several families it is empty, and the JSON key holds `family_propagators`.
+    """
     _several: FamilyLines = field(default=(), compare=False)
 
     @property
@@ -62,7 +72,7 @@ class Reduction(Answer):
 
     @property
     def integral_families(self) -> tuple[str | None, ...]:
-        """The name of each integral's family, if the problem has several."""
+        """The name of each integral's family, or None for a sum over several families."""
         return named_families(self.integrals)
 
     @property
@@ -116,12 +126,20 @@ class Reduction(Answer):
         return [*listed, *self.notes]
 
     def to_mathematica(self) -> str:
-        """A list of rules for the integrals as they were named, or else for j[ν₁, ν₂, …]."""
+        """A list of Mathematica rules, one for each integral or sum.
+
+        Integrals are spelled as they were in the options, and bare indices as `j[1, 1, 2]`. If no
+        option lists any integral, they take the name in the family's file.
+        """
         symbols = self.coefficients.field
         return mathematica_rules(self._rules(), symbols, self._integral_name, self._remarks())
 
     def to_form(self) -> str:
-        """FORM statements under the same names, with each coefficient as rat(a, b)."""
+        """FORM's `id` statements, with each coefficient as `rat(numerator, denominator)`.
+
+        Integrals and roots are named as in the other formats, and a sum becomes `Local amp = …;`.
+        A comment has the declarations that FORM needs.
+        """
         symbols = self.coefficients.field
         roots = [f"{name} stands for {spelled_root(r)}" for name, r in self.roots.items()]
         remarks = [*self._remarks(), *roots]

@@ -1,6 +1,11 @@
 """Phase-space integrals at one point: uncut lines are made heavy until only the cut ones are left.
 
 Those span a sunrise, whose cut is its imaginary part.
+
+One line outside the loops gets a squared mass M, or all lines of one loop do (`heavy_lines`). The
+cut integrals with fewer lines fix a series in 1/M, and the differential equation carries its sum to
+M = 0. The second route gives unequal masses to several lines at once, and takes the second route
+for the sunrise.
 """
 
 from __future__ import annotations

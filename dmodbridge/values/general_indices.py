@@ -3,7 +3,8 @@
 Such an index is a whole part and a shift, and the integrals with the same shifts make a family.
 Its integrals have poles where some k·d/2 − Σ wⱼ·δⱼ is whole. If that holds for every ε, as with the
 index 1 − ε, the exponents are resonant: the dimension then does not regulate all the integrals on
-the way, even if the wanted one is finite. So they are moved by a high power of ε.
+the way, even if the wanted one is finite. So they are moved by a high power of ε, in two or
+three ways, which must agree.
 """
 
 from __future__ import annotations

@@ -1,4 +1,9 @@
-"""Masters and reductions in Feynman parameters, with no step from momentum space."""
+"""Masters and reductions in Feynman parameters, with no step from momentum space.
+
+It tests that the masters are a basis, counts them without symmetries by critical points, and proves
+each symmetry on G. It cannot tell that a symmetry was missed. Each relation from a higher sector is
+derived again. `parametric_rows` has the relations.
+"""
 
 from __future__ import annotations
 

@@ -64,12 +64,20 @@ class WithFormulas:
 
     @property
     def prefactor(self) -> ClosedForm:
-        """The factor of every expansion, which may hold ε. Without ε it is 1."""
+        """The factor that multiplies every expansion. Without ε it is 1.
+
+        For a family it has e^(−γε) for each loop, the power of a scale if all symbols have a mass
+        dimension, and any rational function or root that all terms share. For a cut integral it
+        has the measure of the phase space too.
+        """
         return self._listing.prefactor
 
     @property
     def expansions(self) -> tuple[Mapping[int, ClosedForm], ...]:
-        """For each integral or component, the formulas by their powers of ε."""
+        """For each integral or component, a dictionary from the powers of ε to their formulas.
+
+        In JSON it is a list of terms, each with a `power` and a `formula`.
+        """
         if self.parameter is None:
             raise WrongAttributeError("this answer is no series, as there is no ε; see `solutions`")
         return self._shaped(self._listing.series)
@@ -83,12 +91,15 @@ class WithFormulas:
 
     @property
     def symbols(self) -> tuple[Any, ...]:
-        """The symbols in the `letters`, shaped as the formulas are. Empty unless asked for."""
+        """With `--symbol`: the symbol of each formula in the `letters`, laid out as they are.
+
+        The innermost letter comes first. Constants with a weight, such as π, drop out.
+        """
         return self._shaped(self._listing.symbols)
 
     @property
     def where(self) -> dict[str, ClosedForm]:
-        """The new names in the formulas, each in the symbols of the problem."""
+        """Each new variable of the formulas, written in the symbols of the problem."""
         return dict(self._solved.where)
 
     @property
@@ -98,7 +109,7 @@ class WithFormulas:
 
     @property
     def near(self) -> dict[str, Fraction]:
-        """A point of the region."""
+        """A point that obeys the inequalities of `region`."""
         return dict(self._solved.near)
 
     @property
@@ -108,12 +119,15 @@ class WithFormulas:
 
     @property
     def free_constants(self) -> tuple[str, ...]:
-        """The names of the boundary constants that stay symbols."""
+        """For a system with ε: the names of the boundary constants, which stay symbols.
+
+        `c2_1` belongs to the second element of the ε-form at ε¹. Those elements start at ε⁰.
+        """
         return self._solved.free_constants
 
     @property
     def letters(self) -> tuple[ClosedForm, ...]:
-        """The letters of symbols and iterated integrals, which count them from 1."""
+        """The letters of the symbols and iterated integrals, which refer to them as 1, 2, …."""
         return self._listing.letters
 
     @property
@@ -123,7 +137,7 @@ class WithFormulas:
 
     @property
     def definition(self) -> str | None:
-        """What an iterated integral is, if the formulas have any."""
+        """The definition of an iterated integral in words, if the formulas have any."""
         return None if self.is_ginac else ITERATED
 
     @property
@@ -133,7 +147,7 @@ class WithFormulas:
 
     @property
     def renamed(self) -> dict[str, str]:
-        """The names that GiNaC reserves or cannot read, with their spellings in the JSON."""
+        """The names that GiNaC cannot take, such as `I` or `G`, with their spellings in JSON."""
         return GinacSpeller(self._listing.names).renamed
 
     @property

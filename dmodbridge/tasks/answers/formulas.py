@@ -40,16 +40,17 @@ class _Verbatim(Printable):
 
 @dataclass(frozen=True, eq=False)
 class Formulas(Answer, WithFormulas):
-    """Integrals or solutions in closed form. An integral is `prefactor` times its expansion.
+    """The answer of `solve`. An integral is `prefactor` times the sum of ε^power·formula.
 
-    Each formula prints as text, and has `to_latex`, `to_mathematica` and `to_sympy`.
+    Each formula prints as text, and has `to_latex`, `to_mathematica` and `to_sympy`. In JSON it is
+    text for GiNaC's `ginsh`, such as `G({0,-1},z) + Pi^2/6*log(2)`.
     """
 
     _solved: Solved
     integrals: Basis = ()
-    """For a family, the integrals that were asked for."""
+    """For a family: the integrals and sums that were asked for."""
     basis: Basis = ()
-    """For operators or matrices, what the components are."""
+    """For operators or matrices: the name of each component of a solution."""
     _is_system: bool = field(default=False, kw_only=True)
     """Whether a solution is a list of components even if it has only one."""
 
@@ -135,6 +136,7 @@ class Formulas(Answer, WithFormulas):
         return formula_pages.as_page(self._listing)
 
     def to_latex(self) -> str:
+        """The aligned lines that `--format latex` prints."""
         return formula_pages.as_latex(self._listing)
 
     def _repr_latex_(self) -> str | None:

@@ -23,13 +23,15 @@ class _Doubles(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class EvaluationArrays(PointList):
-    """Complex doubles in the shape of the arguments, and NaN at a point that has no value.
+    """The answer of an `Evaluator` that is called on arrays.
 
+    It has an array of complex doubles in place of each ball, with NaN at a point that has no value.
+    `numpy.asarray(answer)` is one array, with further axes for the integrals and for `powers`.
     `points` has the answer at each point with all its digits, in the order of `numpy.ravel`.
     """
 
     shape: tuple[int, ...]
-    """That of the arguments, after broadcasting."""
+    """The shape of the arguments after broadcasting, which each array has too."""
     parameter: str | None
     """The symbol of the expansions, or None if every parameter is set."""
     _order: int
@@ -62,7 +64,7 @@ class EvaluationArrays(PointList):
 
     @property
     def expansions(self) -> tuple[dict[int, Any], ...]:
-        """For each label, an array of the coefficients of each power."""
+        """For each integral, a dictionary from the powers of ε to arrays of coefficients."""
         if self.parameter is None:
             raise WrongAttributeError(
                 "this is no series, since every parameter is set; see `values`"
@@ -71,14 +73,14 @@ class EvaluationArrays(PointList):
 
     @property
     def values(self) -> tuple[Any, ...]:
-        """An array for each label, if every parameter is set."""
+        """An array of values for each integral, if every parameter is set."""
         if self.parameter is not None:
             raise WrongAttributeError(f"this is a series in {self.parameter}; see `expansions`")
         return self._nested(self._doubles.values)
 
     @property
     def radii(self) -> tuple[Any, ...]:
-        """The estimated errors, laid out as `expansions` or `values` are."""
+        """The estimated errors, with the rounding to doubles, laid out as the numbers are."""
         return self._nested(self._doubles.radii)
 
     @property
@@ -91,7 +93,7 @@ class EvaluationArrays(PointList):
 
     @property
     def powers(self) -> range:
-        """Those on the last axis of `numpy.asarray(answer)`."""
+        """The powers of ε on the last axis of `numpy.asarray(answer)`."""
         return range(min(key.power for key in self._doubles.keys), self._order + 1)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> numpy.ndarray:

@@ -78,22 +78,32 @@ class _SumsOption(TextOption):
 
 
 INTEGRALS = _SumsOption(
-    "integrals", "Indices such as 1,1,2;2,1,0, a file of them, or sums of j(1,1,2).", "LIST"
+    "integrals",
+    'Index vectors such as "1,1,2;2,1,0", sums such as "s*j(2,1) - j(1,1)", or a file of them. '
+    "By default every propagator has the index 1.",
+    "LIST",
 )
 START = TextOption("start", "The point where the values are known.", "X=..,Y=..", flag_name="from")
 VALUES = TextOption(
-    "values", "The basis there. Without it you get the transition matrix.", "V1,V2,.."
+    "values",
+    "The values of the basis at --from. Without them you get the transition matrix.",
+    "V1,V2,..",
 )
-VIA = RepeatedOption("via", "A waypoint. Repeat it for several.", "X=..,Y=..")
+VIA = RepeatedOption(
+    "via", "A waypoint of the path from --from. Repeat it for several.", "X=..,Y=.."
+)
 TO = _PointsOption(
-    "to", "The point. For an integral, several with ; between, or a CSV file.", "X=..,Y=.."
+    "to",
+    'The point, in rational numbers and I. An integral also takes several, as in "s=1;s=5", or a '
+    "CSV file of them.",
+    "X=..,Y=..",
 )
 EVALUATOR = TextOption("evaluator", "")
 """The equations and boundary values of a saved evaluator. Only its file gives this option."""
 SAVING = Switch("saving", "")
 """Whether the answer must bring what a saved evaluator holds. Only `--save` gives this option."""
 DIGITS = CountOption("digits", f"The digits to get right (default {DEFAULT_DIGITS}).", "N")
-ORDER = IntegerOption("order", "Expand in the parameter through this power (default 0).", "N")
+ORDER = IntegerOption("order", "Expand in ε through this power (default 0).", "N")
 
 _REST = re.compile(
     rf"(?:^|\+)\s*O[(\[]\s*({NAME}|1)\s*\]?\s*(?:(?:\^|\*\*)\s*\(?\s*(-?[0-9]{{1,4}})\s*\)?)?\s*\)?\s*$"

@@ -90,12 +90,17 @@ def _index_text(index: Any, field: FunctionField) -> str:
 
 
 INTEGRALS = _ListOption(
-    "integrals", "Indices such as 1,1,2,-1;2,1,1,0, sums of integrals, or a file of them.", "LIST"
+    "integrals",
+    'Indices such as "1,1,2,-1;2,1,1,0", sums such as "s*j(2,1) - j(1,1)", or a file of them.',
+    "LIST",
 )
 MASTERS = _ListOption(
-    "masters", "The masters: auto, dots, a list, or a file. We continue 1,1;...", "auto|dots|LIST"
+    "masters",
+    'The masters of a family: auto, dots (auto without numerators), a list such as "1,0;1,1", or '
+    'a file. A list that ends in ";..." is completed.',
+    "auto|dots|LIST",
 )
-NO_SYMMETRIES = Switch("no_symmetries", "Use no symmetry of the family.")
+NO_SYMMETRIES = Switch("no_symmetries", "Keep integrals apart that are equal by a symmetry.")
 
 
 def spelled_item(item: Any) -> str:

@@ -20,9 +20,11 @@ from dmodbridge.tasks.options.times import TIMES, formula_of
 from dmodbridge.tasks.questions import Question, read_once
 
 NEAR = TextOption(
-    "near", "A real point of the region that you want. Default: a Euclidean one.", "X=..,Y=.."
+    "near",
+    "A real point. The formulas hold in the region around it. Default: a Euclidean point.",
+    "X=..,Y=..",
 )
-SYMBOL = Switch("symbol", "Give the symbol too.")
+SYMBOL = Switch("symbol", "Also give the symbol of each coefficient, innermost letter first.")
 _USUAL_NAMES = {"eps", "ε", "epsilon", "ep"}
 
 

@@ -14,7 +14,9 @@ from dmodbridge.tasks.questions import Question, read_once
 from dmodbridge.values.points import point_on_line
 from dmodbridge.values.products import FormulaAtPoint
 
-TIMES = TextOption("times", "Multiply by this first, as in exp(2*EulerGamma*eps).", "FORMULA")
+TIMES = TextOption(
+    "times", 'Multiply by a formula such as "exp(2*EulerGamma*eps)" before expanding.', "FORMULA"
+)
 SINGULAR_END = "has no value, since the result is the coefficients of series at a singular end"
 _ON_CUT = (
     f"warning: {TIMES.flag} has a power or logarithm of a negative number, whose argument is taken "
