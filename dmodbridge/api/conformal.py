@@ -21,10 +21,13 @@ def conformal_system(
     variables: Names,
     parameters: Names = (),
 ) -> ConformalSystem:
-    """The conformal equations of scalar points in momentum space.
+    """Make the conformal equations of scalar points in momentum space.
+
+    They are the conformal boosts and the dilatation (arXiv:2303.11105, appendix A).
 
     Args:
-        weights: The conformal weight of each point.
+        weights: The conformal weight in position space of each of the points, of which there are 2
+            to 32.
         dimension: The dimension of space-time.
         externals: The names of the momenta of all points but the last, which is minus their sum.
         kinematics: The values of their scalar products, such as {"p^2": "s"}.

@@ -17,11 +17,15 @@ if TYPE_CHECKING:
 def indicial(
     problem: ProblemLike, *, weight: Expressions | None = None, **common: Unpack[Common]
 ) -> Indicial:
-    """The indicial ideal of a generic weight, its exponents, and its solutions x^A·g(log x).
+    """Find how the series solutions start: the indicial ideal, its zeros and its solutions.
+
+    The zeros are the exponents A, and the solutions have the form x^A·g(log x) for polynomials g.
 
     Args:
         problem: A problem, the path of its file, or an answer that is a system of equations.
-        weight: A weight w, with one number for each variable. It stands for (-w, w).
+        weight: A weight w, with one rational number for each variable. The variable x has weight w
+            and its derivative -w, so x^a is small when w·a is large. It is required, and must lie
+            inside a cone of the `fan`.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
     Returns:
@@ -42,14 +46,18 @@ def indicial(
 
 
 def fan(problem: ProblemLike, **common: Unpack[Common]) -> Fan:
-    """The small Gröbner fan. Its `plot(path)` draws it.
+    """Find the small Gröbner fan: the cones of weights that share an initial ideal.
+
+    All weights inside one cone lead to the same series solutions. Each initial ideal has one cone,
+    unless its weights are not a convex set, as for the operators x − 1 and y − 1. They are then
+    listed in pieces, with a note.
 
     Args:
         problem: A problem, the path of its file, or an answer that is a system of equations.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
     Returns:
-        A `Fan` with its `cones`.
+        A `Fan` with its `cones`. Its `plot(path)` draws it.
 
     Raises:
         InputError: If the problem or an argument is malformed.
@@ -75,18 +83,30 @@ def series(
     no_symmetries: bool = False,
     **common: Unpack[Common],
 ) -> SeriesBasis:
-    """A basis of canonical series, with the terms up to weight `order` above each one's start.
+    """Find a basis of series solutions at a point, with powers and logarithms.
+
+    The basis is canonical: each series has a starting monomial x^A·log(x)^B with coefficient 1, and
+    holds no other series' starting monomial. So it does not depend on the method.
 
     Args:
         problem: A problem, the path of its file, or an answer that is a system of equations.
-        weight: A generic weight, with one number for each variable. By default we choose one.
-        order: The weight above each start up to which terms are kept. The default is 5.
-        method: "sst" or "wasow". By default, whichever is quick.
-        at: The point of expansion, as in "x=1" or "x^2+1=0". By default the origin.
+        weight: How small each local coordinate is: x behaves as t^w for small t. Give one rational
+            number for each variable, inside a cone of the `fan`. The default is the first such
+            weight among (1, …, 1), (1, 2, …, n) and a fixed list of other small positive ones.
+        order: Terms are kept up to this weight above each series' own starting monomial. The
+            default is 5.
+        method: "sst" is the Gröbner deformation of Saito, Sturmfels and Takayama, for operators;
+            `backend` chooses who finds its Gröbner basis. "wasow" is Wasow's recursion on the
+            native Pfaffian system, and the default for integrals and matrices. For operators, the
+            default is "sst" if its Gröbner basis comes soon, else "wasow" if the Pfaffian system is
+            small, else "sst" at length and then on the engines. The higher the order, the longer
+            "sst" is waited for, since its recursion is the cheaper one.
+        at: The point of expansion, as in "x=1", "x=infinity" or "x^2+1=0". A value may hold
+            parameters. Variables that are not named stay at 0.
         formal: In one variable: whether to allow exponentials and fractional steps, as an
             irregular point needs. The series are then `FormalSeries`.
-        masters: For a family: "auto" for our choice of masters, a list of index vectors, or a file
-            of them.
+        masters: For a family: the master integrals. Give "auto" for our choice, "dots" for one with
+            raised propagators in place of numerators, a list of index vectors, or a file of them.
         no_symmetries: For a family: whether to keep masters apart that are equal by a symmetry.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 

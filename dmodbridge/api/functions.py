@@ -17,9 +17,9 @@ if TYPE_CHECKING:
 
 
 def function(expression: Expression, variables: Names, parameters: Names = ()) -> Problem:
-    """Sums and products of algebraic, elementary and special functions, as text or from SymPy.
+    """Make a problem from a formula in algebraic, elementary and special functions.
 
-    As a problem, it stands for the operators that kill it.
+    Every task on operators takes it. It stands for its annihilator: all operators that kill it.
 
     Args:
         expression: The formula, as text or from SymPy.
@@ -41,18 +41,23 @@ def function(expression: Expression, variables: Names, parameters: Names = ()) -
 
 
 def annihilator(problem: ProblemLike, **common: Unpack[Common]) -> Annihilator:
-    """All operators with polynomial coefficients that kill a function.
+    """Find all operators with polynomial coefficients that kill a function.
+
+    They come as a reduced Gröbner basis, which may be longer than a generating set needs to be. In
+    one variable no engine is needed, and `picard_fuchs` gives the operator of least order alone,
+    which is far quicker at high order. Parameters are generic. Values from `set` are put in first,
+    and may give a larger annihilator.
 
     Args:
         problem: A `function`, or the path of its file.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
     Returns:
-        An `Annihilator` with the `operators`. It is a problem in turn.
+        An `Annihilator` with the `operators`. It can be the problem of another task.
 
     Raises:
         InputError: If the problem or an argument is malformed.
-        UnsupportedError: If the problem is no function.
+        UnsupportedError: If the problem is not a function.
         EngineError: If no backend that can do it is installed, or the one chosen fails or times
             out.
 
@@ -63,10 +68,16 @@ def annihilator(problem: ProblemLike, **common: Unpack[Common]) -> Annihilator:
 
 
 def bernstein_sato(problem: ProblemLike, **common: Unpack[Common]) -> BernsteinSato:
-    """The Bernstein-Sato polynomial of a polynomial, or of an integral's polynomial G.
+    """Find the Bernstein-Sato polynomial of a polynomial f.
+
+    It is the monic b of least degree with P·f^(s+1) = b(s)·f^s for some operator P. Parameters in
+    f, and an integral's kinematic variables, get random values below 10⁶, different ones on each
+    engine. Use `set` for special values. An engine's answer is refused unless its roots are
+    rational, lie between −n and 0 for n variables, and include −1.
 
     Args:
-        problem: A `function` that is a polynomial or a power of one, or an integral.
+        problem: A `function` that is a polynomial f or is written as `f^e`, or an integral, for
+            which f is its Lee-Pomeransky polynomial G.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
     Returns:
@@ -87,25 +98,29 @@ def bernstein_sato(problem: ProblemLike, **common: Unpack[Common]) -> BernsteinS
 def integrate(
     problem: ProblemLike, *, over: Over | None = None, **common: Unpack[Common]
 ) -> Integration:
-    """The homogeneous equations of an integral, as a new problem.
+    """Find the homogeneous differential equations of an integral, in the variables that are left.
 
     Between limits they include the boundary terms, and hold wherever the integral converges. A
-    variable without limits runs over a contour that leaves no boundary terms.
+    variable without limits runs over a contour that leaves no boundary terms. An engine is needed.
 
     Args:
-        problem: The integrand: a function, operators that kill it, or an integral.
-        over: The variables to integrate over, each with limits or without: "t, u",
-            "t=0..1, u=0..infinity", {t: (0, 1)}, (t, 0, 1) or [(t, 0, 1), (u, 0, 1 - t)]. An end
-            is a rational function of the other symbols, or infinite. An integral has its own.
+        problem: The integrand: a function, operators that kill it, or an integral with generic
+            exponents.
+        over: The variables to integrate over, each with limits or without: "t, u", "t=0..1,
+            u=0..infinity", {t: (0, 1)}, (t, 0, 1) or [(t, 0, 1), (u, 0, 1 - t)]. An end is a
+            rational function of the other symbols, or infinite. A tuple of three variables means
+            three integrations, so write t from x to y as [(t, x, y)]. For an integral, the default
+            is its own integration variables.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
     Returns:
-        An `Integration` with the `operators` and their `rank`.
+        An `Integration` with the `operators` and their `rank`. It can be the problem of another
+        task.
 
     Raises:
         InputError: If the problem or an argument is malformed.
         NoAnswerError: If the integral is seen to diverge, or if the integrand is not holonomic and
-            its closure cannot stand in for it.
+            its Weyl closure cannot stand in for it.
         UnsupportedError: If the backend cannot do this for this kind of problem.
         EngineError: If no backend that can do it is installed, or the one chosen fails or times
             out.

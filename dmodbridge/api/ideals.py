@@ -18,16 +18,21 @@ if TYPE_CHECKING:
 
 
 def rank(problem: ProblemLike, **common: Unpack[Common]) -> int | None:
-    """The number of independent solutions; None if it is infinite.
+    """Count the independent solutions near a generic point: the holonomic rank.
 
-    `compute("rank", problem).notes` says whether it is proven or rests on a random point.
+    `compute("rank", problem).notes` says whether the count is proven or rests on a random point.
+    The native backend gives up a proof that is slow, and then says so.
+
+    It stops with "does not settle" if the number of independent derivatives keeps growing. It also
+    stops past 200,000 derivatives, or past order 12 plus twice the sum of the operators' orders.
+    Unless `backend` is given, the next engine then answers.
 
     Args:
         problem: A problem, the path of its file, or an answer that is a system of equations.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
     Returns:
-        The rank as an integer, or None.
+        The rank as an integer, or None if it is infinite.
 
     Raises:
         InputError: If the problem or an argument is malformed.
@@ -42,14 +47,18 @@ def rank(problem: ProblemLike, **common: Unpack[Common]) -> int | None:
 
 
 def singular_locus(problem: ProblemLike, **common: Unpack[Common]) -> SingularLocus:
-    """Where solutions may be singular.
+    """Find where the solutions may be singular.
+
+    For a Pfaffian system these are the poles of its matrices, and a gauge may remove some of them.
+    For a Feynman integral, use `landau`.
 
     Args:
         problem: A problem, the path of its file, or an answer that is a system of equations.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
     Returns:
-        A `SingularLocus` with its `ideal` and `hypersurfaces`.
+        A `SingularLocus` with its `ideal` and `hypersurfaces`. Its `plot(path)` draws the real
+        curves if there are two variables.
 
     Raises:
         InputError: If the problem or an argument is malformed.
@@ -64,7 +73,10 @@ def singular_locus(problem: ProblemLike, **common: Unpack[Common]) -> SingularLo
 
 
 def characteristic(problem: ProblemLike, **common: Unpack[Common]) -> Characteristic:
-    """The ideal of principal symbols, and the dimension of its variety.
+    """Find the characteristic ideal, and whether the system is holonomic.
+
+    The ideal consists of the principal symbols of the operators: their terms of highest order, with
+    each `dx` read as a commuting symbol.
 
     Args:
         problem: A problem, the path of its file, or an answer that is a system of equations.
@@ -88,11 +100,18 @@ def characteristic(problem: ProblemLike, **common: Unpack[Common]) -> Characteri
 def groebner(
     problem: ProblemLike, *, weight: Expressions | None = None, **common: Unpack[Common]
 ) -> GroebnerBasis:
-    """A Gröbner basis for the weight (-w, w), or for degrevlex if there is none.
+    """Find the reduced Gröbner basis of the operators, and their initial ideal.
+
+    The basis is the same on every backend. Without a weight, the order is degree reverse
+    lexicographic on x₁, …, xₙ, ∂₁, …, ∂ₙ. With a weight w, that basis is homogenised with ∂x = x∂ +
+    h². It is then reduced for total degree, then (−w, w), then the first order with h last, and h
+    is set to 1.
 
     Args:
         problem: A problem, the path of its file, or an answer that is a system of equations.
-        weight: A weight w, with one number for each variable. It stands for (-w, w).
+        weight: A weight w, with one rational number for each variable. The variable x has weight w
+            and its derivative -w, so x^a is small when w·a is large. Once their denominators are
+            cleared, the entries may be up to 100,000 in size.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
     Returns:
@@ -113,11 +132,16 @@ def groebner(
 def b_function(
     problem: ProblemLike, *, weight: Expressions | None = None, **common: Unpack[Common]
 ) -> BFunction:
-    """The least polynomial in s = w·θ in the initial ideal. By default w = (1, …, 1).
+    """Find the b-function of the operators for a weight w.
+
+    It is the monic polynomial of least degree in s = w·θ that lies in the initial ideal, where θ
+    stands for the operators x·dx. If each variable scales as t^w, a series solution can begin only
+    with a power of t that is one of its roots.
 
     Args:
         problem: A problem, the path of its file, or an answer that is a system of equations.
-        weight: A weight w, with one number for each variable. It stands for (-w, w).
+        weight: The weight w, with one whole number for each variable, not all 0. The default is (1,
+            …, 1).
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
     Returns:
@@ -137,14 +161,17 @@ def b_function(
 
 
 def weyl_closure(problem: ProblemLike, **common: Unpack[Common]) -> WeylClosure:
-    """All operators with polynomial coefficients that vanish on the solutions.
+    """Find all operators with polynomial coefficients that vanish on the solutions.
+
+    The rank must be finite. In one variable no engine is needed.
 
     Args:
         problem: A problem, the path of its file, or an answer that is a system of equations.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
     Returns:
-        A `WeylClosure` with the `operators`. It is a problem in turn.
+        A `WeylClosure` whose `operators` are a reduced Gröbner basis. It can be the problem of
+        another task.
 
     Raises:
         InputError: If the problem or an argument is malformed.
@@ -168,23 +195,28 @@ def pfaffian(
     no_symmetries: bool = False,
     **common: Unpack[Common],
 ) -> Pfaffian:
-    """The system ∂F = P·F, where F is the basis applied to a solution.
+    """Find the first-order system ∂F = P·F, with one matrix P for each variable.
+
+    F is the vector of the basis operators applied to a solution, or of a family's master integrals.
 
     Args:
         problem: A problem, the path of its file, or an answer that is a system of equations.
-        basis: The basis to use: operators such as "1,dx", factors of an integrand, or sums of
-            integrals such as "s*j(2,1)". By default we choose one, or take a family's masters.
-        masters: For a family: "auto" for our choice of masters, a list of index vectors, or a file
-            of them.
+        basis: The entries of F. For operators, give any operators with rational coefficients that
+            form a basis, with or without 1, such as "1,dx". The default starts with 1 and prefers
+            mixed derivatives. For matrices, give combinations of their components, such as
+            "F1,x*F2". For an Euler integral, give factors of the integrand. For a family, give sums
+            of integrals such as "s*j(2,1)"; the default is its masters.
+        masters: For a family: the master integrals. Give "auto" for our choice, "dots" for one with
+            raised propagators in place of numerators, a list of index vectors, or a file of them.
         no_symmetries: For a family: whether to keep masters apart that are equal by a symmetry.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
     Returns:
-        A `Pfaffian` with the `basis` and the `matrices`. It is a problem in turn.
+        A `Pfaffian` with the `basis` and the `matrices`. It can be the problem of another task.
 
     Raises:
         InputError: If the problem or an argument is malformed.
-        NoAnswerError: If the rank is infinite, or the basis is none.
+        NoAnswerError: If the rank is infinite, or `basis` is not a basis.
         UnsupportedError: If the backend cannot do this for this kind of problem.
         EngineError: If no backend that can do it is installed, or the one chosen fails or times
             out.

@@ -22,20 +22,28 @@ def picard_fuchs(
     component: int | str | None = None,
     **common: Unpack[Common],
 ) -> PicardFuchs:
-    """The operator of least order in one variable that kills a function or an integral.
+    """Find the operator of least order in one variable that kills a function or an integral.
+
+    A note says so whenever the order may not be least. Giving the other symbols values with `set`
+    is the surest way to make a large case affordable.
 
     Args:
         problem: A function, operators, a system, an Euler integral, or a family of integrals.
-        over: The variables to integrate over first, with limits or without, as in `integrate`.
+        over: The variables to integrate over first, written as for `integrate`. Those without
+            limits run over closed contours. Limits need an engine.
         by: The variable of the operator. It may be left out if only one is left.
-        integrals: For a family: one integral or sum. By default the corner of the top sector.
-        maximal_cut: For a family: whether to cut all lines of the integral.
-        component: For a system: a number from 1, or a sum such as "F1 + x*F2". By default 1.
+        integrals: For a family: one integral or one sum of integrals. The default has index 1 for
+            every denominator. With several families it is required. The weights of a sum cannot
+            hold square roots.
+        maximal_cut: For a family: whether to cut every line that the integral divides by. In a sum,
+            one term must have the lines of all the others.
+        component: For matrices: a component by its number from 1, or a sum such as "F1 + x*F2" or
+            "dx*F3". The default is 1.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
     Returns:
-        A `PicardFuchs` with the `operator` and its `order`. It is a problem in turn, in which the
-        other variables are parameters.
+        A `PicardFuchs` with the `operator` and its `order`. It can be the problem of another task,
+        and the other variables are then parameters.
 
     Raises:
         InputError: If the problem or an argument is malformed.

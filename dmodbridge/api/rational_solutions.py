@@ -12,7 +12,12 @@ if TYPE_CHECKING:
 
 
 def rational_solutions(problem: ProblemLike, **common: Unpack[Common]) -> RationalSolutions:
-    """A basis of the solutions that are rational functions; vectors if the problem has matrices.
+    """Find a basis, over Q(parameters), of the solutions that are rational functions.
+
+    The problem may be of any kind, and may have irregular singularities, but its rank must be
+    finite. Parameters are generic, and values from `set` can add solutions. The native backend
+    takes numerators up to degree 2,000 once their common factor is taken out, and powers up to
+    2,000 in that factor.
 
     Args:
         problem: A problem, the path of its file, or an answer that is a system of equations.

@@ -24,13 +24,17 @@ def normal_form(
     no_symmetries: bool = False,
     **common: Unpack[Common],
 ) -> NormalForm:
-    """A gauge F = G·F′ to a simple pole at a hyperplane, with no exponents an integer apart.
+    """Find a gauge F = G·F′ that leaves a simple pole, with no exponents an integer apart.
+
+    The matrices of the other variables are then finite along the hyperplane. For operators or an
+    integral, F is the basis of the system that `pfaffian` gives. An exponent is shifted by at most
+    1000.
 
     Args:
         problem: A problem, the path of its file, or an answer that is a system of equations.
         at: The hyperplane, as in "x=0", "x=infinity" or "x^2+1=0".
-        masters: For a family: "auto" for our choice of masters, a list of index vectors, or a file
-            of them.
+        masters: For a family: the master integrals. Give "auto" for our choice, "dots" for one with
+            raised propagators in place of numerators, a list of index vectors, or a file of them.
         no_symmetries: For a family: whether to keep masters apart that are equal by a symmetry.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
@@ -39,7 +43,8 @@ def normal_form(
 
     Raises:
         InputError: If the problem or an argument is malformed.
-        NoAnswerError: If the singularity is irregular.
+        NoAnswerError: If the singularity is irregular. The message gives the lowest pole order that
+            a rational gauge can reach.
         UnsupportedError: If the backend cannot do this for this kind of problem.
         EngineError: If no backend that can do it is installed, or the one chosen fails or times
             out.
@@ -104,34 +109,52 @@ def restrict(
     digits: int | None = None,
     **common: Unpack[Common],
 ) -> Restriction:
-    """The equations that hold on the hyperplanes `at`, in turn, or on the hypersurface `on`.
+    """Find the equations that hold in a limit, or on a hypersurface.
+
+    For matrices or an integral, this is the limit of the Pfaffian system: it keeps the solutions
+    with integer powers and no logarithms, poles included. For operators it is the restriction of
+    their ideal, which keeps only holomorphic solutions, unless `log`, `order`, `symmetric` or a
+    limit at infinity asks for the system's limit.
 
     Args:
         problem: A problem, the path of its file, or an answer that is a system of equations.
-        at: Places such as "x=0" or "x=y+1", which are taken in turn.
-        on: The polynomial of an irreducible hypersurface.
-        basis: The basis of the restricted system. By default we choose one.
-        symmetric: Whether to impose a family's symmetries, or else keep the summand of one
-            component.
-        component: For `symmetric` without a family: that component, counted from 1.
+        at: The limit, such as "x=0", "x=y+1", "x^2+1=0" or "x=infinity", or a list of limits. A
+            system is taken to them one after the other, and an ideal to their intersection.
+        on: For operators of finite rank: a polynomial, irreducible over Q(parameters), on whose
+            zeros the equations shall hold. All variables are kept.
+        basis: The basis of the restricted system. For an ideal, give operators such as "1,theta_y",
+            whose coefficients have no pole there. For the limit of a system, give components
+            ("F2,F3" or "2,3"), combinations ("F1/x + F4", "F5*dy"), or operators, which act on the
+            basis element 1, or else on F1. For an integral, factors of the integrand and index
+            vectors of its masters will do too. With `log`, it is used in each sector for which it
+            is a basis.
+        symmetric: Whether to impose the symmetries that a family has in the limit. For any other
+            problem: whether to keep only the smallest direct summand that holds `component`. It
+            works without `at`, but not with `log`.
+        component: For `symmetric`, if the problem is not a family: the component that is your
+            integral, counted from 1. The default is the basis element 1, or else the first.
         log: Whether to give the solutions of every exponent, with their logarithms, as `sectors`.
-        order: The order up to which the solutions are expanded, as `terms`.
-        masters: For a family: "auto" for our choice of masters, a list of index vectors, or a file
-            of them.
+        order: The last power of the local coordinate in the expansion of the solutions, which is
+            then given as `terms`.
+        masters: For a family: the master integrals. Give "auto" for our choice, "dots" for one with
+            raised propagators in place of numerators, a list of index vectors, or a file of them.
         no_symmetries: For a family: whether to keep masters apart that are equal by a symmetry.
-        constants: With `log`, for a family: whether to find each sector's numbers.
-        to: The point at which the constants are taken.
+        constants: With `log`, for a family: whether to find the numerical values of each sector's
+            basis.
+        to: For `constants`: the values of the other variables. If it also gives the small variable
+            a value, and `order` is given, `approximation` is the sum of the expansion there.
         eps_order: The last power of ε in the constants. The default is 0.
         digits: How many digits of the constants to get right. The default is 15.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 
     Returns:
-        A `Restriction` with the `basis` and the `matrices`. The limit of a Pfaffian system is a
-        `HolomorphicLimit`, which also leads back to the components.
+        A `Restriction` with the `basis` and the `matrices`. The limit of a Pfaffian system is its
+        subclass `HolomorphicLimit`, which also gives the original components in that basis.
 
     Raises:
         InputError: If the problem or an argument is malformed.
-        NoAnswerError: If the place is irregular, or the basis is none there.
+        NoAnswerError: If a system is irregular in the limit, if the restriction has infinite rank,
+            or if `basis` is not a basis there.
         UnsupportedError: If the backend cannot do this for this kind of problem.
         EngineError: If no backend that can do it is installed, or the one chosen fails or times
             out.
@@ -156,13 +179,18 @@ def eigenring(
     no_symmetries: bool = False,
     **common: Unpack[Common],
 ) -> Eigenring:
-    """The rational matrices that map solutions to solutions; in the limit `at`, if given.
+    """Find all rational matrices T that map the solutions of a system to solutions.
+
+    They obey ∂T = P·T − T·P for each variable, where P is a matrix of the system that `pfaffian`
+    gives. Parameters are generic, and values from `set` can make the eigenring larger. The rank may
+    be up to 64, or 16 if a singularity is irregular, and the bounds may allow numerators up to
+    degree 2000. Past these caps there is an error, never a shorter list.
 
     Args:
         problem: A problem, the path of its file, or an answer that is a system of equations.
-        at: Places such as "x=0" to restrict to first.
-        masters: For a family: "auto" for our choice of masters, a list of index vectors, or a file
-            of them.
+        at: A limit such as "x=0". The system is then the one that `restrict` gives there.
+        masters: For a family: the master integrals. Give "auto" for our choice, "dots" for one with
+            raised propagators in place of numerators, a list of index vectors, or a file of them.
         no_symmetries: For a family: whether to keep masters apart that are equal by a symmetry.
         **common: The keywords of every task, such as `set` and `timeout`. `compute` explains them.
 

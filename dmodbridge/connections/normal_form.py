@@ -2,6 +2,9 @@
 
 Everything is over Q(other variables, parameters). A gauge G means F = G·F′. To work elsewhere,
 first move the place to 0 with `PfaffianSystem.substitute`.
+
+The diagonal blocks are taken one after the other: Moser reduction, then shearing, then the poles of
+the block's couplings.
 """
 
 from __future__ import annotations

@@ -1,4 +1,9 @@
-"""The whole basis of canonical series at a point, by either method."""
+"""The whole basis of canonical series at a point, by either method.
+
+For operators, Wasow's method asks the native Gröbner basis whether the weight is generic, so that
+both methods choose and refuse the same weights. If that basis is out of reach, it judges by the
+matrices alone.
+"""
 
 from __future__ import annotations
 

@@ -1,6 +1,9 @@
 """Solutions of a block triangular system, block after block, each only as far as is needed.
 
 In a block this is the recursion (5.46) of arXiv:2303.11105, with the earlier blocks as a source.
+
+The rows of the system may come in any order. The couplings keep their poles, and row reduction at
+the end gives the canonical basis.
 """
 
 from __future__ import annotations

@@ -1,4 +1,8 @@
-"""The formal solutions exp(Q)·u^A·Σ c·u^p·log(u)^k at a point, in one variable."""
+"""The formal solutions exp(Q)·u^A·Σ c·u^p·log(u)^k at a point, in one variable.
+
+Each side of the Newton polygon gives one term of Q, which is taken out before the next is sought.
+The row operations that give the polygon also give a recurrence with a regular leading matrix.
+"""
 
 from __future__ import annotations
 

@@ -2,6 +2,9 @@
 
 A solution is differentiated by the user's variable, term by term, at a random point for the
 parameters modulo a 63-bit prime. This shares no step with the Newton polygon or the recurrence.
+
+For matrices, a solution is first taken far enough past the order to fix every printed term. The
+solutions are independent since they differ in Q or in their starting terms, which balls show.
 """
 
 from __future__ import annotations

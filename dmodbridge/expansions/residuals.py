@@ -2,6 +2,8 @@
 
 The test is made at a random point for the parameters modulo a 63-bit prime, where a whole series
 is one FLINT polynomial. It shares no step with the recurrences.
+
+If a Gröbner basis was found, enough of it is added to the equations to fix every term.
 """
 
 from __future__ import annotations

@@ -7,6 +7,12 @@ is cut down to a line through that point, when the parameters get values, and wh
 are taken modulo a prime. On one such line, poles are bounded exactly and solutions are counted,
 which bounds the dimension whatever was chosen. As many certified solutions are then all there are,
 and the bounds hold for them. Chance decides only whether another line must be tried.
+
+Poles are bounded at each irreducible factor of the denominator and at infinity. At a regular
+singularity the bound is the largest integer difference of two exponents, plus the number of shears
+that lead to a simple pole. At an irregular one it is the least integer root of the indicial
+polynomial of the equations for T, in Barkatou's simple form. The matrices are reconstructed from
+finite fields in all variables and parameters, and each is checked exactly.
 """
 
 from __future__ import annotations

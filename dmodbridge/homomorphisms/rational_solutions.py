@@ -2,6 +2,9 @@
 
 As for the eigenring, one line bounds the poles and the dimension whatever was chosen, and as many
 certified solutions are then all there are.
+
+The bound is the least integer exponent at each hypersurface and at infinity. Up to rank 3 in one
+variable the solutions come from exact Taylor series, which is quicker with parameters.
 """
 
 from __future__ import annotations

@@ -5,6 +5,11 @@ want a largest idempotent f with r·f = 0: its rows are the symmetry relations. 
 ideal of all T with r·T = 0, and e = 1 − f. If some j in J has trace(e·j) ≠ 0, then e·j·e is not
 nilpotent, and Fitting's lemma gives an idempotent to add to f. Otherwise no idempotent is left in
 J, even over a larger field. Nothing is factored, so eigenvalues need not lie in Q(parameters).
+
+The eigenring need not be commutative or semisimple. The rank of the summand never depends on a
+choice, but the relations do if they have a nonzero map into the part that is kept. Where there is a
+choice, we prefer relations that make two components equal, such as the two tadpoles of a bubble
+with equal masses.
 """
 
 from __future__ import annotations

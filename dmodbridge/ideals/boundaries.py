@@ -2,6 +2,8 @@
 
 The step function H(u) solves u·∂ᵤ, but not the closure ∂ᵤ. What allows the jump is the factor u in
 the principal symbol across the hypersurface. So we compare the least power of it on both sides.
+
+The comparison is made on a random line.
 """
 
 from __future__ import annotations

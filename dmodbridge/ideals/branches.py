@@ -1,4 +1,8 @@
-"""Powers, logarithms and exponentials within one formula, on their principal branches."""
+"""Powers, logarithms and exponentials within one formula, on their principal branches.
+
+A root or logarithm of a sum is written through the earlier ones where it can be. The identity is
+exact. Its sign, or its multiple of 2πi, is taken from ball arithmetic at one very small point.
+"""
 
 from __future__ import annotations
 

@@ -4,6 +4,14 @@ Both steps rest on one fact. Let u be integrable, and let P, which kills u away 
 from s·∂ₛ, s and the other variables with their derivatives. Then P kills u as a distribution, since
 its commutator with a cut-off χ(s/ε) has bounded coefficients, which live on a shrinking strip. So u
 may jump or be singular at s = 0. Those P are the elements of weight up to 0 in a Gröbner basis.
+
+With these operators, an integral between limits is found by Oaku's method, as that of the integrand
+times the step function of the region. First, each face gets its operators as above. A curved face
+is made flat on its graph, and a pole of an argument, where atan(1/t) jumps, counts as a face too.
+Second, the engine's library integrates over the bounded variables. Third, a Gröbner basis for the
+degree in the unbounded variables gives the operators that raise no power of them. Only those are
+integrated by parts, since any other may leave a term at infinity. Last, polynomial left factors are
+divided out, since they only allow for a jump where two ends meet.
 """
 
 from __future__ import annotations

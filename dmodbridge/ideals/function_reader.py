@@ -280,7 +280,11 @@ class FormulaReader:
         close = [
             _SIGNATURES[n][0].split()[0] for n in get_close_matches(name, _SIGNATURES, 1, 0.75)
         ]
-        hint = f"did you mean {close[0]}?" if close else "docs/functions.md lists those that are"
+        hint = (
+            f"did you mean {close[0]}?"
+            if close
+            else "docs/reference/functions.md lists those that are"
+        )
         return f"the function '{written}' is not known ({hint})"
 
     def constants(self, node: Node) -> set[str]:

@@ -1,4 +1,10 @@
-"""From a Pfaffian system back to operators: the least one of a combination, and cyclic vectors."""
+"""From a Pfaffian system back to operators: the least one of a combination, and cyclic vectors.
+
+The least operator is the first linear relation among the derivatives of a row. A random point
+modulo a prime proves that there is no earlier one. With one symbol the relation comes from
+elimination without fractions, and with several from `sampled_relations`. Horner's rule then tests
+it exactly.
+"""
 
 from __future__ import annotations
 

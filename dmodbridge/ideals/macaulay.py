@@ -2,6 +2,9 @@
 
 A run at a random point finds the basis and the few rows that matter. Those rows are then
 eliminated exactly, which proves that the basis spans.
+
+The certificate proves that the basis is independent: the system is integrable, reproduces its basis
+and kills the operators.
 """
 
 from __future__ import annotations

@@ -2,6 +2,8 @@
 
 Φ holds the terms without logarithms of solutions that begin in one diagonal block each. No gauge
 is taken to normal form, since that gauge is often far larger than the first terms of Φ.
+
+Only the diagonal blocks are made Fuchsian, and their solutions are expanded through the couplings.
 """
 
 from __future__ import annotations

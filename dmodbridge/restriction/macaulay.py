@@ -5,6 +5,8 @@ See arXiv:2305.01585, algorithms 4.4, 4.7 and 4.11, and theorem 4.14.
 Its rows are the operators ∂^a·Q with their coefficients restricted, and its columns are
 derivatives. A run at a random point finds the basis and the rows that matter, and those are then
 eliminated exactly.
+
+The matrix grows until as many derivatives span as the rank, which is found first.
 """
 
 from __future__ import annotations

@@ -2,6 +2,14 @@
 
 The restriction is dual to the formal power series solutions at a general point of the locus. So
 both follow from the exponents of the Pfaffian system (its C.1), or from the b-function (its 4.2).
+
+No solution vanishes beyond the order γ. Neither number is taken from a count that stopped changing.
+Outside the poles of the Pfaffian system, or only on apparent ones, that system gives both. On a
+hyperplane or hypersurface they come from its exponents and Laurent solutions on a line across it,
+at irregular singularities too. On a smooth part of one regular singular hypersurface, whatever
+apparent poles cross it, the same is done at a general point of that hypersurface. Where singular
+hypersurfaces meet, or if the rank is infinite, they come from the b-function and a Gröbner basis,
+at random values of the parameters.
 """
 
 from __future__ import annotations

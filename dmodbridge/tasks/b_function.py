@@ -29,10 +29,11 @@ class BFunction(Answer):
     """The b-function for a weight: a monic `polynomial` in s = w·θ."""
 
     polynomial: RationalFunction
+    """The monic polynomial of least degree in s = w·θ that lies in the initial ideal."""
 
     @property
     def variable(self) -> str:
-        """The name of s, which has a number if the problem uses that name."""
+        """The name of the polynomial's variable: `s`, or `s1` if the problem has a symbol `s`."""
         return self.polynomial.field.variables[0]
 
     def _entries(self) -> Document:
@@ -86,7 +87,12 @@ TASK = Task(
     "b-function",
     "b-function examples/appell_f2.toml --weight=1,0",
     _prepare,
-    options=(WEIGHT,),
+    options=(
+        replace(
+            WEIGHT,
+            help="The weight w in s = w·θ: one whole number for each variable. Default: all 1.",
+        ),
+    ),
     finish=_monic,
     cheap=lambda question: (
         isinstance(question.problem, WithOperators) and _suits(question.weight or ())

@@ -24,11 +24,11 @@ class BernsteinSato(Answer):
     """The Bernstein-Sato polynomial, and its roots."""
 
     polynomial: RationalFunction
-    """Monic, in s."""
+    """The monic b of least degree with P·f^(s+1) = b(s)·f^s. Its variable is always `s`."""
 
     @property
     def roots(self) -> tuple[RationalFunction, ...]:
-        """The rational roots, from the largest down, with repeats."""
+        """The roots, which are rational, from the largest down and each as often as it occurs."""
         linear = ((f, k) for f, k in self.polynomial.factors() if f.diff("s").is_constant())
         found = [IN_S("s") - f / f.diff("s") for f, count in linear for _ in range(count)]
         return tuple(sorted(found, key=RationalFunction.as_fraction, reverse=True))

@@ -20,9 +20,9 @@ class Characteristic(Answer):
     """The ideal of principal symbols, and the dimension of its variety."""
 
     ideal: PolynomialIdeal
-    """In the variables and a commuting `dx` for each."""
+    """The reduced basis of the principal symbols, in the variables and a commuting `dx` each."""
     dimension: int
-    """Of the characteristic variety; -1 when it is empty."""
+    """The dimension of the characteristic variety. It is -1 when the variety is empty."""
 
     @property
     def holonomic(self) -> bool:

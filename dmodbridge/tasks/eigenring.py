@@ -29,7 +29,9 @@ class PoleBound:
     """No matrix of the eigenring has a pole of higher order on this irreducible hypersurface."""
 
     hypersurface: RationalFunction
+    """An irreducible factor of the system's denominator."""
     order: int
+    """The highest order that a pole there can have."""
 
 
 @dataclass(frozen=True)
@@ -40,18 +42,23 @@ class Eigenring(WithPlace, WithSystem, Answer):
     """
 
     basis: tuple[Matrix, ...]
-    """The identity comes first."""
+    """The identity, and then matrices in echelon form, which do not depend on the seed."""
     system: PfaffianSystem
+    """The system whose eigenring this is."""
     components: Basis
     """What the entries of F are: the basis of `pfaffian`, or of `restrict` in a limit."""
     pole_bounds: tuple[PoleBound, ...]
+    """For each irreducible `hypersurface` where the system has a pole, an `order`.
+
+    No matrix of the eigenring has a higher pole there, or a pole anywhere else.
+    """
     degree_bound: int
-    """No numerator exceeds its denominator by more, in total degree in the variables."""
+    """A bound on the total degree of an entry's numerator, less that of its denominator."""
     _place: Place = ()
 
     @property
     def dimension(self) -> int:
-        """The number of matrices in the basis."""
+        """The number of matrices in the basis. It is 1 if that is the identity alone."""
         return len(self.basis)
 
     def _entries(self) -> Document:

@@ -21,15 +21,15 @@ from dmodbridge.tasks.task import Task
 
 @dataclass(frozen=True)
 class Cone:
-    """A cone of full dimension."""
+    """A cone of weights of full dimension, all of which have the same initial ideal."""
 
     _shape: PolyhedralCone
     initial: tuple[Operator, ...]
-    """The reduced degrevlex basis of its initial ideal."""
+    """The reduced basis of the cone's initial ideal."""
 
     @property
     def weight(self) -> Weight:
-        """A weight inside it."""
+        """A weight inside the cone."""
         return self._shape.inner
 
     @property
@@ -57,6 +57,7 @@ class Fan(Answer):
     """The small Gröbner fan: its `cones` are the sets of weights that share an initial ideal."""
 
     cones: tuple[Cone, ...]
+    """The cones, each with its `weight`, `inequalities`, `rays` and `initial` ideal."""
 
     @property
     def lineality(self) -> tuple[Weight, ...]:
@@ -65,7 +66,10 @@ class Fan(Answer):
         return tuple(orthogonal_complement(normals, len(self.cones[0].weight)))
 
     def plot(self, path: str | os.PathLike[str]) -> None:
-        """Draw the fan, if it has at most two dimensions modulo its lineality space."""
+        """Draw the fan into a file, if it has at most two dimensions modulo `lineality`.
+
+        This needs matplotlib.
+        """
         from dmodbridge.expansions.fan_picture import draw_fan
 
         draw_fan([cone._shape for cone in self.cones], self.lineality, path)

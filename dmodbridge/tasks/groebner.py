@@ -18,7 +18,7 @@ from dmodbridge.tasks.task import Task
 
 @dataclass(frozen=True)
 class GroebnerBasis(Answer):
-    """Both ideals hold reduced bases; see the manual for the orders."""
+    """A reduced Gröbner basis and its initial ideal. `groebner` describes the orders."""
 
     _basis: LeftIdeal
     _initial: LeftIdeal
@@ -40,7 +40,7 @@ class GroebnerBasis(Answer):
 
     @property
     def initial(self) -> tuple[Operator, ...]:
-        """The generators of the initial ideal."""
+        """The reduced basis of the initial ideal. Without a weight, the leading monomials."""
         return canonical_generators(self._initial.generators)
 
     def _entries(self) -> Document:

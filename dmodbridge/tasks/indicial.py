@@ -28,9 +28,13 @@ Exponent = tuple[RationalFunction | AlgebraicNumber, ...]
 
 @dataclass(frozen=True)
 class Indicial(Answer):
-    """Where the ideal has infinitely many zeros, the other attributes are None."""
+    """How the series solutions start, for one weight.
+
+    If the ideal has infinitely many zeros, the attributes other than `ideal` are None.
+    """
 
     ideal: PolynomialIdeal
+    """The indicial ideal, as polynomials in θ = x·dx for each variable x."""
     _weight: tuple[Fraction, ...] = ()
     """It orders the exponents and the logarithms."""
 
@@ -58,12 +62,12 @@ class Indicial(Answer):
 
     @property
     def exponents(self) -> tuple[Exponent, ...] | None:
-        """Each zero of the ideal, once."""
+        """The zeros A of the ideal, each once. An exponent has one entry for each variable."""
         return None if self.solutions is None else tuple(self._counts)
 
     @property
     def multiplicities(self) -> tuple[int, ...] | None:
-        """The number of solutions at each exponent, or None if there are infinitely many."""
+        """The number of solutions that belong to each exponent."""
         return None if self.solutions is None else tuple(self._counts.values())
 
     def _entries(self) -> Document:

@@ -43,6 +43,7 @@ class Integration(IdealAnswer):
     """Operators that kill an integral. Its notes say over which contours or limits."""
 
     rank: int | None
+    """The holonomic rank of the operators, or None if it is infinite."""
     _assumptions: tuple[str, ...] = field(default=(CONTOURS,), kw_only=True, compare=False)
 
     def _entries(self) -> Document:

@@ -42,7 +42,11 @@ class ExponentsModuloIntegers(Answer):
 
     @property
     def exponents(self) -> tuple[Any, ...]:
-        """The eigenvalues of the residue, each as often as it occurs."""
+        """The eigenvalues of the residue, each as often as it occurs.
+
+        Each is shifted by an integer so that its constant term is above −1/2 and at most 1/2.
+        Irrational ones are written with `sqrt` or `RootOf`, which no matrix contains.
+        """
         classes = Counter[Conjugates]()
         for roots, count in self._spectrum.items():
             classes[roots.shifted(-roots.integer_part())] += count
@@ -74,14 +78,21 @@ class ExponentsModuloIntegers(Answer):
 
 @dataclass(frozen=True)
 class NormalForm(WithPlace, WithRoots, WithSystem, ExponentsModuloIntegers):
-    """∂F′ = P′·F′ for F = gauge·F′, where F is the original basis."""
+    """A gauge F = G·F′ to a simple pole without resonance, and the system ∂F′ = P′·F′."""
 
     system: PfaffianSystem
+    """The system for F′, in the problem's own variables."""
     original_basis: Basis
+    """What the entries of F are, before the gauge."""
     gauge: Matrix
+    """The matrix G. It keeps a block triangular shape.
+
+    Its entries are Laurent polynomials in the local coordinate.
+    """
     inverse_gauge: Matrix
+    """The inverse of G, whose entries are Laurent polynomials too."""
     residue: Matrix
-    """In the local coordinate, x − value or 1/x."""
+    """The residue of P′ in the local coordinate, which is x − value, or 1/x at infinity."""
     _place: Place
 
     @classmethod

@@ -35,15 +35,27 @@ from dmodbridge.tasks.task import Task
 UNRELATED = "their bases cannot be related"
 # The key under which a basis with square roots passes the routes by.
 _LATER_BASIS = "later basis"
+_BASIS_OF_SYSTEM = replace(
+    BASIS,
+    help="The entries of F. For operators: any that form a basis, such as 1,dx,dy, with rational "
+    "coefficients and with or without 1; the default starts with 1 and prefers mixed "
+    "derivatives. For matrices: combinations such as F1,x*F2. For an Euler integral: factors "
+    "of the integrand. For a family: sums of integrals such as s*j(2,1).",
+)
 
 
 @dataclass(frozen=True)
 class Pfaffian(WithSystem, Answer):
-    """∂F = P·F for each variable, where F is the basis applied to a solution."""
+    """The first-order system ∂F = P·F, with a matrix P for each variable."""
 
     system: PfaffianSystem
+    """The matrices as a `PfaffianSystem`."""
     basis: Basis
-    """Operators; for an integral also factors of the integrand, or index vectors."""
+    """What the entries of F are.
+
+    They are operators to apply to a solution, factors of an integrand, combinations of components,
+    or integrals by their indices.
+    """
 
     @property
     def families(self) -> tuple[str | None, ...]:
@@ -173,7 +185,7 @@ TASK = Task(
     "pfaffian",
     "pfaffian examples/appell_f2.toml --basis 1,theta_x,theta_y,theta_x*theta_y",
     _prepare,
-    options=(BASIS, MASTERS, NO_SYMMETRIES),
+    options=(_BASIS_OF_SYSTEM, MASTERS, NO_SYMMETRIES),
     finish=_finish,
     takes_families=True,
     cheap=_is_cheap,

@@ -54,7 +54,7 @@ class PicardFuchs(IdealAnswer):
 
     @property
     def operators(self) -> tuple[Operator, ...]:
-        """The operator alone, as a tuple."""
+        """A list that holds only the operator, so that the answer is a problem like any other."""
         return self.ideal.generators
 
     @property

@@ -16,7 +16,7 @@ class Rank(Answer):
     """The number of independent solutions near a generic point."""
 
     rank: int | None
-    """None when it is infinite."""
+    """The holonomic rank. It is None, or null in JSON, when it is infinite."""
 
     def _entries(self) -> Document:
         return {"rank": self.rank}

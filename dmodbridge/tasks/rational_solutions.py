@@ -21,9 +21,15 @@ class RationalSolutions(Answer):
     """A basis over Q(parameters) of the solutions that are rational in the variables."""
 
     solutions: tuple[RationalFunction, ...] | tuple[Vector, ...]
-    """Functions if the problem has operators; else vectors F with ∂F = P·F."""
+    """Functions if the problem has operators, and otherwise vectors F with ∂F = P·F.
+
+    Over their common denominator they are in echelon form, so neither the backend nor the seed
+    changes them.
+    """
     variables: tuple[str, ...]
+    """The names of the variables."""
     parameters: tuple[str, ...]
+    """The names of the other symbols."""
     components: Basis | None = None
     """What the entries of the vectors are: the basis of `pfaffian`."""
 

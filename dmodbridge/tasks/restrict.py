@@ -38,12 +38,31 @@ from dmodbridge.tasks.pfaffian import (
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.task import Task
 
-SYMMETRIC = Switch("symmetric", "Impose a family's symmetries, or keep one component's summand.")
-COMPONENT = CountOption(
-    "component", "For --symmetric, if there is no family: the integral, from 1.", "K"
+SYMMETRIC = Switch(
+    "symmetric",
+    "Impose the symmetries that a family has in the limit. For any other problem, keep the "
+    "smallest direct summand that holds --component. It works without --at, but not with "
+    "--log.",
 )
-LOG = Switch("log", "Give every exponent's sector, with its logarithms.")
-ORDER = CountOption("order", "Expand up to this order.", "N")
+COMPONENT = CountOption(
+    "component",
+    "For --symmetric, if the problem is not a family: the component that is your integral, "
+    "from 1. Default: the basis element 1, or else the first.",
+    "K",
+)
+LOG = Switch("log", "Give the solutions of every exponent, with their logarithms, as `sectors`.")
+ORDER = CountOption(
+    "order",
+    "Add `terms`: the expansion of the solutions through this power of the local coordinate.",
+    "N",
+)
+_BASIS_OF_LIMIT = replace(
+    BASIS,
+    help="The basis of the restricted system. For an ideal: operators such as 1,theta_y, without "
+    "a pole there. For the limit of a system: components (F2,F3 or 2,3), combinations "
+    "(F1/x+F4, F5*dy), or operators, which act on the basis element 1 or else on F1. For an "
+    "integral also factors of the integrand, or index vectors of its masters.",
+)
 
 RowsOfOperators = Callable[[Sequence[Operator]], Matrix | None]
 """Rows that express the values of operators through a basis, or None if they are not known.
@@ -60,8 +79,22 @@ class Restriction(WithPlace, WithRoots, WithSystem, Answer):
     """
 
     system: PfaffianSystem
+    """The restricted system. `--format toml` writes it as a problem file."""
     basis: Basis
+    """What the entries of J are.
+
+    For an ideal, an operator stands for its value there: `dx` is ∂f/∂x at x = 0. For the limit of a
+    system, an expression stands for its constant term in the local coordinate, so `F2/x^3` is the
+    coefficient of x³ in F2. The default is the first independent `components`. If a solution
+    vanishes in all of them, later coefficients of single components are added.
+    """
     hypersurface: RationalFunction | None = None
+    """With `on`: the polynomial L on whose zeros the matrices hold.
+
+    An entry is fixed only modulo L. It is reduced in the variable in which L has the least degree,
+    and gets a denominator with few zeros on the hypersurface. That denominator can still vanish
+    where the entry has a finite limit.
+    """
     _coordinates: RowsOfOperators | None = field(
         default=None, kw_only=True, compare=False, repr=False
     )
@@ -213,7 +246,7 @@ TASK = Task(
     options=(
         AT,
         ON,
-        BASIS,
+        _BASIS_OF_LIMIT,
         SYMMETRIC,
         COMPONENT,
         LOG,

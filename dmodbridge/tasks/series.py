@@ -36,6 +36,12 @@ from dmodbridge.tasks.task import Task
 
 DEFAULT_ORDER = 5
 METHODS = ("sst", "wasow")
+_WEIGHT_OF_SERIES = replace(
+    WEIGHT,
+    help="How small each local coordinate is: x behaves as t^w for small t. Give one rational "
+    "number for each variable, inside a cone of `fan`. Default: the first such weight among "
+    "1,1,.. and 1,2,.. and other small positive ones.",
+)
 ORDER = CountOption(
     "order",
     f"Keep terms up to this weight above the starting monomial (default {DEFAULT_ORDER}).",
@@ -43,12 +49,16 @@ ORDER = CountOption(
 )
 METHOD = TextOption(
     "method",
-    "sst (Gröbner deformation, for operators) or wasow. By default, whichever is quick.",
+    "sst is Gröbner deformation, for operators; --backend chooses who finds its Gröbner "
+    "basis. wasow is Wasow's recursion on the Pfaffian system. Both give the same series. "
+    "Default: wasow for integrals and matrices, and whichever is quick for operators.",
     "sst|wasow",
 )
 POINT = RepeatedOption(
     AT.name,
-    "Expand at x=VALUE, x=infinity or x^2+1=0, not at x=0. Repeat it for several variables.",
+    "The point of expansion: x=VALUE, x=infinity, or any one root of a polynomial such as "
+    "x^2+1=0. A value may hold parameters. Repeat it for several variables; the others stay "
+    "at 0.",
     AT.metavar,
 )
 FORMAL = Switch(
@@ -58,11 +68,14 @@ FORMAL = Switch(
 
 @dataclass(frozen=True)
 class SeriesBasis(WithRoots, Answer):
-    """A solution of a Pfaffian system is a tuple with one series for each component."""
+    """A canonical basis of series solutions, with as many solutions as the rank."""
 
     weight: tuple[Fraction, ...]
+    """The weight that was used, with one number for each local coordinate."""
     order: int
+    """Each series is complete up to this weight above its own starting monomial."""
     method: str
+    """The method that was used: `sst`, `wasow`, or `newton` for formal series."""
     _chart: Chart
     _solutions: tuple[Solution, ...]
     _expanded: Pfaffian | None
@@ -82,37 +95,46 @@ class SeriesBasis(WithRoots, Answer):
 
     @property
     def basis(self) -> Basis | None:
-        """What the components of a solution are; None for operators."""
+        """For a system or an integral: what the components of a solution are. Otherwise None."""
         return None if self._expanded is None else self._expanded.basis
 
     @property
     def coordinates(self) -> tuple[RationalFunction, ...]:
-        """The local coordinates, to which the weight and the exponents refer."""
+        """The local coordinates, such as x - 1 or 1/x, to which weight and exponents refer."""
         return tuple(map(pow, self._chart.bases, self._chart.signs))
 
     @property
     def exponents(self) -> tuple[Exponent, ...]:
-        """The exponent of each solution."""
+        """For each solution, the powers A of the local coordinates in its starting monomial."""
         return tuple(solution.start.exponent for solution in self._solutions)
 
     @property
     def exponentials(self) -> tuple[Series, ...]:
-        """The argument of exp in each solution, which is 0 where there is none."""
+        """With `formal`: the Q of each solution's factor exp(Q), or 0. It has no constant term."""
         return tuple(FormalSeries.of(s.components[0]).exponential for s in self._solutions)
 
     @property
     def starting_monomials(self) -> tuple[Series, ...]:
-        """The monomial with which each solution starts."""
+        """The term x^A·log(x)^B with which each solution starts, without any factor exp(Q)."""
         return tuple(solution.start for solution in self._solutions)
 
     @property
     def starting_components(self) -> tuple[int, ...]:
-        """Which component has the starting monomial, from 1."""
+        """For a system: which component of each solution has the starting monomial, from 1.
+
+        That monomial is the term of least weight in the whole vector, and a tie goes to the later
+        component. If components differ by monomials of weight 0, a nearby weight decides.
+        """
         return tuple(solution.start_component + 1 for solution in self._solutions)
 
     @property
     def solutions(self) -> tuple[Series | tuple[Series, ...], ...]:
-        """A series for each solution, or for a system a tuple with one for each component."""
+        """The truncated series. For a system, each solution has one for each element of `basis`.
+
+        Formal series include their factor exp(Q). Solutions with numerical exponents come first, by
+        the real part of w·A, and those with one exponent come in the order of their logarithms.
+        Formal solutions are first sorted by their exponentials, from none to the steepest.
+        """
         if self._has_components:
             return tuple(solution.components for solution in self._solutions)
         return tuple(solution.components[0] for solution in self._solutions)
@@ -316,7 +338,7 @@ TASK = Task(
     "series",
     "series examples/triangle.toml --weight=-1,0,1 --order 4",
     _prepare,
-    options=(WEIGHT, ORDER, METHOD, POINT, FORMAL, MASTERS, NO_SYMMETRIES),
+    options=(_WEIGHT_OF_SERIES, ORDER, METHOD, POINT, FORMAL, MASTERS, NO_SYMMETRIES),
     finish=_finish,
     cheap=_is_asked_for,
 )

@@ -24,18 +24,18 @@ class SingularLocus(Answer):
     """The set on which solutions may be singular."""
 
     ideal: PolynomialIdeal
-    """Its zeros are the locus."""
+    """An ideal of polynomials whose common zeros are the singular locus."""
 
     @property
     def hypersurfaces(self) -> tuple[RationalFunction, ...]:
-        """The components of codimension one, irreducible over Q(parameters)."""
+        """The polynomials of the components of codimension one, irreducible over Q(parameters)."""
         if not self.ideal.generators:
             return ()
         common = reduce(lambda a, b: a.gcd(b), (g.numerator for g in self.ideal.generators))
         return _distinct_factors(self.ideal.field(common))
 
     def plot(self, path: str | os.PathLike[str]) -> None:
-        """Draw the real points, for two variables."""
+        """Draw the real points of the locus into a file. It needs two variables and matplotlib."""
         from dmodbridge.numerics.proven.pictures import draw_curves
 
         field, generators = self.ideal.field, self.ideal.generators

@@ -1,4 +1,11 @@
-"""The least operator of a Feynman integral or of its cut, for any dimension or at one."""
+"""The least operator of a Feynman integral or of its cut, for any dimension or at one.
+
+Integrals are reduced in Feynman parameters. Those relations need no numerators, and integrals that
+are equal by a symmetry share a column. Only the masters that the derivatives reach are kept, and
+they are accepted once one more dot in the seeds changes nothing. An uncut integral with few scalar
+products, in a general dimension, takes momentum space, which also knows relations from higher
+sectors. Each method stands in for the other where that fails.
+"""
 
 from __future__ import annotations
 

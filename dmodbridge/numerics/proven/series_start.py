@@ -1,4 +1,8 @@
-"""Starting values from canonical series, close to the point of expansion."""
+"""Starting values from canonical series, close to the point of expansion.
+
+The series are summed at two points far inside their region of convergence. The inner sum is carried
+to the outer point, and twice the difference is taken as its error, which is an estimate.
+"""
 
 from __future__ import annotations
 

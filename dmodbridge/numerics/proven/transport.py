@@ -3,6 +3,10 @@
 Each step sums a Taylor series Y about the middle of an interval, in fixed point. The proof comes
 afterwards and covers rounding and truncation alike: if |N/q| ≤ W entry by entry on the interval and
 the residual R = q·Y′ − N·Y is small, then |F − Y| ≤ exp(W)·|R|/min|q| (Grönwall's inequality).
+
+The system is over the Gaussian integers, after a diagonal gauge that lowers its degree. An interval
+reaches 0.4 of the way to the nearest pole. A segment that retraces an earlier one, or its mirror
+image in the real axis, uses the same series backwards.
 """
 
 from __future__ import annotations

@@ -22,11 +22,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class LimitTerm:
-    """t^(λ + power)·log(t)^log_power·matrix·J. With several hyperplanes, each has its powers."""
+    """One term t^(λ + power)·log(t)^log_power·matrix·J of the original components.
+
+    Here t is the local coordinate and λ the sector's exponent. With several hyperplanes, both
+    powers have an entry for each.
+    """
 
     power: int | tuple[int, ...]
+    """The power of t beyond λ. It starts below zero where there is a pole."""
     log_power: int | tuple[int, ...]
+    """The power of log(t)."""
     matrix: Matrix
+    """The matrix that multiplies J, with a row for each original component."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,13 +41,21 @@ class Solutions(Restriction):
     """Solutions near the hyperplanes, each fixed by a solution J of the restricted system."""
 
     components: Basis
-    """What is finite of each original component: itself, or itself times a power."""
+    """The limits of the original components: `F1` itself, or `x^2*F1` if F1 has a double pole.
+
+    In a sector they are scaled by powers of the local coordinate that suit that sector.
+    """
     map_back: Matrix
-    """The components are this matrix times J."""
+    """The matrix with `components` = `map_back`·J."""
     relations: Matrix
-    """These rows times the components are zero."""
+    """Rows that give zero when they are multiplied by `components`."""
     terms: tuple[LimitTerm, ...] | None = None
-    """With `order`: the original components are the sum of these."""
+    """With `order`: the expansion of the original components, up to that power.
+
+    Each term has a `power`, a `log_power` and a `matrix`, and stands for t^(λ +
+    power)·log(t)^log_power·matrix·J. Here t is the local coordinate, and λ is the sector's
+    exponent, or 0 for the holomorphic limit.
+    """
 
     def _entries(self) -> Document:
         entries = dict(super()._entries())
@@ -59,15 +74,25 @@ class Solutions(Restriction):
 
 @dataclass(frozen=True, kw_only=True)
 class SectorSolutions(Solutions):
-    """The solutions with one exponent. With several hyperplanes, these three have one each."""
+    """The solutions that go as t^λ times integer powers and logarithms, for one exponent λ.
+
+    An expression in `basis` or `components` stands for its coefficient of t^λ without a logarithm.
+    With several hyperplanes, `exponent`, `log_power` and `residue` have an entry for each.
+    """
 
     exponent: Any
-    """A tuple if it is algebraic: conjugates share a sector."""
+    """The exponent λ.
+
+    Conjugate exponents such as ±√2 share one sector, which keeps its matrices rational, and all of
+    them are listed. In `terms`, each λ then takes the part of J in its own generalised eigenspace
+    of `residue`.
+    """
     log_power: int | tuple[int, ...]
+    """The highest power of log(t) in the sector."""
     residue: Matrix | tuple[Matrix, ...]
-    """The leading behaviour of the components is map_back·t^residue·J."""
+    """The matrix A, which is λ plus a nilpotent one. The components begin as map_back·t^A·J."""
     constants: Evaluation | None = None
-    """With `constants`: J at the point."""
+    """With `constants`: the values of J at the point `to`, as `evaluate` would give them."""
 
     def _entries(self) -> Document:
         head = {"exponent": self.exponent, "log_power": self.log_power}
@@ -84,10 +109,14 @@ class HolomorphicLimit(Solutions):
     """The solutions with integer powers and no logarithms."""
 
     symmetry_relations: Basis | None = None
-    """With `symmetric`: the combinations that were set to zero."""
+    """With `symmetric`: the combinations that were set to zero. `relations` includes them."""
     sectors: tuple[SectorSolutions, ...] | None = None
+    """With `log`: the solutions of each exponent. Their ranks add up to that of the system."""
     approximation: Evaluation | None = None
-    """With `constants`, if the point lies off the limit: the sum of all sectors' terms there."""
+    """With `constants` and `order`: the sum of all sectors' terms at the point `to`.
+
+    It is given if that point has a value for the small variable too.
+    """
 
     def _entries(self) -> Document:
         entries = dict(super()._entries())

@@ -88,6 +88,9 @@ class Switch(Option[bool]):
 AnyOption = Option[OptionValue]
 
 WEIGHT = TextOption(
-    "weight", "A weight w, one number for each variable; it means (-w, w).", "W1,W2,.."
+    "weight",
+    "A weight w, with one rational number for each variable: x scales as t^w for small t, "
+    "and its derivative as t^(-w).",
+    "W1,W2,..",
 )
 BASIS = TextOption("basis", "The basis to use, such as 1,dx,dy.", "B1,B2,..")

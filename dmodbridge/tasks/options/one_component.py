@@ -13,7 +13,10 @@ from dmodbridge.tasks.options.flags import ComponentOption
 from dmodbridge.tasks.questions import Question, read_once
 
 COMPONENT = ComponentOption(
-    "component", "For matrices: a number from 1, or a sum such as F1+x*F2. Default: 1.", "K"
+    "component",
+    "For matrices: the component that the operator shall kill, as a number from 1 or a sum "
+    "such as F1+x*F2 or dx*F3. Default: 1.",
+    "K",
 )
 
 

@@ -23,7 +23,11 @@ from dmodbridge.tasks.options.master_choice import with_integer_indices
 from dmodbridge.tasks.options.sums import asked_integrals, has_root_weights, notes_on_sums
 from dmodbridge.tasks.questions import Question, read_once
 
-MAXIMAL_CUT = Switch("maximal_cut", "Cut all lines of the Feynman integral.")
+MAXIMAL_CUT = Switch(
+    "maximal_cut",
+    "Cut every line that the Feynman integral divides by. In a sum, one term must have the "
+    "lines of all the others.",
+)
 
 
 class OneIntegral(NamedTuple):

@@ -52,7 +52,9 @@ class _OverOption(TextOption):
 
 OVER = _OverOption(
     "over",
-    "The variables to integrate over, with limits or without: t,u or t=0..1,u=0..infinity.",
+    "The variables to integrate over, with limits or without: t,u or t=0..1,u=0..infinity. "
+    "An end is a rational function of the other symbols, or infinity (also inf or oo). A "
+    "variable without limits runs over a contour that leaves no boundary terms.",
     "T[=A..B],..",
 )
 

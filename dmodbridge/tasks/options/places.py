@@ -24,10 +24,15 @@ from dmodbridge.tasks.questions import Question, read_once
 
 AT = RepeatedOption(
     "at",
-    "A place, such as x=0, x=y+1, x^2+1=0 or x=infinity. Repeat it for several in turn.",
+    "Where the limit is taken, such as x=0, x=y+1, x^2+1=0 or x=infinity. Repeat it for "
+    "several limits.",
     "X=VALUE",
 )
-ON = TextOption("on", "An irreducible hypersurface, by its polynomial.", "POLYNOMIAL")
+ON = TextOption(
+    "on",
+    "Stay on the zeros of this irreducible polynomial. It needs operators of finite rank.",
+    "POLYNOMIAL",
+)
 # SymPy and Python print theirs as oo and inf.
 INFINITY = {"infinity", "Infinity", "inf", "oo", "∞"}
 _TASKS_AT_ROOTS = ("normal-form", "series", "restrict")

@@ -13,11 +13,19 @@ from dmodbridge.tasks.options.integral_points import points_without
 from dmodbridge.tasks.options.places import subspace_of
 from dmodbridge.tasks.questions import Question, read_once
 
-CONSTANTS = Switch("constants", "With --log, for a family: each sector's numbers.")
-EPS_ORDER = IntegerOption("eps_order", "Expand the constants through this power (default 0).", "N")
+CONSTANTS = Switch(
+    "constants", "With --log, for a family: find the numerical values of each sector's basis."
+)
+EPS_ORDER = IntegerOption(
+    "eps_order", "Expand the constants through this power of eps (default 0).", "N"
+)
 OPTIONS = (
     CONSTANTS,
-    replace(TO, help="The point at which the constants are taken."),
+    replace(
+        TO,
+        help="For --constants: the values of the other variables. With --order and a value for the "
+        "small variable too, the expansion is also summed there.",
+    ),
     EPS_ORDER,
     DIGITS,
 )
