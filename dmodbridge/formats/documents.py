@@ -184,7 +184,10 @@ def to_mathematica(
     remarks: Sequence[str] = (),
     spelled: Mapping[str, str] | None = None,
 ) -> str:
-    """One expression for `Get`, below the comments of `commented`. A document is an association."""
+    """One expression for `Get`, below the comments of `commented`. A document is an association.
+
+    A value may also be a function that spells itself, given the notation.
+    """
     return commented(partial(_mathematica, value), integrals, remarks, spelled)
 
 
@@ -199,6 +202,8 @@ def _mathematica(value: Any, notation: Notation) -> str:
         return value.render(notation)
     if isinstance(value, SymbolName):
         return notation.symbol(value)
+    if callable(value):
+        return str(value(notation))
     if isinstance(value, str):
         quoted = '"' + value.replace("\\", "\\\\").replace('"', '\\"') + '"'
         # Escaped, it reads the same whatever encoding Mathematica assumes.

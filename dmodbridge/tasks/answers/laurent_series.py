@@ -11,10 +11,12 @@ from typing import Any, Self
 from flint import acb, acb_mat
 
 from dmodbridge.algebra import RationalFunction
+from dmodbridge.algebra.notation import Notation
 from dmodbridge.errors import NoAnswerError, WrongAttributeError
-from dmodbridge.formats.documents import Document, brief, json_pieces, to_text
+from dmodbridge.formats.documents import Document, brief, json_pieces, latex_text, to_text
 from dmodbridge.numerics.decimals import Disc
 from dmodbridge.tasks.answers.answer import counted
+from dmodbridge.tasks.answers.pasted_values import text_rows
 from dmodbridge.tasks.answers.value_tables import csv_lines
 from dmodbridge.tasks.evaluate import Evaluation
 
@@ -105,6 +107,12 @@ class NoValue(Evaluation):
     def _shown(self) -> Document:
         return self._numbers()
 
+    def _latex_rows(self, notation: Notation) -> Iterator[str]:
+        yield from text_rows(f"error: {self.error}")
+
+    def _series_entries(self) -> Document:
+        return {}
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PointList(Evaluation):
@@ -181,6 +189,15 @@ class PointList(Evaluation):
             return chain(shown, (f"note: {note}\n" for note in self.notes))
         return self._csv_lines() if format == "csv" else None
 
+    def _latex_rows(self, notation: Notation) -> Iterator[str]:
+        for place, answer in self._pairs:
+            yield rf"{latex_text(place)}\colon"
+            yield from (rf"\quad {row}" for row in answer._latex_rows(notation))
+
+    def _series_entries(self) -> Document:
+        pairs = zip(self._documents(), self._answers, strict=True)
+        return {"points": [{**entries, **answer._series_entries()} for entries, answer in pairs]}
+
     def _repr_latex_(self) -> str | None:
         return super()._repr_latex_() if len(self._answers) <= _MOST_TYPESET else None
 
@@ -221,6 +238,9 @@ class NoPoints(PointList):
 
     def _summary(self) -> str:
         return "an evaluator"
+
+    def _latex_rows(self, notation: Notation) -> Iterator[str]:
+        yield from text_rows(to_text(self._shown()))
 
     def _pieces(self, format: str) -> None:
         return None
