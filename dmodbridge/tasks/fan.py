@@ -68,7 +68,7 @@ class Fan(Answer):
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Draw the fan into a file, if it has at most two dimensions modulo `lineality`.
 
-        This needs matplotlib.
+        This needs the extra `[plot]`.
         """
         from dmodbridge.expansions.fan_picture import draw_fan
 

@@ -35,7 +35,10 @@ class SingularLocus(Answer):
         return _distinct_factors(self.ideal.field(common))
 
     def plot(self, path: str | os.PathLike[str]) -> None:
-        """Draw the real points of the locus into a file. It needs two variables and matplotlib."""
+        """Draw the real points of the locus into a file. There must be two variables.
+
+        This needs the extra `[plot]`.
+        """
         from dmodbridge.numerics.proven.pictures import draw_curves
 
         field, generators = self.ideal.field, self.ideal.generators
