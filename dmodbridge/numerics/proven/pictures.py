@@ -1,4 +1,8 @@
-"""Pictures of solutions along a path, and of real plane curves."""
+"""Pictures of solutions along a path, and of real plane curves.
+
+A solution is drawn by its real and imaginary parts. Past ten curves, as in a transition matrix,
+each gets a cell with its own scale.
+"""
 
 from __future__ import annotations
 
