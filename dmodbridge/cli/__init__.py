@@ -86,12 +86,15 @@ class _LazyGroup(click.Group):
     "dmodbridge",
     cls=_LazyGroup,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    epilog="\b\nExample:\n  dmodbridge check examples/triangle.toml\n\n"
+    epilog="\b\nExamples, from a graph to its digits and from operators to a cross-check:\n"
+    "  dmodbridge evaluate examples/graph_sunrise.toml --to s=10\n"
+    "  dmodbridge check examples/triangle.toml\n\n"
+    "`dmodbridge COMMAND --help` lists the options of a command.\n\n"
     "Exit codes: 0 success, 1 answers disagree, 2 bad input or no answer, 3 an engine failed.",
 )
 @click.version_option(__version__, prog_name="dmodbridge")
 def program() -> None:
-    """Linear PDEs of Feynman integrals, with answers that independent engines agree on."""
+    """From Feynman graphs and linear PDEs to differential equations, formulas and digits."""
 
 
 class Invocation(NamedTuple):
