@@ -38,23 +38,23 @@ class EngineError(DmodbridgeError):
 
 
 class EngineUnavailableError(EngineError):
-    """The engine, or something that it needs, is not there."""
+    """The engine, or something that it needs, is not there or cannot be started."""
 
 
 class EngineVersionError(EngineUnavailableError):
-    """The engine is too old."""
+    """The engine is too old, or lacks a routine that this task needs."""
 
 
 class EngineFailedError(EngineError):
-    """The engine reported an error, or replied with something that is not an answer."""
+    """The engine reported an error, printed more than 16 MB, or gave a malformed reply."""
 
 
 class EngineCrashedError(EngineError):
-    """The engine's process died."""
+    """The engine's process exited, crashed or met an illegal instruction."""
 
 
 class EngineTimeoutError(EngineError):
-    """The engine did not answer in time and was stopped."""
+    """The engine passed the time-out, which includes its start, or took 60 s to start."""
 
 
 class CertificateError(EngineError):

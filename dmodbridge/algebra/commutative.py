@@ -25,6 +25,11 @@ class PolynomialIdeal(Frozen):
     [x - y, y^2 - 1]
     """
 
+    field: FunctionField
+    """Its symbols, as `field.variables` and `field.parameters`."""
+    generators: tuple[RationalFunction, ...]
+    """The polynomials of that basis."""
+
     def __init__(
         self, field: FunctionField, generators: Iterable[RationalFunction], *, reduced: bool = False
     ):

@@ -18,6 +18,11 @@ class LeftIdeal(Frozen):
     `==` compares generators, not the ideals that they generate.
     """
 
+    field: FunctionField
+    """Its symbols, as `field.variables` and `field.parameters`."""
+    generators: tuple[Operator, ...]
+    """The operators, with polynomial coefficients."""
+
     def __init__(self, field: FunctionField, generators: Iterable[Operator]):
         self.field = field
         self.generators = tuple(g.substitute({}, field).cleared() for g in generators if g)

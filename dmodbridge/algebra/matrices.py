@@ -24,10 +24,15 @@ class Matrix(Frozen):
 
     __slots__ = ("field", "rows", "width")
 
+    field: FunctionField
+    """Its symbols, as `field.variables` and `field.parameters`."""
+    rows: tuple[Vector, ...]
+    """The rows, each a tuple of rational functions."""
+
     def __init__(self, field: FunctionField, rows: Iterable[Iterable[Scalar]], width: int = 0):
         """A matrix from its rows. `width` matters only when there are none."""
         self.field = field
-        self.rows: tuple[Vector, ...] = tuple(tuple(map(field, row)) for row in rows)
+        self.rows = tuple(tuple(map(field, row)) for row in rows)
         self.width = len(self.rows[0]) if self.rows else width
         for number, row in enumerate(self.rows, 1):
             if len(row) != self.width:

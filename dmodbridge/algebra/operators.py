@@ -24,8 +24,6 @@ from dmodbridge.errors import InputError
 class Operator(Frozen):
     """A sum of rational functions times derivatives, with the derivatives on the right.
 
-    `terms` maps the orders of a derivative to its coefficient.
-
     >>> field = FunctionField(("x",))
     >>> Operator.derivative(field, "x") * field("x") ** 2
     x^2*dx + 2*x
@@ -33,9 +31,14 @@ class Operator(Frozen):
 
     __slots__ = ("field", "terms")
 
+    field: FunctionField
+    """Its symbols, as `field.variables` and `field.parameters`."""
+    terms: Mapping[Exponents, RationalFunction]
+    """The nonzero coefficient of each derivative, by its orders in the variables."""
+
     def __init__(self, field: FunctionField, terms: Mapping[Exponents, Scalar]):
         self.field = field
-        self.terms: Mapping[Exponents, RationalFunction] = MappingProxyType(
+        self.terms = MappingProxyType(
             {orders: field(value) for orders, value in terms.items() if value}
         )
 

@@ -26,13 +26,23 @@ from dmodbridge.errors import InputError
 
 
 class PfaffianSystem(Frozen):
-    """One square matrix for each variable. With no variables left, `rank` must be given.
+    """A system ∂F = P·F, with one square matrix P for each variable.
+
+    The entries may hold square roots. `gauge` and `in_basis` match the roots of their matrix with
+    the system's by their radicands. A system with no variables left is made with its `rank`.
 
     >>> field = FunctionField(("x",), ("a",))
     >>> system = PfaffianSystem(field, {"x": Matrix(field, [[field("a") / field("x")]])})
     >>> system.gauge(Matrix(field, [[field("x")]])).matrices["x"]
     [[(a - 1)/x]]
     """
+
+    field: FunctionField
+    """Its symbols, as `field.variables` and `field.parameters`."""
+    matrices: Mapping[str, Matrix]
+    """The matrix P in ∂F = P·F, by the name of its variable."""
+    rank: int
+    """The number of components of F."""
 
     def __init__(
         self, field: FunctionField, matrices: Mapping[str, Matrix], rank: int | None = None
@@ -43,7 +53,7 @@ class PfaffianSystem(Frozen):
                 f"but the variables are ({', '.join(field.variables)})"
             )
         self.field = field
-        self.matrices: Mapping[str, Matrix] = MappingProxyType(
+        self.matrices = MappingProxyType(
             {name: matrices[name].substitute({}, field) for name in field.variables}
         )
         self.rank = next((m.height for m in self.matrices.values()), 0) if rank is None else rank
@@ -206,4 +216,5 @@ class PfaffianSystem(Frozen):
         return notation.sequence(matrix.render(notation) for matrix in self.matrices.values())
 
     def to_sympy(self) -> dict[str, Any]:
+        """The SymPy matrix of each variable, with any square roots written out."""
         return {n: with_sympy_roots(m.to_sympy(), self.field) for n, m in self.matrices.items()}

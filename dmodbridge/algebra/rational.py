@@ -139,12 +139,16 @@ class FunctionField:
 
 
 class RationalFunction(Printable):
-    """An element of a `FunctionField`: coprime integer polynomials, the lower one leading positive.
+    """A quotient of two coprime polynomials with integer coefficients.
 
-    Make them through the field. Arithmetic takes numbers, and elements of the same field.
+    The denominator's leading coefficient is positive. Arithmetic takes numbers, and rational
+    functions with the same `field`. Calling that field makes one from a name or a number.
     """
 
     __slots__ = ("denominator", "field", "numerator")
+
+    field: FunctionField
+    """Its symbols, as `field.variables` and `field.parameters`."""
 
     def __init__(self, field: FunctionField, numerator: fmpz_mpoly, denominator: fmpz_mpoly):
         self.field = field

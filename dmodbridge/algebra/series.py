@@ -64,7 +64,9 @@ class Series(Printable):
 
     _chart: Chart
     weight: tuple[Fraction, ...]
+    """The weight w, with one number for each variable."""
     order: int
+    """The terms are complete up to this weight above the starting monomial."""
     _exponent: tuple[Constant, ...]
     _table: LogTable
 
@@ -73,14 +75,16 @@ class Series(Printable):
 
     @property
     def field(self) -> FunctionField:
+        """Its symbols, as `field.variables` and `field.parameters`."""
         return self._chart.field
 
     @property
     def exponent(self) -> tuple[RationalFunction | AlgebraicNumber, ...]:
+        """The exponent of the starting monomial, in the local coordinates."""
         return tuple(as_public(entry, self.field) for entry in self._exponent)
 
     def terms(self) -> Iterator[Term]:
-        """The nonzero terms, by weight."""
+        """The nonzero terms by weight, each as (shift, logs, coefficient, weight)."""
         for shift in self._shifts:
             weight = self._weight_of(shift)
             for logs, value in _by_degree(self._table[shift]):
@@ -89,7 +93,10 @@ class Series(Printable):
     def coefficient(
         self, shift: Sequence[int], logs: Sequence[int] | None = None
     ) -> RationalFunction | AlgebraicNumber:
-        """The coefficient of x^(exponent + shift)·log(x)^logs. Past the order it is unknown."""
+        """The coefficient of x^(exponent + shift)·log(x)^logs.
+
+        Past the order it is unknown, which raises `InputError`.
+        """
         point = self._lattice_point("shift", shift)
         powers = self._lattice_point("logs", [0] * len(point) if logs is None else logs)
         if (weight := self._weight_of(point)) > self.order:

@@ -30,7 +30,23 @@ class Family(Remembering):
 
     Make one with `dmodbridge.family`. Its methods `masters`, `reduce`, `pfaffian`, `epsilon_form`,
     `solve`, `evaluate` and `evaluator` are the functions of those names, and every other function
-    takes it as a problem. Several threads may use it at once.
+    takes it as a problem.
+
+    Exact answers are the same as without a `Family`, whatever was asked before, and `check` takes
+    nothing from the memory. Digits agree within their radii. A point is reached from the boundary
+    values of an earlier one, so the radii and the note on singular equations can differ. If that
+    way fails, the usual one is taken.
+
+    The first point costs more than without a `Family`, since it prepares all masters with spare
+    precision. So does the first point at which other masses or invariants vanish, and the first
+    with other numerators. Other `digits` or another `order` keep the equations, but need new
+    boundary values. With `checkpoint` or `scheduler`, no boundary values are kept. A large family
+    in several variables may gain nothing at a new point: where the equation on the line to it would
+    cost more than new boundary values, that point costs as much as the first.
+
+    Its limit in megabytes bounds what is kept between calls, not what one call needs. A pickle or a
+    copy starts empty. Threads may share it; one waits while another works out what both need. A
+    notebook shows its propagators and kinematics, and draws a `[graph]` if matplotlib is installed.
     """
 
     _problem: Any

@@ -107,12 +107,16 @@ def compute(task: str, problem: ProblemLike, **keywords: Any) -> Any:
         problem: A problem, the path of its file, or an answer that is a system of equations.
         **keywords: The task's own options, and those of every task:
             `backend`: "native", "singular", "macaulay2" or "asir". By default they are tried in
-                turn.
+                that order, until one answers or times out.
             `runner`: "local" or "docker", where the engines run.
-            `set`: values for symbols, as "eps=1/7" or a dictionary.
-            `change`: a change of variables or parameters, such as "s=x^2".
+            `set`: values for symbols, as "eps=1/7" or a dictionary. They are put in before
+                anything is computed, and may contain the symbols that remain. A variable that an
+                operator differentiates by needs `restrict` instead.
+            `change`: a rational change of variables or parameters, such as "s=x^2". The other
+                options use the new symbols.
             `variables`, `family`: as for `load`, if the problem is a path.
-            `timeout`: the longest that the call may take, in seconds.
+            `timeout`: the longest that the call may take, in seconds, with loading and all
+                backends. By default there is no limit. A long call into FLINT finishes first.
             `seed`: the seed of all random choices, 0 by default.
             `record`: a new folder in which to record the run, for `rerun`.
             `checkpoint`: a folder that keeps samples, so that a stopped run can go on.
@@ -230,6 +234,9 @@ def rerun(
 ) -> Rerun:
     """Compute a recorded run again, and list each difference in answers or versions.
 
+    A family's ε-form that came from the system of its masters is found that way again, as with
+    `from_system`.
+
     Args:
         folder: The folder of the record.
         runner: "local" or "docker". By default as it was recorded.
@@ -261,6 +268,9 @@ def doctor(
     progress: Progress | None = None,
 ) -> Diagnosis:
     """Try a small problem on every backend, and say how to get those that are missing.
+
+    Every route gets a question with a known answer. An older engine that lacks a routine is "ok",
+    with those tasks "unavailable" and the routine named.
 
     Args:
         runner: "local" or "docker": where the engines run.

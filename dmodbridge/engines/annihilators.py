@@ -1,6 +1,19 @@
 """Annihilators and Bernstein-Sato polynomials, from the engines' libraries.
 
 A driver gets polynomials as the generators of an ideal, in order.
+
+The way to an annihilator depends on the function, which may also have the exponential of any
+polynomial as a factor:
+
+- Powers of polynomials, with symbolic exponents that no sum of them can cancel: the library's
+  annihilator for free exponents. Macaulay2 needs independent exponents for that, and Asir needs
+  polynomials without parameters.
+- A rational function without parameters: the library's routine. Asir has none, and goes on below.
+- Powers with other exponents α: the annihilator for free exponents at α, if some b in the
+  Bernstein-Sato ideal vanishes at none of α − 1, α − 2, …; else its Weyl closure. Macaulay2 and
+  Asir make that test only where all exponents are one number.
+- Any other function: the Weyl closure of the relations among its derivatives, which is far slower.
+  Without parameters, Singular and Macaulay2 also get short operators from an ansatz.
 """
 
 from __future__ import annotations

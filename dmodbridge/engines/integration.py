@@ -1,4 +1,8 @@
-"""Integration by the engines' libraries, and the route from an integrand to its equations."""
+"""Integration by the engines' libraries, and the route from an integrand to its equations.
+
+The integral is the restriction of the Fourier transform. Limits add a Gröbner basis for a weight on
+each face of the domain, and at infinity.
+"""
 
 from __future__ import annotations
 

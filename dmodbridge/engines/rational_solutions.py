@@ -1,4 +1,10 @@
-"""Rational solutions from the engines' libraries, none of which takes parameters."""
+"""Rational solutions from the engines' libraries, none of which takes parameters.
+
+All follow Oaku, Takayama and Tsai: b-functions bound the poles and the degree, and an ansatz does
+the rest. Our drivers turn the b-functions into bounds for Singular and Asir, and for Macaulay2 at
+irrational exponents, so those routes share a step. Singular's ansatz has up to 3,000 terms. Asir
+declines an ideal that is not holonomic, where the others take the Weyl closure first.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""What the backends share to restrict an ideal to hyperplanes."""
+"""What the backends share to restrict an ideal to hyperplanes.
+
+Singular and Macaulay2 find the restriction module and its rank by Oaku's algorithm. The matrices
+come from the module's relations, by our exact elimination.
+"""
 
 from __future__ import annotations
 

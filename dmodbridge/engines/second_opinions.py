@@ -2,6 +2,10 @@
 
 They get numbers for the parameters. A driver replies `unit` or `nonholonomic` in place of
 calling a routine that would fail on that, or never end.
+
+The drivers give the main answer because each routine lacks something. Macaulay2's take no
+parameters. Those for b-functions and restrictions need a holonomic ideal. Singular's `WeylClosure`
+is far slower with parameters. A pruned module no longer says which derivatives its generators are.
 """
 
 from __future__ import annotations

@@ -1,4 +1,14 @@
-"""Routes that are one call of a driver on the question's ideal."""
+"""Routes that are one call of a driver on the question's ideal.
+
+Where a library lacks a task, the drivers of all engines do it in the same way:
+
+- The singular locus is an elimination on each chart ∂ᵢ = 1 of the characteristic variety, and then
+  a radical.
+- A Gröbner basis for a weight is found in the homogenised Weyl algebra.
+- The b-function is an elimination from the initial ideal.
+- The Weyl closure localises at one factor of the singular locus at a time. It needs a finite rank,
+  as a Pfaffian system does.
+"""
 
 from __future__ import annotations
 

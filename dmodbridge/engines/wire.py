@@ -1,4 +1,7 @@
-"""Values on their way to an engine and back. Users' names never make the trip."""
+"""Values on their way to an engine and back. Users' names never make the trip.
+
+Each operator is read back from its text before an engine gets it.
+"""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,7 @@
-"""Bounds on input, far above real use. Past them we refuse rather than hang."""
+"""Bounds on input, far above real use. Past them we refuse rather than hang.
+
+The size of a product is estimated before it is multiplied out.
+"""
 
 from dmodbridge.errors import LimitError
 

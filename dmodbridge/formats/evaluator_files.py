@@ -1,4 +1,21 @@
-"""The file of a saved evaluator: JSON with a version and a checksum, only ever read as data."""
+"""The file of a saved evaluator: JSON with a version and a checksum, only ever read as data.
+
+Version 1 has these keys:
+
+- `format`: "dmodbridge-evaluator". It must come first.
+- `format_version`: 1.
+- `written_by`: the release.
+- `problem`, `set`, `options`: the keys of the problem file, the text of `--set`, and the saved
+  options.
+- `equations.setting`: the symbols, lines and sums that the rest is for.
+- `equations.masters`, `.matrices`, `.rows`: the masters, their system in each variable, and the
+  wanted sums in terms of them.
+- `equations.boundary_values`: a list. Each item has a `point`, and the masters' `values` there at ε
+  = h, −2h, 3h, …, where h = 2^−`shift`. `samples` counts those values of ε, and `bits` is their
+  precision. One more sample, at h and with 40 bits fewer, comes first. A number (re + i·im)·2^e is
+  written "re im e", with re and im in hexadecimal.
+- `sha256`: the checksum of all other keys as JSON, sorted and without spaces.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Lists of integrals as Kira, FIRE, LiteRed, AMFlow, FeynCalc, Reduze and FORM write them."""
+"""Lists of integrals as Kira, FIRE, LiteRed, AMFlow, FeynCalc, Reduze and FORM write them.
+
+For one family, a list that uses two names is refused, and so is a name other than that of the
+family in Kira's or AMFlow's file.
+"""
 
 from __future__ import annotations
 

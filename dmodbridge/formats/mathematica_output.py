@@ -1,4 +1,8 @@
-"""Whole results for Mathematica, under the user's own names."""
+"""Whole results for Mathematica, under the user's own names.
+
+A comment lists the names that had to change. The built-in names are those that the package
+pygments-mathematica knows.
+"""
 
 from __future__ import annotations
 

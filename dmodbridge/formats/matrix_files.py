@@ -1,4 +1,55 @@
-"""Matrices as people keep them: lists, equations, MatrixMarket, or rows of separated entries."""
+r"""Matrices as people keep them: lists, equations, MatrixMarket, or rows of separated entries.
+
+The format is told from the content. These forms are read:
+
+- Mathematica: a list of rows, a list of such matrices, or an association or rules from variable to
+  matrix, which need no `--variables`. Also `SparseArray` (saved, or with rules for positions),
+  `DiagonalMatrix`, `IdentityMatrix`, `Normal` and `MatrixForm`; and comments, wrapped lines,
+  `Print[...]`, `\[Epsilon]` and implicit products.
+- Equations: a Mathematica list of linear homogeneous equations, each with one first derivative,
+  written `D[f[x], x]`, `f'[x]`, `Derivative[1, 0][f][x, y]` or as a notebook's boxes. The unknowns
+  are in the order of their equations, and no `--variables` is needed. Boundary conditions are left
+  out.
+- Maple: `Matrix` with rows or `{(1, 2) = ...}`, as `lprint` and `save` write it; `rtable`,
+  `matrix`, `array`, and angle brackets.
+- SymPy: `Matrix([[...]])` and its sparse and immutable kinds, `diag`, `eye`, `Rational`, and a
+  dictionary from variable to matrix. Imports and `symbols(...)` may come first.
+- Maxima: `matrix([...], [...])` and `ident`.
+- Macaulay2: `matrix {{...}, {...}}`, with its comments.
+- Square brackets: `[[a, b], [c, d]]` or `[a, b; c, d]`.
+- MatrixMarket: `array` (by columns) or `coordinate`, `general`, with one expression on each line.
+- Rows: entries separated by tabs, or else by semicolons or commas. Lines that begin with `#` or `%`
+  are comments.
+- A folder of `0.txt`, `1.txt`, …, with a file for each variable in `vars.txt`. The folder or
+  `vars.txt` stands for the system, and one file for its variable alone.
+- DiffExp's folder of `dx_0.m`, `dx_1.m`, …, with the coefficient of each power of `eps` in the
+  matrix of x. A missing power is zero. `dx_d.m` is the whole matrix, and `d_1.m` is a matrix of
+  logarithms that is added. `\[Epsilon]` is `eps` there.
+
+Within a file:
+
+- An assignment such as `d = 4 - 2 eps` gives that value to later uses.
+- `eps*{{...}}` and `A0/x + A1/(x - 1)` are sums of multiples. A matrix that goes into a later one
+  is not itself part of the system.
+- Separate assignments are matched to the variables by name (`Ax`, `Ay`), by number (`A1`, `A2`), or
+  else by position.
+- `m[1]` and `Subscript[m, 1]` are the name `m_1`. Options take `m[1]` too.
+- `Sqrt[s - 4]`, `I` and `2^(1/2)` are square roots, in entries and in letters.
+- One matrix A of constants times `Log`, `log`, `ln` or `dlog` means dF = dA·F in all variables,
+  with a note.
+- Rules `{W[1] -> x, W[2] -> 1 + x}` beside `Log[W[1]]` give the letters, if the names end in a
+  number and stand only in such logarithms.
+- In Mathematica, a plain and a curly letter, such as `ϕ` and `φ`, are two symbols, and the curly
+  one is called `CurlyPhi`. Other symbols that would get one name are refused.
+- In Mathematica, `den(x - 1)` is a product, with a note if `den` never stands alone.
+- `Pi` and `E` are parameters.
+- Other lists and rules, and files that a folder does not need, are not used, with a note.
+
+Nothing is evaluated. A statement that could change a matrix, such as `/.`, `Transpose` or a product
+of matrices, is refused rather than skipped. So is an entry that a spreadsheet turned into a date. A
+variable that occurs nowhere is refused as probably mistyped; a problem file can name a constant
+matrix.
+"""
 
 from __future__ import annotations
 

@@ -2,6 +2,11 @@
 
 A table becomes the text of an option, so that a record holds it. That text is `MARK`, and then a
 line of names and a line for each point, with tabs between the cells.
+
+In a file, the header may stand below some lines of title, and its repeats are skipped. Decimal
+commas are read where commas do not separate the cells, or in quotation marks. `1,234` is read only
+if another number shows that the file has decimal commas, and `1.234` only if none does.
+Upper and lower case differ in the header. A note lists the columns that name no symbol.
 """
 
 from __future__ import annotations

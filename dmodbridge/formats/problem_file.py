@@ -28,7 +28,7 @@ T = TypeVar("T")
 
 @runtime_checkable
 class Problem(Protocol):
-    """What a problem file describes."""
+    """What a problem file describes. Use it to annotate a problem of any kind."""
 
     @property
     def field(self) -> FunctionField: ...

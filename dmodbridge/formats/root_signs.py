@@ -1,6 +1,10 @@
 """The signs between written roots that are not independent, such as sqrt(s*t) and sqrt(s)*sqrt(t).
 
 Each written root is its principal value, so a point decides them.
+
+`evaluate --from` takes the signs from the start of its path. Without a path, they are those for
+small positive variables, or else the first found that make the system integrable, and a warning
+names them.
 """
 
 from __future__ import annotations

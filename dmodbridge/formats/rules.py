@@ -1,4 +1,8 @@
-"""Reductions of integrals as rules for Mathematica and as statements for FORM."""
+"""Reductions of integrals as rules for Mathematica and as statements for FORM.
+
+Integrals are written as the options wrote them, and bare indices as j[1, 1, 2]. If no option lists
+any, they take the name in the family's file. FORM's declarations stand in a comment.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Reading a text file however it was saved."""
+"""Reading a text file however it was saved.
+
+It may be UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and with any line ends. Other
+encodings cannot be told apart, so they pass only in comments.
+"""
 
 import codecs
 import re

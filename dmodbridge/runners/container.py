@@ -1,4 +1,11 @@
-"""An engine in a container that is shut off from the network and from the host's files."""
+"""An engine in a container that is shut off from the network and from the host's files.
+
+Scripts and replies travel over the container's standard streams, and its scratch folders are in
+memory. If Docker says that it dropped a limit, the logger `dmodbridge` reports that once.
+
+The container is removed after a time-out, an error or Ctrl-C, and when Python exits. If Python is
+killed, the container sees its input end, and ends too.
+"""
 
 import logging
 import os

@@ -1,4 +1,8 @@
-"""The connection to Docker or Podman, and what to tell the user when there is none."""
+"""The connection to Docker or Podman, and what to tell the user when there is none.
+
+Docker has 30 s for each request, such as starting or removing a container, whatever the time-out of
+a call from Python.
+"""
 
 import os
 import ssl

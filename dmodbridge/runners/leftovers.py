@@ -2,6 +2,8 @@
 
 A running container ends with its input. One that never ran has nothing to end it, so each
 process that uses a daemon removes those whose maker is gone.
+
+A process on another machine removes them once they are ten minutes old.
 """
 
 import os

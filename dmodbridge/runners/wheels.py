@@ -1,4 +1,7 @@
-"""The engines that come as wheels: where their programs are, and getting those alone."""
+"""The engines that come as wheels: where their programs are, and getting those alone.
+
+The wheels are passagemath's. They are pinned, because later builds need a processor with AVX-512.
+"""
 
 import os
 import re

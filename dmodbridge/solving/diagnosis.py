@@ -26,9 +26,14 @@ _MINUS_ZETA_2 = "-1.644934066848"
 
 @dataclass(frozen=True)
 class Finding:
+    """What `doctor` found out about one backend or tool."""
+
     status: str
+    """`ok`, `unavailable`, `timeout` or `error`."""
     version: str | None
+    """The version that the program reported, if it started."""
     location: str | None
+    """Where the program or its image is, if it was found."""
     reason: str | None
     """What is wrong, and how to get or mend the engine."""
     tasks: Mapping[str, str] = field(default_factory=dict)
@@ -40,6 +45,7 @@ class Diagnosis(Result):
     """What `doctor` found out about each of the `backends`."""
 
     backends: Mapping[str, Finding]
+    """The finding for each backend, by its name."""
     tools: Mapping[str, Finding] = field(default_factory=dict)
     """The programs that are no backends. GiNaC's `ginsh` confirms formulas in `check`."""
 

@@ -22,10 +22,15 @@ class Cell:
     status: str
     """`ok`, `unavailable`, `unsupported`, `timeout` or `error`."""
     reason: str | None
+    """Why there is no answer. An engine that had nothing to compute counts as `unsupported`."""
     answer: Answer | None
+    """The route's answer, or None if it has none."""
     version: str | None
+    """The version of the backend."""
     image: str | None
+    """The id of the container image, if the engine ran in one."""
     seconds: float
+    """How long the route took."""
     values: Mapping[str, Any]
     """The random values that stood in for the parameters, if any did."""
 
@@ -41,15 +46,26 @@ class Cell:
 
 @dataclass(frozen=True)
 class TaskReport:
+    """What `check` found for one task."""
+
     verdict: str
     """`agree`, `disagree` or `unchecked`."""
     difference: str | None
+    """The smallest visible difference between two answers, or None if there is none."""
     notes: tuple[str, ...]
+    """Which answers were compared at random values, and which could not be compared."""
     _attempts: Sequence[Attempt]
     confirmed: tuple[Confirmation, ...] = ()
     """Each pair of independent routes that gave the same, and how much that covers."""
     assumes: tuple[str, ...] = ()
-    """Steps of ours that every route takes for granted."""
+    """What we work out for all routes alike, so that none of them confirms it.
+
+    That may be a GKZ ideal, a function's derivatives, the move of `--at` to the origin, the change
+    to `--basis`, or the substitutions that cut an integrand off at its limits. For a family it is
+    the polynomial G, each line's i0, the scaleless and pinched sectors, the reading of lists, the
+    added numerators and the search for symmetries; in `evaluate` also the reductions and the
+    weights of sums.
+    """
 
     @classmethod
     def of(cls, attempts: Sequence[Attempt], assumes: Sequence[str] = ()) -> TaskReport:
@@ -65,6 +81,7 @@ class TaskReport:
 
     @property
     def backends(self) -> Mapping[str, Cell]:
+        """The outcome of each route, under a name such as `singular` or `native/wasow`."""
         return MappingProxyType({attempt.name: Cell.of(attempt) for attempt in self._attempts})
 
     @property
@@ -113,6 +130,7 @@ class Report(Result):
     """What `check` found. `str` gives its table."""
 
     tasks: Mapping[str, TaskReport]
+    """The report of each task, by the name of its command."""
     _with_options: frozenset[str] = frozenset()
     """The tasks that the user gave an option for."""
     _runner: str = "local"

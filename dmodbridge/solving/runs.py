@@ -92,13 +92,18 @@ def _told_if_slow(notes: Sequence[str]) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Difference:
-    """One way in which a rerun differs. Its `kind` is `answer`, `status`, `version` or `image`."""
+    """One way in which a rerun differs from its record."""
 
     task: str
+    """The name of the task."""
     backend: str
+    """The name of the backend, or of one of its routes."""
     kind: str
+    """What differs: `answer`, `status`, `version` or `image`."""
     recorded: str
+    """What the record has."""
     now: str
+    """What the new run has."""
 
     def __str__(self) -> str:
         return f"{self.task}, {self.backend}: {self.kind} was {self.recorded}, and is {self.now}"
@@ -111,6 +116,7 @@ class Rerun(Result):
     compared: int
     """How many recorded answers were computed again."""
     differences: Sequence[Difference]
+    """Each answer, status, version or image that is not as recorded."""
     report: Report | None
     """The new report, if the record is of `check`."""
 

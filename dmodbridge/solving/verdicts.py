@@ -29,8 +29,11 @@ class Confirmation:
     """Two routes with no step in common gave the same."""
 
     routes: tuple[str, str]
+    """The names of the two routes."""
     what: str
+    """What they compared: "the answer", or a description of a part of it."""
     at_random_values: bool
+    """Whether they were compared only at random values of the parameters."""
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""The Python interface keeps the promises of docs/python.md."""
+"""The Python interface keeps the promises of docs/reference/objects.md."""
 
 import json
 import pickle

@@ -1,4 +1,18 @@
-"""Finding the user's OpenXM installation, and the environment in which its Asir runs."""
+"""Finding the user's OpenXM installation, and the environment in which its Asir runs.
+
+Libraries come from the installation around the program, or from OpenXM_HOME if the program is a
+wrapper script. Paths may have spaces. The user's .asirrc and ASIR_CONFIG are not read. Asir works
+in a private temporary folder, which also holds its sockets.
+
+Libraries have no version, so each task looks for what it needs:
+
+- Every task needs the C preprocessor `cpp`, or bin/ox_cpp.
+- `integrate`, `weyl-closure` and `annihilator` need nk_restriction.rr and nn_ndbf.rr in
+  lib/asir-contrib.
+- Whatever uses mt_mm needs lib/asir-contrib/mt_mm.rr, lib/asir/ox_launch, lib/asir/ox_pari with the
+  PARI library, and bin/mt_mm_bin/rank_check_ff.
+- `restrict` and integrals need `mt_mm.restriction_to_pt_`, which dates from March 2023.
+"""
 
 import os
 import shutil

@@ -1,4 +1,12 @@
-"""An integral's Pfaffian system at one point, by algorithms 4.7 and 4.11 of arXiv:2305.01585."""
+"""An integral's Pfaffian system at one point, by algorithms 4.7 and 4.11 of arXiv:2305.01585.
+
+Algorithm 4.7 finds a basis and algorithm 4.11 a Macaulay matrix, from which Asir solves exactly for
+the matrices in the basis of the native answer. Asir takes that list of elements from the native
+code, and tests by itself that it is a basis. The two answers are compared modulo the prime 2³¹ − 1.
+
+With `masters`, the indices get a regulator δ and their Γ factors. The value of δ is a multiple of
+the prime, so the comparison is one in the limit δ → 0.
+"""
 
 from __future__ import annotations
 

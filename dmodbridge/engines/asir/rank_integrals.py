@@ -1,4 +1,7 @@
-"""The rank of an integral in Asir: the dimension of its GKZ ideal's restriction to a point."""
+"""The rank of an integral in Asir: the dimension of its GKZ ideal's restriction to a point.
+
+This is algorithm 4.7 of arXiv:2305.01585, run to higher orders until the basis stops changing.
+"""
 
 from dmodbridge.engines.asir.gkz_point import GKZPoint, random_point, require_affordable
 from dmodbridge.engines.asir.script import with_helpers

@@ -1,4 +1,8 @@
-"""All that Risa/Asir can do."""
+"""All that Risa/Asir can do.
+
+`pfaffian` builds the Macaulay matrix of a Gröbner basis, of the least degree that serves, and
+solves on the rows that matter. The singular locus is eliminated by `nd_gr`.
+"""
 
 from functools import partial
 

@@ -1,4 +1,10 @@
-"""The families in Kira's folder `config`."""
+"""The families in Kira's folder `config`.
+
+A key outside `integralfamilies` or `kinematics` is not used, with a note. A key that is given twice
+is refused. `magic_relations` has no effect, since relations from higher sectors are always looked
+for. A family with several top sectors counts once for each, under names such as top:127, while its
+integrals keep the name top.
+"""
 
 from __future__ import annotations
 

@@ -2,6 +2,16 @@
 
 Between bars, the index lists each vertex's lines to itself and to later vertices, and `e` is a leg.
 After the colon each of those has a colour, which names its squared mass.
+
+What the file leaves open is chosen as follows:
+
+- The invariants are sij = (p_i + … + p_j)², for runs of legs before the last. The legs span as many
+  dimensions as they can. In e12|e3|e3|e| the leg p1 lies opposite p4, so the channels are s12 and
+  −s12 − s23.
+- An index without colours has massless lines and light-like legs. Two or three legs are off shell
+  instead, with the invariant s11, or s11, s22 and s12.
+- A single leg brings no momentum.
+- Legs whose squares `kinematics` leaves open take their colours, or are light-like.
 """
 
 from __future__ import annotations
