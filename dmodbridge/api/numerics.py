@@ -58,7 +58,7 @@ def evaluate(
         order: The last power of the parameter that has no value, at most 100. The default is 0.
             For a family, that parameter is in the dimension or in the indices.
         start: The point where `values` are known. Square roots have their principal values
-            there, unless it says otherwise, as in "s=-1,r1=-".
+            there, unless it says otherwise, as in "s=-1,r1=-", "r1=-sqrt(5)" or "r1=-2.236".
         values: The basis at `start`. Without them the result is the transition matrix.
         via: Waypoints of the path, which may be complex.
         basis: What the values are of, as for `pfaffian`. For a family without `start`, it takes
@@ -71,7 +71,8 @@ def evaluate(
         times: A formula such as "exp(2*EulerGamma*eps)", which multiplies the result at `to`
             before it is expanded, so `order` is that of the product. It may use the problem's
             symbols, `pi`, `EulerGamma`, `E`, `I`, any powers, and `exp`, `log`, `sqrt`, `gamma`,
-            `sin`, `cos` and `zeta`, also in Mathematica's spelling. The `*` is required.
+            `sin`, `cos` and `zeta`, also in Mathematica's spelling. The `*` is required. It does
+            not multiply the given `values`.
         save: For a family: a file in which to store an evaluator. Given as the problem, it spares
             later calls the reduction and the boundary value. It serves all values of the variables
             that `set` leaves, and `to` only says where to put the boundary values.

@@ -24,7 +24,9 @@ class GKZSystem:
 
     field: FunctionField
     A: tuple[IntegerVector, ...]
+    """The rows of the integer matrix."""
     beta: tuple[RationalFunction, ...]
+    """The entry of β for each row of `A`."""
 
     @property
     def columns(self) -> tuple[IntegerVector, ...]:

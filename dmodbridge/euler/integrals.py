@@ -52,12 +52,15 @@ class EulerIntegral:
 
     field: FunctionField
     polynomial: RationalFunction
+    """The polynomial g, which may have negative powers of the x."""
     beta: tuple[RationalFunction, ...]
+    """β₀, and then an exponent for each x."""
     advice: str = dataclass_field(default="", compare=False, repr=False)
     """What to do about a resonance, if more is known than for any integral."""
 
     @property
     def over(self) -> tuple[str, ...]:
+        """The names of the variables x of integration."""
         return self.polynomial.field.variables
 
     @cached_property

@@ -38,17 +38,24 @@ class FeynmanIntegral:
 
     field: FunctionField
     loops: tuple[str, ...]
+    """The names of the loop momenta."""
     externals: tuple[str, ...]
+    """The names of the independent external momenta."""
     propagators: tuple[RationalFunction, ...]
+    """The Dⱼ, as polynomials in the momenta."""
     kinematics: tuple[tuple[RationalFunction, RationalFunction], ...]
+    """Pairs of a product of external momenta and its value."""
     dimension: RationalFunction
+    """The dimension d, as a function of the parameters."""
     masters: tuple[IntegerVector, ...] | None = None
+    """The index vectors of the family's own basis, or None if it lists none."""
     regulator: RationalFunction | tuple[RationalFunction, ...] | None = None
     auxiliary: tuple[RationalFunction, ...] = ()
     """Further propagators, whose indices follow the others' and are never positive."""
     marked: tuple[int, ...] = ()
     """The places among `propagators` of those that were declared to be numerators only."""
     cuts: tuple[int, ...] = ()
+    """The places of the cut lines in `propagators`, counted from 0."""
     symmetries: bool = True
     """Whether masters that are equal by a symmetry count as one."""
     graph: Graph | None = dataclass_field(default=None, compare=False)

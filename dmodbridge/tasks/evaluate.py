@@ -16,8 +16,9 @@ from dmodbridge.feynman.family_sets import AnyFamily
 from dmodbridge.formats.documents import Document, SymbolName, in_line
 from dmodbridge.formats.point_tables import is_table
 from dmodbridge.numerics.decimals import Disc
-from dmodbridge.tasks.answers.answer import Answer, Basis, counted
+from dmodbridge.tasks.answers.answer import Basis, counted
 from dmodbridge.tasks.answers.families import family_entries, named_families
+from dmodbridge.tasks.answers.pasted_values import PastedValues
 from dmodbridge.tasks.answers.root_values import RootValue, root_value_entries
 from dmodbridge.tasks.answers.value_tables import csv_lines
 from dmodbridge.tasks.kinds import any_family, gkz_as_ideal
@@ -53,7 +54,7 @@ _ALL_SET = "needs a parameter such as eps to expand in, but all are set"
 
 
 @dataclass(frozen=True)
-class Evaluation(Answer):
+class Evaluation(PastedValues):
     """The answer of `evaluate`. Its numbers are python-flint balls, which `complex` converts.
 
     They are in `expansions` for a series, in `values` if every parameter is set, and in `points`
@@ -110,13 +111,17 @@ class Evaluation(Answer):
     def values(self) -> tuple[acb, ...]:
         """A ball for each of `labels`, if every parameter is set.
 
-        Several solutions follow one another. Symbols that stay in a sum are as in `expansions`.
+        Several solutions follow one another. Symbols that stay in a sum are as in `expansions`. In
+        JSON each value has its `label`, `re`, `im` and `radius`.
         """
         return tuple(value for column in self._columns for value in column)
 
     @property
     def matrix(self) -> acb_mat:
-        """The values with a column for each solution."""
+        """The values with a column for each solution. In JSON its entries are as in `values`.
+
+        With `--from` and without `--values`, it is the transition matrix T with F(to) = T·F(from).
+        """
         return acb_mat([list(column) for column in self._columns]).transpose()
 
     @property
@@ -124,7 +129,7 @@ class Evaluation(Answer):
         """For each of `labels`, a dictionary from the powers of ε to their coefficients.
 
         Leading coefficients that cannot be told from zero are left out. In JSON a series is a list
-        of terms, each with its `power`.
+        of terms, each with its `power`, `re`, `im` and `radius`.
 
         If symbols such as `Nc` stay in a sum, a coefficient is a dictionary from the text of each
         factor to a ball, and stands for the sum of their products. In JSON each term then has a
@@ -163,9 +168,10 @@ class Evaluation(Answer):
         return tuple(root.facts(self.digits) for root in self._roots)
 
     def plot(self, path: str | os.PathLike[str]) -> None:
-        """Draw the values along the path.
+        """Draw the real and imaginary parts along the path. It needs the extra `[plot]`.
 
-        For an integral, that is the straight path through the points of `to`, at 80 points.
+        For an integral, that is the straight path through the points of `to`, at 80 points. Past
+        ten curves, each gets a cell with its own scale.
         """
         if self._draw is None:
             raise InputError("a pickled or copied answer has lost its path; evaluate again to plot")

@@ -83,7 +83,12 @@ INTEGRALS = _SumsOption(
     "By default every propagator has the index 1.",
     "LIST",
 )
-START = TextOption("start", "The point where the values are known.", "X=..,Y=..", flag_name="from")
+START = TextOption(
+    "start",
+    "The point where the values are known. It may give a root's sign too, as in r1=-.",
+    "X=..,Y=..",
+    flag_name="from",
+)
 VALUES = TextOption(
     "values",
     "The values of the basis at --from. Without them you get the transition matrix.",
