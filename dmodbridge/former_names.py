@@ -9,6 +9,10 @@ from types import ModuleType
 
 # For each module that is gone: the classes that it had, with their present places.
 MOVED = {
+    "ideals.functions": {
+        "Function": "functions.problem.Function",
+        "FunctionIdeal": "functions.problem.FunctionIdeal",
+    },
     "tasks.components": {"Combination": "algebra.integral_sums.IntegralSum"},
     "tasks.laurent_values": {
         "Expansion": "tasks.answers.laurent_series.LaurentSeries",

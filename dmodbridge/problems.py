@@ -22,7 +22,7 @@ from dmodbridge.formats.expressions import located
 from dmodbridge.formats.matrix_files import ON_HYPERSURFACE
 from dmodbridge.formats.problem_file import HEADER_KEYS, Table, parse_toml, read_declarations
 from dmodbridge.formats.text import read_text
-from dmodbridge.ideals.functions import Function
+from dmodbridge.functions.problem import Function
 
 WithOperators = LeftIdeal | GKZSystem | Function
 """The kinds that are operators, or stand for them in every task."""
@@ -33,7 +33,7 @@ AnyProblem = WithOperators | PfaffianSystem | Integral | FamilySet
 # The key that marks each kind, and its reader. A reader is imported when it is needed.
 _KINDS = {
     "operators": ("dmodbridge.formats.problem_file", "read_operators"),
-    "function": ("dmodbridge.ideals.functions", "read_function_problem"),
+    "function": ("dmodbridge.functions.problem", "read_function_problem"),
     "matrices": ("dmodbridge.formats.systems", "read_matrices"),
     "gkz": ("dmodbridge.euler.reading", "read_gkz"),
     "euler": ("dmodbridge.euler.reading", "read_euler"),

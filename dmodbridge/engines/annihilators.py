@@ -32,11 +32,11 @@ from dmodbridge.engines.routes import Context, Route
 from dmodbridge.engines.weyl_replies import read_coefficients, read_generators
 from dmodbridge.engines.weyl_routes import Routine
 from dmodbridge.errors import UnsettledError
+from dmodbridge.functions.normal_forms import varies
+from dmodbridge.functions.powers import PowerProduct
+from dmodbridge.functions.problem import Function
 from dmodbridge.ideals.annihilators import made_holonomic
-from dmodbridge.ideals.elementary import varies
-from dmodbridge.ideals.functions import Function
 from dmodbridge.ideals.macaulay import pfaffian_of_ideal
-from dmodbridge.ideals.powers import PowerProduct
 from dmodbridge.tasks.annihilator import Annihilator, function_of, require_killing
 from dmodbridge.tasks.bernstein_sato import IN_S, BernsteinSato, polynomial_of
 from dmodbridge.tasks.questions import Question

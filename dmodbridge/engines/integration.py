@@ -21,15 +21,15 @@ from dmodbridge.engines.second_opinions import NotHolonomicError, eliminated, we
 from dmodbridge.engines.weyl_routes import Routine
 from dmodbridge.errors import NoAnswerError, UnsettledError
 from dmodbridge.formats.documents import in_line
+from dmodbridge.functions.powers import PowerProduct
+from dmodbridge.functions.problem import Function, FunctionIdeal
 from dmodbridge.ideals.boundaries import lost_boundaries
 from dmodbridge.ideals.closures import weyl_closure_basis
-from dmodbridge.ideals.cuts import cut_along, integrated_to_infinity
-from dmodbridge.ideals.domains import IntegrationDomain
-from dmodbridge.ideals.functions import Function, FunctionIdeal
-from dmodbridge.ideals.integrands import possible_jumps, without_face_powers
-from dmodbridge.ideals.interiors import avoided, is_fixed
 from dmodbridge.ideals.least_operators import primitive
-from dmodbridge.ideals.powers import PowerProduct
+from dmodbridge.integration.cut_off import cut_along, integrated_to_infinity
+from dmodbridge.integration.divergences import possible_jumps, without_face_powers
+from dmodbridge.integration.domains import IntegrationDomain
+from dmodbridge.integration.interiors import avoided, is_fixed
 from dmodbridge.modular.sampling import Sampling
 from dmodbridge.tasks.answers.partial import EquationsOfOne
 from dmodbridge.tasks.integrate import Integration, integrand_of, kept_outside

@@ -15,7 +15,7 @@ from dmodbridge.algebra.matrices import Vector
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import NoAnswerError, UnsupportedError
 from dmodbridge.formats.documents import Document
-from dmodbridge.ideals.functions import Function
+from dmodbridge.functions.problem import Function
 from dmodbridge.ideals.operator_values import (
     derivatives_at_point,
     limit_at_point,

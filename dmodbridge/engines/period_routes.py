@@ -7,7 +7,7 @@ from typing import Literal
 
 from dmodbridge.algebra import LeftIdeal, PfaffianSystem
 from dmodbridge.engines.routes import Context, Route
-from dmodbridge.ideals.functions import Function
+from dmodbridge.functions.problem import Function
 from dmodbridge.ideals.least_operators import ideal_of_row
 from dmodbridge.ideals.right_divisors import greatest_right_divisor
 from dmodbridge.tasks.options.one_component import component_of

@@ -1,1 +1,1 @@
-"""From operators to a Pfaffian system, annihilators and the b-function."""
+"""Ideals of operators: their Pfaffian systems, least operators, closures and b-functions."""

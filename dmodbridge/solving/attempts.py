@@ -25,7 +25,7 @@ from dmodbridge.errors import (
     UnsettledError,
     UnsupportedError,
 )
-from dmodbridge.ideals.functions import FunctionIdeal
+from dmodbridge.functions.problem import FunctionIdeal
 from dmodbridge.modular.memory import Memory
 from dmodbridge.problems import AnyProblem
 from dmodbridge.solving.deadlines import seconds_left

@@ -12,7 +12,7 @@ from dmodbridge.errors import CertificateError, NoAnswerError
 from dmodbridge.feynman.conformal import ConformalSystem
 from dmodbridge.feynman.family_sets import AnyFamily, FamilySet, members_of
 from dmodbridge.formats.documents import brief
-from dmodbridge.ideals.functions import Function
+from dmodbridge.functions.problem import Function
 from dmodbridge.problems import WithOperators
 from dmodbridge.solving.attempts import Attempt
 from dmodbridge.tasks.answers.answer import Answer

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from dmodbridge.algebra import Operator
 from dmodbridge.errors import CertificateError, UnsupportedError
 from dmodbridge.formats.documents import brief
-from dmodbridge.ideals.functions import Function, FunctionIdeal
+from dmodbridge.functions.problem import Function, FunctionIdeal
 from dmodbridge.tasks.answers.ideals import IdealAnswer
 from dmodbridge.tasks.kinds import as_ideal
 from dmodbridge.tasks.questions import Question

@@ -9,8 +9,8 @@ from dmodbridge.algebra import FunctionField, RationalFunction
 from dmodbridge.algebra.notation import TEXT
 from dmodbridge.errors import CertificateError, InputError, UnsupportedError
 from dmodbridge.formats.documents import Document, brief
-from dmodbridge.ideals.elementary import varies
-from dmodbridge.ideals.functions import Function
+from dmodbridge.functions.normal_forms import varies
+from dmodbridge.functions.problem import Function
 from dmodbridge.problems import AnyProblem, Integral
 from dmodbridge.tasks.answers.answer import Answer, value_difference
 from dmodbridge.tasks.questions import Question

@@ -9,13 +9,13 @@ from dmodbridge.algebra import FunctionField, RationalFunction
 from dmodbridge.errors import UnsupportedError
 from dmodbridge.formats.documents import Document
 from dmodbridge.formats.values import split_list
-from dmodbridge.ideals.domains import IntegrationDomain
-from dmodbridge.ideals.functions import Function, FunctionIdeal
-from dmodbridge.ideals.integrands import (
+from dmodbridge.functions.problem import Function, FunctionIdeal
+from dmodbridge.integration.divergences import (
     outside_by_parameters,
     require_convergence,
     require_no_modulus,
 )
+from dmodbridge.integration.domains import IntegrationDomain
 from dmodbridge.problems import Integral
 from dmodbridge.tasks.answers.answer import counted, value_difference
 from dmodbridge.tasks.answers.ideals import IdealAnswer

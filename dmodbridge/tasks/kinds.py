@@ -10,7 +10,7 @@ from dmodbridge.euler.gkz import GKZSystem
 from dmodbridge.euler.integrals import EulerIntegral
 from dmodbridge.feynman.family_sets import AnyFamily, FamilySet
 from dmodbridge.feynman.propagators import FeynmanIntegral
-from dmodbridge.ideals.functions import Function
+from dmodbridge.functions.problem import Function
 from dmodbridge.problems import Integral, WithOperators
 from dmodbridge.tasks.questions import Question
 

@@ -112,7 +112,9 @@ def by_of(question: Question) -> str:
     if name := question.read(BY, read):
         return name
     if len(field.variables) > 1:
-        raise InputError(f"picard-fuchs needs --by, with one of {', '.join(field.variables)}")
+        may_integrate = isinstance(question.problem, WithOperators) and not question.has(OVER)
+        hint = "; or --over, to integrate over all others" * may_integrate
+        raise InputError(f"picard-fuchs needs --by, with one of {', '.join(field.variables)}{hint}")
     return field.variables[0]
 
 

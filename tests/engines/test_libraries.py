@@ -13,7 +13,7 @@ import dmodbridge
 from dmodbridge import InputError, NoAnswerError, UnsupportedError, function, ideal
 from dmodbridge.engines import annihilators, integration, restrictions
 from dmodbridge.engines.wire import Wire
-from dmodbridge.ideals.branches import Branches
+from dmodbridge.functions.branches import Branches
 from dmodbridge.tasks import integrate
 
 BOTH = "singular,macaulay2"

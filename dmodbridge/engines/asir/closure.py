@@ -10,7 +10,7 @@ from dmodbridge.engines.routes import Context, Route
 from dmodbridge.engines.weyl_replies import INFINITE_CLOSURE
 from dmodbridge.engines.weyl_routes import BY_LOCALISATION
 from dmodbridge.errors import NoAnswerError
-from dmodbridge.ideals.elementary import varies
+from dmodbridge.functions.normal_forms import varies
 from dmodbridge.tasks.questions import Question
 from dmodbridge.tasks.weyl_closure import WeylClosure
 

@@ -4,8 +4,8 @@ from contextlib import suppress
 from random import Random
 
 from dmodbridge.engines.routes import Context, Route
+from dmodbridge.functions.problem import FunctionIdeal
 from dmodbridge.ideals.bases import certify_presentation
-from dmodbridge.ideals.functions import FunctionIdeal
 from dmodbridge.ideals.macaulay import OverBudgetError, exact_system, pfaffian_of_ideal
 from dmodbridge.ideals.prolongation import Prolongation
 from dmodbridge.tasks.pfaffian import Pfaffian

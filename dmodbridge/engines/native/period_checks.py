@@ -12,7 +12,7 @@ from dmodbridge.engines.native.periods import ROUTE
 from dmodbridge.engines.native.picard_fuchs import system_and_row
 from dmodbridge.engines.routes import Context
 from dmodbridge.errors import CertificateError, UnsupportedError
-from dmodbridge.ideals.functions import Function
+from dmodbridge.functions.problem import Function
 from dmodbridge.modular.points import generic_values
 from dmodbridge.modular.primes import random_prime
 from dmodbridge.modular.sampling import Sampling

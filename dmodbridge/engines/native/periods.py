@@ -7,7 +7,7 @@ from dmodbridge.engines.native.picard_fuchs import system_and_row
 from dmodbridge.engines.native.sampling import sampling_in
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.formats.documents import brief, in_line
-from dmodbridge.ideals.functions import Function
+from dmodbridge.functions.problem import Function
 from dmodbridge.ideals.least_operators import least_operator
 from dmodbridge.periods.integrands import Integrand
 from dmodbridge.periods.reduction import period_system

@@ -13,7 +13,7 @@ from dmodbridge.engines.operator_checks import AT_A_POINT, OperatorAtPoint
 from dmodbridge.engines.routes import Context, Route
 from dmodbridge.errors import CertificateError, NoAnswerError, UnsettledError
 from dmodbridge.euler.integrals import EulerIntegral
-from dmodbridge.ideals.functions import Function
+from dmodbridge.functions.problem import Function
 from dmodbridge.ideals.least_operators import field_for, least_operator
 from dmodbridge.ideals.macaulay import operator_in_one_variable
 from dmodbridge.ideals.prolongation import InfiniteRankError, Prolongation

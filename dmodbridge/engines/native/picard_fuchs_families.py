@@ -31,7 +31,7 @@ from dmodbridge.feynman.ibp.relations import FROM_ABOVE
 from dmodbridge.feynman.kinematics import MissingProductError
 from dmodbridge.feynman.power_counting import PoleBounds, has_euclidean_point
 from dmodbridge.feynman.propagators import FeynmanIntegral
-from dmodbridge.ideals.functions import Function
+from dmodbridge.functions.problem import Function
 from dmodbridge.ideals.least_operators import SystemAndRow, least_operator, system_with_row
 from dmodbridge.ideals.operator_values import operator_at_point
 from dmodbridge.modular.points import random_points

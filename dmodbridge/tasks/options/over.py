@@ -13,15 +13,15 @@ from dmodbridge.formats.expressions import located
 from dmodbridge.formats.names import unknown_name
 from dmodbridge.formats.syntax import NAME, PLAIN_SIGNS, normal_name
 from dmodbridge.formats.values import as_list, as_text, is_sympy, split_list
-from dmodbridge.ideals.domains import (
+from dmodbridge.functions.problem import Function
+from dmodbridge.functions.small_values import NAMED_NUMBERS
+from dmodbridge.integration.domains import (
     Infinite,
     IntegrationDomain,
     IntegrationEnd,
     IntegrationRange,
     outermost_first,
 )
-from dmodbridge.ideals.functions import Function
-from dmodbridge.ideals.small_values import NAMED_NUMBERS
 from dmodbridge.tasks.options.flags import TextOption
 from dmodbridge.tasks.options.places import INFINITY
 from dmodbridge.tasks.questions import Question, read_once

@@ -16,9 +16,9 @@ from flint import fmpq
 from dmodbridge.algebra import FunctionField
 from dmodbridge.errors import InputError
 from dmodbridge.formats import caps
-from dmodbridge.ideals.branches import Branches, NotHolonomicFunctionError, refusal_of
-from dmodbridge.ideals.elementary import Elementary, TermShape, Transcendent, number_part
-from dmodbridge.ideals.origins import (
+from dmodbridge.functions.branches import Branches, NotHolonomicFunctionError, refusal_of
+from dmodbridge.functions.normal_forms import Elementary, TermShape, Transcendent, number_part
+from dmodbridge.functions.origins import (
     EllipticOrigin,
     EquationOrigin,
     ExponentialOrigin,
@@ -26,7 +26,7 @@ from dmodbridge.ideals.origins import (
     has_large_group,
     is_integer,
 )
-from dmodbridge.ideals.root_towers import in_square_roots
+from dmodbridge.functions.root_towers import in_square_roots
 
 HALF = Fraction(1, 2)
 _MOST_STEPS = 200

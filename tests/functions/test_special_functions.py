@@ -12,7 +12,7 @@ import dmodbridge
 from dmodbridge import InputError, NoAnswerError, function
 from dmodbridge.algebra import FunctionField
 from dmodbridge.formats.problem_file import problem_text
-from dmodbridge.ideals.functions import Function
+from dmodbridge.functions.problem import Function
 
 
 def read(formula):

@@ -12,10 +12,10 @@ from dmodbridge.algebra import FunctionField
 from dmodbridge.errors import InputError
 from dmodbridge.formats.expressions import function_reader
 from dmodbridge.formats.syntax import Node, error_at, parse_tree
-from dmodbridge.ideals.branches import NotHolonomicFunctionError
-from dmodbridge.ideals.elementary import Elementary, is_whole
-from dmodbridge.ideals.root_towers import in_square_roots
-from dmodbridge.ideals.special_functions import SpecialFunctions
+from dmodbridge.functions.branches import NotHolonomicFunctionError
+from dmodbridge.functions.normal_forms import Elementary, is_whole
+from dmodbridge.functions.root_towers import in_square_roots
+from dmodbridge.functions.special_functions import SpecialFunctions
 
 CONSTANTS: Mapping[str, Callable[[SpecialFunctions], Elementary]] = {
     **dict.fromkeys(("pi", "Pi", "π"), lambda s: s.pi),

@@ -9,7 +9,7 @@ from flint import acb, arb, ctx, fmpz_mpoly
 
 from dmodbridge.algebra import RationalFunction
 from dmodbridge.errors import InputError
-from dmodbridge.ideals.elementary import Elementary
+from dmodbridge.functions.normal_forms import Elementary
 
 _MOST_BITS = 2**21
 NAMED_NUMBERS: Mapping[str, Callable[[], arb]] = {

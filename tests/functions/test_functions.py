@@ -102,3 +102,11 @@ def test_it_is_stored_and_repeated(tmp_path):
     assert dmodbridge.rank(problem, set="a=-1/2", record=tmp_path / "run") == 1
     assert "none changed" in str(dmodbridge.rerun(tmp_path / "run"))
     assert pickle.loads(pickle.dumps(problem)) == problem
+
+
+def test_a_function_that_an_earlier_release_pickled_still_opens():
+    stored = (
+        b"cdmodbridge.ideals.functions\nFunction\np0\n(cdmodbridge.algebra.rational\nFunctionField"
+        b"\np1\n((Vx\np2\ntp3\n(Va\np4\ntp5\ntp6\nRp7\nVx^a*log(x)\np8\ntp9\nRp10\n."
+    )
+    assert pickle.loads(stored) == dmodbridge.function("x^a*log(x)", "x", "a")

@@ -26,12 +26,12 @@ from dmodbridge.algebra.rational import Exponents, Scalar, common_denominator
 from dmodbridge.errors import InputError, NoAnswerError
 from dmodbridge.formats.expressions import located
 from dmodbridge.formats.problem_file import Table, expression_text
-from dmodbridge.ideals.branches import ConstantInOperatorsError
-from dmodbridge.ideals.elementary import Elementary, ElementaryTerm, TermShape
-from dmodbridge.ideals.function_reader import FormulaReader, written
-from dmodbridge.ideals.independence import allow_values, are_independent
+from dmodbridge.functions.branches import ConstantInOperatorsError
+from dmodbridge.functions.independence import allow_values, are_independent
+from dmodbridge.functions.normal_forms import Elementary, ElementaryTerm, TermShape
+from dmodbridge.functions.reader import FormulaReader, written
+from dmodbridge.functions.small_values import NAMED_NUMBERS
 from dmodbridge.ideals.least_operators import least_operator
-from dmodbridge.ideals.small_values import NAMED_NUMBERS
 from dmodbridge.modular.points import random_point
 
 _PRINCIPAL = "powers and logarithms have their principal values at small positive symbols"

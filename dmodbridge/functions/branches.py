@@ -18,7 +18,7 @@ from dmodbridge.algebra import FunctionField, RationalFunction
 from dmodbridge.algebra.echelon import Echelon, Sparse
 from dmodbridge.algebra.rational import Scalar, common_denominator
 from dmodbridge.errors import InputError
-from dmodbridge.ideals.elementary import (
+from dmodbridge.functions.normal_forms import (
     Elementary,
     ElementaryTerm,
     TermShape,
@@ -28,8 +28,8 @@ from dmodbridge.ideals.elementary import (
     split_bases,
     varies,
 )
-from dmodbridge.ideals.root_towers import RootTower, in_square_roots, inverse
-from dmodbridge.ideals.small_values import is_negative, winding
+from dmodbridge.functions.root_towers import RootTower, in_square_roots, inverse
+from dmodbridge.functions.small_values import is_negative, winding
 
 PI = Transcendent("pi")
 POSITIVE = {"pi", "EulerGamma", "Catalan", "zeta"}

@@ -12,7 +12,7 @@ from fractions import Fraction
 from math import prod
 
 from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
-from dmodbridge.ideals.elementary import Elementary, is_whole, varies
+from dmodbridge.functions.normal_forms import Elementary, is_whole, varies
 
 _MOST_SUMS = 20_000
 
@@ -21,7 +21,7 @@ _MOST_SUMS = 20_000
 class PowerProduct:
     """A constant times exp(growth)·Π base^exponent, where `growth` and the bases are polynomials.
 
-    >>> from dmodbridge.ideals.functions import Function
+    >>> from dmodbridge.functions.problem import Function
     >>> product = PowerProduct.of(Function(FunctionField(("x", "y"), ("a",)), "(x*y)^a").value)
     >>> product.bases, product.merged().bases
     ((x, y), (x*y,))

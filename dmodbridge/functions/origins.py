@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import gcd, lcm
 
-from dmodbridge.ideals.elementary import Elementary
+from dmodbridge.functions.normal_forms import Elementary
 
 _MOST_CONJUGATES = 10_000
 

@@ -14,16 +14,22 @@ from typing import NamedTuple
 
 from dmodbridge.algebra import RationalFunction
 from dmodbridge.algebra.echelon import Echelon
-from dmodbridge.ideals.branches import PI, POSITIVE, logarithm_argument
-from dmodbridge.ideals.elementary import Elementary, TermShape, Transcendent, number_part, varies
-from dmodbridge.ideals.origins import (
+from dmodbridge.functions.branches import PI, POSITIVE, logarithm_argument
+from dmodbridge.functions.normal_forms import (
+    Elementary,
+    TermShape,
+    Transcendent,
+    number_part,
+    varies,
+)
+from dmodbridge.functions.origins import (
     EllipticOrigin,
     EquationOrigin,
     ExponentialOrigin,
     PolylogOrigin,
     is_integer,
 )
-from dmodbridge.ideals.root_towers import is_irreducible
+from dmodbridge.functions.root_towers import is_irreducible
 
 
 def are_independent(functions: Sequence[Elementary]) -> bool:

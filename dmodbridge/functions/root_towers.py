@@ -13,7 +13,7 @@ from dmodbridge.algebra.echelon import Echelon
 from dmodbridge.algebra.extensions import adjoined, irreducible_factors, plain
 from dmodbridge.errors import InputError
 from dmodbridge.formats import caps
-from dmodbridge.ideals.elementary import (
+from dmodbridge.functions.normal_forms import (
     FACTORED_BITS,
     Elementary,
     ElementaryTerm,
@@ -21,7 +21,7 @@ from dmodbridge.ideals.elementary import (
     Transcendent,
     number_part,
 )
-from dmodbridge.ideals.small_values import is_nonzero, winding
+from dmodbridge.functions.small_values import is_nonzero, winding
 from dmodbridge.modular.points import point_modulo
 from dmodbridge.modular.primes import random_prime, seeded
 

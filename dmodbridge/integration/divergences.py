@@ -14,12 +14,17 @@ from dmodbridge.algebra.univariate import divides, without_factor
 from dmodbridge.errors import InputError, NoAnswerError
 from dmodbridge.formats.expressions import function_reader
 from dmodbridge.formats.syntax import Node, parse_tree
-from dmodbridge.ideals.domains import Infinite, IntegrationDomain, IntegrationEnd, IntegrationRange
-from dmodbridge.ideals.function_reader import written
-from dmodbridge.ideals.functions import Function, FunctionIdeal
-from dmodbridge.ideals.interiors import avoided, is_always_crossed, is_never_met
+from dmodbridge.functions.problem import Function, FunctionIdeal
+from dmodbridge.functions.reader import written
+from dmodbridge.functions.small_values import NAMED_NUMBERS
 from dmodbridge.ideals.least_operators import least_operator, primitive
-from dmodbridge.ideals.small_values import NAMED_NUMBERS
+from dmodbridge.integration.domains import (
+    Infinite,
+    IntegrationDomain,
+    IntegrationEnd,
+    IntegrationRange,
+)
+from dmodbridge.integration.interiors import avoided, is_always_crossed, is_never_met
 
 # No name of a user's starts with a digit.
 _EXPONENT = "0r"

@@ -16,7 +16,7 @@ from flint import fmpz_poly
 
 from dmodbridge.algebra import FunctionField, RationalFunction
 from dmodbridge.algebra.univariate import coefficients_in
-from dmodbridge.ideals.domains import Infinite, IntegrationDomain, IntegrationRange
+from dmodbridge.integration.domains import Infinite, IntegrationDomain, IntegrationRange
 
 _MOST_POINTS = 256
 _MOST_MULTIPLIERS = 12

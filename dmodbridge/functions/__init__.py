@@ -1,0 +1,1 @@
+"""Functions given by a formula: their normal form, branches, derivatives and operators."""
