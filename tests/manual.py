@@ -5,13 +5,14 @@ import doctest
 import io
 import re
 import shlex
+import textwrap
 from pathlib import Path
 from unittest import mock
 
 from dmodbridge import cli
 
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^( *)```(\w+)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 SHOWN = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 
 
@@ -32,7 +33,8 @@ def output_of(line):
 def run_page(text):
     """In the current folder. A command without output below it need only succeed."""
     names, ran = {}, 0
-    for language, body in BLOCK.findall(text):
+    for _, language, indented in BLOCK.findall(text):
+        body = textwrap.dedent(indented)
         if language == "console":
             for line, expected in SHOWN.findall(body):
                 shown, code = output_of(line)

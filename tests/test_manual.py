@@ -1,5 +1,6 @@
-"""The manual describes the product as it is."""
+"""The manual describes the product as it is. Building the site checks its links."""
 
+import json
 import os
 import re
 
@@ -7,15 +8,15 @@ import click
 import pytest
 from known import ROOT, example
 from manual import run_page
+from stored import make
 
 import dmodbridge
-from dmodbridge import UnsupportedError
-from dmodbridge.cli import COMMANDS, program
-from dmodbridge.engines import BACKENDS
+from dmodbridge import cli
 from dmodbridge.formats import caps
-from dmodbridge.solving.attempts import capable_routes
-from dmodbridge.solving.requests import Request
-from dmodbridge.tasks import SUMMARIES, all_options, task_named
+from dmodbridge.tasks import SUMMARIES
+from tools.docs import generated
+from tools.docs.commands_page import commands
+from tools.docs.public_names import MEMBERS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -24,15 +25,20 @@ def page(name):
     return (ROOT / "docs" / name).read_text(encoding="utf-8")
 
 
+def section(name, heading):
+    """The text below a heading, up to the next one."""
+    return re.search(rf"(?ms)^#+ {re.escape(heading)}$(.*?)(?=^##+ |\Z)", page(name))[1]
+
+
 needs_docker = pytest.mark.skipif("DOCKER_HOST" not in os.environ, reason="no Docker engine")
 WITH_EXAMPLES = [
     pytest.param(
         path,
         id=path.relative_to(ROOT).as_posix(),
-        marks=[needs_docker] * (path.match("how-to/containers.md") or "-containers" in path.stem),
+        marks=[needs_docker] * path.match("how-to/containers.md"),
     )
     for path in PAGES
-    if re.search(r"(?m)^(\$ dmodbridge|>>>) ", path.read_text(encoding="utf-8"))
+    if re.search(r"(?m)^ *(\$ dmodbridge|>>>) ", path.read_text(encoding="utf-8"))
 ]
 
 
@@ -40,80 +46,109 @@ WITH_EXAMPLES = [
 def test_the_examples_on_a_page_give_what_it_shows(path, tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)
-    assert run_page(path.read_text(encoding="utf-8")) > 0
+    text = path.read_text(encoding="utf-8")
+    assert run_page(text) == len(re.findall(r"(?m)^ *(\$ (dmodbridge|cat)|>>>) ", text))
 
 
-@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.stem)
-def test_links_lead_somewhere(path):
-    for target, anchor in re.findall(
-        r"\]\(([\w./-]+\.md)(?:#([\w-]+))?\)", path.read_text("utf-8")
-    ):
-        headings = re.findall(r"(?m)^#+ (.*)", (path.parent / target).read_text("utf-8"))
-        slugs = [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
-        assert not anchor or anchor in slugs, f"{target}#{anchor}"
-    assert path.name == "README.md" or f"(docs/{path.name})" in PAGES[0].read_text("utf-8")
+def test_the_manual_keeps_to_its_length():
+    written = [path for path in PAGES if path.relative_to(ROOT).as_posix() not in generated.PAGES]
+    assert sum(len(path.read_text(encoding="utf-8").split()) for path in written) < 36_000
 
 
-@pytest.mark.parametrize("name", [name for name in COMMANDS if name != "images"])
-def test_the_reference_has_every_flag(name):
-    text = page("commands.md")
-    flags = {
-        flag for p in program.get_command(click.Context(program), name).params for flag in p.opts
-    }
-    assert f"| `{name}" in text
-    assert [flag for flag in flags if flag.startswith("-") and f"`{flag}" not in text] == []
-
-
-def test_the_reference_has_every_public_name_and_limit():
-    assert [n for n in dmodbridge.__all__ if not re.search(rf"`{n}\b", page("python.md"))] == []
-    assert all(getattr(dmodbridge, name) for name in dmodbridge.__all__)
-    stated = {int(n.replace(",", "")) for n in re.findall(r"\| ([\d,]+) \|", page("formats.md"))}
+def test_the_caps_are_those_of_the_code():
+    cells = re.findall(r"\| ([\d,]+) \|", section("reference/formats.md", "Caps on input"))
+    stated = {int(cell.replace(",", "")) for cell in cells}
     assert stated == {value for name, value in vars(caps).items() if name.isupper()}
 
 
-PROBLEMS = {
-    "operators": "triangle_ratios",
-    "integral": "euler_triangle",
-    "family": "feynman_bubble",
-    "matrices": "bhabha_box",
-    "function": "cusp_power",
+def test_the_generated_pages_are_fresh():
+    assert generated.stale_pages() == [], "run ./run docs, and commit these pages"
+
+
+def test_a_changed_or_missing_page_is_stale(tmp_path):
+    generated.rewrite(tmp_path)
+    changed, missing, _ = generated.PAGES
+    (tmp_path / changed).write_text("# Commands\n")
+    (tmp_path / missing).unlink()
+    assert generated.stale_pages(tmp_path) == [changed, missing]
+
+
+@pytest.mark.parametrize("context", [*commands([*cli.COMMANDS])], ids=lambda c: c.info_name)
+def test_the_reference_has_every_flag_that_the_help_has(context):
+    name = context.command_path.removeprefix("dmodbridge ")
+    own = section("reference/commands.md", f"`{name}`")
+    explained = own.partition("[Common flags]")[0] + section(
+        "reference/commands.md", "Common flags"
+    )
+    for flag in context.command.params:
+        if isinstance(flag, click.Option) and not flag.hidden:
+            assert flag.help and re.search(f"`{flag.opts[-1]}[ `]", own), flag.opts
+            assert all(re.search(f"`{spelling}[ `]", explained) for spelling in flag.opts)
+
+
+def test_the_reference_has_every_public_name_once():
+    entries = re.findall(r"(?m)^(?:### |### class |\| )`(\w+)`", page("reference/python.md"))
+    assert sorted(entries) == sorted(dmodbridge.__all__)
+
+
+def test_every_member_in_the_reference_is_explained():
+    bare = [
+        f"{name}.{member}"
+        for name in MEMBERS
+        for member in re.findall(
+            r"(?m)^- `(.*)`:$", section("reference/python.md", f"class `{name}`")
+        )
+    ]
+    assert bare == []
+
+
+# Below these keys come the names of symbols, tasks or backends, and not further keys.
+BY_NAME = {
+    *("at", "matrices", "roots", "root_of", "root_values", "near", "where", "renamed", "to"),
+    *("family_propagators", "base_point", "tasks", "backends", "tools"),
 }
 
 
-def support(task, kind, flags):
-    """The cells of one row, from the routes themselves."""
-    problem = dmodbridge.load(example(PROBLEMS[kind]))
-    x, *others = problem.field.variables
-    point = ",".join(f"{name}=1" for name in problem.field.variables)
-    values = {
-        "at": f"{x}=0",
-        "on": f"{x}^2 - {''.join(others[:1]) or 2}",
-        "method": "wasow",
-        "integrals": "2,1",
-        "from": point,
-        "over": x,
-        "by": x,
-    }
-    options = {flag.replace("from", "start"): values.get(flag, True) for flag in flags}
-    options |= {"at": values["at"]} if {"log", "symmetric"} & {*flags} else {}
-    options |= {"to": point} if task == "evaluate" else {}
-    options |= {"weight": "1,1"} if task == "indicial" else {}
-    numbers = dict.fromkeys(problem.field.parameters, "1/7") if task == "evaluate" else None
-    request = Request.of(problem, numbers, options, all_options())
-    question = task_named(task).prepare(request.question(task_named(task)))
-    for backend in BACKENDS:
-        try:
-            routes = capable_routes(backend, question, checking=True)
-        except UnsupportedError:
-            yield "-"
-        else:
-            yield "check" if all(route.checks_only for route in routes) else "yes"
+def undescribed(data, result):
+    """The keys in JSON data that the reference of the result's class does not have."""
+    text = "".join(
+        section("reference/python.md", f"class `{kind.__name__}`")
+        for kind in type(result).__mro__
+        if kind.__name__ in MEMBERS
+    )
+    missing = {key for key in data if f"\n- `{key}`: " not in text} - {"format_version"}
+    # A key within a key may be explained with a class that this one links to.
+    for _ in range(2):
+        for linked in {*re.findall(r"\[`(\w+)`\]\(#class-", text)}:
+            text += section("reference/python.md", f"class `{linked}`")
+    for path in make.keys(data):
+        *_, outer, key = path.split("/")
+        if outer and outer not in BY_NAME and "/answer/" not in path and f"`{key}`" not in text:
+            missing.add(path)
+    return missing
 
 
-def test_the_table_of_backends_is_true():
-    rows = re.findall(r"(?m)^\| `([\w-]+)(.*)` \| (\w+) \| (.*) \|$", page("backends.md"))
-    assert {task for task, *_ in rows} == set(SUMMARIES)
-    assert f"| {' | '.join(BACKENDS)} |" in page("backends.md")
-    for task, flags, kind, cells in rows:
-        found = " | ".join(support(task, kind, re.findall(r"--(\w+)", flags)))
-        assert (task, flags, kind, cells) == (task, flags, kind, found)
+CALLS = make.CALLS | {
+    "picard-fuchs": ("picard-fuchs", "gauss_integrand", {"over": "t"}),
+    "solve-operators": ("solve", "triangle_ratios", {}),
+    "solve-family": ("solve", "feynman_bubble", {}),
+}
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_the_reference_has_every_key_of_an_answer(name):
+    task, problem, options = CALLS[name]
+    answer = dmodbridge.compute(task, example(problem), **options)
+    assert undescribed(answer.to_dict(), answer) == set()
+
+
+def test_the_keys_of_every_task_are_tried():
+    assert {task for task, *_ in CALLS.values()} == set(SUMMARIES)
+
+
+def test_the_reference_has_every_key_of_a_report(tmp_path):
+    report = dmodbridge.check(
+        example("gauss_resonant"), tasks="groebner", backends="native,singular", record=tmp_path
+    )
+    for result in (report, dmodbridge.rerun(tmp_path), dmodbridge.doctor()):
+        assert undescribed(json.loads(result.to_json()), result) == set()
