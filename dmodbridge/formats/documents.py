@@ -26,7 +26,11 @@ RESULT_FORMAT_VERSION = 1
 _LINE_WIDTH = 88
 # A dash before a formula would read as its sign.
 _BULLET = "• "
-_LATEX_ESCAPES = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}"}
+# These are set in mathematics mode, since MathJax drops an accent that stands on nothing.
+_LATEX_SIGNS = {"\\": r"\backslash", "^": r"{}^{\wedge}", "~": r"{\sim}"}
+# A list with more characters of LaTeX than this gets a row for each item.
+_LONGEST_LATEX_LIST = 200
+_LATEX_TEXT_WIDTH = 72
 
 
 class SymbolName(str):
@@ -153,7 +157,9 @@ def latex_text(text: str) -> str:
     def escape(match: re.Match[str]) -> str:
         if match[0] in GREEK_NAMES:
             return rf"}}{LatexNotation().symbol(match[0])}\text{{"
-        return _LATEX_ESCAPES.get(match[0], "\\" + match[0])
+        if match[0] in _LATEX_SIGNS:
+            return rf"}}{_LATEX_SIGNS[match[0]]}\text{{"
+        return "\\" + match[0]
 
     return r"\text{" + re.sub(rf"[\\^~#$%&_{{}}{''.join(GREEK_NAMES)}]", escape, text) + "}"
 
@@ -165,7 +171,7 @@ def to_latex(value: Any) -> str:
 
 def _latex(value: Any, notation: Notation) -> str:
     if isinstance(value, Mapping):
-        lines = (f"&{_latex(k, notation)}\\colon\\ {_latex(v, notation)}" for k, v in value.items())
+        lines = (f"&{row}" for entry in value.items() for row in _latex_rows(*entry, notation))
         return "\\begin{aligned}\n" + (" \\\\\n".join(lines) or "{}") + "\n\\end{aligned}"
     if (items := _items(value)) is not None:
         return notation.sequence(_latex(item, notation) for item in items)
@@ -176,6 +182,21 @@ def _latex(value: Any, notation: Notation) -> str:
     if isinstance(value, int | Fraction) and not isinstance(value, bool):
         return str(value)
     return latex_text(re.sub(r"\s*\n\s*", " ", to_text(value)))
+
+
+def _latex_rows(key: Any, value: Any, notation: Notation) -> list[str]:
+    """One entry of a document. A long list or sentence is broken, so that it stays on the page."""
+    label = rf"{_latex(key, notation)}\colon"
+    if (items := _items(value)) is not None:
+        texts = [_latex(item, notation) for item in items]
+        if len(texts) > 1 and sum(map(len, texts)) > _LONGEST_LATEX_LIST:
+            return [label, *(rf"\quad \bullet\ {{{text}}}" for text in texts)]
+        return [rf"{label}\ {notation.sequence(texts)}"]
+    if type(value) is str and len(value.strip()) > _LATEX_TEXT_WIDTH:
+        lines = textwrap.wrap(value, _LATEX_TEXT_WIDTH, break_long_words=False)
+        first, *others = map(latex_text, lines)
+        return [rf"{label}\ {first}", *(rf"\qquad {line}" for line in others)]
+    return [rf"{label}\ {_latex(value, notation)}"]
 
 
 def to_mathematica(

@@ -45,3 +45,20 @@ def test_latex_has_no_blank_line():
 def test_two_symbols_never_look_the_same(names):
     first, second = dm.operator(" + ".join(names), "x", names).to_latex().split(" + ")
     assert first != second
+
+
+def test_a_long_list_has_a_row_of_latex_for_each_item():
+    answer = dm.series(dm.ideal("theta_x^3 - x", "x"), weight=[1], order=3)
+    rows = answer.to_latex().splitlines()
+    for solution in answer.solutions:
+        assert sum(rf"\bullet\ {{{solution.to_latex()}}}" in row for row in rows) == 1
+    assert sum(r"\bullet" in row for row in rows) == 3
+
+
+def test_a_notebook_wraps_long_notes_and_keeps_their_carets():
+    answer = dm.picard_fuchs(dm.function("1/(u^2 + v^2 + x*u^3*v - 1)", "u, v, x"), over="u, v")
+    shown = answer._repr_latex_()
+    assert max(map(len, answer.notes)) > 100
+    assert max(map(len, re.findall(r"\\text\{(.*?)\}", shown))) <= 72
+    # MathJax shows nothing for \^{}, so that u^3 would read as u3.
+    assert r"u}{}^{\wedge}\text{3" in shown and r"\^" not in shown
