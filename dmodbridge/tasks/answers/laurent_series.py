@@ -28,6 +28,7 @@ class LaurentSeries(Evaluation):
     """A column of coefficients for each label, from the power `_lowest` on."""
 
     parameter: str
+    """The symbol that the series are in, such as eps."""
     _lowest: int
 
     @property

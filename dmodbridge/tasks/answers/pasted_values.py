@@ -76,13 +76,25 @@ class NumericSeries:
         return sign + r" \cdot ".join([product, *factor])
 
     def in_mathematica(self, notation: Notation) -> str:
-        found = [self._mathematica_term(term, notation) for term in self._shown_terms]
-        if self.parameter is not None:
-            name, power = notation.symbol(self.parameter), self._first_unknown
-            # Spelled in full, it cannot be taken for a number to the power 0, or for a quotient.
-            in_full = f"SeriesData[{name}, 0, {{}}, {power}, {power}, 1]"
-            found.append(f"O[{name}]^{power}" if power > 0 else in_full)
-        return notation.sum(found)
+        if self.parameter is None:
+            return self._mathematica_sum(self.terms, notation)
+        name, end = notation.symbol(self.parameter), self._first_unknown
+        if end > 0:
+            terms = (self._mathematica_term(term, notation) for term in self._shown_terms)
+            return notation.sum([*terms, f"O[{name}]^{end}"])
+        # Mathematica's own form of a series needs no power 0 of O[eps], which may be read as 1.
+        start = self.terms[0].power
+        coefficients = notation.sequence(
+            self._mathematica_sum(
+                [t._replace(power=0) for t in self.terms if t.power == k], notation
+            )
+            for k in range(start, end)
+        )
+        return f"SeriesData[{name}, 0, {coefficients}, {start}, {end}, 1]"
+
+    def _mathematica_sum(self, terms: Sequence[Term], notation: Notation) -> str:
+        shown = (term for term in terms if not term.value.is_zero())
+        return notation.sum(self._mathematica_term(term, notation) for term in shown)
 
     def _mathematica_term(self, term: Term, notation: Notation) -> str:
         real, imaginary = significant_parts(term.value, self.digits)
@@ -202,8 +214,9 @@ class PastedValues(Answer):
         """The text that `--format mathematica` prints: an association with the JSON keys.
 
         The further key "series" has an expression for each label, whose numbers carry their
-        precision. It ends with `O[eps]^n`, or is a plain value if every parameter is set. With
-        several points, each of "points" that has a value has this key.
+        precision. It is a sum that ends with `O[eps]^n`, a `SeriesData` if it has only poles, or a
+        plain value if every parameter is set. With several points, each of "points" that has a
+        value has this key.
         """
         entries = {**self._document(), **self._series_entries()}
         return documents.to_mathematica(entries, self._integral_name)
