@@ -1,5 +1,7 @@
 """The command behind `./run docs`."""
 
+import logging
+
 import click
 from mkdocs.commands.build import build
 from mkdocs.commands.serve import serve
@@ -16,6 +18,7 @@ def main(action: str, port: int) -> None:
 
     `check` builds too, but rewrites nothing: it fails if a generated page is stale.
     """
+    logging.basicConfig(format="%(levelname)s: %(message)s")
     if action != "check":
         generated.rewrite()
     elif stale := generated.stale_pages():

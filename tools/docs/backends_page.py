@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import dmodbridge
+from dmodbridge.api.inputs import as_problem
 from dmodbridge.cli import GROUPS
 from dmodbridge.engines import BACKENDS
 from dmodbridge.solving.attempts import capable_routes
@@ -88,7 +89,7 @@ def blocks() -> Iterator[str]:
 
 
 def _question(task: str, kind: str, flag: str | None) -> Question:
-    problem = dmodbridge.load(_EXAMPLES / f"{_PROBLEMS[kind]}.toml")
+    problem = as_problem(_EXAMPLES / f"{_PROBLEMS[kind]}.toml")
     x, *others = problem.field.variables
     point = ",".join(f"{name}=1" for name in problem.field.variables)
     by_flag: dict[str | None, dict[str, Any]] = {

@@ -111,7 +111,10 @@ def _common_flags(contexts: Sequence[click.Context]) -> str:
     rows = []
     for (spelling, meaning), some in takers.items():
         others = [context for context in contexts if context not in some]
-        listed = in_words(map(_link, min(some, others, key=len))) if others else ""
-        who = "all" if not others else f"all but {listed}" if len(others) < len(some) else listed
+        if len(some) <= len(others):
+            who = in_words(map(_link, some))
+        else:
+            who = f"all but {in_words(map(_link, others))}" if others else "all"
         rows.append([spelling, prose(meaning), who])
+    rows.sort(key=lambda row: row[0].rpartition("--")[2])
     return table(["flag", "meaning", "commands"], rows)

@@ -14,7 +14,7 @@ _NOTICE = "<!-- Generated from the code by `./run docs`. Change the code, not th
 
 
 def text_of(page: str) -> str:
-    return "\n\n".join(block for block in (_NOTICE, *PAGES[page]()) if block) + "\n"
+    return "\n\n".join(block.strip("\n") for block in (_NOTICE, *PAGES[page]()) if block) + "\n"
 
 
 def stale_pages(root: Path = ROOT) -> list[str]:

@@ -20,7 +20,8 @@ from tools.docs.public_names import (
     Topic,
 )
 
-_WIDTH = 88
+_WIDTH = 80
+_PUBLIC: list[str] = vars(dmodbridge)["__all__"]
 _INTRODUCTION = """\
 # Python functions and classes
 
@@ -62,7 +63,7 @@ def blocks() -> Iterator[str]:
 def _errors(error: type[dmodbridge.DmodbridgeError]) -> Iterator[type[dmodbridge.DmodbridgeError]]:
     yield error
     for subclass in error.__subclasses__():
-        if subclass.__name__ in dmodbridge.__all__:
+        if subclass.__name__ in _PUBLIC:
             yield from _errors(subclass)
 
 
@@ -107,7 +108,7 @@ def _docstring(source: Any) -> Iterator[str]:
                 yield "**Raises**"
                 yield "\n".join(
                     _item(f"[`{error.annotation}`](#errors)", error.description)
-                    if str(error.annotation) in dmodbridge.__all__
+                    if str(error.annotation) in _PUBLIC
                     else _item(f"`{error.annotation}`", error.description)
                     for error in section.value
                 )
@@ -148,7 +149,7 @@ def _class(kind: type) -> Iterator[str]:
 
 def _member(kind: type, name: str) -> str:
     value = inspect.getattr_static(kind, name, None)
-    if name in dmodbridge.__all__ and value is getattr(dmodbridge, name):
+    if name in _PUBLIC and value is getattr(dmodbridge, name):
         return f"- `{name}(...)`: The function [`{name}`](#{name}), for this problem."
     label = f"`{name}{_signature(value)}`" if inspect.isfunction(value) else f"`{name}`"
     first, *further = list(_docstring(member_of(kind, name))) or [""]
