@@ -32,6 +32,7 @@ releases. Submodules, and members that the manual does not name, are internal.
 The examples run from the top of a checkout, after:
 
 ```pycon
+>>> from fractions import Fraction
 >>> from dmodbridge import *
 ```"""
 
@@ -118,6 +119,15 @@ def _docstring(source: Any) -> Iterator[str]:
                 raise ValueError(f"{source.path}: the reference cannot show a section of {kind}")
 
 
+def _class_docstring(source: Any) -> list[str]:
+    """The examples of classes may use internals. Those for users import dmodbridge."""
+    return [
+        block
+        for block in _docstring(source)
+        if not block.startswith("```pycon") or ">>> import dmodbridge\n" in block
+    ]
+
+
 def _signature(function: Any) -> str:
     """The arguments without their types, whose names are internal."""
     listed = inspect.signature(function).parameters.values()
@@ -137,7 +147,7 @@ def _function(function: Any) -> Iterator[str]:
 def _class(kind: type) -> Iterator[str]:
     name = kind.__name__
     yield f"### class `{name}`"
-    yield from _docstring(source_of(kind))
+    yield from _class_docstring(source_of(kind))
     if base := next((b.__name__ for b in kind.__mro__[1:] if b.__name__ in MEMBERS), None):
         yield _text(f"It has the members of `{base}`{', and these:' if MEMBERS[name] else '.'}")
     yield "\n".join(_member(kind, member) for member in MEMBERS[name].split())
@@ -152,7 +162,7 @@ def _member(kind: type, name: str) -> str:
     if name in _PUBLIC and value is getattr(dmodbridge, name):
         return f"- `{name}(...)`: The function [`{name}`](#{name}), for this problem."
     label = f"`{name}{_signature(value)}`" if inspect.isfunction(value) else f"`{name}`"
-    first, *further = list(_docstring(member_of(kind, name))) or [""]
+    first, *further = _class_docstring(member_of(kind, name)) or [""]
     head = f"- {label}: {' '.join(first.split())}".rstrip()
     if not further:
         return head
