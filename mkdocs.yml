@@ -14,7 +14,7 @@ theme:
   name: material
   custom_dir: tools/docs/theme
   font: false
-  features: [content.code.copy, navigation.footer, search.highlight]
+  features: [navigation.footer, search.highlight]
   palette:
     - { media: "(prefers-color-scheme: light)", scheme: default }
     - { media: "(prefers-color-scheme: dark)", scheme: slate }
