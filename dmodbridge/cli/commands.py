@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from dmodbridge.api import running
+from dmodbridge.cli.epilogs import epilog
 from dmodbridge.cli.flags import check_flags, flags_of_all, rerun_flags, task_flags
 from dmodbridge.cli.presenting import present
 from dmodbridge.cli.sections import SectionedCommand
@@ -30,8 +31,7 @@ def build(name: str, summary: str) -> click.Command:
     else:
         task = task_named(name)
         example, callback, flags = task.example, partial(_answer, name), task_flags(task)
-    epilog = f"\b\nExample:\n  dmodbridge {example}"
-    return SectionedCommand(name, None, callback, flags, summary, epilog)
+    return SectionedCommand(name, None, callback, flags, summary, epilog(name, example))
 
 
 def _read_flags(file: Path, keywords: dict[str, Any]) -> None:

@@ -2,8 +2,10 @@
 
 import click
 
+from dmodbridge.cli.epilogs import epilog
 
-@click.command("install-engines", epilog="\b\nExample:\n  dmodbridge install-engines")
+
+@click.command("install-engines", epilog=epilog("install-engines", "install-engines"))
 @click.argument("engine", required=False)
 def install(engine: str | None) -> None:
     """Download the programs of ENGINE (singular or macaulay2), or of both."""

@@ -4,6 +4,8 @@ from typing import Any
 
 import click
 
+from dmodbridge.cli.epilogs import epilog
+
 
 @click.group()
 def images() -> None:
@@ -11,8 +13,9 @@ def images() -> None:
 
 
 @images.command(
-    epilog="\b\nExamples:\n  dmodbridge images build\n  dmodbridge images build --bootstrap\n"
-    "  dmodbridge images build asir --openxm ~/OpenXM"
+    epilog=epilog(
+        "images", "images build", "images build --bootstrap", "images build asir --openxm ~/OpenXM"
+    )
 )
 @click.argument("engine", required=False)
 @click.option(

@@ -104,3 +104,10 @@ def test_flags_that_are_not_listed_are_still_taken(command, listed, tmp_path):
     assert command(*line, *(word for pair in unlisted.items() for word in pair)) == command(*line)
     assert "asir cannot do masters" in command(*line, "--backend", "asir")[2]
     assert "singular cannot do masters" in command(*line, "--show-script")[2]
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_the_help_ends_with_a_page_that_treats_the_command(command, name):
+    output = command(name, *["build"] * (name == "images"), "--help")[1]
+    page = ROOT / re.fullmatch(r" *In the manual: (\S+)", output.splitlines()[-1])[1]
+    assert re.search(rf"(`|dmodbridge[ .]){name}[ `(\n]", page.read_text("utf-8"))
