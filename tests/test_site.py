@@ -95,11 +95,14 @@ def test_formulas_are_typeset_but_not_in_code(built):
 
 
 def test_a_notebook_is_a_page_with_its_formulas(built):
-    output = new_output("display_data", {"text/latex": r"$$\frac{1}{2}$$", "text/plain": "1/2"})
+    latex = r"$$\begin{aligned} &\text{one\_half} \frac{1}{2} \end{aligned}$$"
+    output = new_output("display_data", {"text/latex": latex, "text/plain": "1/2"})
     cells = [new_markdown_cell("# Half"), new_code_cell("half", outputs=[output])]
     added = {f"{DOCS}/half.ipynb": nbformat.writes(new_notebook(cells=cells))}
     site = built(added, ["half-notebook.md"])
-    assert "<mfrac>" in article(site, "half-notebook.html") and (site / "half.ipynb").is_file()
+    html = article(site, "half-notebook.html")
+    assert "<mfrac>" in html and ">one_half<" in html and '<mtd columnalign="left">' in html
+    assert (site / "half.ipynb").is_file()
 
 
 def test_a_docstring_stays_text(built):

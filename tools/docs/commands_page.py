@@ -69,16 +69,21 @@ def _flags(context: click.Context, *, common: bool) -> list[click.Option]:
 
 
 def _spelling(flag: click.Option, context: click.Context) -> str:
-    """A list of choices is left out, since it depends on the command."""
+    """The names of a flag and its value. A list of choices is left to `_choices`."""
     is_choice = isinstance(flag.type, click.Choice)
     value = "" if flag.is_flag else " NAME" if is_choice else f" {flag.make_metavar(context)}"
     return ", ".join([*(f"`{name}`" for name in flag.opts[:-1]), f"`{flag.opts[-1]}{value}`"])
 
 
-def _choices(flag: click.Option, context: click.Context) -> str:
-    if not isinstance(flag.type, click.Choice):
-        return ""
-    return f" ({', '.join(flag.make_metavar(context).strip('[]').split('|'))})"
+def _choices(*uses: tuple[click.Option, click.Context]) -> str:
+    """The values that a flag of choices takes in any of these commands, in brackets."""
+    lists = [
+        flag.make_metavar(context).strip("[]").split("|")
+        for flag, context in uses
+        if isinstance(flag.type, click.Choice)
+    ]
+    names = dict.fromkeys(name for names in sorted(lists, key=len, reverse=True) for name in names)
+    return f" ({', '.join(names)})" if names else ""
 
 
 def _command(context: click.Context) -> Iterator[str]:
@@ -90,12 +95,12 @@ def _command(context: click.Context) -> Iterator[str]:
     yield f"`{usage}`, for example:"
     yield fenced("sh", "\n".join(examples))
     rows = (
-        [_spelling(flag, context) + _choices(flag, context), prose(flag.help or "")]
+        [_spelling(flag, context) + _choices((flag, context)), prose(flag.help or "")]
         for flag in _flags(context, common=False)
     )
     yield table(["flag", "meaning"], rows)
     if common := _flags(context, common=True):
-        listed = (f"`{flag.opts[-1]}`{_choices(flag, context)}" for flag in common)
+        listed = (f"`{flag.opts[-1]}`{_choices((flag, context))}" for flag in common)
         yield f"[Common flags](#common-flags): {', '.join(listed)}."
     function = _FUNCTIONS.get(name, name.replace("-", "_"))
     answer = _ANSWERS.get(name, docstrings.return_type(function))
@@ -104,17 +109,19 @@ def _command(context: click.Context) -> Iterator[str]:
 
 
 def _common_flags(contexts: Sequence[click.Context]) -> str:
-    takers: dict[tuple[str, str], list[click.Context]] = {}
+    takers: dict[tuple[str, str], list[tuple[click.Option, click.Context]]] = {}
     for context in contexts:
         for flag in _flags(context, common=True):
-            takers.setdefault((_spelling(flag, context), flag.help or ""), []).append(context)
+            key = _spelling(flag, context), flag.help or ""
+            takers.setdefault(key, []).append((flag, context))
     rows = []
-    for (spelling, meaning), some in takers.items():
+    for (spelling, meaning), uses in takers.items():
+        some = [context for _, context in uses]
         others = [context for context in contexts if context not in some]
         if len(some) <= len(others):
             who = in_words(map(_link, some))
         else:
             who = f"all but {in_words(map(_link, others))}" if others else "all"
-        rows.append([spelling, prose(meaning), who])
+        rows.append([spelling + _choices(*uses), prose(meaning), who])
     rows.sort(key=lambda row: row[0].rpartition("--")[2])
     return table(["flag", "meaning", "commands"], rows)

@@ -56,6 +56,9 @@ def typeset(content: str, page: str) -> str:
             return found[0]
         if unknown := re.findall(r">(\\[A-Za-z]+)<", mathml):
             _log.warning("%s: cannot typeset %s in %s", page, unknown[0], latex)
+        # It keeps the backslash of `\_` in text, and spaces the bars of |x| as relations.
+        mathml = re.sub(r"\\([_%#$])", r"\1", mathml)
+        mathml = re.sub(r"<mo(?=[^>]*>&#x0007C;<)", '<mo lspace="0" rspace="0"', mathml)
         return f'<{tag} class="formula">{mathml}</{tag}>'
 
     done = _FORMULA.sub(formula, content)

@@ -78,7 +78,7 @@ MEMBERS = {
     "Annihilator": _OPERATORS,
     "BernsteinSato": "polynomial roots",
     "Integration": f"rank {_OPERATORS}",
-    "PicardFuchs": f"order {_OPERATORS}",
+    "PicardFuchs": f"operator order {_OPERATORS}",
     "SeriesBasis": "solutions weight order method coordinates exponents exponentials "
     "starting_monomials starting_components basis root_of",
     "Indicial": "ideal exponents multiplicities solutions",

@@ -148,9 +148,15 @@ def _class(kind: type) -> Iterator[str]:
     name = kind.__name__
     yield f"### class `{name}`"
     yield from _class_docstring(source_of(kind))
-    if base := next((b.__name__ for b in kind.__mro__[1:] if b.__name__ in MEMBERS), None):
-        yield _text(f"It has the members of `{base}`{', and these:' if MEMBERS[name] else '.'}")
-    yield "\n".join(_member(kind, member) for member in MEMBERS[name].split())
+    own = MEMBERS[name].split()
+    if base := next((base for base in kind.__mro__[1:] if base.__name__ in MEMBERS), None):
+        own += [
+            member
+            for member in MEMBERS[base.__name__].split()
+            if member not in own and member_of(kind, member) is not member_of(base, member)
+        ]
+        yield _text(f"It has the members of `{base.__name__}`{', and these:' if own else '.'}")
+    yield "\n".join(_member(kind, member) for member in own)
     for place, (path, members) in PARTS.get(name, {}).items():
         part = resolve_name(f"dmodbridge.{path}")
         yield f"In {place}:"
@@ -162,7 +168,13 @@ def _member(kind: type, name: str) -> str:
     if name in _PUBLIC and value is getattr(dmodbridge, name):
         return f"- `{name}(...)`: The function [`{name}`](#{name}), for this problem."
     label = f"`{name}{_signature(value)}`" if inspect.isfunction(value) else f"`{name}`"
-    first, *further = _class_docstring(member_of(kind, name)) or [""]
+    source = member_of(kind, name)
+    first, *further = _class_docstring(source) or [""]
+    # The keys of an answer within an answer are listed with its own class.
+    inner = re.findall(r"\w+", str(getattr(source, "annotation", "")))
+    for other in (n for n in inner if n in MEMBERS and hasattr(getattr(dmodbridge, n), "to_dict")):
+        if first and f"`{other}`" not in first:
+            first += _text(f" See `{other}`.")
     head = f"- {label}: {' '.join(first.split())}".rstrip()
     if not further:
         return head
