@@ -52,7 +52,10 @@ def test_the_examples_on_a_page_give_what_it_shows(path, tmp_path, monkeypatch):
 
 def test_the_manual_keeps_to_its_length():
     written = [path for path in PAGES if path.relative_to(ROOT).as_posix() not in generated.PAGES]
-    assert sum(len(path.read_text(encoding="utf-8").split()) for path in written) < 36_000
+    texts = [path.read_text(encoding="utf-8") for path in written]
+    for notebook in (ROOT / "docs").rglob("*.ipynb"):
+        texts += ["".join(cell["source"]) for cell in json.loads(notebook.read_bytes())["cells"]]
+    assert sum(len(text.split()) for text in texts) < 36_000
 
 
 def test_the_caps_are_those_of_the_code():
@@ -109,6 +112,16 @@ BY_NAME = {
 }
 
 
+def inner_keys(items):
+    """The keys at any depth below these keys and values. A report's answers have their own test."""
+    for outer, value in items:
+        if isinstance(value, list):
+            yield from inner_keys((outer, item) for item in value)
+        elif isinstance(value, dict) and outer != "answer":
+            yield from () if outer in BY_NAME else value
+            yield from inner_keys(value.items())
+
+
 def undescribed(data, result):
     """The keys in JSON data that the reference of the result's class does not have."""
     text = "".join(
@@ -121,11 +134,7 @@ def undescribed(data, result):
     for _ in range(2):
         for linked in {*re.findall(r"\[`(\w+)`\]\(#class-", text)}:
             text += section("reference/python.md", f"class `{linked}`")
-    for path in make.keys(data):
-        *_, outer, key = path.split("/")
-        if outer and outer not in BY_NAME and "/answer/" not in path and f"`{key}`" not in text:
-            missing.add(path)
-    return missing
+    return missing | {key for key in inner_keys(data.items()) if f"`{key}`" not in text}
 
 
 CALLS = make.CALLS | {

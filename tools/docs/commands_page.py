@@ -7,7 +7,7 @@ import click
 from dmodbridge import cli
 from dmodbridge.api.running import Common
 from tools.docs import docstrings
-from tools.docs.markup import anchor_of, fenced, in_words, prose, table
+from tools.docs.markup import MENTION, anchor_of, fenced, in_words, prose, table
 from tools.docs.public_names import MEMBERS
 
 _COMMON = {*Common.__annotations__, "show_script", "output", "format"}
@@ -105,7 +105,9 @@ def _command(context: click.Context) -> Iterator[str]:
     function = _FUNCTIONS.get(name, name.replace("-", "_"))
     answer = _ANSWERS.get(name, docstrings.return_type(function))
     keys = f" The keys of its answer are those of [`{answer}`](python.md#class-{answer.lower()})."
-    yield f"In Python it is [`{function}`](python.md#{function}).{keys * (answer in MEMBERS)}"
+    pages = "".join(f" See {prose(page[0])}." for page in MENTION.finditer(command.epilog or ""))
+    python = f"In Python it is [`{function}`](python.md#{function})."
+    yield python + keys * (answer in MEMBERS) + pages
 
 
 def _common_flags(contexts: Sequence[click.Context]) -> str:
