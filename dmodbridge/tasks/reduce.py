@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from dmodbridge.algebra import Matrix, RationalFunction
@@ -169,11 +169,13 @@ def _prepare(question: Question) -> Question:
     return question.noting(*notes_on_sums(question))
 
 
+_BASIS = replace(BASIS, help='Sums of integrals to reduce to, such as "eps*j(2,0), s*j(2,1)".')
+
 TASK = Task(
     "reduce",
     'reduce examples/feynman_bubble.toml --integrals "2,1;3,-1"',
     _prepare,
-    options=(INTEGRALS, BASIS, MASTERS, NO_SYMMETRIES),
+    options=(INTEGRALS, _BASIS, MASTERS, NO_SYMMETRIES),
     takes_families=True,
     cheap=lambda question: question.has(INTEGRALS) and "to" not in question.options,
 )

@@ -30,7 +30,7 @@ _LINE_WIDTH = 64
 _UNSEEN = re.compile(r"\\(?:left|right|math[a-z]+|frac|text|,)|(?<=\\)[A-Za-z]+|[{}^_ ]")
 
 
-class Term(NamedTuple):
+class PastedTerm(NamedTuple):
     """A ball, times a power of the parameter, times any factor in the symbols that were kept."""
 
     value: acb
@@ -42,12 +42,12 @@ class Term(NamedTuple):
 class NumericSeries:
     """A Laurent series that is known through its last term. With no parameter, it is a sum."""
 
-    terms: Sequence[Term]
+    terms: Sequence[PastedTerm]
     parameter: str | None
     digits: int
 
     @property
-    def _shown_terms(self) -> Iterator[Term]:
+    def _shown_terms(self) -> Iterator[PastedTerm]:
         return (term for term in self.terms if not term.value.is_zero())
 
     @property
@@ -61,7 +61,7 @@ class NumericSeries:
             found.append(rf"\mathcal{{O}}({notation.product(rest)})")
         return found or ["0"]
 
-    def _latex_term(self, term: Term, notation: Notation) -> str:
+    def _latex_term(self, term: PastedTerm, notation: Notation) -> str:
         real, imaginary = significant_parts(term.value, self.digits)
         parts = [real.render(notation)] if real.mantissa else []
         parts += [rf"{imaginary.render(notation)}\,i"] if imaginary.mantissa else []
@@ -92,11 +92,11 @@ class NumericSeries:
         )
         return f"SeriesData[{name}, 0, {coefficients}, {start}, {end}, 1]"
 
-    def _mathematica_sum(self, terms: Sequence[Term], notation: Notation) -> str:
+    def _mathematica_sum(self, terms: Sequence[PastedTerm], notation: Notation) -> str:
         shown = (term for term in terms if not term.value.is_zero())
         return notation.sum(self._mathematica_term(term, notation) for term in shown)
 
-    def _mathematica_term(self, term: Term, notation: Notation) -> str:
+    def _mathematica_term(self, term: PastedTerm, notation: Notation) -> str:
         real, imaginary = significant_parts(term.value, self.digits)
         parts = [_with_precision(real)] if real.mantissa or not imaginary.mantissa else []
         parts += [f"{_with_precision(imaginary)}*I"] if imaginary.mantissa else []
@@ -127,7 +127,7 @@ def _split_sign(text: str) -> tuple[str, str]:
     return ("-", text[1:]) if text.startswith("-") else ("", text)
 
 
-def _factor(term: Term, notation: Notation) -> list[str]:
+def _factor(term: PastedTerm, notation: Notation) -> list[str]:
     if term.factor is None or term.factor == term.factor.field.one:
         return []
     text = term.factor.render_product(notation)
@@ -149,13 +149,13 @@ def series_in(answer: Any) -> list[NumericSeries]:
     parameter, factors = getattr(answer, "parameter", None), getattr(answer, "factors", None)
     expansions = [{0: value} for value in answer.values] if parameter is None else answer.expansions
 
-    def terms(label: int) -> Iterator[Term]:
+    def terms(label: int) -> Iterator[PastedTerm]:
         named = {str(factor): factor for factor in factors[label]} if factors else {}
         for power, found in expansions[label].items():
             if isinstance(found, acb):
-                yield Term(found, power)
+                yield PastedTerm(found, power)
             else:
-                yield from (Term(value, power, named[text]) for text, value in found.items())
+                yield from (PastedTerm(value, power, named[text]) for text, value in found.items())
 
     return [NumericSeries([*terms(k)], parameter, answer.digits) for k in range(len(expansions))]
 
