@@ -138,6 +138,13 @@ def test_from_eulers_integrand_to_a_number(command, tmp_path):
         a, b, c = mpmath.mpf(1) / 3, mpmath.mpf(1) / 2, mpmath.mpf(4) / 5
         value = mpmath.mpf(found.values[0].real.mid().str(35, radius=False))
         assert abs(value - mpmath.hyp2f1(a, b, c, 0.5)) < 1e-29
+    # The singular ends cost the quadrature most of its working digits.
+    with mpmath.workdps(120):
+        a, b, c = mpmath.mpf(1) / 3, mpmath.mpf(1) / 2, mpmath.mpf(4) / 5
+        integral = mpmath.quad(
+            lambda t: t ** (b - 1) * (1 - t) ** (c - b - 1) * (1 - t / 2) ** -a, [0, 1]
+        )
+        assert abs(value - integral / mpmath.beta(b, c - b)) < 1e-29
 
 
 @pytest.mark.parametrize(

@@ -55,6 +55,13 @@ def test_the_last_momentum_may_have_a_name():
     assert system.generators == dmodbridge.load(THREE).generators
 
 
+def test_two_points_give_a_power():
+    system = dmodbridge.conformal_system(
+        [3, 3], dimension=4, externals="p", kinematics={"p^2": "s"}, variables="s"
+    )
+    assert [str(solution) for solution in dmodbridge.series(system).solutions] == ["s"]
+
+
 @pytest.mark.parametrize(("weights", "rank"), [(["c0", "c0"], 1), (["c0", "c1"], 0)])
 def test_two_points_need_equal_weights(weights, rank):
     assert dmodbridge.rank(in_products(2, weights=weights)) == rank

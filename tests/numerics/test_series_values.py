@@ -43,6 +43,17 @@ def test_the_first_series_continues_outside_its_region_of_convergence():
     assert found.values[0].rad() < 1e-50
 
 
+def test_the_triangle_passes_the_kallen_singularity_only_by_a_detour():
+    options = {"weight": "-1,0,1", "to": "x1=1,x2=2,x3=1"}
+    with pytest.raises(NoAnswerError, match=r"about x1=3\.73205,x2=2\.00000,x3=0\.267949"):
+        evaluate(example("triangle"), **options)
+    found = evaluate(example("triangle"), via="x1=1,x2=1/2+I/2,x3=1/2", **options)
+    pi = arb.pi()
+    expected = acb(0, 0.5), acb(-pi / 4), acb(-pi / 2), acb(2 * arb.const_catalan(), -(pi**2) / 6)
+    for value, known in zip(found.values, expected, strict=True):
+        assert abs(value - known) < 1e-14
+
+
 def contains(values, expected):
     return any(value.overlaps(expected) for value in values)
 

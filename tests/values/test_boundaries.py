@@ -81,6 +81,9 @@ def test_the_constants_of_the_bhabha_box():
     assert_series(hard["(1, 0, 1, 0)"], lambda e: gamma(e) * gamma(1 - e) ** 2 / gamma(2 - 2 * e))
     assert within_radius(hard["(1, 1, 1, 1)"][-2], mpf(4) / 8)
     assert_series(soft["1/z1*j(1, 0, 0, 0)"], lambda e: -gamma(e - 1))
+    for triangle in soft["(1, 1, 0, 1)"], soft["(0, 1, 1, 1)"]:
+        assert within_radius(triangle[-2], mpf(1) / 8)
+        assert within_radius(triangle[-1], -(mpmath.euler + mpmath.log(8)) / 8)
     (full,), summed = (
         evaluate(box, to=point, order=1).expansions,
         limit.approximation.expansions[-1],
