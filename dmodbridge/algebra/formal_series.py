@@ -23,6 +23,8 @@ from dmodbridge.errors import InputError
 class FormalSeries(Series):
     """exp(Q) times a `Series` in one variable, whose shifts may be fractions.
 
+    Those are of the type `Fraction`. Its `evaluate` and `diff` include the exponential.
+
     >>> import dmodbridge
     >>> airy = dmodbridge.ideal("dx^2 - x", "x")
     >>> f = dmodbridge.series(airy, at="x=infinity", order=2, formal=True).solutions[0]

@@ -15,9 +15,10 @@ _COMMANDS_OF_PAGE = {
     "how-to/install": ("doctor", "install-engines"),
     "how-to/containers": ("images",),
     "reference/operators": (
-        *("rank", "singular-locus", "characteristic", "groebner", "indicial", "b-function"),
+        *("rank", "singular-locus", "characteristic", "groebner", "b-function"),
         *("weyl-closure", "rational-solutions", "eigenring"),
     ),
+    "reference/series": ("indicial",),
     "reference/functions": ("bernstein-sato",),
     "reference/limits": ("normal-form",),
 }

@@ -24,12 +24,14 @@ if TYPE_CHECKING:
 class LimitTerm:
     """One term t^(λ + power)·log(t)^log_power·matrix·J of the original components.
 
-    Here t is the local coordinate and λ the sector's exponent. With several hyperplanes, both
-    powers have an entry for each.
+    Here t is the local coordinate and λ the sector's exponent.
     """
 
     power: int | tuple[int, ...]
-    """The power of t beyond λ. It starts below zero where there is a pole."""
+    """The power of t beyond λ. It starts below zero where there is a pole.
+
+    With several hyperplanes, this and `log_power` have an entry for each.
+    """
     log_power: int | tuple[int, ...]
     """The power of log(t)."""
     matrix: Matrix
