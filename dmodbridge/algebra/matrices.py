@@ -14,7 +14,9 @@ Vector = tuple[RationalFunction, ...]
 
 
 class Matrix(Frozen):
-    """An immutable matrix over a `FunctionField`. `@` multiplies matrices, and `*` scales.
+    """An immutable matrix over a `FunctionField`.
+
+    It has `+` and `-`. `@` multiplies matrices, `*` scales, and `[i, j]` gives an entry.
 
     >>> field = FunctionField(("x",))
     >>> Matrix(field, [[field("x"), 1], [0, 2]]).inverse()

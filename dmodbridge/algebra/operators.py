@@ -24,6 +24,8 @@ from dmodbridge.errors import InputError
 class Operator(Frozen):
     """A sum of rational functions times derivatives, with the derivatives on the right.
 
+    It has `+`, `-`, `*` and `**`. Products keep their order.
+
     >>> field = FunctionField(("x",))
     >>> Operator.derivative(field, "x") * field("x") ** 2
     x^2*dx + 2*x

@@ -56,8 +56,9 @@ def reduce(
     Args:
         problem: A family: a `[feynman]` or `[graph]` problem, its path, or a `Family`.
         integrals: What to reduce: index vectors, their text such as "1,1,-1;2,1,0", sums such as
-            "s*j(2,1) - j(1,1)", or a file of these. Indices of numerators may be left out at the
-            end. For an AMFlow script the default is the integrals of its `SolveIntegrals`.
+            "s*j(2,1) - j(1,1)", or a file of these. Indices past the end of the family's
+            propagators may be left out. For an AMFlow script the default is the integrals of its
+            `SolveIntegrals`.
         masters: "auto" for the program's choice, "dots" for its choice without numerators, a list
             of index vectors, or a file of them. A text that ends in ";..." is completed to a
             basis. The default is the family's own list, or else "auto".

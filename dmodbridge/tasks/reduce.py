@@ -55,8 +55,8 @@ class Reduction(Answer):
     coefficients: Matrix
     """A matrix with a row for each of `integrals` and a column for each of `masters`.
 
-    Square roots appear under the names in `roots`. A result of over 20,000 terms is printed with
-    its numerators multiplied out, and only its denominators factored.
+    Square roots appear under the names in `roots`, in FORM's output too. A result of over 20,000
+    terms is printed with its numerators multiplied out, and only its denominators factored.
     """
     propagators: tuple[RationalFunction, ...]
     """The propagator or numerator that belongs to each index.
