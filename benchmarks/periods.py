@@ -1,6 +1,6 @@
 """Times Picard-Fuchs operators, as whole commands in CPU seconds.
 
-`--large` adds the three-loop banana with four symbolic masses.
+`--large` adds the three-loop banana with four symbolic masses in two dimensions.
 """
 
 import json
@@ -29,12 +29,12 @@ def banana(*masses: int) -> tuple[str, tuple[str, ...]]:
     return f"1/({'*'.join(over)}*(({heavy})*(1 + {light}) - x))", over
 
 
-def banana_graph(*masses: int | str) -> dict[str, object]:
+def banana_graph(*masses: int | str, dimension: str = "2 - 2*eps") -> dict[str, object]:
     """From its squared masses, which are numbers or names."""
     graph = {
         "edges": [[1, 2, mass] for mass in masses],
         "legs": {"p": 1, "-p": 2},
-        "dimension": "2 - 2*eps",
+        "dimension": dimension,
         "kinematics": {"p^2": "s"},
     }
     names = [mass for mass in masses if isinstance(mass, str)]
@@ -72,8 +72,8 @@ def measure(large: bool) -> Iterator[Row]:
         path.write_text(tomli_w.dumps({"variables": ["x"], "function": "log(x)^3*log(1 - x)"}))
         yield whole_command("annihilator", path).row("annihilator of log(x)³·log(1 − x)")
         if large:
-            path.write_text(tomli_w.dumps(banana_graph("a", "b", "c", "e")))
-            name = "banana's maximal cut, 3 loops, four symbolic masses"
+            path.write_text(tomli_w.dumps(banana_graph("a", "b", "c", "e", dimension="2")))
+            name = "banana's maximal cut, 3 loops, four symbolic masses, d = 2"
             yield _row(name, path, "--maximal-cut", runs=1)
 
 
