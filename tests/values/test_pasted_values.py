@@ -13,7 +13,7 @@ from known import example
 from dmodbridge import evaluate
 from dmodbridge.algebra.notation import MATHEMATICA, LatexNotation
 from dmodbridge.algebra.precision import working_precision
-from dmodbridge.tasks.answers.pasted_values import NumericSeries, Term, significant_parts
+from dmodbridge.tasks.answers.pasted_values import NumericSeries, PastedTerm, significant_parts
 
 BUBBLE = example("feynman_bubble")
 # There the bubble is 1/eps + 2 - (2/3)(log 2 - i pi) - EulerGamma + O(eps).
@@ -96,7 +96,7 @@ def test_a_long_series_is_broken_between_its_terms():
     ],
 )
 def test_the_radius_limits_the_digits(ball, latex, mathematica):
-    found = NumericSeries([Term(acb(arb(ball)), 1)], "eps", 6)
+    found = NumericSeries([PastedTerm(acb(arb(ball)), 1)], "eps", 6)
     assert found.latex_terms(LatexNotation()) == [latex, r"\mathcal{O}(\epsilon^{2})"]
     assert found.in_mathematica(MATHEMATICA) == f"{mathematica} + O[eps]^2"
 
