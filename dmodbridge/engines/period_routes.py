@@ -10,6 +10,7 @@ from dmodbridge.engines.routes import Context, Route
 from dmodbridge.functions.problem import Function
 from dmodbridge.ideals.least_operators import ideal_of_row
 from dmodbridge.ideals.right_divisors import greatest_right_divisor
+from dmodbridge.tasks.integrate import kept_outside
 from dmodbridge.tasks.options.one_component import component_of
 from dmodbridge.tasks.options.over import OVER, domain_of
 from dmodbridge.tasks.picard_fuchs import PicardFuchs, by_of
@@ -26,7 +27,8 @@ def _solve(question: Question, context: Context) -> PicardFuchs:
     over = ",".join([*domain.unlimited, *map(str, domain.ranges)])
     if isinstance(integrand := question.problem, PfaffianSystem):
         integrand = ideal_of_row(*component_of(question))
-    found = context.ask("integrate", integrand, over=over)
+    outside = ",".join(map(str, kept_outside(question))) or None
+    found = context.ask("integrate", integrand, over=over, outside=outside)
     if len(found.variables) == 1:
         answer = PicardFuchs.of(greatest_right_divisor(found.operators), by)
     else:

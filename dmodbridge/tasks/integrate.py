@@ -89,12 +89,19 @@ def _prepare(question: Question) -> Question:
     if domain.ranges and isinstance(ideal, FunctionIdeal):
         require_no_modulus(ideal.function, domain)
         require_convergence(ideal.function, domain)
-    if domain.ranges and (outside := outside_by_parameters(ideal, domain)):
-        listed = {_OUTSIDE.name: ",".join(map(str, outside))}
-        question = replace(question, options={**question.options, **listed})
+    question = with_outside_noted(question)
     is_one_left = len(ideal.field.variables) == len(domain.names) + 1
     advice = _LEAST_AMONG_THESE if domain.ranges else _LEAST_ORDER
     return question.noting(advice) if is_one_left else question
+
+
+def with_outside_noted(question: Question) -> Question:
+    """The question with a list of the singularities that its parameters keep outside the region."""
+    domain = domain_of(question)
+    if domain.ranges and (outside := outside_by_parameters(as_ideal(question).ideal, domain)):
+        listed = {_OUTSIDE.name: ",".join(map(str, outside))}
+        return replace(question, options={**question.options, **listed})
+    return question
 
 
 def kept_outside(question: Question) -> list[RationalFunction]:
@@ -142,7 +149,7 @@ TASK = Task(
     "integrate",
     "integrate examples/gauss_integrand.toml --over t",
     _prepare,
-    options=(OVER,),
+    options=(OVER, _OUTSIDE),
     finish=_finish,
     cheap=lambda question: question.has(OVER),
 )

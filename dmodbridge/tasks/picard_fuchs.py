@@ -21,7 +21,7 @@ from dmodbridge.ideals.right_divisors import right_remainder
 from dmodbridge.problems import WithOperators
 from dmodbridge.tasks.answers.answer import value_difference
 from dmodbridge.tasks.answers.ideals import IdealAnswer
-from dmodbridge.tasks.integrate import integrand_of
+from dmodbridge.tasks.integrate import integrand_of, with_outside_noted
 from dmodbridge.tasks.kinds import as_ideal, integral_of, require_integrable
 from dmodbridge.tasks.options.flags import TextOption
 from dmodbridge.tasks.options.integral_lists import INTEGRALS
@@ -147,7 +147,8 @@ def _prepare(question: Question) -> Question:
             )
         question = with_one_integral(question)
     by_of(question)
-    return question
+    is_integrand = question.has(OVER) and isinstance(question.problem, WithOperators)
+    return with_outside_noted(question) if is_integrand else question
 
 
 def _notes_on_component(question: Question, system: PfaffianSystem) -> Iterator[str]:

@@ -106,6 +106,15 @@ def test_check_confirms_an_integrand_with_a_logarithm():
     assert any("limits" in step for step in report.assumes)
 
 
+def test_picard_fuchs_at_random_parameters_is_about_the_same_region():
+    options = {"tasks": "picard-fuchs", "backends": "singular,macaulay2", "timeout": 60}
+    problem = function("exp(x*t)*log(a - t - u)", "t u x", "a")
+    report = dmodbridge.check(problem, over="t=0..1,u=0..1", **options).tasks["picard-fuchs"]
+    symbolic, sampled = (report.backends[name].answer for name in ("singular", "macaulay2"))
+    assert symbolic.order == sampled.order
+    assert report.difference is None
+
+
 def test_random_parameters_in_check_do_not_move_a_singularity_inside():
     options = {"tasks": "integrate", "backends": "singular,macaulay2", "timeout": 60}
     problem = function("exp(x*t)*log(a - t - u)", "t u x", "a")
