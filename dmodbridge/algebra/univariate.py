@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from flint import fmpz_mpoly
+from flint import fmpz_mpoly, fmpz_poly
 
 from dmodbridge.algebra.rational import RationalFunction
 
@@ -28,6 +28,12 @@ def coefficients_in(polynomial: fmpz_mpoly, index: int = 0) -> Iterator[fmpz_mpo
     while not polynomial.is_zero():
         polynomial, part = divmod(polynomial, symbol)
         yield part
+
+
+def as_dense(polynomial: fmpz_mpoly, index: int = 0) -> fmpz_poly:
+    """A polynomial that holds only this symbol, as one of FLINT's in a single variable."""
+    terms = {int(powers[index]): number for powers, number in polynomial.terms()}
+    return fmpz_poly([terms.get(k, 0) for k in range(max(terms, default=-1) + 1)])
 
 
 def powers_of(value: RationalFunction, name: str) -> list[RationalFunction]:

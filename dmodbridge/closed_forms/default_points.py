@@ -10,11 +10,11 @@ from operator import add, mul
 from flint import fmpq
 
 from dmodbridge.algebra import RationalFunction
+from dmodbridge.algebra.homogeneity import scaling_weights
 from dmodbridge.closed_forms.real_points import (
     RealPoint,
     generic_near,
     number_in,
-    scaling_weights,
     sign_at,
 )
 from dmodbridge.modular.primes import seeded

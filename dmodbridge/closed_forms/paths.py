@@ -12,6 +12,7 @@ from math import prod
 from flint import acb, fmpq_mat
 
 from dmodbridge.algebra import FunctionField, RationalFunction
+from dmodbridge.algebra.homogeneity import scaling_weights
 from dmodbridge.algebra.precision import working_precision
 from dmodbridge.algebra.square_roots import root_parts
 from dmodbridge.closed_forms.certificate import certify_words
@@ -23,7 +24,6 @@ from dmodbridge.closed_forms.real_points import (
     RealPoint,
     ball_in,
     balls_of,
-    scaling_weights,
     written_with_roots,
 )
 from dmodbridge.closed_forms.regions import staircase_region

@@ -1,13 +1,13 @@
-"""Signs, principal roots and scalings of functions at real rational points."""
+"""Signs and principal roots of functions at real rational points."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from math import gcd, lcm, prod
+from math import gcd, prod
 from typing import NamedTuple
 
-from flint import acb, fmpq, fmpz_mat
+from flint import acb, fmpq
 
 from dmodbridge.algebra import FunctionField, RationalFunction
 from dmodbridge.algebra.square_roots import exact_root, odd_factors, radicands_of, root_parts
@@ -140,25 +140,3 @@ def written_with_roots(value: RationalFunction, values: Mapping[str, acb]) -> Cl
         prod(map(roots.__getitem__, names), start=ClosedForm.of(part))
         for names, part in parts.items()
     )
-
-
-def scaling_weights(functions: Sequence[RationalFunction], names: Sequence[str]) -> dict[str, int]:
-    """Weights of these symbols for which all functions are homogeneous, or none.
-
-    >>> s, m = map(FunctionField(("s", "m")), "sm")
-    >>> scaling_weights([s - 4 * m**2], ["s", "m"])
-    {'s': 2, 'm': 1}
-    """
-    rows = {(0,) * len(names)}
-    for function in functions:
-        places = [function.field.index(name) for name in names]
-        for first, *rest in (p.monoms() for p in (function.numerator, function.denominator) if p):
-            rows |= {tuple(int(powers[k] - first[k]) for k in places) for powers in rest}
-    columns, nullity = fmpz_mat(sorted(rows)).nullspace()
-    kernel = [[int(columns[i, j]) for i in range(len(names))] for j in range(nullity)]
-    if not kernel:
-        return {}
-    vector = max(kernel, key=lambda each: sum(map(bool, each)))
-    weights = [Fraction(w, min(filter(None, vector), key=abs)) for w in vector]
-    scale = lcm(*(w.denominator for w in weights))
-    return {name: int(w * scale) for name, w in zip(names, weights, strict=True) if w}

@@ -10,7 +10,7 @@ from operator import mul
 
 from flint import fmpq_mat, fmpz_mat
 
-from dmodbridge.algebra import RationalFunction
+from dmodbridge.algebra import RationalFunction, monomials
 
 IntegerVector = tuple[int, ...]
 
@@ -70,6 +70,12 @@ class Configuration:
         reduced, _, rank = fmpz_mat([self.columns[j] for j in order]).transpose().rref()
         rows = integer_rows(reduced)[:rank]
         return [order[next(j for j, entry in enumerate(row) if entry)] for row in rows]
+
+    def completion(self) -> list[IntegerVector]:
+        """Unit vectors with which the columns span the whole space."""
+        units = [monomials.unit(self.height, i) for i in range(self.height)]
+        places = Configuration([*self.columns, *units]).independent()
+        return [units[place - len(self.columns)] for place in places if place >= len(self.columns)]
 
     def relations(self) -> list[IntegerVector]:
         """A basis of the integer vectors u with Au = 0."""

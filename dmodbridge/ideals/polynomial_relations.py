@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from flint import fmpz_mpoly, fmpz_poly
 
 from dmodbridge.algebra import FunctionField
+from dmodbridge.algebra.univariate import as_dense
 
 AnyPolynomial = TypeVar("AnyPolynomial", fmpz_poly, fmpz_mpoly)
 
@@ -24,17 +25,12 @@ def relation_among(
     if len(used := symbols_in(p for vector in vectors for p in vector)) > 1:
         return _eliminated(vectors, field.one.numerator)
     place = min(used, default=0)
-    found = _eliminated([[_dense(p, place) for p in vector] for vector in vectors], fmpz_poly(1))
+    found = _eliminated([[as_dense(p, place) for p in vector] for vector in vectors], fmpz_poly(1))
     [unit] = field.ring.gen(place).monoms()
     return [
         field.ring.from_dict({tuple(k * u for u in unit): c for k, c in enumerate(p.coeffs())})
         for p in found
     ]
-
-
-def _dense(polynomial: fmpz_mpoly, place: int) -> fmpz_poly:
-    terms = {int(powers[place]): number for powers, number in polynomial.terms()}
-    return fmpz_poly([terms.get(k, 0) for k in range(max(terms, default=-1) + 1)])
 
 
 def without_content(row: Sequence[AnyPolynomial]) -> list[AnyPolynomial]:

@@ -9,11 +9,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from math import factorial, gcd
+from math import factorial
 
-from flint import fmpz_mat, fmpz_mpoly
+from flint import fmpz_mpoly
 
 from dmodbridge.algebra import FunctionField, PfaffianSystem, RationalFunction
+from dmodbridge.algebra.homogeneity import scaling_weights
 from dmodbridge.algebra.matrices import Vector
 from dmodbridge.algebra.rows import ScaledRow
 from dmodbridge.errors import UnsettledError
@@ -143,15 +144,6 @@ def derived_rows(system: PfaffianSystem, row: Vector, variable: str, count: int)
 
 def _homogeneous_weights(polynomials: Sequence[fmpz_mpoly]) -> list[int]:
     """Whole weights of the symbols for which each polynomial is homogeneous, or none."""
-    steps = {
-        tuple(a - b for a, b in zip(powers, monomials[0], strict=True))
-        for monomials in map(fmpz_mpoly.monoms, polynomials)
-        for powers in monomials
-    }
-    columns, nullity = fmpz_mat([list(step) for step in steps]).nullspace()
-    for j in range(nullity):
-        weights = [int(columns[i, j]) for i in range(columns.nrows())]
-        if sum(map(bool, weights)) > 1:
-            common = gcd(*weights) * (1 if max(weights) > 0 else -1)
-            return [weight // common for weight in weights]
-    return []
+    field = FunctionField(tuple(polynomials[0].context().names()))
+    weights = scaling_weights(list(map(field, polynomials)), field.symbols)
+    return [weights.get(name, 0) for name in field.symbols] if len(weights) > 1 else []

@@ -49,18 +49,18 @@ class Disc(Printable):
     @classmethod
     def around(cls, value: acb, digits: int) -> Disc:
         with working_precision(4 * digits + 200):
-            size = 0 if value.contains(0) else _decade(abs(value).mid())
+            size = 0 if value.contains(0) else decade_of(abs(value).mid())
             exponent = min(size, max(0, size - 20)) - digits - 2
             if not value.rad().is_zero():
                 # Digits far below the radius would be noise.
-                blur = _decade(value.rad())
+                blur = decade_of(value.rad())
                 exponent = blur - 1 if value.contains(0) else max(exponent, blur - 1)
-            re, im = (_nearest(part, exponent) for part in (value.real, value.imag))
+            re, im = (nearest_decimal(part, exponent) for part in (value.real, value.imag))
             distance = (value - acb(re.ball(), im.ball())).abs_upper()
             if distance.is_zero():
                 return cls(re, im, DecimalNumber(fmpz(0), 0))
-            scale = _decade(distance) - 1
-            return cls(re, im, DecimalNumber(_nearest(distance, scale).mantissa + 1, scale))
+            scale = decade_of(distance) - 1
+            return cls(re, im, DecimalNumber(nearest_decimal(distance, scale).mantissa + 1, scale))
 
     def render(self, notation: Notation) -> str:
         parts = [self.re.render(notation)] if self.re.mantissa else []
@@ -79,11 +79,13 @@ class Disc(Printable):
         return self.re.to_sympy() + sympy.I * self.im.to_sympy()
 
 
-def _decade(size: arb) -> int:
+def decade_of(size: arb) -> int:
+    """The power of ten of a positive number's first digit."""
     return floor(float(size.log() / arb(10).log()))
 
 
-def _nearest(value: arb, exponent: int) -> DecimalNumber:
+def nearest_decimal(value: arb, exponent: int) -> DecimalNumber:
+    """The multiple of 10^exponent that is nearest to the value."""
     if value.contains(0):
         return DecimalNumber(fmpz(0), 0)
     mantissa, shift = (value.mid() / arb(10) ** exponent + 0.5).mid().man_exp()

@@ -124,7 +124,7 @@ class _Terms:
         size = len(self.goals[0][0])
         up = monomials.unit(size, size - 1)
         spanning = [*self.columns, up]
-        spanning += _completion(spanning)
+        spanning += Configuration(spanning).completion()
         normals = Configuration(spanning).facets
         facets = [frozenset(c for c in spanning if not dot(normal, c)) for normal in normals]
         found, new = set[frozenset[IntegerVector]](), {f for f in facets if up not in f}
@@ -161,13 +161,6 @@ def _is_independent(face: frozenset[IntegerVector]) -> bool:
     return not face or bool(fmpz_mat(list(face)).rank() == len(face))
 
 
-def _completion(vectors: Sequence[IntegerVector]) -> list[IntegerVector]:
-    """Unit vectors with which these span the whole space."""
-    units = [monomials.unit(len(vectors[0]), i) for i in range(len(vectors[0]))]
-    places = Configuration([*vectors, *units]).independent()
-    return [units[place - len(vectors)] for place in places if place >= len(vectors)]
-
-
 class _Face:
     """Some leading terms. `normal` gives them the height 0, and the others and x a positive one."""
 
@@ -181,7 +174,9 @@ class _Face:
         terms, count = self._terms, len(self.members)
         # The new coordinates lie across the face, then along its members, and last along x.
         known = [*self.members, monomials.unit(len(self._normal), len(self._normal) - 1)]
-        inverse, below = fmpq_mat(fmpz_mat([*_completion(known), *known])).inv().numer_denom()
+        inverse, below = (
+            fmpq_mat(fmpz_mat([*Configuration(known).completion(), *known])).inv().numer_denom()
+        )
         axes, scale = integer_rows(inverse.transpose()), int(below)
         across = len(axes) - count - 1
         steps = {c: tuple(dot(axis, c) for axis in axes) for c in self._others}

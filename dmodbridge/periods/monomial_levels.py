@@ -8,7 +8,7 @@ integrand and the resonances. Only the cosets of the integrand's own monomials a
 from __future__ import annotations
 
 from collections.abc import Sequence
-from operator import add
+from operator import add, sub
 
 import numpy as np
 from flint import fmpz_mat
@@ -69,10 +69,9 @@ class MonomialLevels:
 
 def _of_full_dimension(steps: Sequence[IntegerVector]) -> list[IntegerVector]:
     """The steps with their level 1 in front, and more where they span too little."""
-    points, size = [(1, *step) for step in steps], len(steps[0]) + 1
-    more = [tuple(map(add, points[0], monomials.unit(size, place))) for place in range(1, size)]
-    independent = Configuration([*points, *more]).independent()
-    return points + [more[place - len(points)] for place in independent if place >= len(points)]
+    differences = Configuration(tuple(map(sub, step, steps[0])) for step in steps)
+    more = (tuple(map(add, steps[0], unit)) for unit in differences.completion())
+    return [(1, *step) for step in (*steps, *more)]
 
 
 def _bounding_box(walls: Sequence[IntegerVector]) -> tuple[ExponentRows, ExponentRows]:

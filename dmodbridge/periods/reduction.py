@@ -1,13 +1,12 @@
 """The first-order system of an integral over closed contours, by lowering the order of poles.
 
-This is the reduction of Griffiths and Dwork as linear algebra modulo primes. On a singular
-hypersurface some relations pass through higher poles (arXiv:1404.5069), so levels are added
-until they give no more.
+This is the reduction of Griffiths and Dwork as linear algebra modulo primes. Q is the product of
+the integrand's denominators and radicands, and a level holds the monomials over one power of Q.
 
-Q is the product of the denominators and radicands, and a level holds the monomials over one power
-of Q. Levels are added until the derivatives close and one more level finds no relation among them.
-While that is cheap, up to as many more are tried as there are variables. The result is
-reconstructed from finite fields, and tested at a fresh point and prime.
+On a singular hypersurface some relations pass through higher poles (arXiv:1404.5069). So levels are
+added until the derivatives close and one more level finds no relation among them. While that is
+cheap, up to as many more are tried as there are variables. The result is reconstructed from finite
+fields, and tested at a fresh point and prime.
 """
 
 from __future__ import annotations

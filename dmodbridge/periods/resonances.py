@@ -13,6 +13,7 @@ from flint import fmpq_poly
 
 from dmodbridge.algebra import FunctionField, Matrix, RationalFunction
 from dmodbridge.algebra.rational import common_denominator
+from dmodbridge.algebra.univariate import as_dense
 from dmodbridge.homomorphisms.pole_bounds import LineSystem, vector_pole_bound
 from dmodbridge.modular.points import generic_values
 from dmodbridge.periods.integrands import Integrand
@@ -63,5 +64,4 @@ class Resonances:
 
 
 def _dense(polynomial: RationalFunction) -> fmpq_poly:
-    terms = {k: value.as_fmpq() for (k,), value in polynomial.coefficients().items()}
-    return fmpq_poly([terms.get(k, 0) for k in range(max(terms, default=0) + 1)])
+    return fmpq_poly(as_dense(polynomial.numerator)) / polynomial.denominator.leading_coefficient()

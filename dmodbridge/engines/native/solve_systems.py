@@ -9,12 +9,13 @@ from fractions import Fraction
 from flint import acb
 
 from dmodbridge.algebra import LeftIdeal, PfaffianSystem
+from dmodbridge.algebra.homogeneity import scaling_weights
 from dmodbridge.algebra.precision import working_precision
 from dmodbridge.algebra.square_roots import free_field, square_roots_of
 from dmodbridge.closed_forms.default_points import falling_point
 from dmodbridge.closed_forms.digits import values_at, values_with_bits
 from dmodbridge.closed_forms.dlog_systems import RationalForm, singular_functions
-from dmodbridge.closed_forms.real_points import RealPoint, generic_near, scaling_weights
+from dmodbridge.closed_forms.real_points import RealPoint, generic_near
 from dmodbridge.closed_forms.system_formulas import SystemFormulas
 from dmodbridge.engines.native.fresh_points import (
     DIGITS,

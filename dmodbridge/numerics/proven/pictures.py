@@ -17,6 +17,7 @@ from typing import Any
 from flint import acb, acb_mat, fmpq_poly, fmpz_mpoly
 
 from dmodbridge.algebra import RationalFunction
+from dmodbridge.algebra.univariate import as_dense
 from dmodbridge.numerics.arcs import real_roots, value_at
 from dmodbridge.numerics.proven.continuation import Course, to_digits
 from dmodbridge.plotting import figure
@@ -157,9 +158,7 @@ def _float_value(polynomial: fmpz_mpoly, x: Any, y: Any) -> Any:
 
 def _real_roots(polynomial: fmpz_mpoly, axis: int) -> list[float]:
     """The real roots of a polynomial that has only one of the variables."""
-    terms = {int(exponents[axis]): c for exponents, c in polynomial.terms()}
-    dense = fmpq_poly([terms.get(k, 0) for k in range(max(terms, default=0) + 1)])
-    return list(map(float, real_roots(dense)))
+    return list(map(float, real_roots(fmpq_poly(as_dense(polynomial, axis)))))
 
 
 def _window(

@@ -22,7 +22,7 @@ from dmodbridge.algebra.notation import LatexNotation, Notation
 from dmodbridge.algebra.precision import working_precision
 from dmodbridge.formats import documents
 from dmodbridge.formats.documents import Document, latex_text
-from dmodbridge.numerics.decimals import DecimalNumber, _decade, _nearest
+from dmodbridge.numerics.decimals import DecimalNumber, decade_of, nearest_decimal
 from dmodbridge.tasks.answers.answer import _LONGEST_FORMULA, Answer
 
 # In characters that are seen, so that a line fits a page of the class `article`.
@@ -113,13 +113,13 @@ class NumericSeries:
 def significant_parts(value: acb, digits: int) -> tuple[DecimalNumber, DecimalNumber]:
     """The real and imaginary parts, rounded at the last decimal place that is worth showing."""
     with working_precision(4 * digits + 200):
-        places = [] if value.rad().is_zero() else [_decade(2 * value.rad()) + 1]
+        places = [] if value.rad().is_zero() else [decade_of(2 * value.rad()) + 1]
         if not value.contains(0):
             # As for `--digits`, they are significant ones, and below 10^20 also decimals.
-            size = _decade(abs(value).mid()) + 1
+            size = decade_of(abs(value).mid()) + 1
             places.append(min(size, max(0, size - 20)) - digits)
         place = max(places, default=0)
-        real, imaginary = (_nearest(part.mid(), place) for part in (value.real, value.imag))
+        real, imaginary = (nearest_decimal(part.mid(), place) for part in (value.real, value.imag))
     return DecimalNumber(real.mantissa, place), DecimalNumber(imaginary.mantissa, place)
 
 
